@@ -1,0 +1,45 @@
+PYTHON ?= python3
+BIN := .venv/bin
+SOURCE := crb_portal core registry metering settlement
+
+.PHONY: demo install test lint benchmark lock
+
+demo: .venv/.installed
+	@exec $(BIN)/crb demo $(if $(PORT),--port $(PORT))
+
+install: .venv/.installed
+
+test: .venv/.dev-installed
+	$(BIN)/pytest $(ARGS)
+
+lint: .venv/.dev-installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	home=$$(mktemp -d) && CRB_HOME=$$home $(BIN)/crb makemigrations --check --dry-run; \
+		status=$$?; rm -rf "$$home"; exit $$status
+
+benchmark: .venv/.dev-installed
+	$(BIN)/python -m compileall -q $(SOURCE)
+	$(BIN)/python -m benchmarks.main_job $(ARGS)
+
+# Needs uv on the PATH.
+lock:
+	uv pip compile -q --universal --python-version 3.11 --no-header pyproject.toml -o requirements.lock
+	uv pip compile -q --universal --python-version 3.11 --no-header pyproject.toml --extra dev \
+		-c requirements.lock -o requirements-dev.lock
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "The portal needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/.installed: requirements.lock pyproject.toml | $(BIN)/pip
+	@echo "Installing the portal into .venv, which takes a minute or two the first time."
+	$(BIN)/pip install -q -r requirements.lock
+	$(BIN)/pip install -q --no-deps -e .
+	@touch $@
+
+.venv/.dev-installed: requirements-dev.lock .venv/.installed
+	$(BIN)/pip install -q -r requirements-dev.lock
+	@touch $@

@@ -1,0 +1,98 @@
+"""Who is acting, and whether they may. Every door asks here; the grants are one table, named in settings."""
+
+from collections.abc import Mapping, Set
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any, Self, TypeVar
+
+from django.conf import settings
+from django.db.models import Model, QuerySet
+from django.utils.module_loading import import_string
+
+from core.models import Membership, Organisation, Person
+from core.refusals import NotAllowed, NotFound
+from core.roles import OPERATOR_CODE, Role
+
+Row = TypeVar("Row", bound=Model)
+Rows = TypeVar("Rows", bound="QuerySet[Any]")
+
+# Held, beside the market roles, by a person who administers their organisation.
+ADMINISTRATOR = "administrator"
+
+
+class Channel(StrEnum):
+    PAGE = "page"
+    API = "api"
+    COMMAND = "command"
+    SCHEDULE = "schedule"
+
+
+@dataclass(frozen=True)
+class Actor:
+    """A person, or the operator's own command, acting for one organisation."""
+
+    organisation: Organisation
+    roles: frozenset[str]
+    channel: Channel
+    person: Person | None = None
+
+    @classmethod
+    def of(cls, membership: Membership, channel: Channel) -> Self:
+        roles = membership.market_roles | ({ADMINISTRATOR} if membership.is_administrator else set())
+        return cls(membership.organisation, frozenset(roles), channel, membership.person)
+
+    @classmethod
+    def operator(cls, channel: Channel = Channel.COMMAND) -> Self:
+        organisation, _ = Organisation.objects.get_or_create(
+            code=OPERATOR_CODE, defaults={"name": Role.CRB.label, "roles": [Role.CRB]}
+        )
+        return cls(organisation, frozenset({Role.CRB, ADMINISTRATOR}), channel)
+
+    @property
+    def name(self) -> str:
+        if self.person:
+            return str(self.person)
+        return "The portal" if self.channel == Channel.SCHEDULE else "Operator"
+
+    @property
+    def is_staff(self) -> bool:
+        return Role.CRB in self.roles
+
+    def holds(self, *roles: str) -> bool:
+        return not self.roles.isdisjoint(roles)
+
+    def may(self, right: str) -> bool:
+        grants: Mapping[str, Set[str]] = import_string(settings.GRANTS)
+        return self.holds(*grants.get(right, ()))
+
+    def require(self, right: str) -> None:
+        if not self.may(right):
+            raise NotAllowed(
+                f"Your role at {self.organisation.name} does not allow this.",
+                remedy="If you act for several organisations, check which one you have chosen.",
+            )
+
+    def scope(self, right: str, rows: Rows, own: Mapping[Any, Any]) -> Rows:
+        """The rows that the actor sees: all for staff, else those that any of their roles owns.
+
+        `own` maps a role, or a set of roles, to a condition. An empty one grants every row.
+        """
+        if not self.may(right):
+            return rows.none()
+        if self.is_staff:
+            return rows
+        allowed = None
+        for roles, condition in own.items():
+            if self.holds(*([roles] if isinstance(roles, str) else roles)):
+                if not condition:
+                    return rows
+                allowed = condition if allowed is None else allowed | condition
+        return rows.none() if allowed is None else rows.filter(allowed)
+
+
+def one(rows: QuerySet[Row], **lookup: Any) -> Row:
+    """A row of a scoped queryset. Another party's row looks like one that does not exist."""
+    row = rows.filter(**lookup).first()
+    if row is None:
+        raise NotFound(f"There is no such {rows.model._meta.verbose_name}, or it is not yours to see.")
+    return row

@@ -1,0 +1,159 @@
+"""An API route for everything in the catalogue, each with its part of the OpenAPI document."""
+
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+from django import forms
+from django.urls import URLPattern, path
+from drf_spectacular.utils import OpenApiResponse, extend_schema
+from rest_framework.request import Request
+from rest_framework.views import APIView
+
+from core import catalogue
+from core.api import views
+from core.api.schema import (
+    FILE,
+    OUTCOME,
+    REFUSED,
+    TEXT,
+    Schema,
+    body_of,
+    column_schemas,
+    list_of,
+    nullable,
+    object_of,
+    parameters_of,
+)
+from core.detail import Record
+from core.entries import EntryKind
+from core.exports import XLSX_TYPE
+
+JSON, MULTIPART = "application/json", "multipart/form-data"
+
+
+def api_route(
+    method: str,
+    route: str,
+    right: str,
+    handle: Callable[..., Any],
+    *,
+    responses: dict[Any, Any],
+    **described: Any,
+) -> URLPattern:
+    """`handle` gets the request, the actor and the route's numbers."""
+    name = re.sub(r"\W+", "_", re.sub(r"<int:\w+>", "one", route)).strip("_")
+    described.setdefault("tags", [route.partition("/")[0]])
+
+    @extend_schema(operation_id=name, responses=responses | REFUSED, **described)
+    def handler(view: APIView, request: Request, **numbers: int) -> Any:
+        return handle(request, request.auth, **numbers)
+
+    view: type[APIView] = type(name, (APIView,), {"right": right, method: handler})
+    return path(route, view.as_view())
+
+
+def _record_schema(record: Record) -> Schema:
+    columns = [column for group in record.facts for column in group.columns]
+    always = {
+        "id": {"type": "integer"},
+        "url": TEXT,
+        "cut_short": list_of(TEXT) | {"description": "The lists that have more rows than are given here."},
+        "files": list_of(object_of({"name": TEXT, "url": TEXT})),
+        "acts": list_of(TEXT)
+        | {"description": "What the caller can do next: POST to the URL plus the name."},
+    }
+    sections = {
+        section.name: list_of(object_of(column_schemas(section.columns))) for section in record.sections
+    }
+    status = [record.status] if record.status else []
+    return object_of(always | column_schemas(status + columns) | sections, always)
+
+
+def _reading_routes() -> Iterator[URLPattern]:
+    who = object_of({"name": TEXT, "participant": TEXT, "roles": list_of(TEXT)})
+    yield api_route("get", "me/", "account.use", views.whoami, summary="Who is calling", responses={200: who})
+    for report in catalogue.reports().values():
+        rows = list_of(object_of(column_schemas(report.columns)))
+        page = object_of({"count": {"type": "integer"}, "next": nullable(TEXT), "results": rows})
+        yield api_route(
+            "get",
+            f"{report.name}/",
+            report.right,
+            partial(views.report_rows, report=report),
+            summary=report.title,
+            description=report.description,
+            parameters=parameters_of(report.arguments_form.base_fields | views.Listing.base_fields),
+            responses={(200, JSON): page, (200, "text/csv"): TEXT, (200, XLSX_TYPE): FILE},
+        )
+    for record in catalogue.records().values():
+        route, detail = f"{record.name}/<int:pk>/", partial(views.record_detail, record=record)
+        yield api_route(
+            "get", route, record.right, detail, summary="One in full", responses={200: _record_schema(record)}
+        )
+        if record.files:
+            yield api_route(
+                "get",
+                f"{route}files/<int:file>/",
+                record.right,
+                partial(views.record_file, record=record),
+                summary="A stored file",
+                responses={(200, "application/octet-stream"): FILE},
+            )
+
+
+def _changing_routes() -> Iterator[URLPattern]:
+    started = {
+        202: OpenApiResponse(_record_schema(catalogue.records()["jobs"]), "The job. Follow it at its URL.")
+    }
+    for act in catalogue.acts().values():
+        fields = act.form.base_fields
+        has_file = any(isinstance(field, forms.FileField) for field in fields.values())
+        yield api_route(
+            "post",
+            act.route,
+            act.right,
+            partial(views.carry_out, act=act),
+            summary=act.label,
+            description=act.description,
+            request={MULTIPART if has_file else JSON: body_of(fields)} if fields else None,
+            responses={200: OUTCOME},
+        )
+    for kind in catalogue.import_kinds().values():
+        yield api_route(
+            "post",
+            f"imports/{kind.name}/",
+            kind.right,
+            partial(views.import_file, kind=kind),
+            summary=f"Upload: {kind.title}",
+            description=f"{kind.description} Columns: {', '.join(column.name for column in kind.columns)}.",
+            request={MULTIPART: body_of({"file": forms.FileField(), **kind.form.base_fields})},
+            responses=started,
+        )
+        if isinstance(kind, EntryKind):
+            yield api_route(
+                "post",
+                f"imports/{kind.name}/entries/",
+                kind.right,
+                partial(views.enter_rows, kind=kind),
+                summary=f"Enter: {kind.title}",
+                description=f"{kind.description} All entries are stored, or none.",
+                request={JSON: list_of(body_of(kind.entry_form.base_fields)) | {"minItems": 1}},
+                responses={200: OUTCOME},
+            )
+    for job in catalogue.job_kinds().values():
+        yield api_route(
+            "post",
+            f"run/{job.name}/",
+            job.right,
+            partial(views.run_job, kind=job),
+            summary=job.title,
+            description=job.description,
+            request={JSON: body_of(job.form.base_fields)},
+            responses=started,
+        )
+
+
+def catalogue_routes() -> list[URLPattern]:
+    return [*_reading_routes(), *_changing_routes()]

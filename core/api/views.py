@@ -1,0 +1,127 @@
+"""What each kind of API route does."""
+
+from dataclasses import asdict
+from typing import Any
+
+from django.http import HttpResponseBase
+from django.utils import timezone
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.utils.urls import replace_query_param
+
+from core import catalogue
+from core.access import Actor
+from core.acts import Act
+from core.api.parsing import arguments_of, as_typed
+from core.catalogue import ImportKind, JobKind
+from core.detail import Record
+from core.downloads import FORMATS, report_file, stored_file
+from core.entries import MOST_ROWS, EntryKind
+from core.exports import json_row
+from core.forms import ChoiceField, CountField, Form, TextField, cleaned, refuse_unknown, valid
+from core.jobs.outcome import Outcome
+from core.listing import Report, count_of
+from core.models import Job
+from core.operations.jobs import start_import, start_job
+from core.refusals import BadInput, Finding
+
+PREFIX = "/api/v1"
+USUAL_PAGE_SIZE = 100
+
+
+class Listing(Form):
+    page = CountField(required=False, max_value=10**9)
+    page_size = CountField(required=False, max_value=10_000, help_text=f"By default, {USUAL_PAGE_SIZE}.")
+    sort = TextField(required=False, help_text="A column's name, after a minus sign for descending order.")
+    format = ChoiceField({name: name for name in FORMATS}, required=False, help_text="All rows, as a file.")
+
+
+def whoami(request: Request, actor: Actor) -> Response:
+    return Response(
+        {"name": actor.name, "participant": actor.organisation.code, "roles": sorted(actor.roles)}
+    )
+
+
+def report_rows(request: Request, actor: Actor, report: Report) -> HttpResponseBase:
+    arguments = request.query_params
+    refuse_unknown(arguments, [*report.arguments_form.base_fields, *Listing.base_fields])
+    listing = cleaned(Listing, arguments)
+    if listing["format"]:
+        return report_file(actor, report, arguments)
+    rows, page, size = (
+        report.select(actor, arguments),
+        listing["page"] or 1,
+        listing["page_size"] or USUAL_PAGE_SIZE,
+    )
+    count = count_of(rows)
+    following = (
+        replace_query_param(request.build_absolute_uri(), "page", page + 1) if page * size < count else None
+    )
+    results = [json_row(report.columns, row) for row in rows[(page - 1) * size : page * size]]
+    return Response({"count": count, "next": following, "results": results})
+
+
+def record_body(actor: Actor, record: Record, row: Any) -> dict[str, Any]:
+    columns = [column for group in record.facts_for(actor, row) for column in group.columns]
+    body = {"id": row.pk, "url": PREFIX + record.url(row)}
+    body |= json_row([record.status, *columns] if record.status else columns, row)
+    cut_short = []
+    for section in record.sections_for(actor, row):
+        rows, has_more = section.first_rows(actor, row)
+        body[section.name] = [json_row(section.columns, each) for each in rows]
+        cut_short += [section.name] * has_more
+    files = record.files_for(actor, row)
+    return body | {
+        "cut_short": cut_short,
+        "files": [{"name": file.name, "url": f"{body['url']}files/{file.pk}/"} for file in files],
+        "acts": [act.name for act in catalogue.acts_on(record) if act.is_offered(actor, row)],
+    }
+
+
+def record_detail(request: Request, actor: Actor, record: Record, pk: int) -> Response:
+    return Response(record_body(actor, record, record.find(actor, pk)))
+
+
+def record_file(request: Request, actor: Actor, record: Record, pk: int, file: int) -> HttpResponseBase:
+    return stored_file(actor, record, pk, file)
+
+
+def _outcome(outcome: Outcome) -> Response:
+    return Response({name: value for name, value in asdict(outcome).items() if name != "offers"})
+
+
+def carry_out(request: Request, actor: Actor, act: Act, pk: int | None = None) -> Response:
+    row, fields = act.find(actor, pk), act.form.base_fields
+    arguments = arguments_of(request, fields)
+    refuse_unknown([*arguments, *request.FILES], fields)
+    values = valid(act.form(arguments, request.FILES))
+    return _outcome(act.carry_out(actor=actor, row=row, values=values, now=timezone.now()))
+
+
+def _accepted(actor: Actor, job: Job) -> Response:
+    body = record_body(actor, catalogue.records()["jobs"], job)
+    return Response(body, status=202, headers={"Location": body["url"]})
+
+
+def import_file(request: Request, actor: Actor, kind: ImportKind) -> Response:
+    arguments, files = arguments_of(request, kind.form.base_fields), request.FILES
+    if list(files) != ["file"] or len(files.getlist("file")) != 1:
+        fault = Finding("Send one file, as the multipart field `file`.", subject="file")
+        raise BadInput("An argument is missing or wrong.", findings=[fault])
+    file: Any = files["file"]
+    job = start_import(
+        actor=actor, kind=kind, name=file.name, content=file, arguments=arguments, now=timezone.now()
+    )
+    return _accepted(actor, job)
+
+
+def enter_rows(request: Request, actor: Actor, kind: EntryKind) -> Response:
+    given = request.data if isinstance(request.data, list) else [request.data]
+    if not 0 < len(given) <= MOST_ROWS:
+        raise BadInput(f"Send from 1 to {MOST_ROWS:,} entries.")
+    return _outcome(kind.enter(actor=actor, rows=[as_typed(row) for row in given], now=timezone.now()))
+
+
+def run_job(request: Request, actor: Actor, kind: JobKind) -> Response:
+    arguments = arguments_of(request, kind.form.base_fields)
+    return _accepted(actor, start_job(actor=actor, kind=kind, arguments=arguments, now=timezone.now()))

@@ -1,0 +1,65 @@
+"""Writes many rows at once with PostgreSQL's binary COPY."""
+
+import io
+import struct
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from itertools import chain, repeat
+from typing import Any
+
+import numpy as np
+from django.db import connection, models
+from numpy.typing import NDArray
+
+from core.market_time import day_number
+
+Values = int | NDArray[np.integer] | Sequence[bytes]
+
+_SIGNATURE = b"PGCOPY\n\xff\r\n\0" + bytes(8)
+_END = b"\xff\xff"
+_POSTGRES_EPOCH = day_number(date(2000, 1, 1))
+_FIXED_TYPES = {"smallint": ">i2", "integer": ">i4", "bigint": ">i8", "date": ">i4"}
+
+
+def copy_rows(model: type[models.Model], rows: int, columns: Mapping[str, Values]) -> None:
+    """Insert rows, given by column: whole numbers, dates as day numbers, or bytes."""
+    fields: dict[str, Any] = {name: model._meta.get_field(name) for name in columns}
+    types = {name: field.db_type(connection) for name, field in fields.items()}
+    fixed = [name for name in columns if types[name] in _FIXED_TYPES]
+    variable = [name for name in columns if name not in fixed]
+
+    layout = [("fields", ">i2")]
+    for name in fixed:
+        layout += [(f"{name} size", ">i4"), (name, _FIXED_TYPES[types[name]])]
+    heads = np.empty(rows, layout)
+    heads["fields"] = len(columns)
+    for name in fixed:
+        heads[f"{name} size"] = heads.dtype[name].itemsize
+        heads[name] = np.asarray(columns[name]) - (_POSTGRES_EPOCH if types[name] == "date" else 0)
+    pieces: list[Iterable[Any]] = [heads.view(f"V{heads.dtype.itemsize}").tolist()]
+    for name in variable:
+        values: Any = columns[name]
+        pieces += [map(struct.pack, repeat(">i"), map(len, values)), values]
+
+    body = b"".join(chain([_SIGNATURE], chain.from_iterable(zip(*pieces, strict=True)), [_END]))
+    quote = connection.ops.quote_name
+    names = ", ".join(quote(fields[name].column) for name in fixed + variable)
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        statement = f"COPY {quote(model._meta.db_table)} ({names}) FROM STDIN (FORMAT binary)"
+        cursor.copy_expert(statement, io.BytesIO(body), size=2**20)
+
+
+def read_integers(query: str, parameters: Mapping[str, Any], columns: int) -> NDArray[np.int64]:
+    """A query's rows as a matrix. Every column must be a bigint, and none null."""
+    content = io.BytesIO()
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        cursor.copy_expert(cursor.mogrify(f"COPY ({query}) TO STDOUT (FORMAT binary)", parameters), content)
+    row = np.dtype([("fields", ">i2"), ("cells", [("size", ">i4"), ("value", ">i8")], (columns,))])
+    cells = np.frombuffer(content.getbuffer()[len(_SIGNATURE) : -len(_END)], row)["cells"]
+    assert (cells["size"] == 8).all()
+    return cells["value"].astype(np.int64)
+
+
+def array_literal(numbers: NDArray[np.integer] | Sequence[int]) -> str:
+    """For `= ANY(%s::bigint[])`: PostgreSQL reads one literal far faster than a list of values."""
+    return "{" + ",".join(map(str, np.asarray(numbers).tolist())) + "}"

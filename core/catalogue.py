@@ -1,0 +1,129 @@
+"""Every import kind, job, report, record, act and menu.
+
+Apps register theirs in modules named `imports`, `jobs`, `reports`, `records` (acts too) and `menus`. Each
+becomes a page and an API route, and the first three also a `crb` command.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cache
+from typing import Any, TypeVar
+
+from django.utils.module_loading import autodiscover_modules
+
+from core.access import Actor
+from core.acts import Act
+from core.detail import Record
+from core.forms import Form, ReadingOptions
+from core.jobs.outcome import Outcome, Split
+from core.jobs.progress import Progress
+from core.listing import Report
+from core.models import Job
+
+
+@dataclass(frozen=True)
+class JobContext:
+    job: Job
+    actor: Actor
+    arguments: Mapping[str, Any]
+    now: datetime
+    progress: Progress
+
+
+@dataclass(frozen=True, kw_only=True)
+class JobKind:
+    """`run` does the job in one transaction, or plans it and returns a Split.
+
+    Each part then has its own transaction, and `finish` has the last. `abandon` clears up after a split
+    job that did not finish.
+    """
+
+    name: str
+    title: str
+    description: str
+    # What the button says.
+    action: str
+    right: str
+    form: type[Form]
+    run: Callable[[JobContext], Outcome | Split]
+    run_part: Callable[[JobContext, str], None] | None = None
+    finish: Callable[[JobContext], Outcome] | None = None
+    abandon: Callable[[Job], None] | None = None
+
+
+@dataclass(frozen=True)
+class FileColumn:
+    name: str
+    help: str
+    is_required: bool
+    example: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImportKind(JobKind):
+    action: str = "Upload and check"
+    form: type[Form] = ReadingOptions
+    columns: Sequence[FileColumn]
+    # The report on which to see what was loaded.
+    report: str = ""
+
+
+@dataclass(frozen=True)
+class Menu:
+    """A group of links in the navigation. Each person sees those that they may open."""
+
+    name: str
+    position: int
+    links: Mapping[str, str]
+
+
+Entry = TypeVar("Entry", bound=JobKind | Report | Record | Act | Menu)
+# An import kind is also a job kind, so it comes first.
+_SHELVES: dict[type, dict[str, Any]] = {kind: {} for kind in (ImportKind, JobKind, Report, Record, Act, Menu)}
+
+
+def register(entry: Entry) -> Entry:
+    shelf = next(shelf for kind, shelf in _SHELVES.items() if isinstance(entry, kind))
+    key = entry.route if isinstance(entry, Act) else entry.name
+    if shelf.setdefault(key, entry) is not entry:
+        raise ValueError(f"{key} is registered twice.")
+    return entry
+
+
+@cache
+def _discovered(kind: type, module: str) -> Mapping[str, Any]:
+    autodiscover_modules(module)
+    return _SHELVES[kind]
+
+
+def import_kinds() -> Mapping[str, ImportKind]:
+    return _discovered(ImportKind, "imports")
+
+
+def job_kinds() -> Mapping[str, JobKind]:
+    return _discovered(JobKind, "jobs")
+
+
+def reports() -> Mapping[str, Report]:
+    return _discovered(Report, "reports")
+
+
+def records() -> Mapping[str, Record]:
+    return _discovered(Record, "records")
+
+
+def acts() -> Mapping[str, Act]:
+    return _discovered(Act, "records")
+
+
+def menus() -> Mapping[str, Menu]:
+    return _discovered(Menu, "menus")
+
+
+def acts_on(record: Record) -> list[Act]:
+    return [act for act in acts().values() if act.record is record]
+
+
+def kind_of(job: Job) -> JobKind:
+    return import_kinds()[job.kind] if job.upload_id else job_kinds()[job.kind]

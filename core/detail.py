@@ -1,0 +1,85 @@
+"""Records. One definition of a thing's facts and tables feeds its page and its API route."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.db.models import QuerySet
+
+from core.access import Actor, one
+from core.charts import Overview
+from core.listing import Action, Column, Rows
+from core.models import Upload
+
+Condition = Callable[[Actor, Any], bool]
+
+
+def always(actor: Actor, row: Any) -> bool:
+    return True
+
+
+@dataclass(frozen=True)
+class Facts:
+    """A group of a record's values. `shown` keeps it from those who see the record but not this part."""
+
+    title: str
+    columns: Sequence[Column]
+    shown: Condition = always
+
+
+@dataclass(frozen=True, kw_only=True)
+class Section:
+    """A table that belongs to a record. It shows its first rows, and `more` links to a report of all."""
+
+    name: str
+    title: str
+    columns: Sequence[Column]
+    rows: Callable[[Actor, Any], Rows]
+    # Without this text, an empty table is left off the page.
+    empty: str = ""
+    more: Callable[[Any], str] | None = None
+    shown: Condition = always
+    limit: int = 100
+
+    def first_rows(self, actor: Actor, row: Any) -> tuple[list[Any], bool]:
+        """The rows to show, and whether there are more."""
+        rows = list(self.rows(actor, row)[: self.limit + 1])
+        return rows[: self.limit], len(rows) > self.limit
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """A page at `/<name>/<id>/`, below the report of the same name."""
+
+    name: str
+    right: str
+    rows: Callable[[Actor], QuerySet[Any]]
+    title: Callable[[Any], str] = str
+    status: Column | None = None
+    facts: Sequence[Facts] = ()
+    sections: list[Section] = field(default_factory=list)
+    overview: Callable[[Actor, Any], Overview] | None = None
+    links: Callable[[Actor, Any], Sequence[Action]] | None = None
+    # The stored files that the actor may download from `/<name>/<id>/files/<file's id>/`.
+    files: Callable[[Actor, Any], QuerySet[Upload]] | None = None
+    template: str = "core/record.html"
+
+    def extend(self, *sections: Section) -> None:
+        """For a later app to add its tables, which go before the last of the record's own."""
+        self.sections[-1:-1] = sections
+
+    def find(self, actor: Actor, pk: int) -> Any:
+        actor.require(self.right)
+        return one(self.rows(actor), pk=pk)
+
+    def facts_for(self, actor: Actor, row: Any) -> list[Facts]:
+        return [group for group in self.facts if group.shown(actor, row)]
+
+    def sections_for(self, actor: Actor, row: Any) -> list[Section]:
+        return [section for section in self.sections if section.shown(actor, row)]
+
+    def files_for(self, actor: Actor, row: Any) -> QuerySet[Upload]:
+        return self.files(actor, row) if self.files else Upload.objects.none()
+
+    def url(self, row: Any) -> str:
+        return f"/{self.name}/{row.pk}/"

@@ -1,0 +1,58 @@
+"""Files as HTTP responses, the same for pages and the API."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from django.http import FileResponse, StreamingHttpResponse
+from django.utils import timezone
+from django.utils.http import content_disposition_header
+from django.utils.text import slugify
+
+from core import audit
+from core.access import Actor, one
+from core.catalogue import ImportKind
+from core.detail import Record
+from core.exports import XLSX_TYPE, csv_chunks, xlsx_file
+from core.listing import Column, Report, each
+from core.operations.exports import export_rows
+from core.refusals import BadInput
+
+FORMATS = ("csv", "xlsx")
+
+
+def table_file(
+    name: str, format: str, columns: Sequence[Column], rows: Iterable[Any]
+) -> StreamingHttpResponse:
+    if format not in FORMATS:
+        raise BadInput("There is no such format.", remedy=f"The formats are: {', '.join(FORMATS)}.")
+    if format == "xlsx":
+        workbook = xlsx_file(columns, rows, title=name)
+        return FileResponse(workbook, as_attachment=True, filename=f"{name}.xlsx", content_type=XLSX_TYPE)
+    headers = {"Content-Disposition": content_disposition_header(True, f"{name}.csv")}
+    return StreamingHttpResponse(
+        csv_chunks(columns, rows), content_type="text/csv; charset=utf-8", headers=headers
+    )
+
+
+def report_file(actor: Actor, report: Report, arguments: Mapping[str, Any]) -> StreamingHttpResponse:
+    rows = export_rows(actor=actor, report=report, arguments=arguments, now=timezone.now())
+    name = slugify(f"{report.name} {arguments.get('period', '')}")
+    return table_file(name, arguments["format"], report.columns, each(rows))
+
+
+def template_file(kind: ImportKind, format: str) -> StreamingHttpResponse:
+    """The header alone: an example row that was left in would be loaded. Cells are text, which keeps zeros."""
+    return table_file(kind.name, format, [Column(column.name, column.name) for column in kind.columns], [])
+
+
+def stored_file(actor: Actor, record: Record, pk: int, file: int) -> FileResponse:
+    row = record.find(actor, pk)
+    upload = one(record.files_for(actor, row), pk=file)
+    audit.record(actor=actor, action="downloaded", subject=upload, now=timezone.now())
+    # Never under the sender's own type, so that no browser runs what was uploaded.
+    return FileResponse(
+        upload.file.open("rb"),
+        as_attachment=True,
+        filename=upload.name,
+        content_type="application/octet-stream",
+    )

@@ -1,0 +1,102 @@
+"""The one exporter: any report as CSV, XLSX or JSON values."""
+
+import csv
+import io
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from typing import IO, Any
+
+from core.listing import Column
+from core.market_time import PHT, write_moment
+from core.units import plain
+
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+SHEET_ROWS = 1_048_575
+XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_NUMBER_FORMATS = {
+    "date": "yyyy-mm-dd",
+    "moment": "yyyy-mm-dd hh:mm",
+    "energy": "#,##0.000###",
+    "money": "#,##0.00",
+    "text": "@",
+    "code": "@",
+}
+
+
+def json_value(column: Column, row: Any) -> Any:
+    """Decimals are strings, so that no reader passes them through a float."""
+    value = column.value(row)
+    if value is None or isinstance(value, int) or column.kind == "data":
+        return value
+    if isinstance(value, Decimal):
+        return f"{value:.2f}" if column.kind == "money" else plain(value)
+    return write_moment(value) if isinstance(value, datetime) else str(value)
+
+
+def json_row(columns: Iterable[Column], row: Any) -> dict[str, Any]:
+    return {column.name: json_value(column, row) for column in columns}
+
+
+def _csv_value(column: Column, row: Any) -> Any:
+    value = json_value(column, row)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    is_text = column.kind in ("text", "code", "status") and isinstance(value, str)
+    return f"'{value}" if is_text and str(value).startswith(FORMULA_STARTS) else value
+
+
+def csv_chunks(columns: Sequence[Column], rows: Iterable[Any]) -> Iterator[str]:
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, lineterminator="\n")
+    writer.writerow(column.name for column in columns)
+    for row in rows:
+        writer.writerow([_csv_value(column, row) for column in columns])
+        if buffer.tell() > 2**16:
+            yield buffer.getvalue()
+            buffer.seek(0)
+            buffer.truncate()
+    yield buffer.getvalue()
+
+
+def xlsx_file(columns: Sequence[Column], rows: Iterable[Any], *, title: str) -> IO[bytes]:
+    """A temporary file, at its start. Rows beyond a sheet's limit go on further sheets."""
+    import xlsxwriter
+
+    file = tempfile.TemporaryFile()  # noqa: SIM115  (the caller closes it)
+    with xlsxwriter.Workbook(file, {"constant_memory": True, "use_zip64": True}) as workbook:
+        heading = workbook.add_format({"bold": True, "bg_color": "#E8EEF4", "bottom": 1})
+        formats = [
+            workbook.add_format({"num_format": _NUMBER_FORMATS.get(c.kind, "General")}) for c in columns
+        ]
+
+        def add_sheet() -> Any:
+            count = len(workbook.worksheets())
+            sheet = workbook.add_worksheet(f"{title[:26]} {count + 1}" if count else title[:31])
+            sheet.freeze_panes(1, 0)
+            for at, column in enumerate(columns):
+                sheet.set_column(at, at, 28 if column.kind == "text" else 21, formats[at])
+                sheet.write_string(0, at, column.name, heading)
+            return sheet
+
+        sheet = add_sheet()
+        for number, row in enumerate(rows):
+            if number and number % SHEET_ROWS == 0:
+                sheet = add_sheet()
+            for at, column in enumerate(columns):
+                _write_cell(sheet, number % SHEET_ROWS + 1, at, column.value(row), formats[at])
+    file.seek(0)
+    return file
+
+
+def _write_cell(sheet: Any, line: int, at: int, value: Any, style: Any) -> None:
+    if isinstance(value, bool):
+        sheet.write_string(line, at, "yes" if value else "no", style)
+    elif isinstance(value, int | Decimal):
+        sheet.write_number(line, at, value, style)
+    elif isinstance(value, date):
+        local = value.astimezone(PHT).replace(tzinfo=None) if isinstance(value, datetime) else value
+        sheet.write_datetime(line, at, local, style)
+    elif value:
+        sheet.write_string(line, at, str(value), style)

@@ -1,0 +1,256 @@
+"""Form fields. One form defines an input for its page, its API route, its command line and its file."""
+
+import codecs
+import re
+from collections.abc import Collection, Iterable, Mapping
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+
+from core.market_time import FIRST_YEAR, LAST_YEAR, BillingPeriod, market_date
+from core.refusals import BadInput, Finding
+from core.tables.cells import clean_code, clean_text, parse_yes_no, quoted
+
+if TYPE_CHECKING:
+    from core.access import Actor
+
+
+def today() -> date:
+    return market_date(timezone.now())
+
+
+def last_ended_period() -> BillingPeriod:
+    return BillingPeriod.containing(today()).shifted(-1)
+
+
+class TextField(forms.CharField):
+    def __init__(self, *, max_length: int = 200, **options: Any) -> None:
+        super().__init__(max_length=max_length, **options)
+
+    def to_python(self, value: Any) -> str:
+        return clean_text(super().to_python(value) or "")
+
+
+class CodeField(TextField):
+    """A participant's code or a SEIN, kept in capitals."""
+
+    PATTERN = re.compile(r"[A-Z0-9][A-Z0-9_./&+#()-]*")
+
+    def __init__(self, *, max_length: int = 32, **options: Any) -> None:
+        super().__init__(max_length=max_length, **options)
+
+    def to_python(self, value: Any) -> str:
+        code = clean_code(super().to_python(value))
+        if code and not self.PATTERN.fullmatch(code):
+            raise ValidationError(f"{quoted(code)} is not a code: use letters and digits, with no spaces.")
+        return code
+
+
+class DateField(forms.DateField):
+    widget = forms.DateInput(attrs={"type": "date"}, format="%Y-%m-%d")
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(input_formats=["%Y-%m-%d"], **options)
+        self.error_messages["invalid"] = "Write the date as YYYY-MM-DD."
+
+    def validate(self, value: date | None) -> None:
+        super().validate(value)
+        if value and not FIRST_YEAR <= value.year <= LAST_YEAR:
+            raise ValidationError(f"{value} is not a date between {FIRST_YEAR} and {LAST_YEAR}.")
+
+
+class PeriodField(forms.Field):
+    widget = forms.TextInput(attrs={"type": "month", "placeholder": "YYYY-MM"})
+
+    def __init__(self, *, label: str = "Billing period", **options: Any) -> None:
+        options.setdefault("help_text", "YYYY-MM: from the 26th of the month before to the 25th.")
+        super().__init__(label=label, **options)
+
+    def to_python(self, value: Any) -> BillingPeriod | None:
+        try:
+            return None if value in self.empty_values else BillingPeriod.parse(str(value))
+        except ValueError as problem:
+            raise ValidationError(str(problem)) from problem
+
+
+class ChoiceField(forms.ChoiceField):
+    """Takes a choice in any letter case."""
+
+    def __init__(self, choices: Mapping[Any, Any], *, blank: str = "Choose", **options: Any) -> None:
+        self.values = [str(value) for value in choices]
+        super().__init__(choices=[("", blank), *choices.items()], **options)
+
+    def to_python(self, value: Any) -> Any:
+        text = re.sub(r"\.0*$", "", clean_code(super().to_python(value) or ""))
+        known = {value.upper(): value for value in self.values}
+        if text and text not in known:
+            raise ValidationError(f"{quoted(str(value))} is not one of: {', '.join(self.values)}.")
+        return known.get(text, "")
+
+
+class ManyChoicesField(forms.MultipleChoiceField):
+    """In a file, the choices stand in one cell, separated by spaces."""
+
+    widget = forms.CheckboxSelectMultiple
+    takes_list = True
+
+    def __init__(self, choices: Mapping[Any, Any], **options: Any) -> None:
+        self.one = ChoiceField(choices)
+        super().__init__(choices=list(choices.items()), **options)
+
+    def to_python(self, value: Any) -> list[str]:
+        text = " ".join(map(str, value)) if isinstance(value, list | tuple) else str(value or "")
+        chosen = {self.one.to_python(word) for word in re.split(r"[\s,;/]+", text)}
+        return [value for value in self.one.values if value in chosen]
+
+
+class YesNoField(forms.Field):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(
+            widget=forms.Select(choices=[("", "Choose"), ("yes", "Yes"), ("no", "No")]), **options
+        )
+
+    def to_python(self, value: Any) -> bool | None:
+        try:
+            return None if value in self.empty_values else parse_yes_no(str(value))
+        except ValueError as problem:
+            raise ValidationError(str(problem)) from problem
+
+    def prepare_value(self, value: Any) -> Any:
+        return ("yes" if value else "no") if isinstance(value, bool) else value
+
+
+class _Checkbox(forms.CheckboxInput):
+    def value_from_datadict(self, data: Mapping[str, Any], files: Any, name: str) -> Any:
+        # Django's own takes "no" and "0" for a tick.
+        given = str(data.get(name) or "no")
+        try:
+            return given == "on" or parse_yes_no(given)
+        except ValueError:
+            return given
+
+
+class Flag(forms.BooleanField):
+    widget = _Checkbox
+
+    def __init__(self, *, required: bool = False, **options: Any) -> None:
+        super().__init__(required=required, **options)
+
+    def to_python(self, value: Any) -> bool:
+        if isinstance(value, str):
+            raise ValidationError(f"{quoted(value)} is neither yes nor no.")
+        return bool(value)
+
+
+class CountField(forms.IntegerField):
+    def __init__(self, *, min_value: int = 1, max_value: int = 2**63 - 1, **options: Any) -> None:
+        super().__init__(min_value=min_value, max_value=max_value, **options)
+
+
+class PairsField(forms.Field):
+    """`name=value` pairs: one on each line, or one for each use of a command's option."""
+
+    widget = forms.Textarea(attrs={"rows": 3})
+    takes_list = True
+
+    def to_python(self, value: Any) -> dict[str, str]:
+        lines = "\n".join(map(str, value)) if isinstance(value, list) else str(value or "")
+        pairs: dict[str, str] = {}
+        for line in filter(str.strip, lines.splitlines()):
+            name, _, text = (clean_text(part) for part in line.partition("="))
+            if not name or not text:
+                raise ValidationError(f"{quoted(line)} is not of the form name=value.")
+            if pairs.setdefault(name.lower(), text) != text:
+                raise ValidationError(f"{name} is given twice.")
+        return pairs
+
+
+class Form(forms.Form):
+    # The portal's own messages, not the browser's, say what is missing.
+    use_required_attribute = False
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        # By field: the values that a page proposes while one types, each with its name.
+        self.suggestions: dict[str, Mapping[str, str]] = {}
+
+    def fit(self, actor: "Actor", subject: Any = None) -> None:
+        """Set the suggestions and initial values that depend on who asks, and about what."""
+
+
+class NoArguments(Form):
+    pass
+
+
+class PeriodArguments(Form):
+    period = PeriodField(initial=last_ended_period)
+
+
+class ReadingOptions(Form):
+    """What every import kind can be told about its file."""
+
+    preview = Flag(
+        label="Preview only", help_text="Check the file and show what would change, but store nothing."
+    )
+    dates = ChoiceField(
+        {"dmy": "Day first", "mdy": "Month first"},
+        blank="As the file shows",
+        required=False,
+        label="Order of dates",
+        help_text="Needed only where every date could be either, such as 03/04/2026.",
+    )
+    decimal = ChoiceField(
+        {"point": "Point", "comma": "Comma"},
+        blank="As the file shows",
+        required=False,
+        label="Decimal mark",
+        help_text="A comma is assumed only in a file separated by semicolons.",
+    )
+    encoding = TextField(required=False, help_text="Such as cp932. Unicode and Western files need none.")
+
+    def clean_encoding(self) -> str:
+        name: str = self.cleaned_data["encoding"]
+        try:
+            "a".encode(name or "utf-8")
+        except (LookupError, ValueError):
+            raise ValidationError(f"{quoted(name)} is not an encoding.") from None
+        return codecs.lookup(name).name if name else ""
+
+
+def cleaned(form_class: type[forms.Form], arguments: Mapping[str, Any]) -> dict[str, Any]:
+    return valid(form_class(arguments))
+
+
+def valid(form: forms.Form) -> dict[str, Any]:
+    if not form.is_valid():
+        findings = [
+            Finding(str(message), subject="" if name == "__all__" else name)
+            for name, messages in form.errors.items()
+            for message in messages
+        ]
+        raise BadInput("An argument is missing or wrong.", findings=findings)
+    return form.cleaned_data
+
+
+def refuse_unknown(arguments: Iterable[str], known: Collection[str]) -> None:
+    """A misspelt argument that was passed over would give a wrong answer that looks right."""
+    if unknown := sorted(set(arguments) - set(known)):
+        raise BadInput(
+            f"There is no argument {', '.join(map(quoted, unknown))}.",
+            remedy=f"The arguments are: {', '.join(known) or 'none'}.",
+        )
+
+
+def checked_arguments(form_class: type[forms.Form], arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """The arguments that were given, checked, and spelt one way so that they can be stored and compared."""
+    refuse_unknown(arguments, form_class.base_fields)
+    return {name: _spelt(value) for name, value in cleaned(form_class, arguments).items() if value}
+
+
+def _spelt(value: Any) -> Any:
+    if isinstance(value, dict):
+        return "\n".join(f"{name}={text}" for name, text in sorted(value.items()))
+    return value if isinstance(value, bool | list) else str(value)

@@ -1,0 +1,42 @@
+"""Live progress. A job works in one transaction, so its progress travels on a connection of its own."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from django.db import Error, connections
+from django.db.backends.base.base import BaseDatabaseWrapper
+
+# Takes the stage's name and the share of the job that is done.
+Progress = Callable[[str, float], None]
+
+PAUSE_SECONDS = 0.4
+
+
+def no_progress(stage: str, share: float) -> None:
+    """For callers that nobody watches."""
+
+
+class JobProgress:
+    def __init__(self, job_id: int, watcher: Progress) -> None:
+        self._job_id = job_id
+        self._watcher = watcher
+        self._written_at = time.monotonic()
+        self._connection: BaseDatabaseWrapper | None = None
+
+    def __call__(self, stage: str, share: float) -> None:
+        self._watcher(stage, share)
+        if time.monotonic() - self._written_at < PAUSE_SECONDS:
+            return
+        self._written_at = time.monotonic()
+        self._connection = self._connection or connections.create_connection("default")
+        with suppress(Error), self._connection.cursor() as cursor:
+            cursor.execute(
+                "UPDATE core_job SET stage = %s, percent = %s, touched_at = now() WHERE id ="
+                " (SELECT id FROM core_job WHERE id = %s FOR NO KEY UPDATE SKIP LOCKED)",
+                [stage, min(int(share * 100), 99), self._job_id],
+            )
+
+    def close(self) -> None:
+        if self._connection:
+            self._connection.close()

@@ -1,0 +1,215 @@
+"""Runs jobs. A step commits together with its record, so running it twice does it once."""
+
+import logging
+import time
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import Any
+
+from django.db import InterfaceError, OperationalError, connection, transaction
+from django.db.models import F
+from django.utils import timezone
+
+from core import catalogue
+from core.access import Actor, Channel
+from core.catalogue import JobContext, JobKind
+from core.forms import cleaned
+from core.jobs.outcome import Outcome, Split
+from core.jobs.progress import JobProgress, Progress, no_progress
+from core.locks import session_lock
+from core.models import Job, JobFinding, JobPart
+from core.refusals import Finding, Offer, Refusal
+
+logger = logging.getLogger(__name__)
+
+# Work that kills its worker this often would do so for ever.
+MOST_ATTEMPTS = 5
+GAVE_UP = "The job was interrupted too many times, and nothing was stored. Tell the portal's operator."
+BROKE = "The job failed through a fault in the portal, and nothing was stored. Tell the portal's operator."
+
+
+@dataclass(frozen=True)
+class Setting:
+    """Who watches a job, and the clock that it reads."""
+
+    watcher: Progress = no_progress
+    clock: Callable[[], datetime] = timezone.now
+
+
+UNWATCHED = Setting()
+
+
+@dataclass(frozen=True)
+class Following:
+    """What is left to do in a lane after a step."""
+
+    part_ids: list[int] = field(default_factory=list)
+    more: bool = False
+
+
+def advance(lane: str, setting: Setting = UNWATCHED) -> Following:
+    """Take the oldest unfinished job of a lane one step on, unless another process is doing so."""
+    waiting = Job.objects.unfinished().filter(lane=lane).order_by("id")
+    with session_lock(f"lane {lane}", wait=False) as held:
+        job = waiting.first() if held else None
+        if job is None:
+            return Following()
+        if not _pending_parts(job):
+            _step(job, setting)
+        if part_ids := _pending_parts(job):
+            return Following(part_ids)
+    # Asked after the lock is free, so that a job that arrived meanwhile is not left for the sweep.
+    return Following(more=waiting.exists())
+
+
+def run_part(part_id: int, setting: Setting = UNWATCHED) -> str | None:
+    """Do one part. Returns the job's lane if that can now advance."""
+    with session_lock(f"part {part_id}", wait=False) as held:
+        parts = JobPart.objects.filter(pk=part_id, is_done=False, job__finished_at=None)
+        part = parts.select_related("job").first() if held else None
+        if part is None:
+            return None
+        job = part.job
+        parts.update(attempts=F("attempts") + 1)
+
+        def work(kind: JobKind, context: JobContext) -> None:
+            assert kind.run_part is not None
+            kind.run_part(context, part.key)
+            JobPart.objects.filter(pk=part_id).update(is_done=True)
+
+        _attempt(job, work, attempts=part.attempts, setting=replace(setting, watcher=no_progress))
+    left, total = len(_pending_parts(job)), job.parts.count()
+    stage, share = f"{total - left} of {total} parts done", 0.1 + 0.8 * (total - left) / total
+    setting.watcher(stage, share)
+    running = Job.objects.unfinished().filter(pk=job.pk)
+    running.update(stage=stage, percent=int(share * 100), touched_at=timezone.now())
+    return None if left else job.lane
+
+
+def run_here(job: Job, setting: Setting = UNWATCHED) -> Job:
+    """Run a job to its end in this process, after any that are ahead of it in its lane."""
+    try:
+        while Job.objects.unfinished().filter(pk=job.pk).exists():
+            following = advance(job.lane, setting)
+            can_advance = [run_part(part_id, setting) for part_id in following.part_ids]
+            if not following.more and not any(can_advance) and not job.finished_at:
+                job.refresh_from_db()
+                time.sleep(0 if job.finished_at else 0.1)
+    except KeyboardInterrupt:
+        if not connection.in_atomic_block:
+            connection.close()
+            _give_up(job, Job.Status.FAILED, "The job was stopped, and nothing was stored.")
+        raise
+    job.refresh_from_db()
+    return job
+
+
+def _pending_parts(job: Job) -> list[int]:
+    parts = job.parts.filter(is_done=False, job__finished_at=None)
+    return list(parts.order_by("id").values_list("id", flat=True))
+
+
+def _step(job: Job, setting: Setting) -> None:
+    Job.objects.unfinished().filter(pk=job.pk).update(
+        status=Job.Status.RUNNING, attempts=F("attempts") + 1, touched_at=timezone.now()
+    )
+
+    def work(kind: JobKind, context: JobContext) -> None:
+        if job.is_split:
+            assert kind.finish is not None
+            result: Outcome | Split = kind.finish(context)
+        elif context.arguments.get("preview"):
+            result = _preview(kind, context)
+        else:
+            result = kind.run(context)
+        if isinstance(result, Split):
+            JobPart.objects.bulk_create(JobPart(job=job, key=key) for key in result.keys)
+            Job.objects.filter(pk=job.pk).update(is_split=True, attempts=0, touched_at=timezone.now())
+            return
+        ending = {
+            "figures": result.figures,
+            "link": result.link,
+            "percent": 100,
+            "finished_at": setting.clock(),
+        }
+        if not _close(job, Job.Status.DONE, result.summary, result.findings, result.offers, **ending):
+            transaction.set_rollback(True)
+
+    _attempt(job, work, attempts=job.attempts, setting=setting)
+
+
+def _preview(kind: JobKind, context: JobContext) -> Outcome:
+    with transaction.atomic():
+        outcome = kind.run(context)
+        transaction.set_rollback(True)
+    assert isinstance(outcome, Outcome)
+    summary = f"Preview only, nothing was stored. Loading the file would give: {outcome.summary}"
+    return replace(outcome, summary=summary, link="", offers=[Offer("Load this file", {"preview": False})])
+
+
+def _attempt(
+    job: Job, work: Callable[[JobKind, JobContext], None], *, attempts: int, setting: Setting
+) -> None:
+    if attempts >= MOST_ATTEMPTS:
+        _give_up(job, Job.Status.FAILED, GAVE_UP)
+        return
+    try:
+        kind = catalogue.kind_of(job)
+        actor = Actor(job.organisation, frozenset(job.roles), Channel(job.channel), job.person)
+        with closing(JobProgress(job.pk, setting.watcher)) as progress, transaction.atomic():
+            arguments = cleaned(kind.form, job.arguments)
+            work(kind, JobContext(job, actor, arguments, setting.clock(), progress))
+    except Refusal as refusal:
+        _give_up(job, Job.Status.REFUSED, str(refusal), refusal)
+    except (OperationalError, InterfaceError):
+        # The database went away or chose this side of a deadlock. The sweep tries again.
+        raise
+    except Exception:
+        logger.exception("%s failed", job)
+        _give_up(job, Job.Status.FAILED, BROKE)
+
+
+@transaction.atomic
+def _give_up(job: Job, status: str, summary: str, refusal: Refusal | None = None) -> None:
+    findings, offers, code = (refusal.findings, refusal.offers, refusal.code) if refusal else ([], [], "")
+    if _close(job, status, summary, findings, offers, refusal_code=code):
+        job.refresh_from_db()
+        if job.is_split and (abandon := catalogue.kind_of(job).abandon):
+            abandon(job)
+
+
+def _close(
+    job: Job, status: str, summary: str, findings: Sequence[Finding], offers: Sequence[Offer], **more: Any
+) -> bool:
+    """End the job, unless it has ended already."""
+    now = timezone.now()
+    offered = [{"label": offer.label, "arguments": dict(offer.arguments)} for offer in offers]
+    closed = (
+        Job.objects.unfinished()
+        .filter(pk=job.pk)
+        .update(
+            status=status,
+            summary=summary,
+            offers=offered,
+            stage="",
+            touched_at=now,
+            **{"finished_at": now} | more,
+        )
+    )
+    if closed:
+        rows = (
+            JobFinding(
+                job=job,
+                level=found.level,
+                file=found.file,
+                line=found.line,
+                column=found.column,
+                subject=found.subject,
+                message=found.message,
+            )
+            for found in findings
+        )
+        JobFinding.objects.bulk_create(rows, batch_size=2000)
+    return bool(closed)

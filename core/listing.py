@@ -1,0 +1,183 @@
+"""Reports. One definition of columns and rows feeds the page, the API, the command and the exports."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal, overload
+
+from django.db.models import Q, QuerySet
+
+from core.access import Actor
+from core.charts import Overview
+from core.forms import Form, NoArguments, TextField, valid
+from core.market_time import BillingPeriod
+from core.refusals import BadInput
+from core.units import kwh
+
+# `energy` is held in micro-kWh and shown in kWh. `code` and `status` are texts that a page sets apart.
+# `data` is a JSON value, for records only.
+Kind = Literal[
+    "text", "code", "status", "count", "number", "money", "energy", "date", "moment", "yes-no", "data"
+]
+Rows = QuerySet[Any] | Sequence[Any]
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    label: str
+    kind: Kind = "text"
+    # A path such as `meter__sein`, by default the name. It also sorts, where the database knows it.
+    path: str = ""
+    compute: Callable[[Any], Any] | None = None
+    link: Callable[[Any], str] | None = None
+    on_page: bool = True
+    # For a status: "good", "busy", "warn" or "bad", by value.
+    tones: Mapping[str, str] = field(default_factory=dict)
+
+    def value(self, row: Any) -> Any:
+        if self.compute:
+            value = self.compute(row)
+        else:
+            value = row
+            for step in (self.path or self.name).split("__"):
+                value = (
+                    None
+                    if value is None
+                    else value[step]
+                    if isinstance(value, dict)
+                    else getattr(value, step)
+                )
+        if isinstance(value, list) and self.kind != "data":
+            return " ".join(value)
+        return kwh(value) if self.kind == "energy" and value is not None else value
+
+    @property
+    def sorts_by(self) -> str:
+        return self.path or ("" if self.compute else self.name)
+
+
+ID = Column("id", "Number", "count", on_page=False)
+
+
+def in_full(columns: Sequence[Column], *, but: Collection[str] = ()) -> list[Column]:
+    """A report's columns as a record's facts, with those that its page has no room for."""
+    return [replace(column, on_page=True) for column in columns if column.name not in but]
+
+
+@dataclass(frozen=True)
+class Action:
+    """A button on a report's page, for those who may follow it."""
+
+    label: str
+    url: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    name: str
+    title: str
+    description: str
+    right: str
+    columns: Sequence[Column]
+    # Always for an actor; the cleaned arguments come second.
+    rows: Callable[[Actor, Mapping[str, Any]], Rows]
+    form: type[Form] = NoArguments
+    # Arguments that simply narrow the rows, each with its lookup.
+    filters: Mapping[str, str] = field(default_factory=dict)
+    # Paths in which the argument `search` looks.
+    search: Sequence[str] = ()
+    is_sortable: bool = True
+    empty: str = "Nothing here yet."
+    actions: Sequence[Action] = ()
+    # What the page shows above the table, given the same as `rows`.
+    overview: Callable[[Actor, Mapping[str, Any]], Overview] | None = None
+
+    @cached_property
+    def arguments_form(self) -> type[Form]:
+        if not self.search:
+            return self.form
+        search = TextField(required=False, help_text="Words that a row must contain.")
+        return type(self.form.__name__, (self.form,), {"search": search, "field_order": ["search"]})
+
+    @property
+    def sortable(self) -> dict[str, Column]:
+        return {column.name: column for column in self.columns if column.sorts_by and self.is_sortable}
+
+    def select(self, actor: Actor, arguments: Mapping[str, Any]) -> Rows:
+        """The rows for arguments as they were typed, `sort` among them."""
+        actor.require(self.right)
+        values = valid(self.arguments_form(arguments))
+        rows = self.rows(actor, values)
+        if isinstance(rows, QuerySet):
+            given = {
+                lookup: _storable(values[name])
+                for name, lookup in self.filters.items()
+                if values[name] not in ("", None)
+            }
+            rows = rows.filter(**given)
+            for word in values.get("search", "").split():
+                rows = rows.filter(
+                    Q(*((f"{path}__icontains", word) for path in self.search), _connector=Q.OR)
+                )
+        return self._sorted(rows, arguments.get("sort") or "")
+
+    def _sorted(self, rows: Rows, sort: str) -> Rows:
+        if not sort:
+            return rows
+        column, is_descending = self.sortable.get(sort.removeprefix("-")), sort.startswith("-")
+        if column is None:
+            raise BadInput(
+                "The report cannot be sorted so.",
+                remedy=f"It sorts by: {', '.join(self.sortable) or 'nothing'}.",
+            )
+        if isinstance(rows, QuerySet):
+            # The report's own order breaks ties, so that pages never overlap.
+            return rows.order_by(f"{'-' * is_descending}{column.sorts_by}", *rows.query.order_by, "pk")
+        return sorted(
+            rows, key=lambda row: (column.value(row) is None, column.value(row)), reverse=is_descending
+        )
+
+
+def _storable(value: Any) -> Any:
+    return str(value) if isinstance(value, BillingPeriod) else value
+
+
+def each(rows: Rows) -> Iterator[Any]:
+    return rows.iterator(chunk_size=2000) if isinstance(rows, QuerySet) else iter(rows)
+
+
+def count_of(rows: Rows) -> int:
+    return rows.count() if isinstance(rows, QuerySet) else len(rows)
+
+
+class Expanded(Sequence[Any]):
+    """Stored rows that each stand for a fixed number of a report's rows. Only those asked for are unpacked."""
+
+    def __init__(self, stored: QuerySet[Any], size: int, expand: Callable[[Any], Sequence[Any]]) -> None:
+        self._stored, self._size, self._expand = stored, size, expand
+
+    @cached_property
+    def _length(self) -> int:
+        return self._stored.count() * self._size
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __iter__(self) -> Iterator[Any]:
+        for stored in self._stored.iterator(chunk_size=20):
+            yield from self._expand(stored)
+
+    @overload
+    def __getitem__(self, index: int) -> Any: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[Any]: ...
+    def __getitem__(self, index: int | slice) -> Any:
+        if isinstance(index, int):
+            return self[index : index + 1][0]
+        start, stop, _ = index.indices(len(self))
+        first, skip = divmod(start, self._size)
+        rows = [
+            row for stored in self._stored[first : -(-stop // self._size)] for row in self._expand(stored)
+        ]
+        return rows[skip : skip + stop - start]

@@ -1,0 +1,26 @@
+from core.catalogue import Menu, register
+
+register(
+    Menu(
+        "Rules and dates",
+        80,
+        {
+            "/timetable/": "Timetable",
+            "/switch-dates/": "Switch dates",
+            "/calendar/": "Calendar",
+            "/parameters/": "Rule parameters",
+        },
+    )
+)
+register(
+    Menu(
+        "Organisation",
+        90,
+        {
+            "/jobs/": "Uploads and jobs",
+            "/people/": "People",
+            "/tokens/": "API tokens",
+            "/audit/": "Audit trail",
+        },
+    )
+)

@@ -1,0 +1,80 @@
+"""Starting imports and jobs."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import IO, Any
+
+from django.db import transaction
+
+from core import audit, catalogue
+from core.access import Actor, Channel
+from core.catalogue import ImportKind, JobKind
+from core.forms import checked_arguments
+from core.models import Job, Upload
+from core.refusals import Refusal
+from core.uploads import receive_again, store_upload
+
+
+class NoSuchOffer(Refusal):
+    """The job did not offer that way to go on."""
+
+
+def start_job(*, actor: Actor, kind: JobKind, arguments: Mapping[str, Any], now: datetime) -> Job:
+    actor.require(kind.right)
+    return _submit(actor, kind, checked_arguments(kind.form, arguments), None, now)
+
+
+def start_import(
+    *,
+    actor: Actor,
+    kind: ImportKind,
+    name: str,
+    content: IO[bytes],
+    arguments: Mapping[str, Any],
+    now: datetime,
+) -> Job:
+    actor.require(kind.right)
+    checked = checked_arguments(kind.form, arguments)
+    return _submit(actor, kind, checked, store_upload(actor=actor, name=name, content=content, now=now), now)
+
+
+def take_offer(*, actor: Actor, job: Job, offer: int, now: datetime) -> Job:
+    """Start a job again as one of its offers proposes, on the same file if it had one."""
+    kind = catalogue.kind_of(job)
+    actor.require(kind.right)
+    if not 0 <= offer < len(job.offers):
+        raise NoSuchOffer(f"Job {job.pk} has no such offer.")
+    arguments = checked_arguments(kind.form, job.arguments | job.offers[offer]["arguments"])
+    upload = receive_again(job.upload, actor=actor, now=now) if job.upload else None
+    return _submit(actor, kind, arguments, upload, now)
+
+
+@transaction.atomic
+def _submit(
+    actor: Actor, kind: JobKind, arguments: dict[str, Any], upload: Upload | None, now: datetime
+) -> Job:
+    job = Job.objects.create(
+        kind=kind.name,
+        title=" · ".join(filter(None, (kind.title, upload.name if upload else arguments.get("period")))),
+        # One sender's files apply in the order in which they came.
+        lane=f"import {actor.organisation.pk}" if upload else kind.name,
+        arguments=arguments,
+        upload=upload,
+        organisation=actor.organisation,
+        person=actor.person,
+        roles=sorted(actor.roles),
+        channel=actor.channel,
+        created_at=now,
+        touched_at=now,
+    )
+    details = arguments | ({"sha256": upload.sha256} if upload else {})
+    audit.record(
+        actor=actor, action="uploaded" if upload else "started", subject=job, now=now, details=details
+    )
+    # A command runs its own job, with or without a worker.
+    if actor.channel != Channel.COMMAND:
+        from core.celery import send
+        from core.tasks import advance_lane
+
+        send(advance_lane, job.lane)
+    return job

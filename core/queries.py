@@ -1,0 +1,72 @@
+"""Core's reads, each for an actor."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from django.db.models import Model, Q, QuerySet
+
+from core import audit, catalogue
+from core.access import ADMINISTRATOR, Actor
+from core.models import ApiToken, AuditEntry, CalendarOverride, Invitation, Job, JobFinding, Membership
+from core.roles import EVERY_ROLE
+from core.rulebook import Rulebook
+from core.rules.calendar import national_holidays
+
+
+def jobs(actor: Actor) -> QuerySet[Job]:
+    rows = Job.objects.select_related("organisation", "person", "upload").order_by("-id")
+    if actor.is_staff:
+        return actor.scope("jobs.view", rows, {})
+    # A colleague in another role must not read, in a job's file, what their own role hides.
+    kinds = [*catalogue.import_kinds().values(), *catalogue.job_kinds().values()]
+    own = Q(organisation=actor.organisation, kind__in=[kind.name for kind in kinds if actor.may(kind.right)])
+    return actor.scope("jobs.view", rows, {EVERY_ROLE: own})
+
+
+def findings(actor: Actor) -> QuerySet[JobFinding]:
+    return JobFinding.objects.filter(job__in=jobs(actor).values("id")).order_by("id")
+
+
+def audit_entries(actor: Actor) -> QuerySet[AuditEntry]:
+    rows = AuditEntry.objects.select_related("organisation").order_by("-id")
+    return actor.scope("audit.view", rows, {ADMINISTRATOR: Q(organisation=actor.organisation)})
+
+
+def change_log(actor: Actor, *subjects: Model) -> QuerySet[AuditEntry]:
+    """What was done to things that the actor sees: by anyone for staff, else by their own organisation."""
+    rows = AuditEntry.objects.select_related("organisation").order_by("-id")
+    rows = rows.filter(subject_key__in=[audit.key_of(subject) for subject in subjects])
+    return actor.scope("account.use", rows, {EVERY_ROLE: Q(organisation=actor.organisation)})
+
+
+def memberships(actor: Actor) -> QuerySet[Membership]:
+    rows = Membership.objects.select_related("person", "organisation").order_by("organisation__code", "id")
+    return actor.scope("people.manage", rows, {ADMINISTRATOR: Q(organisation=actor.organisation)})
+
+
+def invitations(actor: Actor) -> QuerySet[Invitation]:
+    rows = Invitation.objects.select_related("organisation").order_by("-id")
+    return actor.scope("people.manage", rows, {ADMINISTRATOR: Q(organisation=actor.organisation)})
+
+
+def tokens(actor: Actor) -> QuerySet[ApiToken]:
+    own = ApiToken.objects.filter(
+        membership__person=actor.person, membership__organisation=actor.organisation
+    )
+    return own.select_related("secret").order_by("-id")
+
+
+@dataclass(frozen=True)
+class CalendarDay:
+    date: date
+    name: str
+    working: bool
+    source: str
+
+
+def calendar_days(year: int) -> list[CalendarDay]:
+    """The year's national holidays and staff's amendments."""
+    calendar = Rulebook.load().calendar
+    named = {day: (name, "National calendar") for day, name in national_holidays(year).items()}
+    named |= {day.date: (day.name, "CRB staff") for day in CalendarOverride.objects.filter(date__year=year)}
+    return [CalendarDay(day, name, calendar.is_working(day), by) for day, (name, by) in sorted(named.items())]

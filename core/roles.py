@@ -1,0 +1,28 @@
+"""The roles that an organisation can hold in the market."""
+
+from django.db import models
+
+
+class Role(models.TextChoices):
+    CRB = "CRB", "Central Registration Body"
+    DU = "DU", "Distribution utility"
+    RES = "RES", "Retail electricity supplier"
+    LRES = "LRES", "Local retail electricity supplier"
+    SOLR = "SOLR", "Supplier of last resort"
+    RMSP = "RMSP", "Retail metering services provider"
+    CC = "CC", "Contestable customer"
+    GEN = "GEN", "Generation company"
+    ASP = "ASP", "Ancillary services provider"
+    SO = "SO", "System Operator"
+    MO = "MO", "Market Operator's reserve staff"
+    ECO = "ECO", "Enforcement and Compliance Office"
+    GOV = "GOV", "Governance Arm"
+    ERC = "ERC", "Energy Regulatory Commission"
+    DOE = "DOE", "Department of Energy"
+
+
+EVERY_ROLE = frozenset(Role)
+SUPPLIERS = frozenset({Role.RES, Role.LRES, Role.SOLR})
+# Retail Rules 2.4.4: a utility is the default metering provider in its own franchise.
+METERING_PROVIDERS = frozenset({Role.RMSP, Role.DU})
+OPERATOR_CODE = "CRB"

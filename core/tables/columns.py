@@ -1,0 +1,88 @@
+"""Whole columns at once, for files of millions of rows."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from core.packing import Integers
+from core.tables.cells import NumberReader, quoted
+from core.tables.table import offsets_of
+from core.units import MICRO, micro_kwh
+
+# Stand for a blank and for a faulty cell among millionths.
+BLANK = np.iinfo(np.int64).min
+FAULTY = BLANK + 1
+LIMIT = 10**9
+
+
+def distinct(cells: pa.StringArray) -> tuple[NDArray[np.int32], list[str]]:
+    """Each cell's position in the list of distinct texts, and that list."""
+    offsets = offsets_of(cells)
+    if offsets[0] == offsets[-1]:
+        return np.zeros(len(cells), np.int32), [""]
+    encoded = cells.dictionary_encode()
+    return np.frombuffer(encoded.indices.buffers()[1], np.int32, len(cells)), encoded.dictionary.to_pylist()
+
+
+@dataclass
+class Vocabulary:
+    """Numbers a column's distinct texts across batches, so that each is parsed once."""
+
+    first_code: int = 0
+    codes: dict[str, int] = field(default_factory=dict)
+
+    def encode(self, cells: pa.StringArray) -> NDArray[np.int32]:
+        positions, words = distinct(cells)
+        codes = [self.codes.setdefault(word, self.first_code + len(self.codes)) for word in words]
+        return np.array(codes, np.int32).take(positions)
+
+
+def millionths(cells: pa.StringArray, numbers: NumberReader) -> tuple[Integers, dict[int, str]]:
+    """Each cell as a whole number of millionths, rounded half up, and the cause for each faulty row."""
+    values = None if numbers.comma_only else _plain_millionths(cells)
+    if values is not None:
+        return values, {}
+    positions, words = distinct(cells)
+    parsed, causes = np.full(len(words), BLANK), {}
+    for at, word in enumerate(words):
+        try:
+            number = numbers.parse(word)
+            if number is not None and abs(number) >= LIMIT:
+                raise ValueError(f"{quoted(word)} is too large: a value must be below {LIMIT:,}.")
+            parsed[at] = BLANK if number is None else micro_kwh(number)
+        except ValueError as problem:
+            parsed[at], causes[at] = FAULTY, str(problem)
+    for at, word in enumerate(words):
+        if doubt := numbers.doubt(word):
+            parsed[at], causes[at] = FAULTY, doubt
+    values = parsed.take(positions)
+    return values, {row: causes[positions[row]] for row in np.flatnonzero(values == FAULTY).tolist()}
+
+
+def _plain_millionths(cells: pa.StringArray) -> Integers | None:
+    """The quick way, or None if it might not give the exact result.
+
+    Below LIMIT, a double times a million is within 0.23 of the written number's millionths. So a product
+    within 0.25 of a whole number rounds to the same one as the written number does.
+    """
+    is_filled = np.diff(offsets_of(cells)) > 0
+    has_blanks = not is_filled.all()
+    if has_blanks:
+        validity = pa.py_buffer(np.packbits(is_filled, bitorder="little"))
+        offsets = pa.py_buffer(offsets_of(cells))
+        cells = pa.StringArray.from_buffers(len(cells), offsets, cells.buffers()[2], validity)
+    try:
+        doubles = cells.cast(pa.float64())
+    except pa.ArrowInvalid:
+        return None
+    scaled = np.frombuffer(doubles.buffers()[1], np.float64, len(cells)).clip(-LIMIT, LIMIT) * MICRO
+    is_blank = np.isnan(scaled) | ~is_filled
+    scaled[is_blank] = 0
+    whole = np.rint(scaled)
+    if np.abs(whole).max() >= LIMIT * MICRO or np.abs(scaled - whole).max() > 0.25:
+        return None
+    values: Integers = whole.astype(np.int64)
+    values[is_blank] = BLANK
+    return values

@@ -1,0 +1,133 @@
+"""Opens an upload by what it holds, whatever its name says."""
+
+import io
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from pathlib import PurePosixPath
+from typing import IO, Any
+
+from django.conf import settings
+
+from core.models import Upload
+from core.refusals import Faults, Finding, Level
+from core.tables.delimited import read_delimited
+from core.tables.layout import Layout, Unreadable
+from core.tables.table import Batch, Table
+
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+_WORKBOOK_ENTRIES = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_DAMAGED_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError)
+LARGEST_WORKBOOK_BYTES = 2**30
+
+
+class TableReader:
+    """Reads every table of an upload. What cannot be read becomes a fault, and reading goes on."""
+
+    def __init__(self, upload: Upload, layout: Layout, options: Mapping[str, Any], faults: Faults) -> None:
+        self.tables: list[Table] = []
+        # False once part of the upload could not be read at all.
+        self.is_whole = True
+        self._upload = upload
+        self._layout = layout
+        self._options = options
+        self._faults = faults
+
+    @property
+    def warnings(self) -> list[Finding]:
+        return [Finding(text, Level.WARNING, table.name) for table in self.tables for text in table.warnings]
+
+    def __iter__(self) -> Iterator[tuple[Table, Batch, float]]:
+        """Each batch, with its table and the share of the upload that has been read."""
+        has_rows, name = False, self._upload.name
+        with self._upload.file.open("rb") as stored:
+            try:
+                for name, stream, size, before, share in _members(self._upload, stored):
+                    for table, batch, read in self._batches(name, stream, size):
+                        has_rows = True
+                        yield table, batch, before + share * read
+            except Unreadable as problem:
+                self._give_up(self._upload.name, problem)
+            except _DAMAGED_ZIP as problem:
+                self._give_up(name, Unreadable(f"The ZIP file or workbook is damaged: {problem}."))
+        if self.is_whole and not has_rows:
+            self._give_up(self._upload.name, Unreadable("The file has no rows of data."))
+
+    def _batches(self, name: str, stream: IO[bytes], size: int) -> Iterator[tuple[Table, Batch, float]]:
+        try:
+            for table in self._open(name, stream, size):
+                table.numbers.comma_only = self._options.get("decimal") == "comma"
+                table.numbers.decimal_comma &= self._options.get("decimal") != "point"
+                self.tables.append(table)
+                for batch, read in table.batches():
+                    yield table, batch, read
+        except Unreadable as problem:
+            self._give_up(name, problem)
+
+    def _open(self, name: str, stream: IO[bytes], size: int) -> Iterator[Table]:
+        start = _start_of(stream)
+        if not start.startswith((*_ZIP, _OLD_WORKBOOK)):
+            yield read_delimited(name, stream, size, self._layout, self._options.get("encoding") or None)
+            return
+        from core.tables.workbooks import read_workbook
+
+        too_large = Unreadable("The workbook is too large to open. Save it as CSV.")
+        if size > LARGEST_WORKBOOK_BYTES:
+            raise too_large
+        content = io.BytesIO(stream.read())
+        if start != _OLD_WORKBOOK:
+            archive = zipfile.ZipFile(content)
+            if not _is_workbook(archive):
+                raise Unreadable("This is a ZIP file inside a ZIP file. Send its files in one.")
+            if sum(entry.file_size for entry in archive.infolist()) > LARGEST_WORKBOOK_BYTES:
+                raise too_large
+            content.seek(0)
+        yield from read_workbook(name, content, self._layout)
+
+    def _give_up(self, name: str, problem: Unreadable) -> None:
+        self.is_whole = False
+        self._faults.add(Finding(str(problem), file=name, line=problem.line, column=problem.column))
+
+
+def _start_of(stream: IO[bytes]) -> bytes:
+    stream.seek(0)
+    start = stream.read(4)
+    stream.seek(0)
+    return start
+
+
+def _is_workbook(archive: zipfile.ZipFile) -> bool:
+    return not _WORKBOOK_ENTRIES.isdisjoint(archive.namelist())
+
+
+def _is_hidden(entry: zipfile.ZipInfo) -> bool:
+    parts = PurePosixPath(entry.filename.replace("\\", "/")).parts
+    litter = (".", "__MACOSX", "~$", "Thumbs.db", "desktop.ini", "Icon\r")
+    return entry.is_dir() or any(part.startswith(litter) and part != ".." for part in parts)
+
+
+def _members(upload: Upload, stored: IO[bytes]) -> Iterator[tuple[str, IO[bytes], int, float, float]]:
+    """Each file's name, content and size, the share of the upload before it, and its own share."""
+    archive = zipfile.ZipFile(stored) if _start_of(stored) in _ZIP else None
+    if archive is None or _is_workbook(archive):
+        yield upload.name, stored, upload.size, 0.0, 1.0
+        return
+    entries = sorted(
+        (entry for entry in archive.infolist() if not _is_hidden(entry)), key=lambda e: e.filename
+    )
+    total, before = sum(entry.file_size for entry in entries) or 1, 0
+    if total > settings.MAX_UPLOAD_BYTES:
+        raise Unreadable(f"The ZIP file unpacks to more than {settings.MAX_UPLOAD_BYTES:,} bytes.")
+    for entry in entries:
+        if entry.flag_bits & 1:
+            raise Unreadable("The ZIP file has a password. Send it without one.")
+        with archive.open(entry) as member:
+            yield (
+                f"{upload.name}/{entry.filename}",
+                member,
+                entry.file_size,
+                before / total,
+                entry.file_size / total,
+            )
+        before += entry.file_size

@@ -1,0 +1,111 @@
+"""How values, tables and charts look on every page."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from django import forms, template
+from django.template import Context
+from django.utils.html import format_html, json_script
+from django.utils.safestring import SafeString
+
+from core.access import Actor
+from core.charts import Chart
+from core.listing import Column
+from core.market_time import PHT
+from core.units import plain, say_kwh
+from core.web import guard
+
+register = template.Library()
+
+NUMBERS = ("count", "number", "money", "energy")
+USUAL_TONES = {
+    **dict.fromkeys(
+        ("done", "approved", "resolved", "complete", "in force", "active", "met", "paid"), "good"
+    ),
+    **dict.fromkeys(("queued", "running", "future", "pending"), "busy"),
+    **dict.fromkeys(("open", "warning", "incomplete"), "warn"),
+    **dict.fromkeys(("refused", "failed", "fault", "missing", "overdue", "suspended"), "bad"),
+}
+
+
+def _shown(column: Column, value: Any) -> str:
+    match column.kind:
+        case "yes-no":
+            return "Yes" if value else "No"
+        case "date":
+            return f"{value.day} {value:%b %Y}"
+        case "moment":
+            return f"{value.astimezone(PHT).day} {value.astimezone(PHT):%b %Y, %H:%M}"
+        case "count":
+            return f"{value:,}"
+        case "money":
+            return f"{value:,.2f}"
+        case "number":
+            return f"{type(value)(plain(value)):,f}"
+        case "energy":
+            return format_html("{}<small>{}</small>", *say_kwh(value))
+        case "code":
+            return format_html("<code>{}</code>", value)
+        case "data":
+            return "; ".join(f"{name.replace('_', ' ')}: {item}" for name, item in value.items())
+        case "status":
+            tone = column.tones.get(value) or USUAL_TONES.get(value, "")
+            return format_html('<span class="tag {}">{}</span>', tone, value[:1].upper() + value[1:])
+    return str(value)
+
+
+def _cell(actor: Actor | None, column: Column, row: Any) -> str:
+    value = column.value(row)
+    if value is None or value in ("", {}):
+        return ""
+    url = column.link(row) if column.link else ""
+    shown = _shown(column, value)
+    return format_html('<a href="{}">{}</a>', url, shown) if url and guard.may_open(actor, url) else shown
+
+
+@register.simple_tag(takes_context=True)
+def cell(context: Context, column: Column, row: Any) -> str:
+    return _cell(context.get("actor"), column, row)
+
+
+@register.inclusion_tag("core/parts/table.html", takes_context=True)
+def table(
+    context: Context, columns: Sequence[Column], rows: Iterable[Any], label: str, sortable: Any = ()
+) -> Any:
+    """A column that is empty in every row is left out."""
+    columns = [column for column in columns if column.on_page]
+    cells = [[_cell(context.get("actor"), column, row) for column in columns] for row in rows]
+    filled = [at for at in range(len(columns)) if any(line[at] for line in cells)]
+    arguments = context.get("arguments")
+    sort = arguments.get("sort", "") if arguments and sortable else ""
+    heads = [
+        {
+            "label": column.label,
+            "style": "number" if column.kind in NUMBERS else column.kind,
+            "sort": column.name in sortable and ("-" if sort == column.name else "") + column.name,
+            "order": {column.name: "ascending", f"-{column.name}": "descending"}.get(sort),
+        }
+        for column in (columns[at] for at in filled)
+    ]
+    lines = [list(zip(heads, (line[at] for at in filled), strict=True)) for line in cells]
+    return {"heads": heads, "lines": lines, "label": label, "arguments": arguments}
+
+
+@register.inclusion_tag("core/parts/field.html")
+def field(bound: forms.BoundField, hints: bool = True) -> dict[str, Any]:
+    suggestions = getattr(bound.form, "suggestions", {}).get(bound.name)
+    if suggestions:
+        bound.field.widget.attrs |= {"list": f"{bound.auto_id}_list", "autocomplete": "off"}
+    is_checkbox = isinstance(bound.field.widget, forms.CheckboxInput)
+    return {"field": bound, "suggestions": suggestions, "is_checkbox": is_checkbox, "hints": hints}
+
+
+@register.filter
+def chart_data(chart: Chart) -> SafeString:
+    return json_script(asdict(chart))
+
+
+@register.filter
+def may_open(actor: Actor | None, url: str) -> bool:
+    return guard.may_open(actor, url)

@@ -1,0 +1,78 @@
+"""Keeps each received file, with its hash and sender."""
+
+import hashlib
+import os
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from datetime import datetime
+from pathlib import Path, PureWindowsPath
+from typing import IO
+
+from django.conf import settings
+
+from core.access import Actor
+from core.models import Upload
+from core.refusals import Refusal
+
+CHUNK_BYTES = 4 * 2**20
+
+
+class TooLarge(Refusal):
+    status = 413
+
+
+def store_upload(*, actor: Actor, name: str, content: IO[bytes], now: datetime) -> Upload:
+    """The bytes reach the disk before the row that names them, so no row points to a lost file."""
+    root = Path(settings.MEDIA_ROOT)
+    root.mkdir(mode=0o700, parents=True, exist_ok=True)
+    descriptor, draft = tempfile.mkstemp(dir=root, prefix=".receiving-")
+    try:
+        with open(descriptor, "wb") as copy:
+            sha256, size = _copy_and_hash(content, copy)
+            copy.flush()
+            os.fsync(descriptor)
+        os.replace(draft, root / sha256)
+    finally:
+        Path(draft).unlink(missing_ok=True)
+    return Upload.objects.create(
+        name=_plain_name(name),
+        size=size,
+        sha256=sha256,
+        file=sha256,
+        organisation=actor.organisation,
+        person=actor.person,
+        received_at=now,
+    )
+
+
+def receive_again(upload: Upload, *, actor: Actor, now: datetime) -> Upload:
+    return Upload.objects.create(
+        name=upload.name,
+        size=upload.size,
+        sha256=upload.sha256,
+        file=upload.file.name,
+        organisation=actor.organisation,
+        person=actor.person,
+        received_at=now,
+    )
+
+
+def _copy_and_hash(content: IO[bytes], copy: IO[bytes]) -> tuple[str, int]:
+    digest, size = hashlib.sha256(), 0
+    with ThreadPoolExecutor(1) as hasher:
+        while chunk := content.read(CHUNK_BYTES):
+            size += len(chunk)
+            if size > settings.MAX_UPLOAD_BYTES:
+                raise TooLarge(
+                    f"The file is larger than {settings.MAX_UPLOAD_BYTES:,} bytes.",
+                    remedy="Send it in parts.",
+                )
+            hashing = hasher.submit(digest.update, chunk)
+            copy.write(chunk)
+            hashing.result()
+    return digest.hexdigest(), size
+
+
+def _plain_name(name: str) -> str:
+    last = PureWindowsPath(name).name
+    return "".join(letter if letter.isprintable() else "?" for letter in last)[-200:] or "file"

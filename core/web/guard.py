@@ -1,0 +1,104 @@
+"""No page opens unless it names the right that it needs, or says that it is public."""
+
+import re
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any, TypeVar
+
+from django.contrib.auth.views import redirect_to_login
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import render
+from django.urls import Resolver404, resolve
+from django.utils.cache import add_never_cache_headers
+from django.utils.deprecation import MiddlewareMixin
+from django_htmx.http import HttpResponseClientRefresh
+from django_htmx.middleware import HtmxDetails
+
+from core.access import Actor, Channel
+from core.models import Membership
+from core.refusals import NotAllowed, Refusal
+
+View = TypeVar("View", bound=Callable[..., Any])
+
+PUBLIC = "public"
+ACTING_FOR = "membership"
+
+
+class PortalRequest(HttpRequest):
+    actor: Actor
+    htmx: HtmxDetails
+
+
+def needs(right: str) -> Callable[[View], View]:
+    def declare(view: View) -> View:
+        view.right = right  # type: ignore[attr-defined]
+        return view
+
+    return declare
+
+
+public = needs(PUBLIC)
+
+
+def memberships_of(request: HttpRequest) -> list[Membership]:
+    """The signed-in person's memberships, the chosen one first."""
+    if not request.user.is_authenticated:
+        return []
+    if "memberships" not in vars(request):
+        rows = request.user.memberships.select_related("organisation").order_by("id")
+        chosen = request.session.get(ACTING_FOR)
+        vars(request)["memberships"] = sorted(rows, key=lambda membership: membership.pk != chosen)
+    memberships: list[Membership] = vars(request)["memberships"]
+    return memberships
+
+
+def session_actor(request: HttpRequest, channel: Channel) -> Actor | None:
+    memberships = memberships_of(request)
+    return Actor.of(memberships[0], channel) if memberships else None
+
+
+@lru_cache(maxsize=2000)
+def _right_at(path: str) -> str:
+    try:
+        return getattr(resolve(path).func, "right", "")
+    except Resolver404:
+        return ""
+
+
+def may_open(actor: Actor | None, url: str) -> bool:
+    """Whether a link is worth showing. The page itself still decides."""
+    right = _right_at(re.sub(r"/\d+/", "/1/", re.split("[?#]", url)[0]))
+    return right == PUBLIC or (actor is not None and actor.may(right))
+
+
+def refusal_page(request: HttpRequest, refusal: Refusal) -> HttpResponse:
+    return render(request, "core/refusal.html", {"refusal": refusal}, status=refusal.status)
+
+
+class GuardMiddleware(MiddlewareMixin):
+    def process_view(self, request: PortalRequest, view: Any, args: Any, kwargs: Any) -> HttpResponse | None:
+        right = getattr(view, "right", "")
+        # An API view has a `cls`, and core.api.guard asks the same question of it.
+        if right == PUBLIC or hasattr(view, "cls"):
+            return None
+        if not request.user.is_authenticated:
+            return HttpResponseClientRefresh() if request.htmx else redirect_to_login(request.get_full_path())
+        try:
+            actor = session_actor(request, Channel.PAGE)
+            if actor is None:
+                raise NotAllowed(
+                    "You act for no organisation.", remedy="Ask its administrator for an invitation."
+                )
+            actor.require(right)
+        except NotAllowed as refusal:
+            return refusal_page(request, refusal)
+        request.actor = actor
+        return None
+
+    def process_exception(self, request: HttpRequest, problem: Exception) -> HttpResponse | None:
+        return refusal_page(request, problem) if isinstance(problem, Refusal) else None
+
+    def process_response(self, request: HttpRequest, response: HttpResponseBase) -> HttpResponseBase:
+        # On a shared computer, the back button must not show one party's figures to the next.
+        add_never_cache_headers(response)
+        return response

@@ -1,0 +1,97 @@
+"""The pages that start any import or job."""
+
+from django import forms
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_http_methods
+
+from core import queries
+from core.catalogue import ImportKind, JobKind
+from core.downloads import template_file
+from core.entries import EntryKind
+from core.forms import Form
+from core.operations.jobs import start_import, start_job
+from core.refusals import Refusal
+from core.reports import JOBS
+from core.web.guard import PortalRequest
+from core.web.records import finished
+from core.web.refused import show_on
+
+form_page = require_http_methods(["GET", "HEAD", "POST"])
+
+
+def _form(request: PortalRequest, form_class: type[Form]) -> Form:
+    is_sent = request.method == "POST"
+    form = form_class(request.POST, request.FILES) if is_sent else form_class(initial=request.GET.dict())
+    form.fit(request.actor)
+    return form
+
+
+def _typed(form: Form, form_class: type[Form]) -> dict[str, object]:
+    return {name: form[name].data for name in form_class.base_fields}
+
+
+@form_page
+def import_page(request: PortalRequest, kind: ImportKind) -> HttpResponseBase:
+    if template := request.GET.get("template"):
+        return template_file(kind, template)
+    form = _form(request, kind.form)
+    form.fields["file"] = forms.FileField(
+        allow_empty_file=True,
+        help_text="CSV, TSV, XLSX or XLS, or a ZIP of them.",
+        error_messages={"required": "Choose a file."},
+    )
+    if form.is_valid():
+        file, arguments = form.cleaned_data["file"], _typed(form, kind.form)
+        try:
+            return redirect(
+                start_import(
+                    actor=request.actor,
+                    kind=kind,
+                    name=file.name,
+                    content=file,
+                    arguments=arguments,
+                    now=timezone.now(),
+                )
+            )
+        except Refusal as refusal:
+            show_on(form, refusal)
+    options = [field for field in form if field.name not in ("file", "preview")]
+    context = {
+        "kind": kind,
+        "form": form,
+        "options": options,
+        "has_options": any(field.errors or field.value() for field in options),
+        "earlier": queries.jobs(request.actor).filter(kind=kind.name)[:5],
+        "earlier_columns": JOBS.columns,
+    }
+    return render(request, "core/import.html", context, status=400 if form.errors else 200)
+
+
+@form_page
+def entry_page(request: PortalRequest, kind: EntryKind) -> HttpResponse:
+    form = _form(request, kind.entry_form)
+    if form.is_valid():
+        try:
+            rows = [_typed(form, kind.entry_form)]
+            return finished(request, kind.enter(actor=request.actor, rows=rows, now=timezone.now()))
+        except Refusal as refusal:
+            show_on(form, refusal)
+    return _form_page(request, form, kind.entry_title, kind.description, "Save", f"/{kind.report}/")
+
+
+@form_page
+def job_page(request: PortalRequest, kind: JobKind) -> HttpResponse:
+    form = _form(request, kind.form)
+    if form.is_valid():
+        arguments = _typed(form, kind.form)
+        return redirect(start_job(actor=request.actor, kind=kind, arguments=arguments, now=timezone.now()))
+    return _form_page(request, form, kind.title, kind.description, kind.action, "/")
+
+
+def _form_page(
+    request: PortalRequest, form: Form, title: str, description: str, button: str, back: str
+) -> HttpResponse:
+    context = {"title": title, "description": description, "form": form, "button": button, "back": back}
+    return render(request, "core/form.html", context, status=400 if form.errors else 200)

@@ -1,0 +1,102 @@
+"""The page of any record, and of any act."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_http_methods, require_safe
+
+from core import catalogue
+from core.acts import Act
+from core.detail import Record
+from core.downloads import stored_file
+from core.jobs.outcome import Outcome
+from core.refusals import Level, Refusal
+from core.web.guard import PortalRequest, may_open
+from core.web.refused import show_on
+
+
+@require_safe
+def record_page(request: PortalRequest, record: Record, pk: int) -> HttpResponse:
+    actor = request.actor
+    row = record.find(actor, pk)
+    sections = []
+    for section in record.sections_for(actor, row):
+        rows, has_more = section.first_rows(actor, row)
+        more = section.more(row) if section.more else ""
+        sections.append({"section": section, "rows": rows, "has_more": has_more, "more": more})
+    context = {
+        "record": record,
+        "row": row,
+        "title": record.title(row),
+        "parent": catalogue.reports().get(record.name),
+        "facts": record.facts_for(actor, row),
+        "sections": sections,
+        "files": record.files_for(actor, row),
+        "overview": record.overview(actor, row) if record.overview else None,
+        "links": [
+            link for link in (record.links(actor, row) if record.links else ()) if may_open(actor, link.url)
+        ],
+        "acts": [(act, act.url(row)) for act in catalogue.acts_on(record) if act.is_offered(actor, row)],
+    }
+    return render(request, record.template, context)
+
+
+@require_safe
+def file_page(request: PortalRequest, record: Record, pk: int, file: int) -> HttpResponseBase:
+    return stored_file(request.actor, record, pk, file)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def act_page(request: PortalRequest, act: Act, pk: int | None = None) -> HttpResponse:
+    actor, step = request.actor, request.POST.get("step")
+    row = act.find(actor, pk)
+    is_sent = request.method == "POST"
+    form = act.form(request.POST, request.FILES) if is_sent else act.form(initial=request.GET.dict())
+    form.fit(actor, row)
+    context: dict[str, Any] = {
+        "title": act.label,
+        "description": act.description,
+        "form": form,
+        "button": "Continue" if act.is_binding and form.fields else act.label,
+        "tone": act.tone,
+        "back": act.back(row),
+        "back_label": act.record.title(row) if act.record else "Back",
+    }
+    if form.is_valid() and step != "change":
+        if act.is_binding and form.fields and not request.FILES and step != "confirm":
+            return render(request, "core/check.html", context | {"answers": _answers(form)})
+        try:
+            return finished(
+                request, act.carry_out(actor=actor, row=row, values=form.cleaned_data, now=timezone.now())
+            )
+        except Refusal as refusal:
+            show_on(form, refusal)
+    return render(request, "core/form.html", context, status=400 if form.errors else 200)
+
+
+def finished(request: PortalRequest, outcome: Outcome) -> HttpResponse:
+    if outcome.shown_once:
+        return render(request, "core/shown_once.html", {"outcome": outcome})
+    messages.success(request, outcome.summary)
+    for finding in outcome.findings:
+        if finding.level != Level.NOTE:
+            messages.warning(request, str(finding))
+    return redirect(outcome.link)
+
+
+def _answers(form: forms.Form) -> list[tuple[str, Any]]:
+    answers = []
+    for field in form.visible_fields():
+        value, labels = form.cleaned_data[field.name], dict(getattr(field.field, "choices", ()))
+        if isinstance(value, bool):
+            value = "Yes" if value else "No"
+        elif labels and value:
+            value = ", ".join(
+                str(labels.get(one, one)) for one in (value if isinstance(value, list) else [value])
+            )
+        answers.append((str(field.label), value))
+    return answers

@@ -1,0 +1,46 @@
+"""The page of any report."""
+
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.http import HttpResponseBase, QueryDict
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from core.downloads import report_file
+from core.listing import Report
+from core.web.guard import PortalRequest, may_open
+
+PAGE_ROWS = 50
+
+
+@require_safe
+def report_page(request: PortalRequest, report: Report) -> HttpResponseBase:
+    actor, arguments = request.actor, _with_initial_values(request, report)
+    if arguments.get("format"):
+        return report_file(actor, report, arguments)
+    form = report.arguments_form(arguments)
+    form.fit(actor)
+    context: dict[str, Any] = {
+        "report": report,
+        "form": form,
+        "arguments": arguments,
+        "is_narrowed": any(request.GET.get(name) for name in [*report.filters, "search"]),
+        "actions": [action for action in report.actions if may_open(actor, action.url)],
+    }
+    if form.is_valid():
+        context["page"] = Paginator(report.select(actor, arguments), PAGE_ROWS).get_page(
+            arguments.get("page")
+        )
+        context["overview"] = report.overview(actor, form.cleaned_data) if report.overview else None
+    return render(request, "core/report.html", context, status=200 if form.is_valid() else 400)
+
+
+def _with_initial_values(request: PortalRequest, report: Report) -> QueryDict:
+    """A page opens on something useful, such as the last billing period, where a program has to ask."""
+    arguments, blank = request.GET.copy(), report.arguments_form()
+    blank.fit(request.actor)
+    for field in blank:
+        if field.name not in arguments and field.initial is not None:
+            arguments[field.name] = str(field.initial)
+    return arguments

@@ -1,0 +1,35 @@
+"""A page for everything in the catalogue."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+from django.urls import URLPattern, path
+
+from core import catalogue
+from core.entries import EntryKind
+from core.web import jobs, records, reports
+from core.web.guard import needs
+
+
+def _page(route: str, right: str, view: Callable[..., Any], **bound: Any) -> URLPattern:
+    return path(route, needs(right)(partial(view, **bound)))
+
+
+def catalogue_pages() -> Iterator[URLPattern]:
+    for report in catalogue.reports().values():
+        yield _page(f"{report.name}/", report.right, reports.report_page, report=report)
+    for record in catalogue.records().values():
+        yield _page(f"{record.name}/<int:pk>/", record.right, records.record_page, record=record)
+        if record.files:
+            yield _page(
+                f"{record.name}/<int:pk>/files/<int:file>/", record.right, records.file_page, record=record
+            )
+    for act in catalogue.acts().values():
+        yield _page(act.route, act.right, records.act_page, act=act)
+    for kind in catalogue.import_kinds().values():
+        yield _page(f"imports/{kind.name}/", kind.right, jobs.import_page, kind=kind)
+        if isinstance(kind, EntryKind):
+            yield _page(f"imports/{kind.name}/entry/", kind.right, jobs.entry_page, kind=kind)
+    for job in catalogue.job_kinds().values():
+        yield _page(f"run/{job.name}/", job.right, jobs.job_page, kind=job)

@@ -1,0 +1,3 @@
+from crb_portal.cli import main
+
+main()

@@ -1,0 +1,98 @@
+"""The `crb` command: Django's management commands, with the servers that they need."""
+
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from contextlib import ExitStack
+from importlib.metadata import version
+
+from core.refusals import Refusal
+from crb_portal.embedded.lease import embedded_servers
+from crb_portal.embedded.postgres import Postgres
+from crb_portal.embedded.server import Server
+from crb_portal.embedded.valkey import Valkey
+from crb_portal.home import home_folder, is_demo, kept_secret
+
+USAGE = """\
+The portal of the Central Registration Body.
+
+  crb demo [--port N]                   start the portal with a demonstration market
+  crb serve [--port N]                  start the portal on real data
+  crb import KIND FILE...               load files, each all or nothing
+  crb run JOB --period YYYY-MM          run a job to its end
+  crb export REPORT [--period YYYY-MM]  write a report to standard output
+  crb invite EMAIL                      make the link with which a person joins
+
+Add --help to any of them for its kinds and options. `crb help --commands` lists Django's commands too.
+"""
+NEED_NO_SERVER = {"help", "check", "spectacular", "findstatic", "diffsettings"}
+NEED_NO_REDIS = {"import", "run", "export", "invite", "makemigrations", "migrate", "showmigrations"}
+MANAGE_MIGRATIONS = {"makemigrations", "migrate", "showmigrations", "sqlmigrate"}
+
+# The embedded servers that this command holds, so that `serve` can restart one that dies.
+held_servers: list[Server] = []
+
+
+def main(argv: Sequence[str] | None = None) -> None:
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    if arguments in ([], ["help"], ["-h"], ["--help"]):
+        print(USAGE, end="")
+        return
+    if arguments in (["version"], ["--version"]):
+        print(version("crb-portal"))
+        return
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
+            signal.signal(getattr(signal, name), signal.default_int_handler)
+    try:
+        _execute(arguments)
+    except Refusal as refusal:
+        sys.exit(refusal.in_full())
+    except KeyboardInterrupt:
+        print("Stopped.", file=sys.stderr)
+        sys.exit(130)
+    except BrokenPipeError:
+        # The reader, such as `head`, has all that it wants.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as problem:
+        sys.exit(f"{problem.filename or 'crb'}: {problem.strerror or problem}.")
+
+
+def _execute(arguments: list[str]) -> None:
+    command = arguments[0]
+    os.environ["DJANGO_SETTINGS_MODULE"] = "crb_portal.settings"
+    if command == "demo":
+        os.environ["CRB_DEMO"] = "1"
+    if not os.environ.get("CRB_SECRET_KEY") or is_demo():
+        os.environ["CRB_SECRET_KEY"] = kept_secret("secret-key")
+    needs_servers = command not in NEED_NO_SERVER and not {"-h", "--help"} & set(arguments)
+
+    with ExitStack() as stack:
+        if needs_servers:
+            _provide_servers(stack, with_redis=command not in NEED_NO_REDIS)
+
+        import django
+        from django.conf import settings
+        from django.core.management import execute_from_command_line
+        from django.db import connections
+
+        django.setup()
+        stack.callback(connections.close_all)
+        if needs_servers and command not in MANAGE_MIGRATIONS:
+            from crb_portal.database import prepare_database
+
+            prepare_database(create_through=settings.REAL_DATABASE_NAME if is_demo() else None)
+        execute_from_command_line(["crb", *arguments])
+
+
+def _provide_servers(stack: ExitStack, *, with_redis: bool) -> None:
+    wanted: dict[str, type[Server]] = {"DATABASE_URL": Postgres}
+    if with_redis:
+        wanted["REDIS_URL"] = Valkey
+    unset = {variable: kind for variable, kind in wanted.items() if not os.environ.get(variable)}
+    if unset:
+        held_servers[:] = stack.enter_context(embedded_servers(home_folder(), list(unset.values())))
+        os.environ.update(
+            {variable: server.url for variable, server in zip(unset, held_servers, strict=True)}
+        )

@@ -1,0 +1,27 @@
+"""Loads the demonstration market, dated relative to today."""
+
+from collections.abc import Callable
+from datetime import datetime
+
+from django.db import transaction
+
+from core.locks import lock_until_commit
+from core.models import Membership
+from crb_portal.demo import retail
+
+STAGES: dict[str, Callable[[datetime], None]] = {
+    "Registering participants, customers and meters": retail.load_registry,
+    "Settling two billing periods": retail.load_settled_periods,
+    "Receiving this period's readings": retail.load_current_period,
+}
+
+
+@transaction.atomic
+def load_market(*, now: datetime, tell: Callable[[str], None]) -> None:
+    """All or nothing, and only once."""
+    lock_until_commit("demo")
+    if Membership.objects.exists():
+        return
+    for stage, load in STAGES.items():
+        tell(f"{stage}...")
+        load(now)

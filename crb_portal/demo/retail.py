@@ -1,0 +1,155 @@
+"""The registry, and three billing periods: one final, one preliminary with a correction waiting, one under way."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime, timedelta
+
+from core.access import Actor
+from core.market_time import DAY, BillingPeriod, market_date
+from core.models import Job
+from core.rulebook import Rulebook
+from crb_portal.demo import loads
+from crb_portal.demo.cast import PARTICIPANTS, POINTS, SITE, SITES, Site
+from crb_portal.demo.doing import morning_of, run_job, send_readings, send_rows
+from crb_portal.demo.logins import acting, create_logins
+
+BACKED_UP = SITE["MALL"]
+BACKUP_SEIN = BACKED_UP.sein[:-2] + "B1"
+
+
+def periods(now: datetime) -> tuple[BillingPeriod, BillingPeriod, BillingPeriod]:
+    """The last has had at least a few days."""
+    current = BillingPeriod.containing(market_date(now) - 4 * DAY)
+    return current.shifted(-2), current.shifted(-1), current
+
+
+def load_registry(now: datetime) -> None:
+    first, second, _ = periods(now)
+    then = morning_of(first.first_date - 20 * DAY)
+    participants = [{"code": code, "name": name, "roles": roles} for code, name, roles in PARTICIPANTS]
+    send_rows(Actor.operator(), "participants", participants, then)
+    create_logins()
+    operator = acting("operator")
+    points = [
+        {
+            "sein": point.sein,
+            "du": point.du,
+            "region": point.region,
+            "trading_node": f"0{number}DEMO_T1L1",
+            "embedded_generation": "yes" if point.has_embedded_generation else "no",
+            "rmsp": point.du,
+            "interval_minutes": 5,
+        }
+        for number, point in enumerate(POINTS, 1)
+    ]
+    send_rows(operator, "grid-points", points, then)
+    for du, sender in (("ISLADU", acting("utility")), ("LAWADU", operator)):
+        send_rows(sender, "customers", [_form(site, then) for site in SITES if site.point.du == du], then)
+    backup = _meter(BACKED_UP) | {
+        "sein": BACKUP_SEIN,
+        "serial_number": "SN-MALL-2",
+        "backs_up": BACKED_UP.sein,
+    }
+    send_rows(operator, "meters", [*map(_meter, SITES), backup], then)
+
+    since, switched = first.shifted(-14).first_date, second.first_date + 15 * DAY
+    supply = {site.code: _registration(site, since) for site in SITES if site.supplier}
+    supply["STEEL"]["member"] = "BAKAL"
+    supply["COLD"]["start_date"] = switched
+    earlier = _registration(SITE["COLD"], since) | {"supplier": "HANGIN", "end_date": switched - DAY}
+    send_rows(operator, "registrations", [earlier, *supply.values()], then)
+
+
+def _form(site: Site, now: datetime) -> dict[str, object]:
+    number = SITES.index(site) + 1
+    return {
+        **site.account,
+        "customer_name": site.name,
+        "billing_address": f"{number} Halimbawa Street, Demo City",
+        "service_address": f"Lot {number}, Demo Industrial Park",
+        "telephone": "" if site.code == "SCHOOL" else f"02 8000 {number:04}",
+        "email": f"{site.code.lower()}@example.com",
+        "meter_number": f"SN-{site.code}-1",
+        "meter_specification": f"Class 0.5, {site.interval_minutes}-minute, two channels",
+        "grid_sein": site.point.sein,
+        "validated_on": market_date(now) - (4 + number * 3 // 2) * DAY,
+        "customer": "BAKAL" if site.code == "STEEL" else "",
+    }
+
+
+def _meter(site: Site) -> dict[str, object]:
+    return {
+        "sein": site.sein,
+        **site.account,
+        "rmsp": site.provider,
+        "serial_number": f"SN-{site.code}-1",
+        "interval_minutes": site.interval_minutes,
+        "variable_load": "yes" if site.code == "STEEL" else "no",
+    }
+
+
+def _registration(site: Site, since: date) -> dict[str, object]:
+    return {
+        **site.account,
+        "certificate_number": f"COC-DEMO-{site.code}",
+        "supplier": site.supplier,
+        "start_date": since,
+    }
+
+
+def _lines(provider: str, dates: Sequence[date], lost: dict[tuple[str, date], range]) -> Iterator[str]:
+    for site in (site for site in SITES if site.provider == provider):
+        for day in dates:
+            power = loads.site_power(site, day)
+            yield from loads.meter_rows(
+                site.sein, day, power, site.interval_minutes, lost=lost.get((site.code, day), ())
+            )
+            if site is BACKED_UP:
+                yield from loads.meter_rows(BACKUP_SEIN, day, power * 1.001, site.interval_minutes)
+    for point in (point for point in POINTS if point.du == provider):
+        for day in dates:
+            yield from loads.meter_rows(point.sein, day, loads.point_power(point, day), 5)
+
+
+def _send_all(
+    period: BillingPeriod, dates: Sequence[date], now: datetime, lost: dict[tuple[str, date], range]
+) -> None:
+    for provider, login in (("ISLADU", "utility"), ("SUKAT", "metering"), ("LAWADU", "operator")):
+        send_readings(acting(login), f"{provider.lower()}-{period}.csv", _lines(provider, dates, lost), now)
+
+
+def load_settled_periods(now: datetime) -> None:
+    first, second, _ = periods(now)
+    operator, timetable = acting("operator"), Rulebook.load().timetable(first)
+    for period in (first, second):
+        then = morning_of(period.last_date + 2 * DAY)
+        _send_all(period, period.dates, then, {})
+        run_job(operator, "approve", then + timedelta(hours=2), period=str(period))
+        run_job(operator, "settle", then + timedelta(hours=3), period=str(period))
+        site, day = SITE["MALL" if period is first else "COLD"], period.first_date + 20 * DAY
+        corrected = loads.meter_rows(
+            site.sein, day, loads.site_power(site, day) * 1.04, site.interval_minutes
+        )
+        send_readings(acting("metering"), f"sukat-{period}-correction.csv", corrected, then + DAY)
+        if period is first:
+            then = morning_of(timetable["final_statement"].date)
+            run_job(operator, "approve", then, period=str(period))
+            run_job(operator, "settle", then + timedelta(hours=1), period=str(period), kind="final")
+
+
+def load_current_period(now: datetime) -> None:
+    period = periods(now)[2]
+    dates = [day for day in period.dates if day < market_date(now)]
+    lost = {
+        ("MALL", dates[-2]): range(40, 52),
+        ("HOSP", dates[-1]): range(30, 33),
+        ("TOWER", dates[-3]): range(56, 72),
+    }
+    _send_all(period, dates, now - timedelta(minutes=30), lost)
+    provider, site, day = acting("metering"), SITE["PRINT"], dates[-1]
+    orphan = loads.meter_rows("R3MISLAANNEX01", day, loads.site_power(site, day), 15)
+    send_readings(provider, "sukat-new-site.csv", orphan, now - timedelta(minutes=20))
+    faulty = [
+        f"{BACKED_UP.sein},{day},{cells},0"
+        for cells in ("00:15,112.4", "00:30,-8.2", "00:40,110.9", "01:00,n/a")
+    ]
+    send_readings(provider, "sukat-retyped.csv", faulty, now - timedelta(minutes=10), Job.Status.REFUSED)

@@ -1,0 +1,71 @@
+"""Each role's home page: what to do next, and how things stand."""
+
+from dataclasses import replace
+
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from core import queries
+from core.access import Actor
+from core.charts import Figure, Overview
+from core.forms import last_ended_period, today
+from core.listing import Action
+from core.reports import JOBS
+from core.rulebook import Rulebook
+from core.web.guard import PortalRequest, may_open, needs
+from metering import queries as metering
+from metering.reports import day_figures
+from settlement import queries as settlement
+from settlement.overviews import quantities_overview
+
+SHORTCUTS = [
+    Action("Approve meter data", "/run/approve/"),
+    Action("Settle a period", "/run/settle/"),
+    Action("Upload readings", "/imports/meter-data/"),
+    Action("Upload the customer form", "/imports/customers/"),
+]
+
+
+def _metering(actor: Actor) -> Overview:
+    if not actor.may("trouble-reports.view") or not metering.meters(actor).exists():
+        return Overview()
+    count = metering.trouble_reports(actor).filter(resolved_at=None).count()
+    trouble = Figure(
+        "Open trouble reports", f"{count:,}", "", "warn" if count else "", "/trouble-reports/?status=open"
+    )
+    return Overview(figures=[*day_figures(actor, last_ended_period()), trouble])
+
+
+def _quantities(actor: Actor) -> Overview:
+    run = settlement.runs(actor).first()
+    overview = quantities_overview(list(settlement.quantities(actor).filter(run=run)))
+    if run is None or not overview.figures:
+        return overview
+    energy = replace(
+        overview.figures[0], label=f"Settled for {run.billing_period.title}", url="/gesq-totals/"
+    )
+    return replace(overview, figures=[energy, *overview.figures[1:]])
+
+
+@needs("account.use")
+@require_safe
+def home_page(request: PortalRequest) -> HttpResponse:
+    actor, period, rulebook = request.actor, last_ended_period(), Rulebook.load()
+    dates = [
+        (item, each)
+        for each in (period.shifted(-1), period, period.shifted(1))
+        for item in rulebook.timetable(each).values()
+        if item.date >= today() and item.item != "period_start"
+    ]
+    context = {
+        "today": today(),
+        "shortcuts": [action for action in SHORTCUTS if may_open(actor, action.url)],
+        "overviews": [_metering(actor), _quantities(actor)],
+        "dates": sorted(dates, key=lambda row: row[0].date)[:5],
+        "jobs": queries.jobs(actor)[:5],
+        "job_columns": [
+            column for column in JOBS.columns if column.name in ("title", "status", "created_at")
+        ],
+    }
+    return render(request, "crb_portal/home.html", context)

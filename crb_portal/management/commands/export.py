@@ -1,0 +1,39 @@
+import shutil
+import sys
+from typing import Any
+
+from django.core.management.base import CommandParser
+from django.utils import timezone
+
+from core import catalogue
+from core.access import Actor
+from core.exports import csv_chunks, xlsx_file
+from core.listing import each
+from core.operations.exports import export_rows
+from crb_portal.management.terminal import PortalCommand, add_kind, given_arguments
+
+
+class Command(PortalCommand):
+    help = "Write a report to standard output."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        reports = parser.add_subparsers(dest="report", required=True, metavar="REPORT")
+        for report in catalogue.reports().values():
+            subcommand = add_kind(reports, report.name, report.description, report.arguments_form)
+            subcommand.epilog = f"Columns: {', '.join(column.name for column in report.columns)}."
+            subcommand.add_argument("--sort", metavar="COLUMN", help="Descending as --sort=-COLUMN.")
+            subcommand.add_argument("--format", choices=["csv", "xlsx"], default="csv")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        report = catalogue.reports()[options["report"]]
+        arguments = given_arguments(options, report.arguments_form) | {"sort": options["sort"]}
+        rows = each(
+            export_rows(actor=Actor.operator(), report=report, arguments=arguments, now=timezone.now())
+        )
+        # Bytes, so that the output is UTF-8 whatever the locale.
+        if options["format"] == "xlsx":
+            with xlsx_file(report.columns, rows, title=report.name) as workbook:
+                shutil.copyfileobj(workbook, sys.stdout.buffer)
+        else:
+            sys.stdout.buffer.writelines(chunk.encode() for chunk in csv_chunks(report.columns, rows))
+        sys.stdout.buffer.flush()

@@ -1,0 +1,26 @@
+import sys
+from typing import Any
+
+from django.core.management.base import CommandParser
+from django.utils import timezone
+
+from core import catalogue
+from core.access import Actor
+from core.operations.jobs import start_job
+from crb_portal.management.terminal import PortalCommand, add_kind, given_arguments, run_and_tell
+
+
+class Command(PortalCommand):
+    help = "Run a job to its end."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        jobs = parser.add_subparsers(dest="job", required=True, metavar="JOB")
+        for kind in catalogue.job_kinds().values():
+            add_kind(jobs, kind.name, kind.description, kind.form)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        kind = catalogue.job_kinds()[options["job"]]
+        arguments = given_arguments(options, kind.form)
+        job = start_job(actor=Actor.operator(), kind=kind, arguments=arguments, now=timezone.now())
+        if not run_and_tell(job, self):
+            sys.exit(1)

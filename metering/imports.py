@@ -1,0 +1,142 @@
+"""The import kinds `grid-points`, `meters` and `meter-data`."""
+
+from typing import Any
+
+from core.access import Actor
+from core.catalogue import FileColumn, ImportKind, JobContext, register
+from core.entries import register_entries
+from core.forms import ChoiceField, CodeField, DateField, Form, TextField, YesNoField
+from core.jobs.outcome import Outcome
+from core.roles import METERING_PROVIDERS, Role
+from metering.intake.options import MeterDataOptions
+from metering.models import INTERVALS
+from metering.operations import meters
+from registry.forms import AccountForm
+from registry.queries import codes_of
+
+
+def interval_field() -> ChoiceField:
+    return ChoiceField(
+        {str(minutes): f"{minutes} minutes" for minutes in INTERVALS},
+        label="Interval",
+        help_text="5, 15, 30 or 60 minutes.",
+    )
+
+
+class GridPointForm(Form):
+    sein = CodeField(label="SEIN", help_text="Of the grid off-take metering point and its meter.")
+    du = CodeField(label="Distribution utility", help_text="Its participant code.")
+    region = TextField(max_length=32)
+    trading_node = TextField(max_length=64, label="Market trading node")
+    embedded_generation = YesNoField(help_text="Whether any is registered behind the point: yes or no.")
+    rmsp = CodeField(label="Metering provider", help_text="Its participant code.")
+    interval_minutes = interval_field()
+
+    def fit(self, actor: Actor, subject: Any = None) -> None:
+        self.suggestions = {"du": codes_of(Role.DU), "rmsp": codes_of(*METERING_PROVIDERS)}
+
+
+class MeterForm(AccountForm):
+    field_order = ["sein"]
+
+    sein = CodeField(label="SEIN", help_text="The site equipment identification number.")
+    rmsp = CodeField(label="Metering provider", help_text="Its participant code.")
+    serial_number = TextField(max_length=64)
+    interval_minutes = interval_field()
+    backs_up = CodeField(required=False, help_text="For a backup meter, the main meter's SEIN.")
+    variable_load = YesNoField(required=False, help_text="Yes if past days say little about the load.")
+    start_date = DateField(required=False, label="First day in service")
+    end_date = DateField(required=False, label="Last day in service")
+
+    def fit(self, actor: Actor, subject: Any = None) -> None:
+        super().fit(actor)
+        self.suggestions["rmsp"] = codes_of(*METERING_PROVIDERS)
+
+
+register_entries(
+    name="grid-points",
+    title="Grid points",
+    entry_title="Add or change a grid point",
+    description="Register the points at which utilities take energy from the grid, each with its meter.",
+    right="grid-points.change",
+    report="grid-points",
+    entry_form=GridPointForm,
+    entry_class=meters.GridPointEntry,
+    operation=meters.register_grid_points,
+    example={
+        "sein": "MF3MSAMPLE01",
+        "du": "SAMPLEDU",
+        "region": "LUZON",
+        "trading_node": "01SAMPLE_T1L1",
+        "embedded_generation": "no",
+        "rmsp": "SAMPLEDU",
+        "interval_minutes": "5",
+    },
+)
+
+register_entries(
+    name="meters",
+    title="Meters",
+    entry_title="Add or change a meter",
+    description="Register facilities' main and backup meters. Readings that came earlier are then adopted.",
+    right="meters.change",
+    report="meters",
+    entry_form=MeterForm,
+    entry_class=meters.MeterEntry,
+    operation=meters.register_meters,
+    aliases={"sein": ["SEIL"]},
+    example={
+        "sein": "R3MSAMPLE01COLD01",
+        "du": "SAMPLEDU",
+        "account_number": "004512",
+        "rmsp": "SAMPLEDU",
+        "serial_number": "SN-77120",
+        "interval_minutes": "15",
+    },
+)
+
+
+def _receive(context: JobContext) -> Outcome:
+    # Imported here, since only this job needs Arrow, and every command would wait for it.
+    from metering.operations.readings import receive_meter_data
+
+    assert context.job.upload is not None
+    return receive_meter_data(
+        actor=context.actor,
+        upload=context.job.upload,
+        arguments=context.job.arguments,
+        now=context.now,
+        progress=context.progress,
+    )
+
+
+register(
+    ImportKind(
+        name="meter-data",
+        title="Meter data",
+        description="Interval readings. A later file makes a new version of the intervals that it has values for.",
+        right="meter-data.upload",
+        report="meter-days",
+        form=MeterDataOptions,
+        run=_receive,
+        columns=[
+            FileColumn("SEIL", "The meter's SEIN. Also headed SEIN.", True, "R3MSAMPLE01COLD01"),
+            FileColumn("BDATE", "The date. Also headed DATE.", True, "2026-06-10"),
+            FileColumn(
+                "TIME", "The interval's end, in Philippine time. Midnight is 24:00 or 00:00.", True, "14:15"
+            ),
+            FileColumn("KW_DEL", "Not used.", False),
+            FileColumn(
+                "KWH_DEL",
+                "Energy delivered to the site. Blank is missing. Also headed KWH D.",
+                True,
+                "212.48",
+            ),
+            FileColumn("KVARH_DEL", "Not used.", False),
+            FileColumn("KW_REC", "Not used.", False),
+            FileColumn("KWH_REC", "Energy received from the site. Also headed KWH R.", False, "0"),
+            FileColumn("KVARH_REC", "Not used.", False),
+            FileColumn("ESTIMATION_FLAG", "E for the provider's own estimate.", False),
+        ],
+    )
+)

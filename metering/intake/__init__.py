@@ -1,0 +1,1 @@
+"""From a meter file to whole meter-days: options, parsing, stamps, then days."""

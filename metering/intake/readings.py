@@ -1,0 +1,84 @@
+"""A file's rows as arrays, and what is wrong with them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import IntFlag
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from core.packing import Integers
+from core.refusals import Faults, Finding, Level
+
+LISTED_REPEATS = 20
+
+
+class Mark(IntFlag):
+    """These numbers are stored with orphan values."""
+
+    ESTIMATED = 1
+    DELIVERED_IS_POWER = 2
+    RECEIVED_IS_POWER = 4
+    STAMPED_AT_START = 8
+
+
+@dataclass(frozen=True)
+class Readings:
+    """One entry in each array for each row. A value that the row does not give is ABSENT."""
+
+    # The SEIN's place in `Complaints.seins`.
+    meter: NDArray[np.int32]
+    table: NDArray[np.int32]
+    line: NDArray[np.int32]
+    # Since 1970, in market time.
+    minute: NDArray[np.int32]
+    delivered: Integers
+    received: Integers
+    flags: NDArray[np.uint8]
+
+    def rows(self, chosen: NDArray[Any] | slice) -> "Readings":
+        return Readings(**{name: values[chosen] for name, values in vars(self).items()})
+
+
+@dataclass
+class Complaints:
+    """Faults and repeats, by row, and which meters they concern."""
+
+    # Makes a finding from a table's number, a line, a field and a message.
+    place: Callable[[int, int, str, str], Finding]
+    seins: list[str] = field(default_factory=list)
+    faults: Faults = field(default_factory=Faults)
+    faulty_meters: set[int] = field(default_factory=set)
+    repeats: list[Finding] = field(default_factory=list)
+    repeat_count: int = 0
+
+    def about(
+        self, readings: Readings, row: int, column: str, message: str, level: Level = Level.FAULT
+    ) -> Finding:
+        found = self.place(int(readings.table[row]), int(readings.line[row]), column, message)
+        return Finding(message, level, found.file, found.line, found.column, self.seins[readings.meter[row]])
+
+    def fault(self, readings: Readings, rows: Integers, column: str, cause: Callable[[int], str]) -> None:
+        self.faulty_meters.update(np.unique(readings.meter[rows]).tolist())
+        listed = rows[: self.faults.room].tolist()
+        for row in listed:
+            self.faults.add(self.about(readings, row, column, cause(row)))
+        self.faults.count += len(rows) - len(listed)
+
+    def repeat(self, readings: Readings, rows: Integers, firsts: Integers) -> None:
+        self.repeat_count += len(rows)
+        for row, first in zip(rows[: LISTED_REPEATS - len(self.repeats)].tolist(), firsts, strict=False):
+            said = f"This is a duplicate of {self.other_line(readings, first, row)}, and counts once."
+            self.repeats.append(self.about(readings, row, "", said, Level.WARNING))
+
+    def other_line(self, readings: Readings, other: int, row: int) -> str:
+        found = self.about(readings, other, "", "")
+        return f"line {found.line}" + (
+            "" if readings.table[other] == readings.table[row] else f" of {found.file}"
+        )
+
+    @property
+    def warnings(self) -> list[Finding]:
+        more = self.repeat_count - len(self.repeats)
+        return self.repeats + [Finding(f"{more:,} more duplicates count once.", Level.WARNING)] * (more > 0)

@@ -1,0 +1,106 @@
+"""A file's dates and times. Each distinct text is parsed once, when the whole file has shown its date order."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from core.market_time import day_number
+from core.packing import Integers
+from core.tables.columns import Vocabulary
+from core.tables.dates import SECONDS_A_DAY, AmbiguousDate, date_order, parse_stamp, parse_time
+
+MARKET_OFFSET_SECONDS = 8 * 3600
+NO_OFFSET = -1
+
+
+@dataclass(frozen=True)
+class Meanings:
+    """What each code of a vocabulary means."""
+
+    seconds: Integers
+    # From UTC, in seconds, where the text has its own zone.
+    offset: Integers
+    is_written_as_24: NDArray[np.bool_]
+    is_faulty: NDArray[np.bool_]
+    problems: dict[int, ValueError]
+
+    @classmethod
+    def of(cls, parsers: Sequence[Callable[[], tuple[int, int, int | None]]]) -> "Meanings":
+        """Each parser gives a day's number, seconds since its midnight, and an offset in minutes."""
+        rows, problems = [], {}
+        for code, parse in enumerate(parsers):
+            try:
+                day, seconds, offset = parse()
+            except ValueError as problem:
+                problems[code], (day, seconds, offset) = problem, (0, 0, None)
+            rows.append(
+                (day * SECONDS_A_DAY + seconds, NO_OFFSET if offset is None else offset * 60, seconds)
+            )
+        table = np.array(rows, np.int64).reshape(-1, 3).T.copy()
+        return cls(
+            table[0], table[1], table[2] == SECONDS_A_DAY, np.isin(range(len(rows)), list(problems)), problems
+        )
+
+    @property
+    def ambiguous(self) -> list[int]:
+        return [code for code, problem in self.problems.items() if isinstance(problem, AmbiguousDate)]
+
+
+def date_meanings(tables: Sequence[tuple[Vocabulary, bool]], order: str | None) -> Meanings:
+    """For each table's dates, and whether they include the time. A table in doubt follows the others."""
+    shown = [date_order(vocabulary.codes) for vocabulary, _ in tables]
+    agreed = set(shown) - {None}
+    common = agreed.pop() if len(agreed) == 1 else None
+
+    def parser(text: str, has_time: bool, own_order: str | None) -> Callable[[], tuple[int, int, int | None]]:
+        def parse() -> tuple[int, int, int | None]:
+            stamp = parse_stamp(text, order or own_order or common)
+            return (
+                day_number(stamp.day),
+                (stamp.seconds or 0) * has_time,
+                stamp.offset_minutes if has_time else None,
+            )
+
+        return parse
+
+    return Meanings.of(
+        [
+            parser(text, has_time, own)
+            for (vocabulary, has_time), own in zip(tables, shown, strict=True)
+            for text in vocabulary.codes
+        ]
+    )
+
+
+def time_meanings(times: Vocabulary) -> Meanings:
+    def parser(text: str) -> Callable[[], tuple[int, int, int | None]]:
+        return lambda: (0, *parse_time(text))
+
+    return Meanings.of([parser(text) for text in times.codes])
+
+
+def zone_offsets(
+    seconds: Integers, series: NDArray[np.integer], zone: str
+) -> tuple[Integers, NDArray[np.bool_]]:
+    """Each local time's offset from UTC, and whether the clocks skipped it.
+
+    Where the clocks go back, a series' first row with a time is the earlier one, unless it runs newest first.
+    """
+    import pandas as pd
+
+    def offsets(times: Integers, is_earlier: bool) -> Integers:
+        local = pd.to_datetime(times, unit="s")
+        zoned = local.tz_localize(zone, ambiguous=np.full(len(times), is_earlier), nonexistent="NaT")
+        spans = (local - zoned.tz_convert(None)).total_seconds()
+        return np.asarray(spans.fillna(NO_OFFSET), np.int64)
+
+    rows = pd.DataFrame({"series": series, "seconds": seconds})
+    by_series = rows.groupby("series")["seconds"]
+    is_newest_first = (by_series.transform("first") > by_series.transform("last")).to_numpy()
+    is_later = np.where(is_newest_first, rows.duplicated(keep="last"), rows.duplicated())
+    found = np.where(is_later, offsets(seconds, False), offsets(seconds, True))
+    # An interval may end at the very moment from which the clocks jump.
+    found = np.where(found == NO_OFFSET, offsets(seconds - 1, True), found)
+    return found, found == NO_OFFSET

@@ -1,0 +1,154 @@
+"""Registering grid points and meters."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from django.db import transaction
+
+from core.access import Actor
+from core.changes import Changes
+from core.entries import distinct
+from core.jobs.outcome import Outcome
+from core.locks import lock_until_commit
+from core.refusals import Faults
+from core.roles import METERING_PROVIDERS, Role
+from metering.models import Meter
+from metering.operations import orphans, trouble
+from metering.versions import METER_DATA
+from registry.lookups import Directory
+from registry.models import GridPoint
+
+
+@dataclass(frozen=True)
+class GridPointEntry:
+    sein: str
+    du: str
+    region: str
+    trading_node: str
+    embedded_generation: bool
+    rmsp: str
+    interval_minutes: str
+
+
+@dataclass(frozen=True)
+class MeterEntry:
+    sein: str
+    du: str
+    account_number: str
+    rmsp: str
+    serial_number: str
+    interval_minutes: str
+    backs_up: str = ""
+    variable_load: bool | None = None
+    start_date: date | None = None
+    end_date: date | None = None
+
+
+def _lock_and_load(seins: set[str]) -> dict[str, Meter]:
+    lock_until_commit("registry")
+    lock_until_commit(METER_DATA)
+    rows = Meter.objects.filter(sein__in=seins).select_related(
+        "facility", "grid_point__du", "rmsp", "backs_up"
+    )
+    return {meter.sein: meter for meter in rows}
+
+
+def _check_interval(index: int, stored: Meter | None, minutes: int, faults: Faults) -> None:
+    if stored and stored.interval_minutes != minutes and stored.days.exists():
+        faults.at(index, "interval_minutes", f"The meter has readings at {stored.interval_minutes} minutes.")
+
+
+@transaction.atomic
+def register_grid_points(*, actor: Actor, entries: Sequence[GridPointEntry], now: datetime) -> Outcome:
+    """Also registers each point's meter, under the same SEIN."""
+    actor.require("grid-points.change")
+    stored_meters = _lock_and_load({entry.sein for entry in entries})
+    faults, points, wanted = Faults(), Changes(GridPoint), []
+    directory = Directory(actor, faults)
+    for index, entry in distinct(entries, faults, "sein"):
+        du, meter = directory.utility(index, entry.du), stored_meters.get(entry.sein)
+        rmsp = directory.participant(index, "rmsp", entry.rmsp, METERING_PROVIDERS | {Role.SO})
+        stored = meter.grid_point if meter else None
+        if meter and stored is None:
+            faults.at(index, "sein", f"{entry.sein} is a customer's meter.")
+        elif du and stored and stored.du != du and stored.facilities.exists():
+            faults.at(
+                index, "du", f"{entry.sein} feeds customers of {stored.du}, and stays with that utility."
+            )
+        _check_interval(index, meter, int(entry.interval_minutes), faults)
+        if du and rmsp:
+            point = points.put(
+                index,
+                stored,
+                sein=entry.sein,
+                du=du,
+                region=entry.region,
+                trading_node=entry.trading_node,
+                has_embedded_generation=entry.embedded_generation,
+            )
+            wanted.append((index, meter, point, rmsp, int(entry.interval_minutes)))
+    faults.refuse()
+    outcome, changes = points.save(actor=actor, now=now), Changes(Meter)
+    meters = [
+        changes.put(index, meter, sein=point.sein, grid_point=point, rmsp=rmsp, interval_minutes=minutes)
+        for index, meter, point, rmsp, minutes in wanted
+    ]
+    of_meters = changes.save(actor=actor, now=now)
+    if changes.updated:
+        outcome.summary += f" Their meters: {len(changes.updated):,} changed."
+        outcome.findings += of_meters.findings[len(changes.added) :]
+    outcome.findings += orphans.adopt(meters=meters, now=now)
+    return outcome
+
+
+@transaction.atomic
+def register_meters(*, actor: Actor, entries: Sequence[MeterEntry], now: datetime) -> Outcome:
+    """For a known meter, a blank keeps what is stored."""
+    actor.require("meters.change")
+    known = _lock_and_load({sein for entry in entries for sein in (entry.sein, entry.backs_up)})
+    faults, changes, meters = Faults(), Changes(Meter), []
+    directory = Directory(actor, faults)
+    directory.load_facilities(entry.account_number for entry in entries)
+    backed_up = {entry.backs_up for entry in entries}
+    backed_up |= set(Meter.objects.filter(backups__isnull=False).values_list("sein", flat=True))
+    # Main meters first, so that a backup may stand above its main in the file.
+    for index, entry in sorted(distinct(entries, faults, "sein"), key=lambda pair: bool(pair[1].backs_up)):
+        before, stored = faults.count, known.get(entry.sein)
+        facility = directory.facility(index, directory.utility(index, entry.du), entry.account_number)
+        rmsp = directory.participant(index, "rmsp", entry.rmsp, METERING_PROVIDERS)
+        if facility and stored and stored.facility != facility:
+            faults.at(index, "sein", f"{entry.sein} is registered for another site.")
+        elif facility:
+            _check_interval(index, stored, int(entry.interval_minutes), faults)
+        main = known.get(entry.backs_up)
+        if entry.backs_up and facility and (main is None or main.facility != facility or main.backs_up):
+            faults.at(index, "backs_up", f"The facility has no main meter {entry.backs_up}.")
+        elif entry.backs_up and entry.sein in backed_up:
+            faults.at(index, "backs_up", f"{entry.sein} has a backup, so it cannot be one.")
+        first, last = stored.service if stored else (date.min, date.max)
+        if (entry.end_date or last) < (entry.start_date or first):
+            faults.at(index, "end_date", "The last day in service is before the first.")
+        if faults.count == before:
+            optional = {
+                "backs_up": main,
+                "is_variable_load": entry.variable_load,
+                "start_date": entry.start_date,
+                "end_date": entry.end_date,
+            }
+            known[entry.sein] = changes.put(
+                index,
+                stored,
+                sein=entry.sein,
+                facility=facility,
+                rmsp=rmsp,
+                serial_number=entry.serial_number,
+                interval_minutes=int(entry.interval_minutes),
+                **{name: value for name, value in optional.items() if value is not None},
+            )
+            meters.append(known[entry.sein])
+    faults.refuse()
+    outcome = changes.save(actor=actor, now=now, first=lambda meter: meter.backs_up is None)
+    outcome.findings += orphans.adopt(meters=meters, now=now)
+    trouble.review_missing(meters=[meter for _, meter, _ in changes.updated], doubtful={}, now=now)
+    return outcome

@@ -1,0 +1,74 @@
+"""Values whose meter is not registered are kept aside, and adopted once it is."""
+
+from collections.abc import Collection
+from datetime import datetime
+
+import numpy as np
+
+from core.market_time import day_of_number, say_dates
+from core.packing import pack, unpack
+from core.refusals import Finding, Level, counted
+from metering.intake.days import as_days, trading_days
+from metering.intake.readings import Complaints, Readings
+from metering.intake.receipt import Receipt
+from metering.models import Delivery, Meter, Orphan
+from metering.operations import trouble
+
+_STORED = {
+    "minute": np.int32,
+    "line": np.int32,
+    "delivered": np.int64,
+    "received": np.int64,
+    "flags": np.uint8,
+}
+
+
+def keep_aside(*, sein: str, readings: Readings, delivery: Delivery, now: datetime) -> Finding:
+    Orphan.objects.create(
+        sein=sein, delivery=delivery, **{name: pack(getattr(readings, name)) for name in _STORED}
+    )
+    dates = [day_of_number(day) for day in np.unique(trading_days(readings))]
+    trouble.report_orphans(sein=sein, sender=delivery.sender, dates=dates, now=now)
+    said = f"No meter has this SEIN. Its orphan values for {say_dates(dates)} are kept aside until one is registered."
+    return Finding(said, Level.WARNING, subject=sein)
+
+
+def adopt(*, meters: Collection[Meter], now: datetime) -> list[Finding]:
+    """Take up, oldest first, the values that wait for these meters."""
+    by_sein, findings = {meter.sein: meter for meter in meters}, []
+    waiting = Orphan.objects.filter(sein__in=by_sein, adopted_at=None).select_related("delivery__upload")
+    senders: dict[str, set[int]] = {}
+    for orphan in waiting.order_by("id").iterator(chunk_size=100):
+        senders.setdefault(orphan.sein, set()).add(orphan.delivery.sender_id)
+        findings += _adopt(orphan, by_sein[orphan.sein], now)
+    left = set(waiting.values_list("sein", "delivery__sender"))
+    for sein, ids in senders.items():
+        trouble.close_orphan_reports(
+            meter=by_sein[sein], senders=[pk for pk in ids if (sein, pk) not in left], now=now
+        )
+    return findings
+
+
+def _adopt(orphan: Orphan, meter: Meter, now: datetime) -> list[Finding]:
+    def said(text: str) -> list[Finding]:
+        return [Finding(text, Level.WARNING, subject=meter.sein)]
+
+    delivery = orphan.delivery
+    if delivery.sender_id != meter.rmsp_id and not delivery.is_by_staff:
+        return said("Orphan values with this SEIN stay aside: they were not sent by the meter's provider.")
+    if meter.days.filter(delivery__gt=delivery.pk).exists():
+        return said(f"The orphan values of {delivery} stay aside: later readings are stored.")
+    arrays = {name: unpack(getattr(orphan, name)).astype(kind) for name, kind in _STORED.items()}
+    zeros = np.zeros(len(arrays["line"]), np.int32)
+    readings = Readings(meter=zeros, table=zeros, **arrays)
+    complaints = Complaints(lambda table, line, field, text: Finding(text, line=line), [meter.sein])
+    all_days = list(as_days(readings, {0: meter}, complaints))
+    if complaints.faults:
+        first = complaints.faults.kept[0]
+        return said(f"The orphan values of {delivery} stay aside. Line {first.line}: {first.message}")
+    receipt = Receipt(delivery, {0: meter})
+    for days in all_days:
+        receipt.store(days)
+    orphan.adopted_at = now
+    orphan.save(update_fields=["adopted_at"])
+    return said(f"Adopted {counted(receipt.values, 'orphan value')} from {delivery}.") + receipt.review(now)

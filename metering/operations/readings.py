@@ -1,0 +1,160 @@
+"""Receiving a metering provider's file."""
+
+from collections.abc import Mapping
+from contextlib import closing
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from django.db import transaction
+
+from core import audit
+from core.access import Actor
+from core.forms import checked_arguments, cleaned
+from core.jobs.outcome import Outcome
+from core.jobs.progress import Progress, no_progress
+from core.locks import lock_until_commit
+from core.market_time import BillingPeriod, market_date, say_dates, write_moment
+from core.models import Upload
+from core.refusals import Finding, Level, Offer, counted
+from core.tables.dates import ORDER_OFFERS
+from metering.intake.days import as_days
+from metering.intake.options import MeterDataOptions, reads_alike
+from metering.intake.parsing import NO_METER, MeterFile
+from metering.intake.readings import Complaints, Readings
+from metering.intake.receipt import Receipt
+from metering.models import Delivery, Meter
+from metering.operations import orphans
+from metering.versions import METER_DATA
+
+ONLY_CLEAN = Offer("Submit only the meters that have no fault", {"only_clean_meters": True})
+
+
+@transaction.atomic
+def receive_meter_data(
+    *,
+    actor: Actor,
+    upload: Upload,
+    arguments: Mapping[str, Any],
+    now: datetime,
+    progress: Progress = no_progress,
+) -> Outcome:
+    """`arguments` are those of MeterDataOptions, as typed."""
+    actor.require("meter-data.upload")
+    spelt, options = checked_arguments(MeterDataOptions, arguments), cleaned(MeterDataOptions, arguments)
+    with closing(MeterFile(upload, options)) as file:
+        file.read(progress)
+        # Taken after the parsing, so that files are read side by side and stored one after another.
+        lock_until_commit(METER_DATA)
+        earlier = _same_file(actor, upload, spelt)
+        if earlier and not earlier.left_out:
+            said = (
+                f"The same file was received on {write_moment(earlier.received_at)}, so nothing has changed."
+            )
+            return Outcome(said, {"readings": 0, "new_versions": 0}, link="/meter-days/")
+        delivery = Delivery.objects.create(
+            upload=upload,
+            options=spelt,
+            sender=actor.organisation,
+            person=actor.person,
+            is_by_staff=actor.is_staff,
+            received_at=upload.received_at,
+        )
+        complaints = file.complaints
+        numbers = {sein: number for number, sein in enumerate(complaints.seins) if number != NO_METER}
+        meters = {numbers[meter.sein]: meter for meter in Meter.objects.filter(sein__in=numbers)}
+        had = {number for sein, number in numbers.items() if earlier and sein not in earlier.left_out}
+        receipt, warnings = Receipt(delivery, meters), []
+        for readings in file.groups(progress):
+            _check_provider(actor, readings, meters, complaints)
+            all_days = list(as_days(readings, meters, complaints))
+            if complaints.faults and not options["only_clean_meters"]:
+                continue
+            sound = set(np.unique(readings.meter).tolist()) - complaints.faulty_meters - had
+            for days in all_days:
+                is_stored = np.isin(days.meter, list(sound & meters.keys()))
+                receipt.store(days if is_stored.all() else days.rows(is_stored))
+            for number in sorted(sound - meters.keys()):
+                own = readings.rows(readings.meter == number)
+                warnings.append(
+                    orphans.keep_aside(
+                        sein=complaints.seins[number], readings=own, delivery=delivery, now=now
+                    )
+                )
+        _refuse_or_leave_out(file, delivery, only_clean=options["only_clean_meters"])
+    return _outcome(actor, file, receipt, warnings, now)
+
+
+def _same_file(actor: Actor, upload: Upload, options: Mapping[str, Any]) -> Delivery | None:
+    same_bytes = Delivery.objects.filter(upload__sha256=upload.sha256).order_by("-id")
+    for delivery in same_bytes:
+        is_own = actor.is_staff or delivery.is_by_staff or delivery.sender_id == actor.organisation.pk
+        if is_own and reads_alike(delivery.options, options):
+            return delivery
+    return None
+
+
+def _check_provider(
+    actor: Actor, readings: Readings, meters: Mapping[int, Meter], complaints: Complaints
+) -> None:
+    if actor.is_staff or not len(readings.meter):
+        return
+    firsts = np.flatnonzero(np.diff(readings.meter, prepend=-1))
+    own = actor.organisation
+    foreign = [
+        row for row in firsts if (meter := meters.get(readings.meter[row])) and meter.rmsp_id != own.pk
+    ]
+    cause = f"{own} is not this meter's provider, and cannot send its readings."
+    complaints.fault(readings, np.array(foreign, np.int64), "sein", lambda row: cause)
+
+
+def _refuse_or_leave_out(file: MeterFile, delivery: Delivery, *, only_clean: bool) -> None:
+    complaints = file.complaints
+    faulty = complaints.faulty_meters - {NO_METER}
+    can_go_on = (
+        file.reader.is_whole and not file.has_ambiguous_dates and len(faulty) < len(complaints.seins) - 1
+    )
+    if complaints.faults and only_clean and can_go_on:
+        delivery.left_out = sorted(complaints.seins[number] for number in faulty)
+        delivery.save(update_fields=["left_out"])
+    elif can_go_on:
+        remedy = "Mend the file, or submit only the meters that have no fault (--only-clean-meters)."
+        complaints.faults.refuse(remedy=remedy, offers=[ONLY_CLEAN])
+    else:
+        offers = ORDER_OFFERS if file.has_ambiguous_dates else ()
+        complaints.faults.refuse(remedy="Mend the file and send it again.", offers=offers)
+
+
+def _outcome(
+    actor: Actor, file: MeterFile, receipt: Receipt, orphaned: list[Finding], now: datetime
+) -> Outcome:
+    gaps, left_out = receipt.review(now), receipt.delivery.left_out
+    findings = [replace(fault, level=Level.WARNING) for fault in file.complaints.faults.in_order()]
+    findings += file.reader.warnings + file.complaints.warnings + orphaned + gaps
+    if future := sorted(day for day in receipt.dates if day > market_date(now)):
+        findings.append(
+            Finding(f"The file has readings for days to come: {say_dates(future)}.", Level.WARNING)
+        )
+    figures = {
+        "readings": receipt.values,
+        "meters": receipt.meter_count,
+        "new_versions": receipt.new_versions,
+        "trouble_reports": len(gaps),
+        "orphans": len(orphaned),
+        "left_out": len(left_out),
+    }
+    audit.record(actor=actor, action="loaded meter data", subject=receipt.delivery, now=now, details=figures)
+    said = [
+        f"{counted(receipt.values, 'reading')} of {counted(receipt.meter_count, 'meter')} received:"
+        f" {counted(receipt.new_versions, 'meter-day')} new or changed."
+    ]
+    said += [f"{counted(len(gaps), 'trouble report')} on missing values."] * bool(gaps)
+    said += [f"{counted(len(orphaned), 'SEIN')} not registered."] * bool(orphaned)
+    said += [f"{counted(len(left_out), 'meter')} left out for faults."] * bool(left_out)
+    link = (
+        f"/meter-days/?period={BillingPeriod.containing(max(receipt.dates))}"
+        if receipt.dates
+        else "/trouble-reports/"
+    )
+    return Outcome(" ".join(said), figures, findings, link)

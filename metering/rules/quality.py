@@ -1,0 +1,58 @@
+"""Where each interval's value comes from, and how a later version joins an earlier one."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from core.packing import Integers
+
+# Stands for a value that was not given. A channel is never negative.
+ABSENT = -1
+# Added to an interval's quality where the version before had the same values, and so is their source.
+CARRIED_OVER = 64
+
+
+class Quality(IntEnum):
+    """These numbers are stored: add new ones, and never change one."""
+
+    MISSING = 0
+    MEASURED = 1
+    PROVIDER_ESTIMATE = 2
+
+    @property
+    def label(self) -> str:
+        return self.name.lower().replace("_", "-")
+
+
+@dataclass(frozen=True)
+class Channels:
+    """Matrices with a row for each meter-day and a column for each interval."""
+
+    delivered: Integers
+    received: Integers
+    quality: Integers
+
+    @classmethod
+    def empty(cls, shape: tuple[int, ...], value: int = 0) -> "Channels":
+        return cls(
+            np.full(shape, value, np.int64), np.full(shape, value, np.int64), np.zeros(shape, np.int64)
+        )
+
+    def rows(self, chosen: np.ndarray) -> "Channels":
+        return Channels(self.delivered[chosen], self.received[chosen], self.quality[chosen])
+
+
+def first_version(given: Channels) -> Channels:
+    return Channels(np.maximum(given.delivered, 0), np.maximum(given.received, 0), given.quality)
+
+
+def next_version(stored: Channels, given: Channels) -> tuple[Channels, np.ndarray]:
+    """The given values over the stored ones, and whether each day has changed."""
+    before = stored.quality % CARRIED_OVER
+    delivered = np.where(given.delivered == ABSENT, stored.delivered, given.delivered)
+    received = np.where(given.received == ABSENT, stored.received, given.received)
+    quality = np.where(given.delivered == ABSENT, before, given.quality)
+    is_same = (delivered == stored.delivered) & (received == stored.received) & (quality == before)
+    quality[is_same & (quality != Quality.MISSING)] += CARRIED_OVER
+    return Channels(delivered, received, quality), ~is_same.all(axis=1)

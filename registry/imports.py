@@ -1,0 +1,128 @@
+"""The import kinds `participants`, `customers` and `registrations`."""
+
+import re
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.core.validators import validate_email
+
+from core.access import Actor
+from core.entries import register_entries
+from core.forms import CodeField, DateField, Form, ManyChoicesField, TextField
+from core.roles import SUPPLIERS, Role
+from core.tables.cells import quoted
+from registry import queries
+from registry.forms import AccountForm
+from registry.operations import customers, participants, supply
+
+
+class ParticipantForm(Form):
+    code = CodeField(help_text="The short name by which files refer to the participant.")
+    name = TextField()
+    roles = ManyChoicesField(
+        dict(Role.choices), help_text=f"In a file, separated by spaces: {' '.join(Role)}."
+    )
+
+
+def _addresses(text: str) -> None:
+    for address in filter(None, re.split(r"[\s,;]+", text)):
+        try:
+            validate_email(address)
+        except ValidationError:
+            raise ValidationError(f"{quoted(address)} is not an e-mail address.") from None
+
+
+class CustomerForm(AccountForm):
+    customer_name = TextField(required=False)
+    billing_address = TextField(required=False, max_length=500)
+    service_address = TextField(required=False, max_length=500)
+    telephone = TextField(required=False, max_length=100)
+    email = TextField(required=False, max_length=254, label="E-mail", validators=[_addresses])
+    meter_number = TextField(required=False)
+    meter_specification = TextField(required=False, max_length=500)
+    grid_sein = CodeField(
+        required=False, label="Grid point", help_text="The SEIN of the point that feeds the site."
+    )
+    validated_on = DateField(
+        required=False, help_text="When the utility found that the customer meets the threshold."
+    )
+    customer = CodeField(
+        required=False,
+        label="Customer's code",
+        help_text="If the customer is a participant and signs in here.",
+    )
+
+    def fit(self, actor: Actor, subject: Any = None) -> None:
+        super().fit(actor)
+        points = queries.grid_points(actor)
+        own = points if actor.is_staff else points.filter(du=actor.organisation)
+        self.suggestions["grid_sein"] = dict(own.values_list("sein", "trading_node"))
+
+
+class RegistrationForm(AccountForm):
+    certificate_number = TextField(max_length=64, help_text="Of the certificate of contestability.")
+    supplier = CodeField(required=False, help_text="Its code. Blank only for a member that has no supplier.")
+    member = CodeField(required=False, help_text="The customer's own code, if it is a Direct WESM Member.")
+    start_date = DateField(label="First day supplied")
+    end_date = DateField(required=False, label="Last day supplied")
+
+    def fit(self, actor: Actor, subject: Any = None) -> None:
+        super().fit(actor)
+        self.suggestions |= {"supplier": queries.codes_of(*SUPPLIERS), "member": queries.codes_of(Role.CC)}
+
+
+ACCOUNT_EXAMPLE = {"du": "SAMPLEDU", "account_number": "004512"}
+
+register_entries(
+    name="participants",
+    title="Participants",
+    entry_title="Add or change a participant",
+    description="Register organisations and their roles. A known code changes that participant.",
+    right="participants.change",
+    report="participants",
+    entry_form=ParticipantForm,
+    entry_class=participants.ParticipantEntry,
+    operation=participants.register_participants,
+    example={"code": "SAMPLEDU", "name": "Sample Electric Company", "roles": "DU RMSP"},
+)
+
+register_entries(
+    name="customers",
+    title="Customer information form",
+    entry_title="File one customer",
+    description="Each item is required (Retail Rules 2.3.1.1), but a form with blanks is kept as incomplete. "
+    "For a known account, a blank keeps what is stored.",
+    right="customers.file",
+    report="customers",
+    entry_form=CustomerForm,
+    entry_class=customers.CustomerEntry,
+    operation=customers.file_customers,
+    needed_headers=[name for name in CustomerForm.base_fields if name != "customer"],
+    example=ACCOUNT_EXAMPLE
+    | {
+        "customer_name": "Sample Cold Storage",
+        "billing_address": "1 Sample Street, Pasig",
+        "service_address": "9 Sample Road, Taguig",
+        "telephone": "02 8000 0000",
+        "email": "plant@example.com",
+        "meter_number": "SN-77120",
+        "meter_specification": "Class 0.5, 15-minute, two channels",
+        "grid_sein": "MF3MSAMPLE01",
+        "validated_on": "2026-07-01",
+    },
+)
+
+register_entries(
+    name="registrations",
+    title="Opening registrations",
+    entry_title="Add one registration",
+    description="Load the supply that exists already. To end a period, send it again with its last day.",
+    right="registrations.load",
+    report="registrations",
+    entry_form=RegistrationForm,
+    entry_class=supply.RegistrationEntry,
+    operation=supply.load_registrations,
+    needed_headers=["supplier"],
+    example=ACCOUNT_EXAMPLE
+    | {"certificate_number": "COC-0451", "supplier": "SAMPLERES", "start_date": "2024-01-26"},
+)

@@ -1,0 +1,14 @@
+from core.catalogue import Menu, register
+
+register(
+    Menu(
+        "Registry",
+        10,
+        {
+            "/customers/": "Customers",
+            "/registrations/": "Registrations",
+            "/grid-points/": "Grid points",
+            "/participants/": "Participants",
+        },
+    )
+)

@@ -1,0 +1,80 @@
+"""The utility's customer information form (Retail Rules 2.3.1)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from django.db import transaction
+
+from core.access import Actor
+from core.changes import Changes
+from core.entries import distinct
+from core.jobs.outcome import Outcome
+from core.locks import lock_until_commit
+from core.market_time import market_date
+from core.refusals import Faults, Finding, Level
+from core.roles import Role
+from registry.lookups import Directory
+from registry.models import Facility, GridPoint, SupplyPeriod
+
+COLUMN_OF = {"grid_point": "grid_sein", "validated_date": "validated_on"}
+
+
+@dataclass(frozen=True)
+class CustomerEntry:
+    du: str
+    account_number: str
+    customer_name: str = ""
+    billing_address: str = ""
+    service_address: str = ""
+    telephone: str = ""
+    email: str = ""
+    meter_number: str = ""
+    meter_specification: str = ""
+    grid_sein: str = ""
+    validated_on: date | None = None
+    customer: str = ""
+
+
+def lacking_columns(facility: Facility) -> str:
+    return ", ".join(COLUMN_OF.get(item, item) for item in facility.lacking)
+
+
+@transaction.atomic
+def file_customers(*, actor: Actor, entries: Sequence[CustomerEntry], now: datetime) -> Outcome:
+    """A form with blanks is stored as incomplete. In a later form, a blank keeps what is stored."""
+    actor.require("customers.file")
+    lock_until_commit("registry")
+    faults, changes, warnings = Faults(), Changes(Facility), []
+    directory = Directory(actor, faults)
+    directory.load_facilities(entry.account_number for entry in entries)
+    points = {point.sein: point for point in GridPoint.objects.all()}
+    supplied = set(SupplyPeriod.objects.standing().values_list("facility", flat=True))
+    for index, entry in distinct(entries, faults, "du", "account_number"):
+        du = directory.utility(index, entry.du)
+        if du is None:
+            continue
+        stored, point = directory.facilities.get((du.code, entry.account_number)), points.get(entry.grid_sein)
+        if entry.grid_sein and (point is None or point.du_id != du.pk):
+            faults.at(index, "grid_sein", f"{du} has no grid point {entry.grid_sein}.")
+        elif stored and point and stored.grid_point not in (None, point) and stored.pk in supplied:
+            cause = f"The facility has been supplied at {stored.grid_point}. It moves only by a relocation."
+            faults.at(index, "grid_sein", cause)
+        if entry.validated_on and entry.validated_on > market_date(now):
+            faults.at(index, "validated_on", f"{entry.validated_on} is in the future.")
+        given = {name: value for name, value in vars(entry).items() if name not in COLUMN_OF.values()} | {
+            "du": du,
+            "grid_point": point,
+            "validated_date": entry.validated_on,
+            "customer": directory.participant(index, "customer", entry.customer, {Role.CC}),
+        }
+        facility = changes.put(index, stored, **{name: value for name, value in given.items() if value})
+        if stored is None:
+            facility.filed_at = now
+        if lacking := lacking_columns(facility):
+            said = f"Stored as incomplete: it lacks {lacking} (Retail Rules 2.3.1.1)."
+            warnings.append(Finding(said, Level.WARNING, subject=str(facility), entry=index))
+    faults.refuse()
+    outcome = changes.save(actor=actor, now=now)
+    outcome.findings[:0] = warnings
+    return outcome

@@ -1,0 +1,41 @@
+"""Registering the market's participants."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.db import transaction
+
+from core.access import Actor
+from core.changes import Changes
+from core.entries import distinct
+from core.jobs.outcome import Outcome
+from core.locks import lock_until_commit
+from core.models import Organisation
+from core.refusals import Faults
+from core.roles import OPERATOR_CODE, Role
+
+
+@dataclass(frozen=True)
+class ParticipantEntry:
+    code: str
+    name: str
+    roles: list[str]
+
+
+@transaction.atomic
+def register_participants(*, actor: Actor, entries: Sequence[ParticipantEntry], now: datetime) -> Outcome:
+    actor.require("participants.change")
+    lock_until_commit("registry")
+    faults, changes = Faults(), Changes(Organisation)
+    stored = {row.code: row for row in Organisation.objects.all()}
+    for index, entry in distinct(entries, faults, "code"):
+        if entry.code == OPERATOR_CODE and Role.CRB not in entry.roles:
+            faults.at(
+                index, "roles", f"{OPERATOR_CODE} is the portal's operator, and keeps the role {Role.CRB}."
+            )
+        elif entry.code in stored and Role.DU not in entry.roles and stored[entry.code].grid_points.exists():
+            faults.at(index, "roles", f"{entry.code} has grid points, so it keeps the role {Role.DU}.")
+        changes.put(index, stored.get(entry.code), code=entry.code, name=entry.name, roles=entry.roles)
+    faults.refuse()
+    return changes.save(actor=actor, now=now)

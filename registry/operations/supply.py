@@ -1,0 +1,149 @@
+"""The operator's opening load of existing supply."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from django.db import transaction
+
+from core import audit
+from core.access import Actor
+from core.entries import distinct
+from core.jobs.outcome import Outcome
+from core.locks import lock_until_commit
+from core.refusals import Faults, Finding, Level, counted
+from core.roles import SUPPLIERS, Role
+from registry.lookups import Directory
+from registry.models import Facility, SupplyPeriod
+
+
+@dataclass(frozen=True)
+class RegistrationEntry:
+    du: str
+    account_number: str
+    certificate_number: str
+    supplier: str
+    start_date: date
+    member: str = ""
+    end_date: date | None = None
+
+
+def say_period(period: SupplyPeriod) -> str:
+    end = f" to {period.end_date}" if period.end_date else ""
+    return f"{period.supplier or period.member} from {period.start_date}{end}"
+
+
+@transaction.atomic
+def load_registrations(*, actor: Actor, entries: Sequence[RegistrationEntry], now: datetime) -> Outcome:
+    """A row with the start and the parties of a stored period corrects its end. Any other overlap is a fault."""
+    actor.require("registrations.load")
+    lock_until_commit("registry")
+    faults = Faults()
+    wanted = _wanted_periods(actor, entries, faults, now)
+    standing: dict[int, dict[date, SupplyPeriod]] = defaultdict(dict)
+    stored = SupplyPeriod.objects.standing().filter(
+        facility__in={period.facility_id for period in wanted.values()}
+    )
+    for period in stored.select_related("supplier", "member"):
+        standing[period.facility_id][period.start_date] = period
+
+    added, replaced = {}, []
+    for index, period in wanted.items():
+        earlier = standing[period.facility_id].get(period.start_date)
+        if earlier and (earlier.supplier, earlier.member) != (period.supplier, period.member):
+            faults.at(index, "start_date", _overlap(period, earlier))
+        elif earlier is None or earlier.end_date != period.end_date:
+            added[index] = standing[period.facility_id][period.start_date] = period
+            replaced += [earlier.pk] if earlier else []
+    for index, period in added.items():
+        for other in standing[period.facility_id].values():
+            first, second = sorted((period, other), key=lambda each: each.start_date)
+            # Of two new rows, the later one is the fault.
+            is_reported_here = other.pk is not None or second is period
+            if other is not period and is_reported_here and (first.end_date or date.max) >= second.start_date:
+                faults.at(index, "start_date", _overlap(period, other))
+    faults.refuse()
+
+    Facility.objects.bulk_update(
+        {period.facility for period in wanted.values()}, ["certificate_number"], 2000
+    )
+    SupplyPeriod.objects.filter(pk__in=replaced).update(known_until=now)
+    SupplyPeriod.objects.bulk_create(added.values(), batch_size=2000)
+    audit.record_all(
+        [
+            audit.entry(
+                actor=actor,
+                action="registered",
+                subject=p.facility,
+                now=now,
+                details={"supply": say_period(p)},
+            )
+            for p in added.values()
+        ]
+    )
+    figures = {
+        "added": len(added) - len(replaced),
+        "changed": len(replaced),
+        "unchanged": len(wanted) - len(added),
+    }
+    return Outcome(
+        f"{counted(figures['added'], 'registration')} added, {len(replaced):,} changed,"
+        f" {figures['unchanged']:,} unchanged.",
+        figures,
+        [
+            Finding(f"{say_period(p)}.", Level.NOTE, subject=str(p.facility), entry=at)
+            for at, p in added.items()
+        ],
+    )
+
+
+def _overlap(period: SupplyPeriod, other: SupplyPeriod) -> str:
+    return f"This overlaps the supply of {period.facility} by {say_period(other)}. A facility has one supplier at a time."
+
+
+def _wanted_periods(
+    actor: Actor, entries: Sequence[RegistrationEntry], faults: Faults, now: datetime
+) -> dict[int, SupplyPeriod]:
+    directory = Directory(actor, faults)
+    directory.load_facilities(entry.account_number for entry in entries)
+    certified = Facility.objects.filter(
+        certificate_number__in={entry.certificate_number for entry in entries}
+    )
+    holders = {facility.certificate_number: facility for facility in certified}
+    wanted = {}
+    for index, entry in distinct(entries, faults, "du", "account_number", "start_date"):
+        before = faults.count
+        facility = directory.facility(index, directory.utility(index, entry.du), entry.account_number)
+        supplier = directory.participant(index, "supplier", entry.supplier, SUPPLIERS)
+        member = directory.participant(index, "member", entry.member, {Role.CC})
+        if not entry.supplier and not entry.member:
+            faults.at(index, "supplier", "Name the supplier, unless the customer is a Direct WESM Member.")
+        if entry.end_date and entry.end_date < entry.start_date:
+            faults.at(
+                index, "end_date", f"The last day, {entry.end_date}, is before the first, {entry.start_date}."
+            )
+        if facility is None:
+            continue
+        if facility.certificate_number not in ("", entry.certificate_number):
+            faults.at(
+                index, "certificate_number", f"{facility} has the certificate {facility.certificate_number}."
+            )
+        elif (holder := holders.setdefault(entry.certificate_number, facility)) != facility:
+            faults.at(
+                index,
+                "certificate_number",
+                f"This is the certificate of {holder}. One certificate is one facility.",
+            )
+        else:
+            facility.certificate_number = entry.certificate_number
+        if faults.count == before:
+            wanted[index] = SupplyPeriod(
+                facility=facility,
+                supplier=supplier,
+                member=member,
+                start_date=entry.start_date,
+                end_date=entry.end_date,
+                known_from=now,
+            )
+    return wanted

@@ -1,0 +1,139 @@
+"""The registry's lists."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.db.models import Q
+
+from core.access import Actor
+from core.catalogue import register
+from core.forms import ChoiceField, CodeField, DateField, Form, today
+from core.listing import ID, Action, Column, Report, Rows
+from core.market_time import end_of
+from core.roles import Role
+from registry import queries
+from registry.models import Facility
+from registry.operations.customers import lacking_columns
+
+
+class ParticipantArguments(Form):
+    role = ChoiceField(dict(Role.choices), blank="Any", required=False)
+
+
+class CustomerArguments(Form):
+    du = CodeField(required=False, label="Utility")
+    grid_sein = CodeField(required=False, label="Grid point")
+
+
+class RegistrationArguments(Form):
+    on = DateField(required=False, label="Supplied on")
+    known_on = DateField(
+        required=False, label="As known on", help_text="At the end of that day. By default, now."
+    )
+    supplier = CodeField(required=False)
+
+
+def _participants(actor: Actor, given: Mapping[str, Any]) -> Rows:
+    return queries.participants(actor).filter(roles__contains=[given["role"]] if given["role"] else [])
+
+
+def _registrations(actor: Actor, given: Mapping[str, Any]) -> Rows:
+    known = Q(known_until=None)
+    if given["known_on"]:
+        moment = end_of(given["known_on"])
+        known = (known | Q(known_until__gte=moment)) & Q(known_from__lt=moment)
+    rows = queries.supply_periods(actor).filter(known)
+    return rows.overlapping(given["on"], given["on"]) if given["on"] else rows
+
+
+register(
+    Report(
+        name="participants",
+        title="Participants",
+        description="The organisations of the market, and their roles.",
+        right="participants.view",
+        form=ParticipantArguments,
+        search=["code", "name"],
+        rows=_participants,
+        columns=[ID, Column("code", "Code", "code"), Column("name", "Name"), Column("roles", "Roles")],
+        actions=[
+            Action("Add a participant", "/imports/participants/entry/"),
+            Action("Upload", "/imports/participants/"),
+        ],
+    )
+)
+
+FORM_STATUS = Column(
+    "form", "Form", "status", compute=lambda row: "incomplete" if row.lacking else "complete"
+)
+
+CUSTOMERS = register(
+    Report(
+        name="customers",
+        title="Customers",
+        description="Contestable customers' facilities, as their utilities reported them.",
+        right="customers.view",
+        form=CustomerArguments,
+        filters={"du": "du__code", "grid_sein": "grid_point__sein"},
+        search=["customer_name", "account_number", "certificate_number", "meter_number"],
+        rows=lambda actor, given: queries.with_supplier(actor, queries.facilities(actor), today()),
+        columns=[
+            ID,
+            Column("customer_name", "Customer", link=Facility.get_absolute_url),
+            Column("du", "Utility", "code", "du__code"),
+            Column("account_number", "Account", "code", link=Facility.get_absolute_url),
+            Column("grid_sein", "Grid point", "code", "grid_point__sein"),
+            Column("certificate_number", "Certificate", "code"),
+            Column("supplier", "Supplier today", "code", "supplier_code"),
+            FORM_STATUS,
+            Column("lacking", "Lacking", compute=lacking_columns, on_page=False),
+            Column("billing_address", "Billing address", on_page=False),
+            Column("service_address", "Service address", on_page=False),
+            Column("telephone", "Telephone", on_page=False),
+            Column("email", "E-mail", on_page=False),
+            Column("meter_number", "Meter number", on_page=False),
+            Column("meter_specification", "Meter specification", on_page=False),
+            Column("validated_on", "Validated on", "date", "validated_date", on_page=False),
+        ],
+        actions=[
+            Action("Upload the form", "/imports/customers/"),
+            Action("File one customer", "/imports/customers/entry/"),
+        ],
+        empty="No customer has been filed that is yours to see.",
+    )
+)
+
+SUPPLY_COLUMNS = [
+    Column("supplier", "Supplier", "code", "supplier__code"),
+    Column("member", "Direct member", "code", "member__code"),
+    Column("start_date", "First day", "date"),
+    Column("end_date", "Last day", "date"),
+    Column("known_from", "Recorded", "moment"),
+]
+
+register(
+    Report(
+        name="registrations",
+        title="Registrations",
+        description="Who supplies each facility and when: on any day, as it was known on any other.",
+        right="customers.view",
+        form=RegistrationArguments,
+        filters={"supplier": "supplier__code"},
+        search=["facility__customer_name", "facility__account_number", "facility__certificate_number"],
+        rows=_registrations,
+        columns=[
+            Column(
+                "customer_name",
+                "Customer",
+                path="facility__customer_name",
+                link=lambda row: row.facility.get_absolute_url(),
+            ),
+            Column("du", "Utility", "code", "facility__du__code"),
+            Column("account_number", "Account", "code", "facility__account_number"),
+            Column("certificate_number", "Certificate", "code", "facility__certificate_number"),
+            *SUPPLY_COLUMNS,
+        ],
+        actions=[Action("Upload opening registrations", "/imports/registrations/")],
+        empty="No supply is registered that is yours to see.",
+    )
+)

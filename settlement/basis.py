@@ -1,0 +1,113 @@
+"""Gathers what a run rests on: who answers for each meter-day, and which version of it is approved."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from core.market_time import BillingPeriod, day_number, say_dates
+from core.packing import Integers, pack, unpack
+from core.refusals import Finding, Level
+from metering.approved import approved_versions
+from metering.models import Meter
+from registry.models import Facility
+from registry.spans import Span, supply_spans
+from settlement.models import RunPoint
+from settlement.rules.gesq import NO_VERSION, Basis, Capacity
+
+NO_POINT = NO_METER = 0
+
+
+@dataclass(frozen=True)
+class Gathered:
+    period: BillingPeriod
+    # By grid point. Facilities whose form names none stand under NO_POINT.
+    points: dict[int, Basis]
+
+    def gaps(self, level: Level) -> tuple[list[Finding], int]:
+        """What is not approved, by meter, and how many meter-days that is."""
+        dates, lacking = self.period.dates, defaultdict(set)
+        for basis in self.points.values():
+            gaps = basis.rows(basis.version == NO_VERSION)
+            for meter, facility, day in zip(
+                gaps.meter.tolist(), gaps.facility.tolist(), gaps.day.tolist(), strict=True
+            ):
+                lacking[meter, facility].add(dates[day])
+        seins = dict(Meter.objects.filter(pk__in=[meter for meter, _ in lacking]).values_list("pk", "sein"))
+        unmetered = Facility.objects.select_related("du").in_bulk(
+            [pk for meter, pk in lacking if meter == NO_METER]
+        )
+        findings = [
+            Finding(f"Not approved on {say_dates(sorted(days))}.", level, subject=seins[meter])
+            if meter != NO_METER
+            else Finding(
+                f"No main meter is registered, so there is no approved data on {say_dates(sorted(days))}.",
+                level,
+                subject=str(unmetered[facility]),
+            )
+            for (meter, facility), days in lacking.items()
+        ]
+        return sorted(findings, key=lambda finding: finding.subject), sum(map(len, lacking.values()))
+
+    def without_grid_point(self) -> list[Finding]:
+        ids = set(self.points[NO_POINT].facility.tolist()) if NO_POINT in self.points else set()
+        facilities = Facility.objects.filter(pk__in=ids).select_related("du").order_by("id")
+        return [Finding("The utility's form names no grid point.", subject=str(row)) for row in facilities]
+
+
+def gather(period: BillingPeriod, *, not_from: Sequence[int] = ()) -> Gathered:
+    """`not_from` names deliveries whose data is passed over."""
+    first, last = period.bounds
+    main_meters = defaultdict(list)
+    # Each: grid point, participant, capacity, facility, meter, first day, last day.
+    stretches: list[tuple[int, ...]] = []
+    for pk, facility, point, du, start, end in Meter.objects.filter(backs_up=None).values_list(
+        "pk", "facility", "grid_point", "grid_point__du", "start_date", "end_date"
+    ):
+        if point:
+            stretches.append((point, du, Capacity.UTILITY, 0, pk, day_number(first), day_number(last)))
+        else:
+            main_meters[facility].append((pk, start or date.min, end or date.max))
+    for span in supply_spans(first, last):
+        stretches += _stretches(span, main_meters[span.facility_id])
+
+    table = np.array(sorted(stretches), np.int64).reshape(-1, 7)
+    lengths = table[:, 6] - table[:, 5] + 1
+    point, participant, capacity, facility, meter, start, _ = np.repeat(table, lengths, axis=0).T
+    day = start + np.arange(len(start)) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+    version = _versions(meter, day, approved_versions(first, last, not_from=not_from))
+    whole = Basis(day - day_number(first), participant, capacity, facility, meter, version)
+    ids, starts = np.unique(point, return_index=True)
+    parts = np.split(np.arange(len(point)), starts[1:])
+    return Gathered(period, {int(pk): whole.rows(rows) for pk, rows in zip(ids, parts, strict=False)})
+
+
+def _stretches(span: Span, meters: list[tuple[int, date, date]]) -> list[tuple[int, ...]]:
+    capacity = Capacity.MEMBER if span.is_member else Capacity.SUPPLIER
+    whose = (span.grid_point_id or NO_POINT, span.participant_id, capacity, span.facility_id)
+    stretches: list[tuple[int, ...]] = []
+    uncovered = set(range(day_number(span.first_date), day_number(span.last_date) + 1))
+    for pk, start, end in meters:
+        first, last = day_number(max(start, span.first_date)), day_number(min(end, span.last_date))
+        if first <= last:
+            stretches.append((*whose, pk, first, last))
+            uncovered.difference_update(range(first, last + 1))
+    return stretches + [(*whose, NO_METER, day, day) for day in uncovered]
+
+
+def _versions(meter: Integers, day: Integers, approved: Integers) -> Integers:
+    # The sentinel gives every search a place to land.
+    keys = np.append(approved[:, 0] * 2**20 + approved[:, 1], np.iinfo(np.int64).max)
+    order, wanted = np.argsort(keys), meter * 2**20 + day
+    found = order[np.searchsorted(keys, wanted, sorter=order)]
+    return np.where(keys[found] == wanted, np.append(approved[:, 2], NO_VERSION)[found], NO_VERSION)
+
+
+def packed(basis: Basis) -> dict[str, bytes]:
+    return {name: pack(values) for name, values in vars(basis).items()}
+
+
+def basis_of(point: RunPoint) -> Basis:
+    return Basis(**{name: unpack(getattr(point, name)) for name in Basis.__annotations__})

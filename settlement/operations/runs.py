@@ -1,0 +1,209 @@
+"""A settlement run in three steps: plan, settle each grid point, then check and publish."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import datetime
+
+import numpy as np
+from django.db import transaction
+
+from core import audit
+from core.access import Actor
+from core.jobs.outcome import Outcome
+from core.locks import lock_until_commit
+from core.market_time import BillingPeriod, end_of, say_date
+from core.models import Job
+from core.packing import Integers, pack, unpack
+from core.refusals import Finding, Level, Offer, Refusal, counted
+from core.rulebook import Rulebook
+from metering.operations.approval import late_deliveries
+from metering.versions import METER_DATA, energy_of
+from registry.models import GridPoint
+from settlement import basis
+from settlement.models import Quantity, Run, RunPoint
+from settlement.rules.gesq import NO_VERSION, Basis, Energy, Share, settle_point
+
+CUTOFF_CLAUSE = "Retail Metering Manual 7.4.2.2"
+VERSIONS_AT_ONCE = 4000
+# Half of what 64 bits hold, in micro-kWh: some fifty years of the country's consumption.
+MOST_ENERGY = 2.0**62
+
+
+class NotApproved(Refusal):
+    """Some meter-day that the run needs has no approved version."""
+
+
+class CannotSettle(Refusal):
+    """The registry lacks something, or this kind of run is out of turn."""
+
+
+class OutOfBalance(Refusal):
+    """A grid point's stored quantities do not add up to its meter."""
+
+
+@transaction.atomic
+def plan_run(
+    *, actor: Actor, job: Job, period: BillingPeriod, kind: str, allow_incomplete: bool = False, now: datetime
+) -> Run:
+    """Record what the run rests on, so that later changes cannot reach it."""
+    actor.require("settlement.run")
+    lock_until_commit("registry")
+    lock_until_commit(METER_DATA)
+    rulebook, earlier = Rulebook.load(), Run.objects.filter(period=str(period))
+    _check_turn(period, kind, earlier.filter(kind=Run.Kind.FINAL).exists(), rulebook, now)
+    is_final = kind == Run.Kind.FINAL
+    gathered = basis.gather(period, not_from=late_deliveries(period, rulebook) if is_final else ())
+    if not gathered.points:
+        raise CannotSettle("No grid point is registered, so there is nothing to settle.")
+    if unplaced := gathered.without_grid_point():
+        raise CannotSettle(
+            "A supplied facility has no grid point.",
+            remedy="Have its utility complete the form.",
+            findings=unplaced,
+        )
+    gaps, count = gathered.gaps(Level.FAULT)
+    if gaps and not (allow_incomplete and kind == Run.Kind.PRELIMINARY):
+        raise _not_approved(period, kind, gaps, count)
+
+    run = Run.objects.create(
+        period=str(period),
+        number=earlier.count() + 1,
+        kind=kind,
+        job=job,
+        parameters={"metering.conversion": rulebook.on(period.last_date).choice("metering.conversion")},
+        basis_at=now,
+    )
+    RunPoint.objects.bulk_create(
+        RunPoint(
+            run=run,
+            grid_point=point,
+            du_id=point.du_id,
+            has_embedded_generation=point.has_embedded_generation,
+            **basis.packed(gathered.points[point.pk]),
+        )
+        for point in GridPoint.objects.filter(pk__in=gathered.points)
+    )
+    return run
+
+
+def _check_turn(period: BillingPeriod, kind: str, has_final: bool, rulebook: Rulebook, now: datetime) -> None:
+    if has_final and kind != Run.Kind.REVISION:
+        raise CannotSettle(f"{period.title} has its final run.", remedy="Run a revision (--kind revision).")
+    if kind == Run.Kind.FINAL:
+        cutoff = rulebook.timetable(period)["meter_correction_cutoff"].date
+        if now < end_of(cutoff):
+            raise CannotSettle(
+                f"Too early for the final run: meter data can be corrected until the end of {say_date(cutoff)}.",
+                clause=CUTOFF_CLAUSE,
+                remedy="Run a preliminary one.",
+            )
+
+
+def _not_approved(period: BillingPeriod, kind: str, gaps: list[Finding], count: int) -> NotApproved:
+    remedy, offers = "Load what is missing, and approve the period.", []
+    if kind == Run.Kind.PRELIMINARY:
+        remedy += " A preliminary run can also go on without them (--allow-incomplete)."
+        offers = [Offer("Go on, and mark the figures incomplete", {"allow_incomplete": True})]
+    elif kind == Run.Kind.FINAL:
+        remedy = f"A final run uses only data received by the cut-off; later data goes to a revision ({CUTOFF_CLAUSE})."
+    return NotApproved(
+        f"{period.title} cannot be settled: {counted(count, 'meter-day')} not approved.",
+        clause="Retail Metering Manual 6.8",
+        remedy=remedy,
+        findings=gaps,
+        offers=offers,
+    )
+
+
+def energy_in(rests_on: Basis) -> Iterator[Energy]:
+    ids, total = np.sort(rests_on.version[rests_on.version != NO_VERSION]), 0.0
+    for start in range(0, len(ids), VERSIONS_AT_ONCE):
+        for energy in energy_of(ids[start : start + VERSIONS_AT_ONCE]):
+            total += sum(matrix.sum(axis=1).sum(dtype=float) for matrix in energy[1:])
+            if total > MOST_ENERGY:
+                raise CannotSettle(
+                    "A grid point's readings are too large to be real.", remedy="Check their unit."
+                )
+            yield energy
+
+
+def compute(point: RunPoint) -> tuple[dict[int, Share], Integers]:
+    """From the point's recorded basis alone."""
+    rests_on = basis.basis_of(point)
+    return settle_point(
+        rests_on,
+        energy_in(rests_on),
+        days=len(point.run.billing_period.dates),
+        utility=point.du_id,
+        has_embedded_generation=point.has_embedded_generation,
+    )
+
+
+@transaction.atomic
+def settle_grid_point(*, point: RunPoint) -> None:
+    (shares, counted_flow), dates = compute(point), point.run.billing_period.dates
+    Quantity.objects.bulk_create(
+        Quantity(
+            run=point.run,
+            grid_point_id=point.grid_point_id,
+            participant_id=participant,
+            capacities=[capacity.name.lower() for capacity in sorted(share.capacities)],
+            kwh=int(share.intervals.sum()),
+            intervals=pack(share.intervals.ravel()),
+            incomplete_dates=[dates[day] for day in np.flatnonzero(share.is_incomplete)],
+            negative_intervals=share.negative_intervals,
+        )
+        for participant, share in shares.items()
+    )
+    point.counted_flow = pack(counted_flow.ravel())
+    point.save(update_fields=["counted_flow"])
+
+
+@transaction.atomic
+def publish_run(*, actor: Actor, run: Run, now: datetime) -> Outcome:
+    actor.require("settlement.run")
+    points = _check_balance(run)
+    run.published_at = now
+    run.save(update_fields=["published_at"])
+
+    quantities = run.quantities.select_related("participant", "grid_point").defer("intervals").order_by("id")
+    findings = [
+        Finding(
+            f"The utility's remainder is negative in {counted(row.negative_intervals, 'interval')}.",
+            Level.WARNING,
+            subject=str(row),
+        )
+        for row in quantities
+        if row.negative_intervals
+    ]
+    incomplete = sum(bool(row.incomplete_dates) for row in quantities)
+    if incomplete:
+        gathered = basis.Gathered(
+            run.billing_period, {point.pk: basis.basis_of(point) for point in run.points.all()}
+        )
+        findings += gathered.gaps(Level.WARNING)[0]
+    figures = {"run": run.pk, "grid_points": points, "quantities": len(quantities), "incomplete": incomplete}
+    audit.record(actor=actor, action="published", subject=run, now=now, details=figures)
+    summary = f"Published {run}: {counted(len(quantities), 'total')} at {counted(points, 'grid point')}, each in balance."
+    marked = f" {counted(incomplete, 'total')} marked incomplete." * bool(incomplete)
+    return Outcome(summary + marked, figures, findings, run.get_absolute_url())
+
+
+def _check_balance(run: Run) -> int:
+    """On what was stored: in every interval, a point's quantities add up to its counted flow."""
+    sums: dict[int, Integers | int] = defaultdict(int)
+    for point, intervals in run.quantities.values_list("grid_point", "intervals").iterator(chunk_size=100):
+        sums[point] += unpack(intervals)
+    flows = list(run.points.values_list("grid_point", "grid_point__sein", "counted_flow"))
+    faults = [
+        Finding("Its quantities do not add up to the grid meter's flow.", subject=sein)
+        for point, sein, flow in flows
+        if flow is None or not np.array_equal(sums[point], unpack(flow))
+    ]
+    if faults:
+        raise OutOfBalance(
+            "The run is out of balance, and was not published.",
+            clause="WESM Rules 3.13.6(f)",
+            findings=faults,
+        )
+    return len(flows)

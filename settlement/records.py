@@ -1,0 +1,88 @@
+"""The pages of a run and of one participant's quantities at a grid point."""
+
+from typing import Any
+from urllib.parse import urlencode
+
+from core.access import Actor
+from core.catalogue import register
+from core.detail import Facts, Record, Section
+from core.listing import Action, Column, in_full
+from core.market_time import DISPATCH_INTERVALS
+from core.packing import unpack
+from settlement import queries
+from settlement.models import Quantity
+from settlement.overviews import quantities_overview
+from settlement.reports import CHANGES, RUNS, TOTALS
+
+register(
+    Record(
+        name="runs",
+        right="quantities.view",
+        rows=queries.runs,
+        facts=[
+            Facts("Run", [*in_full(RUNS.columns, but=["id"]), Column("parameters", "Parameters", "data")])
+        ],
+        links=lambda actor, run: [
+            Action("Five-minute quantities", f"/gesq/?period={run.period}&run={run.number}")
+        ],
+        sections=[
+            Section(
+                name="totals",
+                title="Totals",
+                columns=TOTALS.columns,
+                rows=lambda actor, run: queries.quantities(actor).filter(run=run).defer("intervals"),
+                more=lambda run: f"/gesq-totals/?period={run.period}&run={run.number}",
+                empty="The run has no quantities of yours.",
+            ),
+            Section(
+                name="changes",
+                title="Changes from the run before",
+                columns=CHANGES.columns,
+                rows=queries.changes,
+                more=lambda run: f"/gesq-changes/?period={run.period}&run={run.number}",
+            ),
+        ],
+    )
+)
+
+
+def _days(actor: Actor, row: Quantity) -> list[dict[str, Any]]:
+    totals = unpack(row.intervals).reshape(-1, DISPATCH_INTERVALS).sum(axis=1).tolist()
+    return [
+        {"date": day, "kwh": kwh, "status": "incomplete" if day in row.incomplete_dates else None}
+        for day, kwh in zip(row.run.billing_period.dates, totals, strict=True)
+    ]
+
+
+def _intervals_link(actor: Actor, row: Quantity) -> list[Action]:
+    query = {
+        "period": row.run.period,
+        "run": row.run.number,
+        "participant": row.participant,
+        "grid_sein": row.grid_point,
+    }
+    return [Action("Five-minute quantities", f"/gesq/?{urlencode(query)}")]
+
+
+register(
+    Record(
+        name="gesq-totals",
+        right="quantities.view",
+        rows=queries.quantities,
+        overview=lambda actor, row: quantities_overview([row]),
+        links=_intervals_link,
+        facts=[Facts("Total", TOTALS.columns[:-1])],
+        sections=[
+            Section(
+                name="days",
+                title="Trading days",
+                columns=[
+                    Column("date", "Date", "date"),
+                    Column("kwh", "kWh", "energy"),
+                    Column("status", "Flag", "status"),
+                ],
+                rows=_days,
+            )
+        ],
+    )
+)

@@ -1,0 +1,183 @@
+"""Settlement's lists."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from django.db.models import QuerySet
+
+from core.access import Actor
+from core.catalogue import register
+from core.charts import Overview
+from core.forms import CodeField, CountField, Form, PeriodArguments, PeriodField
+from core.listing import ID, Action, Column, Expanded, Report, Rows
+from core.market_time import DISPATCH_INTERVALS, interval_end, say_dates
+from core.packing import unpack
+from settlement import queries
+from settlement.models import Quantity, Run
+from settlement.overviews import quantities_overview
+
+NOT_SETTLED = "This billing period has not been settled, or has no quantities of yours."
+
+
+class RunArguments(PeriodArguments):
+    run = CountField(
+        required=False, max_value=2**15 - 1, help_text="Its number. By default, the period's latest."
+    )
+
+    def fit(self, actor: Actor, subject: Any = None) -> None:
+        if latest := queries.runs(actor).first():
+            self.initial["period"] = latest.period
+
+
+class QuantityArguments(RunArguments):
+    participant = CodeField(required=False)
+    grid_sein = CodeField(required=False, label="Grid point")
+
+    def fit(self, actor: Actor, subject: Any = None) -> None:
+        super().fit(actor)
+        if not actor.is_staff:
+            self.fields["participant"].widget = self.fields["participant"].hidden_widget()
+
+
+class RunListArguments(Form):
+    period = PeriodField(required=False)
+
+
+class IntervalRow(NamedTuple):
+    participant: str
+    grid_sein: str
+    interval_end: datetime
+    kwh: int
+    incomplete: bool
+
+
+def _quantities(actor: Actor, given: Mapping[str, Any]) -> QuerySet[Quantity]:
+    rows = queries.quantities(actor).filter(run=queries.chosen_run(actor, given["period"], given["run"]))
+    lookups = {"participant__code": given["participant"], "grid_point__sein": given["grid_sein"]}
+    return rows.filter(**{lookup: value for lookup, value in lookups.items() if value})
+
+
+def _overview(actor: Actor, given: Mapping[str, Any]) -> Overview:
+    return quantities_overview(list(_quantities(actor, given)))
+
+
+def _intervals(actor: Actor, given: Mapping[str, Any]) -> Rows:
+    ends = [(day, interval_end(day, at)) for day in given["period"].dates for at in range(DISPATCH_INTERVALS)]
+
+    def expand(row: Quantity) -> list[IntervalRow]:
+        code, sein, incomplete = row.participant.code, row.grid_point.sein, set(row.incomplete_dates)
+        values = zip(ends, unpack(row.intervals).tolist(), strict=True)
+        return [IntervalRow(code, sein, end, kwh, day in incomplete) for (day, end), kwh in values]
+
+    return Expanded(_quantities(actor, given), len(ends), expand)
+
+
+def _changes(actor: Actor, given: Mapping[str, Any]) -> Rows:
+    run = queries.chosen_run(actor, given["period"], given["run"])
+    return queries.changes(actor, run) if run else []
+
+
+def _flags(row: Quantity) -> str:
+    flags = [f"Incomplete on {say_dates(row.incomplete_dates)}."] * bool(row.incomplete_dates)
+    return " ".join(
+        flags
+        + [f"Negative remainder in {row.negative_intervals:,} intervals."] * bool(row.negative_intervals)
+    )
+
+
+TOTALS = register(
+    Report(
+        name="gesq-totals",
+        title="Settlement quantities",
+        description="Gross energy settlement quantities for a billing period, at each grid point. Consumption "
+        "is positive and export negative.",
+        right="quantities.view",
+        form=QuantityArguments,
+        rows=lambda actor, given: _quantities(actor, given).defer("intervals"),
+        overview=_overview,
+        columns=[
+            Column("participant", "Participant", "code", "participant__code"),
+            Column("grid_sein", "Grid point", "code", "grid_point__sein"),
+            Column("kwh", "kWh", "energy", link=Quantity.get_absolute_url),
+            Column("capacities", "As"),
+            Column(
+                "incomplete",
+                "Incomplete",
+                "yes-no",
+                compute=lambda row: bool(row.incomplete_dates),
+                on_page=False,
+            ),
+            Column("negative_intervals", "Negative intervals", "count", on_page=False),
+            Column("flags", "Flags", compute=_flags),
+            Column("run", "Run", "count", "run__number", on_page=False),
+            ID,
+        ],
+        actions=[Action("Settle a period", "/run/settle/")],
+        empty=NOT_SETTLED,
+    )
+)
+
+register(
+    Report(
+        name="gesq",
+        title="Five-minute quantities",
+        description="Gross energy settlement quantities in each dispatch interval, which is named by its end.",
+        right="quantities.view",
+        form=QuantityArguments,
+        rows=_intervals,
+        overview=_overview,
+        is_sortable=False,
+        columns=[
+            Column("participant", "Participant", "code"),
+            Column("grid_sein", "Grid point", "code"),
+            Column("interval_end", "Interval ending", "moment"),
+            Column("kwh", "kWh", "energy"),
+            Column("incomplete", "Incomplete", "yes-no"),
+        ],
+        empty=NOT_SETTLED,
+    )
+)
+
+CHANGES = register(
+    Report(
+        name="gesq-changes",
+        title="Changes between runs",
+        description="The totals that differ from the period's run before.",
+        right="quantities.view",
+        form=RunArguments,
+        rows=_changes,
+        columns=[
+            Column("participant", "Participant", "code"),
+            Column("grid_sein", "Grid point", "code"),
+            Column("kwh_before", "Before, kWh", "energy"),
+            Column("kwh", "Now, kWh", "energy"),
+            Column("kwh_change", "Change, kWh", "energy"),
+        ],
+        empty="No total differs from the run before, or the period has had fewer than two runs.",
+    )
+)
+
+RUNS = register(
+    Report(
+        name="runs",
+        title="Settlement runs",
+        description="A published run never changes. A correction comes as a later run.",
+        right="quantities.view",
+        form=RunListArguments,
+        filters={"period": "period"},
+        rows=lambda actor, given: queries.runs(actor),
+        columns=[
+            ID,
+            Column("period", "Billing period", link=Run.get_absolute_url),
+            Column("number", "Run", "count"),
+            Column(
+                "kind", "Kind", "status", tones={"preliminary": "busy", "final": "good", "revision": "warn"}
+            ),
+            Column("basis_at", "Data as at", "moment"),
+            Column("published_at", "Published", "moment"),
+        ],
+        actions=[Action("Settle a period", "/run/settle/")],
+        empty="No period has been settled.",
+    )
+)
