@@ -220,11 +220,8 @@ class ReadingOptions(Form):
         return codecs.lookup(name).name if name else ""
 
 
-def cleaned(form_class: type[forms.Form], arguments: Mapping[str, Any]) -> dict[str, Any]:
-    return valid(form_class(arguments))
-
-
-def valid(form: forms.Form) -> dict[str, Any]:
+def cleaned(form_class: type[forms.Form], arguments: Mapping[str, Any], files: Any = None) -> dict[str, Any]:
+    form = form_class(arguments, files)
     if not form.is_valid():
         findings = [
             Finding(str(message), subject="" if name == "__all__" else name)

@@ -9,7 +9,7 @@ from django.db.models import Q, QuerySet
 
 from core.access import Actor
 from core.charts import Overview
-from core.forms import Form, NoArguments, TextField, valid
+from core.forms import Form, NoArguments, TextField, cleaned
 from core.market_time import BillingPeriod
 from core.refusals import BadInput
 from core.units import kwh
@@ -107,7 +107,7 @@ class Report:
     def select(self, actor: Actor, arguments: Mapping[str, Any]) -> Rows:
         """The rows for arguments as they were typed, `sort` among them."""
         actor.require(self.right)
-        values = valid(self.arguments_form(arguments))
+        values = cleaned(self.arguments_form, arguments)
         rows = self.rows(actor, values)
         if isinstance(rows, QuerySet):
             given = {

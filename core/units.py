@@ -46,12 +46,6 @@ def plain(number: Decimal) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
-def say_kwh(number: Decimal) -> tuple[str, str]:
-    """Up to the whole Wh, and the three digits after, which a page sets smaller."""
-    text = f"{number:,.6f}"
-    return text[:-3], text[-3:]
-
-
 def about_kwh(micro: int) -> str:
     """For a headline. The exact figure stands in the table below it."""
     return f"{round_half_up(Fraction(micro, MICRO)):,} kWh"

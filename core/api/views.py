@@ -18,7 +18,7 @@ from core.detail import Record
 from core.downloads import FORMATS, report_file, stored_file
 from core.entries import MOST_ROWS, EntryKind
 from core.exports import json_row
-from core.forms import ChoiceField, CountField, Form, TextField, cleaned, refuse_unknown, valid
+from core.forms import ChoiceField, CountField, Form, TextField, cleaned, refuse_unknown
 from core.jobs.outcome import Outcome
 from core.listing import Report, count_of
 from core.models import Job
@@ -94,7 +94,7 @@ def carry_out(request: Request, actor: Actor, act: Act, pk: int | None = None) -
     row, fields = act.find(actor, pk), act.form.base_fields
     arguments = arguments_of(request, fields)
     refuse_unknown([*arguments, *request.FILES], fields)
-    values = valid(act.form(arguments, request.FILES))
+    values = cleaned(act.form, arguments, request.FILES)
     return _outcome(act.carry_out(actor=actor, row=row, values=values, now=timezone.now()))
 
 

@@ -1,10 +1,14 @@
 """How values, tables and charts look on every page."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 from django import forms, template
+from django.contrib.staticfiles import finders
 from django.template import Context
 from django.utils.html import format_html, json_script
 from django.utils.safestring import SafeString
@@ -13,7 +17,7 @@ from core.access import Actor
 from core.charts import Chart
 from core.listing import Column
 from core.market_time import PHT
-from core.units import plain, say_kwh
+from core.units import plain
 from core.web import guard
 
 register = template.Library()
@@ -44,7 +48,11 @@ def _shown(column: Column, value: Any) -> str:
         case "number":
             return f"{type(value)(plain(value)):,f}"
         case "energy":
-            return format_html("{}<small>{}</small>", *say_kwh(value))
+            # Millionths stand smaller, and unseen where they are zero, so that the points line up.
+            text = f"{value:,.6f}"
+            return format_html(
+                '{}<small class="{}">{}</small>', text[:-3], "zero" * text.endswith("000"), text[-3:]
+            )
         case "code":
             return format_html("<code>{}</code>", value)
         case "data":
@@ -104,6 +112,15 @@ def field(bound: forms.BoundField, hints: bool = True) -> dict[str, Any]:
 @register.filter
 def chart_data(chart: Chart) -> SafeString:
     return json_script(asdict(chart))
+
+
+@register.simple_tag
+@cache
+def map_style_id() -> str:
+    """Unless it finds an element with this id, the chart library adds styles for maps, which our policy forbids."""
+    library = Path(str(finders.find("plotly/plotly.min.js"))).read_bytes()
+    found = re.search(rb'getElementById\("([0-9a-f]{64})"\)', library)
+    return found[1].decode() if found else "no-map-style"
 
 
 @register.filter

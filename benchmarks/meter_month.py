@@ -1,0 +1,105 @@
+"""A seeded market, and a month of its readings in the ten-column layout."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.harness import Bench
+from core.market_time import BillingPeriod
+
+# Thirty days.
+PERIOD = BillingPeriod(2026, 7)
+INTERVALS = len(PERIOD.dates) * 96
+METERS_AT_A_POINT = 100
+SUPPLIERS = 20
+HEADER = "SEIL,BDATE,TIME,KW_DEL,KWH_DEL,KVARH_DEL,KW_REC,KWH_REC,KVARH_REC,ESTIMATION_FLAG"
+
+
+@dataclass(frozen=True)
+class Market:
+    """Every hundredth meter is a grid point's, and feeds the 99 after it."""
+
+    meters: int
+
+    def sein(self, number: int) -> str:
+        return f"R3MBENCH{number:07}01" if number % METERS_AT_A_POINT else f"MF3MBENCH{number:06}"
+
+    def point(self, number: int) -> str:
+        return self.sein(number - number % METERS_AT_A_POINT)
+
+    def supplier(self, number: int) -> str:
+        return f"RES{number % SUPPLIERS}"
+
+    @property
+    def customers(self) -> list[int]:
+        return [number for number in range(self.meters) if number % METERS_AT_A_POINT]
+
+    def register(self, bench: Bench) -> None:
+        customers, points = self.customers, range(0, self.meters, METERS_AT_A_POINT)
+        suppliers = [f"RES{number},Supplier {number},RES" for number in range(SUPPLIERS)]
+        bench.load("participants", ["code,name,roles", "DU,Utility,DU RMSP", *suppliers])
+        bench.load(
+            "grid-points",
+            ["sein,du,region,trading_node,embedded_generation,rmsp,interval_minutes"]
+            + [f"{self.sein(number)},DU,LUZON,N{number},no,DU,15" for number in points],
+        )
+        bench.load(
+            "customers",
+            [
+                "du,account_number,customer_name,billing_address,service_address,telephone,email,meter_number,"
+                "meter_specification,grid_sein,validated_on"
+            ]
+            + [
+                f"DU,{n},Site {n},a,b,1,site@example.com,S{n},interval,{self.point(n)},2026-01-05"
+                for n in customers
+            ],
+        )
+        bench.load(
+            "meters",
+            ["sein,du,account_number,rmsp,serial_number,interval_minutes"]
+            + [f"{self.sein(n)},DU,{n},DU,S{n},15" for n in customers],
+        )
+        bench.load(
+            "registrations",
+            ["du,account_number,certificate_number,supplier,start_date"]
+            + [f"DU,{n},COC{n},{self.supplier(n)},2026-01-26" for n in customers],
+        )
+
+    def write_readings(self, path: Path, *, in_time_order: bool = False) -> None:
+        """Each value is random to the Wh, and one meter in ten also exports."""
+        import pyarrow as pa
+        from pyarrow import csv
+
+        def decimals(thousandths: np.ndarray) -> pa.Array:
+            words = np.column_stack([thousandths, np.zeros_like(thousandths)])
+            return pa.Array.from_buffers(pa.decimal128(18, 3), len(words), [None, pa.py_buffer(words)])
+
+        seins = pa.array([self.sein(number) for number in range(self.meters)])
+        dates = pa.array([f"{day:%m/%d/%Y}" for day in PERIOD.dates])
+        times = pa.array([f"{minutes // 60:02}:{minutes % 60:02}" for minutes in range(15, 1441, 15)])
+        random, total = np.random.default_rng(1), self.meters * INTERVALS
+        with path.open("wb") as file:
+            file.write(f"{HEADER}\n".encode())
+            for start in range(0, total, 200_000):
+                rows = np.arange(start, min(start + 200_000, total))
+                meter, at = (
+                    np.divmod(rows, self.meters)[::-1] if in_time_order else np.divmod(rows, INTERVALS)
+                )
+                wh = (
+                    random.integers(20_000, 400_000, len(rows))
+                    + (meter % METERS_AT_A_POINT == 0) * 50_000_000
+                )
+                export = random.integers(0, 9_000, len(rows)) * (meter % 10 == 5)
+                numbers = [
+                    decimals(values) for each in (wh, export) for values in (each * 4, each, each // 3)
+                ]
+                columns = [
+                    seins.take(meter),
+                    dates.take(at // 96),
+                    times.take(at % 96),
+                    *numbers,
+                    pa.nulls(len(rows), pa.string()),
+                ]
+                table = pa.table(columns, names=HEADER.split(","))
+                csv.write_csv(table, file, csv.WriteOptions(include_header=False, quoting_style="none"))

@@ -1,0 +1,52 @@
+# Set POSTGRES_PASSWORD, CRB_SECRET_KEY and CRB_URL in `.env`: see docs/operating.md.
+x-portal: &portal
+  build: .
+  init: true
+  restart: unless-stopped
+  environment:
+    DATABASE_URL: postgres://crb:${POSTGRES_PASSWORD:?}@postgres/crb
+    REDIS_URL: redis://redis:6379/0
+    CRB_SECRET_KEY: ${CRB_SECRET_KEY:?}
+    CRB_URL: ${CRB_URL:-http://localhost:8000}
+    CRB_FROM_EMAIL: ${CRB_FROM_EMAIL:-}
+    EMAIL_URL: ${EMAIL_URL:-}
+  volumes:
+    - files:/data
+  depends_on:
+    postgres: {condition: service_healthy}
+    redis: {condition: service_started}
+
+services:
+  web:
+    <<: *portal
+    command: [crb, serve, --only, web, --host, 0.0.0.0]
+    ports:
+      - 127.0.0.1:8000:8000
+  worker:
+    <<: *portal
+    command: [crb, serve, --only, worker]
+  scheduler:
+    <<: *portal
+    command: [crb, serve, --only, scheduler]
+
+  postgres:
+    image: postgres:18
+    restart: unless-stopped
+    shm_size: 1gb
+    environment:
+      POSTGRES_USER: crb
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?}
+    volumes:
+      - database:/var/lib/postgresql
+    healthcheck:
+      test: [CMD, pg_isready, --host, 127.0.0.1, --username, crb]
+      interval: 5s
+  redis:
+    image: redis:8
+    restart: unless-stopped
+    # Redis only carries work, so it keeps nothing.
+    command: [redis-server, --save, ""]
+
+volumes:
+  database:
+  files:

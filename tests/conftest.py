@@ -1,0 +1,90 @@
+import os
+from datetime import datetime
+
+import environ
+import pytest
+import time_machine
+from django.conf import settings
+from django.core.cache import cache
+from django.db import connections, transaction
+from django.utils import timezone
+from hypothesis import HealthCheck
+from hypothesis import settings as hypothesis_settings
+
+from core.market_time import PHT
+from crb_portal.demo.market import load_market
+from crb_portal.embedded.lease import embedded_servers
+from crb_portal.embedded.postgres import Postgres
+from crb_portal.home import home_folder
+from tests import market
+from tests.portal import Portal
+
+hypothesis_settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=50,
+    suppress_health_check=list(HealthCheck),
+)
+hypothesis_settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings():
+    """Embedded PostgreSQL, or the server that CRB_TEST_DATABASE_URL names."""
+
+    def use(url):
+        settings.DATABASES["default"].update(environ.Env.db_url_config(url))
+        settings.DATABASES["default"]["TEST"]["NAME"] = f"test_crb_{os.getpid()}"
+        options = settings.DATABASES["default"].setdefault("OPTIONS", {})
+        options["options"] = "-c synchronous_commit=off"
+
+    if url := os.environ.get("CRB_TEST_DATABASE_URL"):
+        use(url)
+        yield
+        return
+    with embedded_servers(home_folder(), [Postgres]) as (server,):
+        use(server.url)
+        yield
+        connections.close_all()
+
+
+@pytest.fixture(autouse=True)
+def _no_rate_limit_carries_over():
+    cache.clear()
+
+
+@pytest.fixture
+def clock():
+    """Sets the time, as `clock("2026-06-04 10:00")` in market time."""
+    with time_machine.travel(timezone.now(), tick=False) as traveller:
+        yield lambda text: traveller.move_to(datetime.fromisoformat(text).replace(tzinfo=PHT).timestamp())
+
+
+@pytest.fixture
+def small_market(db):
+    market.register_small_market()
+
+
+@pytest.fixture(scope="module")
+def demo_market(django_db_setup, django_db_blocker):
+    """The demonstration market, loaded once for a module. Each test's own changes still roll back."""
+    whole_module = transaction.atomic()
+    with django_db_blocker.unblock():
+        whole_module.__enter__()
+    try:
+        with django_db_blocker.unblock():
+            load_market(now=timezone.now(), tell=lambda stage: None)
+        yield
+    finally:
+        with django_db_blocker.unblock():
+            transaction.set_rollback(True)
+            whole_module.__exit__(None, None, None)
+
+
+@pytest.fixture(scope="session")
+def running_demo(tmp_path_factory):
+    """`crb demo` with its real worker, shared by the browser tests. Each of them keeps to its own cases."""
+    with Portal(tmp_path_factory.mktemp("demo")).serving("demo") as portal:
+        yield portal

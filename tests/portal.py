@@ -1,0 +1,91 @@
+"""The `crb` command as real processes, on a home of their own."""
+
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from http.client import HTTPConnection
+from pathlib import Path
+
+import psutil
+
+PATIENCE_SECONDS = 180
+
+
+def wait_for(condition, what):
+    give_up_at = time.monotonic() + PATIENCE_SECONDS
+    while not (result := condition()):
+        assert time.monotonic() < give_up_at, f"Gave up waiting for {what}."
+        time.sleep(0.1)
+    return result
+
+
+class Portal:
+    def __init__(self, folder, command=None, **variables):
+        self.folder, self.home = Path(folder), Path(folder) / "home"
+        self.command = command or [sys.executable, "-m", "crb_portal"]
+        self.environment = os.environ | {"CRB_HOME": str(self.home)} | variables
+        self.port = self.process = None
+
+    def start(self, *arguments, **options):
+        return subprocess.Popen(
+            [*self.command, *arguments], cwd=self.folder, env=self.environment, text=True, **options
+        )
+
+    def crb(self, *arguments, code=0):
+        process = self.start(*arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+        out, err = process.communicate(timeout=PATIENCE_SECONDS)
+        assert (process.returncode, "Traceback" in err) == (code, False), err
+        return out, err
+
+    def load(self, kind, text):
+        (self.folder / f"{kind}.csv").write_text(text)
+        return self.crb("import", kind, f"{kind}.csv")
+
+    @property
+    def output(self):
+        return (self.folder / "output.txt").read_text()
+
+    @property
+    def url(self):
+        return f"http://127.0.0.1:{self.port}"
+
+    @contextmanager
+    def serving(self, command="serve", *arguments):
+        with (self.folder / "output.txt").open("w") as output:
+            self.process = self.start(command, "--port", "0", *arguments, stdout=output, stderr=output)
+        try:
+            wait_for(
+                lambda: "Ctrl-C" in self.output or self.process.poll() is not None, "the portal to start"
+            )
+            assert self.process.poll() is None, self.output
+            self.port = int(re.search(r"http://127.0.0.1:(\d+)", self.output)[1])
+            yield self
+        finally:
+            self.process.send_signal(signal.SIGINT)
+            self.process.wait(PATIENCE_SECONDS)
+
+    def request(self, method, path, body=None, headers=None):
+        connection = HTTPConnection("127.0.0.1", self.port, timeout=60)
+        connection.request(method, path, body, headers or {})
+        answer = connection.getresponse()
+        content = answer.read()
+        connection.close()
+        return answer.status, json.loads(content) if "json" in answer.getheader(
+            "Content-Type", ""
+        ) else content
+
+    def processes(self):
+        """All that run on this home, found by the environment that they inherited."""
+        found = []
+        for process in psutil.process_iter():
+            with suppress(psutil.Error):
+                is_own = process.environ().get("CRB_HOME") == str(self.home) or process.cwd().startswith(
+                    str(self.home)
+                )
+                found += [process] * (is_own and process.status() != psutil.STATUS_ZOMBIE)
+        return found
