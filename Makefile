@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-SOURCE := crb_portal core registry metering settlement
+SOURCE := crb_portal core registry metering settlement switching compliance ilp
 
 .PHONY: demo install test lint benchmark lock
 

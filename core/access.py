@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Set
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 from typing import Any, Self, TypeVar
 
 from django.conf import settings
@@ -18,6 +19,8 @@ Rows = TypeVar("Rows", bound="QuerySet[Any]")
 
 # Held, beside the market roles, by a person who administers their organisation.
 ADMINISTRATOR = "administrator"
+# Held only by the `crb` command and the schedule, which also work where the CRB's officers may not.
+OPERATOR = "operator"
 
 
 class Channel(StrEnum):
@@ -46,7 +49,7 @@ class Actor:
         organisation, _ = Organisation.objects.get_or_create(
             code=OPERATOR_CODE, defaults={"name": Role.CRB.label, "roles": [Role.CRB]}
         )
-        return cls(organisation, frozenset({Role.CRB, ADMINISTRATOR}), channel)
+        return cls(organisation, frozenset({Role.CRB, ADMINISTRATOR, OPERATOR}), channel)
 
     @property
     def name(self) -> str:
@@ -61,9 +64,13 @@ class Actor:
     def holds(self, *roles: str) -> bool:
         return not self.roles.isdisjoint(roles)
 
-    def may(self, right: str) -> bool:
+    @cached_property
+    def rights(self) -> frozenset[str]:
         grants: Mapping[str, Set[str]] = import_string(settings.GRANTS)
-        return self.holds(*grants.get(right, ()))
+        return frozenset(right for right, roles in grants.items() if self.holds(*roles))
+
+    def may(self, right: str) -> bool:
+        return right in self.rights
 
     def require(self, right: str) -> None:
         if not self.may(right):

@@ -1,7 +1,7 @@
-"""Every import kind, job, report, record, act and menu.
+"""Every import kind, job, report, record, act, menu and sweep.
 
-Apps register theirs in modules named `imports`, `jobs`, `reports`, `records` (acts too) and `menus`. Each
-becomes a page and an API route, and the first three also a `crb` command.
+Apps register theirs in modules named `imports`, `jobs`, `reports`, `records` (acts too), `menus` and `sweeps`.
+The first five kinds each become a page and an API route, and the first three also a `crb` command.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -78,9 +78,20 @@ class Menu:
     links: Mapping[str, str]
 
 
-Entry = TypeVar("Entry", bound=JobKind | Report | Record | Act | Menu)
+@dataclass(frozen=True)
+class Sweep:
+    """Runs every few seconds, in one transaction, with the time. It must be quick when nothing is due."""
+
+    name: str
+    run: Callable[[datetime], object]
+    position: int = 50
+
+
+Entry = TypeVar("Entry", bound=JobKind | Report | Record | Act | Menu | Sweep)
 # An import kind is also a job kind, so it comes first.
-_SHELVES: dict[type, dict[str, Any]] = {kind: {} for kind in (ImportKind, JobKind, Report, Record, Act, Menu)}
+_SHELVES: dict[type, dict[str, Any]] = {
+    kind: {} for kind in (ImportKind, JobKind, Report, Record, Act, Menu, Sweep)
+}
 
 
 def register(entry: Entry) -> Entry:
@@ -119,6 +130,10 @@ def acts() -> Mapping[str, Act]:
 
 def menus() -> Mapping[str, Menu]:
     return _discovered(Menu, "menus")
+
+
+def sweeps() -> Mapping[str, Sweep]:
+    return _discovered(Sweep, "sweeps")
 
 
 def acts_on(record: Record) -> list[Act]:

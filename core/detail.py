@@ -48,6 +48,17 @@ class Section:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Download:
+    """A file that is made from a record, at `/<record>/<id>/<name>/`."""
+
+    name: str
+    label: str
+    file_name: Callable[[Any], str]
+    content: Callable[[Actor, Any], bytes]
+    shown: Condition = always
+
+
+@dataclass(frozen=True, kw_only=True)
 class Record:
     """A page at `/<name>/<id>/`, below the report of the same name."""
 
@@ -62,6 +73,7 @@ class Record:
     links: Callable[[Actor, Any], Sequence[Action]] | None = None
     # The stored files that the actor may download from `/<name>/<id>/files/<file's id>/`.
     files: Callable[[Actor, Any], QuerySet[Upload]] | None = None
+    downloads: Sequence[Download] = ()
     template: str = "core/record.html"
 
     def extend(self, *sections: Section) -> None:

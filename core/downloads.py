@@ -1,5 +1,6 @@
 """Files as HTTP responses, the same for pages and the API."""
 
+import io
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -11,11 +12,11 @@ from django.utils.text import slugify
 from core import audit
 from core.access import Actor, one
 from core.catalogue import ImportKind
-from core.detail import Record
+from core.detail import Download, Record
 from core.exports import XLSX_TYPE, csv_chunks, xlsx_file
 from core.listing import Column, Report, each
 from core.operations.exports import export_rows
-from core.refusals import BadInput
+from core.refusals import BadInput, NotFound
 
 FORMATS = ("csv", "xlsx")
 
@@ -56,3 +57,12 @@ def stored_file(actor: Actor, record: Record, pk: int, file: int) -> FileRespons
         filename=upload.name,
         content_type="application/octet-stream",
     )
+
+
+def made_file(actor: Actor, record: Record, pk: int, download: Download) -> FileResponse:
+    row = record.find(actor, pk)
+    if not download.shown(actor, row):
+        raise NotFound("There is no such file, or it is not yours to see.")
+    name, content = download.file_name(row), download.content(actor, row)
+    audit.record(actor=actor, action="downloaded", subject=name, now=timezone.now())
+    return FileResponse(io.BytesIO(content), as_attachment=True, filename=name)

@@ -7,6 +7,7 @@ operation serves a file, a page for one entry, and JSON.
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import cache
 from typing import Any, Protocol, TypeVar
 
 from django import forms
@@ -20,11 +21,11 @@ from core.forms import Form
 from core.jobs.outcome import Outcome
 from core.refusals import BadInput, Faults, Finding, Offer
 from core.tables.cells import NumberReader, clean_text
-from core.tables.dates import ORDER_OFFERS, AmbiguousDate, date_order, parse_date
+from core.tables.dates import ORDER_OFFERS, AmbiguousDate, date_order, parse_date, parse_moment
 from core.tables.layout import Layout
 
 Entry = TypeVar("Entry")
-MOST_ROWS = 200_000
+MOST_ROWS = 500_000
 
 
 class Operation(Protocol):
@@ -38,6 +39,10 @@ class EntryKind(ImportKind):
     operation: Operation
     # What the page for one entry is called.
     entry_title: str
+    # For a published layout: the order to take where the file does not show one.
+    usual_date_order: str | None = None
+    # For blank cells, from the rows above the header and the options.
+    usual_values: Callable[[Sequence[Sequence[str]], Mapping[str, Any]], Mapping[str, str]] | None = None
 
     def enter(
         self, *, actor: Actor, rows: Sequence[Mapping[str, Any]], now: datetime, faults: Faults | None = None
@@ -74,7 +79,7 @@ class EntryKind(ImportKind):
             try:
                 if (index, name) not in unread:
                     values[name] = field.clean(
-                        value if value is None or isinstance(value, list) else str(value)
+                        value if value is None or isinstance(value, list | datetime) else str(value)
                     )
             except (ValidationError, AttributeError) as problem:
                 is_blank = getattr(problem, "code", None) == "required"
@@ -90,6 +95,7 @@ def register_entries(
     entry_form: type[Form],
     example: Mapping[str, str],
     needed_headers: Sequence[str] = (),
+    optional_headers: Sequence[str] = (),
     aliases: Mapping[str, Sequence[str]] | None = None,
     **details: Any,
 ) -> EntryKind:
@@ -99,7 +105,7 @@ def register_entries(
         FileColumn(
             column,
             " ".join(filter(None, (f"{field.label}." if field.label else "", str(field.help_text)))),
-            field.required or column in needed_headers,
+            column in needed_headers or (field.required and column not in optional_headers),
             example.get(column, ""),
         )
         for column, field in fields.items()
@@ -127,10 +133,16 @@ def _load(kind: EntryKind, layout: Layout, context: JobContext) -> Outcome:
     for table, batch, share in reader:
         context.progress("Reading the file", share / 2)
         cells = {name: column.to_pylist() for name, column in batch.cells.items()}
+        usual = kind.usual_values(table.header.above, context.arguments) if kind.usual_values else {}
         for at, line in enumerate(batch.lines.tolist()):
             if line in batch.misshapen:
                 faults.at(len(rows), "", batch.misshapen[line])
-            rows.append({name: clean_text(column[at]) for name, column in cells.items()})
+            rows.append(
+                {
+                    **usual,
+                    **{name: text for name, column in cells.items() if (text := clean_text(column[at]))},
+                }
+            )
             places.append((table, line))
         if len(rows) > MOST_ROWS:
             raise BadInput(f"The file has more than {MOST_ROWS:,} rows.", remedy="Send it in parts.")
@@ -167,14 +179,22 @@ def _read_cells(
 ) -> Sequence[Offer]:
     """Respell dates and numbers in the one way that the form takes."""
     fields = kind.entry_form.base_fields
-    dates = [name for name, field in fields.items() if isinstance(field, forms.DateField)]
+    dates = {
+        name: cache(parse_date if isinstance(field, forms.DateField) else parse_moment)
+        for name, field in fields.items()
+        if isinstance(field, forms.DateField | forms.DateTimeField)
+    }
     decimals = [name for name, field in fields.items() if isinstance(field, forms.IntegerField)]
-    order = order or date_order({row.get(name, "") for row in rows for name in dates})
+    order = (
+        order or date_order({row.get(name, "") for row in rows for name in dates}) or kind.usual_date_order
+    )
     offers: Sequence[Offer] = ()
     for index, row in enumerate(rows):
-        for name in (name for name in dates + decimals if row.get(name)):
+        for name in (name for name in (*dates, *decimals) if row.get(name)):
             try:
-                row[name] = parse_date(row[name], order) if name in dates else numbers[index].parse(row[name])
+                row[name] = (
+                    dates[name](row[name], order) if name in dates else numbers[index].parse(row[name])
+                )
             except ValueError as problem:
                 faults.at(index, name, str(problem))
                 offers = ORDER_OFFERS if isinstance(problem, AmbiguousDate) else offers

@@ -3,7 +3,8 @@
 import codecs
 import re
 from collections.abc import Collection, Iterable, Mapping
-from datetime import date
+from datetime import date, datetime
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 from django import forms
@@ -13,6 +14,8 @@ from django.utils import timezone
 from core.market_time import FIRST_YEAR, LAST_YEAR, BillingPeriod, market_date
 from core.refusals import BadInput, Finding
 from core.tables.cells import clean_code, clean_text, parse_yes_no, quoted
+from core.tables.dates import parse_moment
+from core.units import plain
 
 if TYPE_CHECKING:
     from core.access import Actor
@@ -60,6 +63,48 @@ class DateField(forms.DateField):
         super().validate(value)
         if value and not FIRST_YEAR <= value.year <= LAST_YEAR:
             raise ValidationError(f"{value} is not a date between {FIRST_YEAR} and {LAST_YEAR}.")
+
+
+class MomentField(forms.DateTimeField):
+    """In market time, unless the text has its own zone. A bare date is its 00:00."""
+
+    widget = forms.DateTimeInput(attrs={"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
+
+    def to_python(self, value: Any) -> datetime | None:
+        if value in self.empty_values or isinstance(value, datetime):
+            return value or None
+        try:
+            return parse_moment(str(value), None)
+        except ValueError as problem:
+            raise ValidationError(str(problem)) from problem
+
+
+class NumberField(forms.DecimalField):
+    """By default not negative, and with up to six decimals."""
+
+    def __init__(
+        self, *, min_value: Any = 0, max_digits: int = 18, decimal_places: int = 6, **options: Any
+    ) -> None:
+        super().__init__(min_value=min_value, max_digits=max_digits, decimal_places=decimal_places, **options)
+
+    def to_python(self, value: Any) -> Any:
+        number = super().to_python(value)
+        # Trailing zeros are no decimals too many.
+        return (
+            Decimal(plain(number))
+            if number is not None and number.is_finite() and abs(number.adjusted()) < 40
+            else number
+        )
+
+
+class LongTextField(forms.CharField):
+    widget = forms.Textarea(attrs={"rows": 4})
+
+    def __init__(self, *, max_length: int = 4000, **options: Any) -> None:
+        super().__init__(max_length=max_length, **options)
+
+    def to_python(self, value: Any) -> str:
+        return "\n".join(map(clean_text, (super().to_python(value) or "").splitlines())).strip()
 
 
 class PeriodField(forms.Field):
@@ -183,6 +228,10 @@ class Form(forms.Form):
 
 class NoArguments(Form):
     pass
+
+
+class ReasonForm(Form):
+    reason = LongTextField()
 
 
 class PeriodArguments(Form):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from functools import cached_property
 from typing import Any, Literal, overload
 
@@ -10,15 +11,16 @@ from django.db.models import Q, QuerySet
 from core.access import Actor
 from core.charts import Overview
 from core.forms import Form, NoArguments, TextField, cleaned
-from core.market_time import BillingPeriod
+from core.market_time import PHT, BillingPeriod
 from core.refusals import BadInput
-from core.units import kwh
+from core.units import kwh, plain
 
 # `energy` is held in micro-kWh and shown in kWh. `code` and `status` are texts that a page sets apart.
 # `data` is a JSON value, for records only.
 Kind = Literal[
     "text", "code", "status", "count", "number", "money", "energy", "date", "moment", "yes-no", "data"
 ]
+NUMBERS = ("count", "number", "money", "energy")
 Rows = QuerySet[Any] | Sequence[Any]
 
 
@@ -51,6 +53,32 @@ class Column:
         if isinstance(value, list) and self.kind != "data":
             return " ".join(value)
         return kwh(value) if self.kind == "energy" and value is not None else value
+
+    def text(self, row: Any) -> str:
+        """The value as a person reads it."""
+        value = self.value(row)
+        if value is None:
+            return ""
+        match self.kind:
+            case "yes-no":
+                return "Yes" if value else "No"
+            case "date":
+                return f"{value.day} {value:%b %Y}"
+            case "moment":
+                return f"{value.astimezone(PHT).day} {value.astimezone(PHT):%b %Y, %H:%M}"
+            case "count":
+                return f"{value:,}"
+            case "money":
+                return f"{value:,.2f}"
+            case "number":
+                return f"{Decimal(plain(value)):,f}"
+            case "energy":
+                return f"{value:,.6f}"
+            case "data":
+                return "; ".join(f"{name.replace('_', ' ')}: {item}" for name, item in value.items())
+            case "status":
+                return str(value[:1].upper() + value[1:])
+        return str(value)
 
     @property
     def sorts_by(self) -> str:

@@ -20,6 +20,7 @@ register(
             "/jobs/": "Uploads and jobs",
             "/people/": "People",
             "/tokens/": "API tokens",
+            "/webhooks/": "Webhooks",
             "/audit/": "Audit trail",
         },
     )

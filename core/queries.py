@@ -7,7 +7,19 @@ from django.db.models import Model, Q, QuerySet
 
 from core import audit, catalogue
 from core.access import ADMINISTRATOR, Actor
-from core.models import ApiToken, AuditEntry, CalendarOverride, Invitation, Job, JobFinding, Membership
+from core.models import (
+    ApiToken,
+    AuditEntry,
+    CalendarOverride,
+    Deadline,
+    Invitation,
+    Job,
+    JobFinding,
+    Membership,
+    Notice,
+    Webhook,
+)
+from core.models.notices import DeadlineQuerySet
 from core.roles import EVERY_ROLE
 from core.rulebook import Rulebook
 from core.rules.calendar import national_holidays
@@ -15,12 +27,10 @@ from core.rules.calendar import national_holidays
 
 def jobs(actor: Actor) -> QuerySet[Job]:
     rows = Job.objects.select_related("organisation", "person", "upload").order_by("-id")
-    if actor.is_staff:
-        return actor.scope("jobs.view", rows, {})
-    # A colleague in another role must not read, in a job's file, what their own role hides.
+    # Nobody may read, in a job's file or findings, what their own role hides.
     kinds = [*catalogue.import_kinds().values(), *catalogue.job_kinds().values()]
-    own = Q(organisation=actor.organisation, kind__in=[kind.name for kind in kinds if actor.may(kind.right)])
-    return actor.scope("jobs.view", rows, {EVERY_ROLE: own})
+    rows = rows.filter(kind__in=[kind.name for kind in kinds if actor.may(kind.right)])
+    return actor.scope("jobs.view", rows, {EVERY_ROLE: Q(organisation=actor.organisation)})
 
 
 def findings(actor: Actor) -> QuerySet[JobFinding]:
@@ -54,6 +64,26 @@ def tokens(actor: Actor) -> QuerySet[ApiToken]:
         membership__person=actor.person, membership__organisation=actor.organisation
     )
     return own.select_related("secret").order_by("-id")
+
+
+def inbox(actor: Actor) -> QuerySet[Notice]:
+    rows = Notice.objects.filter(recipient=actor.organisation, right__in=actor.rights)
+    return rows.select_related("document").defer("document__pdf").order_by("-id")
+
+
+def due_from(actor: Actor) -> DeadlineQuerySet:
+    return deadlines(actor).filter(organisation=actor.organisation, right__in=actor.rights)
+
+
+def deadlines(actor: Actor) -> DeadlineQuerySet:
+    seen = Q(organisation=actor.organisation, right__in=actor.rights) | Q(overseer__in=actor.roles)
+    return Deadline.objects.filter(seen).select_related("organisation").order_by("due_at", "id")
+
+
+def webhooks(actor: Actor) -> QuerySet[Webhook]:
+    return Webhook.objects.filter(
+        membership__person=actor.person, membership__organisation=actor.organisation
+    ).order_by("id")
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,15 @@
-"""Celery's doors onto the job runner."""
+"""Celery's doors onto the job runner, the sweeps and the outbox."""
 
 from datetime import timedelta
 
 from django.utils import timezone
 
 from core.celery import send, task
+from core.delivery.outbox import deliver_waiting
 from core.jobs import runner
+from core.locks import session_lock
 from core.models import Job
+from core.sweeping import run_sweeps
 
 QUIET_FOR = timedelta(seconds=20)
 
@@ -32,3 +35,15 @@ def sweep_jobs() -> None:
     quiet = Job.objects.unfinished().filter(touched_at__lt=timezone.now() - QUIET_FOR)
     for lane in set(quiet.values_list("lane", flat=True)):
         send(advance_lane, lane)
+
+
+@task
+def sweep_market() -> None:
+    run_sweeps(timezone.now(), keep_going=True)
+
+
+@task
+def deliver_notices() -> None:
+    with session_lock("deliver", wait=False) as held:
+        if held:
+            deliver_waiting()

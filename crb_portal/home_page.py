@@ -11,7 +11,8 @@ from core.access import Actor
 from core.charts import Figure, Overview
 from core.forms import last_ended_period, today
 from core.listing import Action
-from core.reports import JOBS
+from core.reports.inbox import DEADLINES, NOTICES
+from core.reports.jobs import JOBS
 from core.rulebook import Rulebook
 from core.web.guard import PortalRequest, may_open, needs
 from metering import queries as metering
@@ -19,6 +20,7 @@ from metering.reports import day_figures
 from settlement import queries as settlement
 from settlement.overviews import quantities_overview
 
+DUE_SHOWN = 8
 SHORTCUTS = [
     Action("Approve meter data", "/run/approve/"),
     Action("Settle a period", "/run/settle/"),
@@ -58,8 +60,14 @@ def home_page(request: PortalRequest) -> HttpResponse:
         for item in rulebook.timetable(each).values()
         if item.date >= today() and item.item != "period_start"
     ]
+    due = queries.due_from(actor).open()
     context = {
         "today": today(),
+        "due": due[:DUE_SHOWN],
+        "due_count": due.count(),
+        "due_columns": [column for column in DEADLINES.columns if column.name != "participant"],
+        "notices": queries.inbox(actor).filter(acknowledged_at=None)[:5],
+        "notice_columns": [column for column in NOTICES.columns if column.name in ("title", "issued_at")],
         "shortcuts": [action for action in SHORTCUTS if may_open(actor, action.url)],
         "overviews": [_metering(actor), _quantities(actor)],
         "dates": sorted(dates, key=lambda row: row[0].date)[:5],

@@ -34,6 +34,9 @@ INSTALLED_APPS = [
     "registry",
     "metering",
     "settlement",
+    "switching",
+    "compliance",
+    "ilp",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",
@@ -109,6 +112,8 @@ CELERY_TASK_PUBLISH_RETRY = False
 CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0, "socket_connect_timeout": 2}
 CELERY_BEAT_SCHEDULE = {
     "sweep-jobs": {"task": "core.tasks.sweep_jobs", "schedule": 15, "options": {"expires": 15}},
+    "sweep-market": {"task": "core.tasks.sweep_market", "schedule": 20, "options": {"expires": 20}},
+    "deliver": {"task": "core.tasks.deliver_notices", "schedule": 5, "options": {"expires": 5}},
 }
 
 TIME_ZONE = "Asia/Manila"
@@ -140,6 +145,8 @@ else:
     EMAIL_FILE_PATH = market_folder() / "mail"
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.str("CRB_FROM_EMAIL", default="") or "crb@localhost"
+
+WEBHOOK_PRIVATE_HOSTS = env.list("CRB_WEBHOOK_PRIVATE_HOSTS", default=[])
 
 GRANTS = "crb_portal.grants.GRANTS"
 AUTH_USER_MODEL = "core.Person"

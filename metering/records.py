@@ -13,7 +13,7 @@ from core.detail import Facts, Record, Section
 from core.listing import Action, Column, in_full
 from core.market_time import BillingPeriod, say_date
 from core.models import Upload
-from core.records import CHANGE_LOG
+from core.sections import CHANGE_LOG
 from metering import queries
 from metering.intervals import intervals_of, load_chart
 from metering.models import Meter, MeterDay

@@ -6,7 +6,7 @@ from core.catalogue import register
 from core.detail import Facts, Record, Section
 from core.forms import today
 from core.listing import Column
-from core.records import CHANGE_LOG
+from core.sections import CHANGE_LOG
 from registry import queries
 from registry.reports import CUSTOMERS, FORM_STATUS, SUPPLY_COLUMNS
 

@@ -10,6 +10,8 @@ register(
             "/gesq-changes/": "Changes between runs",
             "/runs/": "Runs",
             "/run/settle/": "Settle",
+            "/contracts/": "Contract quantities",
+            "/market-prices/": "Market prices",
         },
     )
 )

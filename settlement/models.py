@@ -6,6 +6,7 @@ from django.db import models
 
 from core.market_time import BillingPeriod
 from core.models import Job, Organisation
+from core.models.triggers import never_deleted
 from registry.models import GridPoint
 
 
@@ -113,3 +114,65 @@ class Quantity(models.Model):
 
     def get_absolute_url(self) -> str:
         return f"/gesq-totals/{self.pk}/"
+
+
+class Price(models.Model):
+    """A published regional price, in PHP/MWh."""
+
+    class Commodity(models.TextChoices):
+        ENERGY = "En", "Energy"
+        REGULATING_UP = "Ru", "Regulating up"
+        REGULATING_DOWN = "Rd", "Regulating down"
+        CONTINGENCY = "Fr", "Contingency"
+        DISPATCHABLE = "Dr", "Dispatchable"
+
+    interval_end = models.DateTimeField()
+    # As the market's files spell it, such as CLUZ.
+    region = models.CharField(max_length=32)
+    commodity = models.CharField(max_length=2, choices=Commodity)
+    price = models.DecimalField(max_digits=20, decimal_places=10)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["interval_end", "region", "commodity"], name="one_price")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.commodity} in {self.region} at {self.interval_end}"
+
+
+class Declaration(models.Model):
+    """One version of a generation company's bilateral contract quantities for a buyer and a trading day."""
+
+    seller = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    buyer = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    selling_node = models.CharField(max_length=64)
+    reference_node = models.CharField(max_length=64)
+    date = models.DateField()
+    version = models.IntegerField()
+    # Micro-kWh: the total, and each dispatch interval in the format of core.packing.
+    kwh = models.BigIntegerField()
+    intervals = models.BinaryField()
+    reason = models.TextField(blank=True)
+    declared_at = models.DateTimeField()
+    confirmed_at = models.DateTimeField(null=True)
+    # The buyer's reason, where it would not confirm.
+    objection = models.TextField(blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["date", "seller", "buyer", "selling_node", "reference_node", "version"],
+                name="one_declaration",
+            )
+        ]
+        triggers = [
+            never_deleted(),
+            pgtrigger.ReadOnly(name="as_declared", exclude=["confirmed_at", "objection"]),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.seller} to {self.buyer} on {self.date}"
+
+    def get_absolute_url(self) -> str:
+        return f"/contracts/{self.pk}/"

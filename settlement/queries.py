@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from core.access import Actor
 from core.market_time import BillingPeriod
 from core.refusals import NotFound
 from core.roles import EVERY_ROLE
-from settlement.models import Quantity, Run
+from settlement.models import Declaration, Quantity, Run
 
 
 def runs(actor: Actor) -> QuerySet[Run]:
@@ -60,3 +60,20 @@ def changes(actor: Actor, run: Run) -> list[Change]:
     )
     pairs = (Change(*pair, old.get(pair, 0), new.get(pair, 0)) for pair in sorted(old.keys() | new.keys()))
     return [change for change in pairs if change.kwh_change]
+
+
+def declared_versions(actor: Actor) -> QuerySet[Declaration]:
+    rows = Declaration.objects.select_related("seller", "buyer").order_by(
+        "date", "seller_id", "buyer_id", "id"
+    )
+    return actor.scope(
+        "contracts.view", rows, {EVERY_ROLE: Q(seller=actor.organisation) | Q(buyer=actor.organisation)}
+    )
+
+
+def declarations(actor: Actor) -> QuerySet[Declaration]:
+    """Each day's newest version."""
+    same = {name: OuterRef(name) for name in ("date", "seller", "buyer", "selling_node", "reference_node")}
+    return declared_versions(actor).filter(
+        ~Exists(Declaration.objects.filter(**same, version__gt=OuterRef("version")))
+    )

@@ -58,6 +58,8 @@ def _field_type(field: forms.Field) -> Schema:
             return TEXT | {"pattern": r"^\d{4}-\d{2}$"}
         case forms.DateField():
             return _BY_KIND["date"]
+        case forms.DateTimeField():
+            return _BY_KIND["moment"]
         case forms.DecimalField():
             return _DECIMAL
         case forms.IntegerField():

@@ -7,12 +7,14 @@ from typing import Any
 
 from django import forms
 from django.urls import URLPattern, path
-from drf_spectacular.utils import OpenApiResponse, extend_schema
+from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
 from rest_framework.request import Request
 from rest_framework.views import APIView
 
 from core import catalogue
+from core.access import Actor
 from core.api import views
+from core.api.idempotency import HEADER, once
 from core.api.schema import (
     FILE,
     OUTCOME,
@@ -30,6 +32,10 @@ from core.detail import Record
 from core.entries import EntryKind
 from core.exports import XLSX_TYPE
 
+NUMBER: Schema = {"type": "integer"}
+RETRY = OpenApiParameter(
+    HEADER, str, "header", description="With the same key, a retry gets the first answer."
+)
 JSON, MULTIPART = "application/json", "multipart/form-data"
 
 
@@ -45,10 +51,14 @@ def api_route(
     """`handle` gets the request, the actor and the route's numbers."""
     name = re.sub(r"\W+", "_", re.sub(r"<int:\w+>", "one", route)).strip("_")
     described.setdefault("tags", [route.partition("/")[0]])
+    if method == "post":
+        described["parameters"] = [RETRY]
 
     @extend_schema(operation_id=name, responses=responses | REFUSED, **described)
     def handler(view: APIView, request: Request, **numbers: int) -> Any:
-        return handle(request, request.auth, **numbers)
+        assert isinstance(request.auth, Actor)
+        call = partial(handle, request, request.auth, **numbers)
+        return once(request, request.auth, call) if method == "post" else call()
 
     view: type[APIView] = type(name, (APIView,), {"right": right, method: handler})
     return path(route, view.as_view())
@@ -57,7 +67,7 @@ def api_route(
 def _record_schema(record: Record) -> Schema:
     columns = [column for group in record.facts for column in group.columns]
     always = {
-        "id": {"type": "integer"},
+        "id": NUMBER,
         "url": TEXT,
         "cut_short": list_of(TEXT) | {"description": "The lists that have more rows than are given here."},
         "files": list_of(object_of({"name": TEXT, "url": TEXT})),
@@ -74,9 +84,23 @@ def _record_schema(record: Record) -> Schema:
 def _reading_routes() -> Iterator[URLPattern]:
     who = object_of({"name": TEXT, "participant": TEXT, "roles": list_of(TEXT)})
     yield api_route("get", "me/", "account.use", views.whoami, summary="Who is calling", responses={200: who})
+    event = dict.fromkeys(("type", "timestamp", "title", "body", "url"), TEXT) | {
+        "id": NUMBER,
+        "data": {"type": "object"},
+    }
+    yield api_route(
+        "get",
+        "events/",
+        "account.use",
+        views.events,
+        summary="Your notices as an ordered feed",
+        description="Pass each answer's cursor as `after`, and you get every event once.",
+        parameters=parameters_of(views.FeedArguments.base_fields),
+        responses={200: object_of({"cursor": NUMBER, "events": list_of(object_of(event))})},
+    )
     for report in catalogue.reports().values():
         rows = list_of(object_of(column_schemas(report.columns)))
-        page = object_of({"count": {"type": "integer"}, "next": nullable(TEXT), "results": rows})
+        page = object_of({"count": NUMBER, "next": nullable(TEXT), "results": rows})
         yield api_route(
             "get",
             f"{report.name}/",
@@ -92,6 +116,15 @@ def _reading_routes() -> Iterator[URLPattern]:
         yield api_route(
             "get", route, record.right, detail, summary="One in full", responses={200: _record_schema(record)}
         )
+        for download in record.downloads:
+            yield api_route(
+                "get",
+                f"{route}{download.name}/",
+                record.right,
+                partial(views.record_download, record=record, download=download),
+                summary=download.label,
+                responses={(200, "*/*"): FILE},
+            )
         if record.files:
             yield api_route(
                 "get",

@@ -9,13 +9,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 
-from core import catalogue
+from core import catalogue, queries
 from core.access import Actor
 from core.acts import Act
 from core.api.parsing import arguments_of, as_typed
 from core.catalogue import ImportKind, JobKind
-from core.detail import Record
-from core.downloads import FORMATS, report_file, stored_file
+from core.delivery.feed import as_event, place_new_notices
+from core.detail import Download, Record
+from core.downloads import FORMATS, made_file, report_file, stored_file
 from core.entries import MOST_ROWS, EntryKind
 from core.exports import json_row
 from core.forms import ChoiceField, CountField, Form, TextField, cleaned, refuse_unknown
@@ -70,10 +71,11 @@ def record_body(actor: Actor, record: Record, row: Any) -> dict[str, Any]:
         rows, has_more = section.first_rows(actor, row)
         body[section.name] = [json_row(section.columns, each) for each in rows]
         cut_short += [section.name] * has_more
-    files = record.files_for(actor, row)
+    files = {f"files/{file.pk}": file.name for file in record.files_for(actor, row)}
+    files |= {made.name: made.file_name(row) for made in record.downloads if made.shown(actor, row)}
     return body | {
         "cut_short": cut_short,
-        "files": [{"name": file.name, "url": f"{body['url']}files/{file.pk}/"} for file in files],
+        "files": [{"name": name, "url": f"{body['url']}{route}/"} for route, name in files.items()],
         "acts": [act.name for act in catalogue.acts_on(record) if act.is_offered(actor, row)],
     }
 
@@ -84,6 +86,32 @@ def record_detail(request: Request, actor: Actor, record: Record, pk: int) -> Re
 
 def record_file(request: Request, actor: Actor, record: Record, pk: int, file: int) -> HttpResponseBase:
     return stored_file(actor, record, pk, file)
+
+
+def record_download(
+    request: Request, actor: Actor, record: Record, pk: int, download: Download
+) -> HttpResponseBase:
+    return made_file(actor, record, pk, download)
+
+
+class FeedArguments(Form):
+    after = CountField(required=False, min_value=0, help_text="The `cursor` of your last answer.")
+    limit = CountField(required=False, max_value=1000, help_text=f"By default, {USUAL_PAGE_SIZE}.")
+
+
+def events(request: Request, actor: Actor) -> Response:
+    refuse_unknown(request.query_params, FeedArguments.base_fields)
+    given = cleaned(FeedArguments, request.query_params)
+    place_new_notices()
+    after = given["after"] or 0
+    rows = list(
+        queries.inbox(actor)
+        .filter(position__gt=after)
+        .order_by("position")[: given["limit"] or USUAL_PAGE_SIZE]
+    )
+    return Response(
+        {"cursor": rows[-1].position if rows else after, "events": [as_event(row) for row in rows]}
+    )
 
 
 def _outcome(outcome: Outcome) -> Response:

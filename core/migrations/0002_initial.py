@@ -15,6 +15,22 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="AnsweredCall",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("key", models.CharField(max_length=255)),
+                ("fingerprint", models.CharField(max_length=64)),
+                ("status", models.SmallIntegerField()),
+                ("body", models.JSONField(encoder=django.core.serializers.json.DjangoJSONEncoder)),
+                ("answered_at", models.DateTimeField()),
+            ],
+        ),
+        migrations.CreateModel(
             name="CalendarOverride",
             fields=[
                 (
@@ -32,7 +48,7 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="Organisation",
+            name="Deadline",
             fields=[
                 (
                     "id",
@@ -40,49 +56,43 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
-                ("code", models.CharField(max_length=32, unique=True)),
-                ("name", models.CharField(max_length=200)),
+                ("kind", models.CharField(max_length=64)),
+                ("subject_key", models.TextField(db_index=True)),
+                ("right", models.CharField(max_length=64)),
+                ("overseer", models.CharField(blank=True, max_length=16)),
+                ("task", models.TextField()),
+                ("about", models.TextField()),
+                ("link", models.TextField()),
+                ("clause", models.TextField()),
+                ("started_at", models.DateTimeField()),
+                ("from_date", models.DateField(null=True)),
+                ("working_days", models.SmallIntegerField(null=True)),
+                ("due_at", models.DateTimeField()),
+                ("remind_at", models.DateTimeField(null=True)),
+                ("marked_overdue_at", models.DateTimeField(null=True)),
+                ("closed_at", models.DateTimeField(null=True)),
+                ("was_met", models.BooleanField(default=False)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Invitation",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("email", models.EmailField(max_length=254)),
                 (
                     "roles",
                     django.contrib.postgres.fields.ArrayField(
-                        base_field=models.CharField(max_length=16), size=None
+                        base_field=models.CharField(max_length=16), blank=True, default=list, size=None
                     ),
                 ),
-            ],
-            options={
-                "verbose_name": "participant",
-            },
-        ),
-        migrations.CreateModel(
-            name="ParameterValue",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("key", models.CharField(max_length=100)),
-                ("start_date", models.DateField()),
-                ("value", models.CharField(max_length=100)),
-                ("citation", models.CharField(max_length=300)),
-                ("is_assumed", models.BooleanField()),
-            ],
-        ),
-        migrations.CreateModel(
-            name="Upload",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("name", models.TextField()),
-                ("size", models.BigIntegerField()),
-                ("sha256", models.CharField(db_index=True, max_length=64)),
-                ("file", models.FileField(max_length=200, upload_to="")),
-                ("received_at", models.DateTimeField()),
+                ("is_administrator", models.BooleanField(default=False)),
+                ("key_hash", models.CharField(max_length=64, unique=True)),
+                ("expires_at", models.DateTimeField()),
             ],
         ),
         migrations.CreateModel(
@@ -131,21 +141,6 @@ class Migration(migrations.Migration):
                 ("figures", models.JSONField(default=dict)),
                 ("offers", models.JSONField(default=list)),
                 ("link", models.TextField(blank=True)),
-                (
-                    "person",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
-                (
-                    "organisation",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
-                    ),
-                ),
             ],
         ),
         migrations.CreateModel(
@@ -163,12 +158,6 @@ class Migration(migrations.Migration):
                 ("column", models.TextField(blank=True)),
                 ("subject", models.TextField(blank=True)),
                 ("message", models.TextField()),
-                (
-                    "job",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE, related_name="findings", to="core.job"
-                    ),
-                ),
             ],
         ),
         migrations.CreateModel(
@@ -183,12 +172,6 @@ class Migration(migrations.Migration):
                 ("key", models.CharField(max_length=100)),
                 ("attempts", models.SmallIntegerField(default=0)),
                 ("is_done", models.BooleanField(default=False)),
-                (
-                    "job",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE, related_name="parts", to="core.job"
-                    ),
-                ),
             ],
         ),
         migrations.CreateModel(
@@ -207,22 +190,113 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("is_administrator", models.BooleanField(default=False)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Notice",
+            fields=[
                 (
-                    "person",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="memberships",
-                        to=settings.AUTH_USER_MODEL,
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
+                ("kind", models.CharField(max_length=64)),
+                ("subject_key", models.TextField(db_index=True)),
+                ("right", models.CharField(max_length=64)),
+                ("title", models.TextField()),
+                ("body", models.TextField()),
+                ("link", models.TextField(blank=True)),
                 (
-                    "organisation",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="memberships",
-                        to="core.organisation",
+                    "data",
+                    models.JSONField(default=dict, encoder=django.core.serializers.json.DjangoJSONEncoder),
+                ),
+                ("issued_at", models.DateTimeField()),
+                ("position", models.BigIntegerField(null=True, unique=True)),
+                ("acknowledged_at", models.DateTimeField(null=True)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Organisation",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
+                ("code", models.CharField(max_length=32, unique=True)),
+                ("name", models.CharField(max_length=200)),
+                (
+                    "roles",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.CharField(max_length=16), size=None
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "participant",
+            },
+        ),
+        migrations.CreateModel(
+            name="Outgoing",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("email", models.TextField(blank=True)),
+                ("next_try_at", models.DateTimeField(null=True)),
+                ("delivered_at", models.DateTimeField(null=True)),
+                ("tries", models.JSONField(default=list)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="ParameterValue",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("key", models.CharField(max_length=100)),
+                ("start_date", models.DateField()),
+                ("value", models.CharField(max_length=100)),
+                ("citation", models.CharField(max_length=300)),
+                ("is_assumed", models.BooleanField()),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Upload",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.TextField()),
+                ("size", models.BigIntegerField()),
+                ("sha256", models.CharField(db_index=True, max_length=64)),
+                ("file", models.FileField(max_length=200, upload_to="")),
+                ("received_at", models.DateTimeField()),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Webhook",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("url", models.URLField(max_length=500)),
+                ("secret", models.TextField()),
+                ("created_at", models.DateTimeField()),
             ],
         ),
         migrations.CreateModel(
@@ -244,47 +318,10 @@ class Migration(migrations.Migration):
                         to=settings.KNOX_TOKEN_MODEL,
                     ),
                 ),
-                (
-                    "membership",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="tokens",
-                        to="core.membership",
-                    ),
-                ),
             ],
             options={
                 "verbose_name": "API token",
             },
-        ),
-        migrations.CreateModel(
-            name="Invitation",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("email", models.EmailField(max_length=254)),
-                (
-                    "roles",
-                    django.contrib.postgres.fields.ArrayField(
-                        base_field=models.CharField(max_length=16), blank=True, default=list, size=None
-                    ),
-                ),
-                ("is_administrator", models.BooleanField(default=False)),
-                ("key_hash", models.CharField(max_length=64, unique=True)),
-                ("expires_at", models.DateTimeField()),
-                (
-                    "organisation",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="invitations",
-                        to="core.organisation",
-                    ),
-                ),
-            ],
         ),
         migrations.CreateModel(
             name="AuditEntry",
@@ -315,16 +352,168 @@ class Migration(migrations.Migration):
                         to=settings.AUTH_USER_MODEL,
                     ),
                 ),
-                (
-                    "organisation",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
-                    ),
-                ),
             ],
             options={
                 "verbose_name_plural": "audit entries",
             },
+        ),
+        migrations.CreateModel(
+            name="Document",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("series", models.CharField(max_length=16)),
+                ("year", models.SmallIntegerField()),
+                ("serial", models.IntegerField()),
+                ("title", models.TextField()),
+                ("subject_key", models.TextField(db_index=True)),
+                ("issued_at", models.DateTimeField()),
+                ("pdf", models.BinaryField()),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(fields=("series", "year", "serial"), name="one_document_number")
+                ],
+            },
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="document",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="20a0159de1d0b3f3650c823f795aa1fc3fb61e73",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_db95d",
+                    table="core_document",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddField(
+            model_name="job",
+            name="person",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to=settings.AUTH_USER_MODEL,
+            ),
+        ),
+        migrations.AddField(
+            model_name="jobfinding",
+            name="job",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="findings", to="core.job"
+            ),
+        ),
+        migrations.AddField(
+            model_name="jobpart",
+            name="job",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="parts", to="core.job"
+            ),
+        ),
+        migrations.AddField(
+            model_name="membership",
+            name="person",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="memberships",
+                to=settings.AUTH_USER_MODEL,
+            ),
+        ),
+        migrations.AddField(
+            model_name="apitoken",
+            name="membership",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="tokens", to="core.membership"
+            ),
+        ),
+        migrations.AddField(
+            model_name="notice",
+            name="acknowledged_by",
+            field=models.ForeignKey(
+                db_index=False,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to=settings.AUTH_USER_MODEL,
+            ),
+        ),
+        migrations.AddField(
+            model_name="notice",
+            name="document",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="notices",
+                to="core.document",
+            ),
+        ),
+        migrations.AddField(
+            model_name="notice",
+            name="recipient",
+            field=models.ForeignKey(
+                db_index=False,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="core.organisation",
+            ),
+        ),
+        migrations.AddField(
+            model_name="membership",
+            name="organisation",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="memberships",
+                to="core.organisation",
+            ),
+        ),
+        migrations.AddField(
+            model_name="job",
+            name="organisation",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
+            ),
+        ),
+        migrations.AddField(
+            model_name="invitation",
+            name="organisation",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="invitations",
+                to="core.organisation",
+            ),
+        ),
+        migrations.AddField(
+            model_name="deadline",
+            name="organisation",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
+            ),
+        ),
+        migrations.AddField(
+            model_name="auditentry",
+            name="organisation",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
+            ),
+        ),
+        migrations.AddField(
+            model_name="answeredcall",
+            name="organisation",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="core.organisation",
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name="organisation",
@@ -338,6 +527,13 @@ class Migration(migrations.Migration):
                     table="core_organisation",
                     when="BEFORE",
                 ),
+            ),
+        ),
+        migrations.AddField(
+            model_name="outgoing",
+            name="notice",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="outgoing", to="core.notice"
             ),
         ),
         pgtrigger.migrations.AddTrigger(
@@ -378,9 +574,93 @@ class Migration(migrations.Migration):
                 null=True, on_delete=django.db.models.deletion.PROTECT, related_name="jobs", to="core.upload"
             ),
         ),
+        migrations.AddField(
+            model_name="webhook",
+            name="membership",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="webhooks", to="core.membership"
+            ),
+        ),
+        migrations.AddField(
+            model_name="outgoing",
+            name="webhook",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="outgoing",
+                to="core.webhook",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="notice",
+            index=models.Index(fields=["recipient", "-id"], name="inbox"),
+        ),
+        migrations.AddIndex(
+            model_name="notice",
+            index=models.Index(
+                condition=models.Q(("acknowledged_at", None)),
+                fields=["recipient", "right"],
+                name="new_notices",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="notice",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="1c2ad5a2446d9fa2277070116f4e54a6ccdc1cf6",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_c6732",
+                    table="core_notice",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="notice",
+            trigger=pgtrigger.compiler.Trigger(
+                name="as_issued",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."kind" IS DISTINCT FROM (NEW."kind") OR OLD."subject_key" IS DISTINCT FROM (NEW."subject_key") OR OLD."recipient_id" IS DISTINCT FROM (NEW."recipient_id") OR OLD."right" IS DISTINCT FROM (NEW."right") OR OLD."title" IS DISTINCT FROM (NEW."title") OR OLD."body" IS DISTINCT FROM (NEW."body") OR OLD."link" IS DISTINCT FROM (NEW."link") OR OLD."data" IS DISTINCT FROM (NEW."data") OR OLD."document_id" IS DISTINCT FROM (NEW."document_id") OR OLD."issued_at" IS DISTINCT FROM (NEW."issued_at"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="d452ba3a2986b24eca907e9d8cabaeb30ccd70c7",
+                    operation="UPDATE",
+                    pgid="pgtrigger_as_issued_6595a",
+                    table="core_notice",
+                    when="BEFORE",
+                ),
+            ),
+        ),
         migrations.AddConstraint(
             model_name="membership",
             constraint=models.UniqueConstraint(fields=("person", "organisation"), name="one_membership"),
+        ),
+        migrations.AddIndex(
+            model_name="deadline",
+            index=models.Index(
+                condition=models.Q(("closed_at", None)),
+                fields=["organisation", "due_at"],
+                name="open_deadlines",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="deadline",
+            index=models.Index(fields=["due_at"], name="deadlines_by_time"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="deadline",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="95c7fdae8c1da72f8caab8792be7015878d7976c",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_2bf53",
+                    table="core_deadline",
+                    when="BEFORE",
+                ),
+            ),
         ),
         migrations.AddIndex(
             model_name="auditentry",
@@ -400,6 +680,10 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
+        migrations.AddConstraint(
+            model_name="answeredcall",
+            constraint=models.UniqueConstraint(fields=("organisation", "key"), name="one_answer_per_key"),
+        ),
         pgtrigger.migrations.AddTrigger(
             model_name="upload",
             trigger=pgtrigger.compiler.Trigger(
@@ -418,6 +702,14 @@ class Migration(migrations.Migration):
             model_name="job",
             index=models.Index(
                 condition=models.Q(("finished_at", None)), fields=["lane", "id"], name="unfinished_jobs"
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="outgoing",
+            index=models.Index(
+                condition=models.Q(("next_try_at__isnull", False)),
+                fields=["next_try_at"],
+                name="waiting_outgoing",
             ),
         ),
     ]

@@ -1,19 +1,26 @@
 from core.models.audit import AuditEntry
 from core.models.jobs import Job, JobFinding, JobPart, Upload
+from core.models.notices import AnsweredCall, Deadline, Document, Notice, Outgoing, Webhook
 from core.models.people import ApiToken, Invitation, Membership, Organisation, Person
 from core.models.rules import CalendarOverride, ParameterValue
 
 __all__ = [
+    "AnsweredCall",
     "ApiToken",
     "AuditEntry",
     "CalendarOverride",
+    "Deadline",
+    "Document",
     "Invitation",
     "Job",
     "JobFinding",
     "JobPart",
     "Membership",
+    "Notice",
     "Organisation",
+    "Outgoing",
     "ParameterValue",
     "Person",
     "Upload",
+    "Webhook",
 ]

@@ -6,13 +6,14 @@ from datetime import date, datetime
 
 from django.db import transaction
 
+from core import deadlines
 from core.access import Actor
 from core.changes import Changes
 from core.entries import distinct
 from core.jobs.outcome import Outcome
 from core.locks import lock_until_commit
 from core.models import CalendarOverride, ParameterValue
-from core.refusals import Faults
+from core.refusals import Faults, counted
 from core.rulebook import Rulebook
 from core.rules.parameters import DatedValue
 
@@ -42,7 +43,10 @@ def amend_calendar(*, actor: Actor, entries: Sequence[CalendarEntry], now: datet
     for index, entry in distinct(entries, faults, "date"):
         changes.put(index, stored.get(entry.date), date=entry.date, name=entry.name, is_working=entry.working)
     faults.refuse()
-    return changes.save(actor=actor, now=now)
+    outcome = changes.save(actor=actor, now=now)
+    if moved := deadlines.follow_calendar(now):
+        outcome.summary += f" {counted(moved, 'running deadline')} moved."
+    return outcome
 
 
 @transaction.atomic

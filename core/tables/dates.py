@@ -4,10 +4,10 @@ import re
 from calendar import day_name, month_name
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta, timezone
 from decimal import Decimal
 
-from core.market_time import FIRST_YEAR, LAST_YEAR
+from core.market_time import FIRST_YEAR, LAST_YEAR, PHT
 from core.refusals import Offer
 from core.tables.cells import clean_code, quoted
 from core.units import round_half_up
@@ -69,6 +69,12 @@ def parse_stamp(cell: str, order: str | None) -> Stamp:
 
 def parse_date(cell: str, order: str | None) -> date:
     return parse_stamp(cell, order).day
+
+
+def parse_moment(cell: str, order: str | None) -> datetime:
+    stamp = parse_stamp(cell, order)
+    zone = PHT if stamp.offset_minutes is None else timezone(timedelta(minutes=stamp.offset_minutes))
+    return (datetime.combine(stamp.day, time(), zone) + timedelta(seconds=stamp.seconds or 0)).astimezone(PHT)
 
 
 def parse_time(cell: str) -> tuple[int, int | None]:

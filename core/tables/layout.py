@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 # Title lines and empty rows may stand above the header.
 HEADER_WITHIN_LINES = 100
@@ -30,6 +30,7 @@ class Header:
     width: int | None
     positions: Mapping[str, int]
     titles: Mapping[str, str]
+    above: Sequence[Sequence[str]] = ()
 
 
 @dataclass(frozen=True)
@@ -55,13 +56,15 @@ class Layout:
         by_key = {key: name for key, name in by_key.items() if name not in self.chosen}
         by_key |= {header_key(title): name for name, title in self.chosen.items()}
         nearest: NoHeader | None = None
+        above: list[Sequence[str]] = []
         for line, cells in rows:
             named = [(by_key[key], at) for at, key in enumerate(map(header_key, cells)) if key in by_key]
             positions = dict(named)
             unfound = [title for name, title in self.chosen.items() if name not in positions]
             lacking = unfound or self.lacking(positions.keys())
             if not lacking:
-                return _header(line, cells, named)
+                return replace(_header(line, cells, named), above=above)
+            above.append(cells)
             if any(cell.strip() for cell in cells) and (nearest is None or len(named) > nearest.matches):
                 seen = ", ".join(" ".join(cell.split())[:40] for cell in cells[:20] if cell.strip())
                 message = f"There is no column {', '.join(lacking)}. This line has: {seen}. {self.advice}"

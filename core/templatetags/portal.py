@@ -15,14 +15,11 @@ from django.utils.safestring import SafeString
 
 from core.access import Actor
 from core.charts import Chart
-from core.listing import Column
-from core.market_time import PHT
-from core.units import plain
+from core.listing import NUMBERS, Column
 from core.web import guard
 
 register = template.Library()
 
-NUMBERS = ("count", "number", "money", "energy")
 USUAL_TONES = {
     **dict.fromkeys(
         ("done", "approved", "resolved", "complete", "in force", "active", "met", "paid"), "good"
@@ -33,42 +30,23 @@ USUAL_TONES = {
 }
 
 
-def _shown(column: Column, value: Any) -> str:
-    match column.kind:
-        case "yes-no":
-            return "Yes" if value else "No"
-        case "date":
-            return f"{value.day} {value:%b %Y}"
-        case "moment":
-            return f"{value.astimezone(PHT).day} {value.astimezone(PHT):%b %Y, %H:%M}"
-        case "count":
-            return f"{value:,}"
-        case "money":
-            return f"{value:,.2f}"
-        case "number":
-            return f"{type(value)(plain(value)):,f}"
-        case "energy":
-            # Millionths stand smaller, and unseen where they are zero, so that the points line up.
-            text = f"{value:,.6f}"
-            return format_html(
-                '{}<small class="{}">{}</small>', text[:-3], "zero" * text.endswith("000"), text[-3:]
-            )
-        case "code":
-            return format_html("<code>{}</code>", value)
-        case "data":
-            return "; ".join(f"{name.replace('_', ' ')}: {item}" for name, item in value.items())
-        case "status":
-            tone = column.tones.get(value) or USUAL_TONES.get(value, "")
-            return format_html('<span class="tag {}">{}</span>', tone, value[:1].upper() + value[1:])
-    return str(value)
-
-
 def _cell(actor: Actor | None, column: Column, row: Any) -> str:
-    value = column.value(row)
-    if value is None or value in ("", {}):
+    shown = column.text(row)
+    if not shown:
         return ""
+    if column.kind == "energy":
+        # Millionths stand smaller, and unseen where they are zero, so that the points line up.
+        shown = format_html(
+            '{}<small class="{}">{}</small>', shown[:-3], "zero" * shown.endswith("000"), shown[-3:]
+        )
+    elif column.kind == "code":
+        shown = format_html("<code>{}</code>", shown)
+    elif column.kind == "status":
+        value = column.value(row)
+        shown = format_html(
+            '<span class="tag {}">{}</span>', column.tones.get(value, USUAL_TONES.get(value, "")), shown
+        )
     url = column.link(row) if column.link else ""
-    shown = _shown(column, value)
     return format_html('<a href="{}">{}</a>', url, shown) if url and guard.may_open(actor, url) else shown
 
 

@@ -5,7 +5,7 @@ from typing import Any
 from django.conf import settings
 from django.http import HttpRequest
 
-from core import catalogue
+from core import catalogue, queries
 from core.access import Actor, Channel
 from core.web.guard import may_open, memberships_of, session_actor
 
@@ -18,6 +18,9 @@ def frame(request: HttpRequest) -> dict[str, Any]:
         "actor": actor,
         "other_memberships": memberships_of(request)[1:],
         "menus": _menus(actor, request.path) if actor else [],
+        "new_notices": queries.inbox(actor).filter(acknowledged_at=None).order_by()[:100].count()
+        if actor
+        else 0,
         "is_demo": settings.DEMO,
     }
 

@@ -13,7 +13,7 @@ from core.entries import EntryKind
 from core.forms import Form
 from core.operations.jobs import start_import, start_job
 from core.refusals import Refusal
-from core.reports import JOBS
+from core.reports.jobs import JOBS
 from core.web.guard import PortalRequest
 from core.web.records import finished
 from core.web.refused import show_on

@@ -11,8 +11,8 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from core import catalogue
 from core.acts import Act
-from core.detail import Record
-from core.downloads import stored_file
+from core.detail import Download, Record
+from core.downloads import made_file, stored_file
 from core.jobs.outcome import Outcome
 from core.refusals import Level, Refusal
 from core.web.guard import PortalRequest, may_open
@@ -40,6 +40,7 @@ def record_page(request: PortalRequest, record: Record, pk: int) -> HttpResponse
         "links": [
             link for link in (record.links(actor, row) if record.links else ()) if may_open(actor, link.url)
         ],
+        "downloads": [download for download in record.downloads if download.shown(actor, row)],
         "acts": [(act, act.url(row)) for act in catalogue.acts_on(record) if act.is_offered(actor, row)],
     }
     return render(request, record.template, context)
@@ -48,6 +49,11 @@ def record_page(request: PortalRequest, record: Record, pk: int) -> HttpResponse
 @require_safe
 def file_page(request: PortalRequest, record: Record, pk: int, file: int) -> HttpResponseBase:
     return stored_file(request.actor, record, pk, file)
+
+
+@require_safe
+def download_page(request: PortalRequest, record: Record, pk: int, download: Download) -> HttpResponseBase:
+    return made_file(request.actor, record, pk, download)
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

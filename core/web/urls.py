@@ -21,6 +21,9 @@ def catalogue_pages() -> Iterator[URLPattern]:
         yield _page(f"{report.name}/", report.right, reports.report_page, report=report)
     for record in catalogue.records().values():
         yield _page(f"{record.name}/<int:pk>/", record.right, records.record_page, record=record)
+        for download in record.downloads:
+            route = f"{record.name}/<int:pk>/{download.name}/"
+            yield _page(route, record.right, records.download_page, record=record, download=download)
         if record.files:
             yield _page(
                 f"{record.name}/<int:pk>/files/<int:file>/", record.right, records.file_page, record=record

@@ -9,6 +9,7 @@ PARTICIPANTS = (
     ("ARAW", "Araw Demo Energy", "RES"),
     ("HANGIN", "Hangin Demo Supply", "RES"),
     ("ALON", "Alon Demo Retail", "RES"),
+    ("AGOS", "Agos Demo Hydro", "GEN"),
     ("BAKAL", "Bakal Demo Steel", "CC"),
 )
 

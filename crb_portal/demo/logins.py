@@ -1,6 +1,8 @@
 """The demonstration market's logins: one for each role."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 
 from django.contrib.auth.hashers import make_password
 
@@ -15,16 +17,8 @@ class Login:
     participant: str
     role_name: str
     purpose: str
-
-
-LOGINS = (
-    Login("operator", "CRB", "CRB officer", "Approves meter data and settles"),
-    Login("utility", "ISLADU", "Distribution utility", "Files customers, and reads most meters"),
-    Login("metering", "SUKAT", "Metering provider", "Uploads readings"),
-    Login("supplier", "ARAW", "Supplier", "Sees its customers and quantities"),
-    Login("rival", "HANGIN", "Another supplier", "Sees none of the first one's"),
-    Login("customer", "BAKAL", "Contestable customer", "A Direct WESM Member"),
-)
+    # By default, all of the organisation's.
+    roles: tuple[str, ...] = ()
 
 
 def demo_password() -> str:
@@ -32,12 +26,19 @@ def demo_password() -> str:
     return kept_secret("demo-password", 12)
 
 
-def create_logins() -> None:
-    password = make_password(demo_password())
-    for login in LOGINS:
+@cache
+def _hashed(password: str) -> str:
+    return make_password(password)
+
+
+def create_logins(logins: Iterable[Login]) -> None:
+    password = _hashed(demo_password())
+    for login in logins:
         person = Person.objects.create(username=login.username, first_name=login.role_name, password=password)
         organisation = Organisation.objects.get(code=login.participant)
-        Membership.objects.create(person=person, organisation=organisation, is_administrator=True)
+        Membership.objects.create(
+            person=person, organisation=organisation, roles=list(login.roles), is_administrator=True
+        )
 
 
 def acting(username: str) -> Actor:

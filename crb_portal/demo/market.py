@@ -7,12 +7,18 @@ from django.db import transaction
 
 from core.locks import lock_until_commit
 from core.models import Membership
-from crb_portal.demo import retail
+from core.sweeping import run_sweeps
+from crb_portal.demo import ilp, reserves, retail, trading
 
+LOGINS = (*retail.LOGINS, *reserves.LOGINS, *ilp.LOGINS)
 STAGES: dict[str, Callable[[datetime], None]] = {
     "Registering participants, customers and meters": retail.load_registry,
     "Settling two billing periods": retail.load_settled_periods,
     "Receiving this period's readings": retail.load_current_period,
+    "Loading prices and contracts": trading.load_trading,
+    **reserves.STAGES,
+    **ilp.STAGES,
+    "Sending reminders": run_sweeps,
 }
 
 

@@ -10,7 +10,18 @@ from core.rulebook import Rulebook
 from crb_portal.demo import loads
 from crb_portal.demo.cast import PARTICIPANTS, POINTS, SITE, SITES, Site
 from crb_portal.demo.doing import morning_of, run_job, send_readings, send_rows
-from crb_portal.demo.logins import acting, create_logins
+from crb_portal.demo.logins import Login, acting, create_logins
+
+LOGINS = (
+    Login("operator", "CRB", "CRB officer", "Approves meter data and settles"),
+    Login("utility", "ISLADU", "Distribution utility", "Files customers, and reads most meters"),
+    Login("metering", "SUKAT", "Metering provider", "Uploads readings"),
+    Login("supplier", "ARAW", "Supplier", "Sees its customers and quantities"),
+    Login("rival", "HANGIN", "Another supplier", "Sees none of the first one's"),
+    Login("customer", "BAKAL", "Contestable customer", "A Direct WESM Member"),
+    Login("generator", "AGOS", "Generation company", "Declares contract quantities"),
+)
+
 
 BACKED_UP = SITE["MALL"]
 BACKUP_SEIN = BACKED_UP.sein[:-2] + "B1"
@@ -27,7 +38,7 @@ def load_registry(now: datetime) -> None:
     then = morning_of(first.first_date - 20 * DAY)
     participants = [{"code": code, "name": name, "roles": roles} for code, name, roles in PARTICIPANTS]
     send_rows(Actor.operator(), "participants", participants, then)
-    create_logins()
+    create_logins(LOGINS)
     operator = acting("operator")
     points = [
         {

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from django import template
 from django.conf import settings
 
-from crb_portal.demo import logins
+from crb_portal.demo import logins, market
 
 register = template.Library()
 
 
 @register.simple_tag
 def demo_logins() -> Sequence[logins.Login]:
-    return logins.LOGINS if settings.DEMO else ()
+    return market.LOGINS if settings.DEMO else ()
 
 
 @register.simple_tag

@@ -15,6 +15,38 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="Price",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("interval_end", models.DateTimeField()),
+                ("region", models.CharField(max_length=32)),
+                (
+                    "commodity",
+                    models.CharField(
+                        choices=[
+                            ("En", "Energy"),
+                            ("Ru", "Regulating up"),
+                            ("Rd", "Regulating down"),
+                            ("Fr", "Contingency"),
+                            ("Dr", "Dispatchable"),
+                        ],
+                        max_length=2,
+                    ),
+                ),
+                ("price", models.DecimalField(decimal_places=10, max_digits=20)),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(fields=("interval_end", "region", "commodity"), name="one_price")
+                ],
+            },
+        ),
+        migrations.CreateModel(
             name="Run",
             fields=[
                 (
@@ -135,6 +167,76 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+        ),
+        migrations.CreateModel(
+            name="Declaration",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("selling_node", models.CharField(max_length=64)),
+                ("reference_node", models.CharField(max_length=64)),
+                ("date", models.DateField()),
+                ("version", models.IntegerField()),
+                ("kwh", models.BigIntegerField()),
+                ("intervals", models.BinaryField()),
+                ("reason", models.TextField(blank=True)),
+                ("declared_at", models.DateTimeField()),
+                ("confirmed_at", models.DateTimeField(null=True)),
+                ("objection", models.TextField(blank=True)),
+                (
+                    "buyer",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
+                    ),
+                ),
+                (
+                    "seller",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(
+                        fields=("date", "seller", "buyer", "selling_node", "reference_node", "version"),
+                        name="one_declaration",
+                    )
+                ],
+            },
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="declaration",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="7b3fe12354679e17ad9cf5c4ac52d9caac5d0cc3",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_4709f",
+                    table="settlement_declaration",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="declaration",
+            trigger=pgtrigger.compiler.Trigger(
+                name="as_declared",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."seller_id" IS DISTINCT FROM (NEW."seller_id") OR OLD."buyer_id" IS DISTINCT FROM (NEW."buyer_id") OR OLD."selling_node" IS DISTINCT FROM (NEW."selling_node") OR OLD."reference_node" IS DISTINCT FROM (NEW."reference_node") OR OLD."date" IS DISTINCT FROM (NEW."date") OR OLD."version" IS DISTINCT FROM (NEW."version") OR OLD."kwh" IS DISTINCT FROM (NEW."kwh") OR OLD."intervals" IS DISTINCT FROM (NEW."intervals") OR OLD."reason" IS DISTINCT FROM (NEW."reason") OR OLD."declared_at" IS DISTINCT FROM (NEW."declared_at"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="e0a07c0094a0c1faf10ba674b0759f32517481bb",
+                    operation="UPDATE",
+                    pgid="pgtrigger_as_declared_16019",
+                    table="settlement_declaration",
+                    when="BEFORE",
+                ),
+            ),
         ),
         migrations.AddConstraint(
             model_name="run",

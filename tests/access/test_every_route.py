@@ -14,10 +14,10 @@ from django.utils import timezone
 from core import catalogue
 from core.access import Actor, Channel
 from core.listing import count_of
-from core.models import Membership, Organisation
+from core.models import Membership, Organisation, Webhook
 from core.refusals import NotFound
 from core.roles import Role
-from crb_portal.demo.logins import LOGINS
+from crb_portal.demo.market import LOGINS
 from crb_portal.demo.retail import periods
 from tests.access.routes import ALL, NEEDED, PUBLIC, ROLES, SHARED
 from tests.market import actor, api, membership, signed_in
@@ -62,6 +62,9 @@ def examples():
     catalogue.acts()["people/invite/"].carry_out(actor=supplier, row=None, values=invitation, now=now)
     catalogue.acts()["tokens/new/"].carry_out(
         actor=supplier, row=None, values={"name": "x", "days": 1, "read_only": True}, now=now
+    )
+    Webhook.objects.create(
+        membership=supplier.person.memberships.get(), url="https://example.com", created_at=now
     )
     found, actors = {}, demo_actors()
     for name, record in catalogue.records().items():

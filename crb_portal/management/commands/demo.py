@@ -5,8 +5,8 @@ from django.core.management.base import CommandParser
 from django.db import connection
 from django.utils import timezone
 
-from crb_portal.demo.logins import LOGINS, demo_password
-from crb_portal.demo.market import load_market
+from crb_portal.demo.logins import demo_password
+from crb_portal.demo.market import LOGINS, load_market
 from crb_portal.management.terminal import PortalCommand
 from crb_portal.supervisor import PARTS, address_of, listen, supervise, wait_for_web
 

@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from core.access import Actor
 from core.forms import cleaned
-from core.records import InvitationForm, invite
+from core.records.people import InvitationForm, invite
 from crb_portal.management.terminal import PortalCommand
 
 

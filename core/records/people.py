@@ -1,4 +1,4 @@
-"""Core's records and acts: jobs, people and API tokens."""
+"""Inviting and removing people, and their API tokens."""
 
 from datetime import datetime
 
@@ -9,83 +9,13 @@ from core import queries
 from core.access import Actor, one
 from core.acts import Act
 from core.catalogue import register
-from core.detail import Facts, Record, Section
+from core.detail import Facts, Record
 from core.forms import CodeField, CountField, Flag, Form, ManyChoicesField, TextField
 from core.jobs.outcome import Outcome
-from core.listing import Column
-from core.models import ApiToken, Invitation, Membership, Organisation, Upload
-from core.operations import jobs, people, tokens
-from core.reports import AUDIT, FINDINGS, INVITATIONS, PEOPLE, TOKENS
+from core.models import ApiToken, Invitation, Membership, Organisation
+from core.operations import people, tokens
+from core.reports.people import INVITATIONS, PEOPLE, TOKENS
 from core.roles import Role
-
-CHANGE_LOG = Section(
-    name="change_log",
-    title="Change log",
-    columns=[column for column in AUDIT.columns if column.name != "subject"],
-    rows=queries.change_log,
-)
-
-JOB = register(
-    Record(
-        name="jobs",
-        right="jobs.view",
-        rows=queries.jobs,
-        title=lambda job: job.title,
-        status=Column("status", "Status", "status"),
-        template="core/job.html",
-        files=lambda actor, job: Upload.objects.filter(pk=job.upload_id),
-        facts=[
-            Facts(
-                "Details",
-                [
-                    Column("kind", "Kind", "code", on_page=False),
-                    Column("stage", "Stage", on_page=False),
-                    Column("percent", "Percent done", "count", on_page=False),
-                    Column("summary", "Result", on_page=False),
-                    Column("refusal_code", "Refusal", "code", on_page=False),
-                    Column("link", "Page of the result", on_page=False),
-                    Column("figures", "Figures", "data", on_page=False),
-                    Column("offers", "Ways to go on", "data", on_page=False),
-                    Column("arguments", "Arguments", "data"),
-                    Column("participant", "For", path="organisation__name"),
-                    Column("person", "By", compute=lambda job: str(job.person or "Operator")),
-                    Column("created_at", "Started", "moment"),
-                    Column("finished_at", "Finished", "moment"),
-                    Column("sha256", "SHA-256 of the file", "code", "upload__sha256"),
-                ],
-            )
-        ],
-        sections=[
-            Section(
-                name="findings",
-                title="Findings",
-                columns=FINDINGS.columns,
-                rows=lambda actor, job: job.findings.order_by("id"),
-                more=lambda job: f"/findings/?job={job.pk}",
-            )
-        ],
-    )
-)
-
-
-class OfferForm(Form):
-    offer = CountField(min_value=0, help_text="The offer's place among the job's offers, from 0.")
-
-
-register(
-    Act(
-        name="go-on",
-        label="Go on",
-        description="Start the job again in one of the ways that it offered.",
-        right="jobs.view",
-        record=JOB,
-        subject="job",
-        form=OfferForm,
-        operation=jobs.take_offer,
-        offered=lambda actor, job: False,
-        done="Started again.",
-    )
-)
 
 
 class InvitationForm(Form):

@@ -1,4 +1,4 @@
-"""Settlement's lists."""
+"""The lists of runs and quantities."""
 
 from collections.abc import Mapping
 from datetime import datetime

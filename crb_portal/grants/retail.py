@@ -1,7 +1,4 @@
-"""Who may do what. A right that is not here is held by nobody.
-
-A right opens a page or a route. Which rows it then shows is each app's `queries`.
-"""
+"""Rights in core and in the retail market."""
 
 from collections.abc import Mapping, Set
 
@@ -20,6 +17,8 @@ GRANTS: Mapping[str, Set[str]] = {
     "jobs.view": EVERY_ROLE,
     "rules.view": EVERY_ROLE,
     "rules.change": STAFF,
+    "deadlines.oversee-retail": STAFF,
+    "deadlines.oversee-reserves": {Role.ECO},
     # Registry
     "participants.view": EVERY_ROLE,
     "participants.change": STAFF,
@@ -37,4 +36,9 @@ GRANTS: Mapping[str, Set[str]] = {
     # Settlement
     "quantities.view": TRADES,
     "settlement.run": STAFF,
+    "prices.view": EVERY_ROLE,
+    "prices.load": STAFF | {Role.MO},
+    "contracts.view": TRADES | {Role.GEN},
+    "contracts.declare": STAFF | {Role.GEN},
+    "contracts.confirm": TRADES - STAFF,
 }

@@ -12,7 +12,7 @@ from core.packing import unpack
 from settlement import queries
 from settlement.models import Quantity
 from settlement.overviews import quantities_overview
-from settlement.reports import CHANGES, RUNS, TOTALS
+from settlement.reports.quantities import CHANGES, RUNS, TOTALS
 
 register(
     Record(

@@ -1,0 +1,1 @@
+"""Carries notices out of the portal: by e-mail, by webhook and through the event feed."""

@@ -1,0 +1,1 @@
+from core.records import inbox, jobs, people  # noqa: F401

@@ -1,0 +1,1 @@
+from core.reports import inbox, jobs, people, rules  # noqa: F401

@@ -1,0 +1,5 @@
+"""Rights in reserve compliance."""
+
+from collections.abc import Mapping, Set
+
+GRANTS: Mapping[str, Set[str]] = {}

@@ -1,0 +1,108 @@
+"""The import kinds of prices and contract quantities."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from core.entries import register_entries
+from core.forms import ChoiceField, CodeField, Form, MomentField, NumberField, ReadingOptions
+from core.tables.layout import header_key
+from settlement.models import Price
+from settlement.operations import contracts, prices
+
+
+class EnergyPriceForm(Form):
+    time_interval = MomentField(label="Interval ending")
+    region_name = CodeField(label="Region", help_text="CLUZ, CVIS, CMIN or SYSTEM.")
+    price = NumberField(
+        required=False,
+        min_value=None,
+        max_digits=20,
+        decimal_places=10,
+        help_text="PHP/MWh. Also headed LWAP.",
+    )
+
+
+class ReservePriceForm(EnergyPriceForm):
+    commodity_type = ChoiceField(
+        dict(Price.Commodity.choices), label="Commodity", help_text="Ru, Rd, Fr or Dr."
+    )
+
+
+_register_prices = partial(
+    register_entries,
+    right="prices.load",
+    report="market-prices",
+    entry_class=prices.PriceEntry,
+    operation=prices.load_prices,
+    usual_date_order="mdy",
+    needed_headers=["price"],
+    entry_title="Enter one price",
+    example={
+        "time_interval": "6/9/2026 12:05:00 AM",
+        "region_name": "CLUZ",
+        "price": "4250.5",
+        "commodity_type": "Ru",
+    },
+)
+_register_prices(
+    name="energy-prices",
+    title="Energy prices",
+    description="The market operator's load-weighted average prices, as it publishes them.",
+    entry_form=EnergyPriceForm,
+    aliases={"price": ["LWAP"]},
+)
+_register_prices(
+    name="reserve-prices",
+    title="Reserve prices",
+    description="The market operator's regional reserve prices, as it publishes them.",
+    entry_form=ReservePriceForm,
+)
+
+
+class ContractForm(Form):
+    selling_mtn = CodeField(max_length=64, label="Selling node")
+    billing_id = CodeField(label="Buyer", help_text="Its participant code.")
+    reference_mtn = CodeField(max_length=64, label="Reference node")
+    date = MomentField(label="Interval ending")
+    bcq = NumberField(max_digits=15, decimal_places=9, label="Quantity", help_text="MWh.")
+    interval = ChoiceField(
+        {name: name for name in contracts.INTERVALS},
+        help_text="5mins, 15mins or Hourly. A file gives it above the header, as the line Interval,5mins.",
+    )
+    seller = CodeField(required=False, help_text="The generation company's code, if it is not you.")
+
+
+class ContractOptions(ReadingOptions):
+    seller = CodeField(required=False, help_text="For the CRB: the generation company that declares.")
+
+
+def _said_above(above: Sequence[Sequence[str]], options: Mapping[str, Any]) -> dict[str, str]:
+    intervals = [row[1] for row in above if len(row) > 1 and header_key(row[0]) == "interval"]
+    if not intervals:
+        return {"seller": options["seller"]}
+    return {"seller": options["seller"], "interval": "".join(intervals[-1].split())}
+
+
+register_entries(
+    name="contract-quantities",
+    title="Contract quantities",
+    entry_title="Declare one interval",
+    description="A generation company's bilateral contract quantities. A later file replaces the intervals that it has.",
+    right="contracts.declare",
+    report="contracts",
+    form=ContractOptions,
+    entry_form=ContractForm,
+    entry_class=contracts.ContractEntry,
+    operation=contracts.declare_entries,
+    usual_values=_said_above,
+    optional_headers=["interval"],
+    example={
+        "selling_mtn": "01SAMPLE_G01",
+        "billing_id": "SAMPLERES",
+        "reference_mtn": "01SAMPLE_T1L1",
+        "date": "2026-06-10 14:00",
+        "bcq": "2.5",
+        "interval": "Hourly",
+    },
+)

@@ -1,0 +1,205 @@
+"""Bilateral contract quantities: a generation company declares them, and its buyer confirms (Retail Rules 3.3.3)."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+
+import numpy as np
+from django.db import transaction
+
+from core import audit, notices
+from core.access import Actor
+from core.entries import distinct
+from core.jobs.outcome import Outcome
+from core.locks import lock_until_commit
+from core.market_time import (
+    DISPATCH_INTERVALS,
+    DISPATCH_MINUTES,
+    BillingPeriod,
+    say_dates,
+    start_of,
+    trading_day,
+)
+from core.models import Organisation
+from core.packing import pack, unpack
+from core.refusals import Faults, NotAllowed, Refusal, counted
+from core.roles import SUPPLIERS, Role
+from core.units import apportion, micro_kwh
+from registry.lookups import Directory
+from settlement import queries
+from settlement.models import Declaration
+
+INTERVALS = {"5mins": 5, "15mins": 15, "Hourly": 60}
+BUYERS = SUPPLIERS | {Role.CC, Role.DU}
+
+
+class AlreadyAnswered(Refusal):
+    """The declaration is confirmed, or a later one has replaced it."""
+
+
+@dataclass(frozen=True)
+class ContractEntry:
+    selling_mtn: str
+    billing_id: str
+    reference_mtn: str
+    date: datetime
+    # MWh.
+    bcq: Decimal
+    interval: str
+    seller: str = ""
+
+
+@dataclass(frozen=True)
+class Contract:
+    seller: Organisation
+    buyer: Organisation
+    selling_node: str
+    reference_node: str
+
+
+def spread(end: datetime, minutes: int, micro: int) -> dict[datetime, int]:
+    """A quantity over the dispatch intervals of a longer one, by their ends."""
+    parts = apportion(micro, [1] * (minutes // DISPATCH_MINUTES))
+    return {
+        end - timedelta(minutes=minutes - DISPATCH_MINUTES * (at + 1)): part for at, part in enumerate(parts)
+    }
+
+
+@transaction.atomic
+def declare_entries(*, actor: Actor, entries: Sequence[ContractEntry], now: datetime) -> Outcome:
+    actor.require("contracts.declare")
+    faults = Faults()
+    directory = Directory(actor, faults)
+    suppliers = set(
+        Organisation.objects.filter(roles__overlap=list(SUPPLIERS))
+        .exclude(roles__contains=[Role.GEN])
+        .values_list("code", flat=True)
+    )
+    wanted: dict[Contract, dict[datetime, int]] = defaultdict(dict)
+    for index, entry in distinct(
+        entries, faults, "seller", "selling_mtn", "billing_id", "reference_mtn", "date"
+    ):
+        code, minutes = entry.seller or actor.organisation.code, INTERVALS[entry.interval]
+        if code in suppliers:
+            faults.at(
+                index,
+                "seller",
+                "A contract between suppliers is not accounted for in settlement (Retail Rules 3.3.3.2).",
+            )
+        elif not entry.seller and not actor.holds(Role.GEN):
+            faults.at(index, "seller", "Name the generation company, in a column or with --seller.")
+        elif code != actor.organisation.code and not actor.is_staff:
+            faults.at(index, "seller", f"You act for {actor.organisation}, and cannot declare for {code}.")
+        elif entry.date.second or entry.date.minute % minutes:
+            faults.at(index, "date", f"{entry.date:%H:%M} is not the end of a {minutes}-minute interval.")
+        elif (seller := directory.participant(index, "seller", code, {Role.GEN})) and (
+            buyer := directory.participant(index, "billing_id", entry.billing_id, BUYERS)
+        ):
+            contract = Contract(seller, buyer, entry.selling_mtn, entry.reference_mtn)
+            wanted[contract] |= spread(entry.date, minutes, micro_kwh(entry.bcq * 1000))
+    faults.refuse()
+    made = [
+        row
+        for contract, values in wanted.items()
+        for row in declare(actor=actor, contract=contract, values=values, now=now)
+    ]
+    link = f"/contracts/?period={BillingPeriod.containing(made[-1].date)}" if made else ""
+    return Outcome(f"{counted(len(made), 'day')} declared or changed.", {"declared": len(made)}, link=link)
+
+
+@transaction.atomic
+def declare(
+    *, actor: Actor, contract: Contract, values: Mapping[datetime, int], reason: str = "", now: datetime
+) -> list[Declaration]:
+    """Lay micro-kWh, by the end of their dispatch interval, over what is declared. The caller checks the right."""
+    lock_until_commit("contracts")
+    by_day: dict[date, dict[int, int]] = defaultdict(dict)
+    for end, micro in values.items():
+        day = trading_day(end)
+        by_day[day][(end - start_of(day)) // timedelta(minutes=DISPATCH_MINUTES) - 1] = micro
+    earlier = {
+        row.date: row
+        for row in Declaration.objects.filter(**vars(contract), date__in=by_day).order_by("version")
+    }
+    made = []
+    for day, given in sorted(by_day.items()):
+        before = earlier.get(day)
+        intervals = unpack(before.intervals) if before else np.zeros(DISPATCH_INTERVALS, np.int64)
+        if before is None or before.objection or intervals[list(given)].tolist() != list(given.values()):
+            intervals[list(given)] = list(given.values())
+            stored = {
+                "kwh": int(intervals.sum()),
+                "intervals": pack(intervals),
+                "reason": reason,
+                "declared_at": now,
+            }
+            made.append(
+                Declaration(**vars(contract), date=day, version=before.version + 1 if before else 1, **stored)
+            )
+    if Declaration.objects.bulk_create(made):
+        dates = say_dates([row.date for row in made])
+        audit.record(
+            actor=actor,
+            action="declared contract quantities",
+            subject=made[0],
+            now=now,
+            details={"days": dates},
+        )
+        notices.notify(
+            to=[contract.buyer],
+            right="contracts.view",
+            kind="contract.declared",
+            subject=made[0],
+            title=f"{contract.seller.name} has declared contract quantities",
+            body=f"They are for {dates}, and count once you confirm them. {reason}".strip(),
+            link=f"/contracts/?period={BillingPeriod.containing(made[0].date)}",
+            now=now,
+        )
+    return made
+
+
+@transaction.atomic
+def confirm(*, actor: Actor, period: BillingPeriod, seller: str = "", now: datetime) -> Outcome:
+    """Confirm all that waits in a period, from every seller or from one."""
+    actor.require("contracts.confirm")
+    lock_until_commit("contracts")
+    waiting = queries.declarations(actor).filter(
+        buyer=actor.organisation, date__range=period.bounds, confirmed_at=None, objection=""
+    )
+    ids = list((waiting.filter(seller__code=seller) if seller else waiting).values_list("pk", flat=True))
+    Declaration.objects.filter(pk__in=ids).update(confirmed_at=now)
+    audit.record(
+        actor=actor,
+        action="confirmed contract quantities",
+        subject=str(period),
+        now=now,
+        details={"days": len(ids)},
+    )
+    return Outcome(
+        f"{counted(len(ids), 'day')} confirmed.", {"confirmed": len(ids)}, link=f"/contracts/?period={period}"
+    )
+
+
+@transaction.atomic
+def object_to(*, actor: Actor, declaration: Declaration, reason: str, now: datetime) -> None:
+    actor.require("contracts.confirm")
+    if declaration.buyer != actor.organisation:
+        raise NotAllowed("Only the buyer can object.")
+    lock_until_commit("contracts")
+    if not queries.declarations(actor).filter(pk=declaration.pk, confirmed_at=None).exists():
+        raise AlreadyAnswered(
+            "This declaration is confirmed or replaced.", remedy="Ask the seller to declare again."
+        )
+    Declaration.objects.filter(pk=declaration.pk).update(objection=reason)
+    audit.record(actor=actor, action="objected to", subject=declaration, now=now, details={"reason": reason})
+    notices.notify(
+        to=[declaration.seller],
+        right="contracts.view",
+        kind="contract.objected",
+        subject=declaration,
+        title=f"{declaration.buyer.name} objects to your declaration for {declaration.date}",
+        body=reason,
+        now=now,
+    )

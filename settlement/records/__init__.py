@@ -1,0 +1,1 @@
+from settlement.records import contracts, quantities  # noqa: F401

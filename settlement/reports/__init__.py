@@ -1,0 +1,1 @@
+from settlement.reports import contracts, prices, quantities  # noqa: F401

@@ -1,0 +1,50 @@
+"""The list of bilateral contract quantities."""
+
+from core.catalogue import register
+from core.forms import CodeField, PeriodArguments
+from core.listing import ID, Action, Column, Report
+from settlement import queries
+from settlement.models import Declaration
+
+
+class ContractArguments(PeriodArguments):
+    seller = CodeField(required=False)
+    buyer = CodeField(required=False)
+
+
+CONTRACT_STATUS = Column(
+    "status",
+    "Status",
+    "status",
+    compute=lambda row: "confirmed" if row.confirmed_at else "objected" if row.objection else "to confirm",
+    tones={"confirmed": "good", "objected": "bad", "to confirm": "busy"},
+)
+
+CONTRACTS = register(
+    Report(
+        name="contracts",
+        title="Contract quantities",
+        description="Bilateral contract quantities as generation companies last declared them (Retail Rules 3.3.3). "
+        "They count once the buyer confirms them.",
+        right="contracts.view",
+        form=ContractArguments,
+        filters={"seller": "seller__code", "buyer": "buyer__code"},
+        rows=lambda actor, given: queries.declarations(actor).filter(date__range=given["period"].bounds),
+        columns=[
+            ID,
+            Column("date", "Trading day", "date", link=Declaration.get_absolute_url),
+            Column("seller", "Seller", "code", "seller__code"),
+            Column("buyer", "Buyer", "code", "buyer__code"),
+            Column("selling_mtn", "Selling node", "code", "selling_node"),
+            Column("reference_mtn", "Reference node", "code", "reference_node"),
+            Column("kwh", "kWh", "energy"),
+            Column("version", "Version", "count"),
+            CONTRACT_STATUS,
+        ],
+        actions=[
+            Action("Declare", "/imports/contract-quantities/"),
+            Action("Confirm a period", "/contracts/confirm/"),
+        ],
+        empty="Nothing is declared for this billing period.",
+    )
+)
