@@ -77,6 +77,20 @@ class Bench:
             connection.autocommit = True
             yield connection
 
+    @contextmanager
+    def django(self) -> Iterator[None]:
+        """Sets the portal up in this process, on the bench's database."""
+        import django
+        from django.db import connections
+
+        with embedded_servers(self.home, [Postgres]) as (server,):
+            os.environ.update(
+                self.environment, DATABASE_URL=server.url, DJANGO_SETTINGS_MODULE="crb_portal.settings"
+            )
+            django.setup()
+            yield
+            connections.close_all()
+
 
 @contextmanager
 def new_bench() -> Iterator[Bench]:

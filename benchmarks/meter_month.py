@@ -12,7 +12,6 @@ from core.market_time import BillingPeriod
 PERIOD = BillingPeriod(2026, 7)
 INTERVALS = len(PERIOD.dates) * 96
 METERS_AT_A_POINT = 100
-SUPPLIERS = 20
 HEADER = "SEIL,BDATE,TIME,KW_DEL,KWH_DEL,KVARH_DEL,KW_REC,KWH_REC,KVARH_REC,ESTIMATION_FLAG"
 
 
@@ -21,6 +20,7 @@ class Market:
     """Every hundredth meter is a grid point's, and feeds the 99 after it."""
 
     meters: int
+    suppliers: int = 20
 
     def sein(self, number: int) -> str:
         return f"R3MBENCH{number:07}01" if number % METERS_AT_A_POINT else f"MF3MBENCH{number:06}"
@@ -29,7 +29,7 @@ class Market:
         return self.sein(number - number % METERS_AT_A_POINT)
 
     def supplier(self, number: int) -> str:
-        return f"RES{number % SUPPLIERS}"
+        return f"RES{number % self.suppliers}"
 
     @property
     def customers(self) -> list[int]:
@@ -37,7 +37,7 @@ class Market:
 
     def register(self, bench: Bench) -> None:
         customers, points = self.customers, range(0, self.meters, METERS_AT_A_POINT)
-        suppliers = [f"RES{number},Supplier {number},RES" for number in range(SUPPLIERS)]
+        suppliers = [f"RES{number},Supplier {number},RES" for number in range(self.suppliers)]
         bench.load("participants", ["code,name,roles", "DU,Utility,DU RMSP", *suppliers])
         bench.load(
             "grid-points",

@@ -1,6 +1,6 @@
 """Acts. One definition joins a form to an operation, as a page and as an API route."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
@@ -10,7 +10,7 @@ from django.db import transaction
 from django.db.models import Model
 
 from core.access import Actor
-from core.detail import Condition, Record, always
+from core.detail import Condition, Facts, Record, always
 from core.forms import Form, NoArguments
 from core.jobs.outcome import Outcome
 from core.uploads import store_upload
@@ -39,6 +39,8 @@ class Act:
     offered: Condition = always
     # Has its answers shown for checking before it is carried out.
     is_binding: bool = False
+    # What its page shows of the record, above the form.
+    shows: Sequence[Facts] = ()
     # "primary" or "danger".
     tone: str = ""
 

@@ -1,8 +1,9 @@
 """Deadlines as stored obligations. The sweep only reminds and marks: an operation reads the clock itself."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
-from typing import Self
+from typing import Any, Self
 
 from django.db.models import Model
 
@@ -35,6 +36,12 @@ class Due:
     def in_working_days(cls, count: int, start: date, calendar: Calendar) -> Self:
         """It follows later changes of the calendar. A negative count is before the date."""
         return cls(end_of(calendar.after(start, count)), start, count)
+
+
+def in_working_days(parameter: str, now: datetime) -> Due:
+    """As many working days from now as a rule parameter says."""
+    rulebook, today = Rulebook.load(), market_date(now)
+    return Due.in_working_days(rulebook.on(today).count(parameter), today, rulebook.calendar)
 
 
 def planned(
@@ -71,9 +78,9 @@ def planned(
     return deadline
 
 
-def start(**details: object) -> Deadline:
+def start(**details: Any) -> Deadline:
     """Takes the arguments of `planned`."""
-    deadline = planned(**details)  # type: ignore[arg-type]
+    deadline = planned(**details)
     deadline.save()
     return deadline
 
@@ -94,6 +101,18 @@ def meet(subject: Model, *kinds: str, now: datetime, organisation: Organisation 
     """It was done, in time or late."""
     rows = of(subject, *kinds).open()
     (rows.filter(organisation=organisation) if organisation else rows).update(closed_at=now, was_met=True)
+
+
+def meet_all(subjects: Iterable[Model], kind: str, *, now: datetime) -> None:
+    rows = Deadline.objects.open().filter(
+        kind=kind, subject_key__in=[audit.key_of(subject) for subject in subjects]
+    )
+    rows.update(closed_at=now, was_met=True)
+
+
+def close(deadline: Deadline | None, *, now: datetime, was_met: bool = True) -> None:
+    if deadline is not None:
+        Deadline.objects.open().filter(pk=deadline.pk).update(closed_at=now, was_met=was_met)
 
 
 def drop(subject: Model, *kinds: str, now: datetime) -> None:

@@ -20,7 +20,10 @@ def always(actor: Actor, row: Any) -> bool:
 
 @dataclass(frozen=True)
 class Facts:
-    """A group of a record's values. `shown` keeps it from those who see the record but not this part."""
+    """A group of a record's values. `shown` keeps it from those who see the record but not this part.
+
+    A group with no title is for the API alone.
+    """
 
     title: str
     columns: Sequence[Column]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, Literal, overload
+from urllib.parse import urlencode
 
 from django.db.models import Q, QuerySet
 
@@ -101,6 +102,10 @@ class Action:
     url: str
 
 
+def query_link(path: str, /, **arguments: Any) -> str:
+    return f"{path}?{urlencode(arguments)}"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Report:
     name: str
@@ -113,8 +118,8 @@ class Report:
     form: type[Form] = NoArguments
     # Arguments that simply narrow the rows, each with its lookup.
     filters: Mapping[str, str] = field(default_factory=dict)
-    # Paths in which the argument `search` looks.
-    search: Sequence[str] = ()
+    # Where the argument `search` looks: paths, or functions from a word to a condition.
+    search: list[str | Callable[[str], Q]] = field(default_factory=list)
     is_sortable: bool = True
     empty: str = "Nothing here yet."
     actions: Sequence[Action] = ()
@@ -145,9 +150,11 @@ class Report:
             }
             rows = rows.filter(**given)
             for word in values.get("search", "").split():
-                rows = rows.filter(
-                    Q(*((f"{path}__icontains", word) for path in self.search), _connector=Q.OR)
-                )
+                places = [
+                    place(word) if callable(place) else Q((f"{place}__icontains", word))
+                    for place in self.search
+                ]
+                rows = rows.filter(Q(*places, _connector=Q.OR))
         return self._sorted(rows, arguments.get("sort") or "")
 
     def _sorted(self, rows: Rows, sort: str) -> Rows:

@@ -32,3 +32,4 @@ SUPPLIERS = frozenset({Role.RES, Role.LRES, Role.SOLR})
 # Retail Rules 2.4.4: a utility is the default metering provider in its own franchise.
 METERING_PROVIDERS = frozenset({Role.RMSP, Role.DU})
 OPERATOR_CODE = "CRB"
+REGULATORS = frozenset({Role.ERC, Role.DOE})

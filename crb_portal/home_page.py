@@ -16,12 +16,13 @@ from core.reports.jobs import JOBS
 from core.rulebook import Rulebook
 from core.web.guard import PortalRequest, may_open, needs
 from metering import queries as metering
-from metering.reports import day_figures
+from metering.reports.readings import day_figures
 from settlement import queries as settlement
 from settlement.overviews import quantities_overview
 
 DUE_SHOWN = 8
 SHORTCUTS = [
+    Action("Start a switch", "/switches/new/"),
     Action("Approve meter data", "/run/approve/"),
     Action("Settle a period", "/run/settle/"),
     Action("Upload readings", "/imports/meter-data/"),

@@ -15,9 +15,10 @@ from registry.forms import AccountForm
 from registry.queries import codes_of
 
 
-def interval_field() -> ChoiceField:
+def interval_field(*, required: bool = True) -> ChoiceField:
     return ChoiceField(
         {str(minutes): f"{minutes} minutes" for minutes in INTERVALS},
+        required=required,
         label="Interval",
         help_text="5, 15, 30 or 60 minutes.",
     )

@@ -9,6 +9,7 @@ register(
             "/meter-days/": "Meter-days",
             "/trouble-reports/": "Trouble reports",
             "/meters/": "Meters",
+            "/installations/": "Installations",
             "/run/approve/": "Approve",
         },
     )

@@ -6,6 +6,7 @@ from django.contrib.postgres.fields import ArrayField
 from django.contrib.postgres.indexes import BrinIndex
 from django.db import models
 from django.db.models import Q
+from django.utils import timezone
 
 from core.market_time import MINUTES_A_DAY
 from core.models import Organisation, Person, Upload
@@ -28,6 +29,7 @@ class Meter(models.Model):
     interval_minutes = models.SmallIntegerField()
     backs_up = models.ForeignKey("self", models.PROTECT, null=True, related_name="backups")
     is_variable_load = models.BooleanField(default=False)
+    registered_at = models.DateTimeField(default=timezone.now)
     # The first and the last day in service, where they are known.
     start_date = models.DateField(null=True)
     end_date = models.DateField(null=True)
@@ -196,3 +198,39 @@ class TroubleReport(models.Model):
     @property
     def status(self) -> str:
         return "resolved" if self.resolved_at else "open"
+
+
+class Installation(models.Model):
+    """A provider's application to register a metering installation (Retail Metering Manual 2.7 and 4.4)."""
+
+    class Status(models.TextChoices):
+        SUBMITTED = "submitted"
+        APPROVED = "approved"
+        RETURNED = "returned"
+
+    facility = models.ForeignKey(Facility, models.PROTECT, related_name="installations")
+    rmsp = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    grid_point = models.ForeignKey(GridPoint, models.PROTECT, related_name="+")
+    sein = models.CharField(max_length=32)
+    serial_number = models.CharField(max_length=64)
+    interval_minutes = models.SmallIntegerField()
+    backs_up = models.CharField(max_length=32, blank=True)
+    start_date = models.DateField(null=True)
+    tested_date = models.DateField()
+    seal_number = models.CharField(max_length=64)
+    special_features = models.TextField(blank=True)
+    agreement = models.ForeignKey(Upload, models.PROTECT, related_name="+")
+    documents = models.ForeignKey(Upload, models.PROTECT, related_name="+")
+    status = models.CharField(max_length=16, choices=Status, default=Status.SUBMITTED)
+    submitted_at = models.DateTimeField()
+    decided_at = models.DateTimeField(null=True)
+    reason = models.TextField(blank=True)
+
+    class Meta:
+        triggers = [never_deleted()]
+
+    def __str__(self) -> str:
+        return f"Installation {self.sein}"
+
+    def get_absolute_url(self) -> str:
+        return f"/installations/{self.pk}/"

@@ -1,10 +1,13 @@
 """Metering's reads, each for an actor."""
 
+from datetime import date
+
 from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Value, When
 
 from core.access import Actor
 from core.roles import EVERY_ROLE, METERING_PROVIDERS, SUPPLIERS, Role
-from metering.models import Meter, MeterDay, TroubleReport
+from metering.models import Installation, Meter, MeterDay, TroubleReport
+from registry.models import Facility
 from registry.queries import owned_by, supplied_by
 
 STATUSES = ("approved", "to approve", "incomplete")
@@ -68,3 +71,15 @@ def trouble_reports(actor: Actor) -> QuerySet[TroubleReport]:
         TroubleReport.objects.select_related("provider").order_by("-id"),
         {METERING_PROVIDERS | {Role.SO}: Q(provider=own), Role.DU: in_franchise},
     )
+
+
+def installations(actor: Actor) -> QuerySet[Installation]:
+    rows = Installation.objects.select_related("facility__du", "rmsp", "grid_point").order_by("-id")
+    own = {METERING_PROVIDERS: Q(rmsp=actor.organisation), Role.DU: Q(facility__du=actor.organisation)}
+    return actor.scope("installations.view", rows, own)
+
+
+def main_meters(facility: Facility, day: date) -> QuerySet[Meter]:
+    """Those in service on a day. For an operation's checks, so for no actor."""
+    rows = facility.meters.filter(backs_up=None).exclude(start_date__gt=day).exclude(end_date__lt=day)
+    return rows.select_related("rmsp").order_by("id")

@@ -8,12 +8,19 @@ import numpy as np
 from django.db import connection
 
 from core.bulk import array_literal, copy_rows
+from core.locks import lock_until_commit
 from core.market_time import MINUTES_A_DAY, day_of_number
 from core.packing import Integers, pack_rows, unpack_rows
 from metering.models import Delivery, MeterDay
 from metering.rules.quality import CARRIED_OVER, Channels, Quality, first_version, next_version
 
 METER_DATA = "meter data"
+
+
+def lock_meters_and_registry() -> None:
+    """Always in this order, so that a wait for a long import never holds up the registry."""
+    lock_until_commit(METER_DATA)
+    lock_until_commit("registry")
 
 
 @dataclass(frozen=True)

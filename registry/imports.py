@@ -1,4 +1,4 @@
-"""The import kinds `participants`, `customers` and `registrations`."""
+"""The registry's import kinds."""
 
 import re
 from typing import Any
@@ -8,12 +8,12 @@ from django.core.validators import validate_email
 
 from core.access import Actor
 from core.entries import register_entries
-from core.forms import CodeField, DateField, Form, ManyChoicesField, TextField
+from core.forms import ChoiceField, CodeField, DateField, Form, ManyChoicesField, TextField
 from core.roles import SUPPLIERS, Role
 from core.tables.cells import quoted
 from registry import queries
 from registry.forms import AccountForm
-from registry.operations import customers, participants, supply
+from registry.operations import certificates, customers, participants, standing, supply
 
 
 class ParticipantForm(Form):
@@ -125,4 +125,91 @@ register_entries(
     needed_headers=["supplier"],
     example=ACCOUNT_EXAMPLE
     | {"certificate_number": "COC-0451", "supplier": "SAMPLERES", "start_date": "2024-01-26"},
+)
+
+
+class LicenceForm(Form):
+    participant = CodeField(help_text="Its code.")
+    role = ChoiceField(
+        {role: role.label for role in sorted(SUPPLIERS | {Role.RMSP})}, help_text="RES, LRES, SOLR or RMSP."
+    )
+    number = TextField(max_length=64)
+    start_date = DateField(label="First valid day")
+    expiry_date = DateField(label="Last valid day")
+    member_since = DateField(
+        required=False, help_text="Admits a participant that has no standing in the WESM yet."
+    )
+
+    def fit(self, actor: Actor, subject: Any = None) -> None:
+        self.suggestions["participant"] = queries.codes_of(*SUPPLIERS, Role.RMSP)
+
+
+class CertificateForm(AccountForm):
+    certificate_number = TextField(
+        required=False, max_length=64, help_text="Of the certificate of contestability."
+    )
+    refusal = TextField(
+        required=False,
+        max_length=500,
+        label="Why there is none",
+        help_text="If the customer is not certified.",
+    )
+
+
+class TransmissionForm(Form):
+    certificate_number = TextField(max_length=64)
+    customer_name = TextField()
+    service_address = TextField(max_length=500)
+    region = TextField(max_length=32)
+
+
+register_entries(
+    name="licences",
+    title="Licences",
+    entry_title="Record a licence",
+    description="The ERC's licences of suppliers and metering providers. A known number changes that licence's dates.",
+    right="participants.change",
+    report="licences",
+    entry_form=LicenceForm,
+    entry_class=standing.LicenceEntry,
+    operation=standing.record_licences,
+    example={
+        "participant": "SAMPLERES",
+        "role": "RES",
+        "number": "RES-041",
+        "start_date": "2024-03-01",
+        "expiry_date": "2029-02-28",
+    },
+)
+
+register_entries(
+    name="certificates",
+    title="Certificates",
+    entry_title="Confirm a certificate",
+    description="The ERC's answer on whether a customer is certified as contestable. No certificate, no switch.",
+    right="certificates.confirm",
+    report="customers",
+    entry_form=CertificateForm,
+    entry_class=certificates.CertificateEntry,
+    operation=certificates.confirm_certificates,
+    needed_headers=["certificate_number"],
+    example=ACCOUNT_EXAMPLE | {"certificate_number": "COC-0451"},
+)
+
+register_entries(
+    name="transmission-customers",
+    title="Transmission customers",
+    entry_title="List a transmission customer",
+    description="Contestable customers that are connected to the transmission grid, from the ERC's information.",
+    right="certificates.confirm",
+    report="transmission-customers",
+    entry_form=TransmissionForm,
+    entry_class=certificates.TransmissionEntry,
+    operation=certificates.list_transmission_customers,
+    example={
+        "certificate_number": "COC-0007",
+        "customer_name": "Sample Cement",
+        "service_address": "Quarry Road",
+        "region": "LUZON",
+    },
 )

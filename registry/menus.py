@@ -9,6 +9,8 @@ register(
             "/registrations/": "Registrations",
             "/grid-points/": "Grid points",
             "/participants/": "Participants",
+            "/transmission-customers/": "Transmission customers",
+            "/utility-performance/": "Utilities' timeliness",
         },
     )
 )

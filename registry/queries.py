@@ -6,14 +6,22 @@ from django.db.models import OuterRef, Q, QuerySet, Subquery
 
 from core.access import Actor
 from core.models import Organisation
-from core.roles import EVERY_ROLE, SUPPLIERS, Role
-from registry.models import Facility, GridPoint, SupplyPeriod, SupplyPeriodQuerySet
+from core.roles import EVERY_ROLE, REGULATORS, SUPPLIERS, Role
+from registry.models import Facility, GridPoint, Standing, SupplyPeriod, SupplyPeriodQuerySet
 
 
-def participants(actor: Actor) -> QuerySet[Organisation]:
+def participants(actor: Actor, day: date) -> QuerySet[Organisation]:
     """The list of participants is the market's common knowledge."""
-    rows = Organisation.objects.order_by("code")
+    standings = Standing.objects.filter(organisation=OuterRef("pk"), start_date__lte=day).order_by(
+        "-start_date", "-id"
+    )
+    rows = Organisation.objects.annotate(standing=Subquery(standings.values("status")[:1])).order_by("code")
     return actor.scope("participants.view", rows, {EVERY_ROLE: Q()})
+
+
+def monitored_utilities(actor: Actor) -> QuerySet[Organisation]:
+    rows = Organisation.objects.filter(roles__contains=[Role.DU]).order_by("code")
+    return actor.scope("utilities.monitor", rows, {Role.DU: Q(pk=actor.organisation.pk), REGULATORS: Q()})
 
 
 def grid_points(actor: Actor) -> QuerySet[GridPoint]:
@@ -26,8 +34,7 @@ def supplied_by(organisation: Organisation) -> SupplyPeriodQuerySet:
 
 
 def owned_by(organisation: Organisation) -> QuerySet[Facility]:
-    as_member = SupplyPeriod.objects.standing().filter(member=organisation)
-    return Facility.objects.filter(Q(customer=organisation) | Q(pk__in=as_member.values("facility")))
+    return Facility.objects.filter(customer=organisation)
 
 
 def facilities(actor: Actor) -> QuerySet[Facility]:
@@ -38,8 +45,9 @@ def facilities(actor: Actor) -> QuerySet[Facility]:
         rows,
         {
             Role.DU: Q(du=own),
+            Role.ERC: Q(),
             SUPPLIERS: Q(pk__in=supplied_by(own).values("facility")),
-            Role.CC: Q(pk__in=owned_by(own).values("pk")),
+            Role.CC: Q(customer=own),
         },
     )
 

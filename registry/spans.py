@@ -1,9 +1,11 @@
 """Who answers for each facility's energy, and at which grid point, over a run of days."""
 
+from collections import defaultdict
 from datetime import date
 from typing import NamedTuple
 
-from registry.models import SupplyPeriod
+from core.market_time import DAY
+from registry.models import Move, SupplyPeriod
 
 
 class Span(NamedTuple):
@@ -24,14 +26,16 @@ def supply_spans(first_date: date, last_date: date) -> list[Span]:
     rows = periods.values_list(
         "facility", "facility__grid_point", "supplier", "member", "start_date", "end_date"
     )
-    return [
-        Span(
-            facility,
-            point,
-            member or supplier,
-            bool(member),
-            max(start, first_date),
-            min(end or last_date, last_date),
-        )
-        for facility, point, supplier, member, start, end in rows
-    ]
+    moves = defaultdict(list)
+    for move in Move.objects.filter(date__gt=first_date).order_by("date"):
+        moves[move.facility_id].append((move.date - DAY, move.previous_grid_point_id))
+    spans = []
+    for facility, present_point, supplier, member, start, end in rows:
+        start, end = max(start, first_date), min(end or last_date, last_date)
+        for last_day_there, point in [*moves.get(facility, ()), (end, present_point)]:
+            if start <= min(last_day_there, end):
+                spans.append(
+                    Span(facility, point, member or supplier, bool(member), start, min(last_day_there, end))
+                )
+                start = last_day_there + DAY
+    return spans

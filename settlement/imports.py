@@ -1,14 +1,23 @@
-"""The import kinds of prices and contract quantities."""
+"""The import kinds of prices, contract quantities and security."""
 
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
 from core.entries import register_entries
-from core.forms import ChoiceField, CodeField, Form, MomentField, NumberField, ReadingOptions
+from core.forms import (
+    ChoiceField,
+    CodeField,
+    DateField,
+    Form,
+    MomentField,
+    NumberField,
+    ReadingOptions,
+    TextField,
+)
 from core.tables.layout import header_key
 from settlement.models import Price
-from settlement.operations import contracts, prices
+from settlement.operations import contracts, prices, securities
 
 
 class EnergyPriceForm(Form):
@@ -104,5 +113,33 @@ register_entries(
         "date": "2026-06-10 14:00",
         "bcq": "2.5",
         "interval": "Hourly",
+    },
+)
+
+
+class SecurityForm(Form):
+    participant = CodeField(help_text="Its code.")
+    reference = TextField(help_text="Such as the number of the bond or the letter of credit.")
+    date = DateField()
+    php = NumberField(
+        min_value=None, decimal_places=2, label="Amount, PHP", help_text="Negative for security returned."
+    )
+
+
+register_entries(
+    name="securities",
+    title="Posted security",
+    entry_title="Record security",
+    description="Security that participants have posted, apart from what switches add by themselves.",
+    right="securities.record",
+    report="securities",
+    entry_form=SecurityForm,
+    entry_class=securities.SecurityEntry,
+    operation=securities.record_securities,
+    example={
+        "participant": "SAMPLERES",
+        "reference": "SBLC 2026-114",
+        "date": "2026-06-01",
+        "php": "5000000",
     },
 )

@@ -11,6 +11,7 @@ register(
             "/runs/": "Runs",
             "/run/settle/": "Settle",
             "/contracts/": "Contract quantities",
+            "/securities/": "Posted security",
             "/market-prices/": "Market prices",
         },
     )

@@ -6,7 +6,7 @@ from django.db import models
 
 from core.market_time import BillingPeriod
 from core.models import Job, Organisation
-from core.models.triggers import never_deleted
+from core.models.triggers import append_only, never_deleted
 from registry.models import GridPoint
 
 
@@ -176,3 +176,46 @@ class Declaration(models.Model):
 
     def get_absolute_url(self) -> str:
         return f"/contracts/{self.pk}/"
+
+
+class RevisionMark(models.Model):
+    """Something that a period's published run rested on has changed since."""
+
+    period = models.CharField(max_length=7)
+    reason = models.TextField()
+    marked_at = models.DateTimeField()
+    # The run that it was made after. A later one takes the change in.
+    run = models.ForeignKey(Run, models.CASCADE, related_name="marks")
+
+    def __str__(self) -> str:
+        return f"{self.period}: {self.reason}"
+
+
+class AveragePrice(models.Model):
+    """Staff's figure for the twelve billing periods before one, in PHP/MWh. The newest holds."""
+
+    period = models.CharField(max_length=7)
+    price = models.DecimalField(max_digits=18, decimal_places=6)
+
+    class Meta:
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"average price before {self.period}"
+
+
+class Security(models.Model):
+    """Prudential security that a participant posted, or got back if negative."""
+
+    participant = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    reference = models.CharField(max_length=200)
+    date = models.DateField()
+    php = models.DecimalField(max_digits=18, decimal_places=2)
+
+    class Meta:
+        verbose_name_plural = "securities"
+        constraints = [models.UniqueConstraint(fields=["participant", "reference"], name="one_security")]
+        triggers = [never_deleted()]
+
+    def __str__(self) -> str:
+        return f"{self.participant} {self.reference}"

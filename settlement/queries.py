@@ -8,12 +8,16 @@ from core.access import Actor
 from core.market_time import BillingPeriod
 from core.refusals import NotFound
 from core.roles import EVERY_ROLE
-from settlement.models import Declaration, Quantity, Run
+from settlement.models import Declaration, Quantity, RevisionMark, Run, Security
 
 
 def runs(actor: Actor) -> QuerySet[Run]:
     rows = Run.objects.filter(published_at__isnull=False).order_by("-period", "-number")
-    return actor.scope("quantities.view", rows, {EVERY_ROLE: Q()})
+    later = rows.filter(period=OuterRef("period"), number__gt=OuterRef("number"))
+    marked = rows.annotate(
+        needs_revision=Exists(RevisionMark.objects.filter(run=OuterRef("pk"))) & ~Exists(later)
+    )
+    return actor.scope("quantities.view", marked, {EVERY_ROLE: Q()})
 
 
 def chosen_run(actor: Actor, period: BillingPeriod, number: int | None = None) -> Run | None:
@@ -77,3 +81,8 @@ def declarations(actor: Actor) -> QuerySet[Declaration]:
     return declared_versions(actor).filter(
         ~Exists(Declaration.objects.filter(**same, version__gt=OuterRef("version")))
     )
+
+
+def securities(actor: Actor) -> QuerySet[Security]:
+    rows = Security.objects.select_related("participant").order_by("-date", "-id")
+    return actor.scope("quantities.view", rows, {EVERY_ROLE: Q(participant=actor.organisation)})

@@ -1,5 +1,4 @@
 import os
-from datetime import datetime
 
 import environ
 import pytest
@@ -11,7 +10,7 @@ from django.utils import timezone
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 
-from core.market_time import PHT
+from core.tables.dates import parse_moment
 from crb_portal.demo.market import load_market
 from crb_portal.embedded.lease import embedded_servers
 from crb_portal.embedded.postgres import Postgres
@@ -59,7 +58,7 @@ def _no_rate_limit_carries_over():
 def clock():
     """Sets the time, as `clock("2026-06-04 10:00")` in market time."""
     with time_machine.travel(timezone.now(), tick=False) as traveller:
-        yield lambda text: traveller.move_to(datetime.fromisoformat(text).replace(tzinfo=PHT).timestamp())
+        yield lambda text: traveller.move_to(parse_moment(text, None).timestamp())
 
 
 @pytest.fixture

@@ -106,6 +106,8 @@ def act(route, pk=None, /, *, by="CRB", person="", **typed):
     under, name = route.split("/")
     found, acting = catalogue.acts()[f"{under}/<int:pk>/{name}/" if pk else f"{route}/"], actor(by, person)
     files = {key: typed.pop(key) for key in list(typed) if hasattr(typed[key], "read")}
+    for file in files.values():
+        file.seek(0)
     values = cleaned(
         found.form,
         {key: value if isinstance(value, list) else str(value) for key, value in typed.items()},

@@ -69,6 +69,8 @@ def act_page(request: PortalRequest, act: Act, pk: int | None = None) -> HttpRes
         "form": form,
         "button": "Continue" if act.is_binding and form.fields else act.label,
         "tone": act.tone,
+        "row": row,
+        "facts": [group for group in act.shows if group.shown(actor, row)],
         "back": act.back(row),
         "back_label": act.record.title(row) if act.record else "Back",
     }

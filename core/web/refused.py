@@ -8,6 +8,6 @@ from core.refusals import Refusal
 def show_on(form: forms.Form, refusal: Refusal) -> None:
     if not refusal.findings or refusal.status != 400:
         form.add_error(None, str(refusal))
-    for finding in refusal.findings:
+    for finding in (finding for finding in refusal.findings if finding.message not in refusal.message):
         name = finding.column or finding.subject
         form.add_error(*((name, finding.message) if name in form.fields else (None, str(finding))))

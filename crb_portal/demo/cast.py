@@ -10,6 +10,7 @@ PARTICIPANTS = (
     ("HANGIN", "Hangin Demo Supply", "RES"),
     ("ALON", "Alon Demo Retail", "RES"),
     ("AGOS", "Agos Demo Hydro", "GEN"),
+    ("DEMOERC", "Demo Regulator", "ERC DOE"),
     ("BAKAL", "Bakal Demo Steel", "CC"),
 )
 

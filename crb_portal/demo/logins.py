@@ -43,3 +43,9 @@ def create_logins(logins: Iterable[Login]) -> None:
 
 def acting(username: str) -> Actor:
     return Actor.of(Membership.objects.get(person__username=username), Channel.COMMAND)
+
+
+def acting_for(code: str) -> Actor:
+    """For a company that has no login."""
+    organisation = Organisation.objects.get(code=code)
+    return Actor(organisation, frozenset(organisation.roles), Channel.COMMAND)

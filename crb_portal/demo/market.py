@@ -8,7 +8,7 @@ from django.db import transaction
 from core.locks import lock_until_commit
 from core.models import Membership
 from core.sweeping import run_sweeps
-from crb_portal.demo import ilp, reserves, retail, trading
+from crb_portal.demo import ilp, reserves, retail, switching, trading
 
 LOGINS = (*retail.LOGINS, *reserves.LOGINS, *ilp.LOGINS)
 STAGES: dict[str, Callable[[datetime], None]] = {
@@ -16,6 +16,8 @@ STAGES: dict[str, Callable[[datetime], None]] = {
     "Settling two billing periods": retail.load_settled_periods,
     "Receiving this period's readings": retail.load_current_period,
     "Loading prices and contracts": trading.load_trading,
+    "Filing switch requests": switching.load_requests,
+    "Opening the other retail cases": switching.load_other_cases,
     **reserves.STAGES,
     **ilp.STAGES,
     "Sending reminders": run_sweeps,

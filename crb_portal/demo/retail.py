@@ -11,15 +11,18 @@ from crb_portal.demo import loads
 from crb_portal.demo.cast import PARTICIPANTS, POINTS, SITE, SITES, Site
 from crb_portal.demo.doing import morning_of, run_job, send_readings, send_rows
 from crb_portal.demo.logins import Login, acting, create_logins
+from registry.operations.standing import change_standing
 
 LOGINS = (
     Login("operator", "CRB", "CRB officer", "Approves meter data and settles"),
+    Login("operator2", "CRB", "Second CRB officer", "Confirms what needs two officers"),
     Login("utility", "ISLADU", "Distribution utility", "Files customers, and reads most meters"),
     Login("metering", "SUKAT", "Metering provider", "Uploads readings"),
     Login("supplier", "ARAW", "Supplier", "Sees its customers and quantities"),
     Login("rival", "HANGIN", "Another supplier", "Sees none of the first one's"),
     Login("customer", "BAKAL", "Contestable customer", "A Direct WESM Member"),
     Login("generator", "AGOS", "Generation company", "Declares contract quantities"),
+    Login("regulator", "DEMOERC", "Regulator", "Confirms certificates, reads reports"),
 )
 
 
@@ -40,6 +43,40 @@ def load_registry(now: datetime) -> None:
     send_rows(Actor.operator(), "participants", participants, then)
     create_logins(LOGINS)
     operator = acting("operator")
+    licensed = [
+        ("ARAW", "RES", 900),
+        ("HANGIN", "RES", 50),
+        ("ALON", "RES", 400),
+        ("ISLADU", "SOLR", 1500),
+        ("SUKAT", "RMSP", 700),
+    ]
+    since = first.shifted(-14).first_date
+    licences = [
+        {
+            "participant": code,
+            "role": role,
+            "number": f"DEMO-{role}-{code}",
+            "start_date": since,
+            "expiry_date": market_date(now) + days * DAY,
+            "member_since": since,
+        }
+        for code, role, days in licensed
+    ]
+    send_rows(operator, "licences", licences, then)
+    change_standing(
+        actor=operator,
+        participant=acting("customer").organisation,
+        status="member",
+        start_date=since,
+        reason="Admitted.",
+        now=then,
+    )
+    send_rows(
+        operator,
+        "securities",
+        [{"participant": "ARAW", "reference": "Demo surety bond", "date": since, "php": 6_000_000}],
+        then,
+    )
     points = [
         {
             "sein": point.sein,
@@ -62,7 +99,7 @@ def load_registry(now: datetime) -> None:
     }
     send_rows(operator, "meters", [*map(_meter, SITES), backup], then)
 
-    since, switched = first.shifted(-14).first_date, second.first_date + 15 * DAY
+    switched = second.first_date + 15 * DAY
     supply = {site.code: _registration(site, since) for site in SITES if site.supplier}
     supply["STEEL"]["member"] = "BAKAL"
     supply["COLD"]["start_date"] = switched

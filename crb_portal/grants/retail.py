@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Set
 
 from core.access import ADMINISTRATOR
-from core.roles import EVERY_ROLE, METERING_PROVIDERS, SUPPLIERS, Role
+from core.roles import EVERY_ROLE, METERING_PROVIDERS, REGULATORS, SUPPLIERS, Role
 
 STAFF = frozenset({Role.CRB})
 # The System Operator may be the provider of a grid point's meter.
@@ -24,10 +24,28 @@ GRANTS: Mapping[str, Set[str]] = {
     "participants.change": STAFF,
     "grid-points.view": TRADES | SENDS_READINGS,
     "grid-points.change": STAFF,
-    "customers.view": TRADES,
+    "customers.view": TRADES | {Role.ERC},
     "customers.file": STAFF | {Role.DU},
     "registrations.load": STAFF,
+    "certificates.confirm": STAFF | {Role.ERC},
+    "transmission-customers.view": STAFF | REGULATORS,
+    "utilities.monitor": STAFF | REGULATORS | {Role.DU},
+    # Switching
+    "switches.view": TRADES | {Role.RMSP},
+    "switches.trade": STAFF | SUPPLIERS | {Role.CC},
+    "switches.file": SUPPLIERS,
+    "switches.sign": SUPPLIERS | METERING_PROVIDERS | {Role.CC},
+    "switches.choose": {Role.CC},
+    "switches.decide": STAFF,
+    "last-resort.file": {Role.SOLR},
+    "unsupplied.view": STAFF | {Role.DU},
+    "cases.view": TRADES,
+    "relocations.notify": STAFF | {Role.DU, Role.CC},
+    "contract-ends.notify": SUPPLIERS | {Role.CC},
+    "releases.answer": STAFF | {Role.CC},
     # Metering
+    "installations.view": STAFF | METERING_PROVIDERS,
+    "installations.submit": METERING_PROVIDERS,
     "meters.view": TRADES | SENDS_READINGS,
     "meters.change": STAFF,
     "meter-data.upload": SENDS_READINGS,
@@ -36,6 +54,7 @@ GRANTS: Mapping[str, Set[str]] = {
     # Settlement
     "quantities.view": TRADES,
     "settlement.run": STAFF,
+    "securities.record": STAFF,
     "prices.view": EVERY_ROLE,
     "prices.load": STAFF | {Role.MO},
     "contracts.view": TRADES | {Role.GEN},

@@ -1,6 +1,7 @@
 import django.contrib.postgres.fields
 import django.contrib.postgres.indexes
 import django.db.models.deletion
+import django.utils.timezone
 import pgtrigger.compiler
 import pgtrigger.migrations
 from django.conf import settings
@@ -77,6 +78,7 @@ class Migration(migrations.Migration):
                 ("serial_number", models.CharField(blank=True, max_length=64)),
                 ("interval_minutes", models.SmallIntegerField()),
                 ("is_variable_load", models.BooleanField(default=False)),
+                ("registered_at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("start_date", models.DateField(null=True)),
                 ("end_date", models.DateField(null=True)),
                 (
@@ -113,6 +115,72 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
                         to="core.organisation",
+                    ),
+                ),
+                (
+                    "rmsp",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Installation",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("sein", models.CharField(max_length=32)),
+                ("serial_number", models.CharField(max_length=64)),
+                ("interval_minutes", models.SmallIntegerField()),
+                ("backs_up", models.CharField(blank=True, max_length=32)),
+                ("start_date", models.DateField(null=True)),
+                ("tested_date", models.DateField()),
+                ("seal_number", models.CharField(max_length=64)),
+                ("special_features", models.TextField(blank=True)),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("submitted", "Submitted"),
+                            ("approved", "Approved"),
+                            ("returned", "Returned"),
+                        ],
+                        default="submitted",
+                        max_length=16,
+                    ),
+                ),
+                ("submitted_at", models.DateTimeField()),
+                ("decided_at", models.DateTimeField(null=True)),
+                ("reason", models.TextField(blank=True)),
+                (
+                    "agreement",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.upload"
+                    ),
+                ),
+                (
+                    "documents",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.upload"
+                    ),
+                ),
+                (
+                    "facility",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="installations",
+                        to="registry.facility",
+                    ),
+                ),
+                (
+                    "grid_point",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="registry.gridpoint"
                     ),
                 ),
                 (
@@ -272,6 +340,20 @@ class Migration(migrations.Migration):
                     operation="DELETE",
                     pgid="pgtrigger_never_deleted_b9070",
                     table="metering_delivery",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="installation",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="18796e830554052f4c43e443ee95666220085d95",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_4580e",
+                    table="metering_installation",
                     when="BEFORE",
                 ),
             ),

@@ -10,15 +10,15 @@ from core.access import Actor
 from core.changes import Changes
 from core.entries import distinct
 from core.jobs.outcome import Outcome
-from core.locks import lock_until_commit
 from core.models import Organisation
 from core.refusals import Faults, Refusal
 from core.roles import METERING_PROVIDERS, Role
 from metering.models import Meter
 from metering.operations import orphans, trouble
-from metering.versions import METER_DATA
+from metering.versions import lock_meters_and_registry
+from registry import signals
 from registry.lookups import Directory
-from registry.models import GridPoint
+from registry.models import Facility, GridPoint
 
 
 class SeinTaken(Refusal):
@@ -51,8 +51,7 @@ class MeterEntry:
 
 
 def _lock_and_load(seins: set[str]) -> dict[str, Meter]:
-    lock_until_commit("registry")
-    lock_until_commit(METER_DATA)
+    lock_meters_and_registry()
     rows = Meter.objects.filter(sein__in=seins).select_related(
         "facility", "grid_point__du", "rmsp", "backs_up"
     )
@@ -152,10 +151,13 @@ def register_meters(*, actor: Actor, entries: Sequence[MeterEntry], now: datetim
                 **{name: value for name, value in optional.items() if value is not None},
             )
             meters.append(known[entry.sein])
+            if stored is None:
+                known[entry.sein].registered_at = now
     faults.refuse()
     outcome = changes.save(actor=actor, now=now, first=lambda meter: meter.backs_up is None)
     outcome.findings += orphans.adopt(meters=meters, now=now)
     trouble.review_missing(meters=[meter for _, meter, _ in changes.updated], doubtful={}, now=now)
+    signals.facilities_changed.send(Meter, facility_ids=[meter.facility_id for meter in meters], now=now)
     return outcome
 
 
@@ -173,3 +175,12 @@ def register_site_meter(
     changes.save(actor=actor, now=now)
     orphans.adopt(meters=[meter], now=now)
     return meter
+
+
+def retire_meters(*, actor: Actor, facility: Facility, last_date: date, now: datetime) -> None:
+    """Take all of a facility's meters out of service. The caller checks the right and holds the locks."""
+    changes = Changes(Meter)
+    for meter in facility.meters.exclude(end_date__lte=last_date):
+        changes.put(0, meter, end_date=last_date)
+    changes.save(actor=actor, now=now)
+    trouble.review_missing(meters=[meter for _, meter, _ in changes.updated], doubtful={}, now=now)

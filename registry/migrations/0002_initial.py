@@ -16,6 +16,34 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="TransmissionCustomer",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("certificate_number", models.CharField(max_length=64, unique=True)),
+                ("customer_name", models.CharField(max_length=200)),
+                ("service_address", models.CharField(max_length=500)),
+                ("region", models.CharField(max_length=32)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="UtilityReport",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("first_date", models.DateField()),
+                ("last_date", models.DateField()),
+            ],
+        ),
+        migrations.CreateModel(
             name="GridPoint",
             fields=[
                 (
@@ -57,7 +85,11 @@ class Migration(migrations.Migration):
                 ("meter_specification", models.CharField(blank=True, max_length=500)),
                 ("validated_date", models.DateField(null=True)),
                 ("certificate_number", models.CharField(blank=True, max_length=64)),
+                ("certificate_refusal", models.CharField(blank=True, max_length=500)),
+                ("certificate_answered_at", models.DateTimeField(null=True)),
                 ("filed_at", models.DateTimeField()),
+                ("was_filed_complete", models.BooleanField()),
+                ("ceased_date", models.DateField(null=True)),
                 (
                     "customer",
                     models.ForeignKey(
@@ -87,6 +119,94 @@ class Migration(migrations.Migration):
             ],
             options={
                 "verbose_name_plural": "facilities",
+            },
+        ),
+        migrations.CreateModel(
+            name="Licence",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("role", models.CharField(max_length=16)),
+                ("number", models.CharField(max_length=64)),
+                ("start_date", models.DateField()),
+                ("expiry_date", models.DateField()),
+                (
+                    "organisation",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="licences",
+                        to="core.organisation",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Move",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("date", models.DateField()),
+                ("previous_address", models.CharField(blank=True, max_length=500)),
+                (
+                    "facility",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="moves",
+                        to="registry.facility",
+                    ),
+                ),
+                (
+                    "previous_grid_point",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="registry.gridpoint",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Standing",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("member", "Direct WESM Member"),
+                            ("suspended", "Suspended"),
+                            ("deregistered", "De-registered"),
+                        ],
+                        max_length=16,
+                    ),
+                ),
+                ("start_date", models.DateField()),
+                ("reason", models.TextField(blank=True)),
+                (
+                    "organisation",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="standings",
+                        to="core.organisation",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "WESM standing",
             },
         ),
         migrations.CreateModel(
@@ -134,6 +254,24 @@ class Migration(migrations.Migration):
             },
         ),
         pgtrigger.migrations.AddTrigger(
+            model_name="transmissioncustomer",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="9f81ffa42f9273b50b339e6fcdc2915b7ab8fa6d",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_044f8",
+                    table="registry_transmissioncustomer",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="utilityreport",
+            constraint=models.UniqueConstraint(fields=("first_date", "last_date"), name="one_utility_report"),
+        ),
+        pgtrigger.migrations.AddTrigger(
             model_name="gridpoint",
             trigger=pgtrigger.compiler.Trigger(
                 name="never_deleted",
@@ -171,6 +309,52 @@ class Migration(migrations.Migration):
                     operation="DELETE",
                     pgid="pgtrigger_never_deleted_b6c0b",
                     table="registry_facility",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="licence",
+            constraint=models.UniqueConstraint(fields=("organisation", "role", "number"), name="one_licence"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="licence",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="9ac37e10b8b67dee59b27c391d63f40381c690f2",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_af21c",
+                    table="registry_licence",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="move",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="c2653c5fb0840c7e192d6ae2f2d96e81afe518ee",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_c4cc5",
+                    table="registry_move",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="standing",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="6959c6b5f103f5698f250af77669fd68e308d781",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_2b0a9",
+                    table="registry_standing",
                     when="BEFORE",
                 ),
             ),

@@ -14,8 +14,10 @@ from core.locks import lock_until_commit
 from core.market_time import market_date
 from core.refusals import Faults, Finding, Level
 from core.roles import Role
+from registry import signals
 from registry.lookups import Directory
 from registry.models import Facility, GridPoint, SupplyPeriod
+from registry.operations.certificates import ask_for_confirmation
 
 COLUMN_OF = {"grid_point": "grid_sein", "validated_date": "validated_on"}
 
@@ -70,11 +72,13 @@ def file_customers(*, actor: Actor, entries: Sequence[CustomerEntry], now: datet
         }
         facility = changes.put(index, stored, **{name: value for name, value in given.items() if value})
         if stored is None:
-            facility.filed_at = now
+            facility.filed_at, facility.was_filed_complete = now, not facility.lacking
         if lacking := lacking_columns(facility):
             said = f"Stored as incomplete: it lacks {lacking} (Retail Rules 2.3.1.1)."
             warnings.append(Finding(said, Level.WARNING, subject=str(facility), entry=index))
     faults.refuse()
     outcome = changes.save(actor=actor, now=now)
+    ask_for_confirmation([facility for _, facility, _ in changes.added], now)
+    signals.facilities_changed.send(Facility, facility_ids=[row.pk for _, row, _ in changes.updated], now=now)
     outcome.findings[:0] = warnings
     return outcome

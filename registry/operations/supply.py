@@ -7,7 +7,6 @@ from datetime import date, datetime
 
 from django.db import transaction
 
-from core import audit
 from core.access import Actor
 from core.entries import distinct
 from core.jobs.outcome import Outcome
@@ -15,7 +14,9 @@ from core.locks import lock_until_commit
 from core.refusals import Faults, Finding, Level, counted
 from core.roles import SUPPLIERS, Role
 from registry.lookups import Directory
-from registry.models import Facility, SupplyPeriod
+from registry.models import SupplyPeriod
+from registry.operations.certificates import Certificates
+from registry.terms import rewrite, term_of
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,8 @@ def load_registrations(*, actor: Actor, entries: Sequence[RegistrationEntry], no
     actor.require("registrations.load")
     lock_until_commit("registry")
     faults = Faults()
-    wanted = _wanted_periods(actor, entries, faults, now)
+    certificates = Certificates([entry.certificate_number for entry in entries], faults)
+    wanted = _wanted_periods(actor, entries, certificates, faults, now)
     standing: dict[int, dict[date, SupplyPeriod]] = defaultdict(dict)
     stored = SupplyPeriod.objects.standing().filter(
         facility__in={period.facility_id for period in wanted.values()}
@@ -65,23 +67,16 @@ def load_registrations(*, actor: Actor, entries: Sequence[RegistrationEntry], no
                 faults.at(index, "start_date", _overlap(period, other))
     faults.refuse()
 
-    Facility.objects.bulk_update(
-        {period.facility for period in wanted.values()}, ["certificate_number"], 2000
-    )
-    SupplyPeriod.objects.filter(pk__in=replaced).update(known_until=now)
-    SupplyPeriod.objects.bulk_create(added.values(), batch_size=2000)
-    audit.record_all(
-        [
-            audit.entry(
-                actor=actor,
-                action="registered",
-                subject=p.facility,
-                now=now,
-                details={"supply": say_period(p)},
-            )
-            for p in added.values()
-        ]
-    )
+    certificates.save(actor, now)
+    for period in added.values():
+        if period.member and period.facility.customer_id is None:
+            period.facility.customer = period.member
+            period.facility.save(update_fields=["customer"])
+    changed = {
+        period.facility: [term_of(each) for _, each in sorted(standing[period.facility_id].items())]
+        for period in added.values()
+    }
+    rewrite(actor=actor, wanted=changed, reason="Opening registrations were loaded", now=now)
     figures = {
         "added": len(added) - len(replaced),
         "changed": len(replaced),
@@ -103,14 +98,14 @@ def _overlap(period: SupplyPeriod, other: SupplyPeriod) -> str:
 
 
 def _wanted_periods(
-    actor: Actor, entries: Sequence[RegistrationEntry], faults: Faults, now: datetime
+    actor: Actor,
+    entries: Sequence[RegistrationEntry],
+    certificates: Certificates,
+    faults: Faults,
+    now: datetime,
 ) -> dict[int, SupplyPeriod]:
     directory = Directory(actor, faults)
     directory.load_facilities(entry.account_number for entry in entries)
-    certified = Facility.objects.filter(
-        certificate_number__in={entry.certificate_number for entry in entries}
-    )
-    holders = {facility.certificate_number: facility for facility in certified}
     wanted = {}
     for index, entry in distinct(entries, faults, "du", "account_number", "start_date"):
         before = faults.count
@@ -125,18 +120,7 @@ def _wanted_periods(
             )
         if facility is None:
             continue
-        if facility.certificate_number not in ("", entry.certificate_number):
-            faults.at(
-                index, "certificate_number", f"{facility} has the certificate {facility.certificate_number}."
-            )
-        elif (holder := holders.setdefault(entry.certificate_number, facility)) != facility:
-            faults.at(
-                index,
-                "certificate_number",
-                f"This is the certificate of {holder}. One certificate is one facility.",
-            )
-        else:
-            facility.certificate_number = entry.certificate_number
+        certificates.give(index, facility, entry.certificate_number)
         if faults.count == before:
             wanted[index] = SupplyPeriod(
                 facility=facility,

@@ -15,6 +15,40 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="AveragePrice",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("period", models.CharField(max_length=7)),
+                ("price", models.DecimalField(decimal_places=6, max_digits=18)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Declaration",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("selling_node", models.CharField(max_length=64)),
+                ("reference_node", models.CharField(max_length=64)),
+                ("date", models.DateField()),
+                ("version", models.IntegerField()),
+                ("kwh", models.BigIntegerField()),
+                ("intervals", models.BinaryField()),
+                ("reason", models.TextField(blank=True)),
+                ("declared_at", models.DateTimeField()),
+                ("confirmed_at", models.DateTimeField(null=True)),
+                ("objection", models.TextField(blank=True)),
+            ],
+        ),
+        migrations.CreateModel(
             name="Price",
             fields=[
                 (
@@ -40,11 +74,47 @@ class Migration(migrations.Migration):
                 ),
                 ("price", models.DecimalField(decimal_places=10, max_digits=20)),
             ],
+        ),
+        migrations.CreateModel(
+            name="Quantity",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "capacities",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.CharField(max_length=16), size=None
+                    ),
+                ),
+                ("kwh", models.BigIntegerField()),
+                ("intervals", models.BinaryField()),
+                (
+                    "incomplete_dates",
+                    django.contrib.postgres.fields.ArrayField(base_field=models.DateField(), size=None),
+                ),
+                ("negative_intervals", models.IntegerField()),
+            ],
             options={
-                "constraints": [
-                    models.UniqueConstraint(fields=("interval_end", "region", "commodity"), name="one_price")
-                ],
+                "verbose_name_plural": "quantities",
             },
+        ),
+        migrations.CreateModel(
+            name="RevisionMark",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("period", models.CharField(max_length=7)),
+                ("reason", models.TextField()),
+                ("marked_at", models.DateTimeField()),
+            ],
         ),
         migrations.CreateModel(
             name="Run",
@@ -71,62 +141,9 @@ class Migration(migrations.Migration):
                 ("parameters", models.JSONField()),
                 ("basis_at", models.DateTimeField()),
                 ("published_at", models.DateTimeField(null=True)),
-                (
-                    "job",
-                    models.OneToOneField(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.job"
-                    ),
-                ),
             ],
             options={
                 "verbose_name": "settlement run",
-            },
-        ),
-        migrations.CreateModel(
-            name="Quantity",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                (
-                    "capacities",
-                    django.contrib.postgres.fields.ArrayField(
-                        base_field=models.CharField(max_length=16), size=None
-                    ),
-                ),
-                ("kwh", models.BigIntegerField()),
-                ("intervals", models.BinaryField()),
-                (
-                    "incomplete_dates",
-                    django.contrib.postgres.fields.ArrayField(base_field=models.DateField(), size=None),
-                ),
-                ("negative_intervals", models.IntegerField()),
-                (
-                    "grid_point",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="registry.gridpoint"
-                    ),
-                ),
-                (
-                    "participant",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
-                    ),
-                ),
-                (
-                    "run",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="quantities",
-                        to="settlement.run",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name_plural": "quantities",
             },
         ),
         migrations.CreateModel(
@@ -146,30 +163,10 @@ class Migration(migrations.Migration):
                 ("meter", models.BinaryField()),
                 ("version", models.BinaryField()),
                 ("counted_flow", models.BinaryField(null=True)),
-                (
-                    "du",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
-                    ),
-                ),
-                (
-                    "grid_point",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="registry.gridpoint"
-                    ),
-                ),
-                (
-                    "run",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="points",
-                        to="settlement.run",
-                    ),
-                ),
             ],
         ),
         migrations.CreateModel(
-            name="Declaration",
+            name="Security",
             fields=[
                 (
                     "id",
@@ -177,37 +174,117 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
-                ("selling_node", models.CharField(max_length=64)),
-                ("reference_node", models.CharField(max_length=64)),
+                ("reference", models.CharField(max_length=200)),
                 ("date", models.DateField()),
-                ("version", models.IntegerField()),
-                ("kwh", models.BigIntegerField()),
-                ("intervals", models.BinaryField()),
-                ("reason", models.TextField(blank=True)),
-                ("declared_at", models.DateTimeField()),
-                ("confirmed_at", models.DateTimeField(null=True)),
-                ("objection", models.TextField(blank=True)),
-                (
-                    "buyer",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
-                    ),
-                ),
-                (
-                    "seller",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
-                    ),
-                ),
+                ("php", models.DecimalField(decimal_places=2, max_digits=18)),
             ],
             options={
-                "constraints": [
-                    models.UniqueConstraint(
-                        fields=("date", "seller", "buyer", "selling_node", "reference_node", "version"),
-                        name="one_declaration",
-                    )
-                ],
+                "verbose_name_plural": "securities",
             },
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="averageprice",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="4b48236c59a16f86803e97583b19f2d61e4384ea",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_2431a",
+                    table="settlement_averageprice",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddField(
+            model_name="declaration",
+            name="buyer",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
+            ),
+        ),
+        migrations.AddField(
+            model_name="declaration",
+            name="seller",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="price",
+            constraint=models.UniqueConstraint(
+                fields=("interval_end", "region", "commodity"), name="one_price"
+            ),
+        ),
+        migrations.AddField(
+            model_name="quantity",
+            name="grid_point",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="registry.gridpoint"
+            ),
+        ),
+        migrations.AddField(
+            model_name="quantity",
+            name="participant",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
+            ),
+        ),
+        migrations.AddField(
+            model_name="run",
+            name="job",
+            field=models.OneToOneField(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.job"
+            ),
+        ),
+        migrations.AddField(
+            model_name="revisionmark",
+            name="run",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="marks", to="settlement.run"
+            ),
+        ),
+        migrations.AddField(
+            model_name="quantity",
+            name="run",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="quantities", to="settlement.run"
+            ),
+        ),
+        migrations.AddField(
+            model_name="runpoint",
+            name="du",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
+            ),
+        ),
+        migrations.AddField(
+            model_name="runpoint",
+            name="grid_point",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="registry.gridpoint"
+            ),
+        ),
+        migrations.AddField(
+            model_name="runpoint",
+            name="run",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="points", to="settlement.run"
+            ),
+        ),
+        migrations.AddField(
+            model_name="security",
+            name="participant",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="declaration",
+            constraint=models.UniqueConstraint(
+                fields=("date", "seller", "buyer", "selling_node", "reference_node", "version"),
+                name="one_declaration",
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name="declaration",
@@ -291,6 +368,24 @@ class Migration(migrations.Migration):
                     operation="UPDATE OR DELETE",
                     pgid="pgtrigger_frozen_with_its_run_7e27f",
                     table="settlement_runpoint",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="security",
+            constraint=models.UniqueConstraint(fields=("participant", "reference"), name="one_security"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="security",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="37c32a6c6649f65bdad6142524e43274246c2ffe",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_304bd",
+                    table="settlement_security",
                     when="BEFORE",
                 ),
             ),

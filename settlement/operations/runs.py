@@ -10,14 +10,13 @@ from django.db import transaction
 from core import audit
 from core.access import Actor
 from core.jobs.outcome import Outcome
-from core.locks import lock_until_commit
 from core.market_time import BillingPeriod, end_of, say_date
 from core.models import Job
 from core.packing import Integers, pack, unpack
 from core.refusals import Finding, Level, Offer, Refusal, counted
 from core.rulebook import Rulebook
 from metering.operations.approval import late_deliveries
-from metering.versions import METER_DATA, energy_of
+from metering.versions import energy_of, lock_meters_and_registry
 from registry.models import GridPoint
 from settlement import basis
 from settlement.models import Quantity, Run, RunPoint
@@ -47,8 +46,7 @@ def plan_run(
 ) -> Run:
     """Record what the run rests on, so that later changes cannot reach it."""
     actor.require("settlement.run")
-    lock_until_commit("registry")
-    lock_until_commit(METER_DATA)
+    lock_meters_and_registry()
     rulebook, earlier = Rulebook.load(), Run.objects.filter(period=str(period))
     _check_turn(period, kind, earlier.filter(kind=Run.Kind.FINAL).exists(), rulebook, now)
     is_final = kind == Run.Kind.FINAL

@@ -176,6 +176,13 @@ RUNS = register(
             ),
             Column("basis_at", "Data as at", "moment"),
             Column("published_at", "Published", "moment"),
+            Column(
+                "mark",
+                "Marked",
+                "status",
+                compute=lambda run: "for revision" if run.needs_revision else None,
+                tones={"for revision": "warn"},
+            ),
         ],
         actions=[Action("Settle a period", "/run/settle/")],
         empty="No period has been settled.",

@@ -2,7 +2,13 @@
 
 ALL = "all"
 TRADERS = "CRB DU RES LRES SOLR CC"
+SUPPLIERS = "RES LRES SOLR"
 PROVIDERS = "CRB DU RMSP SO"
+
+
+def acts(record, names, roles):
+    return {f"{record}/<int:pk>/{name}/": roles for name in names.split()}
+
 
 # A report's entry also covers its record and files, and an import's its single entries.
 ROLES = {
@@ -43,7 +49,58 @@ ROLES = {
     "imports/participants/": "CRB",
     "grid-points/": f"{TRADERS} {PROVIDERS}",
     "imports/grid-points/": "CRB",
-    "customers/": TRADERS,
+    "participants/<int:pk>/change-standing/": "CRB",
+    "licences/": ALL,
+    "imports/licences/": "CRB",
+    "imports/certificates/": "CRB ERC",
+    "transmission-customers/": "CRB ERC DOE",
+    "imports/transmission-customers/": "CRB ERC",
+    "utility-performance/": "CRB DU ERC DOE",
+    "installations/": "CRB DU RMSP",
+    "installations/new/": "DU RMSP",
+    **acts("installations", "approve return", "CRB"),
+    "registered-installations/": ALL,
+    "securities/": TRADERS,
+    "securities/enter-average-price/": "CRB",
+    "imports/securities/": "CRB",
+    **dict.fromkeys(["switches/", "last-resort/", "transfers/", "shortcomings/"], f"{TRADERS} RMSP"),
+    **dict.fromkeys(
+        [
+            "switches/new/",
+            "switches/file-signed/",
+            "switches/file-drafts/",
+            "imports/switch-requests/",
+            "releases/new/",
+        ],
+        SUPPLIERS,
+    ),
+    **acts("switches", "file edit upload ask-again redate withdraw", SUPPLIERS),
+    **acts("switches", "sign refuse", f"{SUPPLIERS} DU RMSP CC"),
+    **acts(
+        "switches", "assess approve raise-shortcoming disapprove propose-reversal confirm-reversal", "CRB"
+    ),
+    **acts("switches", "answer-withdrawal", "CC"),
+    **acts("shortcomings", "rectify", f"CRB {SUPPLIERS} CC"),
+    **acts("shortcomings", "accept reject", "CRB"),
+    "last-resort/declare/": "CRB",
+    **acts("last-resort", "file", "SOLR"),
+    **acts("last-resort", "approve return", "CRB"),
+    **acts("transfers", "choose", "CC"),
+    "unsupplied/": "CRB DU",
+    "relocations/": TRADERS,
+    **acts("customers", "relocate", "CRB DU CC"),
+    **acts("relocations", "answer", SUPPLIERS),
+    **acts("relocations", "complete", "CRB"),
+    **acts("relocations", "withdraw", "CRB DU CC"),
+    "contract-ends/": TRADERS,
+    **acts("customers", "end-contract", f"{SUPPLIERS} CC"),
+    **acts("contract-ends", "withdraw", f"{SUPPLIERS} CC"),
+    **acts("contract-ends", "disconnect", "CRB DU"),
+    "releases/": f"CRB {SUPPLIERS} CC",
+    **acts("releases", "contact metering load", f"CRB {SUPPLIERS} CC"),
+    **acts("releases", "consent refuse withdraw", "CRB CC"),
+    **acts("releases", "record-fee", "CRB"),
+    "customers/": f"{TRADERS} ERC",
     "imports/customers/": "CRB DU",
     "registrations/": TRADERS,
     "imports/registrations/": "CRB",
@@ -77,6 +134,11 @@ SHARED = {
     "participants": ALL,
     "grid-points": ALL,
     "runs": ALL,
+    "licences": ALL,
+    "registered-installations": ALL,
+    "customers": "ERC",
+    "transmission-customers": "ERC DOE",
+    "utility-performance": "ERC DOE",
     "market-prices": ALL,
 }
 

@@ -17,8 +17,8 @@ from core.sections import CHANGE_LOG
 from metering import queries
 from metering.intervals import intervals_of, load_chart
 from metering.models import Meter, MeterDay
-from metering.reports import INTERVAL_COLUMNS, METER_DAYS, METERS, TROUBLE_REPORTS
-from registry.records import FACILITY
+from metering.reports.readings import INTERVAL_COLUMNS, METER_DAYS, METERS, TROUBLE_REPORTS
+from registry.records.facilities import FACILITY
 
 LATEST_DAYS = 14
 

@@ -9,7 +9,7 @@ from django.db import models
 from django.db.models import F, Func, Q, Value
 
 from core.models import Organisation
-from core.models.triggers import never_deleted
+from core.models.triggers import append_only, never_deleted
 
 # Retail Rules 2.3.1.1.
 FORM_ITEMS = (
@@ -58,7 +58,12 @@ class Facility(models.Model):
     # The organisation through which the customer signs in, if it has one.
     customer = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="own_facilities")
     certificate_number = models.CharField(max_length=64, blank=True)
+    certificate_refusal = models.CharField(max_length=500, blank=True)
+    certificate_answered_at = models.DateTimeField(null=True)
     filed_at = models.DateTimeField()
+    was_filed_complete = models.BooleanField()
+    # The first day on which it is no longer registered.
+    ceased_date = models.DateField(null=True)
 
     class Meta:
         verbose_name_plural = "facilities"
@@ -81,6 +86,11 @@ class Facility(models.Model):
     @property
     def title(self) -> str:
         return self.customer_name or str(self)
+
+    @property
+    def contacts(self) -> list[Organisation | str]:
+        """Where a notice to the customer goes."""
+        return [self.customer or self.email]
 
     @property
     def lacking(self) -> list[str]:
@@ -142,3 +152,47 @@ class SupplyPeriod(models.Model):
 
     def __str__(self) -> str:
         return f"{self.facility} with {self.supplier or self.member} from {self.start_date}"
+
+
+class Move(models.Model):
+    """Where a facility was before a relocation took effect."""
+
+    facility = models.ForeignKey(Facility, models.PROTECT, related_name="moves")
+    # The first day at the new site.
+    date = models.DateField()
+    previous_grid_point = models.ForeignKey(GridPoint, models.PROTECT, null=True, related_name="+")
+    previous_address = models.CharField(max_length=500, blank=True)
+
+    class Meta:
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.facility} moved on {self.date}"
+
+
+class TransmissionCustomer(models.Model):
+    """Listed for monitoring only (Retail Rules 2.2.5)."""
+
+    certificate_number = models.CharField(max_length=64, unique=True)
+    customer_name = models.CharField(max_length=200)
+    service_address = models.CharField(max_length=500)
+    region = models.CharField(max_length=32)
+
+    class Meta:
+        triggers = [never_deleted()]
+
+    def __str__(self) -> str:
+        return self.customer_name
+
+
+class UtilityReport(models.Model):
+    """Notes that the reports on utilities' forms have been made for a month or a quarter."""
+
+    first_date = models.DateField()
+    last_date = models.DateField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["first_date", "last_date"], name="one_utility_report")]
+
+    def __str__(self) -> str:
+        return f"{self.first_date} to {self.last_date}"

@@ -1,9 +1,9 @@
-"""Metering's lists."""
+"""The lists of meters, their readings and their trouble."""
 
 from collections.abc import Mapping
 from typing import Any
 
-from django.db.models import Count, QuerySet
+from django.db.models import Count, Q, QuerySet
 
 from core.access import Actor, one
 from core.catalogue import register
@@ -15,6 +15,7 @@ from metering import queries
 from metering.intervals import intervals_of, load_chart
 from metering.models import Meter, MeterDay, TroubleReport
 from registry.queries import grid_points
+from registry.reports.facilities import CUSTOMERS
 
 
 class MeterArguments(Form):
@@ -210,5 +211,11 @@ TROUBLE_REPORTS = register(
         ],
         actions=[Action("Upload readings", "/imports/meter-data/")],
         empty="No trouble has been reported.",
+    )
+)
+
+CUSTOMERS.search.append(
+    lambda word: Q(
+        pk__in=Meter.objects.filter(sein__icontains=word).exclude(facility=None).values("facility")
     )
 )

@@ -1,4 +1,4 @@
-"""The registry's lists."""
+"""The lists of facilities and their supply."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,22 +7,20 @@ from django.db.models import Q
 
 from core.access import Actor
 from core.catalogue import register
-from core.forms import ChoiceField, CodeField, DateField, Form, today
+from core.forms import ChoiceField, CodeField, DateField, Form, TextField, today
 from core.listing import ID, Action, Column, Report, Rows
 from core.market_time import end_of
-from core.roles import Role
 from registry import queries
 from registry.models import Facility
 from registry.operations.customers import lacking_columns
 
 
-class ParticipantArguments(Form):
-    role = ChoiceField(dict(Role.choices), blank="Any", required=False)
-
-
 class CustomerArguments(Form):
     du = CodeField(required=False, label="Utility")
     grid_sein = CodeField(required=False, label="Grid point")
+    certificate = ChoiceField(
+        {name: name.capitalize() for name in ("awaited", "confirmed", "refused")}, blank="Any", required=False
+    )
 
 
 class RegistrationArguments(Form):
@@ -31,10 +29,18 @@ class RegistrationArguments(Form):
         required=False, label="As known on", help_text="At the end of that day. By default, now."
     )
     supplier = CodeField(required=False)
+    du = CodeField(required=False, label="Utility")
+    account_number = TextField(required=False, label="Account")
 
 
-def _participants(actor: Actor, given: Mapping[str, Any]) -> Rows:
-    return queries.participants(actor).filter(roles__contains=[given["role"]] if given["role"] else [])
+def _customers(actor: Actor, given: Mapping[str, Any]) -> Rows:
+    by_certificate = {
+        "awaited": Q(certificate_answered_at=None),
+        "confirmed": ~Q(certificate_number=""),
+        "refused": ~Q(certificate_refusal=""),
+    }
+    rows = queries.facilities(actor).filter(by_certificate.get(given["certificate"], Q()))
+    return queries.with_supplier(actor, rows, today())
 
 
 def _registrations(actor: Actor, given: Mapping[str, Any]) -> Rows:
@@ -45,23 +51,6 @@ def _registrations(actor: Actor, given: Mapping[str, Any]) -> Rows:
     rows = queries.supply_periods(actor).filter(known)
     return rows.overlapping(given["on"], given["on"]) if given["on"] else rows
 
-
-register(
-    Report(
-        name="participants",
-        title="Participants",
-        description="The organisations of the market, and their roles.",
-        right="participants.view",
-        form=ParticipantArguments,
-        search=["code", "name"],
-        rows=_participants,
-        columns=[ID, Column("code", "Code", "code"), Column("name", "Name"), Column("roles", "Roles")],
-        actions=[
-            Action("Add a participant", "/imports/participants/entry/"),
-            Action("Upload", "/imports/participants/"),
-        ],
-    )
-)
 
 FORM_STATUS = Column(
     "form", "Form", "status", compute=lambda row: "incomplete" if row.lacking else "complete"
@@ -76,7 +65,7 @@ CUSTOMERS = register(
         form=CustomerArguments,
         filters={"du": "du__code", "grid_sein": "grid_point__sein"},
         search=["customer_name", "account_number", "certificate_number", "meter_number"],
-        rows=lambda actor, given: queries.with_supplier(actor, queries.facilities(actor), today()),
+        rows=_customers,
         columns=[
             ID,
             Column("customer_name", "Customer", link=Facility.get_absolute_url),
@@ -94,10 +83,14 @@ CUSTOMERS = register(
             Column("meter_number", "Meter number", on_page=False),
             Column("meter_specification", "Meter specification", on_page=False),
             Column("validated_on", "Validated on", "date", "validated_date", on_page=False),
+            Column("filed_at", "First filed", "moment", on_page=False),
+            Column("certificate_refusal", "Not certified", on_page=False),
+            Column("ceased_on", "Registration ceased", "date", "ceased_date"),
         ],
         actions=[
             Action("Upload the form", "/imports/customers/"),
             Action("File one customer", "/imports/customers/entry/"),
+            Action("Confirm certificates", "/imports/certificates/"),
         ],
         empty="No customer has been filed that is yours to see.",
     )
@@ -118,7 +111,11 @@ register(
         description="Who supplies each facility and when: on any day, as it was known on any other.",
         right="customers.view",
         form=RegistrationArguments,
-        filters={"supplier": "supplier__code"},
+        filters={
+            "supplier": "supplier__code",
+            "du": "facility__du__code",
+            "account_number": "facility__account_number",
+        },
         search=["facility__customer_name", "facility__account_number", "facility__certificate_number"],
         rows=_registrations,
         columns=[

@@ -1,0 +1,1 @@
+from metering.records import installations, readings  # noqa: F401

@@ -1,0 +1,1 @@
+from metering.reports import installations, readings  # noqa: F401

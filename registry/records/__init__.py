@@ -1,0 +1,1 @@
+from registry.records import facilities, participants  # noqa: F401

@@ -1,0 +1,77 @@
+"""A facility's page."""
+
+from dataclasses import replace
+
+from core.access import Actor
+from core.catalogue import register
+from core.detail import Facts, Record, Section
+from core.forms import today
+from core.listing import Action, Column, query_link
+from core.sections import CHANGE_LOG, ITS_DEADLINES
+from registry import queries
+from registry.models import Facility
+from registry.reports.facilities import CUSTOMERS, FORM_STATUS, SUPPLY_COLUMNS
+
+_COLUMNS = {column.name: replace(column, on_page=True, link=None) for column in CUSTOMERS.columns}
+
+
+def _facts(title: str, names: str) -> Facts:
+    return Facts(title, [_COLUMNS[name] for name in names.split()])
+
+
+def _links(actor: Actor, facility: Facility) -> list[Action]:
+    account = {"du": facility.du.code, "account_number": facility.account_number}
+    return [
+        *[Action("Confirm the certificate", query_link("/imports/certificates/entry/", **account))]
+        * (not facility.certificate_number),
+        Action("Update the form", query_link("/imports/customers/entry/", **account)),
+        Action(
+            "Who supplied it when", query_link("/registrations/", **account, on=today(), known_on=today())
+        ),
+    ]
+
+
+FACILITY = register(
+    Record(
+        name="customers",
+        right="customers.view",
+        rows=lambda actor: queries.with_supplier(actor, queries.facilities(actor), today()),
+        title=lambda facility: facility.title,
+        status=FORM_STATUS,
+        links=_links,
+        facts=[
+            _facts(
+                "Customer",
+                "customer_name billing_address service_address telephone email lacking validated_on filed_at",
+            ),
+            _facts(
+                "Registration",
+                "du account_number certificate_number certificate_refusal ceased_on supplier grid_sein "
+                "meter_number meter_specification",
+            ),
+        ],
+        sections=[
+            Section(
+                name="supply",
+                title="Supply",
+                columns=[*SUPPLY_COLUMNS, Column("known_until", "Corrected", "moment")],
+                rows=lambda actor, facility: queries.supply_periods(actor).filter(facility=facility),
+                empty="No supplier is registered, so the facility's energy stays with its utility.",
+            ),
+            Section(
+                name="earlier_sites",
+                title="Earlier sites",
+                columns=[
+                    Column("date", "Moved on", "date"),
+                    Column("service_address", "From", path="previous_address"),
+                    Column("grid_sein", "Grid point", "code", "previous_grid_point__sein"),
+                ],
+                rows=lambda actor, facility: facility.moves.select_related("previous_grid_point").order_by(
+                    "-date"
+                ),
+            ),
+            ITS_DEADLINES,
+            CHANGE_LOG,
+        ],
+    )
+)

@@ -1,0 +1,1 @@
+from registry.reports import facilities, monitoring, participants  # noqa: F401

@@ -1,0 +1,63 @@
+"""The lists that regulators follow."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.utils import timezone
+
+from core.access import Actor
+from core.catalogue import register
+from core.forms import DateField, Form, today
+from core.listing import Action, Column, Report, Rows
+from core.market_time import DAY
+from registry import monitoring, queries
+from registry.models import TransmissionCustomer
+
+
+class SpanArguments(Form):
+    since = DateField(label="From", initial=lambda: today() - 365 * DAY)
+    until = DateField(label="To", initial=today)
+
+
+def _performance(actor: Actor, given: Mapping[str, Any]) -> Rows:
+    rows = monitoring.performance(
+        list(queries.monitored_utilities(actor)), given["since"], given["until"], timezone.now()
+    )
+    return [row for row in rows if row.forms or row.requests]
+
+
+register(
+    Report(
+        name="utility-performance",
+        title="Utilities' timeliness",
+        description="Whether utilities filed their customers on time and in full. The monthly and quarterly "
+        "reports come to the inbox by themselves.",
+        right="utilities.monitor",
+        form=SpanArguments,
+        rows=_performance,
+        columns=monitoring.COLUMNS,
+        empty="No customer was filed on these days.",
+    )
+)
+
+register(
+    Report(
+        name="transmission-customers",
+        title="Transmission customers",
+        description="Contestable customers on the transmission grid. They are listed for monitoring, and do not "
+        "switch here (Retail Rules 1.3.3 and 2.2.5).",
+        right="transmission-customers.view",
+        search=["customer_name", "certificate_number"],
+        rows=lambda actor, given: TransmissionCustomer.objects.order_by("customer_name", "id"),
+        columns=[
+            Column("customer_name", "Customer"),
+            Column("certificate_number", "Certificate", "code"),
+            Column("service_address", "Service address"),
+            Column("region", "Region"),
+        ],
+        actions=[
+            Action("Add one", "/imports/transmission-customers/entry/"),
+            Action("Upload", "/imports/transmission-customers/"),
+        ],
+    )
+)

@@ -1,0 +1,217 @@
+"""The ways in which a request ends: approval, disapproval, withdrawal, cancellation and reversal."""
+
+from datetime import datetime
+
+from django.db import transaction
+
+from core import deadlines, notices
+from core.access import Actor
+from core.deadlines import Due
+from core.jobs.outcome import Outcome
+from core.market_time import DAY, market_date, say_date, start_of
+from core.models import Upload
+from core.refusals import NotAllowed, Refusal
+from core.roles import Role
+from registry.rules import supply
+from registry.terms import rewrite, supplier_on, terms
+from switching import parties, preflight
+from switching.models import LastResortEvent, SwitchRequest, Transfer
+from switching.models.requests import UTILITY_KINDS
+from switching.operations.filing import CannotSwitch
+from switching.progress import APPROVAL, advance, close_all, taken_up
+from switching.rules.transitions import Event, OutOfTurn, State, after
+from switching.timeline import INSIDE, move, note, owe, tell
+
+WITHDRAWAL = "switch.withdrawal"
+
+
+class NoGroundToDisapprove(Refusal):
+    """Only the utility is in default."""
+
+
+class NeedsAgreement(Refusal):
+    """An approved switch is withdrawn only with the customer's agreement."""
+
+
+@transaction.atomic
+def approve(*, actor: Actor, request: SwitchRequest, now: datetime) -> None:
+    """The registry has the new supply from now, so it takes effect at midnight whether or not a worker runs."""
+    request = taken_up(actor, "switches.decide", request, now)
+    after(request.status, Event.APPROVE)
+    advance(request, now)
+    if obstacles := preflight.standing_obstacles(request, market_date(now)):
+        raise CannotSwitch(obstacles)
+    facility, effective = request.facility, request.effective_date
+    before = terms(facility)
+    cut_short = supply.term_on(before, effective - DAY)
+    request.incumbent, request.earlier_end_date = (
+        supplier_on(facility, effective - DAY),
+        cut_short.end_date if cut_short else effective - DAY,
+    )
+    said = f"The switch is approved, and takes effect at 00:00 on {say_date(effective)}."
+    deadlines.meet(request, APPROVAL, now=now)
+    move(request, Event.APPROVE, actor, now, said)
+    wanted = supply.switched(before, effective, request.supplier_id, request.member_id)
+    rewrite(actor=actor, wanted={facility: wanted}, reason=f"{request} was approved", now=now)
+    tell(
+        request,
+        parties.everyone(request),
+        "approved",
+        "Confirmation of a switch",
+        f"{said} (Retail Rules 3.2.2.2 and 3.2.2.3)",
+        now,
+        is_formal=True,
+    )
+
+
+@transaction.atomic
+def disapprove(*, actor: Actor, request: SwitchRequest, reason: str, now: datetime) -> None:
+    """The reason goes to every party, the incumbent too."""
+    request = taken_up(actor, "switches.decide", request, now)
+    after(request.status, Event.DISAPPROVE)
+    unmet = request.shortcomings.filter(closed_at=None)
+    has_other_ground = (
+        not request.assessed_at
+        or unmet.exclude(kind__in=UTILITY_KINDS).exists()
+        or deadlines.of(request, "switch.new_date").overdue(now).exists()
+        or preflight.standing_obstacles(request, market_date(now))
+    )
+    if unmet.exists() and not has_other_ground:
+        raise NoGroundToDisapprove(
+            "The request waits only for the utility, whose default is no ground to disapprove it.",
+            clause="Retail Transactions Manual II.3.2.3",
+            remedy="If the supplier is at fault, raise a shortcoming.",
+        )
+    _end(request, Event.DISAPPROVE, actor, reason, "The request is disapproved", now)
+
+
+def _end(request: SwitchRequest, event: Event, actor: Actor, reason: str, title: str, now: datetime) -> None:
+    was = request.status
+    after(was, event)
+    if was in (State.APPROVED, State.EFFECTIVE):
+        _put_back(request, actor, f"{request} was {event}", now)
+    asked = request.attestations.filter(is_current=True, deadline__isnull=False)
+    told = (
+        [request.supplier, *(row.party for row in asked)] if was == State.DRAFT else parties.everyone(request)
+    )
+    request.reason = reason
+    move(request, event, actor, now, f"{title}. {reason}")
+    close_all(request, now)
+    tell(request, told, str(request.status), title, reason, now, is_formal=was != State.DRAFT)
+
+
+def _put_back(request: SwitchRequest, actor: Actor, reason: str, now: datetime) -> None:
+    facility, start = request.facility, request.effective_date
+    before = terms(facility)
+    if not any(term.start_date == start and term.supplier_id == request.supplier_id for term in before):
+        # A last-resort event or a ceased registration has already taken its days.
+        return
+    earlier, end = supply.term_on(before, start - DAY), request.earlier_end_date
+    # A supplier that has defaulted since does not get the facility back.
+    defaults = (
+        LastResortEvent.objects.filter(
+            supplier=earlier.supplier_id or 0, transfer_date__gt=earlier.start_date
+        )
+        if earlier
+        else None
+    )
+    event = defaults.order_by("transfer_date").first() if defaults is not None else None
+    if event and (end is None or end >= event.transfer_date):
+        end = event.transfer_date - DAY
+        Transfer.objects.get_or_create(
+            event=event, facility=facility, defaults={"status": Transfer.Status.NOT_FILED}
+        )
+    rewrite(actor=actor, wanted={facility: supply.undone(before, start, end)}, reason=reason, now=now)
+
+
+def cancel(request: SwitchRequest, actor: Actor, reason: str, now: datetime) -> None:
+    """For another operation, which holds the lock."""
+    _end(request, Event.CANCEL, actor, reason, "The request is cancelled", now)
+
+
+@transaction.atomic
+def withdraw(
+    *, actor: Actor, request: SwitchRequest, reason: str, agreement: Upload | None = None, now: datetime
+) -> Outcome:
+    request = taken_up(actor, "switches.file", request, now)
+    parties.only(parties.is_supplier(actor, request.supplier), "the new supplier")
+    request.withdrawal_agreement = agreement
+    if request.status != State.APPROVED or agreement:
+        _end(request, Event.WITHDRAW, actor, reason, "The request is withdrawn", now)
+        return Outcome("The request is withdrawn.")
+    customer = request.facility.customer
+    if customer is None:
+        raise NeedsAgreement(
+            "An approved switch is withdrawn only if the customer agrees.",
+            remedy="Upload its signed agreement.",
+        )
+    request.withdrawal_asked_at, request.reason = now, reason
+    request.save()
+    note(request, actor, f"The customer is asked to agree to a withdrawal. {reason}", now)
+    deadlines.drop(request, WITHDRAWAL, now=now)
+    owe(
+        request,
+        customer,
+        WITHDRAWAL,
+        "Answer the request to withdraw",
+        "Retail Rules 3.2.2",
+        Due(start_of(request.effective_date)),
+        now,
+        INSIDE,
+    )
+    tell(request, [customer], "withdrawal-asked", "The supplier asks to withdraw", reason, now, right=INSIDE)
+    return Outcome("The customer has been asked to agree. Until it does, the switch stands.")
+
+
+@transaction.atomic
+def answer_withdrawal(*, actor: Actor, request: SwitchRequest, agrees: bool, now: datetime) -> None:
+    request = taken_up(actor, "switches.choose", request, now)
+    parties.only(parties.is_customer(actor, request.facility), "the customer")
+    if request.status != State.APPROVED or request.withdrawal_asked_at is None:
+        raise OutOfTurn("No withdrawal waits for your answer.")
+    deadlines.meet(request, WITHDRAWAL, now=now)
+    if agrees:
+        _end(request, Event.WITHDRAW, actor, request.reason, "The request is withdrawn", now)
+        return
+    request.withdrawal_asked_at, request.reason = None, ""
+    request.save()
+    note(request, actor, "The customer does not agree to a withdrawal.", now)
+    tell(
+        request,
+        [request.supplier],
+        "withdrawal-refused",
+        "The switch stands",
+        "The customer does not agree to a withdrawal.",
+        now,
+        right=INSIDE,
+    )
+
+
+@transaction.atomic
+def propose_reversal(*, actor: Actor, request: SwitchRequest, reason: str, now: datetime) -> None:
+    request = taken_up(actor, "switches.decide", request, now)
+    after(request.status, Event.REVERSE)
+    if actor.person is None:
+        raise NotAllowed("A reversal needs two officers who are signed in.")
+    request.reversal_proposed_by, request.reason = actor.person, reason
+    request.save()
+    note(request, actor, f"A reversal is proposed. {reason}", now)
+    tell(
+        request,
+        notices.holders_of(Role.CRB),
+        "reversal-proposed",
+        "A reversal needs a second officer",
+        reason,
+        now,
+    )
+
+
+@transaction.atomic
+def confirm_reversal(*, actor: Actor, request: SwitchRequest, now: datetime) -> None:
+    """History keeps the switch and its reversal, and each settled period that it touches is marked."""
+    request = taken_up(actor, "switches.decide", request, now)
+    if request.reversal_proposed_by is None:
+        raise OutOfTurn("No reversal has been proposed.")
+    if actor.person in (None, request.reversal_proposed_by):
+        raise NotAllowed("A reversal is confirmed by a second officer.")
+    _end(request, Event.REVERSE, actor, request.reason, "The switch is reversed", now)

@@ -1,0 +1,304 @@
+"""Drafting a request and gathering its attestations. A draft locks nothing."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from django.db import transaction
+
+from core import deadlines
+from core.access import Actor, Channel
+from core.entries import distinct
+from core.jobs.outcome import Outcome
+from core.locks import lock_until_commit
+from core.market_time import market_date
+from core.models import Upload
+from core.refusals import Faults, Finding, Level, Refusal, counted
+from core.roles import METERING_PROVIDERS, SUPPLIERS, Role
+from metering.queries import main_meters
+from registry.lookups import Directory
+from switching import parties, preflight
+from switching.models import Attestation, SwitchRequest
+from switching.operations.filing import file_request
+from switching.progress import taken_up
+from switching.rules.transitions import OutOfTurn, State
+from switching.timeline import INSIDE, VIEW, note, owe, tell, the_portal
+
+
+@dataclass(frozen=True)
+class RequestEntry:
+    du: str
+    account_number: str
+    effective_date: date
+    contract_start_date: date
+    contract_end_date: date
+    projected_mwh: Decimal
+    wesm_percent: Decimal
+    direct_member: bool | None = None
+    rmsp: str = ""
+    file_when_signed: bool | None = None
+
+
+def _save(actor: Actor, entries: Sequence[RequestEntry], now: datetime) -> dict[int, SwitchRequest]:
+    """A supplier has one draft for a facility, so a second entry changes it."""
+    actor.require("switches.file")
+    lock_until_commit("registry")
+    faults, saved = Faults(), {}
+    directory = Directory(actor, faults)
+    directory.load_facilities(entry.account_number for entry in entries)
+    for index, entry in distinct(entries, faults, "du", "account_number"):
+        facility = directory.facility(
+            index, directory.participant(index, "du", entry.du, {Role.DU}), entry.account_number
+        )
+        rmsp = directory.participant(index, "rmsp", entry.rmsp, METERING_PROVIDERS)
+        if entry.contract_end_date < entry.contract_start_date:
+            faults.at(index, "contract_end_date", "The contract ends before it starts.")
+        if facility and entry.direct_member and facility.customer is None:
+            faults.at(
+                index,
+                "direct_member",
+                "The customer is not a participant. Its utility must name its code on the form.",
+            )
+        if facility and not faults:
+            meter = main_meters(facility, entry.effective_date).first()
+            terms = {
+                name: getattr(entry, name)
+                for name in (
+                    "effective_date",
+                    "contract_start_date",
+                    "contract_end_date",
+                    "projected_mwh",
+                    "wesm_percent",
+                )
+            }
+            values: dict[str, Any] = terms | {
+                "member": facility.customer if entry.direct_member else None,
+                "rmsp": meter.rmsp if meter else rmsp or facility.du,
+                "files_when_signed": bool(entry.file_when_signed),
+            }
+            saved[index], is_new = SwitchRequest.objects.update_or_create(
+                facility=facility,
+                supplier=actor.organisation,
+                status=State.DRAFT,
+                defaults=values,
+                create_defaults=values | {"created_at": now},
+            )
+            note(saved[index], actor, "Drafted." if is_new else "The draft was changed.", now)
+            _current(saved[index], now)
+    faults.refuse()
+    return saved
+
+
+@transaction.atomic
+def save_draft(
+    *, actor: Actor, now: datetime, request: SwitchRequest | None = None, **terms: Any
+) -> SwitchRequest:
+    """Start a draft or change one, and ask each party that is still to sign. `terms` are those of RequestEntry."""
+    if request is not None:
+        request = _own_draft(actor, request, now)
+        terms |= {"du": request.facility.du.code, "account_number": request.facility.account_number}
+    [draft] = _save(actor, [RequestEntry(**terms)], now).values()
+    _ask(draft, actor, now, again=False)
+    _file_if_signed(draft, now)
+    return draft
+
+
+@transaction.atomic
+def draft_in_bulk(*, actor: Actor, entries: Sequence[RequestEntry], now: datetime) -> Outcome:
+    """Each is filed as soon as its last attestation comes, unless its row says otherwise."""
+    entries = [replace(entry, file_when_signed=entry.file_when_signed is not False) for entry in entries]
+    drafts, findings, today = _save(actor, entries, now), [], market_date(now)
+    for index, draft in drafts.items():
+        _ask(draft, actor, now, again=False)
+        _file_if_signed(draft, now)
+        stops = preflight.too_late(draft.effective_date, today) + preflight.standing_obstacles(draft, today)
+        findings += [Finding(text, Level.WARNING, subject=str(draft.facility), entry=index) for text in stops]
+    summary = f"{counted(len(drafts), 'request')} drafted. Each is filed when its last attestation comes."
+    return Outcome(summary, {"drafted": len(drafts)}, findings, "/switches/?status=draft")
+
+
+def _own_draft(actor: Actor, request: SwitchRequest, now: datetime) -> SwitchRequest:
+    request = _draft(actor, "switches.file", request, now)
+    parties.only(parties.is_supplier(actor, request.supplier), "the new supplier")
+    return request
+
+
+def _draft(actor: Actor, right: str, request: SwitchRequest, now: datetime) -> SwitchRequest:
+    request = taken_up(actor, right, request, now)
+    if request.status != State.DRAFT:
+        raise OutOfTurn(f"This can be done only on a draft, and the request's status is “{request.status}”.")
+    return request
+
+
+def _renewed(row: Attestation, now: datetime, **changes: Any) -> Attestation:
+    deadlines.close(row.deadline, now=now, was_met=False)
+    row.is_current = False
+    row.save(update_fields=["is_current"])
+    return Attestation.objects.create(
+        **{"request": row.request, "kind": row.kind, "party": row.party, "statement": row.statement} | changes
+    )
+
+
+def _current(request: SwitchRequest, now: datetime) -> list[Attestation]:
+    """The four as they must now read. A signature does not outlive a change of its statement or its party."""
+    stored, rows = {row.kind: row for row in request.attestations.filter(is_current=True)}, []
+    for kind, (party, statement) in preflight.wanted_attestations(request).items():
+        row = stored.get(kind) or request.attestations.create(kind=kind, party=party, statement=statement)
+        is_same_party = row.party == party or (row.party is None and row.is_given)
+        rows.append(
+            row
+            if is_same_party and row.statement == statement
+            else _renewed(row, now, party=party, statement=statement)
+        )
+    return rows
+
+
+def _ask(request: SwitchRequest, actor: Actor, now: datetime, *, again: bool) -> int:
+    asked = 0
+    for row in _current(request, now):
+        if row.party is None or row.status not in (("needed", "refused") if again else ("needed",)):
+            continue
+        row = _renewed(row, now) if row.refusal else row
+        assert row.party is not None
+        right, task = (
+            INSIDE if row.kind == Attestation.Kind.CONTRACT else VIEW,
+            f"Sign or refuse: {str(row).lower()}",
+        )
+        row.deadline = owe(
+            request,
+            row.party,
+            "switch.signature",
+            task,
+            "Retail Rules 3.2.2.1",
+            "switch.signature",
+            now,
+            right,
+        )
+        row.save()
+        body = f"{row.statement} Please sign this, or say why not, by {row.deadline.due_text}."
+        tell(request, [row.party], "attestation-asked", "Your signature is asked", body, now, right=right)
+        asked += 1
+    if asked:
+        note(request, actor, f"{counted(asked, 'signature')} asked for.", now)
+    return asked
+
+
+@transaction.atomic
+def ask_again(*, actor: Actor, request: SwitchRequest, now: datetime) -> Outcome:
+    return Outcome(
+        f"{counted(_ask(_own_draft(actor, request, now), actor, now, again=True), 'signature')} asked for."
+    )
+
+
+@transaction.atomic
+def upload_attestations(
+    *, actor: Actor, request: SwitchRequest, kinds: Sequence[str], document: Upload, now: datetime
+) -> None:
+    """With no kinds, the document stands for each that is not yet given. An officer checks it after the filing."""
+    request = _own_draft(actor, request, now)
+    for row in _current(request, now):
+        if row.kind in kinds or (not kinds and not row.is_given):
+            _renewed(row, now, document=document, answered_at=now, answered_by=actor.name)
+            note(request, actor, f"Signed document uploaded: {str(row).lower()}.", now)
+    _file_if_signed(request, now)
+
+
+def awaiting(actor: Actor, request: SwitchRequest) -> list[Attestation]:
+    rows = request.attestations.filter(
+        is_current=True, party=actor.organisation, answered_at=None, deadline__isnull=False
+    )
+    return [
+        row for row in rows.order_by("id") if row.kind != Attestation.Kind.CONTRACT or actor.holds(Role.CC)
+    ]
+
+
+@transaction.atomic
+def answer(
+    *, actor: Actor, request: SwitchRequest, kinds: Sequence[str] = (), reason: str = "", now: datetime
+) -> None:
+    """Sign, or refuse with a reason: the kinds named, or all that are asked of the actor."""
+    request = _draft(actor, "switches.sign", request, now)
+    rows = [row for row in awaiting(actor, request) if row.kind in kinds or not kinds]
+    if not rows:
+        raise OutOfTurn("No such attestation is asked of you.")
+    for row in rows:
+        row.answered_at, row.answered_by, row.refusal = now, actor.name, reason
+        row.save()
+        deadlines.close(row.deadline, now=now)
+        note(request, actor, f"{row.status.capitalize()}: {str(row).lower()}.", now)
+    names = ", ".join(str(row).lower() for row in rows)
+    if reason:
+        tell(
+            request,
+            [request.supplier, the_portal().organisation],
+            "attestation-refused",
+            f"Refused: {names}",
+            reason,
+            now,
+            right=INSIDE,
+        )
+    else:
+        tell(
+            request,
+            [request.supplier],
+            "attestation-signed",
+            f"Signed: {names}",
+            " ".join(row.statement for row in rows),
+            now,
+            right=INSIDE,
+        )
+        _file_if_signed(request, now)
+
+
+def _file_if_signed(request: SwitchRequest, now: datetime) -> None:
+    if request.files_when_signed and all(
+        row.is_given for row in request.attestations.filter(is_current=True)
+    ):
+        on_its_behalf = Actor(
+            request.supplier, frozenset(request.supplier.roles) & SUPPLIERS, Channel.SCHEDULE
+        )
+        try:
+            file_request(actor=on_its_behalf, request=request, now=now)
+        except Refusal as refusal:
+            tell(
+                request,
+                [request.supplier],
+                "not-filed",
+                "It is signed, but could not be filed",
+                str(refusal),
+                now,
+                right=INSIDE,
+            )
+
+
+@transaction.atomic
+def file_drafts(*, actor: Actor, document: Upload | None = None, now: datetime) -> Outcome:
+    """File each of the supplier's drafts that passes. A document stands for every attestation not yet given."""
+    actor.require("switches.file")
+    lock_until_commit("registry")
+    filed, findings = 0, []
+    for draft in SwitchRequest.objects.filter(supplier=actor.organisation, status=State.DRAFT).order_by("id"):
+        if document:
+            upload_attestations(actor=actor, request=draft, kinds=(), document=document, now=now)
+            draft.refresh_from_db()
+        try:
+            if draft.status == State.DRAFT:
+                file_request(actor=actor, request=draft, now=now)
+            filed += 1
+        except Refusal as refusal:
+            findings.append(Finding(str(refusal), Level.WARNING, subject=str(draft)))
+    return Outcome(
+        f"{counted(filed, 'request')} filed, {len(findings):,} left as drafts.",
+        {"filed": filed, "left": len(findings)},
+        findings,
+    )
+
+
+@transaction.atomic
+def file_signed(*, actor: Actor, document: Upload, now: datetime, **terms: Any) -> SwitchRequest:
+    """Draft and file in one step, with all four attestations in one signed document. A refusal leaves no draft."""
+    [draft] = _save(actor, [RequestEntry(**terms)], now).values()
+    upload_attestations(actor=actor, request=draft, kinds=(), document=document, now=now)
+    return file_request(actor=actor, request=draft, now=now)

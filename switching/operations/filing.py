@@ -1,0 +1,272 @@
+"""Filing a request, its assessment, and its shortcomings (Retail Rules 3.2.2.1 to 3.2.2.6)."""
+
+from dataclasses import asdict
+from datetime import date, datetime
+from decimal import Decimal
+
+from django.db import transaction
+
+from core import deadlines
+from core.access import Actor
+from core.market_time import DAY, BillingPeriod, market_date, say_date
+from core.models import Upload
+from core.refusals import Finding, Refusal
+from core.rulebook import Rulebook
+from registry.queries import supplied_by
+from registry.terms import supplier_on
+from settlement.models import Security
+from settlement.operations.securities import enter_average_price
+from settlement.security import security_for
+from switching import parties, preflight
+from switching.models import Shortcoming, SwitchRequest
+from switching.progress import NEW_DATE, advance, catch_up, raise_shortcoming, taken_up
+from switching.rules.transitions import OPEN, UNDECIDED, Event, OutOfTurn, State, after
+from switching.timeline import INSIDE, crb_owes, move, note, tell, the_portal
+
+ASSESSMENT = "switch.assessment"
+
+
+class CannotSwitch(Refusal):
+    """A condition of the switch is not met. Each finding is one."""
+
+    def __init__(self, obstacles: list[str]) -> None:
+        super().__init__(" ".join(obstacles), findings=[Finding(text) for text in obstacles])
+
+
+class NoAveragePrice(Refusal):
+    """The loaded prices cover less than the twelve billing periods, and staff have entered no figure."""
+
+
+@transaction.atomic
+def file_request(*, actor: Actor, request: SwitchRequest, now: datetime) -> SwitchRequest:
+    """The portal assesses it at once. Only an uploaded attestation or an unknown price waits for an officer."""
+    request = taken_up(actor, "switches.file", request, now)
+    parties.only(parties.is_supplier(actor, request.supplier), "the new supplier")
+    after(request.status, Event.FILE)
+    for other in request.facility.switch_requests.filter(status__in=OPEN):
+        catch_up(other, now)
+    if obstacles := preflight.obstacles(request, market_date(now)):
+        raise CannotSwitch(obstacles)
+
+    request.filed_at, request.incumbent = now, supplier_on(request.facility, request.effective_date - DAY)
+    said = f"Filed, to take effect on {say_date(request.effective_date)}."
+    move(request, Event.FILE, actor, now, said)
+    deadlines.meet_all(request.facility.contract_ends.all(), "contract.ending", now=now)
+    tell(request, parties.everyone(request), "filed", "A switch has been asked for", said, now)
+    crb_owes(request, ASSESSMENT, "Assess the request", "Retail Rules 3.2.2.1", now)
+    has_uploads = request.attestations.filter(is_current=True, document__isnull=False).exists()
+    if _state_security(request, now) and not has_uploads:
+        _finish_assessment(request, the_portal(), now)
+    advance(request, now)
+    return request
+
+
+def _state_security(request: SwitchRequest, now: datetime) -> bool:
+    """Whether it could be computed."""
+    day = market_date(request.filed_at or now)
+    found = security_for(
+        request.facility,
+        day=day,
+        projected_mwh=request.projected_mwh,
+        exposure_percent=request.wesm_percent,
+        rules=Rulebook.load().on(day),
+    )
+    if found is None:
+        return False
+    request.security_php, request.security_working = found[0], asdict(found[1])
+    request.save()
+    if request.security_php:
+        text = f"Additional security of PHP {request.security_php:,.2f} is required (Billing and Settlement Manual 7.4.7)."
+        raise_shortcoming(request, the_portal(), Shortcoming.Kind.SECURITY, request.payer, text, now)
+    if request.incumbent and request.incumbent != request.supplier:
+        tell(
+            request,
+            [request.incumbent],
+            "requirement",
+            "Your updated prudential requirement",
+            _requirement(request),
+            now,
+            right=INSIDE,
+        )
+    return True
+
+
+def _requirement(request: SwitchRequest) -> str:
+    """Retail Transactions Manual II.3.1.3.2(a), from the incumbent's own switches alone."""
+    assert request.incumbent is not None
+    day = request.effective_date - DAY
+    supplied = supplied_by(request.incumbent).overlapping(day, day).values("facility")
+    own = SwitchRequest.objects.filter(
+        supplier=request.incumbent, member=None, status=State.EFFECTIVE, facility__in=supplied
+    )
+    amounts = {
+        pk: php or Decimal(0)
+        for pk, php in own.order_by("effective_date").values_list("facility", "security_php")
+    }
+    total, released = sum(amounts.values(), Decimal(0)), amounts.get(request.facility_id, Decimal(0))
+    return (
+        f"The security that your switches require stands at PHP {total:,.2f}. When this switch takes effect it will be"
+        f" PHP {total - released:,.2f} (Retail Transactions Manual II.3.1.3.2)."
+    )
+
+
+def _finish_assessment(request: SwitchRequest, actor: Actor, now: datetime) -> None:
+    request.assessed_at = now
+    request.save()
+    deadlines.meet(request, ASSESSMENT, now=now)
+    further = " ".join(row.text for row in request.shortcomings.filter(closed_at=None).order_by("id"))
+    said = f"Still needed: {further}" if further else "It asks for nothing further."
+    note(
+        request,
+        actor,
+        "The attestations are in order." if not further else "The assessment is complete.",
+        now,
+    )
+    tell(
+        request,
+        [request.supplier, request.member],
+        "assessed",
+        "It has been assessed",
+        said,
+        now,
+        right=INSIDE,
+    )
+
+
+def _undecided(actor: Actor, right: str, request: SwitchRequest, now: datetime) -> SwitchRequest:
+    request = taken_up(actor, right, request, now)
+    if request.status not in UNDECIDED:
+        raise OutOfTurn(
+            f"The request's status is “{request.status}”. {request.reason}".strip(),
+            clause="Retail Rules 3.2.2.4",
+        )
+    return request
+
+
+@transaction.atomic
+def assess(
+    *,
+    actor: Actor,
+    request: SwitchRequest,
+    average_price: Decimal | None = None,
+    shortcoming: str = "",
+    now: datetime,
+) -> None:
+    """The officer's part: the uploaded documents, and the average price where it is unknown."""
+    request = _undecided(actor, "switches.decide", request, now)
+    if request.assessed_at or request.filed_at is None:
+        raise OutOfTurn("The request has been assessed.")
+    if request.security_php is None:
+        if average_price is not None:
+            enter_average_price(
+                actor=actor,
+                period=BillingPeriod.containing(market_date(request.filed_at)),
+                price=average_price,
+                now=now,
+            )
+        if not _state_security(request, now):
+            raise NoAveragePrice(
+                "The loaded prices do not cover the past twelve billing periods.",
+                remedy="Enter the average price.",
+            )
+    if shortcoming:
+        raise_shortcoming(request, actor, Shortcoming.Kind.REQUIREMENT, request.supplier, shortcoming, now)
+    _finish_assessment(request, actor, now)
+    advance(request, now)
+
+
+@transaction.atomic
+def find_shortcoming(
+    *, actor: Actor, request: SwitchRequest, text: str, of_customer: bool = False, now: datetime
+) -> None:
+    request = _undecided(actor, "switches.decide", request, now)
+    party = request.facility.customer if of_customer else request.supplier
+    if party is None:
+        raise OutOfTurn("The customer does not use the portal.", remedy="Address it to the supplier.")
+    raise_shortcoming(request, actor, Shortcoming.Kind.REQUIREMENT, party, text, now)
+    advance(request, now)
+
+
+@transaction.atomic
+def rectify(
+    *, actor: Actor, shortcoming: Shortcoming, answer: str, document: Upload | None = None, now: datetime
+) -> SwitchRequest:
+    """Also posts security. It stops that shortcoming's clock."""
+    request = _undecided(actor, INSIDE, shortcoming.request, now)
+    shortcoming = request.shortcomings.get(pk=shortcoming.pk)
+    parties.only(
+        shortcoming.deadline.organisation == actor.organisation and not shortcoming.is_the_utilitys,
+        "the party that owes it",
+    )
+    if shortcoming.status != "open":
+        raise OutOfTurn(f"This shortcoming is {shortcoming.status}.")
+    deadlines.close(shortcoming.deadline, now=now)
+    is_security = shortcoming.kind == Shortcoming.Kind.SECURITY
+    task = "Confirm the security" if is_security else "Check the rectification"
+    shortcoming.review = crb_owes(request, "switch.review", task, "Retail Rules 3.2.2.4", now)
+    shortcoming.answered_at, shortcoming.answer, shortcoming.document = now, answer, document
+    shortcoming.save()
+    note(request, actor, f"{'Security posted' if is_security else 'Rectified'}: {answer}", now)
+    return request
+
+
+@transaction.atomic
+def review(*, actor: Actor, shortcoming: Shortcoming, reason: str = "", now: datetime) -> SwitchRequest:
+    """Accept an answer. With a reason it is not accepted, and a new shortcoming says so."""
+    request = _undecided(actor, "switches.decide", shortcoming.request, now)
+    shortcoming = request.shortcomings.get(pk=shortcoming.pk)
+    if shortcoming.status != "answered":
+        raise OutOfTurn(f"This shortcoming is {shortcoming.status}, and has no answer to check.")
+    shortcoming.closed_at, shortcoming.is_cleared = now, not reason
+    shortcoming.save()
+    deadlines.close(shortcoming.review, now=now)
+    kind, party = Shortcoming.Kind(shortcoming.kind), shortcoming.deadline.organisation
+    if reason:
+        raise_shortcoming(
+            request, actor, kind, party, f"{shortcoming.text} The answer was not accepted: {reason}", now
+        )
+    else:
+        said = (
+            "The security is confirmed."
+            if kind == Shortcoming.Kind.SECURITY
+            else "The rectification is accepted."
+        )
+        note(request, actor, said, now)
+        tell(
+            request,
+            [party, request.supplier],
+            "cleared",
+            said.removesuffix("."),
+            shortcoming.text,
+            now,
+            right=INSIDE,
+        )
+        if kind == Shortcoming.Kind.SECURITY:
+            Security.objects.create(
+                participant=party,
+                reference=str(request),
+                date=market_date(now),
+                php=request.security_php or 0,
+            )
+    advance(request, now)
+    return request
+
+
+@transaction.atomic
+def redate(*, actor: Actor, request: SwitchRequest, effective_date: date, now: datetime) -> None:
+    """The notice counts from the original filing."""
+    request = taken_up(actor, "switches.file", request, now)
+    parties.only(parties.is_supplier(actor, request.supplier), "the new supplier")
+    after(request.status, Event.REDATE)
+    today, request.effective_date = market_date(now), effective_date
+    obstacles = preflight.too_late(effective_date, market_date(request.filed_at or now))
+    obstacles = obstacles or [f"The new date must be after today, {say_date(today)}."] * (
+        effective_date <= today
+    )
+    if obstacles := obstacles + preflight.standing_obstacles(request, today):
+        raise CannotSwitch(obstacles)
+    said = f"The effective date is now {say_date(effective_date)}."
+    move(request, Event.REDATE, actor, now, said)
+    deadlines.meet(request, NEW_DATE, now=now)
+    tell(request, parties.everyone(request), "redated", "It has a new date", said, now)
+    advance(request, now)

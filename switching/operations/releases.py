@@ -1,0 +1,244 @@
+"""Consent to the release of customer information (Disclosure Manual 5, Data Privacy Act).
+
+No scope covers supply contract data, so it is never released (5.3.1).
+"""
+
+from collections.abc import Sequence
+from datetime import date, datetime
+
+from django.db import transaction
+
+from core import audit, deadlines, notices
+from core.access import Actor
+from core.exports import csv_chunks
+from core.listing import Column
+from core.market_time import DAY, market_date, say_date
+from core.models import Organisation, Upload
+from core.refusals import Faults, NotAllowed
+from core.rulebook import Rulebook
+from core.units import pesos
+from metering.intervals import intervals_of
+from metering.models import MeterDay
+from registry.models import Facility
+from switching import parties
+from switching.models import Release
+from switching.rules.transitions import OutOfTurn
+from switching.timeline import INSIDE, the_portal
+
+Scope, Status = Release.Scope, Release.Status
+CLAUSE, ANSWER = "Disclosure Manual 5.2", "release.answer"
+HISTORY = 366 * DAY
+
+
+def state_of(release: Release, today: date) -> str:
+    if release.status != Status.CONSENTED:
+        return release.status
+    return (
+        "ended"
+        if release.last_date < today
+        else "fee unpaid"
+        if release.fee_php and not release.fee_reference
+        else "in force"
+    )
+
+
+def consent_in_force(supplier: Organisation, facility: Facility, scope: str, today: date) -> Release | None:
+    given = facility.releases.filter(supplier=supplier, scope__contains=[scope])
+    return next((release for release in given if state_of(release, today) == "in force"), None)
+
+
+def _tell(release: Release, actor: Actor, to: list[notices.Recipient], body: str, now: datetime) -> None:
+    audit.record(actor=actor, action="took a step in", subject=release, now=now, details={"step": body})
+    notices.notify(
+        to=to,
+        right=INSIDE,
+        kind=f"release.{release.status}".replace(" ", "-"),
+        subject=release,
+        title=f"{release}: {release.status}",
+        body=body,
+        now=now,
+    )
+
+
+def _terms(release: Release) -> str:
+    return f"{'; '.join(Scope(scope).label for scope in release.scope)}, until {say_date(release.last_date)}."
+
+
+@transaction.atomic
+def ask(
+    *,
+    actor: Actor,
+    du: str,
+    account_number: str,
+    scope: Sequence[str],
+    last_date: date,
+    purpose: str,
+    document: Upload | None = None,
+    now: datetime,
+) -> Release:
+    """The customer answers in the portal, or the CRB verifies its signed consent."""
+    actor.require("switches.file")
+    facility, today, faults = parties.facility_named(actor, du, account_number), market_date(now), Faults()
+    if last_date < today:
+        faults.at(0, "last_date", "This day has passed.")
+    if facility.customer is None and document is None:
+        faults.at(0, "document", "The customer does not use the portal, so upload its signed consent.")
+    faults.refuse()
+    release = Release.objects.create(
+        facility=facility,
+        supplier=actor.organisation,
+        purpose=purpose,
+        scope=list(scope),
+        last_date=last_date,
+        status=Status.TO_VERIFY if document else Status.ASKED,
+        document=document,
+        fee_php=pesos(Rulebook.load().on(today).decimal("release.fee")),
+        asked_at=now,
+    )
+    if document:
+        deadlines.start(
+            kind=ANSWER,
+            subject=release,
+            organisation=the_portal().organisation,
+            right=INSIDE,
+            task="Verify the signed consent",
+            clause=CLAUSE,
+            due=deadlines.in_working_days("switch.review", now),
+            now=now,
+        )
+    _tell(
+        release,
+        actor,
+        [*facility.contacts],
+        f"{actor.organisation.name} asks for: {_terms(release)} Its purpose: {purpose}",
+        now,
+    )
+    return release
+
+
+def may_answer(actor: Actor, release: Release) -> bool:
+    is_customer = parties.is_customer(actor, release.facility)
+    return (release.status == Status.ASKED and is_customer) or (
+        release.status == Status.TO_VERIFY and (actor.is_staff or is_customer)
+    )
+
+
+def _locked(release: Release) -> Release:
+    return Release.objects.select_for_update().get(pk=release.pk)
+
+
+@transaction.atomic
+def answer(
+    *,
+    actor: Actor,
+    release: Release,
+    consents: bool,
+    scope: Sequence[str] = (),
+    last_date: date | None = None,
+    now: datetime,
+) -> None:
+    """The consent may be for less, or for a shorter time, than was asked."""
+    actor.require("releases.answer")
+    release, faults = _locked(release), Faults()
+    if not may_answer(actor, release):
+        raise OutOfTurn("This request does not wait for your answer.")
+    if not set(scope) <= set(release.scope):
+        faults.at(0, "scope", "This is more than was asked for.")
+    if last_date and last_date > release.last_date:
+        faults.at(0, "last_date", "This is longer than was asked for.")
+    faults.refuse()
+    release.status, release.answered_at, release.answered_by = (
+        Status.CONSENTED if consents else Status.REFUSED,
+        now,
+        actor.name,
+    )
+    release.scope, release.last_date = list(scope) or release.scope, last_date or release.last_date
+    release.save()
+    deadlines.meet(release, ANSWER, now=now)
+    fee = f" The service fee of PHP {release.fee_php:,.2f} is due first." * bool(release.fee_php)
+    _tell(
+        release,
+        actor,
+        [release.supplier, *release.facility.contacts],
+        _terms(release) + fee if consents else "Nothing is released.",
+        now,
+    )
+
+
+@transaction.atomic
+def withdraw(*, actor: Actor, release: Release, now: datetime) -> None:
+    """By the customer, or by the CRB at its word."""
+    actor.require("releases.answer")
+    parties.only(actor.is_staff or parties.is_customer(actor, release.facility), "the customer or the CRB")
+    release = _locked(release)
+    if release.status != Status.CONSENTED:
+        raise OutOfTurn("There is no consent to withdraw.")
+    release.status = Status.WITHDRAWN
+    release.save()
+    _tell(release, actor, [release.supplier, *release.facility.contacts], "Nothing more is released.", now)
+
+
+@transaction.atomic
+def record_fee(*, actor: Actor, release: Release, reference: str, now: datetime) -> None:
+    actor.require("switches.decide")
+    release = _locked(release)
+    if state_of(release, market_date(now)) != "fee unpaid":
+        raise OutOfTurn("No fee is due.")
+    release.fee_reference = reference
+    release.save()
+    _tell(release, actor, [release.supplier], f"The fee is received ({reference}).", now)
+
+
+def may_fetch(actor: Actor, release: Release, scope: str, today: date) -> bool:
+    return (
+        parties.is_supplier(actor, release.supplier)
+        and scope in release.scope
+        and state_of(release, today) == "in force"
+    )
+
+
+def log_release(actor: Actor, release: Release, what: str, now: datetime) -> None:
+    release.entries.create(what=what, to=f"{actor.name} at {actor.organisation}", released_at=now)
+
+
+@transaction.atomic
+def fetch(*, actor: Actor, release: Release, scope: str, now: datetime) -> bytes:
+    """One scope's information as CSV, and a line in the log."""
+    release = _locked(release)
+    if not may_fetch(actor, release, scope, market_date(now)):
+        raise NotAllowed("No consent in force covers this.", clause=CLAUSE)
+    log_release(actor, release, Scope(scope).label, now)
+    facility = release.facility
+    if scope == Scope.CONTACT:
+        names = (
+            "account_number",
+            "customer_name",
+            "billing_address",
+            "service_address",
+            "telephone",
+            "email",
+        )
+        chunks = csv_chunks([Column(name, name) for name in names], [facility])
+    elif scope == Scope.METERING:
+        paths = {
+            "grid_sein": "facility__grid_point__sein",
+            "meter_specification": "facility__meter_specification",
+            "rmsp": "rmsp__code",
+        }
+        names_of_meter = ("sein", "serial_number", "interval_minutes", "purpose", *paths)
+        chunks = csv_chunks(
+            [Column(name, name, path=paths.get(name, "")) for name in names_of_meter],
+            facility.meters.order_by("sein"),
+        )
+    else:
+        days = MeterDay.objects.filter(
+            meter__facility=facility, meter__backs_up=None, date__gte=market_date(now) - HISTORY
+        )
+        newest = days.select_related("meter").order_by("meter", "date", "-version").distinct("meter", "date")
+        columns = [
+            Column("sein", "SEIN", path="day__meter__sein"),
+            Column("interval_end", "Interval ending", "moment"),
+            *(Column(name, name, "energy") for name in ("kwh_del", "kwh_rec")),
+        ]
+        chunks = csv_chunks(columns, (row for day in newest for row in intervals_of(day)))
+    return "".join(chunks).encode()

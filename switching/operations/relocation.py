@@ -1,0 +1,259 @@
+"""A customer moves to another site (Retail Rules 3.2.3)."""
+
+from datetime import date, datetime
+
+from django.db import transaction
+
+from core import audit, deadlines, notices
+from core.access import Actor
+from core.deadlines import Due
+from core.locks import lock_until_commit
+from core.market_time import DAY, market_date, say_date, start_of
+from core.models import Organisation
+from core.refusals import Faults, Refusal
+from core.roles import Role
+from metering.operations.meters import MeterEntry, register_meters, retire_meters
+from metering.versions import lock_meters_and_registry
+from registry import signals
+from registry.eligibility import why_it_cannot_meter
+from registry.models import Facility, GridPoint
+from registry.rules import supply
+from registry.terms import rewrite, supplier_on, terms
+from switching import parties
+from switching.models import Relocation
+from switching.operations.decisions import cancel
+from switching.progress import catch_up
+from switching.rules.transitions import OPEN, Event, OutOfTurn, State, allows
+from switching.timeline import VIEW, the_portal
+
+Status = Relocation.Status
+CLAUSE = "Retail Rules 3.2.3"
+ANSWER, COMPLETION = "relocation.answer", "relocation.completion"
+
+
+class MustSwitchFirst(Refusal):
+    """The supplier has not agreed to serve the new site."""
+
+
+def _tell(relocation: Relocation, actor: Actor, body: str, now: datetime) -> None:
+    facility = relocation.facility
+    audit.record(actor=actor, action="took a step in", subject=relocation, now=now, details={"step": body})
+    notices.notify(
+        to=[relocation.supplier, facility.du, the_portal().organisation, *facility.contacts],
+        right=VIEW,
+        kind=f"relocation.{relocation.status}",
+        subject=relocation,
+        title=f"{relocation}: {relocation.status}",
+        body=body,
+        now=now,
+    )
+
+
+def _owe(relocation: Relocation, kind: str, party: Organisation, task: str, due: Due, now: datetime) -> None:
+    deadlines.start(
+        kind=kind,
+        subject=relocation,
+        organisation=party,
+        right=VIEW,
+        task=task,
+        clause=CLAUSE,
+        due=due,
+        overseer=Role.CRB,
+        now=now,
+    )
+
+
+def speaks_for(actor: Actor, facility: Facility) -> bool:
+    return actor.is_staff or parties.is_customer(actor, facility) or parties.is_utility(actor, facility)
+
+
+@transaction.atomic
+def give_notice(
+    *,
+    actor: Actor,
+    facility: Facility,
+    date: date,
+    service_address: str,
+    grid_sein: str = "",
+    has_new_certificate: bool,
+    now: datetime,
+) -> Relocation:
+    actor.require("relocations.notify")
+    parties.only(speaks_for(actor, facility), "the customer, its utility or the CRB")
+    lock_until_commit("registry")
+    facility.refresh_from_db()
+    faults, point = Faults(), GridPoint.objects.filter(sein=grid_sein, du=facility.du).first()
+    if date <= market_date(now) or facility.moves.filter(date__gte=date).exists():
+        faults.at(0, "date", "The move must be after today, and after any earlier one.")
+    if point is None and not has_new_certificate:
+        faults.at(
+            0,
+            "grid_sein",
+            f"Name a grid point of {facility.du}. A site in another franchise needs a new registration.",
+        )
+    faults.refuse()
+    if facility.ceased_date or any(row.is_open for row in facility.relocations.all()):
+        raise OutOfTurn("The facility has an open relocation, or its registration has ceased.")
+    supplier = supplier_on(facility, date)
+    must_agree = supplier is not None and not has_new_certificate
+    relocation = Relocation.objects.create(
+        facility=facility,
+        date=date,
+        service_address=service_address,
+        grid_point=point,
+        has_new_certificate=has_new_certificate,
+        supplier=supplier,
+        status=Status.ASKED if must_agree else Status.NOTIFIED,
+        notified_at=now,
+    )
+    if supplier and must_agree:
+        _owe(
+            relocation,
+            ANSWER,
+            supplier,
+            "Say whether you will supply the new site",
+            deadlines.in_working_days("switch.signature", now),
+            now,
+        )
+    _owe(relocation, COMPLETION, the_portal().organisation, "Record the relocation", Due(start_of(date)), now)
+    _tell(relocation, actor, f"The customer moves to {service_address} on {say_date(date)}.", now)
+    return relocation
+
+
+def _open(relocation: Relocation) -> Relocation:
+    lock_until_commit("registry")
+    fresh = Relocation.objects.get(pk=relocation.pk)
+    if not fresh.is_open:
+        raise OutOfTurn(f"The relocation is {fresh.status}.")
+    return fresh
+
+
+@transaction.atomic
+def answer(*, actor: Actor, relocation: Relocation, agrees: bool, reason: str = "", now: datetime) -> None:
+    actor.require("switches.file")
+    relocation = _open(relocation)
+    parties.only(parties.is_supplier(actor, relocation.supplier), "the present supplier")
+    if relocation.status == Status.NOTIFIED:
+        raise OutOfTurn("With a new certificate the registration ceases, so there is nothing to agree to.")
+    relocation.status, relocation.reason = Status.AGREED if agrees else Status.DECLINED, reason
+    relocation.save()
+    deadlines.meet(relocation, ANSWER, now=now)
+    declined = (
+        "The supplier will not supply the new site, so the customer must switch first (Retail Rules 3.2.3.3)."
+    )
+    _tell(
+        relocation,
+        actor,
+        f"{'The supplier will supply the new site.' if agrees else declined} {reason}".strip(),
+        now,
+    )
+
+
+@transaction.atomic
+def withdraw(*, actor: Actor, relocation: Relocation, reason: str, now: datetime) -> None:
+    actor.require("relocations.notify")
+    parties.only(speaks_for(actor, relocation.facility), "the customer, its utility or the CRB")
+    relocation = _open(relocation)
+    relocation.status, relocation.reason = Status.WITHDRAWN, reason
+    relocation.save()
+    deadlines.drop(relocation, now=now)
+    _tell(relocation, actor, reason, now)
+
+
+@transaction.atomic
+def complete(
+    *,
+    actor: Actor,
+    relocation: Relocation,
+    sein: str = "",
+    serial_number: str = "",
+    interval_minutes: str = "",
+    rmsp: str = "",
+    now: datetime,
+) -> None:
+    """From its date: the new grid point and meter, or with a new certificate the end of the registration."""
+    actor.require("switches.decide")
+    lock_meters_and_registry()
+    relocation = _open(relocation)
+    facility, day = relocation.facility, relocation.date
+    retire_meters(actor=actor, facility=facility, last_date=day - DAY, now=now)
+    if relocation.has_new_certificate:
+        _cease(facility, day, actor, now)
+        said = (
+            f"The registration ceases on {say_date(day)}. The new site needs its own (Retail Rules 3.2.3.4)."
+        )
+    else:
+        if (
+            relocation.status in (Status.ASKED, Status.DECLINED)
+            and supplier_on(facility, day) == relocation.supplier
+        ):
+            raise MustSwitchFirst(
+                "The supplier has not agreed to supply the new site.",
+                clause="Retail Rules 3.2.3.3",
+                remedy="The customer must switch first.",
+            )
+        entry = MeterEntry(
+            sein,
+            facility.du.code,
+            facility.account_number,
+            rmsp or facility.du.code,
+            serial_number,
+            interval_minutes,
+            start_date=day,
+        )
+        _move(relocation, entry, actor, now)
+        said = f"From {say_date(day)} the facility is metered by {sein}, at {relocation.grid_point}."
+    relocation.status = Status.DONE
+    relocation.save()
+    deadlines.meet(relocation, COMPLETION, now=now)
+    deadlines.drop(relocation, now=now)
+    _tell(relocation, actor, said, now)
+
+
+def _move(relocation: Relocation, meter: MeterEntry, actor: Actor, now: datetime) -> None:
+    facility, faults = relocation.facility, Faults()
+    for name in ("sein", "serial_number", "interval_minutes"):
+        if not getattr(meter, name):
+            faults.at(0, name, "The new site's meter needs this.")
+    if facility.meters.filter(sein=meter.sein).exists():
+        faults.at(0, "sein", "A SEIN names a site, so the new site needs a new one.")
+    if provider := Organisation.objects.filter(code=meter.rmsp).first():
+        for cause in why_it_cannot_meter(provider, facility, relocation.date):
+            faults.at(0, "rmsp", cause)
+    faults.refuse()
+    facility.moves.create(
+        date=relocation.date,
+        previous_grid_point=facility.grid_point,
+        previous_address=facility.service_address,
+    )
+    facility.grid_point, facility.service_address, facility.meter_number = (
+        relocation.grid_point,
+        relocation.service_address,
+        meter.serial_number,
+    )
+    facility.save()
+    audit.record(
+        actor=actor,
+        action="relocated",
+        subject=facility,
+        now=now,
+        details={"from": relocation.date, "to": relocation.service_address},
+    )
+    register_meters(actor=actor, entries=[meter], now=now)
+    signals.supply_changed.send(Facility, from_date=relocation.date, reason=str(relocation), now=now)
+
+
+def _cease(facility: Facility, day: date, actor: Actor, now: datetime) -> None:
+    for request in facility.switch_requests.filter(status__in=OPEN | {State.DRAFT}, effective_date__gte=day):
+        catch_up(request, now)
+        if allows(request.status, Event.CANCEL):
+            cancel(request, actor, "The facility's registration ceases (Retail Rules 3.2.3.4).", now)
+    facility.ceased_date = day
+    facility.save(update_fields=["ceased_date"])
+    audit.record(actor=actor, action="ceased", subject=facility, now=now, details={"from": day})
+    rewrite(
+        actor=actor,
+        wanted={facility: supply.ended(terms(facility), day)},
+        reason="Its registration ceased",
+        now=now,
+    )

@@ -1,0 +1,168 @@
+"""Switching's reads, each for an actor."""
+
+from datetime import date
+from typing import Any
+
+from django.db.models import Case, Count, Exists, F, OuterRef, Q, QuerySet, Value, When
+
+from core.access import Actor
+from core.roles import METERING_PROVIDERS, SUPPLIERS, Role
+from registry.models import SupplyPeriod
+from switching.models import (
+    Attestation,
+    ContractEnd,
+    LastResortEvent,
+    Release,
+    Relocation,
+    Shortcoming,
+    SwitchRequest,
+    Transfer,
+)
+from switching.models.requests import UTILITY_KINDS
+from switching.rules.transitions import OPEN, State
+
+UNFINISHED_ENDS = ("not switched", "switch filed")
+
+
+def requests(actor: Actor, today: date) -> QuerySet[SwitchRequest]:
+    """Others than the supplier see a request once it is filed, or once they are asked to sign it."""
+    own, is_filed = actor.organisation, Q(filed_at__isnull=False)
+    asked = Q(pk__in=Attestation.objects.filter(party=own, deadline__isnull=False).values("request"))
+    # The registry changes at midnight by itself, so the page must not wait for a sweep to say so.
+    stage = Case(
+        When(status=State.APPROVED, effective_date__lte=today, then=Value(State.EFFECTIVE.value)),
+        default=F("status"),
+    )
+    rows = (
+        SwitchRequest.objects.select_related("facility__du", "supplier").annotate(stage=stage).order_by("-id")
+    )
+    return actor.scope(
+        "switches.view",
+        rows,
+        {
+            SUPPLIERS: Q(supplier=own) | (is_filed & Q(incumbent=own)) | asked,
+            METERING_PROVIDERS: (is_filed & Q(rmsp=own)) | asked,
+            Role.DU: is_filed & Q(facility__du=own),
+            Role.CC: (is_filed | asked) & Q(facility__customer=own),
+        },
+    )
+
+
+def as_known_to(actor: Actor, rows: QuerySet[SwitchRequest]) -> QuerySet[SwitchRequest]:
+    """Adds `supplier_code` and `customer_name`, blank where the actor may not know them."""
+    own, is_its_own = actor.organisation, Q(supplier=actor.organisation)
+    knows_supplier = is_its_own | Q(facility__du=own) | Q(rmsp=own) | Q(facility__customer=own)
+    knows_customer = ~is_its_own | Q(facility__du=own) | Q(status__in=[State.APPROVED, State.EFFECTIVE])
+
+    def shown(path: str, condition: Q) -> F | Case:
+        return F(path) if actor.is_staff else Case(When(condition, then=F(path)), default=Value(""))
+
+    return rows.annotate(
+        supplier_code=shown("supplier__code", knows_supplier),
+        customer_name=shown("facility__customer_name", knows_customer),
+    )
+
+
+def shortcomings(actor: Actor) -> QuerySet[Shortcoming]:
+    own = actor.organisation
+    rows = Shortcoming.objects.select_related("request__facility__du", "deadline__organisation").order_by(
+        "-id"
+    )
+    return actor.scope(
+        "switches.view",
+        rows,
+        {
+            SUPPLIERS: Q(request__supplier=own),
+            Role.CC: Q(request__facility__customer=own),
+            METERING_PROVIDERS: Q(deadline__organisation=own, kind__in=UTILITY_KINDS),
+        },
+    )
+
+
+def transfers(actor: Actor) -> QuerySet[Transfer]:
+    own = actor.organisation
+    rows = Transfer.objects.select_related("event__supplier", "facility__du", "solr").order_by(
+        "-event_id", "id"
+    )
+    return actor.scope(
+        "switches.view",
+        rows,
+        {
+            Role.SOLR: Q(solr=own),
+            SUPPLIERS: Q(event__supplier=own),
+            Role.DU: Q(facility__du=own),
+            Role.CC: Q(facility__customer=own),
+        },
+    )
+
+
+def last_resort_events(actor: Actor) -> QuerySet[LastResortEvent]:
+    rows = LastResortEvent.objects.select_related("supplier").order_by("-id")
+    seen = Q(pk__in=transfers(actor).values("event")) | Q(supplier=actor.organisation)
+    return actor.scope("switches.view", rows, {SUPPLIERS | {Role.DU, Role.CC}: seen})
+
+
+def transfer_counts(actor: Actor, event: LastResortEvent) -> dict[str, int]:
+    return dict(transfers(actor).filter(event=event).order_by().values_list("status").annotate(Count("id")))
+
+
+def unsupplied(actor: Actor, today: date) -> QuerySet[Transfer]:
+    """Facilities that a last-resort event has left with no supplier since."""
+    since = SupplyPeriod.objects.standing().filter(facility=OuterRef("facility"), supplier__isnull=False)
+    since = since.filter(Q(end_date=None) | Q(end_date__gte=OuterRef("event__transfer_date")))
+    has_one = Exists(
+        since.filter(Q(start_date__lte=today) | Q(start_date__lte=OuterRef("event__transfer_date")))
+    )
+    return actor.scope(
+        "unsupplied.view",
+        transfers(actor).filter(~has_one, facility__ceased_date=None),
+        {Role.DU: Q(facility__du=actor.organisation)},
+    )
+
+
+def _of_facility(actor: Actor) -> dict[object, Q]:
+    own = actor.organisation
+    return {SUPPLIERS: Q(supplier=own), Role.DU: Q(facility__du=own), Role.CC: Q(facility__customer=own)}
+
+
+def relocations(actor: Actor) -> QuerySet[Relocation]:
+    rows = Relocation.objects.select_related("facility__du", "supplier", "grid_point").order_by("-id")
+    return actor.scope("cases.view", rows, _of_facility(actor))
+
+
+def with_progress(ends: QuerySet[ContractEnd]) -> QuerySet[Any]:
+    """Adds `status`."""
+    stays = SupplyPeriod.objects.standing().filter(
+        facility=OuterRef("facility"), supplier=OuterRef("supplier"), end_date=None
+    )
+    stays = stays.filter(start_date__lte=OuterRef("last_date"))
+    is_filed = Exists(SwitchRequest.objects.filter(facility=OuterRef("facility"), status__in=OPEN))
+    later = SupplyPeriod.objects.standing().filter(
+        facility=OuterRef("facility"), start_date__gt=OuterRef("given_at__date")
+    )
+    return ends.annotate(
+        status=Case(
+            When(withdrawn_at__isnull=False, then=Value("withdrawn")),
+            When(disconnected_date__isnull=False, then=Value("disconnected")),
+            When(~Exists(stays) & Exists(later), then=Value("switched")),
+            When(is_filed, then=Value("switch filed")),
+            default=Value("not switched"),
+        )
+    )
+
+
+def contract_ends(actor: Actor, today: date) -> QuerySet[ContractEnd]:
+    """A contract's term is not the utility's to know, so it sees an end only once that has passed."""
+    rows = with_progress(ContractEnd.objects.select_related("facility__du", "supplier")).order_by(
+        "last_date", "id"
+    )
+    has_passed = Q(facility__du=actor.organisation, last_date__lt=today, withdrawn_at=None)
+    return actor.scope("cases.view", rows, _of_facility(actor) | {Role.DU: has_passed})
+
+
+def releases(actor: Actor) -> QuerySet[Release]:
+    own = actor.organisation
+    rows = Release.objects.select_related("facility__du", "supplier").order_by("-id")
+    return actor.scope(
+        "switches.trade", rows, {SUPPLIERS: Q(supplier=own), Role.CC: Q(facility__customer=own)}
+    )

@@ -1,0 +1,88 @@
+"""The page of a contract's end, and its acts."""
+
+from core.acts import Act
+from core.catalogue import register
+from core.detail import Facts, Record, Section
+from core.forms import ChoiceField, DateField, Form, today
+from core.listing import in_full
+from core.sections import ITS_DEADLINES, ITS_NOTICES
+from registry.records.facilities import FACILITY
+from switching import parties, queries
+from switching.models import ContractEnd
+from switching.operations import endings
+from switching.reports.cases import ENDS
+
+END = register(
+    Record(
+        name="contract-ends",
+        right="cases.view",
+        rows=lambda actor: queries.contract_ends(actor, today()),
+        status=ENDS.columns[-1],
+        facts=[Facts("Notice", in_full(ENDS.columns, but=["id", "status"]))],
+        sections=[ITS_DEADLINES, ITS_NOTICES],
+    )
+)
+
+FACILITY.extend(
+    Section(
+        name="contract_ends",
+        title="Contract ends",
+        columns=ENDS.columns,
+        rows=lambda actor, facility: queries.contract_ends(actor, today()).filter(facility=facility),
+    )
+)
+
+
+class NoticeForm(Form):
+    kind = ChoiceField(dict(ContractEnd.Kind.choices))
+    last_date = DateField(label="The contract's last day")
+
+
+class DisconnectionForm(Form):
+    date = DateField(label="First day without supply", initial=today)
+
+
+for act in (
+    Act(
+        name="end-contract",
+        label="Give notice of the contract's end",
+        description="The customer is told by when it must switch, and is reminded (Retail Rules 3.2.5).",
+        right="contract-ends.notify",
+        record=FACILITY,
+        subject="facility",
+        form=NoticeForm,
+        operation=endings.give_notice,
+        offered=lambda actor, row: (
+            row.supplier_code == actor.organisation.code
+            or bool(row.supplier_code and parties.is_customer(actor, row))
+        ),
+        is_binding=True,
+        done="The notice has gone out.",
+    ),
+    Act(
+        name="withdraw",
+        label="Withdraw the notice",
+        description="The contract goes on.",
+        right="contract-ends.notify",
+        record=END,
+        subject="end",
+        operation=endings.withdraw,
+        offered=lambda actor, end: end.status in queries.UNFINISHED_ENDS,
+        done="The notice is withdrawn.",
+    ),
+    Act(
+        name="disconnect",
+        label="Record a disconnection",
+        description="The supplier no longer answers for the facility from that day.",
+        right="customers.file",
+        record=END,
+        subject="end",
+        form=DisconnectionForm,
+        operation=endings.record_disconnection,
+        offered=lambda actor, end: end.status in queries.UNFINISHED_ENDS and end.last_date <= today(),
+        is_binding=True,
+        tone="danger",
+        done="The disconnection is recorded.",
+    ),
+):
+    register(act)

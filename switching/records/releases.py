@@ -1,0 +1,151 @@
+"""The page of a request for customer information, with its downloads and its log."""
+
+from functools import partial
+from typing import Any
+
+from django import forms
+from django.utils import timezone
+
+from core.access import Actor
+from core.acts import Act
+from core.catalogue import register
+from core.detail import Download, Facts, Record, Section
+from core.forms import DateField, Form, LongTextField, ManyChoicesField, TextField, today
+from core.listing import Column, in_full
+from core.models import Upload
+from registry.forms import AccountForm
+from registry.records.facilities import FACILITY
+from switching import queries
+from switching.models import Release
+from switching.operations import releases
+from switching.reports.cases import RELEASES
+
+SCOPES = dict(Release.Scope.choices)
+
+
+def _download(scope: str, label: str) -> Download:
+    return Download(
+        name=scope,
+        label=label,
+        file_name=lambda release: f"customer-{release.pk}-{scope}.csv",
+        content=lambda actor, release: releases.fetch(
+            actor=actor, release=release, scope=scope, now=timezone.now()
+        ),
+        shown=lambda actor, release: releases.may_fetch(actor, release, scope, today()),
+    )
+
+
+RELEASE = register(
+    Record(
+        name="releases",
+        right="switches.trade",
+        rows=queries.releases,
+        status=RELEASES.columns[-1],
+        facts=[Facts("Request", in_full(RELEASES.columns, but=["id", "status"]))],
+        files=lambda actor, release: Upload.objects.filter(pk=release.document_id),
+        downloads=[_download(scope, label) for scope, label in SCOPES.items()],
+        sections=[
+            Section(
+                name="log",
+                title="Log of releases",
+                columns=[Column("released_at", "When", "moment"), Column("what", "What"), Column("to", "To")],
+                rows=lambda actor, release: release.entries.order_by("-id"),
+                empty="Nothing has been released.",
+                limit=1000,
+            )
+        ],
+    )
+)
+
+FACILITY.extend(
+    Section(
+        name="releases",
+        title="Requests for information",
+        columns=RELEASES.columns,
+        rows=lambda actor, row: queries.releases(actor).filter(facility=row),
+    )
+)
+
+
+class AskForm(AccountForm):
+    scope = ManyChoicesField(SCOPES, label="What you ask for")
+    last_date = DateField(label="Until")
+    purpose = LongTextField(help_text="The customer reads this.")
+    document = forms.FileField(
+        required=False, label="Signed consent", help_text="Needed if the customer does not use the portal."
+    )
+
+
+class ConsentForm(Form):
+    scope = ManyChoicesField(
+        SCOPES,
+        required=False,
+        label="What may be released",
+        help_text="With none chosen, all that was asked for.",
+    )
+    last_date = DateField(required=False, label="Until")
+
+    def fit(self, actor: Actor, subject: Any = None) -> None:
+        self.fields["scope"].widget.choices = [(scope, SCOPES[scope]) for scope in subject.scope]
+        self.initial.update(scope=subject.scope, last_date=subject.last_date)
+
+
+class FeeForm(Form):
+    reference = TextField(label="Receipt number")
+
+
+_about = partial(Act, record=RELEASE, subject="release", right="releases.answer")
+
+for act in (
+    Act(
+        name="new",
+        under="releases",
+        label="Ask for the information",
+        description="Nothing is released until the customer consents (Disclosure Manual 5.2).",
+        right="switches.file",
+        form=AskForm,
+        operation=releases.ask,
+        done="The request has gone out.",
+    ),
+    _about(
+        name="consent",
+        label="Record the consent",
+        description="It can be for less than was asked, and can be withdrawn at any time.",
+        form=ConsentForm,
+        operation=partial(releases.answer, consents=True),
+        offered=releases.may_answer,
+        shows=RELEASE.facts,
+        tone="primary",
+        done="The consent is recorded.",
+    ),
+    _about(
+        name="refuse",
+        label="Refuse",
+        description="Nothing is released.",
+        operation=partial(releases.answer, consents=False),
+        offered=releases.may_answer,
+        done="The request is refused.",
+    ),
+    _about(
+        name="withdraw",
+        label="Withdraw the consent",
+        description="Nothing more is released.",
+        operation=releases.withdraw,
+        offered=lambda actor, release: (
+            release.status == Release.Status.CONSENTED and release.last_date >= today()
+        ),
+        tone="danger",
+        done="The consent is withdrawn.",
+    ),
+    _about(
+        name="record-fee",
+        label="Record the fee",
+        description="The supplier can then fetch the information.",
+        right="switches.decide",
+        form=FeeForm,
+        operation=releases.record_fee,
+        offered=lambda actor, release: releases.state_of(release, today()) == "fee unpaid",
+        done="The fee is recorded.",
+    ),
+):
+    register(act)

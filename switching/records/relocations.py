@@ -1,0 +1,124 @@
+"""A relocation's page, and its acts."""
+
+from typing import Any
+
+from core.access import Actor
+from core.acts import Act
+from core.catalogue import register
+from core.detail import Facts, Record, Section
+from core.forms import CodeField, DateField, Flag, Form, LongTextField, ReasonForm, TextField, YesNoField
+from core.listing import in_full
+from core.sections import CHANGE_LOG, ITS_DEADLINES
+from metering.imports import interval_field
+from registry.records.facilities import FACILITY
+from switching import parties, queries
+from switching.operations import relocation
+from switching.reports.cases import RELOCATIONS
+
+RELOCATION = register(
+    Record(
+        name="relocations",
+        right="cases.view",
+        rows=queries.relocations,
+        status=RELOCATIONS.columns[-1],
+        facts=[Facts("Relocation", in_full(RELOCATIONS.columns, but=["id", "status"]))],
+        sections=[ITS_DEADLINES, CHANGE_LOG],
+    )
+)
+
+FACILITY.extend(
+    Section(
+        name="relocations",
+        title="Relocations",
+        columns=RELOCATIONS.columns,
+        rows=lambda actor, row: queries.relocations(actor).filter(facility=row),
+    )
+)
+
+
+class NoticeForm(Form):
+    date = DateField(label="First day at the new site")
+    service_address = TextField(max_length=500, label="New service address")
+    has_new_certificate = Flag(
+        label="The ERC issues a new certificate for the new site", help_text="This registration then ceases."
+    )
+    grid_sein = CodeField(
+        required=False, label="New grid point", help_text="Needed if the certificate stays."
+    )
+
+    def fit(self, actor: Actor, subject: Any = None) -> None:
+        self.suggestions["grid_sein"] = dict(subject.du.grid_points.values_list("sein", "trading_node"))
+
+
+class AnswerForm(Form):
+    agrees = YesNoField(label="Will you supply the new site?")
+    reason = LongTextField(required=False)
+
+
+class MeterForm(Form):
+    sein = CodeField(
+        required=False,
+        label="SEIN of the new site's meter",
+        help_text="With a new certificate, leave all blank.",
+    )
+    serial_number = TextField(required=False, max_length=64)
+    interval_minutes = interval_field(required=False)
+    rmsp = CodeField(required=False, label="Metering provider", help_text="By default, the utility.")
+
+
+for act in (
+    Act(
+        name="relocate",
+        label="Give notice of a move",
+        description="With the same certificate, the supplier agrees to continue or the customer switches first.",
+        right="relocations.notify",
+        record=FACILITY,
+        subject="facility",
+        form=NoticeForm,
+        operation=relocation.give_notice,
+        offered=lambda actor, facility: not facility.ceased_date and relocation.speaks_for(actor, facility),
+        done="The notice has gone out.",
+    ),
+    Act(
+        name="answer",
+        label="Answer",
+        description="If you will not continue, the customer must switch before it moves.",
+        right="switches.file",
+        record=RELOCATION,
+        subject="relocation",
+        form=AnswerForm,
+        operation=relocation.answer,
+        offered=lambda actor, row: (
+            row.status in ("asked", "declined") and parties.is_supplier(actor, row.supplier)
+        ),
+        tone="primary",
+        done="Your answer is recorded.",
+    ),
+    Act(
+        name="complete",
+        label="Record the relocation",
+        description="The present meters go out of service the day before the move.",
+        right="switches.decide",
+        record=RELOCATION,
+        subject="relocation",
+        form=MeterForm,
+        operation=relocation.complete,
+        offered=lambda actor, row: row.is_open,
+        is_binding=True,
+        tone="primary",
+        done="The relocation is recorded.",
+    ),
+    Act(
+        name="withdraw",
+        label="Withdraw the notice",
+        description="The facility stays where it is.",
+        right="relocations.notify",
+        record=RELOCATION,
+        subject="relocation",
+        form=ReasonForm,
+        operation=relocation.withdraw,
+        offered=lambda actor, row: row.is_open,
+        done="The notice is withdrawn.",
+    ),
+):
+    register(act)

@@ -1,0 +1,366 @@
+"""What each party can do with a switch request."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from django import forms
+
+from core.access import Actor
+from core.acts import Act
+from core.catalogue import register
+from core.forms import (
+    DateField,
+    Flag,
+    Form,
+    LongTextField,
+    ManyChoicesField,
+    NumberField,
+    ReasonForm,
+    YesNoField,
+    today,
+)
+from core.market_time import DAY
+from switching import parties
+from switching.forms import DraftForm, NewDraftForm, RequestForm
+from switching.models import Attestation, Shortcoming
+from switching.operations import decisions, drafts, filing
+from switching.records.requests import REQUEST, SHORTCOMING, SUMMARY, TERMS
+from switching.rules.transitions import UNDECIDED, Event, State, allows
+
+_about = partial(Act, record=REQUEST, subject="request")
+_by_supplier = partial(_about, right="switches.file")
+_by_officer = partial(_about, right="switches.decide")
+
+
+def _supplier_can(event: Event) -> Callable[[Actor, Any], bool]:
+    return lambda actor, request: (
+        parties.is_supplier(actor, request.supplier) and allows(request.stage, event)
+    )
+
+
+def _can(event: Event) -> Callable[[Actor, Any], bool]:
+    return lambda actor, request: allows(request.stage, event)
+
+
+def _lacks(*statuses: str) -> Callable[[Actor, Any], bool]:
+    return lambda actor, request: (
+        _supplier_can(Event.FILE)(actor, request)
+        and any(row.status in statuses for row in request.attestations.filter(is_current=True))
+    )
+
+
+def _is_asked(actor: Actor, request: Any) -> bool:
+    return request.status == State.DRAFT and bool(drafts.awaiting(actor, request))
+
+
+class SignedRequestForm(RequestForm):
+    document = forms.FileField(label="Signed attestations", help_text="All four, in one file or a ZIP.")
+
+
+class AllDraftsForm(Form):
+    document = forms.FileField(
+        required=False,
+        label="Signed attestations",
+        help_text="For all that your drafts still lack, in one file or a ZIP.",
+    )
+
+
+class UploadForm(Form):
+    document = forms.FileField(label="Signed document")
+    kinds = ManyChoicesField(
+        dict(Attestation.Kind.choices),
+        required=False,
+        label="It attests",
+        help_text="With none chosen, all that are lacking.",
+    )
+
+
+class SignForm(Form):
+    kinds = ManyChoicesField(
+        dict(Attestation.Kind.choices),
+        required=False,
+        label="Statements",
+        help_text="With none chosen, all of them.",
+    )
+
+    def fit(self, actor: Actor, subject: Any = None) -> None:
+        asked = drafts.awaiting(actor, subject)
+        self.fields["kinds"].widget.choices = [(row.kind, row.statement) for row in asked]
+        self.initial["kinds"] = [row.kind for row in asked]
+
+
+class RefuseForm(ReasonForm, SignForm):
+    pass
+
+
+class AssessForm(Form):
+    average_price = NumberField(
+        required=False,
+        label="Average price, PHP/MWh",
+        help_text="Of the past twelve billing periods, which the loaded prices do not cover.",
+    )
+    shortcoming = LongTextField(
+        required=False, help_text="What is wrong with the uploaded documents, if anything."
+    )
+
+    def fit(self, actor: Actor, subject: Any = None) -> None:
+        if subject.security_php is not None:
+            self.fields["average_price"].widget = forms.HiddenInput()
+
+
+class ShortcomingForm(Form):
+    text = LongTextField(label="What must be rectified")
+    of_customer = Flag(label="It is the customer's to rectify, not the supplier's")
+
+
+class RectifyForm(Form):
+    answer = LongTextField(help_text="What you have done. For security, its kind and reference.")
+    document = forms.FileField(required=False)
+
+
+class DateForm(Form):
+    effective_date = DateField(label="New effective date")
+
+    def fit(self, actor: Actor, subject: Any = None) -> None:
+        self.fields["effective_date"].widget.attrs["min"] = str(today() + DAY)
+
+
+class WithdrawForm(Form):
+    reason = LongTextField(help_text="Every party reads this, the incumbent too.")
+    agreement = forms.FileField(
+        required=False,
+        label="The customer's signed agreement",
+        help_text="After approval, unless it agrees in the portal.",
+    )
+
+
+class AgreeForm(Form):
+    agrees = YesNoField(label="Do you agree that the switch is withdrawn?")
+
+
+def _owes(actor: Actor, row: Shortcoming) -> bool:
+    return (
+        row.status == "open" and not row.is_the_utilitys and row.deadline.organisation == actor.organisation
+    )
+
+
+_on_shortcoming = partial(Act, record=SHORTCOMING, subject="shortcoming", shows=SHORTCOMING.facts)
+
+for act in (
+    Act(
+        name="new",
+        under="switches",
+        label="Start the switch",
+        description="This saves a draft and asks the other parties to sign. Nothing is filed yet, and a check then "
+        "lists whatever is still needed.",
+        right="switches.file",
+        form=NewDraftForm,
+        operation=drafts.save_draft,
+        done="The draft is saved, and the parties have been asked to sign.",
+    ),
+    Act(
+        name="file-signed",
+        under="switches",
+        label="File the signed request",
+        description="File in one step, when you hold all four attestations on paper (Retail Rules 3.2.2.1).",
+        right="switches.file",
+        form=SignedRequestForm,
+        operation=drafts.file_signed,
+        done="The request is filed.",
+    ),
+    Act(
+        name="file-drafts",
+        under="switches",
+        label="File all drafts",
+        description="Each of your drafts that passes the pre-flight check is filed. The others stay drafts.",
+        right="switches.file",
+        form=AllDraftsForm,
+        operation=drafts.file_drafts,
+    ),
+    _by_supplier(
+        name="file",
+        label="File the request",
+        description="Check your answers. By filing you sign the attestations too, and the CRB's clock starts.",
+        operation=filing.file_request,
+        offered=_supplier_can(Event.FILE),
+        shows=[SUMMARY, TERMS],
+        tone="primary",
+        done="The request is filed.",
+    ),
+    _by_supplier(
+        name="edit",
+        label="Change the draft",
+        description="An attestation whose statement changes is asked for again.",
+        form=DraftForm,
+        operation=drafts.save_draft,
+        offered=_supplier_can(Event.FILE),
+        done="The draft is saved.",
+    ),
+    _by_supplier(
+        name="upload",
+        label="Upload a signed attestation",
+        description="For a party that signs on paper. An officer checks the document after you file.",
+        form=UploadForm,
+        operation=drafts.upload_attestations,
+        offered=_lacks("needed", "asked", "refused"),
+        done="The document is stored.",
+    ),
+    _by_supplier(
+        name="ask-again",
+        label="Ask again",
+        description="Ask each party that refused, or that has not been asked.",
+        operation=drafts.ask_again,
+        offered=_supplier_can(Event.FILE),
+    ),
+    _about(
+        name="sign",
+        label="Sign",
+        description="You attest this for your organisation. Your name and the time are kept.",
+        right="switches.sign",
+        form=SignForm,
+        operation=drafts.answer,
+        offered=_is_asked,
+        tone="primary",
+        done="Signed.",
+    ),
+    _about(
+        name="refuse",
+        label="Refuse to sign",
+        description="The new supplier and the CRB read your reason.",
+        right="switches.sign",
+        form=RefuseForm,
+        operation=drafts.answer,
+        offered=_is_asked,
+        done="Your refusal is recorded.",
+    ),
+    _by_officer(
+        name="assess",
+        label="Complete the assessment",
+        description="The portal has checked all that it can. Read the uploaded attestations first.",
+        form=AssessForm,
+        operation=filing.assess,
+        offered=lambda actor, request: request.status in UNDECIDED and not request.assessed_at,
+        tone="primary",
+        done="The assessment is complete.",
+    ),
+    _by_officer(
+        name="approve",
+        label="Approve the switch",
+        description="The registry changes for the effective date, and all five parties are notified.",
+        operation=decisions.approve,
+        offered=_can(Event.APPROVE),
+        shows=[SUMMARY],
+        tone="primary",
+        done="The switch is approved.",
+    ),
+    _by_officer(
+        name="raise-shortcoming",
+        label="Raise a shortcoming",
+        description="Unless it is rectified in time, the request will not be processed (Retail Rules 3.2.2.4).",
+        form=ShortcomingForm,
+        operation=filing.find_shortcoming,
+        offered=_can(Event.DISAPPROVE),
+        is_binding=True,
+        done="The notice has gone out.",
+    ),
+    _by_officer(
+        name="disapprove",
+        label="Disapprove",
+        description="Every party reads the reason, so leave out the contract's terms and the security.",
+        form=ReasonForm,
+        operation=decisions.disapprove,
+        offered=_can(Event.DISAPPROVE),
+        is_binding=True,
+        tone="danger",
+        done="The request is disapproved.",
+    ),
+    _by_supplier(
+        name="redate",
+        label="Give a new date",
+        description="The notice period counts from your original filing (Retail Rules 3.2.2.6).",
+        form=DateForm,
+        operation=filing.redate,
+        offered=_supplier_can(Event.REDATE),
+        done="The date is changed.",
+    ),
+    _by_supplier(
+        name="withdraw",
+        label="Withdraw",
+        description="Possible until the switch takes effect; after approval, only if the customer agrees.",
+        form=WithdrawForm,
+        operation=decisions.withdraw,
+        offered=_supplier_can(Event.WITHDRAW),
+        tone="danger",
+    ),
+    _about(
+        name="answer-withdrawal",
+        label="Answer the withdrawal",
+        description="If you agree, you stay with your present supplier. Otherwise the switch stands.",
+        right="switches.choose",
+        form=AgreeForm,
+        operation=decisions.answer_withdrawal,
+        offered=lambda actor, request: (
+            request.stage == State.APPROVED and request.withdrawal_asked_at is not None
+        ),
+        is_binding=True,
+        tone="primary",
+        done="Your answer is recorded.",
+    ),
+    _by_officer(
+        name="propose-reversal",
+        label="Propose a reversal",
+        description="For a switch made in error. A second officer must confirm it.",
+        form=ReasonForm,
+        operation=decisions.propose_reversal,
+        offered=lambda actor, request: (
+            allows(request.stage, Event.REVERSE) and not request.reversal_proposed_by_id
+        ),
+        done="A second officer can now confirm it.",
+    ),
+    _by_officer(
+        name="confirm-reversal",
+        label="Confirm the reversal",
+        description="The earlier supplier gets the facility back from the effective date, and each settled period "
+        "since is marked for revision.",
+        operation=decisions.confirm_reversal,
+        offered=lambda actor, request: (
+            allows(request.stage, Event.REVERSE) and request.reversal_proposed_by not in (None, actor.person)
+        ),
+        shows=[SUMMARY],
+        tone="danger",
+        done="The switch is reversed.",
+    ),
+    _on_shortcoming(
+        name="rectify",
+        label="Send the answer",
+        description="This stops the shortcoming's clock. The CRB then checks it.",
+        right="switches.trade",
+        form=RectifyForm,
+        operation=filing.rectify,
+        offered=_owes,
+        tone="primary",
+        done="Your answer is with the CRB.",
+    ),
+    _on_shortcoming(
+        name="accept",
+        label="Accept",
+        description="The shortcoming is cleared.",
+        right="switches.decide",
+        operation=filing.review,
+        offered=lambda actor, row: row.status == "answered",
+        tone="primary",
+        done="The shortcoming is cleared.",
+    ),
+    _on_shortcoming(
+        name="reject",
+        label="Do not accept",
+        description="The party gets a new notice, with a new last day.",
+        right="switches.decide",
+        form=ReasonForm,
+        operation=filing.review,
+        offered=lambda actor, row: row.status == "answered",
+        done="The notice has gone out.",
+    ),
+):
+    register(act)

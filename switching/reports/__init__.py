@@ -1,0 +1,1 @@
+from switching.reports import cases, requests  # noqa: F401

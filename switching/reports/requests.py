@@ -1,0 +1,80 @@
+"""The list of switch requests."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.db.models import Q, QuerySet
+
+from core.access import Actor
+from core.catalogue import register
+from core.forms import ChoiceField, Form, today
+from core.listing import Action, Column, Report, Rows
+from switching import queries
+from switching.models import SwitchRequest
+from switching.rules.transitions import OPEN, State
+
+STAGE = Column(
+    "status",
+    "Status",
+    "status",
+    "stage",
+    tones={
+        **dict.fromkeys((State.FILED, State.READY), "busy"),
+        **dict.fromkeys((State.ASSESSED, State.NEEDS_DATE), "warn"),
+        **dict.fromkeys((State.LAPSED, State.DISAPPROVED, State.REVERSED), "bad"),
+        State.EFFECTIVE: "good",
+    },
+)
+
+
+class RequestArguments(Form):
+    status = ChoiceField(
+        {"open": "Any open"} | {state.value: state.capitalize() for state in State},
+        blank="Any",
+        required=False,
+    )
+
+
+def seen_requests(actor: Actor) -> QuerySet[SwitchRequest]:
+    return queries.as_known_to(actor, queries.requests(actor, today()))
+
+
+def _requests(actor: Actor, given: Mapping[str, Any]) -> Rows:
+    wanted = OPEN if given["status"] == "open" else [given["status"]]
+    return seen_requests(actor).filter(Q(stage__in=wanted) if given["status"] else Q())
+
+
+REQUESTS = register(
+    Report(
+        name="switches",
+        title="Switch requests",
+        description="Requests to change a facility's supplier (Retail Rules 3.2.2).",
+        right="switches.view",
+        form=RequestArguments,
+        search=["customer_name", "facility__account_number", "supplier_code"],
+        rows=_requests,
+        columns=[
+            Column("id", "Request", "count", link=SwitchRequest.get_absolute_url),
+            Column("du", "Utility", "code", "facility__du__code"),
+            Column(
+                "account_number",
+                "Account",
+                "code",
+                "facility__account_number",
+                link=SwitchRequest.get_absolute_url,
+            ),
+            Column("customer_name", "Customer"),
+            Column("supplier", "New supplier", "code", "supplier_code"),
+            Column("effective_date", "Effective", "date"),
+            Column("filed_at", "Filed", "moment"),
+            STAGE,
+        ],
+        actions=[
+            Action("Start a switch", "/switches/new/"),
+            Action("File a signed request", "/switches/file-signed/"),
+            Action("Upload many", "/imports/switch-requests/"),
+            Action("File all drafts", "/switches/file-drafts/"),
+        ],
+        empty="There is no switch request that concerns you.",
+    )
+)
