@@ -38,7 +38,13 @@ class Grid:
 
     @classmethod
     def of(cls, columns: Sequence[Column], rows: Iterable[Any]) -> "Grid":
-        shown = [column for column in columns if column.on_page]
+        """A column that is empty in every row is left out."""
+        rows = list(rows)
+        shown = [
+            column
+            for column in columns
+            if column.on_page and (not rows or any(column.text(row) for row in rows))
+        ]
         cells = [[column.text(row) for column in shown] for row in rows]
         return cls([column.label for column in shown], [column.kind in NUMBERS for column in shown], cells)
 

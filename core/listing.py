@@ -17,9 +17,20 @@ from core.refusals import BadInput
 from core.units import kwh, plain
 
 # `energy` is held in micro-kWh and shown in kWh. `code` and `status` are texts that a page sets apart.
-# `data` is a JSON value, for records only.
+# `data` is a JSON value, for records only. A `strip` is a letter for each day, which a page shows as squares.
 Kind = Literal[
-    "text", "code", "status", "count", "number", "money", "energy", "date", "moment", "yes-no", "data"
+    "text",
+    "code",
+    "status",
+    "count",
+    "number",
+    "money",
+    "energy",
+    "date",
+    "moment",
+    "yes-no",
+    "data",
+    "strip",
 ]
 NUMBERS = ("count", "number", "money", "energy")
 Rows = QuerySet[Any] | Sequence[Any]
@@ -100,6 +111,10 @@ class Action:
 
     label: str
     url: str
+    # On a record's page, "primary" puts it first.
+    tone: str = ""
+    # On a report's page, the arguments that go on to the form that it opens.
+    carries: Sequence[str] = ()
 
 
 def query_link(path: str, /, **arguments: Any) -> str:

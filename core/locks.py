@@ -11,6 +11,13 @@ def lock_until_commit(name: str) -> None:
         cursor.execute("SELECT pg_advisory_xact_lock(hashtextextended(%s, 0))", [name])
 
 
+def try_lock_until_commit(name: str) -> bool:
+    """For a sweep, which must not wait behind a long job."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_try_advisory_xact_lock(hashtextextended(%s, 0))", [name])
+        return bool(cursor.fetchone()[0])
+
+
 @contextmanager
 def session_lock(name: str, *, wait: bool) -> Iterator[bool]:
     """Hold a lock across transactions. Yields whether it was had."""

@@ -76,3 +76,11 @@ def _copy_and_hash(content: IO[bytes], copy: IO[bytes]) -> tuple[str, int]:
 def _plain_name(name: str) -> str:
     last = PureWindowsPath(name).name
     return "".join(letter if letter.isprintable() else "?" for letter in last)[-200:] or "file"
+
+
+def is_intact(upload: Upload) -> bool:
+    try:
+        with open(upload.file.path, "rb") as stored:
+            return hashlib.file_digest(stored, "sha256").hexdigest() == upload.sha256
+    except OSError:
+        return False

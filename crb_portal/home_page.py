@@ -16,7 +16,7 @@ from core.reports.jobs import JOBS
 from core.rulebook import Rulebook
 from core.web.guard import PortalRequest, may_open, needs
 from metering import queries as metering
-from metering.reports.readings import day_figures
+from metering.reports.board import day_figures
 from settlement import queries as settlement
 from settlement.overviews import quantities_overview
 
@@ -31,7 +31,7 @@ SHORTCUTS = [
 
 
 def _metering(actor: Actor) -> Overview:
-    if not actor.may("trouble-reports.view") or not metering.meters(actor).exists():
+    if not actor.may("completeness.view") or not metering.meters(actor).exists():
         return Overview()
     count = metering.trouble_reports(actor).filter(resolved_at=None).count()
     trouble = Figure(

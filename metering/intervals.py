@@ -10,7 +10,7 @@ from core.charts import Chart, Series
 from core.market_time import MINUTES_A_DAY, interval_end, write_moment
 from core.packing import unpack
 from core.units import MICRO
-from metering.models import MeterDay
+from metering.models import Delivery, MeterDay
 from metering.rules.quality import CARRIED_OVER, Quality
 
 
@@ -66,3 +66,25 @@ def load_chart(title: str, days: Iterable[MeterDay]) -> list[Chart]:
         if name == "Delivered" or np.nansum(line)
     ]
     return [Chart(title, "kW", series)]
+
+
+def methods_in(day: MeterDay) -> str:
+    codes = np.unique(unpack(day.quality) % CARRIED_OVER).tolist()
+    return ", ".join(Quality(code).label for code in codes if code > Quality.MEASURED)
+
+
+def sources_of(day: MeterDay) -> list[Delivery | None]:
+    """For each interval, the delivery that first gave it the values that it has in this version."""
+    sources: list[Delivery | None] = [None] * day.intervals
+    earlier = MeterDay.objects.filter(
+        meter=day.meter_id, date=day.date, version__lte=day.version, interval_minutes=day.interval_minutes
+    )
+    for version in earlier.select_related(
+        "delivery__upload", "delivery__sender", "delivery__person"
+    ).order_by("version"):
+        codes = unpack(version.quality).tolist()
+        sources = [
+            version.delivery if 0 < code < CARRIED_OVER else source
+            for source, code in zip(sources, codes, strict=True)
+        ]
+    return sources

@@ -1,18 +1,76 @@
-"""The job `approve`."""
+"""The jobs `validate`, `estimate`, `approve` and `rate`."""
 
-from core.catalogue import JobKind, register
-from core.forms import PeriodArguments
+from core.catalogue import JobContext, JobKind, register
+from core.forms import CodeField, PeriodArguments
+from core.jobs.outcome import Outcome
+from core.refusals import NotFound
+from metering.models import Meter
 from metering.operations.approval import approve
+from metering.operations.estimates import estimate_period
+from metering.operations.ratings import rate_period
+from metering.operations.validation import validate_period
 
-register(
+
+class ApproveArguments(PeriodArguments):
+    rmsp = CodeField(required=False, label="Only this provider's meters")
+    sein = CodeField(required=False, label="Only this meter")
+
+
+def _approve(job: JobContext) -> Outcome:
+    narrowed = {
+        lookup: job.arguments[name]
+        for name, lookup in (("rmsp", "rmsp__code"), ("sein", "sein"))
+        if job.arguments[name]
+    }
+    meters = list(Meter.objects.filter(**narrowed)) if narrowed else None
+    if meters == []:
+        raise NotFound("No registered meter matches.")
+    return approve(actor=job.actor, period=job.arguments["period"], meters=meters, now=job.now)
+
+
+for kind in (
+    JobKind(
+        name="validate",
+        title="Check meter data",
+        description="Run every check on a billing period, list those that fail, and raise trouble reports for "
+        "needed days of which nothing has come.",
+        action="Run the checks",
+        right="meter-data.upload",
+        form=PeriodArguments,
+        run=lambda job: validate_period(
+            actor=job.actor, period=job.arguments["period"], now=job.now, progress=job.progress
+        ),
+    ),
+    JobKind(
+        name="estimate",
+        title="Estimate gaps",
+        description="Fill a billing period's gaps by the first method of Appendix D that applies, and list what is "
+        "left. The CRB does this only on the providers' instruction.",
+        action="Fill the gaps",
+        right="meter-data.estimate",
+        form=PeriodArguments,
+        run=lambda job: estimate_period(
+            actor=job.actor, period=job.arguments["period"], now=job.now, progress=job.progress
+        ),
+    ),
     JobKind(
         name="approve",
         title="Approve meter data",
-        description="Approve every complete meter-day of a billing period, and list the rest. Only approved "
-        "data is settled.",
+        description="Approve every complete meter-day of a billing period, and list the rest. Only "
+        "approved data is settled.",
         action="Approve the complete days",
         right="meter-data.approve",
+        form=ApproveArguments,
+        run=_approve,
+    ),
+    JobKind(
+        name="rate",
+        title="Rate the metering providers",
+        description="Release a billing period's ratings now, or again. Otherwise they go out after its correction cut-off.",
+        action="Rate and release",
+        right="ratings.issue",
         form=PeriodArguments,
-        run=lambda job: approve(actor=job.actor, period=job.arguments["period"], now=job.now),
-    )
-)
+        run=lambda job: rate_period(actor=job.actor, period=job.arguments["period"], now=job.now),
+    ),
+):
+    register(kind)

@@ -6,10 +6,14 @@ register(
         30,
         {
             "/imports/meter-data/": "Upload readings",
+            "/completeness/": "Completeness",
             "/meter-days/": "Meter-days",
             "/trouble-reports/": "Trouble reports",
+            "/estimates/": "Estimates",
             "/meters/": "Meters",
             "/installations/": "Installations",
+            "/generating-units/": "Generating units",
+            "/ratings/": "Provider ratings",
             "/run/approve/": "Approve",
         },
     )

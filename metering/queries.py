@@ -2,13 +2,27 @@
 
 from datetime import date
 
-from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Value, When
+from django.db.models import Case, DateField, Exists, F, Func, OuterRef, Q, QuerySet, Value, When
 
 from core.access import Actor
 from core.roles import EVERY_ROLE, METERING_PROVIDERS, SUPPLIERS, Role
-from metering.models import Installation, Meter, MeterDay, TroubleReport
+from metering.models import (
+    ColumnMapping,
+    FlowQuery,
+    GeneratingUnit,
+    Installation,
+    Meter,
+    MeterDay,
+    TroubleReport,
+)
 from registry.models import Facility
 from registry.queries import owned_by, supplied_by
+
+
+class LastOf(Func):
+    template = "(%(expressions)s)[cardinality(%(expressions)s)]"
+    output_field = DateField()
+
 
 STATUSES = ("approved", "to approve", "incomplete")
 
@@ -24,7 +38,7 @@ def _seen_whole(actor: Actor) -> dict[object, Q]:
     }
 
 
-def _whole_meters(actor: Actor) -> QuerySet[Meter]:
+def whole_meters(actor: Actor) -> QuerySet[Meter]:
     return actor.scope("meters.view", Meter.objects.all(), _seen_whole(actor))
 
 
@@ -38,7 +52,7 @@ def versions(actor: Actor) -> QuerySet[MeterDay]:
     """Every version. A supplier sees only the days on which it supplied the facility."""
     supplied = supplied_by(actor.organisation).overlapping(OuterRef("date"), OuterRef("date"))
     own = {
-        EVERY_ROLE: Q(meter__in=_whole_meters(actor)),
+        EVERY_ROLE: Q(meter__in=whole_meters(actor)),
         SUPPLIERS: Q(Exists(supplied.filter(facility=OuterRef("meter__facility")))),
     }
     status = Case(
@@ -64,13 +78,43 @@ def meter_days(actor: Actor) -> QuerySet[MeterDay]:
 
 
 def trouble_reports(actor: Actor) -> QuerySet[TroubleReport]:
+    """A supplier sees those that touch a day on which it supplied the facility."""
     own = actor.organisation
-    in_franchise = Q(meter__facility__du=own) | Q(meter__grid_point__du=own)
+    supplied = (
+        supplied_by(own)
+        .overlapping(OuterRef("dates__0"), LastOf(OuterRef("dates")))
+        .filter(facility=OuterRef("meter__facility"))
+    )
     return actor.scope(
         "trouble-reports.view",
-        TroubleReport.objects.select_related("provider").order_by("-id"),
-        {METERING_PROVIDERS | {Role.SO}: Q(provider=own), Role.DU: in_franchise},
+        TroubleReport.objects.select_related("provider", "deadline").order_by("-id"),
+        {
+            METERING_PROVIDERS | {Role.SO}: Q(provider=own),
+            frozenset({Role.DU, Role.CC}): Q(meter__in=whole_meters(actor)),
+            SUPPLIERS: Q(Exists(supplied)),
+        },
     )
+
+
+def flow_queries(actor: Actor) -> QuerySet[FlowQuery]:
+    own = actor.organisation
+    return actor.scope(
+        "flow-queries.view",
+        FlowQuery.objects.select_related("meter__rmsp").order_by("-id"),
+        {
+            METERING_PROVIDERS | {Role.SO}: Q(meter__in=whole_meters(actor)),
+            Role.GEN: Q(meter__in=GeneratingUnit.objects.filter(generator=own).values("meter")),
+        },
+    )
+
+
+def generating_units(actor: Actor) -> QuerySet[GeneratingUnit]:
+    rows = GeneratingUnit.objects.select_related("generator", "meter").order_by("code")
+    return actor.scope("units.view", rows, {Role.SO: Q(), Role.GEN: Q(generator=actor.organisation)})
+
+
+def mappings(actor: Actor) -> QuerySet[ColumnMapping]:
+    return ColumnMapping.objects.filter(sender=actor.organisation).order_by("id")
 
 
 def installations(actor: Actor) -> QuerySet[Installation]:

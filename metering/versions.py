@@ -9,7 +9,7 @@ from django.db import connection
 
 from core.bulk import array_literal, copy_rows
 from core.locks import lock_until_commit
-from core.market_time import MINUTES_A_DAY, day_of_number
+from core.market_time import MINUTES_A_DAY, BillingPeriod, day_number, day_of_number
 from core.packing import Integers, pack_rows, unpack_rows
 from metering.models import Delivery, MeterDay
 from metering.rules.quality import CARRIED_OVER, Channels, Quality, first_version, next_version
@@ -80,7 +80,30 @@ def store(days: Days, delivery: Delivery) -> int:
     copy_rows(
         MeterDay, len(quality), columns | {name: pack_rows(matrix) for name, matrix in vars(merged).items()}
     )
+    _summarise(days.meter[is_new], days.day[is_new], quality.all(axis=1))
     return len(quality)
+
+
+def _summarise(meter: Integers, day: Integers, is_complete: Any) -> None:
+    """Keep MeterPeriod in step with new versions."""
+    dates, at = np.unique(day, return_inverse=True)
+    first = np.array(
+        [day_number(BillingPeriod.containing(day_of_number(each)).first_date) for each in dates], np.int64
+    )[at]
+    keys, group = np.unique(meter * 2**20 + first, return_inverse=True)
+    present, complete = np.zeros((2, len(keys)), np.int64)
+    np.bitwise_or.at(present, group, 1 << (day - first))
+    np.bitwise_or.at(complete, group, is_complete << (day - first))
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "INSERT INTO metering_meterperiod AS old (meter_id, first_date, present, complete, approved, usable)"
+            " SELECT meter, date '1970-01-01' + first, present, complete, 0, 0"
+            " FROM unnest(%s::bigint[], %s::int[], %s::int[], %s::int[]) AS new (meter, first, present, complete)"
+            " ON CONFLICT (first_date, meter_id) DO UPDATE SET present = old.present | excluded.present,"
+            " complete = (old.complete & ~excluded.present) | excluded.complete, approved = old.approved & "
+            "~excluded.present",
+            [array_literal(values) for values in (*np.divmod(keys, 2**20), present, complete)],
+        )
 
 
 def _newest(days: Days) -> dict[tuple[int, int], tuple[Any, ...]]:

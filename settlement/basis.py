@@ -11,7 +11,7 @@ from core.market_time import BillingPeriod, day_number, say_dates
 from core.packing import Integers, pack, unpack
 from core.refusals import Finding, Level
 from metering.approved import approved_versions
-from metering.models import Meter
+from metering.models import Delivery, Meter
 from registry.models import Facility
 from registry.spans import Span, supply_spans
 from settlement.models import RunPoint
@@ -57,8 +57,34 @@ class Gathered:
         return [Finding("The utility's form names no grid point.", subject=str(row)) for row in facilities]
 
 
-def gather(period: BillingPeriod, *, not_from: Sequence[int] = ()) -> Gathered:
-    """`not_from` names deliveries whose data is passed over."""
+@dataclass(frozen=True)
+class Usable:
+    """The approved versions that a run may use: the first table that has a meter-day gives its version."""
+
+    tables: Sequence[Integers]
+
+    def versions(self, meter: Integers, day: Integers) -> Integers:
+        found = np.full(len(meter), NO_VERSION)
+        for table in self.tables:
+            found = np.where(found == NO_VERSION, _versions(meter, day, table), found)
+        return found
+
+
+def usable(period: BillingPeriod, *, late: Sequence[int] = (), allow_late: bool = False) -> Usable:
+    """`late` names the deliveries after the cut-off.
+
+    Where nothing came in time, a late estimate stands in, so that no gap blocks a final run for good. A late file
+    does so only with `allow_late`.
+    """
+    first, last = period.bounds
+    tables = [approved_versions(first, last, not_from=late)]
+    if late:
+        files = Delivery.objects.filter(pk__in=late).exclude(upload=None).values_list("pk", flat=True)
+        tables.append(approved_versions(first, last, not_from=() if allow_late else list(files), first=True))
+    return Usable(tables)
+
+
+def gather(period: BillingPeriod, approved: Usable) -> Gathered:
     first, last = period.bounds
     main_meters = defaultdict(list)
     # Each: grid point, participant, capacity, facility, meter, first day, last day.
@@ -77,7 +103,7 @@ def gather(period: BillingPeriod, *, not_from: Sequence[int] = ()) -> Gathered:
     lengths = table[:, 6] - table[:, 5] + 1
     point, participant, capacity, facility, meter, start, _ = np.repeat(table, lengths, axis=0).T
     day = start + np.arange(len(start)) - np.repeat(np.cumsum(lengths) - lengths, lengths)
-    version = _versions(meter, day, approved_versions(first, last, not_from=not_from))
+    version = approved.versions(meter, day)
     whole = Basis(day - day_number(first), participant, capacity, facility, meter, version)
     ids, starts = np.unique(point, return_index=True)
     parts = np.split(np.arange(len(point)), starts[1:])

@@ -1,11 +1,12 @@
-"""The job `settle`, which is split by grid point."""
+"""The jobs `settle`, which is split by grid point, and `verify`."""
 
 from core.catalogue import JobContext, JobKind, register
 from core.forms import ChoiceField, Flag, PeriodArguments
 from core.jobs.outcome import Outcome, Split
 from core.models import Job
 from settlement.models import Run, RunPoint
-from settlement.operations import runs
+from settlement.operations import runs, units
+from settlement.operations.verification import verify
 
 
 class SettleArguments(PeriodArguments):
@@ -20,16 +21,30 @@ class SettleArguments(PeriodArguments):
         help_text="For a preliminary run only. Every figure that a gap touches is marked incomplete.",
     )
 
+    allow_late = Flag(
+        label="Use late data where none came in time",
+        help_text="For a final run that a gap would otherwise block. Late corrections still wait for a revision.",
+    )
+
+
+UNITS = "units"
+
 
 def _plan(job: JobContext) -> Split:
     job.progress("Gathering approved data", 0.05)
     arguments = {**job.arguments, "kind": job.arguments["kind"] or Run.Kind.PRELIMINARY.value}
     run = runs.plan_run(actor=job.actor, job=job.job, now=job.now, **arguments)
-    return Split([str(pk) for pk in run.points.order_by("id").values_list("id", flat=True)])
+    return Split(
+        [str(pk) for pk in run.points.order_by("id").values_list("id", flat=True)]
+        + [UNITS] * run.unit_quantities.exists()
+    )
 
 
 def _settle_part(job: JobContext, key: str) -> None:
-    runs.settle_grid_point(point=RunPoint.objects.select_related("run").get(pk=key))
+    if key == UNITS:
+        units.settle(Run.objects.get(job=job.job))
+    else:
+        runs.settle_grid_point(point=RunPoint.objects.select_related("run").get(pk=key))
 
 
 def _publish(job: JobContext) -> Outcome:
@@ -53,5 +68,20 @@ register(
         run_part=_settle_part,
         finish=_publish,
         abandon=_abandon,
+    )
+)
+
+register(
+    JobKind(
+        name="verify",
+        title="Verify the runs",
+        description="Compute each published run of a billing period again from what it recorded, and check its source "
+        "files. Any difference fails.",
+        action="Verify",
+        right="settlement.run",
+        form=PeriodArguments,
+        run=lambda job: verify(
+            actor=job.actor, period=job.arguments["period"], now=job.now, progress=job.progress
+        ),
     )
 )

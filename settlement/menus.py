@@ -6,6 +6,10 @@ register(
         40,
         {
             "/gesq-totals/": "Quantities",
+            "/statements/": "Statements",
+            "/facility-quantities/": "By facility",
+            "/unit-quantities/": "By generating unit",
+            "/spot-positions/": "Spot position",
             "/gesq/": "Five-minute quantities",
             "/gesq-changes/": "Changes between runs",
             "/runs/": "Runs",

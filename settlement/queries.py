@@ -1,14 +1,21 @@
 """Settlement's reads, each for an actor. Only published runs show."""
 
-from dataclasses import dataclass
-
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from core.access import Actor
 from core.market_time import BillingPeriod
 from core.refusals import NotFound
-from core.roles import EVERY_ROLE
-from settlement.models import Declaration, Quantity, RevisionMark, Run, Security
+from core.roles import EVERY_ROLE, SUPPLIERS, Role
+from settlement.models import (
+    Declaration,
+    FacilityQuantity,
+    Quantity,
+    RevisionMark,
+    Run,
+    Security,
+    Statement,
+    UnitQuantity,
+)
 
 
 def runs(actor: Actor) -> QuerySet[Run]:
@@ -17,7 +24,7 @@ def runs(actor: Actor) -> QuerySet[Run]:
     marked = rows.annotate(
         needs_revision=Exists(RevisionMark.objects.filter(run=OuterRef("pk"))) & ~Exists(later)
     )
-    return actor.scope("quantities.view", marked, {EVERY_ROLE: Q()})
+    return actor.scope("statements.view", marked, {EVERY_ROLE: Q()})
 
 
 def chosen_run(actor: Actor, period: BillingPeriod, number: int | None = None) -> Run | None:
@@ -36,34 +43,28 @@ def quantities(actor: Actor) -> QuerySet[Quantity]:
     return actor.scope("quantities.view", rows, {EVERY_ROLE: Q(participant=actor.organisation)})
 
 
-@dataclass(frozen=True)
-class Change:
-    participant: str
-    grid_sein: str
-    kwh_before: int
-    kwh: int
-
-    @property
-    def kwh_change(self) -> int:
-        return self.kwh - self.kwh_before
+def statements(actor: Actor) -> QuerySet[Statement]:
+    rows = Statement.objects.filter(run__published_at__isnull=False).select_related("run", "participant")
+    rows = rows.order_by("-run__period", "-run__number", "participant__code")
+    return actor.scope("statements.view", rows, {EVERY_ROLE: Q(participant=actor.organisation)})
 
 
-def changes(actor: Actor, run: Run) -> list[Change]:
-    """The pairs whose total differs from the run before. A period's first run has none."""
-    before = runs(actor).filter(period=run.period, number__lt=run.number).first()
-    if before is None:
-        return []
-    old, new = (
-        {
-            (code, sein): kwh
-            for code, sein, kwh in quantities(actor)
-            .filter(run=each)
-            .values_list("participant__code", "grid_point__sein", "kwh")
-        }
-        for each in (before, run)
+def facility_quantities(actor: Actor) -> QuerySet[FacilityQuantity]:
+    own = actor.organisation
+    rows = FacilityQuantity.objects.filter(run__published_at__isnull=False).select_related(
+        "facility__du", "participant", "grid_point"
     )
-    pairs = (Change(*pair, old.get(pair, 0), new.get(pair, 0)) for pair in sorted(old.keys() | new.keys()))
-    return [change for change in pairs if change.kwh_change]
+    scopes = {SUPPLIERS: Q(participant=own), Role.DU: Q(facility__du=own), Role.CC: Q(facility__customer=own)}
+    return actor.scope("quantities.view", rows.order_by("id"), scopes)
+
+
+def unit_quantities(actor: Actor) -> QuerySet[UnitQuantity]:
+    rows = UnitQuantity.objects.filter(run__published_at__isnull=False).select_related(
+        "run", "unit", "generator", "meter"
+    )
+    return actor.scope(
+        "statements.view", rows.order_by("unit__code"), {Role.GEN: Q(generator=actor.organisation)}
+    )
 
 
 def declared_versions(actor: Actor) -> QuerySet[Declaration]:

@@ -39,14 +39,21 @@ def start_import(
 
 
 def take_offer(*, actor: Actor, job: Job, offer: int, now: datetime) -> Job:
-    """Start a job again as one of its offers proposes, on the same file if it had one."""
-    kind = catalogue.kind_of(job)
-    actor.require(kind.right)
     if not 0 <= offer < len(job.offers):
         raise NoSuchOffer(f"Job {job.pk} has no such offer.")
-    arguments = checked_arguments(kind.form, job.arguments | job.offers[offer]["arguments"])
-    upload = receive_again(job.upload, actor=actor, now=now) if job.upload else None
-    return _submit(actor, kind, arguments, upload, now)
+    return start_again(
+        actor=actor, job=job, arguments=job.arguments | job.offers[offer]["arguments"], now=now
+    )
+
+
+def start_again(*, actor: Actor, job: Job, arguments: Mapping[str, Any], now: datetime) -> Job:
+    """With other arguments, on the same file if it had one."""
+    kind = catalogue.kind_of(job)
+    actor.require(kind.right)
+    checked = checked_arguments(kind.form, arguments)
+    return _submit(
+        actor, kind, checked, receive_again(job.upload, actor=actor, now=now) if job.upload else None, now
+    )
 
 
 @transaction.atomic

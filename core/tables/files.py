@@ -12,7 +12,7 @@ from django.conf import settings
 from core.models import Upload
 from core.refusals import Faults, Finding, Level
 from core.tables.delimited import read_delimited
-from core.tables.layout import Layout, Unreadable
+from core.tables.layout import Layout, NoHeader, Unreadable
 from core.tables.table import Batch, Table
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
@@ -29,6 +29,7 @@ class TableReader:
         self.tables: list[Table] = []
         # False once part of the upload could not be read at all.
         self.is_whole = True
+        self.lacks_header = False
         self._upload = upload
         self._layout = layout
         self._options = options
@@ -87,6 +88,7 @@ class TableReader:
 
     def _give_up(self, name: str, problem: Unreadable) -> None:
         self.is_whole = False
+        self.lacks_header |= isinstance(problem, NoHeader) and problem.line is not None
         self._faults.add(Finding(str(problem), file=name, line=problem.line, column=problem.column))
 
 

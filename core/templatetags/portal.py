@@ -10,7 +10,7 @@ from typing import Any
 from django import forms, template
 from django.contrib.staticfiles import finders
 from django.template import Context
-from django.utils.html import format_html, json_script
+from django.utils.html import format_html, format_html_join, json_script
 from django.utils.safestring import SafeString
 
 from core.access import Actor
@@ -39,6 +39,11 @@ def _cell(actor: Actor | None, column: Column, row: Any) -> str:
         shown = format_html(
             '{}<small class="{}">{}</small>', shown[:-3], "zero" * shown.endswith("000"), shown[-3:]
         )
+    elif column.kind == "strip":
+        squares = format_html_join(
+            "", '<i class="{}">{}</i>', ((column.tones.get(letter, ""), letter) for letter in shown)
+        )
+        shown = format_html('<span class="strip">{}</span>', squares)
     elif column.kind == "code":
         shown = format_html("<code>{}</code>", shown)
     elif column.kind == "status":

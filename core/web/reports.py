@@ -1,5 +1,6 @@
 """The page of any report."""
 
+from dataclasses import replace
 from typing import Any
 
 from django.core.paginator import Paginator
@@ -8,7 +9,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from core.downloads import report_file
-from core.listing import Report
+from core.listing import Action, Report, query_link
 from core.web.guard import PortalRequest, may_open
 
 PAGE_ROWS = 50
@@ -26,7 +27,7 @@ def report_page(request: PortalRequest, report: Report) -> HttpResponseBase:
         "form": form,
         "arguments": arguments,
         "is_narrowed": any(request.GET.get(name) for name in [*report.filters, "search"]),
-        "actions": [action for action in report.actions if may_open(actor, action.url)],
+        "actions": [_carrying(action, arguments) for action in report.actions if may_open(actor, action.url)],
     }
     if form.is_valid():
         context["page"] = Paginator(report.select(actor, arguments), PAGE_ROWS).get_page(
@@ -34,6 +35,11 @@ def report_page(request: PortalRequest, report: Report) -> HttpResponseBase:
         )
         context["overview"] = report.overview(actor, form.cleaned_data) if report.overview else None
     return render(request, "core/report.html", context, status=200 if form.is_valid() else 400)
+
+
+def _carrying(action: Action, arguments: QueryDict) -> Action:
+    carried = {name: arguments[name] for name in action.carries if arguments.get(name)}
+    return replace(action, url=query_link(action.url, **carried)) if carried else action
 
 
 def _with_initial_values(request: PortalRequest, report: Report) -> QueryDict:

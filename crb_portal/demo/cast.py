@@ -11,6 +11,7 @@ PARTICIPANTS = (
     ("ALON", "Alon Demo Retail", "RES"),
     ("AGOS", "Agos Demo Hydro", "GEN"),
     ("DEMOERC", "Demo Regulator", "ERC DOE"),
+    ("DEMOGOV", "Demo Market Governance", "GOV"),
     ("BAKAL", "Bakal Demo Steel", "CC"),
 )
 

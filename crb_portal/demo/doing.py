@@ -25,7 +25,7 @@ def morning_of(day: date) -> datetime:
     return start_of(day) + timedelta(hours=9, minutes=day.day)
 
 
-def _finish(job: Job, now: datetime, expected: str = Job.Status.DONE) -> Job:
+def finish(job: Job, now: datetime, expected: str = Job.Status.DONE) -> Job:
     job = run_here(job, Setting(clock=lambda: now))
     if job.status != expected:
         raise DemoBroken(
@@ -41,7 +41,7 @@ def send_text(
     job = start_import(
         actor=actor, kind=catalogue.import_kinds()[kind], name=name, content=content, arguments={}, now=now
     )
-    return _finish(job, now, expected)
+    return finish(job, now, expected)
 
 
 def send_rows(actor: Actor, kind: str, rows: Sequence[Mapping[str, Any]], now: datetime) -> Job:
@@ -59,6 +59,4 @@ def send_readings(
 
 
 def run_job(actor: Actor, kind: str, now: datetime, /, **arguments: Any) -> Job:
-    return _finish(
-        start_job(actor=actor, kind=catalogue.job_kinds()[kind], arguments=arguments, now=now), now
-    )
+    return finish(start_job(actor=actor, kind=catalogue.job_kinds()[kind], arguments=arguments, now=now), now)

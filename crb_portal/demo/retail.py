@@ -7,7 +7,7 @@ from core.access import Actor
 from core.market_time import DAY, BillingPeriod, market_date
 from core.models import Job
 from core.rulebook import Rulebook
-from crb_portal.demo import loads
+from crb_portal.demo import loads, metering
 from crb_portal.demo.cast import PARTICIPANTS, POINTS, SITE, SITES, Site
 from crb_portal.demo.doing import morning_of, run_job, send_readings, send_rows
 from crb_portal.demo.logins import Login, acting, create_logins
@@ -23,6 +23,7 @@ LOGINS = (
     Login("customer", "BAKAL", "Contestable customer", "A Direct WESM Member"),
     Login("generator", "AGOS", "Generation company", "Declares contract quantities"),
     Login("regulator", "DEMOERC", "Regulator", "Confirms certificates, reads reports"),
+    Login("governance", "DEMOGOV", "Governance Arm", "Rates the metering providers"),
 )
 
 
@@ -171,6 +172,9 @@ def load_settled_periods(now: datetime) -> None:
     for period in (first, second):
         then = morning_of(period.last_date + 2 * DAY)
         _send_all(period, period.dates, then, {})
+        if period is second:
+            metering.register_units(then)
+            metering.send_generation(period, then)
         run_job(operator, "approve", then + timedelta(hours=2), period=str(period))
         run_job(operator, "settle", then + timedelta(hours=3), period=str(period))
         site, day = SITE["MALL" if period is first else "COLD"], period.first_date + 20 * DAY
@@ -201,3 +205,4 @@ def load_current_period(now: datetime) -> None:
         for cells in ("00:15,112.4", "00:30,-8.2", "00:40,110.9", "01:00,n/a")
     ]
     send_readings(provider, "sukat-retyped.csv", faulty, now - timedelta(minutes=10), Job.Status.REFUSED)
+    metering.load_provider_work(now, dates[-1], periods(now)[1])

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Set
 
-from core.access import ADMINISTRATOR
+from core.access import ADMINISTRATOR, OPERATOR
 from core.roles import EVERY_ROLE, METERING_PROVIDERS, REGULATORS, SUPPLIERS, Role
 
 STAFF = frozenset({Role.CRB})
@@ -26,6 +26,7 @@ GRANTS: Mapping[str, Set[str]] = {
     "grid-points.change": STAFF,
     "customers.view": TRADES | {Role.ERC},
     "customers.file": STAFF | {Role.DU},
+    "registrations.view": TRADES,
     "registrations.load": STAFF,
     "certificates.confirm": STAFF | {Role.ERC},
     "transmission-customers.view": STAFF | REGULATORS,
@@ -50,9 +51,22 @@ GRANTS: Mapping[str, Set[str]] = {
     "meters.change": STAFF,
     "meter-data.upload": SENDS_READINGS,
     "meter-data.approve": STAFF,
-    "trouble-reports.view": SENDS_READINGS,
+    "meters.replace": SENDS_READINGS,
+    "meter-data.estimate": SENDS_READINGS,
+    "meter-data.answer": SENDS_READINGS - STAFF,
+    "completeness.view": SENDS_READINGS,
+    "trouble-reports.view": TRADES | SENDS_READINGS,
+    "trouble-reports.dispute": TRADES - STAFF,
+    "flow-queries.view": SENDS_READINGS | {Role.GEN},
+    "units.view": STAFF | {Role.GEN, Role.SO},
+    "units.load-output": STAFF | {Role.SO},
+    "ratings.view": EVERY_ROLE,
+    "ratings.issue": {Role.GOV, OPERATOR},
+    "ratings.answer": SUPPLIERS | {Role.CC},
     # Settlement
     "quantities.view": TRADES,
+    "statements.view": TRADES | {Role.GEN},
+    "unit-quantities.view": STAFF | {Role.GEN},
     "settlement.run": STAFF,
     "securities.record": STAFF,
     "prices.view": EVERY_ROLE,

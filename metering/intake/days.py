@@ -43,6 +43,8 @@ def as_days(readings: Readings, meters: Mapping[int, Meter], complaints: Complai
     for number in meters.keys() & set(numbers.tolist()):
         own = slice(*np.searchsorted(numbers, [number, number + 1]))
         minutes[own] = meters[number].interval_minutes
+        for change in reversed(meters[number].changes.all()):
+            minutes[own][days[own] < day_number(change.date)] = change.previous_interval_minutes
         _check_service(readings, day, number, meters[number], complaints)
 
     batch = minutes + np.arange(len(days)) // DAYS_AT_ONCE * 100

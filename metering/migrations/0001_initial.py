@@ -34,6 +34,7 @@ class Migration(migrations.Migration):
                         base_field=models.TextField(), default=list, size=None
                     ),
                 ),
+                ("reason", models.TextField(blank=True)),
                 ("is_by_staff", models.BooleanField()),
                 ("received_at", models.DateTimeField()),
                 (
@@ -123,6 +124,18 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
                     ),
                 ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="SilenceCheck",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("date", models.DateField(unique=True)),
             ],
         ),
         migrations.CreateModel(
@@ -236,6 +249,137 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="GeneratingUnit",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("code", models.CharField(max_length=32, unique=True)),
+                (
+                    "generator",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
+                    ),
+                ),
+                (
+                    "meter",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="units", to="metering.meter"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="FlowQuery",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("period", models.CharField(max_length=7)),
+                ("intervals", models.IntegerField()),
+                ("kwh", models.BigIntegerField()),
+                ("raised_at", models.DateTimeField()),
+                ("answered_at", models.DateTimeField(null=True)),
+                ("answer", models.TextField(blank=True)),
+                (
+                    "meter",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="metering.meter"
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name_plural": "flow queries",
+            },
+        ),
+        migrations.CreateModel(
+            name="Diagnostic",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("date", models.DateField()),
+                ("register_start", models.DecimalField(decimal_places=6, max_digits=18, null=True)),
+                ("register_end", models.DecimalField(decimal_places=6, max_digits=18, null=True)),
+                ("clock_offset_seconds", models.DecimalField(decimal_places=6, max_digits=18, null=True)),
+                ("channels", models.SmallIntegerField(null=True)),
+                ("channels_expected", models.SmallIntegerField(null=True)),
+                ("device_id", models.CharField(blank=True, max_length=64)),
+                ("status_flags", models.TextField(blank=True)),
+                ("events", models.TextField(blank=True)),
+                (
+                    "meter",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="diagnostics",
+                        to="metering.meter",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="MeterChange",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("date", models.DateField()),
+                ("previous_serial_number", models.CharField(blank=True, max_length=64)),
+                ("previous_interval_minutes", models.SmallIntegerField()),
+                ("reason", models.TextField()),
+                (
+                    "meter",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="changes",
+                        to="metering.meter",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["date"],
+            },
+        ),
+        migrations.CreateModel(
+            name="MeterPeriod",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("first_date", models.DateField()),
+                ("present", models.IntegerField()),
+                ("complete", models.IntegerField()),
+                ("approved", models.IntegerField()),
+                ("usable", models.IntegerField()),
+                (
+                    "meter",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="periods",
+                        to="metering.meter",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="Orphan",
             fields=[
                 (
@@ -257,6 +401,98 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="orphans",
                         to="metering.delivery",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="PhaseReading",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("interval_end", models.DateTimeField()),
+                ("volts", models.JSONField()),
+                ("amps", models.JSONField()),
+                ("power_factor", models.DecimalField(decimal_places=6, max_digits=7)),
+                (
+                    "meter",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="phase_readings",
+                        to="metering.meter",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Rating",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("period", models.CharField(max_length=7)),
+                ("days", models.IntegerField()),
+                ("days_on_time", models.IntegerField()),
+                ("days_measured", models.IntegerField()),
+                ("reports", models.IntegerField()),
+                ("reports_on_time", models.IntegerField()),
+                ("rated_at", models.DateTimeField()),
+                (
+                    "provider",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="SatisfactionSheet",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("half_year", models.CharField(max_length=7)),
+                ("scores", models.JSONField()),
+                ("comment", models.TextField(blank=True)),
+                (
+                    "provider",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
+                    ),
+                ),
+                (
+                    "respondent",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="StandingAuthority",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("given_at", models.DateTimeField()),
+                (
+                    "provider",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
                     ),
                 ),
             ],
@@ -285,7 +521,31 @@ class Migration(migrations.Migration):
                     django.contrib.postgres.fields.ArrayField(base_field=models.DateField(), size=None),
                 ),
                 ("issued_at", models.DateTimeField()),
+                ("reply", models.TextField(blank=True)),
+                ("replied_at", models.DateTimeField(null=True)),
                 ("resolved_at", models.DateTimeField(null=True)),
+                ("resolution", models.CharField(blank=True, max_length=32)),
+                ("estimated_at", models.DateTimeField(null=True)),
+                ("dispute", models.TextField(blank=True)),
+                ("certified_at", models.DateTimeField(null=True)),
+                (
+                    "deadline",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="core.deadline",
+                    ),
+                ),
+                (
+                    "disputed_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="core.organisation",
+                    ),
+                ),
                 (
                     "meter",
                     models.ForeignKey(
@@ -299,6 +559,28 @@ class Migration(migrations.Migration):
                     "provider",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="UnitDay",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("date", models.DateField()),
+                ("watts", models.BinaryField()),
+                (
+                    "unit",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="days",
+                        to="metering.generatingunit",
                     ),
                 ),
             ],
@@ -329,6 +611,28 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+        ),
+        migrations.CreateModel(
+            name="ColumnMapping",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("header", models.TextField()),
+                ("options", models.JSONField()),
+                (
+                    "sender",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [models.UniqueConstraint(fields=("sender", "header"), name="one_mapping")],
+            },
         ),
         pgtrigger.migrations.AddTrigger(
             model_name="delivery",
@@ -420,6 +724,64 @@ class Migration(migrations.Migration):
             ),
         ),
         pgtrigger.migrations.AddTrigger(
+            model_name="generatingunit",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="a735fc894c78a50c324fe5e8c973defa78b08619",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_a4707",
+                    table="metering_generatingunit",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="flowquery",
+            constraint=models.UniqueConstraint(fields=("meter", "period"), name="one_flow_query"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="flowquery",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="8539c68aa1e6df4662bab9caeb23568c5e23f078",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_f7bf7",
+                    table="metering_flowquery",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="diagnostic",
+            constraint=models.UniqueConstraint(fields=("meter", "date"), name="one_diagnostic"),
+        ),
+        migrations.AddConstraint(
+            model_name="meterchange",
+            constraint=models.UniqueConstraint(fields=("meter", "date"), name="one_meter_change"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="meterchange",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="12f093137e87ea968aa66f063902677a7805f395",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_96d02",
+                    table="metering_meterchange",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="meterperiod",
+            constraint=models.UniqueConstraint(fields=("first_date", "meter"), name="one_meter_period"),
+        ),
+        pgtrigger.migrations.AddTrigger(
             model_name="orphan",
             trigger=pgtrigger.compiler.Trigger(
                 name="never_deleted",
@@ -431,6 +793,34 @@ class Migration(migrations.Migration):
                     table="metering_orphan",
                     when="BEFORE",
                 ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="phasereading",
+            constraint=models.UniqueConstraint(fields=("meter", "interval_end"), name="one_phase_reading"),
+        ),
+        migrations.AddConstraint(
+            model_name="rating",
+            constraint=models.UniqueConstraint(fields=("period", "provider"), name="one_rating"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="rating",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="7522d833273b6ec6ce3c4294375b7f87cbfefb1d",
+                    operation="DELETE",
+                    pgid="pgtrigger_never_deleted_4afcf",
+                    table="metering_rating",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="satisfactionsheet",
+            constraint=models.UniqueConstraint(
+                fields=("half_year", "provider", "respondent"), name="one_sheet"
             ),
         ),
         migrations.AddConstraint(
@@ -451,6 +841,24 @@ class Migration(migrations.Migration):
                     operation="DELETE",
                     pgid="pgtrigger_never_deleted_6be96",
                     table="metering_troublereport",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="unitday",
+            index=models.Index(fields=["unit", "date"], name="unit_days"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="unitday",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                    hash="614b036ff40e7b3e70f033747a33020ab814443c",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_append_only_a7f26",
+                    table="metering_unitday",
                     when="BEFORE",
                 ),
             ),

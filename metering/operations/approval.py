@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from django.db import connection, transaction
+from django.db.models import F
 
 from core import audit
 from core.access import Actor
@@ -15,7 +16,7 @@ from core.locks import lock_until_commit
 from core.market_time import BillingPeriod, end_of, say_dates
 from core.refusals import Finding, Level, counted
 from core.rulebook import Rulebook
-from metering.models import Delivery, Meter
+from metering.models import Delivery, Meter, MeterPeriod
 from metering.versions import METER_DATA
 
 _APPROVE = """
@@ -36,10 +37,17 @@ ORDER BY 1 NULLS FIRST, 2
 """
 
 
+def correction_cutoff(period: BillingPeriod, rulebook: Rulebook) -> datetime:
+    """The first moment that is too late for the final run (Retail Metering Manual 7.4.2.2)."""
+    return end_of(rulebook.timetable(period)["meter_correction_cutoff"].date)
+
+
 def late_deliveries(period: BillingPeriod, rulebook: Rulebook) -> list[int]:
-    """Those that came after the period's correction cut-off (Retail Metering Manual 7.4.2.2)."""
-    cutoff = end_of(rulebook.timetable(period)["meter_correction_cutoff"].date)
-    return list(Delivery.objects.filter(received_at__gte=cutoff).values_list("id", flat=True))
+    return list(
+        Delivery.objects.filter(received_at__gte=correction_cutoff(period, rulebook)).values_list(
+            "id", flat=True
+        )
+    )
 
 
 @transaction.atomic
@@ -65,6 +73,11 @@ def approve(
         # The final run needs the version that stood at the cut-off, even if a late one has replaced it.
         if 0 < len(late) < Delivery.objects.count():
             cursor.execute(_APPROVE, parameters | {"not_from": array_literal(late)})
+
+    summaries = MeterPeriod.objects.filter(first_date=period.first_date).exclude(approved=F("complete"))
+    (summaries if meters is None else summaries.filter(meter__in=meters)).update(
+        approved=F("complete"), usable=F("usable").bitor(F("complete"))
+    )
 
     gaps = defaultdict(list)
     for meter_id, day, missing in incomplete:

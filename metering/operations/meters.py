@@ -60,7 +60,11 @@ def _lock_and_load(seins: set[str]) -> dict[str, Meter]:
 
 def _check_interval(index: int, stored: Meter | None, minutes: int, faults: Faults) -> None:
     if stored and stored.interval_minutes != minutes and stored.days.exists():
-        faults.at(index, "interval_minutes", f"The meter has readings at {stored.interval_minutes} minutes.")
+        faults.at(
+            index,
+            "interval_minutes",
+            f"The meter has readings at {stored.interval_minutes} minutes. Change it from a date, on its page.",
+        )
 
 
 @transaction.atomic

@@ -1,7 +1,7 @@
 """Values whose meter is not registered are kept aside, and adopted once it is."""
 
-from collections.abc import Collection
-from datetime import datetime
+from collections.abc import Collection, Mapping
+from datetime import date, datetime
 
 import numpy as np
 
@@ -23,29 +23,34 @@ _STORED = {
 }
 
 
-def keep_aside(*, sein: str, readings: Readings, delivery: Delivery, now: datetime) -> Finding:
+def keep_aside(*, sein: str, readings: Readings, delivery: Delivery) -> list[date]:
+    """Returns their days."""
     Orphan.objects.create(
         sein=sein, delivery=delivery, **{name: pack(getattr(readings, name)) for name in _STORED}
     )
-    dates = [day_of_number(day) for day in np.unique(trading_days(readings))]
-    trouble.report_orphans(sein=sein, sender=delivery.sender, dates=dates, now=now)
-    said = f"No meter has this SEIN. Its orphan values for {say_dates(dates)} are kept aside until one is registered."
-    return Finding(said, Level.WARNING, subject=sein)
+    return [day_of_number(day) for day in np.unique(trading_days(readings))]
+
+
+def report(*, dates_by_sein: Mapping[str, list[date]], delivery: Delivery, now: datetime) -> list[Finding]:
+    if dates_by_sein:
+        trouble.report_orphans(dates_by_sein=dates_by_sein, sender=delivery.sender, now=now)
+    said = "No meter has this SEIN. Its orphan values for {} are kept aside until one is registered."
+    return [
+        Finding(said.format(say_dates(dates)), Level.WARNING, subject=sein)
+        for sein, dates in dates_by_sein.items()
+    ]
 
 
 def adopt(*, meters: Collection[Meter], now: datetime) -> list[Finding]:
     """Take up, oldest first, the values that wait for these meters."""
     by_sein, findings = {meter.sein: meter for meter in meters}, []
     waiting = Orphan.objects.filter(sein__in=by_sein, adopted_at=None).select_related("delivery__upload")
-    senders: dict[str, set[int]] = {}
+    tried = set()
     for orphan in waiting.order_by("id").iterator(chunk_size=100):
-        senders.setdefault(orphan.sein, set()).add(orphan.delivery.sender_id)
+        tried.add((orphan.sein, orphan.delivery.sender_id))
         findings += _adopt(orphan, by_sein[orphan.sein], now)
-    left = set(waiting.values_list("sein", "delivery__sender"))
-    for sein, ids in senders.items():
-        trouble.close_orphan_reports(
-            meter=by_sein[sein], senders=[pk for pk in ids if (sein, pk) not in left], now=now
-        )
+    adopted = tried - set(waiting.values_list("sein", "delivery__sender"))
+    trouble.close_orphan_reports(adopted={key: by_sein[key[0]] for key in adopted}, now=now)
     return findings
 
 

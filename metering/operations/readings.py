@@ -26,6 +26,7 @@ from metering.intake.readings import Complaints, Readings
 from metering.intake.receipt import Receipt
 from metering.models import Delivery, Meter
 from metering.operations import orphans
+from metering.operations.mappings import UnknownLayout, with_remembered_mapping
 from metering.versions import METER_DATA
 
 ONLY_CLEAN = Offer("Submit only the meters that have no fault", {"only_clean_meters": True})
@@ -42,6 +43,7 @@ def receive_meter_data(
 ) -> Outcome:
     """`arguments` are those of MeterDataOptions, as typed."""
     actor.require("meter-data.upload")
+    arguments = with_remembered_mapping(actor, upload, arguments)
     spelt, options = checked_arguments(MeterDataOptions, arguments), cleaned(MeterDataOptions, arguments)
     with closing(MeterFile(upload, options)) as file:
         file.read(progress)
@@ -63,9 +65,12 @@ def receive_meter_data(
         )
         complaints = file.complaints
         numbers = {sein: number for number, sein in enumerate(complaints.seins) if number != NO_METER}
-        meters = {numbers[meter.sein]: meter for meter in Meter.objects.filter(sein__in=numbers)}
+        meters = {
+            numbers[meter.sein]: meter
+            for meter in Meter.objects.filter(sein__in=numbers).prefetch_related("changes")
+        }
         had = {number for sein, number in numbers.items() if earlier and sein not in earlier.left_out}
-        receipt, warnings = Receipt(delivery, meters), []
+        receipt, orphaned = Receipt(delivery, meters), {}
         for readings in file.groups(progress):
             _check_provider(actor, readings, meters, complaints)
             all_days = list(as_days(readings, meters, complaints))
@@ -77,13 +82,12 @@ def receive_meter_data(
                 receipt.store(days if is_stored.all() else days.rows(is_stored))
             for number in sorted(sound - meters.keys()):
                 own = readings.rows(readings.meter == number)
-                warnings.append(
-                    orphans.keep_aside(
-                        sein=complaints.seins[number], readings=own, delivery=delivery, now=now
-                    )
-                )
+                sein = complaints.seins[number]
+                orphaned[sein] = orphans.keep_aside(sein=sein, readings=own, delivery=delivery)
         _refuse_or_leave_out(file, delivery, only_clean=options["only_clean_meters"])
-    return _outcome(actor, file, receipt, warnings, now)
+    return _outcome(
+        actor, file, receipt, orphans.report(dates_by_sein=orphaned, delivery=delivery, now=now), now
+    )
 
 
 def _same_file(actor: Actor, upload: Upload, options: Mapping[str, Any]) -> Delivery | None:
@@ -111,6 +115,13 @@ def _check_provider(
 
 def _refuse_or_leave_out(file: MeterFile, delivery: Delivery, *, only_clean: bool) -> None:
     complaints = file.complaints
+    if file.reader.lacks_header:
+        remedy = "Say once which column holds what, and the portal remembers it for your later files."
+        raise UnknownLayout(
+            "Nothing was stored: the layout is not known.",
+            remedy=remedy,
+            findings=complaints.faults.in_order(),
+        )
     faulty = complaints.faulty_meters - {NO_METER}
     can_go_on = (
         file.reader.is_whole and not file.has_ambiguous_dates and len(faulty) < len(complaints.seins) - 1

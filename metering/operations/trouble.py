@@ -1,14 +1,25 @@
 """Meter Trouble Reports follow the data: they open with a gap and close when it is filled."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from datetime import date, datetime
 
-from core.market_time import BillingPeriod
-from core.models import Organisation
+from core import deadlines, notices
+from core.market_time import BillingPeriod, say_dates
+from core.models import Deadline, Organisation
+from core.refusals import counted
+from core.roles import Role
+from core.rulebook import Rulebook
 from metering.models import Meter, MeterDay, TroubleReport
+from metering.operations.approval import correction_cutoff
 
 Category = TroubleReport.Category
+TASKS = {
+    Category.MISSING: "Send the missing values, or estimate them",
+    Category.ORPHAN: "Have the meter registered, or explain the values",
+}
+# Each with the days that still lack values.
+Updates = list[tuple[TroubleReport, set[date]]]
 
 
 def _by_period(dates: Iterable[date]) -> dict[str, set[date]]:
@@ -18,58 +29,132 @@ def _by_period(dates: Iterable[date]) -> dict[str, set[date]]:
     return periods
 
 
-def _update(report: TroubleReport, open_dates: set[date], now: datetime) -> None:
-    if sorted(open_dates) != report.open_dates:
-        report.dates, report.open_dates = sorted({*report.dates, *open_dates}), sorted(open_dates)
-        report.resolved_at = None if open_dates else now
-        report.save()
+def apply(updates: Updates, now: datetime) -> None:
+    changed = [(report, dates) for report, dates in updates if sorted(dates) != report.open_dates]
+    if not changed:
+        return
+    rulebook = Rulebook.load()
+    for report, dates in changed:
+        if not dates <= set(report.dates):
+            report.estimated_at = None
+        report.dates, report.open_dates = sorted({*report.dates, *dates}), sorted(dates)
+        if not dates:
+            is_late = report.deadline is not None and now >= report.deadline.due_at
+            side = (
+                "before" if now < correction_cutoff(BillingPeriod.parse(report.period), rulebook) else "after"
+            )
+            report.resolved_at, report.resolution = now, f"late, {side} the cut-off" if is_late else "in time"
+            deadlines.close(report.deadline, now=now)
+        if report.pk:
+            report.save()
+    _issue([report for report, _ in changed if report.pk is None], now)
+
+
+def _issue(reports: list[TroubleReport], now: datetime) -> None:
+    if not TroubleReport.objects.bulk_create(reports, batch_size=1000):
+        return
+    due = deadlines.in_working_days("metering.trouble_report", now)
+    providers = Organisation.objects.in_bulk({report.provider_id for report in reports})
+    for report in reports:
+        report.deadline = deadlines.planned(
+            kind="trouble.resolve",
+            subject=report,
+            organisation=providers[report.provider_id],
+            right="meter-data.upload",
+            task=TASKS[Category(report.category)],
+            clause="Retail Metering Manual 6.2 and 7.4",
+            due=due,
+            overseer=Role.CRB,
+            now=now,
+        )
+    Deadline.objects.bulk_create([report.deadline for report in reports if report.deadline], batch_size=2000)
+    TroubleReport.objects.bulk_update(reports, ["deadline"], batch_size=500)
+    for pk, count in Counter(report.provider_id for report in reports).items():
+        own = [report for report in reports if report.provider_id == pk]
+        notices.notify(
+            to=[providers[pk]],
+            right="meter-data.upload",
+            kind="trouble.issued",
+            subject=own[0],
+            title=f"{counted(count, 'Meter Trouble Report')} issued",
+            body="\n".join(
+                f"{report.sein}: {report.category} values on {say_dates(report.open_dates)}"
+                for report in own[:50]
+            ),
+            link=None if count == 1 else "/trouble-reports/?status=open",
+            data={"ids": [report.pk for report in own]},
+            now=now,
+        )
+
+
+def _open(category: str) -> Iterable[TroubleReport]:
+    return (
+        TroubleReport.objects.filter(category=category, resolved_at=None)
+        .select_related("deadline")
+        .order_by("id")
+    )
 
 
 def review_missing(
     *, meters: Collection[Meter], doubtful: Mapping[int, set[date]], now: datetime
 ) -> list[TroubleReport]:
-    """After new data for some meters, with the days (by meter id) on which it had gaps. Returns open reports."""
+    """After new data for some meters, with the days (by meter id) that may have gaps. Returns their open reports."""
     by_id = {meter.pk: meter for meter in meters}
-    stored = TroubleReport.objects.filter(category=Category.MISSING, resolved_at=None).order_by("id")
-    reports = {(report.meter_id, report.period): report for report in stored if report.meter_id in by_id}
+    reports = {
+        (report.meter_id, report.period): report
+        for report in _open(Category.MISSING)
+        if report.meter_id in by_id
+    }
     wanted = {
         (pk, period): days for pk, dates in doubtful.items() for period, days in _by_period(dates).items()
     }
     for (pk, period), report in reports.items():
         wanted.setdefault((pk or 0, period), set()).update(report.open_dates)
 
-    # No version has more gaps than the one before it, so any whole version will do.
-    whole = MeterDay.objects.filter(
-        meter__in={pk for pk, _ in wanted}, date__in=set().union(*wanted.values()), intervals_missing=0
-    )
-    complete = set(whole.values_list("meter", "date"))
-    still_open = []
+    days = MeterDay.objects.filter(meter__in={pk for pk, _ in wanted}, date__in=set().union(*wanted.values()))
+    newest = days.order_by("meter", "date", "-version").distinct("meter", "date")
+    complete = {
+        (pk, day)
+        for pk, day, missing in newest.values_list("meter", "date", "intervals_missing")
+        if not missing
+    }
+    updates: Updates = []
     for (pk, period), dates in sorted(wanted.items()):
         meter, (first, last) = by_id[pk], by_id[pk].service
         report = reports.get((pk, period)) or _new(
             meter.sein, meter, meter.rmsp_id, Category.MISSING, period, now
         )
-        _update(report, {day for day in dates if (pk, day) not in complete and first <= day <= last}, now)
-        still_open += [report] if report.open_dates else []
-    return still_open
+        updates.append((report, {day for day in dates if (pk, day) not in complete and first <= day <= last}))
+    apply(updates, now)
+    return [report for report, dates in updates if dates]
 
 
-def report_orphans(*, sein: str, sender: Organisation, dates: Iterable[date], now: datetime) -> None:
-    stored = TroubleReport.objects.filter(
-        sein=sein, category=Category.ORPHAN, provider=sender, resolved_at=None
+def report_orphans(
+    *, dates_by_sein: Mapping[str, Iterable[date]], sender: Organisation, now: datetime
+) -> None:
+    reports = {
+        (report.sein, report.period): report
+        for report in _open(Category.ORPHAN)
+        if report.provider_id == sender.pk
+    }
+    updates: Updates = []
+    for sein, dates in dates_by_sein.items():
+        for period, days in sorted(_by_period(dates).items()):
+            report = reports.get((sein, period)) or _new(sein, None, sender.pk, Category.ORPHAN, period, now)
+            updates.append((report, days | set(report.open_dates)))
+    apply(updates, now)
+
+
+def close_orphan_reports(*, adopted: Mapping[tuple[str, int], Meter], now: datetime) -> None:
+    """For each SEIN and sender whose values have all been adopted."""
+    reports = (
+        [report for report in _open(Category.ORPHAN) if (report.sein, report.provider_id) in adopted]
+        if adopted
+        else []
     )
-    reports = {report.period: report for report in stored}
-    for period, days in sorted(_by_period(dates).items()):
-        report = reports.get(period) or _new(sein, None, sender.pk, Category.ORPHAN, period, now)
-        _update(report, days | set(report.open_dates), now)
-
-
-def close_orphan_reports(*, meter: Meter, senders: Collection[int], now: datetime) -> None:
-    for report in TroubleReport.objects.filter(
-        sein=meter.sein, category=Category.ORPHAN, provider__in=senders, resolved_at=None
-    ):
-        report.meter = meter
-        _update(report, set(), now)
+    for report in reports:
+        report.meter = adopted[report.sein, report.provider_id]
+    apply([(report, set()) for report in reports], now)
 
 
 def _new(

@@ -11,7 +11,7 @@ from core.listing import Column
 from core.models import Upload
 from core.sections import CHANGE_LOG, ITS_DEADLINES
 from metering import queries
-from metering.imports import interval_field
+from metering.imports.readings import interval_field
 from metering.models import Installation
 from metering.operations import installations
 from metering.reports.installations import INSTALLATION_STATUS, INSTALLATIONS

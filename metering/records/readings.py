@@ -1,23 +1,32 @@
 """The pages of a meter and of a meter-day."""
 
 from collections.abc import Sequence
+from typing import Any
 from urllib.parse import urlencode
 
 from django.db.models import QuerySet
 
 from core import queries as core_queries
 from core.access import Actor
+from core.acts import Act
 from core.catalogue import register
 from core.charts import Overview
 from core.detail import Facts, Record, Section
-from core.listing import Action, Column, in_full
+from core.forms import CodeField, DateField, ReasonForm, TextField
+from core.listing import Action, Column, Rows, in_full
 from core.market_time import BillingPeriod, say_date
 from core.models import Upload
+from core.rulebook import Rulebook
 from core.sections import CHANGE_LOG
 from metering import queries
-from metering.intervals import intervals_of, load_chart
+from metering.checking import checked_days
+from metering.imports.readings import interval_field
+from metering.intervals import intervals_of, load_chart, sources_of
 from metering.models import Meter, MeterDay
-from metering.reports.readings import INTERVAL_COLUMNS, METER_DAYS, METERS, TROUBLE_REPORTS
+from metering.operations.replacement import replace_meter
+from metering.reports.estimates import CHECK_COLUMNS
+from metering.reports.readings import INTERVAL_COLUMNS, METER_DAYS, METERS
+from metering.reports.trouble import TROUBLE_REPORTS
 from registry.records.facilities import FACILITY
 
 LATEST_DAYS = 14
@@ -30,7 +39,10 @@ def _latest_days(actor: Actor, meter: Meter) -> QuerySet[MeterDay]:
 def _meter_links(actor: Actor, meter: Meter) -> Sequence[Action]:
     latest = _latest_days(actor, meter).first()
     query = urlencode({"sein": meter.sein, "period": BillingPeriod.containing(latest.date)}) if latest else ""
-    return [Action("All readings", f"/readings/?{query}")] if latest else []
+    checks = [Action("Checks", f"/meter-checks/?{query}")] * queries.whole_meters(actor).filter(
+        pk=meter.pk
+    ).exists()
+    return [Action("All readings", f"/readings/?{query}"), *checks] if latest else []
 
 
 METER = register(
@@ -56,8 +68,46 @@ METER = register(
                 columns=[column for column in TROUBLE_REPORTS.columns if column.name != "sein"],
                 rows=lambda actor, meter: queries.trouble_reports(actor).filter(meter=meter),
             ),
+            Section(
+                name="changes",
+                title="Earlier devices and intervals",
+                columns=[
+                    Column("date", "Changed on", "date"),
+                    Column("previous_serial_number", "Serial number before", "code"),
+                    Column("previous_interval_minutes", "Interval before", "count"),
+                    Column("reason", "Reason"),
+                ],
+                rows=lambda actor, meter: meter.changes.all(),
+            ),
             CHANGE_LOG,
         ],
+    )
+)
+
+
+class ReplacementForm(ReasonForm):
+    field_order = ["date", "serial_number", "interval_minutes", "sein"]
+
+    date = DateField(label="First day as it is afterwards")
+    serial_number = TextField(max_length=64)
+    interval_minutes = interval_field()
+    sein = CodeField(required=False, label="New SEIN", help_text="Only if it changes.")
+
+    def fit(self, actor: Actor, subject: Any = None) -> None:
+        self.initial.update(serial_number=subject.serial_number, interval_minutes=subject.interval_minutes)
+
+
+register(
+    Act(
+        name="replace",
+        label="Replace, or change the interval",
+        description="Earlier days stay as they were read. Files are checked against the interval of each day.",
+        right="meters.replace",
+        record=METER,
+        subject="meter",
+        form=ReplacementForm,
+        operation=replace_meter,
+        offered=lambda actor, meter: actor.is_staff or actor.organisation == meter.rmsp,
     )
 )
 
@@ -81,9 +131,31 @@ def _source_file(actor: Actor, day: MeterDay) -> QuerySet[Upload]:
     return Upload.objects.filter(pk=day.delivery.upload_id or 0, jobs__in=core_queries.jobs(actor))
 
 
+def _sourced_intervals(actor: Actor, day: MeterDay) -> Rows:
+    return [
+        vars(row) | {"source": source} for row, source in zip(intervals_of(day), sources_of(day), strict=True)
+    ]
+
+
+def _author(row: dict[str, Any]) -> str:
+    source = row["source"]
+    return f"{source.person or 'Operator'}, {source.sender}" if source else ""
+
+
+def _checks(actor: Actor, day: MeterDay) -> Rows:
+    """They are of the newest version."""
+    return [
+        result
+        for newest, results in checked_days(day.meter, day.date, day.date, Rulebook.load())
+        if newest == day
+        for result in results
+    ]
+
+
 SOURCE_COLUMNS = [
     Column("received_at", "Received", "moment", "delivery__received_at"),
     Column("sender", "Sent by", "code", "delivery__sender__code"),
+    Column("reason", "Reason", path="delivery__reason"),
     Column("approved_at", "Approved", "moment", "approved_at"),
 ]
 
@@ -120,10 +192,22 @@ register(
                 ),
             ),
             Section(
+                name="checks",
+                title="Checks",
+                columns=CHECK_COLUMNS,
+                rows=_checks,
+                shown=lambda actor, day: actor.may("completeness.view"),
+            ),
+            Section(
                 name="intervals",
                 title="Intervals",
-                columns=INTERVAL_COLUMNS,
-                rows=lambda actor, day: intervals_of(day),
+                columns=[
+                    *INTERVAL_COLUMNS,
+                    Column("file", "Source file", path="source__upload__name"),
+                    Column("author", "Author", compute=_author),
+                    Column("reason", "Reason", path="source__reason"),
+                ],
+                rows=_sourced_intervals,
                 limit=288,
             ),
         ],

@@ -1,1 +1,1 @@
-from metering.reports import installations, readings  # noqa: F401
+from metering.reports import board, estimates, installations, ratings, readings, trouble  # noqa: F401

@@ -1,19 +1,20 @@
-"""The lists of meters, their readings and their trouble."""
+"""The lists of meters and their readings."""
 
 from collections.abc import Mapping
 from typing import Any
 
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Q, QuerySet
 
 from core.access import Actor, one
 from core.catalogue import register
-from core.charts import Figure, Overview
+from core.charts import Overview
 from core.forms import ChoiceField, CodeField, Form, PeriodArguments, PeriodField, last_ended_period
-from core.listing import ID, Action, Column, Report, Rows
-from core.market_time import BillingPeriod, say_dates
+from core.listing import ID, Action, Column, Report
 from metering import queries
 from metering.intervals import intervals_of, load_chart
-from metering.models import Meter, MeterDay, TroubleReport
+from metering.models import Meter, MeterDay
+from metering.reports.board import day_figures
+from metering.rules.quality import Quality
 from registry.queries import grid_points
 from registry.reports.facilities import CUSTOMERS
 
@@ -34,40 +35,14 @@ class ReadingArguments(PeriodArguments):
     sein = CodeField(label="SEIN")
 
 
-class TroubleArguments(Form):
-    period = PeriodField(required=False)
-    category = ChoiceField(dict(TroubleReport.Category.choices), blank="Any", required=False)
-    status = ChoiceField({"open": "Open", "resolved": "Resolved"}, blank="Any", required=False)
-
-
 def _days(actor: Actor, given: Mapping[str, Any]) -> QuerySet[MeterDay]:
     rows = queries.meter_days(actor).defer("delivered", "received", "quality")
     return rows.filter(date__range=given["period"].bounds) if given["period"] else rows
 
 
-def day_figures(actor: Actor, period: BillingPeriod) -> list[Figure]:
-    rows: QuerySet[Any] = queries.meter_days(actor).filter(date__range=period.bounds)
-    counts = dict(rows.order_by().values_list("status").annotate(Count("id")))
-    return [
-        Figure(
-            f"Meter-days {status}",
-            f"{counts.get(status, 0):,}",
-            period.title,
-            tone if counts.get(status) else "",
-            f"/meter-days/?period={period}&status={status.replace(' ', '+')}",
-        )
-        for status, tone in zip(queries.STATUSES, ("good", "", "warn"), strict=True)
-    ]
-
-
 def _days_of_one(actor: Actor, given: Mapping[str, Any]) -> QuerySet[MeterDay]:
     meter = one(queries.meters(actor), sein=given["sein"])
     return queries.meter_days(actor).filter(meter=meter, date__range=given["period"].bounds)
-
-
-def _trouble(actor: Actor, given: Mapping[str, Any]) -> Rows:
-    rows = queries.trouble_reports(actor)
-    return rows.filter(resolved_at__isnull=given["status"] == "open") if given["status"] else rows
 
 
 register(
@@ -140,7 +115,9 @@ METER_DAYS = register(
         filters={"sein": "meter__sein", "status": "status"},
         rows=_days,
         overview=lambda actor, given: Overview(
-            figures=day_figures(actor, given["period"]) if given["period"] else ()
+            figures=day_figures(actor, given["period"])
+            if given["period"] and actor.may("completeness.view")
+            else ()
         ),
         columns=[
             Column("sein", "SEIN", "code", "meter__sein", link=lambda day: day.meter.get_absolute_url()),
@@ -153,7 +130,12 @@ METER_DAYS = register(
             Column("status", "Status", "status", tones={"to approve": "busy"}),
             ID,
         ],
-        actions=[Action("Upload readings", "/imports/meter-data/"), Action("Approve", "/run/approve/")],
+        actions=[
+            Action("Upload readings", "/imports/meter-data/"),
+            Action("Approve", "/run/approve/", carries=["period", "sein"]),
+            Action("Upload diagnostics", "/imports/meter-diagnostics/"),
+            Action("Remembered layouts", "/mappings/"),
+        ],
         empty="No readings have been received for this billing period.",
     )
 )
@@ -162,7 +144,12 @@ INTERVAL_COLUMNS = [
     Column("interval_end", "Interval ending", "moment"),
     Column("kwh_del", "Delivered, kWh", "energy"),
     Column("kwh_rec", "Received, kWh", "energy"),
-    Column("quality", "Quality", "status", tones={"provider-estimate": "warn"}),
+    Column(
+        "quality",
+        "Quality",
+        "status",
+        tones={quality.label: "warn" for quality in Quality if quality > Quality.MEASURED},
+    ),
 ]
 
 register(
@@ -185,32 +172,45 @@ register(
     )
 )
 
-TROUBLE_REPORTS = register(
+register(
     Report(
-        name="trouble-reports",
-        title="Trouble reports",
-        description="Missing values, and orphan values whose meter is not registered (Retail Metering Manual "
-        "6.3.1). A report closes by itself when its cause is gone.",
-        right="trouble-reports.view",
-        form=TroubleArguments,
-        filters={"period": "period", "category": "category"},
-        search=["sein", "provider__code"],
-        rows=_trouble,
+        name="generating-units",
+        title="Generating units",
+        description="Units behind generating meters. A shared meter's flow is split by their output (WESM "
+        "Rules 3.13.6(h)).",
+        right="units.view",
+        rows=lambda actor, given: queries.generating_units(actor),
         columns=[
-            Column("id", "Number", "count"),
-            Column(
-                "sein", "SEIN", "code", link=lambda row: f"/meters/{row.meter_id}/" if row.meter_id else ""
-            ),
-            Column("category", "Category"),
-            Column("status", "Status", "status", compute=lambda report: report.status),
-            Column("dates", "Days", compute=lambda report: say_dates(report.open_dates or report.dates)),
-            Column("period", "Billing period", on_page=False),
-            Column("provider", "Provider", "code", "provider__code"),
-            Column("issued_at", "Issued", "moment"),
-            Column("resolved_at", "Resolved", "moment"),
+            Column("unit", "Unit", "code", "code"),
+            Column("generator", "Company", "code", "generator__code"),
+            Column("sein", "Meter", "code", "meter__sein"),
         ],
-        actions=[Action("Upload readings", "/imports/meter-data/")],
-        empty="No trouble has been reported.",
+        actions=[
+            Action("Add a unit", "/imports/generating-units/entry/"),
+            Action("Upload output", "/imports/unit-outputs/"),
+        ],
+        empty="No generating unit is registered.",
+    )
+)
+
+MAPPINGS = register(
+    Report(
+        name="mappings",
+        title="Remembered layouts",
+        description="How your meter files in other layouts are read. A file in an unknown layout leads to "
+        "the mapping page.",
+        right="meter-data.upload",
+        rows=lambda actor, given: queries.mappings(actor),
+        columns=[
+            ID,
+            Column("header", "Header", link=lambda mapping: f"/mappings/{mapping.pk}/"),
+            Column(
+                "options",
+                "Read as",
+                compute=lambda row: "; ".join(f"{name}: {value}" for name, value in row.options.items()),
+            ),
+        ],
+        empty="No layout is remembered.",
     )
 )
 

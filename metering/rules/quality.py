@@ -19,6 +19,22 @@ class Quality(IntEnum):
     MISSING = 0
     MEASURED = 1
     PROVIDER_ESTIMATE = 2
+    # The provider's own figures, entered in the portal.
+    CERTIFIED = 3
+    # Appendix D, part C.
+    INTERPOLATION = 4
+    BACKUP = 5
+    BACKUP_CORRECTED = 6
+    GRID_RATIO = 7
+    PHASE = 8
+    PREVIOUS_DAY = 9
+    LAST_WEEK = 10
+    THREE_WEEK_AVERAGE = 11
+    # Part B, which also has LAST_WEEK.
+    DAY_BEFORE = 12
+    DAY_BEFORE_AVERAGE = 13
+    BACKUP_UNCHECKED = 14
+    PREVIOUS_HOUR = 15
 
     @property
     def label(self) -> str:

@@ -109,7 +109,7 @@ register(
         name="registrations",
         title="Registrations",
         description="Who supplies each facility and when: on any day, as it was known on any other.",
-        right="customers.view",
+        right="registrations.view",
         form=RegistrationArguments,
         filters={
             "supplier": "supplier__code",

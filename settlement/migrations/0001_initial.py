@@ -10,6 +10,7 @@ class Migration(migrations.Migration):
 
     dependencies = [
         ("core", "0002_initial"),
+        ("metering", "0001_initial"),
         ("registry", "0002_initial"),
     ]
 
@@ -47,6 +48,23 @@ class Migration(migrations.Migration):
                 ("confirmed_at", models.DateTimeField(null=True)),
                 ("objection", models.TextField(blank=True)),
             ],
+        ),
+        migrations.CreateModel(
+            name="FacilityQuantity",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("kwh", models.BigIntegerField()),
+                ("days", models.SmallIntegerField()),
+                ("meter_days_lacking", models.IntegerField()),
+            ],
+            options={
+                "verbose_name_plural": "facility quantities",
+            },
         ),
         migrations.CreateModel(
             name="Price",
@@ -163,6 +181,8 @@ class Migration(migrations.Migration):
                 ("meter", models.BinaryField()),
                 ("version", models.BinaryField()),
                 ("counted_flow", models.BinaryField(null=True)),
+                ("injection_intervals", models.IntegerField(default=0)),
+                ("injection_kwh", models.BigIntegerField(default=0)),
             ],
         ),
         migrations.CreateModel(
@@ -180,6 +200,37 @@ class Migration(migrations.Migration):
             ],
             options={
                 "verbose_name_plural": "securities",
+            },
+        ),
+        migrations.CreateModel(
+            name="Statement",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("kwh", models.DecimalField(decimal_places=0, max_digits=30)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="UnitQuantity",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("versions", models.BinaryField()),
+                ("outputs", models.BinaryField()),
+                ("kwh", models.BigIntegerField(default=0)),
+                ("intervals", models.BinaryField(null=True)),
+                ("incomplete_intervals", models.IntegerField(default=0)),
+            ],
+            options={
+                "verbose_name_plural": "unit quantities",
             },
         ),
         pgtrigger.migrations.AddTrigger(
@@ -208,6 +259,38 @@ class Migration(migrations.Migration):
             name="seller",
             field=models.ForeignKey(
                 on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
+            ),
+        ),
+        migrations.AddField(
+            model_name="facilityquantity",
+            name="facility",
+            field=models.ForeignKey(
+                db_constraint=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="registry.facility",
+            ),
+        ),
+        migrations.AddField(
+            model_name="facilityquantity",
+            name="grid_point",
+            field=models.ForeignKey(
+                db_constraint=False,
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="registry.gridpoint",
+            ),
+        ),
+        migrations.AddField(
+            model_name="facilityquantity",
+            name="participant",
+            field=models.ForeignKey(
+                db_constraint=False,
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="core.organisation",
             ),
         ),
         migrations.AddConstraint(
@@ -252,6 +335,16 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddField(
+            model_name="facilityquantity",
+            name="run",
+            field=models.ForeignKey(
+                db_constraint=False,
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="+",
+                to="settlement.run",
+            ),
+        ),
+        migrations.AddField(
             model_name="runpoint",
             name="du",
             field=models.ForeignKey(
@@ -277,6 +370,50 @@ class Migration(migrations.Migration):
             name="participant",
             field=models.ForeignKey(
                 on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
+            ),
+        ),
+        migrations.AddField(
+            model_name="statement",
+            name="participant",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
+            ),
+        ),
+        migrations.AddField(
+            model_name="statement",
+            name="run",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="statements", to="settlement.run"
+            ),
+        ),
+        migrations.AddField(
+            model_name="unitquantity",
+            name="generator",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
+            ),
+        ),
+        migrations.AddField(
+            model_name="unitquantity",
+            name="meter",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="metering.meter"
+            ),
+        ),
+        migrations.AddField(
+            model_name="unitquantity",
+            name="run",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="unit_quantities",
+                to="settlement.run",
+            ),
+        ),
+        migrations.AddField(
+            model_name="unitquantity",
+            name="unit",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="metering.generatingunit"
             ),
         ),
         migrations.AddConstraint(
@@ -354,6 +491,20 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="facilityquantity",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen_with_its_run",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            IF EXISTS (SELECT FROM settlement_run WHERE id = OLD.run_id AND published_at IS NOT NULL) THEN\n                RAISE EXCEPTION 'A published settlement run never changes.';\n            END IF;\n            RETURN COALESCE(NEW, OLD);\n        ",
+                    hash="e6ff81dc1b80a4f4a08c9fef46ad9c27f1e34ad7",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_with_its_run_f560c",
+                    table="settlement_facilityquantity",
+                    when="BEFORE",
+                ),
+            ),
+        ),
         migrations.AddConstraint(
             model_name="runpoint",
             constraint=models.UniqueConstraint(fields=("run", "grid_point"), name="one_run_point"),
@@ -386,6 +537,38 @@ class Migration(migrations.Migration):
                     operation="DELETE",
                     pgid="pgtrigger_never_deleted_304bd",
                     table="settlement_security",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="statement",
+            constraint=models.UniqueConstraint(fields=("run", "participant"), name="one_statement"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="statement",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen_with_its_run",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            IF EXISTS (SELECT FROM settlement_run WHERE id = OLD.run_id AND published_at IS NOT NULL) THEN\n                RAISE EXCEPTION 'A published settlement run never changes.';\n            END IF;\n            RETURN COALESCE(NEW, OLD);\n        ",
+                    hash="ce9280c9aed3dfa216c0d1303a5194465c1bbc18",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_with_its_run_5a092",
+                    table="settlement_statement",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="unitquantity",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen_with_its_run",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            IF EXISTS (SELECT FROM settlement_run WHERE id = OLD.run_id AND published_at IS NOT NULL) THEN\n                RAISE EXCEPTION 'A published settlement run never changes.';\n            END IF;\n            RETURN COALESCE(NEW, OLD);\n        ",
+                    hash="66e6dabceaa3ea696439149f53758e511985aae4",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_with_its_run_35d54",
+                    table="settlement_unitquantity",
                     when="BEFORE",
                 ),
             ),

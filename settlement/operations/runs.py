@@ -1,31 +1,30 @@
 """A settlement run in three steps: plan, settle each grid point, then check and publish."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from datetime import datetime
 
 import numpy as np
 from django.db import transaction
 
-from core import audit
+from core import audit, notices
 from core.access import Actor
+from core.bulk import copy_rows
 from core.jobs.outcome import Outcome
 from core.market_time import BillingPeriod, end_of, say_date
 from core.models import Job
 from core.packing import Integers, pack, unpack
 from core.refusals import Finding, Level, Offer, Refusal, counted
 from core.rulebook import Rulebook
+from core.units import kwh, plain
 from metering.operations.approval import late_deliveries
-from metering.versions import energy_of, lock_meters_and_registry
+from metering.operations.replies import raise_flow
+from metering.versions import lock_meters_and_registry
 from registry.models import GridPoint
-from settlement import basis
-from settlement.models import Quantity, Run, RunPoint
-from settlement.rules.gesq import NO_VERSION, Basis, Energy, Share, settle_point
+from settlement import basis, computing
+from settlement.models import FacilityQuantity, Quantity, Run, RunPoint, Statement
+from settlement.operations import timetable, units
 
 CUTOFF_CLAUSE = "Retail Metering Manual 7.4.2.2"
-VERSIONS_AT_ONCE = 4000
-# Half of what 64 bits hold, in micro-kWh: some fifty years of the country's consumption.
-MOST_ENERGY = 2.0**62
 
 
 class NotApproved(Refusal):
@@ -42,7 +41,14 @@ class OutOfBalance(Refusal):
 
 @transaction.atomic
 def plan_run(
-    *, actor: Actor, job: Job, period: BillingPeriod, kind: str, allow_incomplete: bool = False, now: datetime
+    *,
+    actor: Actor,
+    job: Job,
+    period: BillingPeriod,
+    kind: str,
+    allow_incomplete: bool = False,
+    allow_late: bool = False,
+    now: datetime,
 ) -> Run:
     """Record what the run rests on, so that later changes cannot reach it."""
     actor.require("settlement.run")
@@ -50,7 +56,10 @@ def plan_run(
     rulebook, earlier = Rulebook.load(), Run.objects.filter(period=str(period))
     _check_turn(period, kind, earlier.filter(kind=Run.Kind.FINAL).exists(), rulebook, now)
     is_final = kind == Run.Kind.FINAL
-    gathered = basis.gather(period, not_from=late_deliveries(period, rulebook) if is_final else ())
+    approved = basis.usable(
+        period, late=late_deliveries(period, rulebook) if is_final else (), allow_late=allow_late
+    )
+    gathered = basis.gather(period, approved)
     if not gathered.points:
         raise CannotSettle("No grid point is registered, so there is nothing to settle.")
     if unplaced := gathered.without_grid_point():
@@ -68,7 +77,8 @@ def plan_run(
         number=earlier.count() + 1,
         kind=kind,
         job=job,
-        parameters={"metering.conversion": rulebook.on(period.last_date).choice("metering.conversion")},
+        parameters={"metering.conversion": rulebook.on(period.last_date).choice("metering.conversion")}
+        | ({"late_data_where_none_came_in_time": "yes"} if allow_late and is_final else {}),
         basis_at=now,
     )
     RunPoint.objects.bulk_create(
@@ -81,6 +91,7 @@ def plan_run(
         )
         for point in GridPoint.objects.filter(pk__in=gathered.points)
     )
+    units.plan(run, approved)
     return run
 
 
@@ -104,6 +115,10 @@ def _not_approved(period: BillingPeriod, kind: str, gaps: list[Finding], count: 
         offers = [Offer("Go on, and mark the figures incomplete", {"allow_incomplete": True})]
     elif kind == Run.Kind.FINAL:
         remedy = f"A final run uses only data received by the cut-off; later data goes to a revision ({CUTOFF_CLAUSE})."
+        remedy += (
+            " Have the provider certify figures, or use late data where none came in time (--allow-late)."
+        )
+        offers = [Offer("Use late data where none came in time", {"allow_late": True})]
     return NotApproved(
         f"{period.title} cannot be settled: {counted(count, 'meter-day')} not approved.",
         clause="Retail Metering Manual 6.8",
@@ -113,33 +128,9 @@ def _not_approved(period: BillingPeriod, kind: str, gaps: list[Finding], count: 
     )
 
 
-def energy_in(rests_on: Basis) -> Iterator[Energy]:
-    ids, total = np.sort(rests_on.version[rests_on.version != NO_VERSION]), 0.0
-    for start in range(0, len(ids), VERSIONS_AT_ONCE):
-        for energy in energy_of(ids[start : start + VERSIONS_AT_ONCE]):
-            total += sum(matrix.sum(axis=1).sum(dtype=float) for matrix in energy[1:])
-            if total > MOST_ENERGY:
-                raise CannotSettle(
-                    "A grid point's readings are too large to be real.", remedy="Check their unit."
-                )
-            yield energy
-
-
-def compute(point: RunPoint) -> tuple[dict[int, Share], Integers]:
-    """From the point's recorded basis alone."""
-    rests_on = basis.basis_of(point)
-    return settle_point(
-        rests_on,
-        energy_in(rests_on),
-        days=len(point.run.billing_period.dates),
-        utility=point.du_id,
-        has_embedded_generation=point.has_embedded_generation,
-    )
-
-
 @transaction.atomic
 def settle_grid_point(*, point: RunPoint) -> None:
-    (shares, counted_flow), dates = compute(point), point.run.billing_period.dates
+    result, dates = computing.compute(point), point.run.billing_period.dates
     Quantity.objects.bulk_create(
         Quantity(
             run=point.run,
@@ -151,10 +142,55 @@ def settle_grid_point(*, point: RunPoint) -> None:
             incomplete_dates=[dates[day] for day in np.flatnonzero(share.is_incomplete)],
             negative_intervals=share.negative_intervals,
         )
-        for participant, share in shares.items()
+        for participant, share in result.shares.items()
     )
-    point.counted_flow = pack(counted_flow.ravel())
-    point.save(update_fields=["counted_flow"])
+    copy_rows(
+        FacilityQuantity,
+        len(result.facilities["kwh"]),
+        {"run": point.run_id, "grid_point": point.grid_point_id, **result.facilities},
+    )
+    against = result.grid_flow[result.grid_flow != result.counted_flow]
+    point.counted_flow, point.injection_intervals, point.injection_kwh = (
+        pack(result.counted_flow.ravel()),
+        len(against),
+        -int(against.sum()),
+    )
+    point.save(update_fields=["counted_flow", "injection_intervals", "injection_kwh"])
+
+
+def _tell(run: Run, now: datetime) -> None:
+    totals: dict[int, int] = defaultdict(int)
+    for participant, micro in (
+        *run.quantities.values_list("participant", "kwh"),
+        *run.unit_quantities.values_list("generator", "kwh"),
+    ):
+        totals[participant] += micro
+    Statement.objects.bulk_create(
+        Statement(run=run, participant_id=pk, kwh=micro) for pk, micro in sorted(totals.items())
+    )
+    drafts = []
+    for statement in run.statements.select_related("participant"):
+        drafts += notices.drafts(
+            to=[statement.participant],
+            right="statements.view",
+            kind="settlement.published",
+            subject=statement,
+            title=f"Your statement for {run}",
+            body=f"Your gross energy settlement quantity is {plain(kwh(statement.kwh))} kWh.",
+            data={"period": run.period, "run": run.number, "kind": run.kind},
+            now=now,
+        )
+    notices.issue(drafts)
+    for point in run.points.filter(injection_intervals__gt=0).select_related("grid_point__meter"):
+        raise_flow(
+            meter=point.grid_point.meter,
+            period=run.billing_period,
+            intervals=point.injection_intervals,
+            micro=point.injection_kwh,
+            now=now,
+        )
+    units.raise_drawing(run, now)
+    timetable.note_published(run, now)
 
 
 @transaction.atomic
@@ -163,6 +199,7 @@ def publish_run(*, actor: Actor, run: Run, now: datetime) -> Outcome:
     points = _check_balance(run)
     run.published_at = now
     run.save(update_fields=["published_at"])
+    _tell(run, now)
 
     quantities = run.quantities.select_related("participant", "grid_point").defer("intervals").order_by("id")
     findings = [

@@ -1,18 +1,18 @@
 """The pages of a run and of one participant's quantities at a grid point."""
 
 from typing import Any
-from urllib.parse import urlencode
 
 from core.access import Actor
 from core.catalogue import register
 from core.detail import Facts, Record, Section
-from core.listing import Action, Column, in_full
+from core.listing import Action, Column, in_full, query_link
 from core.market_time import DISPATCH_INTERVALS
 from core.packing import unpack
-from settlement import queries
+from settlement import explaining, queries
 from settlement.models import Quantity
 from settlement.overviews import quantities_overview
 from settlement.reports.quantities import CHANGES, RUNS, TOTALS
+from settlement.reports.working import FACILITY_QUANTITIES
 
 register(
     Record(
@@ -38,7 +38,7 @@ register(
                 name="changes",
                 title="Changes from the run before",
                 columns=CHANGES.columns,
-                rows=queries.changes,
+                rows=lambda actor, run: explaining.changes(queries.quantities(actor), run),
                 more=lambda run: f"/gesq-changes/?period={run.period}&run={run.number}",
             ),
         ],
@@ -49,7 +49,12 @@ register(
 def _days(actor: Actor, row: Quantity) -> list[dict[str, Any]]:
     totals = unpack(row.intervals).reshape(-1, DISPATCH_INTERVALS).sum(axis=1).tolist()
     return [
-        {"date": day, "kwh": kwh, "status": "incomplete" if day in row.incomplete_dates else None}
+        {
+            "date": day,
+            "kwh": kwh,
+            "quantity": row.pk,
+            "status": "incomplete" if day in row.incomplete_dates else None,
+        }
         for day, kwh in zip(row.run.billing_period.dates, totals, strict=True)
     ]
 
@@ -61,7 +66,10 @@ def _intervals_link(actor: Actor, row: Quantity) -> list[Action]:
         "participant": row.participant,
         "grid_sein": row.grid_point,
     }
-    return [Action("Five-minute quantities", f"/gesq/?{urlencode(query)}")]
+    return [
+        Action("Five-minute quantities", query_link("/gesq/", **query)),
+        Action("Every meter-day behind it", query_link("/gesq-basis/", quantity=row.pk)),
+    ]
 
 
 register(
@@ -74,15 +82,30 @@ register(
         facts=[Facts("Total", TOTALS.columns[:-1])],
         sections=[
             Section(
+                name="facilities",
+                title="Facilities",
+                columns=FACILITY_QUANTITIES.columns,
+                rows=lambda actor, row: queries.facility_quantities(actor).filter(
+                    run=row.run, grid_point=row.grid_point, participant=row.participant
+                ),
+            ),
+            Section(
                 name="days",
                 title="Trading days",
                 columns=[
                     Column("date", "Date", "date"),
-                    Column("kwh", "kWh", "energy"),
+                    Column(
+                        "kwh",
+                        "kWh",
+                        "energy",
+                        link=lambda row: query_link(
+                            "/gesq-basis/", quantity=row["quantity"], date=row["date"]
+                        ),
+                    ),
                     Column("status", "Flag", "status"),
                 ],
                 rows=_days,
-            )
+            ),
         ],
     )
 )

@@ -1,7 +1,8 @@
 """The lists of runs and quantities."""
 
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import date, datetime
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
@@ -10,13 +11,14 @@ from core.access import Actor
 from core.catalogue import register
 from core.charts import Overview
 from core.forms import CodeField, CountField, Form, PeriodArguments, PeriodField
-from core.listing import ID, Action, Column, Expanded, Report, Rows
-from core.market_time import DISPATCH_INTERVALS, interval_end, say_dates
+from core.listing import ID, Action, Column, Expanded, Report, Rows, query_link
+from core.market_time import DISPATCH_INTERVALS, BillingPeriod, interval_end, say_dates, write_moment
 from core.packing import unpack
-from settlement import queries
+from settlement import explaining, queries
 from settlement.models import Quantity, Run
 from settlement.overviews import quantities_overview
 
+RUN_KINDS = {"preliminary": "busy", "final": "good", "revision": "warn"}
 NOT_SETTLED = "This billing period has not been settled, or has no quantities of yours."
 
 
@@ -50,6 +52,7 @@ class IntervalRow(NamedTuple):
     interval_end: datetime
     kwh: int
     incomplete: bool
+    quantity: int
 
 
 def _quantities(actor: Actor, given: Mapping[str, Any]) -> QuerySet[Quantity]:
@@ -62,20 +65,25 @@ def _overview(actor: Actor, given: Mapping[str, Any]) -> Overview:
     return quantities_overview(list(_quantities(actor, given)))
 
 
-def _intervals(actor: Actor, given: Mapping[str, Any]) -> Rows:
-    ends = [(day, interval_end(day, at)) for day in given["period"].dates for at in range(DISPATCH_INTERVALS)]
+@lru_cache(maxsize=4)
+def interval_ends(period: BillingPeriod) -> list[tuple[date, datetime]]:
+    return [(day, interval_end(day, at)) for day in period.dates for at in range(DISPATCH_INTERVALS)]
+
+
+def in_intervals(quantities: QuerySet[Quantity], period: BillingPeriod) -> Rows:
+    ends = interval_ends(period)
 
     def expand(row: Quantity) -> list[IntervalRow]:
         code, sein, incomplete = row.participant.code, row.grid_point.sein, set(row.incomplete_dates)
         values = zip(ends, unpack(row.intervals).tolist(), strict=True)
-        return [IntervalRow(code, sein, end, kwh, day in incomplete) for (day, end), kwh in values]
+        return [IntervalRow(code, sein, end, kwh, day in incomplete, row.pk) for (day, end), kwh in values]
 
-    return Expanded(_quantities(actor, given), len(ends), expand)
+    return Expanded(quantities, len(ends), expand)
 
 
 def _changes(actor: Actor, given: Mapping[str, Any]) -> Rows:
     run = queries.chosen_run(actor, given["period"], given["run"])
-    return queries.changes(actor, run) if run else []
+    return explaining.changes(queries.quantities(actor), run) if run else []
 
 
 def _flags(row: Quantity) -> str:
@@ -118,21 +126,28 @@ TOTALS = register(
     )
 )
 
-register(
+INTERVALS = register(
     Report(
         name="gesq",
         title="Five-minute quantities",
         description="Gross energy settlement quantities in each dispatch interval, which is named by its end.",
         right="quantities.view",
         form=QuantityArguments,
-        rows=_intervals,
+        rows=lambda actor, given: in_intervals(_quantities(actor, given), given["period"]),
         overview=_overview,
         is_sortable=False,
         columns=[
             Column("participant", "Participant", "code"),
             Column("grid_sein", "Grid point", "code"),
             Column("interval_end", "Interval ending", "moment"),
-            Column("kwh", "kWh", "energy"),
+            Column(
+                "kwh",
+                "kWh",
+                "energy",
+                link=lambda row: query_link(
+                    "/gesq-basis/", quantity=row.quantity, interval_end=write_moment(row.interval_end)
+                ),
+            ),
             Column("incomplete", "Incomplete", "yes-no"),
         ],
         empty=NOT_SETTLED,
@@ -153,6 +168,17 @@ CHANGES = register(
             Column("kwh_before", "Before, kWh", "energy"),
             Column("kwh", "Now, kWh", "energy"),
             Column("kwh_change", "Change, kWh", "energy"),
+            Column(
+                "why",
+                "Why",
+                link=lambda row: query_link(
+                    "/gesq-causes/",
+                    period=row.run.period,
+                    run=row.run.number,
+                    participant=row.participant,
+                    grid_sein=row.grid_sein,
+                ),
+            ),
         ],
         empty="No total differs from the run before, or the period has had fewer than two runs.",
     )
@@ -171,9 +197,7 @@ RUNS = register(
             ID,
             Column("period", "Billing period", link=Run.get_absolute_url),
             Column("number", "Run", "count"),
-            Column(
-                "kind", "Kind", "status", tones={"preliminary": "busy", "final": "good", "revision": "warn"}
-            ),
+            Column("kind", "Kind", "status", tones=RUN_KINDS),
             Column("basis_at", "Data as at", "moment"),
             Column("published_at", "Published", "moment"),
             Column(
@@ -184,7 +208,10 @@ RUNS = register(
                 tones={"for revision": "warn"},
             ),
         ],
-        actions=[Action("Settle a period", "/run/settle/")],
+        actions=[
+            Action("Settle a period", "/run/settle/", carries=["period"]),
+            Action("Verify", "/run/verify/", carries=["period"]),
+        ],
         empty="No period has been settled.",
     )
 )

@@ -37,7 +37,7 @@ class Basis:
     meter: Integers
     version: Integers
 
-    def rows(self, chosen: np.ndarray) -> "Basis":
+    def rows(self, chosen: np.ndarray | slice) -> "Basis":
         return Basis(**{name: values[chosen] for name, values in vars(self).items()})
 
 
@@ -67,8 +67,8 @@ def net_flows(basis: Basis, groups: Integers, size: int, energy: Iterable[Energy
 
 def settle_point(
     basis: Basis, energy: Iterable[Energy], *, days: int, utility: int, has_embedded_generation: bool
-) -> tuple[dict[int, Share], Integers]:
-    """Each participant's share, and the grid meter's counted flow, to which they add up."""
+) -> tuple[dict[int, Share], Integers, Integers]:
+    """Each participant's share, the grid meter's net flow, and its counted flow, to which the shares add up."""
     # The grid meter sorts first, as participant 0.
     owners, owner = np.unique(
         np.where(basis.capacity == Capacity.UTILITY, 0, basis.participant), return_inverse=True
@@ -94,4 +94,4 @@ def settle_point(
     own.is_incomplete = np.asarray(has_gap.any(axis=0))
     own.capacities.add(Capacity.UTILITY)
     own.negative_intervals = int((remainder[~own.is_incomplete] < 0).sum())
-    return shares, counted
+    return shares, flows[0], counted

@@ -185,6 +185,15 @@ def _ask(request: SwitchRequest, actor: Actor, now: datetime, *, again: bool) ->
     return asked
 
 
+def has_someone_to_ask(request: SwitchRequest) -> bool:
+    wanted = preflight.wanted_attestations(request)
+    return any(
+        wanted[row.kind][0]
+        and (row.status in ("needed", "refused") or row.party not in (wanted[row.kind][0], None))
+        for row in request.attestations.filter(is_current=True).select_related("party")
+    )
+
+
 @transaction.atomic
 def ask_again(*, actor: Actor, request: SwitchRequest, now: datetime) -> Outcome:
     return Outcome(

@@ -9,7 +9,7 @@ from core.detail import Facts, Record, Section
 from core.forms import CodeField, DateField, Flag, Form, LongTextField, ReasonForm, TextField, YesNoField
 from core.listing import in_full
 from core.sections import CHANGE_LOG, ITS_DEADLINES
-from metering.imports import interval_field
+from metering.imports.readings import interval_field
 from registry.records.facilities import FACILITY
 from switching import parties, queries
 from switching.operations import relocation

@@ -211,7 +211,9 @@ for act in (
         label="Ask again",
         description="Ask each party that refused, or that has not been asked.",
         operation=drafts.ask_again,
-        offered=_supplier_can(Event.FILE),
+        offered=lambda actor, request: (
+            _supplier_can(Event.FILE)(actor, request) and drafts.has_someone_to_ask(request)
+        ),
     ),
     _about(
         name="sign",

@@ -171,11 +171,11 @@ def _links(actor: Actor, request: SwitchRequest) -> Sequence[Action]:
                 if row.kind == Shortcoming.Kind.METERING
                 else "/imports/customers/entry/"
             )
-            links.append(Action(row.deadline.task, query_link(page, **account)))
+            links.append(Action(row.deadline.task, query_link(page, **account), "primary"))
         elif is_owed:
-            links.append(Action(row.deadline.task, f"{row.get_absolute_url()}rectify/"))
+            links.append(Action(row.deadline.task, f"{row.get_absolute_url()}rectify/", "primary"))
         elif row.review and actor.is_staff:
-            links.append(Action(row.review.task, row.get_absolute_url()))
+            links.append(Action(row.review.task, row.get_absolute_url(), "primary"))
     return links
 
 

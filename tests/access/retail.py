@@ -109,7 +109,35 @@ ROLES = {
     "meter-days/": f"{TRADERS} {PROVIDERS}",
     "readings/": f"{TRADERS} {PROVIDERS}",
     "imports/meter-data/": PROVIDERS,
-    "trouble-reports/": PROVIDERS,
+    "trouble-reports/": f"{TRADERS} {PROVIDERS}",
+    **acts("trouble-reports", "reply certify", "DU RMSP SO"),
+    **acts("trouble-reports", "close", "CRB"),
+    **acts("trouble-reports", "dispute", f"DU {SUPPLIERS} CC"),
+    "flow-queries/": f"{PROVIDERS} GEN",
+    **acts("flow-queries", "answer", "DU RMSP SO"),
+    **acts("meters", "replace", PROVIDERS),
+    **acts("jobs", "map-columns", PROVIDERS),
+    **acts("mappings", "forget", PROVIDERS),
+    **dict.fromkeys(
+        ["completeness/", "meter-checks/", "mappings/", "estimate-proposals/", "estimates/accept/"], PROVIDERS
+    ),
+    **dict.fromkeys(
+        ["imports/meter-diagnostics/", "imports/phase-data/", "run/validate/", "run/estimate/"], PROVIDERS
+    ),
+    "estimates/": f"{TRADERS} {PROVIDERS}",
+    "estimates/standing-authority/": "DU RMSP SO",
+    "generating-units/": "CRB GEN SO",
+    "imports/generating-units/": "CRB",
+    "imports/unit-outputs/": "CRB SO",
+    "ratings/": ALL,
+    "ratings/satisfaction/": f"{SUPPLIERS} CC",
+    "satisfaction-sheets/": "GOV",
+    "run/rate/": "GOV",
+    "run/verify/": "CRB",
+    "statements/": f"{TRADERS} GEN",
+    **acts("statements", "pdf xlsx", f"{TRADERS} GEN"),
+    **dict.fromkeys(["facility-quantities/", "gesq-basis/", "gesq-causes/", "spot-positions/"], TRADERS),
+    **dict.fromkeys(["unit-quantities/", "unit-gesq/"], "CRB GEN"),
     "run/approve/": "CRB",
     "run/settle/": "CRB",
     "contracts/": f"{TRADERS} GEN",
@@ -134,6 +162,9 @@ SHARED = {
     "participants": ALL,
     "grid-points": ALL,
     "runs": ALL,
+    "ratings": ALL,
+    "satisfaction-sheets": "GOV",
+    "generating-units": "SO",
     "licences": ALL,
     "registered-installations": ALL,
     "customers": "ERC",
@@ -143,4 +174,4 @@ SHARED = {
 }
 
 # For a report that needs an argument for which its page has no initial value.
-NEEDED = {"sein": "R3MISLAMALL01"}
+NEEDED = {"sein": "R3MISLAMALL01", "start": "2026-01-05 10:00", "end": "2026-01-05 11:00", "quantity": "1"}

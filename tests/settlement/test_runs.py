@@ -4,8 +4,8 @@ import pytest
 from django.db import DatabaseError, transaction
 
 from core.models import JobPart
+from settlement import computing
 from settlement.models import Quantity, Run
-from settlement.operations import runs
 from tests.market import (
     JUNE,
     api,
@@ -173,12 +173,12 @@ def test_a_final_run_uses_the_data_received_by_the_cutoff_and_a_revision_the_res
 
 def test_a_run_that_is_out_of_balance_is_not_published(monkeypatch):
     def one_millionth_out(point):
-        shares, counted = compute(point)
-        shares[point.du_id].intervals[3, 7] += 1
-        return shares, counted
+        result = compute(point)
+        result.shares[point.du_id].intervals[3, 7] += 1
+        return result
 
-    compute = runs.compute
-    monkeypatch.setattr(runs, "compute", one_millionth_out)
+    compute = computing.compute
+    monkeypatch.setattr(computing, "compute", one_millionth_out)
     receive()
     assert "out of balance" in run("settle", expect="refused").summary
     assert (Run.objects.count(), Quantity.objects.count(), JobPart.objects.count()) == (0, 0, 1)

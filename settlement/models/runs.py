@@ -6,8 +6,8 @@ from django.db import models
 
 from core.market_time import BillingPeriod
 from core.models import Job, Organisation
-from core.models.triggers import append_only, never_deleted
-from registry.models import GridPoint
+from metering.models import GeneratingUnit, Meter
+from registry.models import Facility, GridPoint
 
 
 def frozen_with_its_run() -> pgtrigger.Trigger:
@@ -78,6 +78,9 @@ class RunPoint(models.Model):
     version = models.BinaryField()
     # The grid meter's flow as it counts, in each dispatch interval of the period.
     counted_flow = models.BinaryField(null=True)
+    # The injection that did not count.
+    injection_intervals = models.IntegerField(default=0)
+    injection_kwh = models.BigIntegerField(default=0)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["run", "grid_point"], name="one_run_point")]
@@ -116,66 +119,69 @@ class Quantity(models.Model):
         return f"/gesq-totals/{self.pk}/"
 
 
-class Price(models.Model):
-    """A published regional price, in PHP/MWh."""
+class FacilityQuantity(models.Model):
+    """A facility's part of a participant's quantity."""
 
-    class Commodity(models.TextChoices):
-        ENERGY = "En", "Energy"
-        REGULATING_UP = "Ru", "Regulating up"
-        REGULATING_DOWN = "Rd", "Regulating down"
-        CONTINGENCY = "Fr", "Contingency"
-        DISPATCHABLE = "Dr", "Dispatchable"
-
-    interval_end = models.DateTimeField()
-    # As the market's files spell it, such as CLUZ.
-    region = models.CharField(max_length=32)
-    commodity = models.CharField(max_length=2, choices=Commodity)
-    price = models.DecimalField(max_digits=20, decimal_places=10)
-
-    class Meta:
-        constraints = [
-            models.UniqueConstraint(fields=["interval_end", "region", "commodity"], name="one_price")
-        ]
-
-    def __str__(self) -> str:
-        return f"{self.commodity} in {self.region} at {self.interval_end}"
-
-
-class Declaration(models.Model):
-    """One version of a generation company's bilateral contract quantities for a buyer and a trading day."""
-
-    seller = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
-    buyer = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
-    selling_node = models.CharField(max_length=64)
-    reference_node = models.CharField(max_length=64)
-    date = models.DateField()
-    version = models.IntegerField()
-    # Micro-kWh: the total, and each dispatch interval in the format of core.packing.
+    # Written with COPY, like meter-days.
+    run = models.ForeignKey(Run, models.CASCADE, related_name="+", db_constraint=False)
+    facility = models.ForeignKey(Facility, models.PROTECT, related_name="+", db_constraint=False)
+    grid_point = models.ForeignKey(
+        GridPoint, models.PROTECT, related_name="+", db_constraint=False, db_index=False
+    )
+    participant = models.ForeignKey(
+        Organisation, models.PROTECT, related_name="+", db_constraint=False, db_index=False
+    )
     kwh = models.BigIntegerField()
-    intervals = models.BinaryField()
-    reason = models.TextField(blank=True)
-    declared_at = models.DateTimeField()
-    confirmed_at = models.DateTimeField(null=True)
-    # The buyer's reason, where it would not confirm.
-    objection = models.TextField(blank=True)
+    days = models.SmallIntegerField()
+    meter_days_lacking = models.IntegerField()
 
     class Meta:
-        constraints = [
-            models.UniqueConstraint(
-                fields=["date", "seller", "buyer", "selling_node", "reference_node", "version"],
-                name="one_declaration",
-            )
-        ]
-        triggers = [
-            never_deleted(),
-            pgtrigger.ReadOnly(name="as_declared", exclude=["confirmed_at", "objection"]),
-        ]
+        verbose_name_plural = "facility quantities"
+        triggers = [frozen_with_its_run()]
 
     def __str__(self) -> str:
-        return f"{self.seller} to {self.buyer} on {self.date}"
+        return f"{self.facility} in {self.run}"
+
+
+class UnitQuantity(models.Model):
+    """A generating unit's share of its meter's net flow, which is negative when it generates."""
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="unit_quantities")
+    unit = models.ForeignKey(GeneratingUnit, models.PROTECT, related_name="+")
+    generator = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    meter = models.ForeignKey(Meter, models.PROTECT, related_name="+")
+    # For each day, packed: the id of the meter-day and of the unit-day that it rests on, or 0.
+    versions = models.BinaryField()
+    outputs = models.BinaryField()
+    kwh = models.BigIntegerField(default=0)
+    intervals = models.BinaryField(null=True)
+    # Those that lack the meter's value, or an output that the split needs.
+    incomplete_intervals = models.IntegerField(default=0)
+
+    class Meta:
+        verbose_name_plural = "unit quantities"
+        triggers = [frozen_with_its_run()]
+
+    def __str__(self) -> str:
+        return f"{self.unit} in {self.run}"
+
+
+class Statement(models.Model):
+    """A participant's part of a run. Its PDF and workbook are made from the run, and so never change either."""
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="statements")
+    participant = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    kwh = models.DecimalField(max_digits=30, decimal_places=0)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["run", "participant"], name="one_statement")]
+        triggers = [frozen_with_its_run()]
+
+    def __str__(self) -> str:
+        return f"Statement for {self.participant}: {self.run}"
 
     def get_absolute_url(self) -> str:
-        return f"/contracts/{self.pk}/"
+        return f"/statements/{self.pk}/"
 
 
 class RevisionMark(models.Model):
@@ -189,33 +195,3 @@ class RevisionMark(models.Model):
 
     def __str__(self) -> str:
         return f"{self.period}: {self.reason}"
-
-
-class AveragePrice(models.Model):
-    """Staff's figure for the twelve billing periods before one, in PHP/MWh. The newest holds."""
-
-    period = models.CharField(max_length=7)
-    price = models.DecimalField(max_digits=18, decimal_places=6)
-
-    class Meta:
-        triggers = [append_only()]
-
-    def __str__(self) -> str:
-        return f"average price before {self.period}"
-
-
-class Security(models.Model):
-    """Prudential security that a participant posted, or got back if negative."""
-
-    participant = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
-    reference = models.CharField(max_length=200)
-    date = models.DateField()
-    php = models.DecimalField(max_digits=18, decimal_places=2)
-
-    class Meta:
-        verbose_name_plural = "securities"
-        constraints = [models.UniqueConstraint(fields=["participant", "reference"], name="one_security")]
-        triggers = [never_deleted()]
-
-    def __str__(self) -> str:
-        return f"{self.participant} {self.reference}"

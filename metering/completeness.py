@@ -1,0 +1,48 @@
+"""Which days settlement needs of each meter, and which of them it has. Bit 0 is the period's first day."""
+
+from typing import Any
+
+from django.db.models import F, FilteredRelation, Func, IntegerField, Q, QuerySet
+from django.db.models.expressions import RawSQL
+from django.db.models.functions import Coalesce
+
+from core.market_time import BillingPeriod
+from metering.models import Meter
+
+# A grid meter on every day; a main meter while in service, on the days that its facility has a supplier or is a member.
+_NEEDED = """
+CASE WHEN metering_meter.grid_point_id IS NOT NULL THEN %s WHEN metering_meter.backs_up_id IS NOT NULL THEN 0 ELSE (
+    SELECT coalesce(bit_or((2::bigint << last) - (1::bigint << first)), 0)::int FROM (
+        SELECT greatest(start_date, metering_meter.start_date, %s) - %s AS first,
+            least(end_date, metering_meter.end_date, %s) - %s AS last
+        FROM registry_supplyperiod WHERE facility_id = metering_meter.facility_id AND known_until IS NULL
+    ) days WHERE first <= last
+) END
+"""
+
+
+def bits_in(mask: Any) -> Func:
+    return Func(mask, template="bit_count((%(expressions)s)::bit(32))::int", output_field=IntegerField())
+
+
+def with_days(meters: QuerySet[Meter], period: BillingPeriod, *, days: int | None = None) -> QuerySet[Any]:
+    """Adds `needed`, the masks of MeterPeriod, and `blocking`. With `days`, only so many count as needed."""
+    first, count = period.first_date, len(period.dates) if days is None else days
+    last = period.dates[max(count, 1) - 1]
+    rows = meters.annotate(summary=FilteredRelation("periods", condition=Q(periods__first_date=first)))
+    masks = {
+        name: Coalesce(F(f"summary__{name}"), 0) for name in ("present", "complete", "approved", "usable")
+    }
+    needed = RawSQL(_NEEDED, [2**count - 1, first, first, last, first], IntegerField()).bitand(2**count - 1)
+    return rows.annotate(needed=needed, **masks).annotate(
+        blocking=bits_in(F("needed").bitand(-1 - F("usable")))
+    )
+
+
+def day_letters(meter: Any, period: BillingPeriod) -> str:
+    """A approved, W waiting for approval, G has gaps, N nothing received; a dot where nothing is needed or has come."""
+    letters = []
+    for bit in (1 << at for at in range(len(period.dates))):
+        masks = (("A", meter.approved), ("W", meter.complete), ("G", meter.present), ("N", meter.needed))
+        letters.append(next((letter for letter, mask in masks if mask & bit), "."))
+    return "".join(letters)

@@ -1,0 +1,34 @@
+from metering.models.inputs import Diagnostic, GeneratingUnit, PhaseReading, UnitDay
+from metering.models.meters import INTERVALS, Installation, Meter, MeterChange
+from metering.models.readings import Approval, ColumnMapping, Delivery, MeterDay, MeterPeriod, Orphan
+from metering.models.trouble import (
+    FlowQuery,
+    Rating,
+    SatisfactionSheet,
+    SilenceCheck,
+    StandingAuthority,
+    TroubleReport,
+)
+
+__all__ = [
+    "INTERVALS",
+    "Approval",
+    "ColumnMapping",
+    "Delivery",
+    "Diagnostic",
+    "FlowQuery",
+    "GeneratingUnit",
+    "Installation",
+    "Meter",
+    "MeterChange",
+    "MeterDay",
+    "MeterPeriod",
+    "Orphan",
+    "PhaseReading",
+    "Rating",
+    "SatisfactionSheet",
+    "SilenceCheck",
+    "StandingAuthority",
+    "TroubleReport",
+    "UnitDay",
+]

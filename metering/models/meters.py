@@ -1,0 +1,130 @@
+"""Meters, and applications to register them."""
+
+from datetime import date
+
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+
+from core.models import Organisation, Upload
+from core.models.triggers import append_only, never_deleted
+from registry.models import Facility, GridPoint
+
+INTERVALS = (5, 15, 30, 60)
+
+
+class Meter(models.Model):
+    """A facility's main or backup meter, a grid point's meter, or that of a site on the transmission grid."""
+
+    sein = models.CharField(max_length=32, unique=True)
+    facility = models.ForeignKey(Facility, models.PROTECT, null=True, related_name="meters")
+    grid_point = models.OneToOneField(GridPoint, models.PROTECT, null=True, related_name="meter")
+    # For a site that belongs to no utility.
+    owner = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="+")
+    rmsp = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    serial_number = models.CharField(max_length=64, blank=True)
+    interval_minutes = models.SmallIntegerField()
+    backs_up = models.ForeignKey("self", models.PROTECT, null=True, related_name="backups")
+    is_variable_load = models.BooleanField(default=False)
+    registered_at = models.DateTimeField(default=timezone.now)
+    # The first and the last day in service, where they are known.
+    start_date = models.DateField(null=True)
+    end_date = models.DateField(null=True)
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                name="meter_has_one_place",
+                condition=(
+                    Q(facility=None, grid_point=None)
+                    | Q(facility=None, owner=None)
+                    | Q(grid_point=None, owner=None)
+                )
+                & ~Q(facility=None, grid_point=None, owner=None),
+            ),
+            models.CheckConstraint(name="meter_interval", condition=Q(interval_minutes__in=INTERVALS)),
+        ]
+        triggers = [never_deleted()]
+
+    def __str__(self) -> str:
+        return self.sein
+
+    def get_absolute_url(self) -> str:
+        return f"/meters/{self.pk}/"
+
+    @property
+    def purpose(self) -> str:
+        return "grid" if self.grid_point_id else "backup" if self.backs_up_id else "main"
+
+    @property
+    def du(self) -> Organisation | None:
+        place = self.facility or self.grid_point
+        return place.du if place else None
+
+    def as_on(self, day: date) -> tuple[str, int]:
+        """Its serial number and its interval on a day."""
+        later = next((change for change in self.changes.all() if change.date > day), None)
+        return (
+            (later.previous_serial_number, later.previous_interval_minutes)
+            if later
+            else (self.serial_number, self.interval_minutes)
+        )
+
+    @property
+    def service(self) -> tuple[date, date]:
+        return self.start_date or date.min, self.end_date or date.max
+
+
+class MeterChange(models.Model):
+    """What a meter was before its device was replaced, or its interval changed, under the same SEIN."""
+
+    meter = models.ForeignKey(Meter, models.PROTECT, related_name="changes")
+    # The first day as it is afterwards.
+    date = models.DateField()
+    previous_serial_number = models.CharField(max_length=64, blank=True)
+    previous_interval_minutes = models.SmallIntegerField()
+    reason = models.TextField()
+
+    class Meta:
+        ordering = ["date"]
+        constraints = [models.UniqueConstraint(fields=["meter", "date"], name="one_meter_change")]
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.meter} changed on {self.date}"
+
+
+class Installation(models.Model):
+    """A provider's application to register a metering installation (Retail Metering Manual 2.7 and 4.4)."""
+
+    class Status(models.TextChoices):
+        SUBMITTED = "submitted"
+        APPROVED = "approved"
+        RETURNED = "returned"
+
+    facility = models.ForeignKey(Facility, models.PROTECT, related_name="installations")
+    rmsp = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    grid_point = models.ForeignKey(GridPoint, models.PROTECT, related_name="+")
+    sein = models.CharField(max_length=32)
+    serial_number = models.CharField(max_length=64)
+    interval_minutes = models.SmallIntegerField()
+    backs_up = models.CharField(max_length=32, blank=True)
+    start_date = models.DateField(null=True)
+    tested_date = models.DateField()
+    seal_number = models.CharField(max_length=64)
+    special_features = models.TextField(blank=True)
+    agreement = models.ForeignKey(Upload, models.PROTECT, related_name="+")
+    documents = models.ForeignKey(Upload, models.PROTECT, related_name="+")
+    status = models.CharField(max_length=16, choices=Status, default=Status.SUBMITTED)
+    submitted_at = models.DateTimeField()
+    decided_at = models.DateTimeField(null=True)
+    reason = models.TextField(blank=True)
+
+    class Meta:
+        triggers = [never_deleted()]
+
+    def __str__(self) -> str:
+        return f"Installation {self.sein}"
+
+    def get_absolute_url(self) -> str:
+        return f"/installations/{self.pk}/"

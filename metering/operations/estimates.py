@@ -1,0 +1,274 @@
+"""Estimates. The provider owns them (Retail Rules 4.6.2); the portal proposes them."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+
+import numpy as np
+from django.db import transaction
+from django.db.models import QuerySet
+
+from core import audit
+from core.access import Actor, Channel
+from core.jobs.outcome import Outcome
+from core.jobs.progress import Progress, no_progress
+from core.locks import lock_until_commit, try_lock_until_commit
+from core.market_time import (
+    DAY,
+    MINUTES_A_DAY,
+    PHT,
+    BillingPeriod,
+    day_number,
+    market_date,
+    start_of,
+    trading_day,
+    write_moment,
+)
+from core.packing import Integers
+from core.refusals import Faults, Finding, Level, NotAllowed, Refusal, counted
+from core.rulebook import Rulebook
+from core.tables.cells import NumberReader
+from core.units import micro_kwh
+from metering import versions
+from metering.gaps import Gap, Surroundings, surroundings_of
+from metering.models import Delivery, Meter, MeterPeriod, StandingAuthority, TroubleReport
+from metering.operations import trouble
+from metering.rules.estimation import METHODS, MONTHLY, DoesNotApply, estimate, proposals
+from metering.rules.quality import ABSENT, Channels, Quality
+
+BY_LABEL = {method.label: method for method in (*METHODS, Quality.CERTIFIED)}
+LONGEST = 31 * DAY
+
+
+class NotApplicable(Refusal):
+    """The method cannot fill the whole gap."""
+
+
+def provided_by(actor: Actor) -> QuerySet[Meter]:
+    rows = Meter.objects.select_related("facility").prefetch_related("changes").order_by("sein")
+    return rows if actor.is_staff else rows.filter(rmsp=actor.organisation)
+
+
+def gap_named(actor: Actor, sein: str, start: datetime, end: datetime, now: datetime) -> Gap:
+    """Any run of a meter's past intervals."""
+    faults, meter = Faults(), provided_by(actor).filter(sein=sein).first()
+    if meter is None:
+        raise NotAllowed(f"You are not the provider of a meter {sein}.")
+    gap, (first, last) = Gap(meter, start.astimezone(PHT), end.astimezone(PHT)), meter.service
+    for name, moment in (("start", gap.start), ("end", gap.end)):
+        if moment.second or moment.microsecond or moment.minute % gap.minutes:
+            faults.at(0, name, f"This is off the meter's {gap.minutes}-minute interval.")
+    if (
+        not start < end <= min(now, start + LONGEST)
+        or trading_day(end) > BillingPeriod.containing(gap.start.date()).shifted(1).last_date
+    ):
+        faults.at(
+            0, "end", f"This must be after the start, in the past, and at most {LONGEST.days} days later."
+        )
+    elif (
+        not first <= gap.start.date() <= trading_day(end) <= last
+        or meter.as_on(trading_day(end))[1] != gap.minutes
+    ):
+        faults.at(0, "end", "The meter was not in service, at one interval length, for all of this time.")
+    faults.refuse()
+    return gap
+
+
+def _delivery(actor: Actor, reason: str, now: datetime) -> Delivery:
+    return Delivery.objects.create(
+        sender=actor.organisation,
+        person=actor.person,
+        is_by_staff=actor.is_staff,
+        reason=reason,
+        received_at=now,
+    )
+
+
+def _store(filled: Sequence[tuple[Gap, Quality, Integers]], delivery: Delivery) -> None:
+    """One new version of each day, however many of a meter's gaps it has."""
+    for minutes in {gap.minutes for gap, _, _ in filled}:
+        own = [each for each in filled if each[0].minutes == minutes]
+        first, last = own[0][0].start.date(), trading_day(own[-1][0].end)
+        days = np.arange(day_number(first), day_number(last) + 1)
+        channels = Channels.empty((len(days), MINUTES_A_DAY // minutes), ABSENT)
+        for gap, method, values in own:
+            at = int((gap.start - start_of(first)).total_seconds()) // 60 // minutes
+            for matrix, given in zip(vars(channels).values(), (*values, method), strict=True):
+                matrix.reshape(-1)[at : at + values.shape[1]] = given
+        whole = versions.Days(np.full(len(days), own[0][0].meter.pk), days, minutes, channels)
+        versions.store(whole.rows(np.asarray(channels.quality.any(axis=1))), delivery)
+
+
+def _typed(text: str, count: int) -> Integers:
+    faults, rows = Faults(), []
+    for number, line in enumerate(filter(str.strip, text.splitlines()), 1):
+        try:
+            cells = [NumberReader().parse(cell) for cell in line.split()]
+            if len(cells) > 2 or not all(cell is not None and 0 <= cell < 10**9 for cell in cells):
+                raise ValueError(
+                    "Give the delivered kWh and, after a space, any received. Neither can be negative."
+                )
+            rows.append([micro_kwh(cell or 0) for cell in (*cells, None)[:2]])
+        except ValueError as problem:
+            faults.at(0, "values", f"Line {number}: {problem}")
+    if not faults and len(rows) != count:
+        faults.at(
+            0, "values", f"Give {counted(count, 'line')}, one for each interval. There are {len(rows)}."
+        )
+    faults.refuse()
+    return np.array(rows, np.int64).T
+
+
+@transaction.atomic
+def accept(
+    *,
+    actor: Actor,
+    sein: str,
+    start: datetime,
+    end: datetime,
+    method: str,
+    values: str = "",
+    reason: str,
+    replace: bool = False,
+    now: datetime,
+) -> Outcome:
+    """Values that differ from the method's are the provider's own, and are kept as certified."""
+    actor.require("meter-data.estimate")
+    lock_until_commit(versions.METER_DATA)
+    gap, chosen = gap_named(actor, sein, start, end, now), BY_LABEL[method]
+    around = surroundings_of(gap)
+    if not replace and around.of(gap.meter)[1][around.place(gap.start) : around.place(gap.end)].any():
+        raise NotApplicable(
+            "Some of these intervals have values.", remedy="To replace them as uncertain, say so."
+        )
+    try:
+        figures = estimate(around.case(gap), chosen) if chosen in METHODS else None
+    except DoesNotApply as why:
+        raise NotApplicable(
+            f"The method {method} does not apply. {why}", clause="Retail Metering Manual, Appendix D"
+        ) from why
+    if figures is None or values.strip():
+        typed = _typed(values, len(gap.ends))
+        chosen, figures = (
+            chosen if figures is not None and np.array_equal(typed, figures) else Quality.CERTIFIED,
+            typed,
+        )
+    _store([(gap, chosen, figures)], _delivery(actor, reason, now))
+    trouble.review_missing(
+        meters=[gap.meter], doubtful={gap.meter.pk: {trading_day(end) for end in gap.ends}}, now=now
+    )
+    details = {"from": write_moment(start), "to": write_moment(end), "method": chosen.label, "reason": reason}
+    audit.record(actor=actor, action="estimated", subject=gap.meter, now=now, details=details)
+    day = gap.meter.days.filter(date=gap.start.date()).latest("version")
+    return Outcome(
+        f"{counted(len(gap.ends), 'interval')} estimated: {chosen.label}. The day now waits for approval.",
+        link=day.get_absolute_url(),
+        id=day.pk,
+    )
+
+
+@transaction.atomic
+def estimate_period(
+    *, actor: Actor, period: BillingPeriod, now: datetime, progress: Progress = no_progress
+) -> Outcome:
+    """Fill every main meter's gaps by the first method that applies, and list what is left."""
+    actor.require("meter-data.estimate")
+    lock_until_commit(versions.METER_DATA)
+    whole = MeterPeriod.objects.filter(first_date=period.first_date, complete=2 ** len(period.dates) - 1)
+    meters = list(provided_by(actor).filter(backs_up=None).exclude(pk__in=whole.values("meter")))
+    reason = (
+        "On the providers' instruction."
+        if actor.is_staff
+        else "The provider accepted the portal's proposals."
+    )
+    return _fill(actor, meters, period, reason, now, progress)
+
+
+def _fill(
+    actor: Actor,
+    meters: Sequence[Meter],
+    period: BillingPeriod,
+    reason: str,
+    now: datetime,
+    progress: Progress,
+) -> Outcome:
+    around, delivery, findings, counts = Surroundings(period, Rulebook.load()), None, [], Counter[str]()
+    doubtful = {}
+    for number, meter in enumerate(meters):
+        progress("Estimating", number / len(meters))
+        filled = []
+        for gap in around.gaps(meter, market_date(now)):
+            span = f"{write_moment(gap.start)} to {write_moment(gap.end)}"
+            found = None if meter.grid_point_id else next(proposals(around.case(gap), list(MONTHLY)), None)
+            counts["filled" if found else "left"] += 1
+            if found:
+                filled.append((gap, *found))
+                findings.append(Finding(f"{span}: {found[0].label}.", Level.NOTE, subject=meter.sein))
+            else:
+                why = (
+                    "a grid meter's gap is for its provider to fill"
+                    if meter.grid_point_id
+                    else "no method applies"
+                )
+                findings.append(
+                    Finding(f"Still missing from {span}: {why}.", Level.WARNING, subject=meter.sein)
+                )
+        if filled:
+            delivery = delivery or _delivery(actor, reason, now)
+            _store(filled, delivery)
+            doubtful[meter] = {trading_day(end) for gap, _, _ in filled for end in gap.ends}
+    trouble.review_missing(
+        meters=doubtful, doubtful={meter.pk: dates for meter, dates in doubtful.items()}, now=now
+    )
+    figures = {"filled": counts["filled"], "left": counts["left"]}
+    audit.record(
+        actor=actor, action="estimated", subject=str(period), now=now, details=figures | {"reason": reason}
+    )
+    findings.sort(key=lambda finding: finding.level != Level.WARNING)
+    return Outcome(
+        f"{counted(counts['filled'], 'gap')} filled, {counts['left']:,} left.",
+        figures,
+        findings,
+        f"/estimates/?period={period}",
+    )
+
+
+@transaction.atomic
+def set_standing_authority(*, actor: Actor, is_given: bool, now: datetime) -> Outcome:
+    actor.require("meter-data.answer")
+    if is_given:
+        StandingAuthority.objects.get_or_create(provider=actor.organisation, defaults={"given_at": now})
+    else:
+        StandingAuthority.objects.filter(provider=actor.organisation).delete()
+    said = "gave" if is_given else "withdrew"
+    audit.record(
+        actor=actor, action=f"{said} standing authority to estimate", subject=actor.organisation, now=now
+    )
+    return Outcome(f"You {said} standing authority.")
+
+
+def _overdue_under_authority(now: datetime) -> Iterable[TroubleReport]:
+    return TroubleReport.objects.filter(
+        resolved_at=None,
+        estimated_at=None,
+        category=TroubleReport.Category.MISSING,
+        deadline__due_at__lte=now,
+        provider__in=StandingAuthority.objects.values("provider"),
+    ).select_related("meter")[:200]
+
+
+def estimate_under_authority(now: datetime) -> None:
+    """Retail Metering Manual 7.4.2.1."""
+    if _overdue_under_authority(now) and try_lock_until_commit(versions.METER_DATA):
+        for report in _overdue_under_authority(now):
+            TroubleReport.objects.filter(pk=report.pk).update(estimated_at=now)
+            if report.meter and not report.meter.backs_up_id:
+                reason = f"Under the standing authority of {report.provider}."
+                _fill(
+                    Actor.operator(Channel.SCHEDULE),
+                    [report.meter],
+                    BillingPeriod.parse(report.period),
+                    reason,
+                    now,
+                    no_progress,
+                )

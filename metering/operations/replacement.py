@@ -1,0 +1,104 @@
+"""Replacing a meter, or changing its interval, from a date."""
+
+from datetime import date, datetime
+
+from django.db import transaction
+
+from core import audit, notices
+from core.access import Actor
+from core.jobs.outcome import Outcome
+from core.market_time import DAY, say_date, say_dates
+from core.refusals import Faults, Finding, Level, NotAllowed
+from core.roles import Role
+from metering.gaps import newest_days
+from metering.models import Meter
+from metering.operations import orphans, trouble
+from metering.versions import lock_meters_and_registry
+from registry import signals
+
+
+@transaction.atomic
+def replace_meter(
+    *,
+    actor: Actor,
+    meter: Meter,
+    date: date,
+    serial_number: str,
+    interval_minutes: str,
+    sein: str = "",
+    reason: str,
+    now: datetime,
+) -> Outcome:
+    """Under the same SEIN, or a new one. Earlier days stay as they were read."""
+    actor.require("meters.replace")
+    if not actor.is_staff and actor.organisation != meter.rmsp:
+        raise NotAllowed("Only the meter's provider or the CRB can do this.")
+    lock_meters_and_registry()
+    meter, faults, minutes = Meter.objects.get(pk=meter.pk), Faults(), int(interval_minutes)
+    is_new = sein not in ("", meter.sein)
+    first, last = meter.service
+    if not first < date <= last or meter.changes.filter(date__gte=date).exists():
+        faults.at(
+            0, "date", "This must be a day in service, after the meter's first day and its last change."
+        )
+    if is_new and (meter.facility is None or Meter.objects.filter(sein=sein).exists()):
+        faults.at(0, "sein", "Only a customer's meter can get a new SEIN, and only one that is not in use.")
+    if not is_new and (serial_number, minutes) == (meter.serial_number, meter.interval_minutes):
+        faults.at(0, "serial_number", "Nothing would change.")
+    faults.refuse()
+
+    stale = [day.date for day in newest_days(meter, date, last) if is_new or day.interval_minutes != minutes]
+    details = {
+        "from": date,
+        "sein": sein or meter.sein,
+        "serial_number": serial_number,
+        "interval_minutes": minutes,
+        "reason": reason,
+    }
+    audit.record(actor=actor, action="replaced", subject=meter, now=now, details=details)
+    findings = [
+        Finding(
+            f"Readings from before the change are stored for {say_dates(stale)}. Send those days again.",
+            Level.WARNING,
+        )
+    ] * bool(stale)
+    if is_new:
+        kept = {
+            name: getattr(meter, name)
+            for name in ("facility", "rmsp", "backs_up", "is_variable_load", "end_date")
+        }
+        successor = Meter.objects.create(
+            sein=sein,
+            serial_number=serial_number,
+            interval_minutes=minutes,
+            start_date=date,
+            registered_at=now,
+            **kept,
+        )
+        meter.backups.update(backs_up=successor)
+        meter.end_date = date - DAY
+        meter.save()
+        trouble.review_missing(meters=[meter], doubtful={}, now=now)
+        findings += orphans.adopt(meters=[successor], now=now)
+        signals.supply_changed.send(Meter, from_date=date, reason=f"Meter {meter} was replaced", now=now)
+    else:
+        meter.changes.create(
+            date=date,
+            previous_serial_number=meter.serial_number,
+            previous_interval_minutes=meter.interval_minutes,
+            reason=reason,
+        )
+        meter.serial_number, meter.interval_minutes, successor = serial_number, minutes, meter
+        meter.save()
+    said = f"From {say_date(date)}, {successor} is device {serial_number} at {minutes} minutes."
+    to = [*notices.holders_of(Role.CRB), meter.rmsp, meter.du]
+    notices.notify(
+        to=to,
+        right="completeness.view",
+        kind="meter.replaced",
+        subject=successor,
+        title=f"Meter {meter} is replaced",
+        body=f"{said} {reason}",
+        now=now,
+    )
+    return Outcome(said, findings=findings, link=successor.get_absolute_url(), id=successor.pk)

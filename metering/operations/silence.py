@@ -1,0 +1,48 @@
+"""Trouble reports for meters that sent nothing at all."""
+
+from collections.abc import Collection
+from datetime import date, datetime
+
+from django.db.models import F, QuerySet
+
+from core.locks import try_lock_until_commit
+from core.market_time import DAY, BillingPeriod, market_date
+from core.rulebook import Rulebook
+from metering.completeness import with_days
+from metering.models import Meter, SilenceCheck, TroubleReport
+from metering.operations import trouble
+from metering.versions import METER_DATA
+
+
+def last_day_due(now: datetime) -> date:
+    """The last trading day whose readings should have come."""
+    today = market_date(now)
+    return today - DAY * (1 + Rulebook.load().on(today).count("metering.submission"))
+
+
+def report_silence(
+    meters: QuerySet[Meter], period: BillingPeriod, dates: Collection[date], now: datetime
+) -> list[TroubleReport]:
+    """The caller holds the lock on meter data."""
+    bits = {day: 1 << at for at, day in enumerate(period.dates) if day in dates}
+    silent = with_days(meters, period).annotate(
+        silent=F("needed").bitand(-1 - F("present")).bitand(sum(bits.values()))
+    )
+    found = {
+        meter: {day for day, bit in bits.items() if meter.silent & bit} for meter in silent.exclude(silent=0)
+    }
+    return trouble.review_missing(
+        meters=found, doubtful={meter.pk: days for meter, days in found.items()}, now=now
+    )
+
+
+def sweep(now: datetime) -> None:
+    """Each day once, when its readings are overdue. A meter is not asked for days before it was registered."""
+    last, latest = last_day_due(now), SilenceCheck.objects.order_by("date").last()
+    day = latest.date + DAY if latest else last
+    while day <= last and try_lock_until_commit(METER_DATA):
+        report_silence(
+            Meter.objects.filter(registered_at__date__lte=day), BillingPeriod.containing(day), [day], now
+        )
+        SilenceCheck.objects.create(date=day)
+        day += DAY

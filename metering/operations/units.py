@@ -1,0 +1,102 @@
+"""Generating units that share a meter, and their output (WESM Rules 3.13.6(h))."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+
+import numpy as np
+from django.db import transaction
+
+from core import audit
+from core.access import Actor
+from core.changes import Changes
+from core.entries import distinct
+from core.jobs.outcome import Outcome
+from core.market_time import DISPATCH_INTERVALS, DISPATCH_MINUTES, start_of, trading_day
+from core.packing import pack, unpack
+from core.refusals import Faults, Refusal, counted
+from core.roles import METERING_PROVIDERS, Role
+from core.units import round_half_up
+from metering.models import GeneratingUnit, Meter, UnitDay
+from metering.operations.meters import register_site_meter
+from metering.rules.quality import ABSENT
+from metering.versions import lock_meters_and_registry
+from registry.lookups import Directory
+
+
+@dataclass(frozen=True)
+class UnitEntry:
+    unit: str
+    generator: str
+    sein: str
+    rmsp: str
+    interval_minutes: str
+
+
+@dataclass(frozen=True)
+class OutputEntry:
+    unit: str
+    interval_end: datetime
+    mw: Decimal | None
+
+
+@transaction.atomic
+def register_units(*, actor: Actor, entries: Sequence[UnitEntry], now: datetime) -> Outcome:
+    """Also registers the meter, in the name of its first unit's company."""
+    actor.require("meters.change")
+    lock_meters_and_registry()
+    faults, changes = Faults(), Changes(GeneratingUnit)
+    directory, stored = Directory(actor, faults), {unit.code: unit for unit in GeneratingUnit.objects.all()}
+    for index, entry in distinct(entries, faults, "unit"):
+        generator = directory.participant(index, "generator", entry.generator, {Role.GEN})
+        rmsp = directory.participant(index, "rmsp", entry.rmsp, METERING_PROVIDERS | {Role.SO})
+        if generator and rmsp:
+            known = Meter.objects.filter(sein=entry.sein, owner__roles__contains=[Role.GEN]).first()
+            try:
+                owner = known.owner if known and known.owner else generator
+                meter = register_site_meter(
+                    actor=actor,
+                    sein=entry.sein,
+                    owner=owner,
+                    rmsp=rmsp,
+                    interval_minutes=int(entry.interval_minutes),
+                    now=now,
+                )
+                changes.put(index, stored.get(entry.unit), code=entry.unit, generator=generator, meter=meter)
+            except Refusal as refusal:
+                faults.at(index, "sein", refusal.findings[0].message if refusal.findings else refusal.message)
+    faults.refuse()
+    return changes.save(actor=actor, now=now)
+
+
+@transaction.atomic
+def load_outputs(*, actor: Actor, entries: Sequence[OutputEntry], now: datetime) -> Outcome:
+    """A unit that draws power has no share of the flow, so a negative output counts as zero."""
+    actor.require("units.load-output")
+    lock_meters_and_registry()
+    faults, units = Faults(), {unit.code: unit for unit in GeneratingUnit.objects.all()}
+    given: dict[tuple[int, date], dict[int, int]] = defaultdict(dict)
+    for index, entry in distinct(entries, faults, "unit", "interval_end"):
+        day = trading_day(entry.interval_end)
+        place, rest = divmod(entry.interval_end - start_of(day), timedelta(minutes=DISPATCH_MINUTES))
+        if entry.unit not in units:
+            faults.at(index, "unit", f"There is no generating unit {entry.unit}.")
+        elif rest:
+            faults.at(index, "interval_end", "This is not the end of a dispatch interval.")
+        elif entry.mw is not None:
+            given[units[entry.unit].pk, day][place - 1] = max(round_half_up(entry.mw * 10**6), 0)
+    faults.refuse()
+    known = UnitDay.objects.filter(
+        unit__in={pk for pk, _ in given}, date__in={day for _, day in given}
+    ).order_by("id")
+    stored, rows = {(row.unit_id, row.date): row for row in known}, []
+    for (pk, day), values in given.items():
+        watts = unpack(stored[pk, day].watts) if (pk, day) in stored else np.full(DISPATCH_INTERVALS, ABSENT)
+        if watts[list(values)].tolist() != list(values.values()):
+            watts[list(values)] = list(values.values())
+            rows.append(UnitDay(unit_id=pk, date=day, watts=pack(watts)))
+    UnitDay.objects.bulk_create(rows, batch_size=1000)
+    audit.record(actor=actor, action="loaded", subject=f"output of {counted(len(rows), 'unit-day')}", now=now)
+    return Outcome(f"{counted(len(rows), 'unit-day')} new or changed.", {"unit_days": len(rows)})

@@ -1,0 +1,168 @@
+"""The inputs to the checks, and running the checks for a period."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, fields
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from django.db import transaction
+
+from core import audit
+from core.access import Actor
+from core.entries import distinct
+from core.jobs.outcome import Outcome
+from core.jobs.progress import Progress, no_progress
+from core.locks import lock_until_commit
+from core.market_time import BillingPeriod, say_dates, trading_day
+from core.refusals import Faults, Finding, Level, counted
+from core.rulebook import Rulebook
+from core.units import plain
+from metering.checking import checked_days
+from metering.models import Diagnostic, Meter, PhaseReading
+from metering.operations.estimates import provided_by
+from metering.operations.silence import last_day_due, report_silence
+from metering.rules.checks import FAILED, Inputs
+from metering.versions import METER_DATA
+
+
+@dataclass(frozen=True, kw_only=True)
+class DiagnosticEntry(Inputs):
+    sein: str
+    date: date
+
+
+@dataclass(frozen=True)
+class PhaseEntry:
+    sein: str
+    interval_end: datetime
+    volts_a: Decimal
+    volts_b: Decimal
+    volts_c: Decimal
+    amps_a: Decimal
+    amps_b: Decimal
+    amps_c: Decimal
+    power_factor: Decimal
+
+
+def _with_meters(
+    actor: Actor, entries: Sequence[Any], faults: Faults, key: str
+) -> Iterator[tuple[int, Any, Meter]]:
+    actor.require("meter-data.upload")
+    meters = {
+        meter.sein: meter for meter in provided_by(actor).filter(sein__in={entry.sein for entry in entries})
+    }
+    for index, entry in distinct(entries, faults, "sein", key):
+        if entry.sein in meters:
+            yield index, entry, meters[entry.sein]
+        else:
+            faults.at(index, "sein", f"You are not the provider of a meter {entry.sein}.")
+
+
+def _failures(meter: Meter, dates: Iterable[date], rulebook: Rulebook) -> list[Finding]:
+    wanted = set(dates)
+    return [
+        Finding(f"{day.date}: {result.check} failed. {result.detail}", Level.WARNING, subject=meter.sein)
+        for day, results in checked_days(meter, min(wanted), max(wanted), rulebook)
+        for result in results
+        if result.result == FAILED and day.date in wanted
+    ]
+
+
+def _loaded(actor: Actor, what: str, touched: dict[Meter, set[date]], now: datetime) -> Outcome:
+    rulebook = Rulebook.load()
+    findings = [finding for meter, dates in touched.items() for finding in _failures(meter, dates, rulebook)]
+    audit.record(actor=actor, action="loaded", subject=what, now=now)
+    return Outcome(
+        f"{what} loaded. {counted(len(findings), 'check')} failed.", {"failed": len(findings)}, findings
+    )
+
+
+@transaction.atomic
+def load_diagnostics(*, actor: Actor, entries: Sequence[DiagnosticEntry], now: datetime) -> Outcome:
+    """For a known meter-day, a blank keeps what is stored."""
+    faults, touched = Faults(), defaultdict(set)
+    rows = list(_with_meters(actor, entries, faults, "date"))
+    faults.refuse()
+    lock_until_commit("diagnostics")
+    known = Diagnostic.objects.filter(
+        meter__in={meter for _, _, meter in rows}, date__in={entry.date for entry in entries}
+    )
+    stored, names, merged = (
+        {(row.meter_id, row.date): row for row in known},
+        [field.name for field in fields(Inputs)],
+        [],
+    )
+    for _, entry, meter in rows:
+        earlier = stored.get((meter.pk, entry.date), Inputs())
+        values = {
+            name: getattr(earlier if getattr(entry, name) in (None, "") else entry, name) for name in names
+        }
+        merged.append(Diagnostic(meter=meter, date=entry.date, **values))
+        touched[meter].add(entry.date)
+    Diagnostic.objects.bulk_create(
+        merged, 2000, update_conflicts=True, update_fields=names, unique_fields=["meter", "date"]
+    )
+    return _loaded(actor, f"Diagnostics of {counted(len(merged), 'meter-day')}", touched, now)
+
+
+@transaction.atomic
+def load_phase_data(*, actor: Actor, entries: Sequence[PhaseEntry], now: datetime) -> Outcome:
+    faults, touched, rows = Faults(), defaultdict(set), []
+    for index, entry, meter in _with_meters(actor, entries, faults, "interval_end"):
+        day = trading_day(entry.interval_end)
+        if entry.interval_end.second or entry.interval_end.minute % meter.as_on(day)[1]:
+            faults.at(
+                index, "interval_end", f"This is off the meter's {meter.as_on(day)[1]}-minute interval."
+            )
+        phases = {
+            name: [plain(getattr(entry, f"{name}_{phase}")) for phase in "abc"] for name in ("volts", "amps")
+        }
+        rows.append(
+            PhaseReading(
+                meter=meter, interval_end=entry.interval_end, power_factor=entry.power_factor, **phases
+            )
+        )
+        touched[meter].add(day)
+    faults.refuse()
+    PhaseReading.objects.bulk_create(
+        rows,
+        2000,
+        update_conflicts=True,
+        update_fields=["volts", "amps", "power_factor"],
+        unique_fields=["meter", "interval_end"],
+    )
+    return _loaded(actor, f"Phase data of {counted(len(rows), 'interval')}", touched, now)
+
+
+@transaction.atomic
+def validate_period(
+    *, actor: Actor, period: BillingPeriod, now: datetime, progress: Progress = no_progress
+) -> Outcome:
+    """List every failed check, and raise trouble reports for needed days of which nothing came."""
+    actor.require("meter-data.upload")
+    rulebook, findings = Rulebook.load(), []
+    meters = list(provided_by(actor).filter(periods__first_date=period.first_date))
+    for number, meter in enumerate(meters):
+        progress("Checking each meter", number / len(meters))
+        findings += _failures(meter, period.dates, rulebook)
+    lock_until_commit(METER_DATA)
+    last = last_day_due(now)
+    silent = report_silence(provided_by(actor), period, [day for day in period.dates if day <= last], now)
+    figures = {"meters": len(meters), "failed": len(findings), "silent": len(silent)}
+    findings += [
+        Finding(
+            f"Values are missing on {say_dates(row.open_dates)}: trouble report {row.pk}.",
+            Level.WARNING,
+            subject=row.sein,
+        )
+        for row in silent
+    ]
+    summary = f"{counted(len(meters), 'meter')} checked: {counted(figures['failed'], 'check')} failed."
+    return Outcome(
+        summary + f" {counted(len(silent), 'meter')} sent nothing on some days." * bool(silent),
+        figures,
+        findings,
+        f"/completeness/?period={period}",
+    )

@@ -1,0 +1,176 @@
+"""The pages of a trouble report and of a flow query."""
+
+from functools import partial
+
+from core.access import Actor
+from core.acts import Act
+from core.catalogue import register
+from core.detail import Facts, Record, Section
+from core.forms import Form, LongTextField, ReasonForm, today
+from core.listing import Action, Column, Rows, in_full
+from core.market_time import BillingPeriod, trading_day
+from core.rulebook import Rulebook
+from core.sections import CHANGE_LOG, ITS_DEADLINES, ITS_NOTICES
+from metering import queries
+from metering.gaps import Surroundings
+from metering.models import TroubleReport
+from metering.operations import replies
+from metering.reports.estimates import gap_link
+from metering.reports.readings import METER_DAYS
+from metering.reports.trouble import FLOW_QUERIES, TROUBLE_REPORTS, TROUBLE_STATUS
+
+
+def _gaps(actor: Actor, report: TroubleReport) -> Rows:
+    if report.meter is None or report.resolved_at:
+        return []
+    gaps = Surroundings(BillingPeriod.parse(report.period), Rulebook.load()).gaps(report.meter, today())
+    return [
+        gap
+        for gap in gaps
+        if any(gap.start.date() <= day <= trading_day(gap.end) for day in report.open_dates)
+    ]
+
+
+def _is_provider(actor: Actor, report: TroubleReport) -> bool:
+    return actor.organisation == report.provider
+
+
+TROUBLE = register(
+    Record(
+        name="trouble-reports",
+        right="trouble-reports.view",
+        rows=queries.trouble_reports,
+        status=TROUBLE_STATUS,
+        links=lambda actor, report: (
+            [Action("Open the meter", f"/meters/{report.meter_id}/")] * bool(report.meter_id)
+        ),
+        facts=[
+            Facts(
+                "Report",
+                [
+                    *in_full(TROUBLE_REPORTS.columns, but=["id", "status"]),
+                    Column("reply", "The provider's reply"),
+                    Column("dispute", "Dispute"),
+                    Column("certified_at", "Certified", "moment"),
+                ],
+            )
+        ],
+        sections=[
+            Section(
+                name="gaps",
+                title="Gaps",
+                columns=[
+                    Column("start", "From", "moment"),
+                    Column("end", "To", "moment"),
+                    Column("intervals", "Intervals", "count", compute=lambda gap: len(gap.ends)),
+                    Column(
+                        "next",
+                        "Next",
+                        compute=lambda gap: "See the proposals",
+                        link=lambda gap: gap_link("/estimate-proposals/", gap),
+                    ),
+                ],
+                rows=_gaps,
+                shown=lambda actor, report: actor.is_staff or _is_provider(actor, report),
+            ),
+            Section(
+                name="days",
+                title="The days as they stand",
+                columns=METER_DAYS.columns[1:],
+                rows=lambda actor, report: queries.meter_days(actor).filter(
+                    meter=report.meter_id or 0, date__in=report.dates
+                ),
+            ),
+            ITS_DEADLINES,
+            ITS_NOTICES,
+            CHANGE_LOG,
+        ],
+    )
+)
+
+FLOW_QUERY = register(
+    Record(
+        name="flow-queries",
+        right="flow-queries.view",
+        rows=queries.flow_queries,
+        status=FLOW_QUERIES.columns[-1],
+        facts=[Facts("Query", FLOW_QUERIES.columns[1:-1])],
+        sections=[ITS_DEADLINES],
+    )
+)
+
+
+class TextForm(Form):
+    text = LongTextField(label="Your answer")
+
+
+class CertificationForm(Form):
+    statement = LongTextField(help_text="How the values were corrected or substituted, and why they stand.")
+
+
+_about = partial(Act, record=TROUBLE, subject="report")
+
+for act in (
+    _about(
+        name="reply",
+        label="Reply",
+        description="Tell the CRB what your investigation found. The report stays open until the values are there.",
+        right="meter-data.answer",
+        form=TextForm,
+        operation=replies.reply,
+        offered=_is_provider,
+        done="Your reply is with the CRB.",
+    ),
+    _about(
+        name="close",
+        label="Close without values",
+        description="For values that will never be needed, such as those of a mistyped SEIN. It approves nothing.",
+        right="meter-data.approve",
+        form=ReasonForm,
+        operation=replies.close,
+        offered=lambda actor, report: not report.resolved_at,
+        done="The report is closed.",
+    ),
+    _about(
+        name="dispute",
+        label="Dispute the values",
+        description="The provider must then certify them, to the CRB, the customer, the supplier and the "
+        "utility (Retail Rules 4.6.3).",
+        right="trouble-reports.dispute",
+        form=ReasonForm,
+        operation=replies.dispute,
+        offered=lambda actor, row: (
+            bool(row.meter_id and row.resolved_at and (row.certified_at or not row.dispute))
+            and not _is_provider(actor, row)
+        ),
+        done="The provider has been told.",
+    ),
+    _about(
+        name="certify",
+        label="Certify the values",
+        description="A numbered certification goes to the CRB, the customer, the supplier and the utility.",
+        right="meter-data.answer",
+        form=CertificationForm,
+        operation=replies.certify,
+        offered=lambda actor, report: (
+            _is_provider(actor, report) and bool(report.dispute) and not report.certified_at
+        ),
+        is_binding=True,
+        tone="primary",
+        done="The certification is served.",
+    ),
+    Act(
+        name="answer",
+        label="Give your decision",
+        description="It goes to the CRB and the participant. If the readings are wrong, also send corrected ones.",
+        right="meter-data.answer",
+        record=FLOW_QUERY,
+        subject="query",
+        form=TextForm,
+        operation=replies.answer_flow,
+        offered=lambda actor, query: actor.organisation == query.meter.rmsp,
+        tone="primary",
+        done="Your decision has gone out.",
+    ),
+):
+    register(act)

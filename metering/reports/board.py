@@ -1,0 +1,116 @@
+"""The completeness board: meters by days."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.db.models import Count, QuerySet, Sum, Value
+
+from core.access import Actor
+from core.catalogue import register
+from core.charts import Figure, Overview
+from core.forms import CodeField, Flag, PeriodArguments, today
+from core.listing import Action, Column, Report, query_link
+from core.market_time import BillingPeriod
+from metering import queries
+from metering.completeness import bits_in, day_letters, with_days
+from metering.models import MeterPeriod
+
+MOST_PROVIDERS = 5
+
+
+class BoardArguments(PeriodArguments):
+    rmsp = CodeField(required=False, label="Provider")
+    blocking = Flag(label="Only what blocks settlement")
+
+
+def _meters(actor: Actor, given: Mapping[str, Any]) -> QuerySet[Any]:
+    period: BillingPeriod = given["period"]
+    ended = sum(day < today() for day in period.dates)
+    rows = with_days(queries.whole_meters(actor), period, days=ended)
+    return rows.filter(blocking__gt=0) if given["blocking"] else rows
+
+
+def _rows(actor: Actor, given: Mapping[str, Any]) -> QuerySet[Any]:
+    rows: QuerySet[Any] = _meters(actor, given).annotate(period=Value(str(given["period"])))
+    return rows.select_related("rmsp").order_by("-blocking", "sein")
+
+
+def day_figures(actor: Actor, period: BillingPeriod) -> list[Figure]:
+    rows = MeterPeriod.objects.filter(first_date=period.first_date)
+    rows = rows if actor.is_staff else rows.filter(meter__in=queries.whole_meters(actor))
+    found = rows.aggregate(
+        **{f"{name}_days": Sum(bits_in(name), default=0) for name in ("approved", "complete", "present")}
+    )
+    approved, complete, present = found.values()
+    counts = (approved, complete - approved, present - complete)
+    return [
+        Figure(
+            f"Meter-days {status}",
+            f"{count:,}",
+            period.title,
+            tone * bool(count),
+            query_link("/meter-days/", period=period, status=status),
+        )
+        for status, count, tone in zip(queries.STATUSES, counts, ("good", "", "warn"), strict=True)
+    ]
+
+
+def _overview(actor: Actor, given: Mapping[str, Any]) -> Overview:
+    period = given["period"]
+    owed = (
+        _meters(actor, given)
+        .filter(blocking__gt=0)
+        .order_by()
+        .values_list("rmsp__code")
+        .annotate(days=Sum("blocking"), meters=Count("id"))
+    )
+    figures = [
+        Figure(
+            f"Blocking, with {code}",
+            f"{days:,} meter-days",
+            f"On {meters:,} meters",
+            "bad",
+            query_link("/completeness/", period=period, rmsp=code, blocking="on"),
+        )
+        for code, days, meters in owed.order_by("-days")[:MOST_PROVIDERS]
+    ]
+    return Overview(figures=figures or [Figure("Blocking settlement", "Nothing", period.title, "good")])
+
+
+register(
+    Report(
+        name="completeness",
+        title="Completeness",
+        description="A square for each day from the 26th: A is approved, W waits for approval, G has gaps, and N is "
+        "needed but nothing has come. A needed day blocks settlement until some version of it is approved.",
+        right="completeness.view",
+        form=BoardArguments,
+        filters={"rmsp": "rmsp__code"},
+        search=["sein"],
+        rows=_rows,
+        overview=_overview,
+        columns=[
+            Column(
+                "sein",
+                "SEIN",
+                "code",
+                link=lambda meter: query_link("/meter-days/", period=meter.period, sein=meter.sein),
+            ),
+            Column("rmsp", "Provider", "code", "rmsp__code"),
+            Column(
+                "days",
+                "Days",
+                "strip",
+                compute=lambda meter: day_letters(meter, BillingPeriod.parse(meter.period)),
+                tones={"A": "good", "W": "busy", "G": "warn", "N": "bad"},
+            ),
+            Column("blocking", "Blocking", "count"),
+        ],
+        actions=[
+            Action("Approve all that is complete", "/run/approve/", carries=["period", "rmsp"]),
+            Action("Estimate the gaps", "/run/estimate/", carries=["period"]),
+            Action("Run the checks", "/run/validate/", carries=["period"]),
+        ],
+        empty="No meter is registered that is yours to see.",
+    )
+)

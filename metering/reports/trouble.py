@@ -1,0 +1,87 @@
+"""The lists of what is raised with providers."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from core.access import Actor
+from core.catalogue import register
+from core.forms import ChoiceField, Form, PeriodField
+from core.listing import ID, Action, Column, Report, Rows
+from core.market_time import say_dates
+from metering import queries
+from metering.models import FlowQuery, TroubleReport
+
+
+class TroubleArguments(Form):
+    period = PeriodField(required=False)
+    category = ChoiceField(dict(TroubleReport.Category.choices), blank="Any", required=False)
+    status = ChoiceField({"open": "Open", "resolved": "Resolved"}, blank="Any", required=False)
+
+
+def _trouble(actor: Actor, given: Mapping[str, Any]) -> Rows:
+    rows = queries.trouble_reports(actor)
+    return rows.filter(resolved_at__isnull=given["status"] == "open") if given["status"] else rows
+
+
+TROUBLE_STATUS = Column("status", "Status", "status", compute=lambda report: report.status)
+
+TROUBLE_REPORTS = register(
+    Report(
+        name="trouble-reports",
+        title="Trouble reports",
+        description="Missing values, and orphan values whose meter is not registered (Retail Metering Manual "
+        "6.3.1). A report closes by itself when its cause is gone.",
+        right="trouble-reports.view",
+        form=TroubleArguments,
+        filters={"period": "period", "category": "category"},
+        search=["sein", "provider__code"],
+        rows=_trouble,
+        columns=[
+            Column("id", "Number", "count", link=TroubleReport.get_absolute_url),
+            Column("sein", "SEIN", "code", link=TroubleReport.get_absolute_url),
+            Column("category", "Category"),
+            Column("dates", "Days", compute=lambda report: say_dates(report.open_dates or report.dates)),
+            Column("period", "Billing period", on_page=False),
+            Column("provider", "Provider", "code", "provider__code"),
+            Column("issued_at", "Issued", "moment", on_page=False),
+            Column(
+                "last_date",
+                "Due",
+                "date",
+                compute=lambda report: report.deadline and report.deadline.last_date,
+            ),
+            Column("resolved_at", "Resolved", "moment", on_page=False),
+            Column("resolution", "Resolution"),
+            TROUBLE_STATUS,
+        ],
+        actions=[Action("Upload readings", "/imports/meter-data/"), Action("Flow queries", "/flow-queries/")],
+        empty="No trouble has been reported.",
+    )
+)
+
+FLOW_QUERIES = register(
+    Report(
+        name="flow-queries",
+        title="Flow queries",
+        description="Flow against the expected direction, found in settlement: injection where there is no embedded "
+        "generation, or a generating meter that draws. The provider decides how it is settled (WESM Rules 3.13.6(g)).",
+        right="flow-queries.view",
+        rows=lambda actor, given: queries.flow_queries(actor),
+        columns=[
+            ID,
+            Column("sein", "SEIN", "code", "meter__sein", link=FlowQuery.get_absolute_url),
+            Column("period", "Billing period"),
+            Column("intervals", "Intervals", "count"),
+            Column("kwh", "kWh", "energy"),
+            Column("provider", "Provider", "code", "meter__rmsp__code"),
+            Column("answer", "Decision"),
+            Column(
+                "status",
+                "Status",
+                "status",
+                compute=lambda query: "resolved" if query.answered_at else "open",
+            ),
+        ],
+        empty="No flow has gone against its expected direction.",
+    )
+)

@@ -1,0 +1,24 @@
+from settlement.models.runs import (
+    FacilityQuantity,
+    Quantity,
+    RevisionMark,
+    Run,
+    RunPoint,
+    Statement,
+    UnitQuantity,
+)
+from settlement.models.trading import AveragePrice, Declaration, Price, Security
+
+__all__ = [
+    "AveragePrice",
+    "Declaration",
+    "FacilityQuantity",
+    "Price",
+    "Quantity",
+    "RevisionMark",
+    "Run",
+    "RunPoint",
+    "Security",
+    "Statement",
+    "UnitQuantity",
+]

@@ -1,0 +1,54 @@
+"""Puts each period's preliminary and final run on the CRB's list, for their dates in the timetable."""
+
+from datetime import datetime
+
+from core import deadlines
+from core.access import Actor, Channel
+from core.deadlines import Due
+from core.market_time import BillingPeriod, market_date
+from core.models import Deadline
+from core.rulebook import Rulebook
+from registry.models import GridPoint
+from settlement.models import Run
+
+KINDS = (Run.Kind.PRELIMINARY, Run.Kind.FINAL)
+
+
+def _key(period: str, kind: str) -> str:
+    return f"settlement.{kind}.{period}"
+
+
+def sweep(now: datetime) -> None:
+    period, crb = (
+        BillingPeriod.containing(market_date(now)).shifted(-1),
+        Actor.operator(Channel.SCHEDULE).organisation,
+    )
+    for kind in KINDS:
+        is_done = Run.objects.filter(
+            period=str(period), kind__in=[kind, Run.Kind.FINAL], published_at__isnull=False
+        ).exists()
+        if (
+            not is_done
+            and GridPoint.objects.exists()
+            and not deadlines.of(crb, _key(str(period), kind)).exists()
+        ):
+            item = Rulebook.load().timetable(period)[f"{kind}_statement"]
+            deadlines.start(
+                kind=_key(str(period), kind),
+                subject=crb,
+                organisation=crb,
+                right="settlement.run",
+                task=f"Publish the {kind} run",
+                about=period.title,
+                link=f"/run/settle/?period={period}&kind={kind}",
+                clause=f"Timetable: {item.working}",
+                due=Due.on(item.date),
+                now=now,
+            )
+
+
+def note_published(run: Run, now: datetime) -> None:
+    kinds = KINDS if run.kind == Run.Kind.FINAL else [run.kind]
+    Deadline.objects.open().filter(kind__in=[_key(run.period, kind) for kind in kinds]).update(
+        closed_at=now, was_met=True
+    )

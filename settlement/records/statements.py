@@ -1,0 +1,124 @@
+"""A statement's page, its PDF and its workbook."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+
+from core.access import Actor
+from core.catalogue import register
+from core.detail import Download, Facts, Record, Section
+from core.documents import Block, Grid, Heading, Pairs, render_pdf
+from core.exports import workbook_file
+from core.market_time import say_date
+from core.units import kwh
+from settlement import explaining
+from settlement.models import FacilityQuantity, Quantity, Statement
+from settlement.overviews import quantities_overview
+from settlement.queries import statements
+from settlement.reports.quantities import CHANGES, INTERVALS, TOTALS, in_intervals
+from settlement.reports.statements import STATEMENTS
+from settlement.reports.working import CAUSES, FACILITY_QUANTITIES, UNIT_QUANTITIES
+
+
+def _all_runs(statement: Statement) -> QuerySet[Quantity]:
+    rows = Quantity.objects.filter(participant=statement.participant).select_related(
+        "run", "participant", "grid_point"
+    )
+    return rows.order_by("grid_point__sein")
+
+
+def _quantities(statement: Statement) -> QuerySet[Quantity]:
+    return _all_runs(statement).filter(run=statement.run)
+
+
+def _changes(actor: Actor, statement: Statement) -> list[explaining.Change]:
+    return explaining.changes(_all_runs(statement), statement.run)
+
+
+def _facilities(actor: Actor, statement: Statement) -> QuerySet[FacilityQuantity]:
+    rows = FacilityQuantity.objects.filter(run=statement.run, participant=statement.participant)
+    return rows.select_related("facility__du", "participant", "grid_point").order_by("id")
+
+
+def _section(name: str, title: str, report: Any, rows: Any) -> Section:
+    return Section(
+        name=name,
+        title=title,
+        columns=[column for column in report.columns if column.name != "participant"],
+        rows=rows,
+    )
+
+
+SECTIONS = [
+    _section("totals", "Quantities by grid point", TOTALS, lambda actor, statement: _quantities(statement)),
+    _section(
+        "units",
+        "Generating units",
+        UNIT_QUANTITIES,
+        lambda actor, row: row.run.unit_quantities.filter(generator=row.participant).order_by("id"),
+    ),
+    _section("changes", "Changes from the run before", CHANGES, _changes),
+    _section(
+        "causes",
+        "Why",
+        CAUSES,
+        lambda actor, row: [cause for change in _changes(actor, row) for cause in change.causes],
+    ),
+    _section("facilities", "Facilities", FACILITY_QUANTITIES, _facilities),
+]
+
+
+def _pdf(actor: Actor, statement: Statement) -> bytes:
+    run, period = statement.run, statement.run.billing_period
+    facts = {
+        "Participant": f"{statement.participant.name} ({statement.participant})",
+        "Billing period": f"{say_date(period.first_date)} to {say_date(period.last_date)}",
+        "Run": f"Number {run.number}, {run.kind}",
+        "Quantity": f"{kwh(statement.kwh):,.6f} kWh",
+    }
+    blocks: list[Block] = [
+        Pairs(facts),
+        "Consumption is positive and export negative (Retail Rules 3.3.2, WESM Rules 3.13.6).",
+    ]
+    for section in SECTIONS:
+        if rows := list(section.rows(actor, statement)):
+            blocks += [Heading(section.title), Grid.of(section.columns, rows)]
+    assert run.published_at is not None
+    return render_pdf(
+        issuer=Actor.operator().organisation.name,
+        title=f"Statement of quantities, {period.title}",
+        reference=f"{run.period}/{run.number}/{statement.participant}",
+        blocks=blocks,
+        now=run.published_at,
+    )
+
+
+def _workbook(actor: Actor, statement: Statement) -> bytes:
+    tables = {section.name: (section.columns, section.rows(actor, statement)) for section in SECTIONS}
+    intervals = INTERVALS.columns, in_intervals(_quantities(statement), statement.run.billing_period)
+    with workbook_file(
+        {name: table for name, table in tables.items() if table[1]} | {"intervals": intervals}
+    ) as file:
+        return file.read()
+
+
+def _download(extension: str, content: Any) -> Download:
+    return Download(
+        name=extension,
+        label=f"Download the {extension.upper()}",
+        file_name=lambda row: f"statement-{row.run.period}-run-{row.run.number}.{extension}",
+        content=content,
+    )
+
+
+register(
+    Record(
+        name="statements",
+        right="statements.view",
+        rows=statements,
+        overview=lambda actor, statement: quantities_overview(list(_quantities(statement))),
+        downloads=[_download("pdf", _pdf), _download("xlsx", _workbook)],
+        facts=[Facts("", STATEMENTS.columns[1:])],
+        sections=SECTIONS,
+    )
+)

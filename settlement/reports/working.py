@@ -1,0 +1,226 @@
+"""The lists that open a figure: by facility, by unit, by meter-day and by cause."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from core.access import Actor, one
+from core.catalogue import register
+from core.forms import CodeField, CountField, DateField, Form, MomentField
+from core.listing import Column, Expanded, Report, Rows, query_link
+from core.market_time import DISPATCH_MINUTES, trading_day
+from core.packing import unpack
+from core.refusals import BadInput
+from settlement import explaining, queries, spot
+from settlement.models import UnitQuantity
+from settlement.reports.quantities import NOT_SETTLED, QuantityArguments, RunArguments, interval_ends
+
+
+def _run(actor: Actor, given: Mapping[str, Any]) -> Any:
+    return queries.chosen_run(actor, given["period"], given["run"])
+
+
+FACILITY_QUANTITIES = register(
+    Report(
+        name="facility-quantities",
+        title="Quantities by facility",
+        description="Each facility's metered quantity as it was settled, for the days with each participant.",
+        right="quantities.view",
+        form=RunArguments,
+        search=["facility__customer_name", "facility__account_number"],
+        rows=lambda actor, given: queries.facility_quantities(actor).filter(run=_run(actor, given)),
+        columns=[
+            Column(
+                "customer_name",
+                "Customer",
+                path="facility__customer_name",
+                link=lambda row: row.facility.get_absolute_url(),
+            ),
+            Column("du", "Utility", "code", "facility__du__code"),
+            Column("account_number", "Account", "code", "facility__account_number"),
+            Column("participant", "Settled with", "code", "participant__code"),
+            Column("grid_sein", "Grid point", "code", "grid_point__sein"),
+            Column("days", "Days", "count"),
+            Column("kwh", "kWh", "energy"),
+            Column("meter_days_lacking", "Meter-days lacking", "count"),
+        ],
+        empty=NOT_SETTLED,
+    )
+)
+
+
+class BasisArguments(Form):
+    quantity = CountField(help_text="The id of a row of gesq-totals.")
+    date = DateField(required=False, label="Trading day")
+    interval_end = MomentField(required=False, label="Interval ending")
+
+    def fit(self, actor: Actor, subject: Any = None) -> None:
+        if latest := queries.quantities(actor).order_by("-id").values_list("pk", flat=True).first():
+            self.initial["quantity"] = latest
+        self.fields["quantity"].widget = self.fields["quantity"].hidden_widget()
+
+
+def _basis(actor: Actor, given: Mapping[str, Any]) -> Rows:
+    quantity, end = (
+        one(queries.quantities(actor).defer("intervals"), pk=given["quantity"]),
+        given["interval_end"],
+    )
+    if end and (end.second or end.minute % DISPATCH_MINUTES):
+        raise BadInput("That is not the end of a dispatch interval.")
+    if (day := trading_day(end) if end else given["date"]) and day not in quantity.run.billing_period.dates:
+        raise BadInput(f"{day} is not in {quantity.run.billing_period.title}.")
+    return explaining.Working(quantity, day=day, interval_end=end)
+
+
+register(
+    Report(
+        name="gesq-basis",
+        title="Behind a quantity",
+        description="The meter-days that add up to the figure, each in the version that the run read. A utility has "
+        "its grid meter's counted flow, less everyone else's.",
+        right="quantities.view",
+        form=BasisArguments,
+        rows=_basis,
+        is_sortable=False,
+        columns=[
+            Column("date", "Trading day", "date"),
+            Column(
+                "customer_name",
+                "Customer",
+                path="facility__customer_name",
+                link=lambda row: row.facility.get_absolute_url(),
+            ),
+            Column("sein", "Meter", "code", "meter__sein"),
+            Column(
+                "version",
+                "Version",
+                "count",
+                "version__version",
+                link=lambda row: row.version.get_absolute_url(),
+            ),
+            Column(
+                "source",
+                "Source",
+                compute=lambda row: str(row.version.delivery) if row.version else "Not approved",
+            ),
+            Column("sha256", "SHA-256", "code", "version__delivery__upload__sha256", on_page=False),
+            Column("kwh", "Adds, kWh", "energy"),
+            Column("meter_day", "Meter-day", "count", "version__id", on_page=False),
+        ],
+        empty="Nothing counts for this participant then.",
+    )
+)
+
+
+def _causes(actor: Actor, given: Mapping[str, Any]) -> Rows:
+    run, lookups = (
+        _run(actor, given),
+        {"participant__code": given["participant"], "grid_point__sein": given["grid_sein"]},
+    )
+    own = queries.quantities(actor).filter(**{lookup: value for lookup, value in lookups.items() if value})
+    return [cause for change in (explaining.changes(own, run) if run else ()) for cause in change.causes]
+
+
+CAUSES = register(
+    Report(
+        name="gesq-causes",
+        title="Why quantities changed",
+        description="Each change from the run before, by cause: a new version of a reading, a switch or other change "
+        "in the registry, or a parameter such as a point's embedded generation.",
+        right="quantities.view",
+        form=QuantityArguments,
+        rows=_causes,
+        columns=[
+            Column("participant", "Participant", "code", "change__participant"),
+            Column("grid_sein", "Grid point", "code", "change__grid_sein"),
+            Column("cause", "Cause"),
+            Column("sein", "Meter", "code"),
+            Column("days", "Days"),
+            Column("kwh_change", "Change, kWh", "energy"),
+        ],
+        empty="No total differs from the run before.",
+    )
+)
+
+UNIT_QUANTITIES = register(
+    Report(
+        name="unit-quantities",
+        title="Quantities by generating unit",
+        description="Each unit's share of its meter's net flow, by its output at each interval's end. "
+        "Generation is negative.",
+        right="unit-quantities.view",
+        form=RunArguments,
+        rows=lambda actor, given: queries.unit_quantities(actor).filter(run=_run(actor, given)),
+        columns=[
+            Column("unit", "Unit", "code", "unit__code"),
+            Column("generator", "Company", "code", "generator__code"),
+            Column("sein", "Meter", "code", "meter__sein"),
+            Column(
+                "kwh",
+                "kWh",
+                "energy",
+                link=lambda row: query_link(
+                    "/unit-gesq/", period=row.run.period, run=row.run.number, unit=row.unit.code
+                ),
+            ),
+            Column("incomplete_intervals", "Incomplete intervals", "count"),
+        ],
+        empty=NOT_SETTLED,
+    )
+)
+
+
+class UnitArguments(RunArguments):
+    unit = CodeField(required=False)
+
+
+def _unit_intervals(actor: Actor, given: Mapping[str, Any]) -> Rows:
+    ends, rows = interval_ends(given["period"]), queries.unit_quantities(actor).filter(run=_run(actor, given))
+
+    def expand(row: UnitQuantity) -> list[dict[str, Any]]:
+        values = zip(ends, unpack(row.intervals or b"").tolist(), strict=True)
+        return [{"unit": row.unit.code, "interval_end": end, "kwh": kwh} for (_, end), kwh in values]
+
+    return Expanded(rows.filter(unit__code=given["unit"]) if given["unit"] else rows, len(ends), expand)
+
+
+register(
+    Report(
+        name="unit-gesq",
+        title="Units' five-minute quantities",
+        description="Each generating unit's quantity in each dispatch interval.",
+        right="unit-quantities.view",
+        form=UnitArguments,
+        rows=_unit_intervals,
+        is_sortable=False,
+        columns=[
+            Column("unit", "Unit", "code"),
+            Column("interval_end", "Interval ending", "moment"),
+            Column("kwh", "kWh", "energy"),
+        ],
+        empty=NOT_SETTLED,
+    )
+)
+
+register(
+    Report(
+        name="spot-positions",
+        title="Spot position",
+        description="Settled quantities less confirmed contract quantities, at published prices. The value is "
+        "indicative: the Market Operator's invoice uses nodal prices and has other charges.",
+        right="quantities.view",
+        form=RunArguments,
+        rows=lambda actor, given: spot.positions(
+            queries.quantities(actor).filter(run=_run(actor, given)), given["period"]
+        ),
+        columns=[
+            Column("participant", "Participant", "code", "participant__code"),
+            Column("gesq_kwh", "Settled, kWh", "energy", "gesq"),
+            Column("bcq_kwh", "Contracted, kWh", "energy", "bcq"),
+            Column("spot_kwh", "Spot, kWh", "energy", "spot"),
+            Column("indicative_php", "Indicative value, PHP", "money", "value_php"),
+            Column("intervals_unpriced", "Intervals with no price", "count"),
+            Column("security_php", "Posted security, PHP", "money"),
+        ],
+        empty=NOT_SETTLED,
+    )
+)
