@@ -10,7 +10,7 @@ demo: .venv/.installed
 install: .venv/.installed
 
 test: .venv/.dev-installed
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup $(ARGS)
 
 lint: .venv/.dev-installed
 	$(BIN)/ruff check .

@@ -22,6 +22,8 @@ services:
     command: [crb, serve, --only, web, --host, 0.0.0.0]
     ports:
       - 127.0.0.1:8000:8000
+    healthcheck:
+      test: [CMD, python, -c, "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/healthz')"]
   worker:
     <<: *portal
     command: [crb, serve, --only, worker]

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from enum import StrEnum
+from typing import Any
 
 SHOWN_IN_A_TERMINAL = 100
 KEPT_FAULTS = 20_000
@@ -70,6 +71,16 @@ class Refusal(Exception):
     def __str__(self) -> str:
         reason = f"{self.message.removesuffix('.')} ({self.clause})." if self.clause else self.message
         return f"{reason} {self.remedy}".strip()
+
+    def as_json(self) -> dict[str, Any]:
+        findings = [asdict(finding) for finding in self.findings]
+        return {
+            "code": self.code,
+            "message": str(self),
+            "clause": self.clause,
+            "remedy": self.remedy,
+            "findings": findings,
+        }
 
     def in_full(self) -> str:
         return "\n".join([str(self), *listed(self.findings)])

@@ -4,6 +4,7 @@ from datetime import timedelta
 
 from django.utils import timezone
 
+from core import health
 from core.celery import send, task
 from core.delivery.outbox import deliver_waiting
 from core.jobs import runner
@@ -40,6 +41,7 @@ def sweep_jobs() -> None:
 @task
 def sweep_market() -> None:
     run_sweeps(timezone.now(), keep_going=True)
+    health.beat(timezone.now())
 
 
 @task

@@ -21,6 +21,12 @@ class TooLarge(Refusal):
     status = 413
 
 
+def too_large() -> TooLarge:
+    return TooLarge(
+        f"The file is larger than {settings.MAX_UPLOAD_BYTES:,} bytes.", remedy="Send it in parts."
+    )
+
+
 def store_upload(*, actor: Actor, name: str, content: IO[bytes], now: datetime) -> Upload:
     """The bytes reach the disk before the row that names them, so no row points to a lost file."""
     root = Path(settings.MEDIA_ROOT)
@@ -63,10 +69,7 @@ def _copy_and_hash(content: IO[bytes], copy: IO[bytes]) -> tuple[str, int]:
         while chunk := content.read(CHUNK_BYTES):
             size += len(chunk)
             if size > settings.MAX_UPLOAD_BYTES:
-                raise TooLarge(
-                    f"The file is larger than {settings.MAX_UPLOAD_BYTES:,} bytes.",
-                    remedy="Send it in parts.",
-                )
+                raise too_large()
             hashing = hasher.submit(digest.update, chunk)
             copy.write(chunk)
             hashing.result()

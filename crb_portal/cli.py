@@ -23,12 +23,23 @@ The portal of the Central Registration Body.
   crb run JOB --period YYYY-MM          run a job to its end
   crb export REPORT [--period YYYY-MM]  write a report to standard output
   crb invite EMAIL                      make the link with which a person joins
+  crb backup FILE, crb restore FILE     save or load the database and the uploads
 
 Add --help to any of them for its kinds and options. `crb help --commands` lists Django's commands too.
 """
 NEED_NO_SERVER = {"help", "check", "spectacular", "findstatic", "diffsettings"}
-NEED_NO_REDIS = {"import", "run", "export", "invite", "makemigrations", "migrate", "showmigrations"}
-MANAGE_MIGRATIONS = {"makemigrations", "migrate", "showmigrations", "sqlmigrate"}
+NEED_NO_REDIS = {
+    "import",
+    "run",
+    "export",
+    "invite",
+    "backup",
+    "restore",
+    "makemigrations",
+    "migrate",
+    "showmigrations",
+}
+MANAGE_MIGRATIONS = {"restore", "makemigrations", "migrate", "showmigrations", "sqlmigrate"}
 
 # The embedded servers that this command holds, so that `serve` can restart one that dies.
 held_servers: list[Server] = []

@@ -24,6 +24,10 @@ SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _address.scheme == "https"
 if _address.scheme == "https":
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = SECURE_SSL_REDIRECT = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$", "^readyz$"]
+# Behind the TLS proxy, a caller's own address is the last that X-Forwarded-For names.
+ALLAUTH_TRUSTED_PROXY_COUNT = int(_address.scheme == "https")
 # Cookies ignore the port, and the demo may run beside the real portal.
 SESSION_COOKIE_NAME = "crb_demo_session" if DEMO else "crb_session"
 SESSION_COOKIE_AGE = 12 * 3600
@@ -45,6 +49,7 @@ INSTALLED_APPS = [
     "django.contrib.postgres",
     "allauth",
     "allauth.account",
+    "allauth.mfa",
     "django_htmx",
     "pgtrigger",
     "rest_framework",
@@ -56,6 +61,8 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "core.logs.RequestLogMiddleware",
+    "core.web.guard.refuse_large_bodies",
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -95,25 +102,37 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 REDIS_URL = env.str("REDIS_URL", default="") or "redis://127.0.0.1:6379"
 _redis_prefix = "crb-demo" if DEMO else "crb"
 CACHES = {
+    # The limits on signing in are kept in PostgreSQL, so that they hold while Redis is away.
     "default": {
+        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+        "LOCATION": "core_cache",
+        "OPTIONS": {"MAX_ENTRIES": 100_000},
+    },
+    "counters": {
         "BACKEND": "django.core.cache.backends.redis.RedisCache",
         "LOCATION": REDIS_URL,
         "KEY_PREFIX": _redis_prefix,
-    }
+        "OPTIONS": {"socket_timeout": 1, "socket_connect_timeout": 1},
+    },
 }
 CELERY_BROKER_URL = REDIS_URL.replace("unix://", "redis+socket://", 1)
 CELERY_TASK_DEFAULT_QUEUE = _redis_prefix
 CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 # A page must not wait for Redis: the sweep sends whatever could not be sent at once.
 CELERY_TASK_PUBLISH_RETRY = False
 CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0, "socket_connect_timeout": 2}
+_sweep = env.int("CRB_SWEEP_SECONDS", default=5)
 CELERY_BEAT_SCHEDULE = {
-    "sweep-jobs": {"task": "core.tasks.sweep_jobs", "schedule": 15, "options": {"expires": 15}},
-    "sweep-market": {"task": "core.tasks.sweep_market", "schedule": 20, "options": {"expires": 20}},
-    "deliver": {"task": "core.tasks.deliver_notices", "schedule": 5, "options": {"expires": 5}},
+    task: {"task": f"core.tasks.{task}", "schedule": seconds, "options": {"expires": max(seconds, 5)}}
+    for task, seconds in (
+        ("deliver_notices", _sweep),
+        ("sweep_jobs", 2 * _sweep),
+        ("sweep_market", 4 * _sweep),
+    )
 }
 
 TIME_ZONE = "Asia/Manila"
@@ -131,11 +150,14 @@ STATICFILES_DIRS = (
 WHITENOISE_USE_FINDERS = True
 WHITENOISE_MAX_AGE = 0 if DEBUG else 600
 
-MEDIA_ROOT = market_folder() / "uploads"
+_uploads = "" if DEMO else env.str("CRB_UPLOADS", default="")
+MEDIA_ROOT = Path(_uploads) if _uploads else market_folder() / "uploads"
 FILE_UPLOAD_PERMISSIONS = 0o600
 FILE_UPLOAD_DIRECTORY_PERMISSIONS = 0o700
 # A national month in the ten-column layout is about 3.3 GB.
 MAX_UPLOAD_BYTES = 8 * 2**30
+# And 43 million rows.
+MAX_UPLOAD_ROWS = 150_000_000
 
 _email_url = "" if DEMO else env.str("EMAIL_URL", default="")
 if _email_url:
@@ -166,6 +188,16 @@ ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
 ACCOUNT_EMAIL_SUBJECT_PREFIX = "CRB portal: "
 ACCOUNT_SESSION_REMEMBER = False
 ACCOUNT_LOGOUT_REDIRECT_URL = "account_login"
+if DEMO:
+    # One person tries every role in turn, from one address.
+    ACCOUNT_RATE_LIMITS = {"login": "300/m/ip"}
+MFA_SUPPORTED_TYPES = ["totp", "recovery_codes"]
+MFA_TOTP_ISSUER = "CRB portal"
+MFA_TOTP_TOLERANCE = 1
+# An account exists only by an invitation to its address.
+MFA_ALLOW_UNVERIFIED_EMAIL = True
+TWO_FACTOR_ROLES = [] if DEMO else ["CRB", "MO", "ECO", "GOV", "PRES", "FIN"]
+API_CALLS_A_MINUTE = env.int("CRB_API_CALLS_A_MINUTE", default=1200)
 
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
@@ -187,6 +219,8 @@ REST_FRAMEWORK = {
     "DEFAULT_PERMISSION_CLASSES": ["core.api.guard.HasRight"],
     "DEFAULT_PARSER_CLASSES": ["core.api.parsing.ExactJSONParser", "rest_framework.parsers.MultiPartParser"],
     "DEFAULT_CONTENT_NEGOTIATION_CLASS": "core.api.parsing.AnyAccept",
+    "DEFAULT_THROTTLE_CLASSES": ["core.api.throttling.CallsAMinute"],
+    "NUM_PROXIES": ALLAUTH_TRUSTED_PROXY_COUNT,
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "core.api.errors.explain",
@@ -196,7 +230,7 @@ KNOX_TOKEN_MODEL = "knox.AuthToken"
 REST_KNOX = {"TOKEN_PREFIX": "crb_"}
 SPECTACULAR_SETTINGS = {
     "TITLE": "CRB portal",
-    "DESCRIPTION": "Registry, meter data and settlement quantities of the Philippine retail electricity market.",
+    "DESCRIPTION": "The Central Registration Body of the Philippine electricity market.",
     "VERSION": "1",
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "SERVE_INCLUDE_SCHEMA": False,
@@ -210,8 +244,11 @@ SPECTACULAR_SETTINGS = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {"json": {"()": "core.logs.JsonFormatter"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"django": {"handlers": [], "level": "ERROR"}},
+    "loggers": {
+        "django": {"handlers": [], "level": "ERROR"},
+        "crb.requests": {"level": "INFO" if env.bool("CRB_LOG_REQUESTS", default=not DEMO) else "WARNING"},
+    },
 }

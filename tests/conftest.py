@@ -87,3 +87,14 @@ def running_demo(tmp_path_factory):
     """`crb demo` with its real worker, shared by the browser tests. Each of them keeps to its own cases."""
     with Portal(tmp_path_factory.mktemp("demo")).serving("demo") as portal:
         yield portal
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that share something costly go to one process, and the longest groups start first."""
+    for item in items:
+        shared = "running_demo" if "running_demo" in item.fixturenames else item.module.__name__
+        item.add_marker(pytest.mark.xdist_group(shared))
+    items.sort(
+        key=lambda item: ("running_demo" not in item.fixturenames, "demo_market" not in item.fixturenames)
+    )

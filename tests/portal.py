@@ -79,6 +79,17 @@ class Portal:
             "Content-Type", ""
         ) else content
 
+    def server_urls(self):
+        return next(process.environ() for process in self.processes() if "REDIS_URL" in process.environ())
+
+    def demo_token(self, login):
+        program = (
+            "from django.utils import timezone; from core.operations.tokens import create_token;"
+            f"from crb_portal.demo.logins import acting; who = acting({login!r});"
+            "print(create_token(actor=who, name='test', days=1, read_only=False, now=timezone.now())[1])"
+        )
+        return Portal(self.folder, CRB_DEMO="1").crb("shell", "--no-imports", "-c", program)[0].strip()
+
     def processes(self):
         """All that run on this home, found by the environment that they inherited."""
         found = []

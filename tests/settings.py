@@ -18,7 +18,11 @@ from crb_portal.settings import *  # noqa: E402, F403
 
 SECRET_KEY = "for tests only"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
-CACHES = {"default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}}
+CACHES = {
+    name: {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"} for name in ("default", "counters")
+}
+TWO_FACTOR_ROLES = []
+LOGGING["loggers"]["crb.requests"]["level"] = "WARNING"  # noqa: F405
 CELERY_BROKER_URL = "memory://"
 # Finds a static file when it is asked for, instead of listing them all for each client.
 WHITENOISE_AUTOREFRESH = True

@@ -11,7 +11,7 @@ from rest_framework.request import Request
 from core.access import Actor, Channel
 from core.models import ApiToken
 from core.refusals import NotAllowed
-from core.web.guard import PUBLIC, session_actor
+from core.web.guard import PUBLIC, lacks_second_factor, session_actor
 
 
 class TokenAuthentication(authentication.BaseAuthentication):
@@ -50,6 +50,10 @@ class HasRight(permissions.BasePermission):
         if not isinstance(request.auth, Actor):
             return False
         request.auth.require(right)
+        if lacks_second_factor(request.auth):
+            raise NotAllowed(
+                "Your role needs two-factor sign-in.", remedy="Sign in on the portal's pages, and set it up."
+            )
         return True
 
 

@@ -19,6 +19,7 @@ from core.forms import cleaned
 from core.jobs.outcome import Outcome, Split
 from core.jobs.progress import JobProgress, Progress, no_progress
 from core.locks import session_lock
+from core.logs import logged_as
 from core.models import Job, JobFinding, JobPart
 from core.refusals import Finding, Offer, Refusal
 
@@ -158,7 +159,11 @@ def _attempt(
     try:
         kind = catalogue.kind_of(job)
         actor = Actor(job.organisation, frozenset(job.roles), Channel(job.channel), job.person)
-        with closing(JobProgress(job.pk, setting.watcher)) as progress, transaction.atomic():
+        with (
+            logged_as(f"job-{job.pk}"),
+            closing(JobProgress(job.pk, setting.watcher)) as progress,
+            transaction.atomic(),
+        ):
             arguments = cleaned(kind.form, job.arguments)
             work(kind, JobContext(job, actor, arguments, setting.clock(), progress))
     except Refusal as refusal:
@@ -167,7 +172,8 @@ def _attempt(
         # The database went away or chose this side of a deadlock. The sweep tries again.
         raise
     except Exception:
-        logger.exception("%s failed", job)
+        with logged_as(f"job-{job.pk}"):
+            logger.exception("%s failed", job)
         _give_up(job, Job.Status.FAILED, BROKE)
 
 

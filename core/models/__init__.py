@@ -1,5 +1,5 @@
 from core.models.audit import AuditEntry
-from core.models.jobs import Job, JobFinding, JobPart, Upload
+from core.models.jobs import Heartbeat, Job, JobFinding, JobPart, Upload
 from core.models.notices import AnsweredCall, Deadline, Document, Notice, Outgoing, Webhook
 from core.models.people import ApiToken, Invitation, Membership, Organisation, Person
 from core.models.rules import CalendarOverride, ParameterValue
@@ -11,6 +11,7 @@ __all__ = [
     "CalendarOverride",
     "Deadline",
     "Document",
+    "Heartbeat",
     "Invitation",
     "Job",
     "JobFinding",

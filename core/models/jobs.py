@@ -108,3 +108,12 @@ class JobFinding(models.Model):
 
     def as_finding(self) -> Finding:
         return Finding(self.message, Level(self.level), self.file, self.line, self.column, self.subject)
+
+
+class Heartbeat(models.Model):
+    """One row: when a worker last swept."""
+
+    seen_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return str(self.seen_at)

@@ -2,7 +2,6 @@
 
 import io
 import zipfile
-import zlib
 from collections.abc import Iterator, Mapping
 from pathlib import PurePosixPath
 from typing import IO, Any
@@ -11,15 +10,17 @@ from django.conf import settings
 
 from core.models import Upload
 from core.refusals import Faults, Finding, Level
+from core.tables.archives import DAMAGED, Archive
 from core.tables.delimited import read_delimited
 from core.tables.layout import Layout, NoHeader, Unreadable
 from core.tables.table import Batch, Table
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
-_WORKBOOK_ENTRIES = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-_DAMAGED_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError)
-LARGEST_WORKBOOK_BYTES = 2**30
+_XLSX_ENTRY = "xl/workbook.xml"
+_WORKBOOK_ENTRIES = {_XLSX_ENTRY, "xl/workbook.bin", "content.xml"}
+LARGEST_WORKBOOK_BYTES = 2**29
+MOST_ZIP_ENTRIES = 50_000
 
 
 class TableReader:
@@ -41,18 +42,22 @@ class TableReader:
 
     def __iter__(self) -> Iterator[tuple[Table, Batch, float]]:
         """Each batch, with its table and the share of the upload that has been read."""
-        has_rows, name = False, self._upload.name
+        rows, name = 0, self._upload.name
         with self._upload.file.open("rb") as stored:
             try:
                 for name, stream, size, before, share in _members(self._upload, stored):
                     for table, batch, read in self._batches(name, stream, size):
-                        has_rows = True
+                        rows += len(batch.lines)
+                        if rows > settings.MAX_UPLOAD_ROWS:
+                            raise Unreadable(
+                                f"The file has more than {settings.MAX_UPLOAD_ROWS:,} rows. Send it in parts."
+                            )
                         yield table, batch, before + share * read
             except Unreadable as problem:
                 self._give_up(self._upload.name, problem)
-            except _DAMAGED_ZIP as problem:
+            except DAMAGED as problem:
                 self._give_up(name, Unreadable(f"The ZIP file or workbook is damaged: {problem}."))
-        if self.is_whole and not has_rows:
+        if self.is_whole and not rows:
             self._give_up(self._upload.name, Unreadable("The file has no rows of data."))
 
     def _batches(self, name: str, stream: IO[bytes], size: int) -> Iterator[tuple[Table, Batch, float]]:
@@ -71,18 +76,21 @@ class TableReader:
         if not start.startswith((*_ZIP, _OLD_WORKBOOK)):
             yield read_delimited(name, stream, size, self._layout, self._options.get("encoding") or None)
             return
-        from core.tables.workbooks import read_workbook
+        from core.tables.workbooks import check_extent, read_workbook
 
         too_large = Unreadable("The workbook is too large to open. Save it as CSV.")
         if size > LARGEST_WORKBOOK_BYTES:
             raise too_large
         content = io.BytesIO(stream.read())
         if start != _OLD_WORKBOOK:
-            archive = zipfile.ZipFile(content)
+            archive = Archive(content)
             if not _is_workbook(archive):
                 raise Unreadable("This is a ZIP file inside a ZIP file. Send its files in one.")
             if sum(entry.file_size for entry in archive.infolist()) > LARGEST_WORKBOOK_BYTES:
                 raise too_large
+            if _XLSX_ENTRY not in archive.namelist():
+                raise Unreadable("This kind of workbook is not read. Save it as XLSX or CSV.")
+            check_extent(archive)
             content.seek(0)
         yield from read_workbook(name, content, self._layout)
 
@@ -111,13 +119,15 @@ def _is_hidden(entry: zipfile.ZipInfo) -> bool:
 
 def _members(upload: Upload, stored: IO[bytes]) -> Iterator[tuple[str, IO[bytes], int, float, float]]:
     """Each file's name, content and size, the share of the upload before it, and its own share."""
-    archive = zipfile.ZipFile(stored) if _start_of(stored) in _ZIP else None
+    archive = Archive(stored) if _start_of(stored) in _ZIP else None
     if archive is None or _is_workbook(archive):
         yield upload.name, stored, upload.size, 0.0, 1.0
         return
     entries = sorted(
         (entry for entry in archive.infolist() if not _is_hidden(entry)), key=lambda e: e.filename
     )
+    if len(entries) > MOST_ZIP_ENTRIES:
+        raise Unreadable(f"The ZIP file holds more than {MOST_ZIP_ENTRIES:,} files.")
     total, before = sum(entry.file_size for entry in entries) or 1, 0
     if total > settings.MAX_UPLOAD_BYTES:
         raise Unreadable(f"The ZIP file unpacks to more than {settings.MAX_UPLOAD_BYTES:,} bytes.")

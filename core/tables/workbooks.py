@@ -1,8 +1,10 @@
 """Workbooks. Cells become the text that a CSV file would have, so that one set of rules reads both."""
 
+import re
+import zipfile
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
-from functools import partial
+from functools import partial, reduce
 from itertools import islice
 from typing import IO
 
@@ -13,7 +15,29 @@ from core.tables.layout import HEADER_WITHIN_LINES, Header, Layout, NoHeader, Un
 from core.tables.table import Batch, Table, batch_of_rows
 
 BATCH_ROWS = 50_000
+MOST_CELLS = 20_000_000
+_CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,9})(\d{1,12})""")
 Row = tuple[int, list[str]]
+
+
+def check_extent(archive: zipfile.ZipFile) -> None:
+    """The reader takes memory for a sheet's whole rectangle, however few of its cells are filled."""
+    cells = 0
+    for entry in (entry for entry in archive.infolist() if entry.filename.lower().endswith(".xml")):
+        columns, rows, rest = {b"A"}, 0, b""
+        with archive.open(entry) as sheet:
+            while chunk := sheet.read(2**22):
+                if places := _CELL.findall(rest + chunk):
+                    letters, numbers = zip(*places, strict=True)
+                    columns.update(letters)
+                    rows = max(rows, *map(int, set(numbers)))
+                rest = chunk[-64:]
+        widest = max((letters.upper() for letters in columns), key=lambda letters: (len(letters), letters))
+        cells += rows * reduce(lambda number, letter: number * 26 + letter - 64, widest, 0)
+    if cells > MOST_CELLS:
+        raise Unreadable(
+            f"The workbook's sheets span more than {MOST_CELLS:,} cells. Remove stray ones, or save it as CSV."
+        )
 
 
 def read_workbook(name: str, stream: IO[bytes], layout: Layout) -> Iterator[Table]:

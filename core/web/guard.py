@@ -5,9 +5,12 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, TypeVar
 
+from allauth.mfa.utils import is_mfa_enabled
+from django.conf import settings
+from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import render
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
+from django.shortcuts import redirect, render
 from django.urls import Resolver404, resolve
 from django.utils.cache import add_never_cache_headers
 from django.utils.deprecation import MiddlewareMixin
@@ -17,6 +20,7 @@ from django_htmx.middleware import HtmxDetails
 from core.access import Actor, Channel
 from core.models import Membership
 from core.refusals import NotAllowed, Refusal
+from core.uploads import too_large
 
 View = TypeVar("View", bound=Callable[..., Any])
 
@@ -75,6 +79,29 @@ def refusal_page(request: HttpRequest, refusal: Refusal) -> HttpResponse:
     return render(request, "core/refusal.html", {"refusal": refusal}, status=refusal.status)
 
 
+def refuse_large_bodies(
+    get_response: Callable[[HttpRequest], HttpResponseBase],
+) -> Callable[[HttpRequest], HttpResponseBase]:
+    """Before any of the body is read."""
+
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        length = request.META.get("CONTENT_LENGTH") or "0"
+        if not length.isdecimal() or len(length) > 20 or int(length) > settings.MAX_UPLOAD_BYTES:
+            refusal = too_large()
+            return (
+                JsonResponse(refusal.as_json(), status=413)
+                if request.path.startswith("/api/")
+                else refusal_page(request, refusal)
+            )
+        return get_response(request)
+
+    return middleware
+
+
+def lacks_second_factor(actor: Actor) -> bool:
+    return actor.holds(*settings.TWO_FACTOR_ROLES) and not is_mfa_enabled(actor.person, ["totp"])
+
+
 class GuardMiddleware(MiddlewareMixin):
     def process_view(self, request: PortalRequest, view: Any, args: Any, kwargs: Any) -> HttpResponse | None:
         right = getattr(view, "right", "")
@@ -92,6 +119,9 @@ class GuardMiddleware(MiddlewareMixin):
             actor.require(right)
         except NotAllowed as refusal:
             return refusal_page(request, refusal)
+        if not request.path.startswith("/account/") and lacks_second_factor(actor):
+            messages.info(request, "Your role needs two-factor sign-in. Set it up to go on.")
+            return redirect("mfa_activate_totp")
         request.actor = actor
         return None
 

@@ -6,8 +6,13 @@ from core.refusals import Refusal
 
 
 def show_on(form: forms.Form, refusal: Refusal) -> None:
-    if not refusal.findings or refusal.status != 400:
+    findings = [
+        finding
+        for finding in refusal.findings
+        if refusal.status == 400 or finding.message not in refusal.message
+    ]
+    if not findings or refusal.status != 400:
         form.add_error(None, str(refusal))
-    for finding in (finding for finding in refusal.findings if finding.message not in refusal.message):
+    for finding in findings:
         name = finding.column or finding.subject
         form.add_error(*((name, finding.message) if name in form.fields else (None, str(finding))))

@@ -15,6 +15,7 @@ GRANTS: Mapping[str, Set[str]] = {
     "people.manage": {ADMINISTRATOR},
     "audit.view": STAFF | {ADMINISTRATOR},
     "jobs.view": EVERY_ROLE,
+    "metrics.view": STAFF,
     "rules.view": EVERY_ROLE,
     "rules.change": STAFF,
     "deadlines.oversee-retail": STAFF,

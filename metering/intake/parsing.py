@@ -11,7 +11,7 @@ from core.forms import CodeField
 from core.jobs.progress import Progress
 from core.models import Upload
 from core.packing import Integers
-from core.refusals import Finding
+from core.refusals import BadInput, Finding
 from core.tables.cells import clean_code, quoted
 from core.tables.columns import BLANK, FAULTY, Vocabulary, distinct, millionths
 from core.tables.dates import SECONDS_A_DAY
@@ -35,6 +35,7 @@ STAND_INS = {
 }
 # Rows whose SEIN cannot be read are put under this meter, which is never stored.
 NO_METER = 0
+MOST_DISTINCT = 1_000_000
 
 
 class MeterFile:
@@ -61,6 +62,15 @@ class MeterFile:
                 used = sum(len(vocabulary.codes) for vocabulary, _ in self._dates)
                 self._dates.append((Vocabulary(used), not {"date", "time"} <= batch.cells.keys()))
             self._take(table, batch)
+            dates = self._dates[-1][0]
+            if (
+                max(len(self._meter_of), dates.first_code + len(dates.codes), len(self._times.codes))
+                > MOST_DISTINCT
+            ):
+                raise BadInput(
+                    f"The file has more than {MOST_DISTINCT:,} different SEINs, dates or times.",
+                    remedy="Send it in parts.",
+                )
 
     def groups(self, progress: Progress) -> Iterator[Readings]:
         """Rows whose time is faulty are left out."""

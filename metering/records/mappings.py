@@ -26,7 +26,7 @@ LABELS = {
     "kw_rec": "Mean power received, kW",
     "kw_net": "Net mean power, kW, negative for export",
     "estimation_flag": "Estimation flag",
-    "sein": "SEIN",
+    "sein": "Column with the SEIN",
 }
 
 

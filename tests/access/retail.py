@@ -16,6 +16,12 @@ ROLES = {
     "me/": ALL,
     "account/act-for/": ALL,
     "account/password/": ALL,
+    "account/confirm/": ALL,
+    **{
+        f"account/two-factor/{rest}": ALL
+        for rest in ("", "confirm/", "on/", "off/", "recovery/", "recovery/new/", "recovery/file/")
+    },
+    "metrics/": "CRB",
     "timetable/": ALL,
     "switch-dates/": ALL,
     "calendar/": ALL,

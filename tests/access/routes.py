@@ -12,6 +12,8 @@ NEEDED = retail.NEEDED | reserves.NEEDED | ilp.NEEDED
 
 PUBLIC = {
     "healthz",
+    "readyz",
+    "account/two-factor/code/",
     "join/<str:key>/",
     "account/sign-in/",
     "account/sign-out/",

@@ -64,7 +64,7 @@ def test_serve_works_beside_commands_stops_whole_and_keeps_its_data(tmp_path):
 
 
 def test_with_the_two_urls_the_portal_starts_no_server_of_its_own(tmp_path, running_demo):
-    variables = next(p.environ() for p in running_demo.processes() if "DATABASE_URL" in p.environ())
+    variables = running_demo.server_urls()
     portal = Portal(tmp_path, DATABASE_URL=variables["DATABASE_URL"], REDIS_URL=variables["REDIS_URL"])
     with portal.serving():
         assert portal.request("GET", "/healthz")[0] == 200
