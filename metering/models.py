@@ -16,11 +16,13 @@ INTERVALS = (5, 15, 30, 60)
 
 
 class Meter(models.Model):
-    """A facility's main or backup meter, or a grid point's meter."""
+    """A facility's main or backup meter, a grid point's meter, or that of a site on the transmission grid."""
 
     sein = models.CharField(max_length=32, unique=True)
     facility = models.ForeignKey(Facility, models.PROTECT, null=True, related_name="meters")
     grid_point = models.OneToOneField(GridPoint, models.PROTECT, null=True, related_name="meter")
+    # For a site that belongs to no utility.
+    owner = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="+")
     rmsp = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
     serial_number = models.CharField(max_length=64, blank=True)
     interval_minutes = models.SmallIntegerField()
@@ -33,7 +35,13 @@ class Meter(models.Model):
     class Meta:
         constraints = [
             models.CheckConstraint(
-                name="meter_has_one_place", condition=Q(facility=None) ^ Q(grid_point=None)
+                name="meter_has_one_place",
+                condition=(
+                    Q(facility=None, grid_point=None)
+                    | Q(facility=None, owner=None)
+                    | Q(grid_point=None, owner=None)
+                )
+                & ~Q(facility=None, grid_point=None, owner=None),
             ),
             models.CheckConstraint(name="meter_interval", condition=Q(interval_minutes__in=INTERVALS)),
         ]
@@ -48,6 +56,11 @@ class Meter(models.Model):
     @property
     def purpose(self) -> str:
         return "grid" if self.grid_point_id else "backup" if self.backs_up_id else "main"
+
+    @property
+    def du(self) -> Organisation | None:
+        place = self.facility or self.grid_point
+        return place.du if place else None
 
     @property
     def service(self) -> tuple[date, date]:

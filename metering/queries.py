@@ -3,7 +3,7 @@
 from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Value, When
 
 from core.access import Actor
-from core.roles import METERING_PROVIDERS, SUPPLIERS, Role
+from core.roles import EVERY_ROLE, METERING_PROVIDERS, SUPPLIERS, Role
 from metering.models import Meter, MeterDay, TroubleReport
 from registry.queries import owned_by, supplied_by
 
@@ -17,6 +17,7 @@ def _seen_whole(actor: Actor) -> dict[object, Q]:
         Role.DU: Q(facility__du=own) | Q(grid_point__du=own),
         METERING_PROVIDERS | {Role.SO}: Q(rmsp=own),
         Role.CC: Q(facility__in=owned_by(own)),
+        EVERY_ROLE: Q(owner=own),
     }
 
 
@@ -34,7 +35,7 @@ def versions(actor: Actor) -> QuerySet[MeterDay]:
     """Every version. A supplier sees only the days on which it supplied the facility."""
     supplied = supplied_by(actor.organisation).overlapping(OuterRef("date"), OuterRef("date"))
     own = {
-        METERING_PROVIDERS | {Role.SO, Role.CC}: Q(meter__in=_whole_meters(actor)),
+        EVERY_ROLE: Q(meter__in=_whole_meters(actor)),
         SUPPLIERS: Q(Exists(supplied.filter(facility=OuterRef("meter__facility")))),
     }
     status = Case(

@@ -114,9 +114,7 @@ METERS = register(
                 path="facility__customer_name",
                 link=lambda meter: f"/customers/{meter.facility_id}/",
             ),
-            Column(
-                "du", "Utility", "code", compute=lambda meter: (meter.facility or meter.grid_point).du.code
-            ),
+            Column("du", "Utility", "code", compute=lambda meter: meter.du and meter.du.code),
             Column("account_number", "Account", "code", "facility__account_number"),
             Column("rmsp", "Provider", "code", "rmsp__code"),
             Column("interval_minutes", "Interval, minutes", "count"),

@@ -107,6 +107,15 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "owner",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="core.organisation",
+                    ),
+                ),
+                (
                     "rmsp",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
@@ -296,7 +305,15 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="meter",
             constraint=models.CheckConstraint(
-                condition=models.Q(("facility", None), ("grid_point", None), _connector="XOR"),
+                condition=models.Q(
+                    models.Q(
+                        models.Q(("facility", None), ("grid_point", None)),
+                        models.Q(("facility", None), ("owner", None)),
+                        models.Q(("grid_point", None), ("owner", None)),
+                        _connector="OR",
+                    ),
+                    models.Q(("facility", None), ("grid_point", None), ("owner", None), _negated=True),
+                ),
                 name="meter_has_one_place",
             ),
         ),

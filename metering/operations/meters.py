@@ -11,13 +11,18 @@ from core.changes import Changes
 from core.entries import distinct
 from core.jobs.outcome import Outcome
 from core.locks import lock_until_commit
-from core.refusals import Faults
+from core.models import Organisation
+from core.refusals import Faults, Refusal
 from core.roles import METERING_PROVIDERS, Role
 from metering.models import Meter
 from metering.operations import orphans, trouble
 from metering.versions import METER_DATA
 from registry.lookups import Directory
 from registry.models import GridPoint
+
+
+class SeinTaken(Refusal):
+    """The SEIN is another site's."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +76,7 @@ def register_grid_points(*, actor: Actor, entries: Sequence[GridPointEntry], now
         rmsp = directory.participant(index, "rmsp", entry.rmsp, METERING_PROVIDERS | {Role.SO})
         stored = meter.grid_point if meter else None
         if meter and stored is None:
-            faults.at(index, "sein", f"{entry.sein} is a customer's meter.")
+            faults.at(index, "sein", f"{entry.sein} is another site's meter.")
         elif du and stored and stored.du != du and stored.facilities.exists():
             faults.at(
                 index, "du", f"{entry.sein} feeds customers of {stored.du}, and stays with that utility."
@@ -152,3 +157,19 @@ def register_meters(*, actor: Actor, entries: Sequence[MeterEntry], now: datetim
     outcome.findings += orphans.adopt(meters=meters, now=now)
     trouble.review_missing(meters=[meter for _, meter, _ in changes.updated], doubtful={}, now=now)
     return outcome
+
+
+@transaction.atomic
+def register_site_meter(
+    *, actor: Actor, sein: str, owner: Organisation, rmsp: Organisation, interval_minutes: int, now: datetime
+) -> Meter:
+    """For a site that belongs to no utility, and so to no grid point. The caller checks the right."""
+    stored, faults, changes = _lock_and_load({sein}).get(sein), Faults(), Changes(Meter)
+    if stored and stored.owner != owner:
+        raise SeinTaken(f"{sein} is registered for another site.")
+    _check_interval(0, stored, interval_minutes, faults)
+    faults.refuse()
+    meter = changes.put(0, stored, sein=sein, owner=owner, rmsp=rmsp, interval_minutes=interval_minutes)
+    changes.save(actor=actor, now=now)
+    orphans.adopt(meters=[meter], now=now)
+    return meter
