@@ -1,0 +1,175 @@
+"""Proposing and agreeing a baseline load shape (ILP Agreement 2 and Annex C)."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from copy import deepcopy
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+
+from django.db import transaction
+
+from core import audit
+from core.access import Actor
+from core.entries import distinct
+from core.jobs.outcome import Outcome
+from core.market_time import DAY, market_date, say_dates
+from core.refusals import Faults, Finding, Level, Refusal, counted
+from core.rulebook import Rulebook
+from core.units import micro_kwh
+from ilp.measuring import events_between
+from ilp.models import Baseline, Event, Site
+from ilp.operations.sites import OwnSites
+from ilp.parties import OutOfTurn, Party, begin, is_operator, parties_of, require_any_party, spoken_for, tell
+from ilp.rules import baseline as rules
+from ilp.rules.energy import AN_HOUR, days_of
+from metering.measured import measured_delivered
+
+
+class NoReadings(Refusal):
+    """There is nothing from which to propose a baseline."""
+
+
+@dataclass(frozen=True)
+class BaselineEntry:
+    facility: str
+    hour_ending: int
+    kwh: Decimal
+    day_type: str
+    start_date: date | None
+
+
+def _put(
+    actor: Actor, site: Site, shapes: rules.Shapes, start: date | None, source: str, now: datetime
+) -> Baseline:
+    """The operator loads what is already agreed. Anyone else's waits for the other parties."""
+    parties = parties_of(site.agreement)
+    agreed = parties if is_operator(actor) else spoken_for(actor, site.agreement, parties)
+    awaiting = [party for party in parties if party not in agreed]
+    site.baselines.filter(agreed_at=None, objection="", start_date=start).update(
+        objection="A later proposal replaced it.", awaiting=[]
+    )
+    baseline = Baseline.objects.create(
+        site=site,
+        shapes=shapes,
+        start_date=start,
+        source=source,
+        proposed_at=now,
+        awaiting=[party.value for party in awaiting],
+        agreed_at=None if awaiting else now,
+    )
+    audit.record(actor=actor, action="proposed" if awaiting else "entered", subject=baseline, now=now)
+    tell(
+        site.agreement,
+        awaiting,
+        kind="ilp.baseline.proposed",
+        subject=baseline,
+        title=f"Agree the baseline of {site}",
+        body=f"De-loaded energy will be measured against it. {source}",
+        now=now,
+    )
+    return baseline
+
+
+@transaction.atomic
+def enter_baselines(*, actor: Actor, entries: Sequence[BaselineEntry], now: datetime) -> Outcome:
+    """The rows are laid over the facility's last baseline with the same start."""
+    begin(actor, "ilp.administer")
+    faults = Faults()
+    sites = OwnSites(actor, (entry.facility for entry in entries), faults)
+    groups: dict[tuple[Site, date | None], list[BaselineEntry]] = defaultdict(list)
+    for index, entry in distinct(entries, faults, "facility", "start_date", "day_type", "hour_ending"):
+        if site := sites.find(index, entry.facility):
+            groups[site, entry.start_date].append(entry)
+    faults.refuse()
+    made, findings = [], []
+    for (site, start), rows in groups.items():
+        last = site.baselines.filter(start_date=start, objection="").order_by("id").last()
+        shapes: rules.Shapes = deepcopy(last.shapes) if last else {}
+        for row in rows:
+            shape = shapes.setdefault(row.day_type or rules.EVERY_DAY, [None] * rules.HOURS)
+            shape[row.hour_ending - 1] = micro_kwh(row.kwh)
+        usual = shapes.get(rules.EVERY_DAY, [None] * rules.HOURS)
+        if any(pair == (None, None) for shape in shapes.values() for pair in zip(shape, usual, strict=True)):
+            said = "The baseline lacks some hours. An activation in them is held."
+            findings.append(Finding(said, Level.WARNING, subject=site.code))
+        if last is None or last.shapes != shapes:
+            made.append(_put(actor, site, shapes, start, f"Entered by {actor.organisation.name}.", now))
+    waiting = sum(1 for baseline in made if baseline.awaiting)
+    summary = f"{counted(len(made), 'baseline')} new or changed, of which {waiting} still to be agreed."
+    return Outcome(summary, {"entered": len(made), "awaiting": waiting}, findings)
+
+
+@transaction.atomic
+def propose(*, actor: Actor, site: Site, last_date: date | None = None, now: datetime) -> Baseline:
+    """From wholly measured days with no activation or load dropping."""
+    begin(actor, "ilp.act", site)
+    require_any_party(actor, site.agreement)
+    if site.meter is None:
+        raise NoReadings(f"{site} has no interval meter.", remedy="Enter its agreed 24-hour profile.")
+    today, rulebook = market_date(now), Rulebook.load()
+    last = min(last_date or today, today - DAY)
+    first = last - DAY * (max(rulebook.on(today).count("ilp.baseline_days"), 1) - 1)
+    energy, is_measured = measured_delivered(site.meter, first, last)
+    # Also those under an earlier agreement for the same meter.
+    events: list[Event] = [
+        event for each in Site.objects.filter(meter=site.meter) for event in events_between(each, first, last)
+    ]
+    disturbed = {day for event in events for day in days_of(event.span)}
+    days = {
+        first + DAY * row: energy[row].reshape(rules.HOURS, AN_HOUR).sum(axis=1).tolist()
+        for row in range(len(energy))
+        if is_measured[row].all() and first + DAY * row not in disturbed
+    }
+    shapes, used = rules.propose(days, rulebook.calendar)
+    if rules.WEEKDAY not in shapes:
+        raise NoReadings(
+            f"{site.meter} has no ordinary, wholly measured working day from {first} to {last}.",
+            remedy="Choose another last day, or enter a baseline.",
+        )
+    source = f"It is the mean of {counted(len(used), 'day')} of readings: {say_dates(used)}."
+    return _put(actor, site, shapes, today, source, now)
+
+
+def _answering(actor: Actor, baseline: Baseline) -> list[Party]:
+    begin(actor, "ilp.act", baseline)
+    parties = spoken_for(actor, baseline.site.agreement, baseline.awaiting)
+    if not parties:
+        raise OutOfTurn("This baseline does not wait for your answer.")
+    return parties
+
+
+@transaction.atomic
+def agree(*, actor: Actor, baseline: Baseline, now: datetime) -> None:
+    parties = _answering(actor, baseline)
+    baseline.awaiting = [party for party in baseline.awaiting if party not in parties]
+    baseline.agreed_at = None if baseline.awaiting else now
+    baseline.save()
+    audit.record(actor=actor, action="agreed", subject=baseline, now=now)
+    if baseline.agreed_at:
+        title = f"The baseline of {baseline.site} is agreed"
+        tell(
+            baseline.site.agreement,
+            kind="ilp.baseline.agreed",
+            subject=baseline,
+            title=title,
+            body=baseline.source,
+            now=now,
+        )
+
+
+@transaction.atomic
+def refuse(*, actor: Actor, baseline: Baseline, reason: str, now: datetime) -> None:
+    _answering(actor, baseline)
+    baseline.objection, baseline.awaiting = reason, []
+    baseline.save()
+    audit.record(actor=actor, action="refused", subject=baseline, now=now, details={"reason": reason})
+    title = f"{actor.organisation.name} does not agree the baseline of {baseline.site}"
+    tell(
+        baseline.site.agreement,
+        kind="ilp.baseline.refused",
+        subject=baseline,
+        title=title,
+        body=reason,
+        now=now,
+    )

@@ -1,0 +1,178 @@
+"""Computing compensation, and opening the paperwork that follows from it."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+from datetime import date, datetime
+
+from django.db import transaction
+
+from core import audit, deadlines
+from core.access import Actor
+from core.deadlines import Due
+from core.jobs.outcome import Outcome
+from core.market_time import DAY, BillingPeriod
+from core.refusals import Finding, Level, counted
+from core.rulebook import Rulebook
+from core.units import pesos
+from ilp import queries
+from ilp.measuring import Measured, measure_days, work_out
+from ilp.models import Agreement, Compensation, Event, Reading, Site, Statement
+from ilp.operations.report_dates import owe_reports
+from ilp.operations.supply import follow_supply
+from ilp.parties import Party, begin, is_operator, owe, require_party
+from ilp.rules.energy import days_of
+from ilp.wording import say_php
+
+
+@transaction.atomic
+def compute(*, actor: Actor, period: BillingPeriod, now: datetime) -> Outcome:
+    """For every agreement that the actor administers."""
+    begin(actor, "ilp.administer")
+    follow_supply(now)
+    agreements, rulebook = queries.agreements(actor), Rulebook.load()
+    if not is_operator(actor):
+        agreements = agreements.filter(administrator=actor.organisation)
+    rows = [row for agreement in agreements for row in refresh(agreement, period, rulebook, now)]
+    outcome = _summed_up(rows, period)
+    audit.record(
+        actor=actor, action="computed compensation", subject=str(period), now=now, details=outcome.figures
+    )
+    outcome.link = f"/ilp-compensation/?period={period}"
+    return outcome
+
+
+@transaction.atomic
+def compute_again(*, actor: Actor, statement: Statement, now: datetime) -> Outcome:
+    begin(actor, "ilp.administer", statement)
+    require_party(actor, statement.agreement, Party.ADMINISTRATOR)
+    follow_supply(now)
+    period = statement.billing_period
+    outcome = _summed_up(refresh(statement.agreement, period, Rulebook.load(), now), period)
+    audit.record(actor=actor, action="computed compensation", subject=statement, now=now)
+    latest = statement.agreement.statements.filter(period=statement.period).order_by("number").last()
+    outcome.link = latest.get_absolute_url() if latest else "/ilp-statements/"
+    return outcome
+
+
+def _summed_up(rows: list[Compensation], period: BillingPeriod) -> Outcome:
+    payments = [row.payment_php for row in rows if row.payment_php is not None]
+    held = len(rows) - len(payments)
+    findings = [
+        Finding(f"Payment held. {hold}", Level.WARNING, subject=row.site.code)
+        for row in rows
+        for hold in row.holds
+    ]
+    return Outcome(
+        f"{period.title}: {say_php(pesos(sum(payments)))} for {counted(len(payments), 'facility', 'facilities')}, "
+        f"and {counted(held, 'payment')} held.",
+        {"computed": len(payments), "held": held},
+        findings,
+    )
+
+
+def refresh_after(events: Iterable[Event], now: datetime) -> None:
+    """Bring up to date the billing months in which these events lie."""
+    months = {
+        (event.site.agreement, event.site.agreement.period_of(day)): None
+        for event in events
+        for day in days_of(event.span)
+    }
+    rulebook = Rulebook.load()
+    for agreement, period in months:
+        refresh(agreement, period, rulebook, now)
+
+
+def refresh(
+    agreement: Agreement, period: BillingPeriod, rulebook: Rulebook, now: datetime
+) -> list[Compensation]:
+    """Compute an agreement's month anew. What was sent stays as it is; a difference opens a correction."""
+    first, last = agreement.billing_month(period)
+    rows = []
+    for site in agreement.sites.select_related("meter").prefetch_related("baselines").order_by("code"):
+        measured = measure_days(site, first, last, rulebook.calendar)
+        readings = list(site.readings.filter(date__range=(first, last)).order_by("version"))
+        if agreement.is_tripartite:
+            for day in sorted(measured.keys() | {reading.date for reading in readings}):
+                versions = [reading for reading in readings if reading.date == day]
+                _follow_day(site, day, measured.get(day), versions, rulebook, now)
+        row = site.compensations.filter(period=str(period)).first()
+        row = row or Compensation(site=site, period=str(period))
+        confirmed = {reading.date for reading in readings if reading.confirmed_at}
+        if not measured and not confirmed and row.stated_php is None:
+            site.compensations.filter(period=str(period)).delete()
+            continue
+        working, row.holds = work_out(site, period, measured, rulebook)
+        row.working = working.stored() if working else None
+        row.kwh, row.payment_php = (working.kwh, working.payment) if working else (None, None)
+        row.maintenance_php = pesos(working.maintenance) if working else None
+        row.awaits_supplier = agreement.is_tripartite and not measured.keys() <= confirmed
+        row.computed_at = now
+        row.save()
+        rows.append(row)
+    _follow_month(agreement, period, any(not row.is_stated for row in rows), rulebook, now)
+    if rows:
+        owe_reports(agreement.administrator, period, rulebook, now)
+    return rows
+
+
+def _follow_day(
+    site: Site,
+    day: date,
+    measured: Measured | None,
+    versions: list[Reading],
+    rulebook: Rulebook,
+    now: datetime,
+) -> None:
+    """Keep one unsent reading for as long as the supplier lacks the day's present figure."""
+    sent = [reading for reading in versions if reading.sent_at]
+    draft = next((reading for reading in versions if not reading.sent_at), None)
+    found = measured or Measured([], [])
+    is_needed = found != Measured(sent[-1].deloaded_hours, []) if sent else measured is not None
+    if not is_needed:
+        if draft:
+            deadlines.drop(draft, now=now)
+            draft.delete()
+        return
+    reading = draft or Reading(site=site, date=day, version=len(sent) + 1)
+    reading.hours, reading.kwh, reading.holds = [asdict(hour) for hour in found.hours], found.kwh, found.holds
+    reading.save()
+    if not versions:
+        owe(
+            site.agreement,
+            Party.ADMINISTRATOR,
+            kind="ilp.reading",
+            subject=reading,
+            task="Send the de-loaded kWh to the supplier",
+            clause="ILP Agreement 8.1",
+            due=Due.on(day + DAY * rulebook.on(day).count("ilp.reading_due")),
+            now=now,
+        )
+
+
+def _follow_month(
+    agreement: Agreement, period: BillingPeriod, is_needed: bool, rulebook: Rulebook, now: datetime
+) -> None:
+    """Keep one unsent statement for as long as a facility's figure has not been stated."""
+    statements = agreement.statements.filter(period=str(period))
+    draft = statements.filter(sent_at=None).first()
+    if draft and not is_needed:
+        deadlines.drop(draft, now=now)
+        draft.delete()
+    elif is_needed and not draft:
+        draft = Statement.objects.create(
+            agreement=agreement, period=str(period), number=statements.count() + 1
+        )
+        last = agreement.billing_month(period)[1]
+        if agreement.is_tripartite and draft.number == 1:
+            owe(
+                agreement,
+                Party.ADMINISTRATOR,
+                kind="ilp.computation",
+                subject=draft,
+                task="Send the computation and the conforme letter",
+                clause="ILP Agreement 8.3",
+                due=Due.in_working_days(
+                    rulebook.on(last).count("ilp.computation_due"), last + DAY, rulebook.calendar
+                ),
+                now=now,
+            )

@@ -1,0 +1,154 @@
+"""Recording activations that were instructed outside the console, and load dropping."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from decimal import Decimal
+
+from django.db import transaction
+
+from core import audit
+from core.access import Actor
+from core.changes import Changes
+from core.entries import distinct
+from core.jobs.outcome import Outcome
+from core.market_time import DISPATCH_MINUTES, market_date
+from core.models import Organisation
+from core.refusals import Faults, Finding, Level
+from ilp.models import Event, Programme, Site
+from ilp.operations.compensation import refresh_after
+from ilp.operations.sites import OwnSites
+from ilp.operations.supply import follow_supply
+from ilp.parties import OTHERS, OutOfTurn, Party, begin, is_operator, require_party, tell
+from ilp.wording import say_span
+
+# Anything longer is a mistyped date.
+LONGEST = timedelta(days=31)
+
+
+@dataclass(frozen=True)
+class EventEntry:
+    facility: str
+    start_at: datetime
+    end_at: datetime
+    kind: str
+    cause: str
+    remaining_kw: Decimal | None
+
+
+def has_manifested(administrator: Organisation, moment: datetime) -> bool:
+    return Programme.objects.filter(
+        administrator=administrator, manifested_date__lte=market_date(moment)
+    ).exists()
+
+
+def _fault(actor: Actor, entry: EventEntry, site: Site, now: datetime) -> tuple[str, str] | None:
+    if not timedelta() < entry.end_at - entry.start_at <= LONGEST:
+        return "to", f"The end must be after the start, by at most {LONGEST.days} days."
+    if entry.remaining_kw is not None and site.meter_id:
+        return "remaining_kw", f"{site} has an interval meter, whose readings count."
+    if entry.kind == Event.Kind.LOAD_DROP:
+        return None
+    if (status := site.status_during((entry.start_at, entry.end_at))) != "in force":
+        return "from", f"The agreement of {site} was {status} then (ILP Agreement 11)."
+    # The operator loads history, whose manifestation is not in the portal.
+    if not is_operator(actor) and entry.end_at > now:
+        return (
+            "to",
+            "This has not ended. Call the customer from the console, so that the protocol's clocks run.",
+        )
+    if not is_operator(actor) and not has_manifested(site.agreement.administrator, entry.start_at):
+        return "from", "No manifestation was filed with the ERC by then (ILP Rules, Article VII, section 1)."
+    return None
+
+
+@transaction.atomic
+def enter_events(*, actor: Actor, entries: Sequence[EventEntry], now: datetime) -> Outcome:
+    """A row with a stored event's facility, kind and start corrects it."""
+    begin(actor, "ilp.administer")
+    follow_supply(now)
+    faults, changes, warnings, replaced = Faults(), Changes(Event), [], []
+    sites = OwnSites(actor, (entry.facility for entry in entries), faults)
+    rows = Event.objects.filter(site__in=sites.by_code.values(), withdrawn_at=None)
+    stored = {(row.site_id, row.kind, row.start_at): row for row in rows}
+    latest: dict[tuple[int, str, datetime], tuple[int, EventEntry, Site]] = {}
+    for index, entry in distinct(entries, faults, "facility", "kind", "start_at", "end_at"):
+        if site := sites.find(index, entry.facility):
+            key = (site.pk, entry.kind, entry.start_at)
+            if fault := _fault(actor, entry, site, now):
+                faults.at(index, *fault)
+            elif key not in latest or latest[key][1].end_at < entry.end_at:
+                latest[key] = index, entry, site
+    faults.refuse()
+    for key, (index, entry, site) in latest.items():
+        if before := stored.get(key):
+            replaced.append(Event(site=site, start_at=before.start_at, end_at=before.end_at))
+        given = {
+            name: value
+            for name, value in vars(entry).items()
+            if name != "facility" and value not in (None, "")
+        }
+        changes.put(index, before, site=site, **given)
+        if any(
+            moment.second or moment.minute % DISPATCH_MINUTES for moment in (entry.start_at, entry.end_at)
+        ):
+            said = f"Only {DISPATCH_MINUTES}-minute intervals that are wholly instructed, with no load dropping, count."
+            warnings.append(Finding(said, Level.WARNING, entry=index))
+    outcome = changes.save(actor=actor, now=now)
+    events = [event for _, event, _ in [*changes.added, *changes.updated]]
+    for event in events:
+        is_drop = event.kind == Event.Kind.LOAD_DROP
+        said = "Load dropping is never compensated (ILP Rules, Article III, section 5)." * is_drop
+        _tell(event, f"{event.get_kind_display()}: {event}", f"{event.cause} {said}".strip(), now)
+    refresh_after([*replaced, *events], now)
+    outcome.findings[:0] = warnings
+    return outcome
+
+
+def _tell(event: Event, title: str, body: str, now: datetime) -> None:
+    body = body or f"The administrator has recorded {say_span(event.span)} as instructed."
+    tell(
+        event.site.agreement,
+        OTHERS,
+        kind=f"ilp.event.{event.kind}",
+        subject=event,
+        title=title,
+        body=body,
+        now=now,
+    )
+
+
+def _begin(actor: Actor, event: Event, now: datetime) -> None:
+    begin(actor, "ilp.administer", event)
+    require_party(actor, event.site.agreement, Party.ADMINISTRATOR)
+    if event.withdrawn_at:
+        raise OutOfTurn("This event has been withdrawn.")
+    if event.kind == Event.Kind.ACTIVATION and now < event.end_at:
+        raise OutOfTurn("The activation has not ended.", remedy="To stop it, stand it down from the console.")
+
+
+@transaction.atomic
+def record_remaining_load(*, actor: Actor, event: Event, remaining_kw: Decimal, now: datetime) -> None:
+    _begin(actor, event, now)
+    if event.site.meter_id or event.kind != Event.Kind.ACTIVATION:
+        raise OutOfTurn("This is only for the activation of a facility on a profile basis.")
+    event.remaining_kw = remaining_kw
+    event.save()
+    audit.record(
+        actor=actor,
+        action="recorded the remaining load of",
+        subject=event,
+        now=now,
+        details={"kw": remaining_kw},
+    )
+    refresh_after([event], now)
+
+
+@transaction.atomic
+def withdraw(*, actor: Actor, event: Event, reason: str, now: datetime) -> None:
+    _begin(actor, event, now)
+    event.withdrawn_at = now
+    event.save()
+    audit.record(actor=actor, action="withdrew", subject=event, now=now, details={"reason": reason})
+    _tell(event, f"Withdrawn: {event}", reason, now)
+    refresh_after([event], now)

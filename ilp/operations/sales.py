@@ -1,0 +1,74 @@
+"""The billed energy by which recovery is shared."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+
+from django.db import transaction
+
+from core.access import Actor
+from core.changes import Changes
+from core.entries import distinct
+from core.jobs.outcome import Outcome
+from core.market_time import BillingPeriod
+from core.refusals import Faults
+from core.roles import Role
+from core.units import micro_kwh
+from ilp.models import Sale
+from ilp.parties import ADMINISTRATORS, begin, is_operator
+from registry.lookups import Directory
+
+
+@dataclass(frozen=True)
+class SaleEntry:
+    administrator: str
+    period: BillingPeriod
+    customer: str
+    kwh: Decimal
+    grid: str
+
+    @property
+    def customer_key(self) -> str:
+        """NGCP's customers have codes, which are kept in capitals."""
+        return self.customer.upper() if self.grid else self.customer
+
+
+@transaction.atomic
+def enter_sales(*, actor: Actor, entries: Sequence[SaleEntry], now: datetime) -> Outcome:
+    begin(actor, "ilp.administer")
+    faults, changes = Faults(), Changes(Sale)
+    directory = Directory(actor, faults)
+    directory.load_facilities(entry.customer for entry in entries)
+    rows = Sale.objects.filter(period__in={str(entry.period) for entry in entries}).select_related(
+        "administrator"
+    )
+    stored = {(row.administrator, row.period, row.grid, row.customer): row for row in rows}
+    for index, entry in distinct(entries, faults, "administrator", "period", "grid", "customer_key"):
+        administrator = directory.participant(index, "administrator", entry.administrator, ADMINISTRATORS)
+        if administrator is None:
+            continue
+        if administrator != actor.organisation and not is_operator(actor):
+            faults.at(index, "administrator", f"You act for {actor.organisation}, not for {administrator}.")
+        elif administrator.holds(Role.SO) != bool(entry.grid):
+            faults.at(index, "grid", "NGCP names the grid, and a utility leaves it blank.")
+        elif entry.grid:
+            directory.participant(
+                index, "customer", entry.customer_key, {Role.DU, Role.DCC, Role.CC, Role.GEN}
+            )
+        elif (administrator.code, entry.customer) not in directory.facilities:
+            faults.at(
+                index, "customer", f"{administrator} has filed no customer with account {entry.customer}."
+            )
+        period, customer = str(entry.period), entry.customer_key
+        changes.put(
+            index,
+            stored.get((administrator, period, entry.grid, customer)),
+            administrator=administrator,
+            period=period,
+            grid=entry.grid,
+            customer=customer,
+            kwh=micro_kwh(entry.kwh),
+        )
+    faults.refuse()
+    return changes.save(actor=actor, now=now)

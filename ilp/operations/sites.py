@@ -1,0 +1,307 @@
+"""Entering facilities and their schedules (ILP Agreement, Annex A), and notice of a meter reading."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+
+from django.db import transaction
+
+from core import audit
+from core.access import Actor
+from core.changes import Changes
+from core.entries import distinct
+from core.jobs.outcome import Outcome
+from core.market_time import DAY, market_date, say_date
+from core.refusals import Faults, Refusal
+from core.roles import METERING_PROVIDERS, SUPPLIERS, Role
+from core.rulebook import Rulebook
+from ilp import queries
+from ilp.models import Agreement, Site
+from ilp.models.agreements import PRICE_REGIONS
+from ilp.operations.supply import follow_supply
+from ilp.parties import (
+    ADMINISTRATORS,
+    OTHERS,
+    SELLERS,
+    Party,
+    begin,
+    is_operator,
+    parties_of,
+    require_party,
+    tell,
+)
+from ilp.wording import say_moment
+from metering.models import Meter
+from metering.operations.meters import register_site_meter
+from registry.lookups import Directory
+
+PROFILE = "profile"
+SCHEDULE = (
+    "name",
+    "sin",
+    "address",
+    "available_mw",
+    "from_hour",
+    "to_hour",
+    "response_hours",
+    "reload_hours",
+    "min_running_hours",
+    "max_running_hours",
+)
+
+
+class ShortNotice(Refusal):
+    """The other parties are owed more notice."""
+
+
+@dataclass(frozen=True)
+class SiteEntry:
+    facility: str
+    administrator: str
+    scheme: str
+    supplier: str
+    sein: str
+    city: str
+    agreement: str
+    basis: str
+    name: str
+    sin: str
+    address: str
+    available_mw: Decimal | None
+    from_hour: int | None
+    to_hour: int | None
+    response_hours: Decimal | None
+    reload_hours: Decimal | None
+    min_running_hours: Decimal | None
+    max_running_hours: Decimal | None
+    rmsp: str
+    interval_minutes: str
+
+
+class OwnSites:
+    """Finds the facilities that entries name, among those that the actor administers."""
+
+    def __init__(self, actor: Actor, codes: Iterable[str], faults: Faults) -> None:
+        rows = queries.sites(actor).filter(code__in=set(codes))
+        if not is_operator(actor):
+            rows = rows.filter(agreement__administrator=actor.organisation)
+        self.by_code, self._faults = {row.code: row for row in rows}, faults
+
+    def find(self, entry: int, code: str) -> Site | None:
+        if code not in self.by_code:
+            self._faults.at(entry, "facility", f"There is no facility {code} in your programme.")
+        return self.by_code.get(code)
+
+
+@transaction.atomic
+def enter_sites(*, actor: Actor, entries: Sequence[SiteEntry], now: datetime) -> Outcome:
+    """A facility that names no agreement gets one of its own, as signed before the portal's record."""
+    begin(actor, "ilp.administer")
+    follow_supply(now)
+    faults, changes = Faults(), Changes(Site)
+    directory = Directory(actor, faults)
+    stored = {row.code: row for row in Site.objects.select_related("agreement", "meter")}
+    for index, entry in distinct(entries, faults, "facility"):
+        before, site = faults.count, stored.get(entry.facility)
+        agreement = _agreement(actor, index, entry, site, directory, faults)
+        if agreement is None:
+            continue
+        meter = _meter(actor, index, entry, agreement, directory, faults, now)
+        if faults.count == before:
+            _check_meter(index, meter, site, agreement, stored.values(), market_date(now), faults)
+        given = {name: value for name in SCHEDULE if (value := getattr(entry, name)) not in (None, "")}
+        shortest, longest = (
+            given.get(name, getattr(site, name, None)) for name in ("min_running_hours", "max_running_hours")
+        )
+        if shortest and longest is not None and longest < shortest:
+            faults.at(index, "max_running_hours", "The longest running time is below the shortest.")
+        if faults.count > before:
+            continue
+        if site is None and meter and meter.facility:
+            known = meter.facility
+            given = {
+                "name": known.customer_name,
+                "sin": known.account_number,
+                "address": known.service_address,
+            } | given
+        if agreement.pk is None:
+            _save_own_agreement(actor, agreement, meter, given.get("name") or entry.facility, now)
+        stored[entry.facility] = changes.put(
+            index, site, code=entry.facility, agreement=agreement, city=entry.city, meter=meter, **given
+        )
+    faults.refuse()
+    outcome = changes.save(actor=actor, now=now)
+    for agreement in {site.agreement: None for _, site, _ in [*changes.added, *changes.updated]}:
+        _announce(actor, agreement, now)
+    follow_supply(now)
+    return outcome
+
+
+def _agreement(
+    actor: Actor, index: int, entry: SiteEntry, site: Site | None, directory: Directory, faults: Faults
+) -> Agreement | None:
+    """The agreement that the row names or implies, unsaved if it is new."""
+    before, is_tripartite = faults.count, entry.scheme == Agreement.Scheme.TRIPARTITE
+    administrator = directory.participant(index, "administrator", entry.administrator, ADMINISTRATORS)
+    supplier = directory.participant(
+        index, "supplier", entry.supplier, SUPPLIERS if is_tripartite else SELLERS
+    )
+    code = entry.agreement or (site.agreement.code if site else entry.facility)
+    found = Agreement.objects.filter(code=code).first()
+    if administrator is None or faults.count > before:
+        return None
+    if administrator != actor.organisation and not is_operator(actor):
+        faults.at(index, "administrator", f"You act for {actor.organisation}, not for {administrator}.")
+    elif site and (site.agreement != found or site.agreement.administrator != administrator):
+        faults.at(index, "facility", f"{site} is under another agreement. Give it a new code under this one.")
+    elif entry.agreement and (found is None or found.administrator != administrator):
+        faults.at(index, "agreement", f"{administrator} has no agreement {code}.")
+    elif found and found.administrator != administrator:
+        faults.at(index, "facility", f"The code {code} is taken.")
+    elif is_tripartite and supplier is None and not entry.agreement:
+        faults.at(
+            index, "supplier", "The tripartite scheme pays the supplier, so name it (ILP Agreement 8.5)."
+        )
+    elif is_tripartite and not administrator.holds(Role.DU):
+        faults.at(index, "scheme", "NGCP pays by the standard scheme (ILP Rules, Article V, section 2).")
+    elif found and found.scheme != entry.scheme:
+        faults.at(index, "scheme", f"Agreement {code} is on the {found.scheme} scheme.")
+    elif found and supplier and found.supplier != supplier:
+        faults.at(index, "supplier", f"{supplier} is not the supplier in agreement {code}.")
+    else:
+        return found or Agreement(
+            code=code, administrator=administrator, supplier=supplier, scheme=entry.scheme
+        )
+    return None
+
+
+def _meter(
+    actor: Actor,
+    index: int,
+    entry: SiteEntry,
+    agreement: Agreement,
+    directory: Directory,
+    faults: Faults,
+    now: datetime,
+) -> Meter | None:
+    if bool(entry.sein) == (entry.basis == PROFILE):
+        faults.at(
+            index, "sein", "Give the interval meter's SEIN, or leave it blank and set the basis to profile."
+        )
+    if not entry.sein or entry.basis == PROFILE:
+        return None
+    meter = Meter.objects.filter(sein=entry.sein).select_related("facility__grid_point").first()
+    is_direct = agreement.administrator.holds(Role.SO)
+    if meter is None and is_direct and agreement.customer and entry.interval_minutes:
+        code = entry.rmsp or agreement.administrator.code
+        rmsp = directory.participant(index, "rmsp", code, METERING_PROVIDERS | {Role.SO})
+        return rmsp and register_site_meter(
+            actor=actor,
+            sein=entry.sein,
+            owner=agreement.customer,
+            rmsp=rmsp,
+            interval_minutes=int(entry.interval_minutes),
+            now=now,
+        )
+    if meter and meter.facility:
+        # Only the operator puts a utility's customer under NGCP, which would then see its readings.
+        is_theirs = meter.facility.du == agreement.administrator or (is_direct and is_operator(actor))
+    else:
+        is_theirs = bool(
+            meter and is_direct and meter.owner_id and agreement.customer_id in (None, meter.owner_id)
+        )
+    if not is_theirs:
+        hint = " To register one, name an agreement with its customer, and give interval_minutes." * is_direct
+        faults.at(
+            index, "sein", f"No customer of {agreement.administrator} has the meter {entry.sein}.{hint}"
+        )
+    return meter
+
+
+def _check_meter(
+    index: int,
+    meter: Meter | None,
+    site: Site | None,
+    agreement: Agreement,
+    sites: Iterable[Site],
+    today: date,
+    faults: Faults,
+) -> None:
+    if site and site.meter == meter:
+        return
+    since = agreement.start_date or today
+    if site and site.events.exists():
+        faults.at(
+            index, "sein", f"{site} has events on its present meter. Enter the new one under a new code."
+        )
+    elif meter and any(other.meter == meter and (other.end_date or since) >= since for other in sites):
+        faults.at(
+            index, "sein", f"{meter} is already in the programme, and its energy is paid for once only."
+        )
+    elif meter and (facility := meter.facility):
+        suppliers = set(facility.supply_periods.filter(known_until=None).values_list("supplier", flat=True))
+        if agreement.supplier_id and suppliers and agreement.supplier_id not in suppliers:
+            faults.at(index, "supplier", f"{agreement.supplier} does not supply this facility.")
+        elif agreement.customer_id and facility.customer_id not in (None, agreement.customer_id):
+            faults.at(index, "sein", f"{meter} is another customer's meter.")
+
+
+def _save_own_agreement(
+    actor: Actor, agreement: Agreement, meter: Meter | None, name: str, now: datetime
+) -> None:
+    facility = meter.facility if meter else None
+    region = facility.grid_point.region.upper() if facility and facility.grid_point else ""
+    agreement.grid = next((grid for grid, spelt in PRICE_REGIONS.items() if region in (grid, spelt)), "")
+    agreement.customer = facility.customer if facility else meter.owner if meter else None
+    agreement.customer_name = agreement.customer.name if agreement.customer else name
+    agreement.save()
+    audit.record(actor=actor, action="added agreement", subject=agreement, now=now)
+
+
+def _announce(actor: Actor, agreement: Agreement, now: datetime) -> None:
+    if agreement.awaiting:
+        # Nobody's signature stands under a schedule that they have not seen.
+        agreement.awaiting = [party.value for party in parties_of(agreement)]
+        agreement.save(update_fields=["awaiting"])
+    elif not is_operator(actor):
+        tell(
+            agreement,
+            OTHERS,
+            kind="ilp.agreement.changed",
+            subject=agreement,
+            title=f"The facilities under agreement {agreement} have changed",
+            body="Check them against what you signed (ILP Agreement 14).",
+            now=now,
+        )
+
+
+@transaction.atomic
+def announce_reading(*, actor: Actor, site: Site, reading_at: datetime, now: datetime) -> None:
+    begin(actor, "ilp.administer", site)
+    require_party(actor, site.agreement, Party.ADMINISTRATOR)
+    today, clause = market_date(now), "ILP Rules, Article IV, section 2"
+    days = Rulebook.load().on(today).count("ilp.meter_reading_notice")
+    if market_date(reading_at) < today + DAY * days:
+        raise ShortNotice(
+            f"The customer is owed {days} days' notice of a reading.",
+            clause=clause,
+            remedy=f"The earliest day is {say_date(today + DAY * days)}.",
+        )
+    audit.record(
+        actor=actor,
+        action="announced a reading of",
+        subject=site,
+        now=now,
+        details={"at": say_moment(reading_at)},
+    )
+    tell(
+        site.agreement,
+        [Party.CUSTOMER],
+        kind="ilp.meter-reading",
+        subject=site,
+        title=f"The meter of {site} will be read on {say_moment(reading_at)}",
+        body=f"You may send a representative. If you send none, the reading is final ({clause}).",
+        data={"reading_at": reading_at},
+        now=now,
+    )

@@ -1,0 +1,81 @@
+"""An agreement ends with the supply that it rests on, with no act of any party (ILP Agreement 11.3)."""
+
+from collections import defaultdict
+from datetime import date, datetime
+
+from django.db.models import Q
+
+from core import audit
+from core.access import Actor, Channel
+from core.locks import lock_until_commit
+from core.market_time import market_date, say_date
+from ilp.models import Agreement, Site
+from ilp.parties import tell
+from ilp.rules.terms import last_day_supplied
+from registry.models import SupplyPeriod
+
+
+def _changed() -> list[tuple[Site, date | None]]:
+    """The facilities whose last day of supply is no longer the registry's."""
+    sites = Site.objects.filter(meter__facility__isnull=False).select_related("agreement", "meter")
+    periods = SupplyPeriod.objects.standing().filter(facility__in=sites.values("meter__facility"))
+    supply: dict[int | None, list[tuple[int | None, date, date | None]]] = defaultdict(list)
+    for row in periods.order_by("start_date"):
+        supply[row.facility_id].append((row.supplier_id, row.start_date, row.end_date))
+    changed = []
+    for site in sites:
+        agreement = site.agreement
+        assert site.meter is not None
+        last = last_day_supplied(supply[site.meter.facility_id], agreement.supplier_id, agreement.start_date)
+        # What happens after an agreement's end is nothing to it.
+        ends_anyway = min(last or date.max, site.supply_end_date or date.max) >= (
+            agreement.end_date or date.max
+        )
+        if last != site.supply_end_date and not ends_anyway:
+            changed.append((site, last))
+    return changed
+
+
+def _unsupplied(today: date) -> list[Agreement]:
+    supplied = Site.objects.filter(Q(supply_end_date=None) | Q(supply_end_date__gte=today))
+    rows = Agreement.objects.filter(
+        Q(end_date=None) | Q(end_date__gte=today), sites__supply_end_date__lt=today
+    )
+    return list(rows.exclude(pk__in=supplied.values("agreement")).distinct())
+
+
+def follow_supply(now: datetime) -> None:
+    """A facility leaves with its supply. The agreement ends once the last has left."""
+    today = market_date(now)
+    if not _changed() and not _unsupplied(today):
+        return
+    lock_until_commit("ilp")
+    portal = Actor.operator(Channel.SCHEDULE)
+    for site, last in _changed():
+        site.supply_end_date = last
+        site.save(update_fields=["supply_end_date"])
+        said = f"leaves the programme after {say_date(last)}" if last else "stays in the programme"
+        audit.record(
+            actor=portal, action="followed the supply of", subject=site, now=now, details={"last_day": last}
+        )
+        tell(
+            site.agreement,
+            kind="ilp.facility.supply-changed",
+            subject=site,
+            title=f"{site} {said}",
+            body="Its supply has changed in the registry, and the agreement follows it (ILP Agreement 11.3).",
+            now=now,
+        )
+    for agreement in _unsupplied(today):
+        agreement.end_date = max(site.supply_end_date or today for site in agreement.sites.all())
+        agreement.end_reason = "The customer's supplier changed (ILP Agreement 11.3)."
+        agreement.save()
+        audit.record(actor=portal, action="ended", subject=agreement, now=now)
+        tell(
+            agreement,
+            kind="ilp.agreement.ended",
+            subject=agreement,
+            title=f"Agreement {agreement} ended on {say_date(agreement.end_date)}",
+            body=f"{agreement.end_reason} What is owed under it is still due.",
+            now=now,
+        )

@@ -1,0 +1,1 @@
+from ilp.reports import compensation  # noqa: F401

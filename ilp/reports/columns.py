@@ -1,0 +1,54 @@
+"""Columns and arguments that several of the programme's lists have."""
+
+from collections.abc import Callable
+from operator import attrgetter
+from typing import Any
+
+from django.utils import timezone
+
+from core.forms import Form, PeriodField
+from core.listing import Column
+
+TONES = {
+    **dict.fromkeys(
+        ("agreed", "confirmed", "activated", "de-loading", "re-declared", "finished", "call"), "good"
+    ),
+    **dict.fromkeys(
+        ("proposed", "expected", "calling", "notified", "received", "computed", "dry run"), "busy"
+    ),
+    **dict.fromkeys(("to send", "to confirm", "to re-declare", "to sign", "to pay", "to receipt"), "busy"),
+    **dict.fromkeys(("yellow", "not signed", "provisional", "to adjust", "under way", "no answer"), "warn"),
+    **dict.fromkeys(("red", "declined", "held", "disputed", "with the ERC"), "bad"),
+}
+
+
+class AnyPeriod(Form):
+    period = PeriodField(required=False)
+
+
+def own_page(row: Any) -> str:
+    return str(row.get_absolute_url())
+
+
+def page_of(path: str) -> Callable[[Any], str]:
+    found = attrgetter(path.replace("__", "."))
+    return lambda row: own_page(found(row))
+
+
+def code_of(name: str, label: str, path: str) -> Column:
+    """A facility or an agreement, linked to its page."""
+    return Column(name, label, "code", f"{path}__code", link=page_of(path))
+
+
+def status_column(compute: Callable[[Any], str]) -> Column:
+    return Column("status", "Status", "status", compute=compute, tones=TONES)
+
+
+STATUS = status_column(lambda row: row.status)
+STATUS_NOW = status_column(lambda row: row.status_at(timezone.now()))
+FACILITY = code_of("facility", "Facility", "site")
+OWN_FACILITY = Column("facility", "Facility", "code", "site__code", link=own_page)
+ADMINISTRATOR = Column("administrator", "Administrator", "code", "administrator__code")
+PERIOD = Column("period", "Billing month")
+FROM = Column("from", "From", "moment", "start_at")
+TO = Column("to", "To", "moment", "end_at")
