@@ -128,3 +128,13 @@ def work_out(
     if cap is None and agreement.is_tripartite:
         cap = rulebook.on(last).decimal("ilp.maintenance_cap")
     return Working(days, rate or Decimal(0), cap), []
+
+
+def measured_in(event: Event, calendar: Calendar) -> int | None:
+    """One activation's de-loaded micro-kWh, if all that it needs is there."""
+    days = energy.days_of(event.span)
+    drops = [
+        each for each in events_between(event.site, days[0], days[-1]) if each.kind == Event.Kind.LOAD_DROP
+    ]
+    found = [measure(event.site, day, [event, *drops], calendar).kwh for day in days]
+    return None if None in found else sum(filter(None, found))

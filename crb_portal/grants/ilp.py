@@ -14,6 +14,8 @@ GRANTS: Mapping[str, Set[str]] = {
     "ilp.act": PARTIES,
     "ilp.administer": ADMINISTRATORS | {OPERATOR},
     "ilp.follow": ADMINISTRATORS | {Role.ERC, Role.DOE, OPERATOR},
+    "ilp.oversee": {Role.SO, Role.ERC, Role.DOE, OPERATOR},
+    "ilp.join": {Role.DU},
     "ilp.operate-grid": {Role.SO},
     "ilp.order-dry-run": {Role.DOE},
     "ilp.lift": {Role.SO, Role.DOE},

@@ -81,6 +81,10 @@ class Activation(Timed):
     def get_absolute_url(self) -> str:
         return f"/ilp-activations/{self.pk}/"
 
+    @property
+    def is_live(self) -> bool:
+        return self.closed_at is None
+
     def is_over(self, now: datetime) -> bool:
         return bool(self.stood_down_at or self.closed_at) or now >= self.end_at
 
@@ -126,6 +130,10 @@ class Call(models.Model):
 
     def get_absolute_url(self) -> str:
         return f"/ilp-calls/{self.pk}/"
+
+    @property
+    def is_live(self) -> bool:
+        return self.activation.is_live
 
     @property
     def is_standing(self) -> bool:

@@ -196,7 +196,9 @@ def _meter(
     if meter is None and is_direct and agreement.customer and entry.interval_minutes:
         code = entry.rmsp or agreement.administrator.code
         rmsp = directory.participant(index, "rmsp", code, METERING_PROVIDERS | {Role.SO})
-        return rmsp and register_site_meter(
+        if rmsp is None:
+            return None
+        return register_site_meter(
             actor=actor,
             sein=entry.sein,
             owner=agreement.customer,

@@ -1,1 +1,3 @@
-from ilp.reports import compensation  # noqa: F401
+"""Importing these registers the programme's lists."""
+
+from ilp.reports import activations, agreements, compensation, recovery, statements  # noqa: F401

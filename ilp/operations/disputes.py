@@ -1,0 +1,126 @@
+"""Disputes, which go to the ERC if the parties do not settle them (ILP Agreement 9)."""
+
+from datetime import datetime
+from decimal import Decimal
+
+from django.db import transaction
+
+from core import audit, deadlines, notices
+from core.access import Actor, Channel
+from core.locks import lock_until_commit
+from core.market_time import DAY, market_date, say_date
+from core.refusals import NotAllowed
+from core.roles import Role
+from core.rulebook import Rulebook
+from ilp.faults import wrong
+from ilp.models import Agreement, Dispute, Statement
+from ilp.models.statements import NOTHING
+from ilp.operations.statements import follow_payment, payment_date
+from ilp.parties import OutOfTurn, acting_for, begin, owe, parties_of, require_any_party, tell
+from ilp.wording import say_php
+
+CLAUSE = "ILP Agreement 9"
+
+
+@transaction.atomic
+def raise_dispute(
+    *,
+    actor: Actor,
+    agreement: Agreement | None = None,
+    statement: Statement | None = None,
+    amount_php: Decimal | None = None,
+    reason: str,
+    now: datetime,
+) -> Dispute:
+    """About an agreement, or about one of its statements, from which the amount is then kept back."""
+    agreement = statement.agreement if statement else agreement
+    assert agreement is not None
+    begin(actor, "ilp.act", statement or agreement)
+    require_any_party(actor, agreement)
+    if statement and not statement.sent_at:
+        raise OutOfTurn("This computation has not been sent.")
+    if statement and amount_php and amount_php > abs(statement.payable_php):
+        raise wrong("amount_php", f"Only {say_php(abs(statement.payable_php))} is unpaid and undisputed.")
+    today = market_date(now)
+    dispute = agreement.disputes.create(
+        statement=statement,
+        amount_php=amount_php or NOTHING,
+        raised_by=actor.organisation,
+        reason=reason,
+        raised_at=now,
+        last_date=today + DAY * Rulebook.load().on(today).count("ilp.dispute_period"),
+    )
+    audit.record(actor=actor, action="raised", subject=dispute, now=now, details={"reason": reason})
+    body = f"{reason} If it is not settled by {say_date(dispute.last_date)}, it goes to the ERC ({CLAUSE})."
+    title = f"Notice of dispute from {actor.organisation.name}"
+    tell(agreement, kind="ilp.dispute.raised", subject=dispute, title=title, body=body, now=now)
+    due = deadlines.Due.on(dispute.last_date)
+    for party in parties_of(agreement):
+        if acting_for(agreement, party) == party:
+            owe(
+                agreement,
+                party,
+                kind="ilp.dispute",
+                subject=dispute,
+                task="Settle the dispute",
+                clause=CLAUSE,
+                due=due,
+                now=now,
+            )
+    if statement:
+        follow_payment(statement, now)
+    return dispute
+
+
+def may_resolve(actor: Actor, dispute: Dispute) -> bool:
+    is_regulator = actor.holds(Role.ERC) and bool(dispute.elevated_at)
+    return not dispute.resolved_at and (is_regulator or dispute.raised_by_id == actor.organisation.pk)
+
+
+@transaction.atomic
+def resolve(*, actor: Actor, dispute: Dispute, resolution: str, now: datetime) -> None:
+    """What was kept back is payable again, on a new period. A changed figure follows as an adjustment."""
+    begin(actor, "ilp.dispute")
+    elevate_unsettled(now)
+    dispute.refresh_from_db()
+    if dispute.resolved_at:
+        raise OutOfTurn("This dispute has been resolved.")
+    if not may_resolve(actor, dispute):
+        raise NotAllowed("Only the party that raised a dispute, or the ERC once it has it, can close it.")
+    statement = dispute.statement
+    if statement and statement.payment_due_date and dispute.amount_php and not statement.payable_php:
+        statement.payment_due_date = payment_date(statement, market_date(now))
+        statement.save()
+    dispute.resolved_at, dispute.resolution = now, resolution
+    dispute.save()
+    deadlines.meet(dispute, now=now)
+    audit.record(actor=actor, action="resolved", subject=dispute, now=now, details={"resolution": resolution})
+    title = f"{dispute} is resolved by {actor.organisation.name}"
+    tell(
+        dispute.agreement, kind="ilp.dispute.resolved", subject=dispute, title=title, body=resolution, now=now
+    )
+    if statement:
+        follow_payment(statement, now)
+
+
+def elevate_unsettled(now: datetime) -> None:
+    unsettled = Dispute.objects.filter(resolved_at=None, elevated_at=None, last_date__lt=market_date(now))
+    if not unsettled.exists():
+        return
+    lock_until_commit("ilp")
+    for dispute in unsettled.order_by("id"):
+        dispute.elevated_at = now
+        dispute.save()
+        deadlines.drop(dispute, now=now)
+        audit.record(
+            actor=Actor.operator(Channel.SCHEDULE), action="raised to the ERC", subject=dispute, now=now
+        )
+        notice = {
+            "kind": "ilp.dispute.elevated",
+            "subject": dispute,
+            "title": f"{dispute} is raised to the ERC",
+            "body": f"The parties did not settle it by {say_date(dispute.last_date)} ({CLAUSE}). {dispute.reason}",
+            "now": now,
+        }
+        tell(dispute.agreement, parties_of(dispute.agreement), **notice)
+        notices.notify(to=notices.holders_of(Role.ERC), right="ilp.dispute", **notice)

@@ -1,0 +1,244 @@
+"""Recovering what was paid: each payment once, and to the centavo (ILP Rules, Article V)."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from decimal import Decimal
+from fractions import Fraction
+
+from django.db import transaction
+
+from core import audit, notices
+from core.access import Actor
+from core.jobs.outcome import Outcome
+from core.market_time import BillingPeriod, market_date, say_date
+from core.models import Organisation
+from core.refusals import Finding, Level, NotAllowed, Refusal
+from core.roles import Role
+from core.rulebook import Rulebook
+from core.units import micro_kwh, pesos
+from ilp import payers
+from ilp.faults import participant, wrong
+from ilp.models import Payment, Recovery, RecoveryLine, StatementLine
+from ilp.models.agreements import PRICE_REGIONS
+from ilp.models.statements import NOTHING
+from ilp.operations.report_dates import owe_reports, programme_of
+from ilp.parties import ADMINISTRATORS, OutOfTurn, begin
+from ilp.rules import recovery as rules
+from ilp.wording import say_moment, say_php
+from settlement.models import Price
+
+Bill = RecoveryLine.Bill
+Share = tuple[payers.Payer, str]
+
+
+class NoBasis(Refusal):
+    """The energy or the prices by which to recover are missing."""
+
+
+class NothingToRecover(Refusal):
+    """Every payment has been recovered."""
+
+
+@transaction.atomic
+def recover(
+    *, actor: Actor, period: BillingPeriod, captive_kwh: Decimal | None = None, grid: str = "", now: datetime
+) -> Outcome:
+    """Put on a billing period's bills all that was paid by its end and has not been recovered."""
+    begin(actor, "ilp.administer")
+    own = actor.organisation
+    if not actor.holds(*ADMINISTRATORS):
+        raise NotAllowed("Only a utility or NGCP recovers.")
+    if market_date(now) <= period.last_date:
+        raise wrong("period", f"Its energy is known only after {say_date(period.last_date)}.")
+    is_ngcp, under = own.holds(Role.SO), programme_of(own).under
+    if bool(grid) != bool(is_ngcp or under):
+        raise wrong(
+            "grid",
+            "NGCP's programme recovers by grid, so choose one."
+            if not grid
+            else "Leave this blank: you recover from your own customers.",
+        )
+    if (captive_kwh is None) != bool(grid):
+        raise wrong(
+            "captive_kwh",
+            "Leave this blank under NGCP's programme."
+            if grid
+            else "Give the kWh billed to captive customers.",
+        )
+    rows = Payment.objects.filter(
+        statement__agreement__administrator=own, recovery=None, paid_date__lte=period.last_date
+    )
+    if grid and (unplaced := rows.filter(statement__agreement__grid="").first()):
+        raise NoBasis(f"Agreement {unplaced.statement.agreement} names no grid.", remedy="Amend it first.")
+    payments = list(rows.filter(statement__agreement__grid=grid) if grid else rows)
+    invoices = list(
+        Recovery.objects.filter(invoiced_to=own, grid=grid, passed_on_in=None, period__lte=str(period))
+    )
+    if not payments and not invoices:
+        raise NothingToRecover(f"Nothing that was paid by {say_date(period.last_date)} is left to recover.")
+    paid = sum((payment.amount_php for payment in payments), NOTHING)
+    recovery = Recovery(
+        administrator=own, period=str(period), grid=grid, paid_php=paid, amount_php=paid, made_at=now
+    )
+    findings: list[Finding] = []
+    if is_ngcp:
+        recovery.spot_revenue_php = _spot_revenue(payments, grid)
+        recovery.spot_applied_php = rules.spot_applied(paid, recovery.spot_revenue_php)
+        recovery.invoices_php = sum((invoice.amount_php for invoice in invoices), NOTHING)
+        recovery.amount_php = paid - recovery.spot_applied_php + recovery.invoices_php
+        customers, spared = payers.load_customers(own, period, grid)
+        findings = [
+            Finding("Not charged: it runs its own programme.", Level.WARNING, subject=code) for code in spared
+        ]
+        _share(recovery, [(payer, Bill.TRANSMISSION) for payer in customers])
+    elif under:
+        recovery.invoiced_to = under
+        recovery.save()
+        _tell_of_invoice(recovery, under, now)
+    else:
+        captive = payers.Payer("", "Captive customers", micro_kwh(captive_kwh or 0))
+        contestable = payers.contestable_customers(own, period)
+        _share(recovery, [(captive, Bill.GENERATION), *((payer, Bill.WHEELING) for payer in contestable)])
+    Payment.objects.filter(pk__in=[payment.pk for payment in payments]).update(recovery=recovery)
+    Recovery.objects.filter(pk__in=[invoice.pk for invoice in invoices]).update(passed_on_in=recovery)
+    audit.record(actor=actor, action="made", subject=recovery, now=now, details={"php": recovery.amount_php})
+    owe_reports(own, period, Rulebook.load(), now)
+    said = f"{say_php(recovery.amount_php)} is {f'invoiced to {under.name}' if under else 'shared among the bills'}."
+    return Outcome(said, findings=findings, link=recovery.get_absolute_url(), id=recovery.pk)
+
+
+def _share(recovery: Recovery, shares: Sequence[Share]) -> None:
+    kwh = [payer.kwh for payer, _ in shares if payer.kwh is not None]
+    if len(kwh) < len(shares):
+        unknown = [
+            Finding("Its meter data is not complete.", subject=payer.customer)
+            for payer, _ in shares
+            if payer.kwh is None
+        ]
+        raise NoBasis(
+            "Every wheeling customer bears its share, and the energy of some is not known.",
+            clause="ILP Rules, Article V, section 1",
+            remedy="Complete their meter data, or enter their billed energy.",
+            findings=unknown,
+        )
+    if recovery.amount_php and not sum(kwh):
+        raise NoBasis(
+            "No customer that bears the charge has any energy in the period.",
+            remedy="Enter the billed energy first.",
+        )
+    recovery.kwh = sum(kwh)
+    recovery.save()
+    if recovery.kwh:
+        RecoveryLine.objects.bulk_create(
+            RecoveryLine(
+                recovery=recovery,
+                customer=payer.customer,
+                name=payer.name,
+                bill=bill,
+                kwh=micro,
+                amount_php=amount,
+            )
+            for (payer, bill), micro, amount in zip(
+                shares, kwh, rules.shares(recovery.amount_php, kwh), strict=True
+            )
+        )
+
+
+def _spot_revenue(payments: Sequence[Payment], grid: str) -> Decimal:
+    """A part payment brings its share of its statement's revenue, and an adjustment only what it adds."""
+    total = Fraction(0)
+    for payment in payments:
+        statement, added = payment.statement, Fraction(0)
+        for line in statement.lines.all():
+            earlier = StatementLine.objects.filter(
+                site=line.site_id, statement__period=statement.period, pk__lt=line.pk
+            )
+            before = earlier.order_by("id").last()
+            added += _revenue_of(line, grid) - (_revenue_of(before, grid) if before else 0)
+        assert statement.amount_php is not None
+        total += added * Fraction(payment.amount_php) / Fraction(statement.amount_php)
+    return pesos(total)
+
+
+def _revenue_of(line: StatementLine, grid: str) -> Fraction:
+    energy, region = rules.spot_energy(line.worked), PRICE_REGIONS[grid]
+    rows = Price.objects.filter(region=region, commodity=Price.Commodity.ENERGY, interval_end__in=energy)
+    prices = dict(rows.values_list("interval_end", "price"))
+    if missing := sorted(energy.keys() - prices.keys()):
+        raise NoBasis(
+            f"There is no energy price of {region} for the interval ending {say_moment(missing[0])}.",
+            clause="ILP Rules, Article V, section 2",
+            remedy="Ask the market operator to load that day's prices.",
+        )
+    return rules.spot_revenue(energy, prices)
+
+
+def _tell_of_invoice(invoice: Recovery, to: Organisation, now: datetime) -> None:
+    notices.notify(
+        to=[to],
+        right="ilp.administer",
+        kind="ilp.invoice.sent",
+        subject=invoice,
+        title=f"{invoice.administrator.name} invoices {say_php(invoice.amount_php)}",
+        body="It goes into your next recovery on that grid (ILP Rules, Article V).",
+        now=now,
+    )
+
+
+@transaction.atomic
+def record_invoice(
+    *,
+    actor: Actor,
+    sender: str,
+    period: BillingPeriod,
+    grid: str,
+    amount_php: Decimal,
+    reference: str,
+    now: datetime,
+) -> Recovery:
+    """From an ecozone or a utility that keeps its programme's accounts outside the portal."""
+    begin(actor, "ilp.operate-grid")
+    party = participant("sender", sender, {Role.DU, Role.DCC})
+    programme = programme_of(party)
+    if programme.manifested_date and not programme.under:
+        raise wrong("sender", f"{party} runs its own programme, and recovers from its own customers.")
+    if Recovery.objects.filter(administrator=party, reference=reference).exists():
+        raise wrong("reference", f"Invoice {reference} of {party} is already recorded.")
+    invoice = Recovery.objects.create(
+        administrator=party,
+        period=str(period),
+        grid=grid,
+        paid_php=amount_php,
+        amount_php=amount_php,
+        invoiced_to=actor.organisation,
+        reference=reference,
+        made_at=now,
+    )
+    audit.record(actor=actor, action="recorded", subject=invoice, now=now, details={"php": amount_php})
+    return invoice
+
+
+@transaction.atomic
+def choose_programme(*, actor: Actor, under: str, now: datetime) -> None:
+    """A utility runs its own programme, or agrees to be under NGCP's (ILP Rules, Article III, section 1)."""
+    begin(actor, "ilp.join")
+    programme, ngcp = (
+        programme_of(actor.organisation),
+        participant("under", under, {Role.SO}) if under else None,
+    )
+    if programme.under == ngcp:
+        raise OutOfTurn("That is already so.")
+    before, programme.under = programme.under, ngcp
+    programme.save()
+    said = f"is under the programme of {ngcp.name}" if ngcp else "runs its own programme"
+    audit.record(actor=actor, action="changed", subject=programme, now=now, details={"now": said})
+    notices.notify(
+        to=[before, ngcp],
+        right="ilp.administer",
+        kind="ilp.programme.changed",
+        subject=programme,
+        title=f"{actor.organisation.name} {said}",
+        body="This decides who recovers what it pays, and whether it bears NGCP's charge (ILP Rules, Article V).",
+        link="/ilp-recoveries/",
+        now=now,
+    )

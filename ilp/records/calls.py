@@ -1,0 +1,228 @@
+"""A call's page, which the customer's engineer answers from a phone."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from django.utils import timezone
+
+from core.access import Actor
+from core.catalogue import register
+from core.charts import Banner, Figure, Overview
+from core.detail import Condition, Facts, Record, Section
+from core.forms import ChoiceField, Form, LongTextField, ReasonForm, TextField
+from core.listing import Action, Column
+from core.market_time import market_date, say_date
+from core.sections import ITS_NOTICES
+from core.units import plain
+from ilp import letters, queries
+from ilp.forms import MegawattField
+from ilp.models import Call, PhoneCall
+from ilp.operations import calls
+from ilp.parties import Party, speaks_for
+from ilp.records.parts import LIVE, acts_on
+from ilp.reports.columns import FACILITY, STATUS_NOW
+from ilp.wording import say_limit, say_mw, say_time
+
+
+def _what_now(call: Call) -> Banner:
+    now = timezone.now()
+    if not call.is_open(now):
+        return Banner(letters.participation(call), "")
+    if call.instructed_at:
+        said = (
+            f"Activated: de-load {say_mw(call.mw)} until {say_limit(call.activation.end_at)}, then load back."
+        )
+        return Banner(
+            said + " Confirm receipt now." * (not call.instruction_received_at),
+            "good" if call.began_at else "bad",
+        )
+    if call.is_able(now):
+        return Banner("Prepare, and wait for the activation. De-loading without it is not paid.", "good")
+    receipt = "" if call.received_at else f"Confirm receipt by {say_limit(call.receipt_due_at)}. "
+    if call.why_optional:
+        return Banner(f"{receipt}Taking part is the customer's choice. {call.why_optional}")
+    return Banner(f"{receipt}If the facility cannot de-load, say why by {say_limit(call.decline_due_at)}.")
+
+
+def _overview(actor: Actor, call: Call) -> Overview:
+    start, end = call.activation.span
+    figures = [
+        Figure("Load to drop", say_mw(call.mw), str(call.activation.alert)),
+        Figure("Time", f"{say_time(start)} to {say_time(end)}", say_date(market_date(start))),
+    ]
+    return Overview(banners=[_what_now(call)], figures=figures)
+
+
+def _links(actor: Actor, call: Call) -> list[Action]:
+    event = letters.instructed_time(call) if not call.is_live else None
+    energy = [Action("Energy de-loaded", event.get_absolute_url())] if event else []
+    return [*energy, Action("Console", call.activation.get_absolute_url())]
+
+
+CALL = register(
+    Record(
+        name="ilp-calls",
+        right="ilp.view",
+        rows=queries.calls,
+        title=lambda row: f"Call to {row.site}",
+        status=STATUS_NOW,
+        template=LIVE,
+        overview=_overview,
+        links=_links,
+        facts=[
+            Facts(
+                "Request",
+                [
+                    FACILITY,
+                    Column("from", "From", "moment", "activation__start_at"),
+                    Column("to", "To", "moment", "activation__end_at"),
+                    Column("mw", "MW", "number"),
+                    Column("cause", "Cause", path="activation__alert__cause"),
+                    Column("why_optional", "The customer's choice"),
+                    Column("step", "Protocol step"),
+                    Column("receipt_due_at", "Receipt due", "moment"),
+                    Column("decline_due_at", "May decline until", "moment"),
+                ],
+            ),
+            Facts(
+                "What has happened",
+                [
+                    Column("notified_at", "Notified", "moment"),
+                    Column("received_at", "Receipt confirmed", "moment"),
+                    Column("accepted_at", "Committed", "moment"),
+                    Column("declined_at", "Declined", "moment"),
+                    Column("declined_late", "Declined late", "yes-no"),
+                    Column("released_at", "Stood down", "moment"),
+                    Column("reason", "Reason"),
+                    Column("instructed_at", "Activated", "moment"),
+                    Column("instruction_received_at", "Activation received", "moment"),
+                    Column("began_at", "Began de-loading", "moment"),
+                    Column("reloaded_at", "Began loading back", "moment"),
+                    Column("record_sent_at", "Record sent", "moment"),
+                    Column("record_received_at", "Record received", "moment"),
+                ],
+            ),
+        ],
+        sections=[
+            Section(
+                name="phone_calls",
+                title="Telephone calls",
+                columns=[
+                    Column("called_at", "Time", "moment"),
+                    Column("caller", "Caller"),
+                    Column("person", "Rang"),
+                    Column("result", "Result", compute=lambda row: row.get_result_display()),
+                    Column("note", "Note"),
+                ],
+                rows=lambda actor, row: row.phone_calls.order_by("id"),
+            ),
+            replace(ITS_NOTICES, shown=lambda actor, row: not row.is_live),
+        ],
+    )
+)
+
+
+class CommitForm(Form):
+    mw = MegawattField(
+        required=False, label="MW", help_text="What the facility will drop. If blank, all that was asked."
+    )
+
+    def fit(self, actor: Actor, subject: Any = None) -> None:
+        self.initial.setdefault("mw", plain(subject.mw))
+
+
+class PhoneForm(CommitForm):
+    field_order = ["person", "result"]
+
+    person = TextField(label="Whom you rang")
+    result = ChoiceField(dict(PhoneCall.Result.choices))
+    note = LongTextField(required=False, help_text="If the customer cannot de-load, its reason.")
+
+    def fit(self, actor: Actor, subject: Any = None) -> None:
+        super().fit(actor, subject)
+        contacts = [str(each) for each in subject.site.agreement.contacts.filter(party=Party.CUSTOMER)]
+        self.suggestions["person"] = dict.fromkeys(contacts, "")
+        self.initial.setdefault("person", "".join(contacts[:1]))
+
+
+def _when(party: Party, is_due: Callable[[Call], object], *, while_open: bool = True) -> Condition:
+    return lambda actor, row: (
+        bool(is_due(row))
+        and (row.is_open(timezone.now()) or not while_open)
+        and speaks_for(actor, row.site.agreement, party)
+    )
+
+
+_act = acts_on(CALL, "call")
+_act(
+    "accept",
+    "We can de-load",
+    "This also confirms receipt of the notice. Then wait for the activation.",
+    form=CommitForm,
+    operation=calls.accept,
+    offered=_when(Party.CUSTOMER, lambda row: not row.accepted_at and not row.instructed_at),
+    tone="primary",
+    done="The administrator has your answer.",
+)
+_act(
+    "begin",
+    "We have begun de-loading",
+    "Your supplier and the administrator are told (ILP Protocol D-6).",
+    operation=calls.begin_deloading,
+    offered=_when(Party.CUSTOMER, lambda row: row.instructed_at and not row.began_at),
+    tone="primary",
+    done="Thank you. They have been told.",
+)
+_act(
+    "reload",
+    "We are loading back",
+    "Your supplier and the administrator are told (ILP Protocol D-7).",
+    operation=calls.begin_reloading,
+    offered=_when(Party.CUSTOMER, lambda row: row.began_at and not row.reloaded_at, while_open=False),
+    done="Thank you. They have been told.",
+)
+_act(
+    "receipt",
+    "Confirm receipt",
+    "The administrator sees that you have the notice. Unless taking part is your choice, it then counts on you.",
+    operation=calls.confirm_receipt,
+    offered=_when(
+        Party.CUSTOMER,
+        lambda row: not (row.instruction_received_at if row.instructed_at else row.received_at),
+    ),
+    done="Receipt is confirmed.",
+)
+_act(
+    "decline",
+    "We cannot de-load",
+    "Say why. In an emergency, also say when you expect it to be over (ILP Agreement 3.3).",
+    form=ReasonForm,
+    operation=calls.decline,
+    offered=_when(Party.CUSTOMER, lambda row: not row.reloaded_at),
+    tone="danger",
+    done="The administrator has your answer.",
+)
+_act(
+    "phone",
+    "Log a telephone call",
+    "A customer that you reach has received the notice, and must say at once if it cannot de-load.",
+    right="ilp.administer",
+    form=PhoneForm,
+    operation=calls.log_phone_call,
+    offered=_when(Party.ADMINISTRATOR, lambda row: True),
+    done="The call is logged.",
+)
+_act(
+    "record-receipt",
+    "Confirm receipt of the record",
+    "The administrator sees that you have the record of this activation (ILP Protocol D-8).",
+    operation=calls.confirm_record,
+    offered=_when(
+        Party.SUPPLIER,
+        lambda row: row.site.agreement.supplier_id and row.record_sent_at and not row.record_received_at,
+        while_open=False,
+    ),
+    tone="primary",
+    done="Receipt is confirmed.",
+)

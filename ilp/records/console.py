@@ -1,0 +1,219 @@
+"""The console: an activation's page, which follows the answers as they come."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from core.access import Actor
+from core.catalogue import register
+from core.charts import Banner, Figure, Overview
+from core.detail import Record, Section
+from core.forms import Form, ReasonForm, TextField, today
+from core.listing import ID, Column
+from core.refusals import counted
+from core.rulebook import Rulebook
+from ilp import console, queries
+from ilp.models import Activation, Alert, Call
+from ilp.operations import activations
+from ilp.parties import Party
+from ilp.records.parts import LIVE, acts_on, facts_of
+from ilp.reports.activations import ACTIVATIONS
+from ilp.reports.columns import FACILITY, OWN_FACILITY, STATUS_NOW, TONES
+from ilp.rules.protocol import confirmation_due
+from ilp.wording import say_limit, say_moment, say_mw
+
+MOST_FACILITIES = 2000
+
+
+def _advice(row: Activation) -> list[Banner]:
+    now = timezone.now()
+    if row.is_over(now):
+        return []
+    if activations.red_alert_for(row):
+        return [Banner("The alert has turned red. Notify the customers again.", "bad")]
+    if row.alert.lifted_at:
+        return [Banner("The alert has been lifted. Stand down what you no longer need.")]
+    if row.alert.level == Alert.Level.YELLOW:
+        return [
+            Banner("Under a yellow alert customers only prepare. Nobody is activated until it turns red.")
+        ]
+    due = confirmation_due(row.start_at, Rulebook.load().on(today()))
+    if ready := activations.ready(row, now):
+        when = f"by {say_moment(due)}" if now < due else f"now: it was due by {say_moment(due)}"
+        said = f"{counted(len(ready), 'facility', 'facilities')} can de-load. Activate {when} (ILP Protocol D-4)."
+        return [Banner(said, "warn" if now < due else "bad")]
+    return []
+
+
+def _overview(actor: Actor, row: Activation) -> Overview:
+    now = timezone.now()
+    tally, calls = console.tally(row, now), row.calls.all()
+    figures = [
+        Figure("Needed", say_mw(row.mw_needed)),
+        Figure(
+            "Committed", say_mw(tally.committed), tone="good" if tally.committed >= row.mw_needed else "warn"
+        ),
+        Figure(
+            "Awaiting an answer",
+            say_mw(tally.awaited),
+            counted(sum(call.is_awaited(now) for call in calls), "call"),
+        ),
+        Figure(
+            "Still to find",
+            say_mw(tally.short),
+            f"{sum(bool(call.declined_at) for call in calls)} declined",
+            "bad" * bool(tally.short),
+        ),
+    ]
+    return Overview(banners=_advice(row), figures=figures[:2] if row.is_over(now) else figures)
+
+
+def _calls(actor: Actor, row: Activation) -> QuerySet[Call]:
+    return (
+        queries.calls(actor)
+        .filter(activation=row)
+        .prefetch_related("phone_calls", "site__agreement__contacts")
+    )
+
+
+def _next(call: Call) -> str:
+    now = timezone.now()
+    if call.reason or not call.is_open(now):
+        return call.reason + " (declined late)" * bool(call.declined_late)
+    if call.instructed_at:
+        return "" if call.instruction_received_at else "Has not confirmed receipt of the activation"
+    if call.is_able(now):
+        return "Waits for the activation"
+    if not call.is_awaited(now):
+        return "Telephone now"
+    return (
+        f"May decline until {say_limit(call.decline_due_at)}"
+        if call.received_at
+        else f"Receipt due {say_limit(call.receipt_due_at)}"
+    )
+
+
+def _telephone(call: Call) -> str:
+    if logged := list(call.phone_calls.all()):
+        return str(max(logged, key=lambda each: each.pk).get_result_display())
+    contacts = [each for each in call.site.agreement.contacts.all() if each.party == Party.CUSTOMER]
+    return (f"Ring {contacts[0].phone}" if contacts else "Log a call") if call.is_open(timezone.now()) else ""
+
+
+ACTIVATION = register(
+    Record(
+        name="ilp-activations",
+        right="ilp.administer",
+        rows=queries.activations,
+        status=STATUS_NOW,
+        template=LIVE,
+        overview=_overview,
+        facts=[facts_of("Activation", ACTIVATIONS)],
+        sections=[
+            Section(
+                name="calls",
+                title="Called",
+                columns=[
+                    ID,
+                    OWN_FACILITY,
+                    Column("mw", "MW", "number"),
+                    Column("step", "Step"),
+                    STATUS_NOW,
+                    Column("note", "Note", compute=_next),
+                    Column(
+                        "telephone",
+                        "Telephone",
+                        compute=_telephone,
+                        link=lambda call: f"{call.get_absolute_url()}phone/" * call.is_open(timezone.now()),
+                    ),
+                ],
+                rows=_calls,
+                limit=MOST_FACILITIES,
+            ),
+            Section(
+                name="proposal",
+                title="Whom to call",
+                columns=[
+                    FACILITY,
+                    Column("mw", "MW", "number", "site__available_mw"),
+                    Column("hours_used", "Hours used", "number"),
+                    Column("monthly_hours", "Hours agreed", "number", "site__agreement__monthly_hours"),
+                    Column("advice", "Proposal", "status", tones=TONES),
+                    Column("note", "Note", compute=lambda each: each.bar or each.why_optional),
+                ],
+                rows=lambda actor, row: console.candidates(row, timezone.now()),
+                empty="No other facility of yours is on this grid.",
+                shown=lambda actor, row: not row.is_over(timezone.now()),
+                limit=MOST_FACILITIES,
+            ),
+        ],
+    )
+)
+
+
+class NoticesForm(Form):
+    facilities = TextField(
+        required=False,
+        max_length=20_000,
+        help_text="Their codes, separated by spaces. If blank, those that the console proposes.",
+    )
+
+    def fit(self, actor: Actor, subject: Any = None) -> None:
+        proposed = (
+            each.site.code for each in console.candidates(subject, timezone.now()) if each.is_proposed
+        )
+        self.initial.setdefault("facilities", " ".join(proposed))
+
+
+def _is_open(actor: Actor, row: Activation) -> bool:
+    return not row.is_over(timezone.now())
+
+
+def _may_activate(actor: Actor, row: Activation) -> bool:
+    is_red = row.alert.level != Alert.Level.YELLOW and not row.alert.lifted_at
+    return _is_open(actor, row) and is_red and bool(activations.ready(row, timezone.now()))
+
+
+_act = acts_on(ACTIVATION, "activation")
+_act(
+    "activate",
+    "Confirm the activation",
+    "Everyone who can de-load is told to, and from the start their time is paid (ILP Protocol D-4).",
+    right="ilp.administer",
+    operation=activations.activate,
+    offered=_may_activate,
+    tone="primary",
+)
+_act(
+    "notify",
+    "Send the notices",
+    "They go to each customer's inbox and contacts, and to your SMS gateway. The customer's clocks start now.",
+    right="ilp.administer",
+    form=NoticesForm,
+    operation=activations.notify,
+    offered=_is_open,
+)
+_act(
+    "notify-again",
+    "Notify again",
+    "The alert has turned red, or its day has come. The customers answer again, on the new step's clocks.",
+    right="ilp.administer",
+    operation=activations.notify_again,
+    offered=lambda actor, row: (
+        _is_open(actor, row)
+        and bool(activations.red_alert_for(row) or activations.due_another_notice(row, timezone.now()))
+    ),
+)
+_act(
+    "stand-down",
+    "Stand down",
+    "Everyone is told to stop. The time instructed until now is paid.",
+    right="ilp.administer",
+    form=ReasonForm,
+    operation=activations.stand_down,
+    offered=_is_open,
+    is_binding=True,
+    tone="danger",
+    done="The customers have been told.",
+)

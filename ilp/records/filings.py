@@ -1,0 +1,92 @@
+"""A filing's page, and the acts that file one."""
+
+from functools import partial
+
+from django import forms
+
+from core.acts import Act
+from core.catalogue import register
+from core.detail import Record
+from core.forms import CountField, DateField, Form, PeriodArguments, today
+from core.market_time import FIRST_YEAR, LAST_YEAR
+from core.models import Upload
+from ilp import queries
+from ilp.operations import filings
+from ilp.records.parts import facts_of, pdf, workbook_download
+from ilp.reports.recovery import FILINGS
+
+register(
+    Record(
+        name="ilp-filings",
+        right="ilp.follow",
+        rows=queries.filings,
+        facts=[facts_of("Filing", FILINGS)],
+        files=lambda actor, row: Upload.objects.filter(pk=row.support_id),
+        downloads=[
+            pdf("pdf", "PDF", "document"),
+            workbook_download(lambda row: bytes(row.workbook), lambda row: row.workbook),
+        ],
+    )
+)
+
+
+class ManifestationForm(Form):
+    support = forms.FileField(
+        label="Supporting documents", help_text="Such as your agreement and protocol. Several go in a ZIP."
+    )
+    filed_date = DateField(
+        required=False, label="First submitted on", help_text="Only if the ERC already has it on paper."
+    )
+
+
+class MonthlyForm(PeriodArguments):
+    support = forms.FileField(
+        required=False,
+        label="Supporting documents",
+        help_text="A utility attaches its schedules of contracted demand, rates, purchases and cost by supplier.",
+    )
+
+
+class AnnualForm(Form):
+    year = CountField(min_value=FIRST_YEAR, max_value=LAST_YEAR, initial=lambda: today().year - 1)
+
+
+_act = partial(Act, under="ilp-filings", right="ilp.administer", is_binding=True, done="It is filed.")
+register(
+    _act(
+        name="manifestation",
+        label="File the manifestation",
+        description="Tell the ERC that you intend to offer the programme. This comes before your first activation.",
+        form=ManifestationForm,
+        operation=filings.manifest,
+    )
+)
+register(
+    _act(
+        name="monthly",
+        label="File a monthly report",
+        description="The ERC gets the month's compensation, fuel prices and recovery, with the load curves and "
+        "a workbook of the calculations. By filing, you verify the fuel prices.",
+        form=MonthlyForm,
+        operation=filings.file_monthly,
+    )
+)
+register(
+    _act(
+        name="red-alerts",
+        label="File the report of red alerts",
+        description="The ERC gets the billing period's red alerts, and the programmes that they activated.",
+        right="ilp.operate-grid",
+        form=PeriodArguments,
+        operation=filings.file_red_alerts,
+    )
+)
+register(
+    _act(
+        name="annual",
+        label="File the annual report",
+        description="The ERC and the DOE get the year by month.",
+        form=AnnualForm,
+        operation=filings.file_annual,
+    )
+)

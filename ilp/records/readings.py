@@ -1,0 +1,203 @@
+"""The pages of a day's de-loaded kWh and of a generator's allocation."""
+
+from collections import Counter
+from typing import Any
+
+from core.access import Actor
+from core.catalogue import register
+from core.charts import Banner, Overview
+from core.detail import Facts, Record, Section
+from core.forms import CodeField, Form, LongTextField, NumberField, PairsField
+from core.listing import Action, Column
+from core.market_time import BillingPeriod
+from core.rulebook import Rulebook
+from core.sections import ITS_DEADLINES
+from ilp import curves, queries, tables
+from ilp.measuring import Measured, measure_days
+from ilp.models import Allocation, Reading
+from ilp.operations import readings
+from ilp.parties import Party, is_party, speaks_for
+from ilp.records.parts import acts_on, facts_of
+from ilp.reports.columns import FACILITY, STATUS
+from ilp.reports.compensation import ALLOCATIONS
+from ilp.rules.energy import AN_HOUR
+from settlement.models import Declaration
+
+
+def _measured(reading: Reading) -> Measured:
+    """Until it is sent, as the meter data now stands."""
+    if reading.sent_at:
+        return Measured(reading.deloaded_hours, [])
+    days = measure_days(reading.site, reading.date, reading.date, Rulebook.load().calendar)
+    return days.get(reading.date, Measured([], []))
+
+
+def _overview(actor: Actor, row: Reading) -> Overview:
+    found = _measured(row)
+    chart = curves.chart(row.site, row.date, found.hours, Rulebook.load().calendar)
+    return Overview(banners=[Banner(hold) for hold in found.holds], charts=[chart])
+
+
+READING = register(
+    Record(
+        name="ilp-readings",
+        right="ilp.view",
+        rows=queries.readings,
+        status=STATUS,
+        overview=_overview,
+        facts=[
+            Facts(
+                "Energy",
+                [
+                    FACILITY,
+                    Column("date", "Day", "date"),
+                    Column(
+                        "deloaded_kwh",
+                        "Metered de-loading, kWh",
+                        "energy",
+                        compute=lambda row: _measured(row).kwh,
+                    ),
+                    Column("confirmed_kwh", "Confirmed kWh", "energy"),
+                    Column("note", "Supplier's note"),
+                ],
+            ),
+            Facts(
+                "History",
+                [
+                    Column("version", "Version", "count"),
+                    Column("sent_at", "Sent", "moment"),
+                    Column("confirmed_at", "Confirmed", "moment"),
+                ],
+            ),
+        ],
+        sections=[
+            Section(
+                name="hours",
+                title="Hours",
+                columns=tables.HOUR_COLUMNS,
+                rows=lambda actor, row: tables.hour_rows(row.date, _measured(row).hours),
+            ),
+            Section(
+                name="allocations",
+                title="Allocation to generators",
+                columns=ALLOCATIONS.columns,
+                rows=lambda actor, row: queries.allocations(actor).filter(reading=row),
+            ),
+            ITS_DEADLINES,
+        ],
+    )
+)
+
+
+class Shares(dict[str, str]):
+    """Reads well on the page on which answers are checked."""
+
+    def __str__(self) -> str:
+        return ", ".join(f"{name.upper()}: {share.removesuffix('%')}%" for name, share in self.items())
+
+
+class ConfirmationForm(Form):
+    generators = PairsField(
+        required=False,
+        label="Allocation to generators",
+        help_text="A line for each, with its percentage: AGOS=60. For one hour alone, add the hour's end: AGOS 15=100.",
+    )
+    kwh = NumberField(
+        required=False, label="kWh that you confirm", help_text="If blank, all that was metered."
+    )
+    note = LongTextField(required=False, help_text="If you confirm less, why.")
+
+    def clean_generators(self) -> Shares:
+        return Shares(self.cleaned_data["generators"])
+
+    def fit(self, actor: Actor, subject: Any = None) -> None:
+        declared = Declaration.objects.filter(buyer=actor.organisation, date=subject.date)
+        if len(sellers := set(declared.values_list("seller__code", flat=True))) == 1:
+            self.initial.setdefault("generators", f"{sellers.pop()}=100")
+
+
+_act = acts_on(READING, "reading")
+_act(
+    "send",
+    "Send to the supplier",
+    "The figure is frozen as the meter data now stands, and the supplier's time to confirm it starts.",
+    right="ilp.administer",
+    operation=readings.send,
+    offered=lambda actor, row: not row.sent_at and is_party(actor, row.site.agreement, Party.ADMINISTRATOR),
+    tone="primary",
+    done="The supplier and the customer have the figure.",
+)
+_act(
+    "confirm",
+    "Confirm the kWh",
+    "Check them with your customer first. You are paid on what you confirm, and your generators re-declare it.",
+    form=ConfirmationForm,
+    operation=readings.confirm,
+    offered=lambda actor, row: (
+        row.status == "to confirm" and speaks_for(actor, row.site.agreement, Party.SUPPLIER)
+    ),
+    is_binding=True,
+    tone="primary",
+    done="The kWh are confirmed.",
+)
+
+
+def _hours(actor: Actor, row: Allocation) -> list[dict[str, int]]:
+    totals: Counter[int] = Counter()
+    for position, micro in row.intervals:
+        totals[position // AN_HOUR + 1] += micro
+    return [{"hour_ending": hour, "kwh": micro} for hour, micro in totals.items()]
+
+
+ALLOCATION = register(
+    Record(
+        name="ilp-allocations",
+        right="ilp.view-allocations",
+        rows=queries.allocations,
+        status=STATUS,
+        links=lambda actor, row: [
+            Action("Contract quantities", f"/contracts/?period={BillingPeriod.containing(row.reading.date)}")
+        ],
+        facts=[
+            facts_of("Allocation", ALLOCATIONS),
+            Facts(
+                "Re-declaration",
+                [
+                    Column("redeclared_at", "Re-declared", "moment"),
+                    Column("selling_node", "Selling node", "code"),
+                    Column("reference_node", "Reference node", "code"),
+                ],
+                shown=lambda actor, row: bool(row.redeclared_at),
+            ),
+        ],
+        sections=[
+            Section(
+                name="hours",
+                title="Hours",
+                columns=[Column("hour_ending", "Hour ending", "count"), Column("kwh", "kWh", "energy")],
+                rows=_hours,
+            ),
+            ITS_DEADLINES,
+        ],
+    )
+)
+
+
+class RedeclarationForm(Form):
+    selling_node = CodeField(
+        required=False, max_length=64, help_text="Only if you have several contracts with the supplier."
+    )
+    reference_node = CodeField(required=False, max_length=64)
+
+
+acts_on(ALLOCATION, "allocation")(
+    "redeclare",
+    "Re-declare",
+    "This energy moves from your declaration to the supplier into one to the utility. Each buyer then confirms its own.",
+    right="ilp.redeclare",
+    form=RedeclarationForm,
+    operation=readings.redeclare,
+    offered=lambda actor, row: row.status == "to re-declare" and row.generator == actor.organisation,
+    tone="primary",
+    done="The quantities are re-declared.",
+)

@@ -1,0 +1,346 @@
+"""The pages of a statement, of a supplier's settlement with its customer, and of a dispute."""
+
+from typing import Any
+
+from django import forms
+
+from core.access import Actor
+from core.catalogue import register
+from core.charts import Banner, Figure, Overview
+from core.detail import Condition, Facts, Record, Section
+from core.forms import DateField, Form, LongTextField, ReasonForm, TextField, today
+from core.listing import Column
+from core.market_time import say_date
+from core.models import Upload
+from core.sections import ITS_DEADLINES
+from ilp import queries, tables, workbook
+from ilp.forms import MoneyField
+from ilp.models import Statement
+from ilp.operations import compensation, disputes, settlements, statements
+from ilp.parties import Party, is_party, payee, speaks_for
+from ilp.records.parts import acts_on, facts_of, pdf, workbook_download
+from ilp.reports.columns import PERIOD, STATUS, code_of, page_of
+from ilp.reports.compensation import COMPENSATION
+from ilp.reports.statements import DISPUTES, SETTLEMENTS
+from ilp.wording import say_php
+
+
+def _overview(actor: Actor, row: Statement) -> Overview:
+    if row.amount_php is None:
+        last = row.agreement.billing_month(row.billing_period)[1]
+        month = queries.compensations(actor).filter(site__agreement=row.agreement, period=row.period)
+        banners = [Banner(f"{each.site}: {why}") for each in month if (why := statements.why_left_out(each))]
+        return Overview(
+            banners=[Banner(f"The billing month runs until {say_date(last)}.", "")] * (today() <= last)
+            + banners
+        )
+    figures = [Figure("Amount", say_php(row.amount_php)), Figure("Paid", say_php(row.paid_php))]
+    return Overview(
+        figures=figures
+        + [Figure("In dispute", say_php(row.disputed_php), tone="bad")] * bool(row.disputed_php)
+    )
+
+
+STATEMENT = register(
+    Record(
+        name="ilp-statements",
+        right="ilp.view",
+        rows=queries.statements,
+        status=STATUS,
+        overview=_overview,
+        files=lambda actor, row: Upload.objects.filter(pk=row.invoice_id),
+        downloads=[
+            pdf("letter", "Conforme letter", "letter"),
+            pdf("account", "Statement of account", "account"),
+            workbook_download(
+                lambda row: workbook.calculations(
+                    [(line.site, line.worked) for line in row.lines.order_by("id")]
+                ),
+                lambda row: row.sent_at,
+            ),
+        ],
+        facts=[
+            Facts(
+                "Statement",
+                [
+                    code_of("agreement", "Agreement", "agreement"),
+                    Column("customer", "Customer", path="agreement__customer_name"),
+                    Column("payee", "Paid to the", compute=lambda row: payee(row.agreement).value),
+                    PERIOD,
+                    Column("amount_php", "Amount, PHP", "money"),
+                ],
+            ),
+            Facts(
+                "History",
+                [
+                    Column("sent_at", "Letter sent", "moment"),
+                    Column("signed_at", "Signed", "moment"),
+                    Column("signed_by", "Signed by"),
+                    Column("invoice_number", "Statement of account"),
+                    Column("payment_due_date", "Payment due", "date"),
+                ],
+                shown=lambda actor, row: bool(row.sent_at),
+            ),
+        ],
+        sections=[
+            Section(
+                name="lines",
+                title="As sent",
+                columns=tables.LINE_COLUMNS,
+                rows=lambda actor, row: row.lines.select_related("site").order_by("id"),
+            ),
+            Section(
+                name="facilities",
+                title="The month as last computed",
+                columns=COMPENSATION.columns,
+                rows=lambda actor, row: queries.compensations(actor).filter(
+                    site__agreement=row.agreement, period=row.period
+                ),
+            ),
+            Section(
+                name="payments",
+                title="Payments",
+                columns=[
+                    Column("paid_date", "Paid", "date"),
+                    Column("amount_php", "PHP", "money"),
+                    Column("reference", "Reference"),
+                    Column("receipt_number", "Official receipt"),
+                    Column("authority_to_print", "Authority to print"),
+                ],
+                rows=lambda actor, row: row.payments.all(),
+            ),
+            Section(
+                name="disputes",
+                title="Disputes",
+                columns=DISPUTES.columns,
+                rows=lambda actor, row: queries.disputes(actor).filter(statement=row),
+            ),
+            Section(
+                name="settlements",
+                title="Settlement with the customer",
+                columns=SETTLEMENTS.columns,
+                rows=lambda actor, row: queries.settlements(actor).filter(statement=row),
+            ),
+            ITS_DEADLINES,
+        ],
+    )
+)
+
+
+class AccountForm(Form):
+    invoice_number = TextField(max_length=64, label="Number of your statement of account or invoice")
+    invoice = forms.FileField(required=False, label="Your own copy")
+
+
+class ReferenceForm(Form):
+    reference = TextField(help_text="Of the transfer, cheque or credit on a bill.")
+
+
+class PaymentForm(ReferenceForm):
+    paid_date = DateField(label="Paid on", initial=today)
+
+
+class ReceiptForm(Form):
+    receipt_number = TextField(max_length=64, label="Official receipt number")
+    authority_to_print = TextField(max_length=64, help_text="Its number, as on the receipt.")
+
+
+class OfferForm(Form):
+    amount_php = MoneyField(min_value=None, label="Amount, PHP")
+    calculation = LongTextField(help_text="How the amount follows from the confirmed kWh and your contract.")
+
+    def fit(self, actor: Actor, subject: Any = None) -> None:
+        self.initial.setdefault("amount_php", subject.amount_php)
+
+
+class DisputeForm(ReasonForm):
+    amount_php = MoneyField(
+        required=False, label="Amount to keep back, PHP", help_text="The rest is still paid on time."
+    )
+
+
+def _administrator_at(status: str) -> Condition:
+    return lambda actor, row: row.status == status and is_party(actor, row.agreement, Party.ADMINISTRATOR)
+
+
+def _is_payee(actor: Actor, row: Statement) -> bool:
+    return speaks_for(actor, row.agreement, payee(row.agreement))
+
+
+def _may_offer(actor: Actor, row: Statement) -> bool:
+    is_supplier = row.agreement.is_tripartite and is_party(actor, row.agreement, Party.SUPPLIER)
+    return (
+        is_supplier
+        and bool(row.sent_at)
+        and not queries.settlements(actor).filter(statement=row, signed_at__isnull=False).exists()
+    )
+
+
+_act = acts_on(STATEMENT, "statement")
+_act(
+    "send",
+    "Send the computation",
+    "The month is computed once more, frozen, and sent in a conforme letter. A later correction is an adjustment.",
+    right="ilp.administer",
+    operation=statements.send,
+    offered=_administrator_at("to send"),
+    tone="primary",
+)
+_act(
+    "compute",
+    "Compute again",
+    "With the readings, prices and rates as they now stand.",
+    right="ilp.administer",
+    operation=compensation.compute_again,
+    offered=_administrator_at("to send"),
+)
+_act(
+    "sign",
+    "Sign and bill",
+    "You sign the conforme letter and issue your statement of account, from which the time to pay runs.",
+    form=AccountForm,
+    operation=statements.sign,
+    offered=lambda actor, row: row.status == "to sign" and _is_payee(actor, row),
+    is_binding=True,
+    tone="primary",
+    done="The statement of account is issued.",
+)
+_act(
+    "pay",
+    "Record the payment",
+    "Of all that is unpaid and undisputed. For an adjustment below zero, record its refund or set-off.",
+    right="ilp.administer",
+    form=PaymentForm,
+    operation=statements.pay,
+    offered=_administrator_at("to pay"),
+    is_binding=True,
+    tone="primary",
+)
+_act(
+    "receipt",
+    "Issue the receipt",
+    "Record your official receipt for what has been paid (ILP Agreement 8.6).",
+    form=ReceiptForm,
+    operation=statements.issue_receipt,
+    offered=lambda actor, row: bool(row.unreceipted) and _is_payee(actor, row),
+    tone="primary",
+    done="The receipt is recorded.",
+)
+_act(
+    "settle",
+    "Settle with the customer",
+    "Send your customer a conforme letter for its own compensation. The utility does not see it.",
+    right="ilp.settle",
+    form=OfferForm,
+    operation=settlements.offer,
+    offered=_may_offer,
+    is_binding=True,
+)
+_act(
+    "dispute",
+    "Raise a dispute",
+    "If it is not settled in time, it goes to the ERC (ILP Agreement 9).",
+    form=DisputeForm,
+    operation=disputes.raise_dispute,
+    offered=lambda actor, row: bool(row.sent_at),
+    is_binding=True,
+    done="The parties have your notice.",
+)
+
+SETTLEMENT = register(
+    Record(
+        name="ilp-settlements",
+        right="ilp.settle",
+        rows=queries.settlements,
+        status=STATUS,
+        downloads=[pdf("letter", "Conforme letter", "letter")],
+        facts=[
+            facts_of("Compensation", SETTLEMENTS),
+            Facts(
+                "History",
+                [
+                    Column("calculation", "Calculation"),
+                    Column("sent_at", "Letter sent", "moment"),
+                    Column("signed_at", "Signed", "moment"),
+                    Column("signed_by", "Signed by"),
+                    Column("paid_at", "Settled", "moment"),
+                    Column("reference", "Reference"),
+                ],
+            ),
+        ],
+    )
+)
+_settlement_act = acts_on(SETTLEMENT, "settlement")
+_settlement_act(
+    "sign",
+    "Sign",
+    "The customer agrees to the amount, and the supplier then settles it.",
+    right="ilp.settle",
+    operation=settlements.sign,
+    offered=lambda actor, row: (
+        not row.signed_at and speaks_for(actor, row.statement.agreement, Party.CUSTOMER, Party.SUPPLIER)
+    ),
+    tone="primary",
+    done="The letter is signed.",
+)
+_settlement_act(
+    "pay",
+    "Record the payment",
+    "The customer is told.",
+    right="ilp.settle",
+    form=ReferenceForm,
+    operation=settlements.pay,
+    offered=lambda actor, row: (
+        row.status == "to pay" and is_party(actor, row.statement.agreement, Party.SUPPLIER)
+    ),
+    tone="primary",
+    done="The payment is recorded.",
+)
+
+DISPUTE = register(
+    Record(
+        name="ilp-disputes",
+        right="ilp.dispute",
+        rows=queries.disputes,
+        status=STATUS,
+        facts=[
+            facts_of("Dispute", DISPUTES),
+            Facts(
+                "Parties and course",
+                [
+                    Column("administrator", "Administrator", path="agreement__administrator__name"),
+                    Column("supplier", "Supplier", path="agreement__supplier__name"),
+                    Column("customer", "Customer", path="agreement__customer_name"),
+                    Column(
+                        "statement",
+                        "Statement",
+                        compute=lambda row: row.statement and str(row.statement),
+                        link=page_of("statement"),
+                    ),
+                    Column("elevated_at", "Raised to the ERC", "moment"),
+                    Column("resolved_at", "Resolved", "moment"),
+                    Column("resolution", "Resolution"),
+                ],
+            ),
+        ],
+        sections=[ITS_DEADLINES],
+    )
+)
+
+
+class ResolutionForm(Form):
+    resolution = LongTextField(help_text="What was agreed, or what the ERC determined.")
+
+
+acts_on(DISPUTE, "dispute")(
+    "resolve",
+    "Close the dispute",
+    "What was kept back becomes payable. If a figure changes, the administrator corrects it and sends an adjustment.",
+    right="ilp.dispute",
+    form=ResolutionForm,
+    operation=disputes.resolve,
+    offered=disputes.may_resolve,
+    is_binding=True,
+    tone="primary",
+    done="The parties have been told.",
+)
