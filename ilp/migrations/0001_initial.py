@@ -321,7 +321,7 @@ class Migration(migrations.Migration):
                 ),
                 ("called_at", models.DateTimeField()),
                 ("caller", models.TextField()),
-                ("person", models.CharField(max_length=200)),
+                ("contact", models.CharField(max_length=200)),
                 (
                     "result",
                     models.CharField(

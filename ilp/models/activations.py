@@ -177,7 +177,7 @@ class PhoneCall(models.Model):
     call = models.ForeignKey(Call, models.PROTECT, related_name="phone_calls")
     called_at = models.DateTimeField()
     caller = models.TextField()
-    person = models.CharField(max_length=200)
+    contact = models.CharField(max_length=200)
     result = models.CharField(max_length=16, choices=Result)
     note = models.TextField(blank=True)
 
@@ -185,7 +185,7 @@ class PhoneCall(models.Model):
         triggers = [append_only()]
 
     def __str__(self) -> str:
-        return f"{self.person} at {self.called_at}"
+        return f"{self.contact} at {self.called_at}"
 
 
 class Event(Timed):

@@ -117,7 +117,7 @@ def log_phone_call(
     *,
     actor: Actor,
     call: Call,
-    person: str,
+    contact: str,
     result: str,
     mw: Decimal | None = None,
     note: str = "",
@@ -127,7 +127,7 @@ def log_phone_call(
     _require_open(call, now)
     if result == PhoneCall.Result.UNABLE and not note:
         raise wrong("note", f"Give the customer's reason (ILP Protocol {call.step}-3).")
-    call.phone_calls.create(called_at=now, caller=actor.name, person=person, result=result, note=note)
+    call.phone_calls.create(called_at=now, caller=actor.name, contact=contact, result=result, note=note)
     audit.record(actor=actor, action="telephoned about", subject=call, now=now, details={"result": result})
     if result == PhoneCall.Result.UNABLE:
         _decline(actor, call, note, now)

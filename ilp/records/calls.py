@@ -111,7 +111,7 @@ CALL = register(
                 columns=[
                     Column("called_at", "Time", "moment"),
                     Column("caller", "Caller"),
-                    Column("person", "Rang"),
+                    Column("contact", "Rang"),
                     Column("result", "Result", compute=lambda row: row.get_result_display()),
                     Column("note", "Note"),
                 ],
@@ -133,17 +133,17 @@ class CommitForm(Form):
 
 
 class PhoneForm(CommitForm):
-    field_order = ["person", "result"]
+    field_order = ["contact", "result"]
 
-    person = TextField(label="Whom you rang")
+    contact = TextField(label="Whom you rang")
     result = ChoiceField(dict(PhoneCall.Result.choices))
     note = LongTextField(required=False, help_text="If the customer cannot de-load, its reason.")
 
     def fit(self, actor: Actor, subject: Any = None) -> None:
         super().fit(actor, subject)
         contacts = [str(each) for each in subject.site.agreement.contacts.filter(party=Party.CUSTOMER)]
-        self.suggestions["person"] = dict.fromkeys(contacts, "")
-        self.initial.setdefault("person", "".join(contacts[:1]))
+        self.suggestions["contact"] = dict.fromkeys(contacts, "")
+        self.initial.setdefault("contact", "".join(contacts[:1]))
 
 
 def _when(party: Party, is_due: Callable[[Call], object], *, while_open: bool = True) -> Condition:

@@ -53,7 +53,7 @@ def _activate(day: date) -> None:
         "ilp-calls/phone",
         at(9.3),
         Call.objects.get(site__code="LAUNDRY"),
-        person="Duty engineer",
+        contact="Duty engineer",
         result="able",
     )
     do(utility, "ilp-activations/activate", at(10.5), activation)

@@ -38,7 +38,7 @@ def load_under_way(now: datetime) -> None:
         "ilp-calls/phone",
         at(-170),
         flour,
-        person="Duty engineer",
+        contact="Duty engineer",
         result="unable",
         note="Our generator is being overhauled.",
     )
