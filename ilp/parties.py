@@ -98,6 +98,12 @@ def require_any_party(actor: Actor, agreement: Agreement) -> None:
         raise NotAllowed("Only a party to the agreement can do this.")
 
 
+def signature(actor: Actor, agreement: Agreement, party: Party) -> str:
+    if is_party(actor, agreement, party):
+        return actor.name
+    return f"Signed on paper, as recorded by {actor.name} of {actor.organisation.name}"
+
+
 def tell(agreement: Agreement, parties: Iterable[Party] = Party, **notice: Any) -> None:
     """In each party's inbox, and by e-mail to its contacts and their alternates (ILP Agreement 17)."""
     parties = list(parties)

@@ -136,7 +136,9 @@ def _follow_day(
     reading = draft or Reading(site=site, date=day, version=len(sent) + 1)
     reading.hours, reading.kwh, reading.holds = [asdict(hour) for hour in found.hours], found.kwh, found.holds
     reading.save()
-    if not versions:
+    due = Due.on(day + DAY * rulebook.on(day).count("ilp.reading_due"))
+    # A second activation on the day has the same deadline. A later correction has none.
+    if not draft and (not sent or now < due.at):
         owe(
             site.agreement,
             Party.ADMINISTRATOR,
@@ -144,7 +146,7 @@ def _follow_day(
             subject=reading,
             task="Send the de-loaded kWh to the supplier",
             clause="ILP Agreement 8.1",
-            due=Due.on(day + DAY * rulebook.on(day).count("ilp.reading_due")),
+            due=due,
             now=now,
         )
 

@@ -51,6 +51,11 @@ def _fault(actor: Actor, entry: EventEntry, site: Site, now: datetime) -> tuple[
         return None
     if (status := site.status_during((entry.start_at, entry.end_at))) != "in force":
         return "from", f"The agreement of {site} was {status} then (ILP Agreement 11)."
+    others = Event.objects.filter(site__meter=site.meter_id, kind=entry.kind, withdrawn_at=None).exclude(
+        site=site
+    )
+    if site.meter_id and others.filter(start_at__lt=entry.end_at, end_at__gt=entry.start_at).exists():
+        return "from", f"{site.meter} was then activated under another agreement."
     # The operator loads history, whose manifestation is not in the portal.
     if not is_operator(actor) and entry.end_at > now:
         return (

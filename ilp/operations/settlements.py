@@ -11,7 +11,7 @@ from core.jobs.outcome import Outcome
 from core.refusals import Finding, Level
 from ilp import letters
 from ilp.models import CustomerSettlement, Statement
-from ilp.parties import OutOfTurn, Party, begin, require_party, tell
+from ilp.parties import OutOfTurn, Party, begin, require_party, signature, tell
 from ilp.wording import say_php
 
 
@@ -63,7 +63,10 @@ def sign(*, actor: Actor, settlement: CustomerSettlement, now: datetime) -> None
     require_party(actor, settlement.statement.agreement, Party.CUSTOMER, Party.SUPPLIER)
     if settlement.signed_at:
         raise OutOfTurn("This letter has been signed.")
-    settlement.signed_at, settlement.signed_by = now, f"{actor.name}, {actor.organisation.name}"
+    settlement.signed_at, settlement.signed_by = (
+        now,
+        signature(actor, settlement.statement.agreement, Party.CUSTOMER),
+    )
     settlement.save()
     _announce(
         actor, settlement, "signed", Party.SUPPLIER, "Settle it with the customer (ILP Agreement 8.7).", now

@@ -6,6 +6,7 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from django.db import transaction
+from django.db.models import Q
 
 from core import audit
 from core.access import Actor
@@ -104,7 +105,7 @@ def enter_sites(*, actor: Actor, entries: Sequence[SiteEntry], now: datetime) ->
     stored = {row.code: row for row in Site.objects.select_related("agreement", "meter")}
     for index, entry in distinct(entries, faults, "facility"):
         before, site = faults.count, stored.get(entry.facility)
-        agreement = _agreement(actor, index, entry, site, directory, faults)
+        agreement = _agreement(actor, index, entry, site, directory, faults, now)
         if agreement is None:
             continue
         meter = _meter(actor, index, entry, agreement, directory, faults, now)
@@ -138,8 +139,22 @@ def enter_sites(*, actor: Actor, entries: Sequence[SiteEntry], now: datetime) ->
     return outcome
 
 
+def _is_correctable(agreement: Agreement) -> bool:
+    """One that a row implied, and under which nothing has happened."""
+    is_used = Site.objects.filter(
+        Q(events__isnull=False) | Q(calls__isnull=False), agreement=agreement
+    ).exists()
+    return not (agreement.start_date or agreement.awaiting or is_used)
+
+
 def _agreement(
-    actor: Actor, index: int, entry: SiteEntry, site: Site | None, directory: Directory, faults: Faults
+    actor: Actor,
+    index: int,
+    entry: SiteEntry,
+    site: Site | None,
+    directory: Directory,
+    faults: Faults,
+    now: datetime,
 ) -> Agreement | None:
     """The agreement that the row names or implies, unsaved if it is new."""
     before, is_tripartite = faults.count, entry.scheme == Agreement.Scheme.TRIPARTITE
@@ -165,6 +180,11 @@ def _agreement(
         )
     elif is_tripartite and not administrator.holds(Role.DU):
         faults.at(index, "scheme", "NGCP pays by the standard scheme (ILP Rules, Article V, section 2).")
+    elif found and not entry.agreement and _is_correctable(found):
+        terms = Changes(Agreement)
+        terms.put(index, found, scheme=entry.scheme, supplier=supplier or found.supplier)
+        terms.save(actor=actor, now=now)
+        return found
     elif found and found.scheme != entry.scheme:
         faults.at(index, "scheme", f"Agreement {code} is on the {found.scheme} scheme.")
     elif found and supplier and found.supplier != supplier:
@@ -230,14 +250,16 @@ def _check_meter(
     today: date,
     faults: Faults,
 ) -> None:
-    if site and site.meter == meter:
-        return
-    since = agreement.start_date or today
-    if site and site.events.exists():
+    since, is_new = agreement.start_date or today, site is None or site.meter != meter
+    if is_new and site and site.events.exists():
         faults.at(
             index, "sein", f"{site} has events on its present meter. Enter the new one under a new code."
         )
-    elif meter and any(other.meter == meter and (other.end_date or since) >= since for other in sites):
+    elif (
+        is_new
+        and meter
+        and any(other.meter == meter and (other.end_date or since) >= since for other in sites)
+    ):
         faults.at(
             index, "sein", f"{meter} is already in the programme, and its energy is paid for once only."
         )

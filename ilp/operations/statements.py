@@ -19,7 +19,7 @@ from ilp.models.statements import NOTHING
 from ilp.operations.compensation import refresh
 from ilp.operations.readings import Held
 from ilp.operations.supply import follow_supply
-from ilp.parties import OTHERS, OutOfTurn, Party, begin, owe, payee, require_party, tell
+from ilp.parties import OTHERS, OutOfTurn, Party, begin, owe, payee, require_party, signature, tell
 from ilp.wording import say_php
 
 PAYMENT = "ilp.payment"
@@ -139,7 +139,7 @@ def sign(
     require_party(actor, agreement, payee(agreement))
     if statement.status != "to sign":
         raise OutOfTurn("No conforme letter waits for your signature.")
-    statement.signed_at, statement.signed_by = now, f"{actor.name}, {actor.organisation.name}"
+    statement.signed_at, statement.signed_by = now, signature(actor, agreement, payee(agreement))
     statement.invoice_number, statement.invoice = invoice_number, invoice
     statement.payment_due_date = payment_date(statement, market_date(now))
     statement.account = letters.account(statement, now)

@@ -49,7 +49,7 @@ def _overview(actor: Actor, call: Call) -> Overview:
     start, end = call.activation.span
     figures = [
         Figure("Load to drop", say_mw(call.mw), str(call.activation.alert)),
-        Figure("Time", f"{say_time(start)} to {say_time(end)}", say_date(market_date(start))),
+        Figure(say_date(market_date(start)), say_time(start), f"until {say_time(end)}"),
     ]
     return Overview(banners=[_what_now(call)], figures=figures)
 

@@ -3,7 +3,7 @@ import pytest
 from core.refusals import BadInput
 from ilp.models import Event, Site, Statement
 from tests.ilp.programme import captive, diesel, enter, event, payments, readings, sample_hour, told
-from tests.market import act, export, faults, load, meter_file, run, said
+from tests.market import act, api, export, faults, load, meter_file, run, said
 
 
 def test_the_agreements_sample_from_files(market, clock):
@@ -141,3 +141,17 @@ def test_bad_events_are_refused_with_their_places(mill):
     assert not Event.objects.exists()
     with pytest.raises(BadInput):
         event("MILL1", "2026-05-28 14:00", "2026-05-28 15:00", by="DU2")
+
+
+def test_a_mistyped_scheme_can_be_corrected_until_the_facility_is_activated(market):
+    row = {"facility": "S", "administrator": "DU1", "sein": "M1", "city": "Pasig"}
+    enter("ilp-facilities", row | {"scheme": "standard"})
+    with pytest.raises(BadInput):
+        enter("ilp-facilities", row | {"scheme": "tripartite", "supplier": "RESB"})
+    enter("ilp-facilities", row | {"scheme": "tripartite", "supplier": "RESA"})
+    assert export("ilp-agreements", "scheme supplier grid", by="DU1") == [("tripartite", "RESA", "LUZON")]
+    sent = {"facility": "S", "from": "2026-05-28 14:00", "to": "2026-05-28 15:00", "kind": "activation"}
+    answer = api("DU1").post("/api/v1/imports/ilp-events/entries/", [sent], content_type="application/json")
+    assert answer.status_code == 200
+    with pytest.raises(BadInput):
+        enter("ilp-facilities", row | {"scheme": "standard"})

@@ -61,6 +61,7 @@ def _activate(day: date) -> None:
     do(customer, "ilp-calls/receipt", at(10.6), steel)
     do(customer, "ilp-calls/begin", at(12.8), steel)
     do(customer, "ilp-calls/reload", at(TO_HOUR), steel)
+    _read_meters(day, morning_of(day + 3 * DAY))
     close_ended(at(TO_HOUR))
     do(acting("supplier"), "ilp-calls/record-receipt", at(TO_HOUR + 0.1), steel)
     event = {"from": at(FROM_HOUR), "to": at(TO_HOUR), "kind": "activation", "cause": cause}
@@ -81,14 +82,8 @@ def _activate(day: date) -> None:
     )
 
 
-def _measure(period: BillingPeriod) -> None:
-    day, steel = period.last_date, SITE["STEEL"]
-    then, utility, grid, generator = (
-        morning_of(day + 3 * DAY),
-        acting("utility"),
-        acting("ilp-grid"),
-        acting("generator"),
-    )
+def _read_meters(day: date, then: datetime) -> None:
+    steel, grid = SITE["STEEL"], acting("ilp-grid")
     mill, kiln = loads.site_power(steel, day), np.full(DISPATCH_INTERVALS, float(KILN_KW))
     mill[DELOADED] = np.maximum(mill[DELOADED] - 1500, 0) * 0.98
     kiln[DELOADED] -= 5800
@@ -96,6 +91,11 @@ def _measure(period: BillingPeriod) -> None:
         acting("metering"), "sukat-steel-download.csv", loads.meter_rows(steel.sein, day, mill, 5), then
     )
     send_readings(grid, "gridco-kiln.csv", loads.meter_rows(KILN_SEIN, day, kiln, 60), then)
+
+
+def _measure(period: BillingPeriod) -> None:
+    day, utility, generator = period.last_date, acting("utility"), acting("generator")
+    then = morning_of(day + 3 * DAY)
     diesel = {"Petron": "58.40", "Shell": "58.95", "Caltex": "58.15"}
     prices = [
         {"city": CITY, "month": fuel_month(day), "brand": brand, "php_per_liter": php}
@@ -191,6 +191,7 @@ def _recover(period: BillingPeriod, following: BillingPeriod) -> None:
         period=period,
         support=paper("schedules-of-demand-and-purchases"),
     )
+    do(grid, "ilp-filings/monthly", then, period=period)
     do(grid, "ilp-filings/red-alerts", then, period=period)
     then = morning_of(following.last_date + 3 * DAY)
     unmetered = [

@@ -1,4 +1,4 @@
-"""A red alert that is in force now: one facility de-loading, one declined, one yet to answer, one in reserve."""
+"""A red alert that is in force now: one facility de-loading, one declined, one yet to answer, one to call."""
 
 from datetime import datetime, timedelta
 
