@@ -4,11 +4,15 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
 
+from django.db.models import Q
+from django.db.models.functions import Upper
+
 from core.market_time import BillingPeriod
 from core.models import Organisation
-from ilp.models import Programme, Sale
+from ilp.models import Agreement, Programme, Sale
+from ilp.models.agreements import PRICE_REGIONS
 from metering.models import Meter, MeterDay
-from registry.models import Facility, SupplyPeriod
+from registry.models import Facility, GridPoint, SupplyPeriod
 
 
 @dataclass(frozen=True)
@@ -66,11 +70,18 @@ def contestable_customers(utility: Organisation, period: BillingPeriod) -> list[
 
 
 def load_customers(ngcp: Organisation, period: BillingPeriod, grid: str) -> tuple[list[Payer], list[str]]:
-    """Those who pay NGCP's charge, and the utilities that are spared it for running their own programme."""
+    """Those who pay NGCP's charge, and the utilities that are spared it for running their own programme.
+
+    A utility with a grid point there, or a customer in NGCP's programme, cannot be forgotten.
+    """
     billed = _billed(ngcp, period, grid)
-    own = Programme.objects.filter(
-        manifested_date__lte=period.last_date, under=None, administrator__code__in=billed
+    points = GridPoint.objects.annotate(spelt=Upper("region")).filter(spelt__in=(grid, PRICE_REGIONS[grid]))
+    agreements = Agreement.objects.filter(administrator=ngcp, grid=grid).exclude(
+        end_date__lt=period.first_date
     )
+    rows = Organisation.objects.filter(
+        Q(code__in=billed) | Q(pk__in=points.values("du")) | Q(pk__in=agreements.values("customer"))
+    ).order_by("code")
+    own = Programme.objects.filter(manifested_date__lte=period.last_date, under=None, administrator__in=rows)
     spared = sorted(own.values_list("administrator__code", flat=True))
-    rows = Organisation.objects.filter(code__in=billed).exclude(code__in=spared).order_by("code")
-    return [Payer(row.code, row.name, billed[row.code]) for row in rows], spared
+    return [Payer(row.code, row.name, billed.get(row.code)) for row in rows if row.code not in spared], spared

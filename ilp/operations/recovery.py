@@ -111,14 +111,14 @@ def _share(recovery: Recovery, shares: Sequence[Share]) -> None:
     kwh = [payer.kwh for payer, _ in shares if payer.kwh is not None]
     if len(kwh) < len(shares):
         unknown = [
-            Finding("Its meter data is not complete.", subject=payer.customer)
+            Finding("Its kWh for the period are not known.", subject=payer.customer)
             for payer, _ in shares
             if payer.kwh is None
         ]
         raise NoBasis(
-            "Every wheeling customer bears its share, and the energy of some is not known.",
-            clause="ILP Rules, Article V, section 1",
-            remedy="Complete their meter data, or enter their billed energy.",
+            "Every customer bears its share, and the energy of some is not known.",
+            clause="ILP Rules, Article V",
+            remedy="Enter their billed energy.",
             findings=unknown,
         )
     if recovery.amount_php and not sum(kwh):

@@ -100,11 +100,15 @@ def test_ngcp_uses_spot_revenue_first_and_spares_utilities_with_their_own_progra
     for sender in ("ZONE", "DU2"):
         with pytest.raises(BadInput):
             act("ilp-recoveries/invoice", by="NGCP", sender=sender, **invoice)
-    billed("NGCP", "LUZON", DU1=2000, DU2=5000, KILN=1000)
+    billed("NGCP", "LUZON", DU2=5000, KILN=1000)
     with pytest.raises(Refusal, match="no energy price of CLUZ"):
         recover("NGCP", grid="LUZON")
     ends = [interval_end(date(2026, 6, 3), position) for position in range(168, 180)]
     enter("energy-prices", *({"time_interval": end, "region_name": "CLUZ", "price": price} for end in ends))
+    with pytest.raises(Refusal, match="energy of some is not known") as refusal:
+        recover("NGCP", grid="LUZON")
+    assert [finding.subject for finding in refusal.value.findings] == ["DU1"]
+    billed("NGCP", "LUZON", DU1=2000)
     pk = recover("NGCP", grid="LUZON").id
     own = export("ilp-recoveries", "spot_applied_php amount_php", by="NGCP")[0]
     assert (*own, [row[2] for row in lines("NGCP")]) == expected

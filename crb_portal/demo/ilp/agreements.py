@@ -58,6 +58,7 @@ def load_agreements(now: datetime) -> None:
         then,
         {"code": "GRIDCO", "name": "Demo Grid Company", "roles": "SO"},
         {"code": "APOG", "name": "Apog Demo Cement", "roles": "DCC"},
+        {"code": "PULO", "name": "Pulo Demo Ecozone", "roles": "DCC"},
     )
     create_logins(LOGINS)
     actors = {login: acting(login) for login in ("utility", "ilp-grid", "supplier", "customer")}

@@ -199,7 +199,8 @@ def _recover(period: BillingPeriod, following: BillingPeriod) -> None:
         for payer in payers.contestable_customers(utility.organisation, following)
         if payer.kwh is None
     ]
-    billed = {"ISLADU": 21_400_000, "LAWADU": 3_900_000, "APOG": 6_300_000}
+    on_grid = payers.load_customers(grid.organisation, following, "LUZON")[0]
+    billed = {payer.customer: 6_300_000 for payer in on_grid} | {"ISLADU": 21_400_000, "PULO": 3_900_000}
     enter(
         Actor.operator(),
         "ilp-sales",
