@@ -10,6 +10,7 @@ from django.test import Client
 
 from core import catalogue, tasks
 from core.models import AuditEntry, Job, Organisation
+from core.roles import Role
 from tests.market import api, day_lines, export, june, load, meter_file, signed_in
 
 pytestmark = pytest.mark.usefixtures("small_market")
@@ -109,7 +110,8 @@ def test_a_form_keeps_its_input_and_links_each_error_to_its_field():
 @pytest.mark.parametrize("format", ["csv", "xlsx"])
 @pytest.mark.parametrize("kind", catalogue.import_kinds())
 def test_every_template_has_the_headers_that_its_kind_needs(kind, format):
-    client = signed_in()
+    Organisation.objects.create(code="EVERYONE", name="Holds every role", roles=Role.values)
+    client = signed_in("EVERYONE")
     template = client.get(f"/imports/{kind}/?template={format}").getvalue()
     job = client.post(f"/imports/{kind}/", {"file": SimpleUploadedFile(f"template.{format}", template)}).url
     work()
