@@ -7,7 +7,7 @@ from core.refusals import BadInput, Finding
 
 
 def wrong(field: str, message: str) -> BadInput:
-    return BadInput(message, findings=[Finding(message, subject=field)])
+    return BadInput("An argument is missing or wrong.", findings=[Finding(message, subject=field)])
 
 
 def participant(field: str, code: str, roles: Set[str]) -> Organisation:

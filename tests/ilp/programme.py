@@ -1,5 +1,8 @@
 """A programme on the small market, with the figures of the model agreement's sample (Annex D)."""
 
+from contextlib import contextmanager
+
+import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
@@ -7,6 +10,7 @@ from core import catalogue
 from core.access import Actor
 from core.market_time import PHT
 from core.models import Deadline, Notice
+from core.refusals import BadInput
 from core.sweeping import run_sweeps
 from ilp.models import Agreement, Call, Reading, Site, Statement
 from tests.market import act, actor, day_lines, export, load, membership, meter_file, run
@@ -192,3 +196,11 @@ def declare(seller, mwh):
     """To RESA, for the hour of the sample."""
     row = {"selling_mtn": "G1", "billing_id": "RESA", "reference_mtn": "N1", "interval": "Hourly"}
     enter("contract-quantities", row | {"date": "2026-06-03 15:00", "bcq": mwh}, by=seller)
+
+
+@contextmanager
+def refused_at(field, words=""):
+    with pytest.raises(BadInput) as refusal:
+        yield
+    (finding,) = refusal.value.findings
+    assert (finding.subject, words in finding.message) == (field, True), finding

@@ -4,7 +4,7 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from core.models import Notice, Outgoing, Webhook
-from core.refusals import BadInput, NotAllowed, Refusal
+from core.refusals import NotAllowed, Refusal
 from ilp.models import Agreement, Call, Event
 from ilp.wording import say_span
 from tests.ilp.programme import (
@@ -17,6 +17,7 @@ from tests.ilp.programme import (
     event,
     facility,
     page,
+    refused_at,
     sweep,
     told,
 )
@@ -63,7 +64,7 @@ def test_a_same_day_red_alert_from_notice_to_record(mill, clock):
     for other in ("RESA", "DU1"):
         with pytest.raises(NotAllowed):
             act("ilp-calls/accept", call, by=other)
-    with pytest.raises(BadInput):
+    with refused_at("mw"):
         act("ilp-calls/accept", call, by="MILL", mw="1.9")
     act("ilp-calls/accept", call, by="MILL", mw="1.2")
     assert export("ilp-activations", "mw_committed", by="DU1") == [("1.2",)]
@@ -184,17 +185,17 @@ def test_the_console_proposes_a_replacement_for_one_that_declines(mill, clock):
         }
 
     assert proposal() == {"SHOP": "in reserve", "NIGHT": "may be asked", "NEW": "unavailable"}
-    with pytest.raises(BadInput, match="reason"):
+    with refused_at("note", "reason"):
         act("ilp-calls/phone", call, by="DU1", contact="Duty", result="unable")
     act("ilp-calls/phone", call, by="DU1", contact="Duty", result="unable", note="No fuel.")
     assert proposal()["SHOP"] == "call"
     assert "No fuel." in signed_in("DU1").get(f"/ilp-activations/{pk}/").text
-    with pytest.raises(BadInput, match="no agreed baseline"):
+    with refused_at("facilities", "no agreed baseline"):
         act("ilp-activations/notify", pk, by="DU1", facilities="NEW")
     act("ilp-activations/notify", pk, by="DU1")
     assert due("D-2")[-1][0] == "DU1", "The utility follows up a customer that has nobody in the portal."
     other = activation()
-    with pytest.raises(BadInput, match="in another activation"):
+    with refused_at("facilities", "in another activation"):
         act("ilp-activations/notify", other, by="DU1", facilities="SHOP")
 
 

@@ -8,7 +8,7 @@ from core.refusals import BadInput, NotAllowed, Refusal
 from ilp.models import Agreement, Baseline, Call, Event, Site
 from registry.models import SupplyPeriod
 from tests.ilp.programme import agreement, called, captive, enter, event, facility, supply, sweep, told
-from tests.market import act, export, flat_lines, load, meter_file
+from tests.market import act, export, flat_lines, load, meter_file, signed_in
 
 
 def status(code="MILL"):
@@ -151,3 +151,10 @@ def test_terms_are_amended_by_the_administrator_and_contacts_by_their_party(mill
         on_mill("remove-contact", "RESA", **contact)
     on_mill("remove-contact", "MILL", **contact)
     assert not Agreement.objects.get().contacts.exists()
+
+
+def test_the_page_says_which_answer_is_wrong(market):
+    typed = {"code": "NEW", "customer": "MILL", "scheme": "tripartite", "grid": "LUZON", "monthly_hours": 10}
+    answer = signed_in("DU1").post("/ilp-agreements/new/", typed)
+    assert answer.status_code == 400
+    assert '<a href="#id_supplier">Supplier: The tripartite scheme pays the supplier' in answer.text

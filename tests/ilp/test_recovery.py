@@ -24,6 +24,7 @@ from tests.ilp.programme import (
     paper,
     payments,
     readings,
+    refused_at,
     sample_hour,
     told,
 )
@@ -149,7 +150,7 @@ def test_through_corrections_what_is_recovered_equals_what_was_paid(market, cloc
 
 def test_the_monthly_report_holds_live_formulas_and_never_changes(sample_paid):
     assert due("Article VII, section 2") == [("DU1", "30 July 2026", "due")]
-    with pytest.raises(BadInput, match="Attach the schedules"):
+    with refused_at("support", "Attach the schedules"):
         act("ilp-filings/monthly", by="DU1", period="2026-06")
     pk = act("ilp-filings/monthly", by="DU1", period="2026-06", support=paper()).id
     assert (due("Article VII, section 2")[0][2], told("ilp.filing.monthly")) == ("met", ["ERC"])
