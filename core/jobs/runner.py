@@ -22,6 +22,7 @@ from core.locks import session_lock
 from core.logs import logged_as
 from core.models import Job, JobFinding, JobPart
 from core.refusals import Finding, Offer, Refusal
+from core.tables.cells import storable
 
 logger = logging.getLogger(__name__)
 
@@ -197,7 +198,7 @@ def _close(
         .filter(pk=job.pk)
         .update(
             status=status,
-            summary=summary,
+            summary=storable(summary),
             offers=offered,
             stage="",
             touched_at=now,
@@ -209,11 +210,11 @@ def _close(
             JobFinding(
                 job=job,
                 level=found.level,
-                file=found.file,
+                file=storable(found.file),
                 line=found.line,
-                column=found.column,
-                subject=found.subject,
-                message=found.message,
+                column=storable(found.column),
+                subject=storable(found.subject),
+                message=storable(found.message),
             )
             for found in findings
         )

@@ -20,6 +20,11 @@ def clean_text(cell: str) -> str:
     return text[1:] if text[:2] in ("'=", "'+", "'-", "'@") else text
 
 
+def storable(text: str) -> str:
+    """Without what PostgreSQL cannot hold or a terminal would obey, for a message that quotes a file."""
+    return _CONTROL.sub("?", text)
+
+
 def clean_code(cell: str) -> str:
     """Codes and SEINs are compared in capitals."""
     return unicodedata.normalize("NFKC", clean_text(cell)).upper()

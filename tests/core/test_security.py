@@ -188,3 +188,7 @@ def test_a_mangled_file_is_loaded_or_refused_whole_and_never_breaks_the_reader(k
 def test_a_zip_whose_directory_points_before_its_start_is_refused():
     whole = zipped(**{"a.csv": CLEAN})
     assert "damaged" in faults("holidays", whole[:40] + whole[49:])[0][2]
+
+
+def test_a_header_with_a_zero_byte_can_be_quoted_in_the_refusal():
+    assert "da?te" in faults("holidays", b"da\0te,name,working\n2026-06-23,x,no")[0][2]

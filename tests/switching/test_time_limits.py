@@ -5,7 +5,9 @@ From Wednesday 10 June 2026 the working days are 11, 15, 16, 17, 18, 19, 22 June
 
 import pytest
 
+from core.models import Notice
 from core.refusals import Refusal
+from switching.models import SwitchRequest
 from tests.market import CUSTOMER_HEADER, act, export, load
 from tests.switching.steps import (
     approved,
@@ -181,3 +183,25 @@ def test_a_request_that_is_unapproved_when_its_date_comes_needs_a_new_one(clock)
     act("switches/redate", pk, by="RESA", effective_date="2026-07-21")
     act("switches/approve", pk)
     assert (supplier_on("2026-07-20"), supplier_on("2026-07-21")) == ("RESB", "RESA")
+
+
+def test_after_three_days_without_the_scheduler_one_sweep_catches_up_and_a_second_adds_nothing(clock):
+    switched = approved(effective_date="2026-06-20")
+    clock("2026-06-17 09:00")
+    lapsing, waiting = filed("002"), draft("003")
+    act("switches/assess", lapsing)
+    clock("2026-06-19 09:00")
+    sweep()
+    clock("2026-06-22 09:00")
+    sweep()
+    count = Notice.objects.count()
+    assert [SwitchRequest.objects.get(pk=pk).status for pk in (switched, lapsing, waiting)] == [
+        "effective",
+        "not processed",
+        "draft",
+    ]
+    assert all(
+        kind in told(code) for kind, code in (("switch.effective", "RESB"), ("deadline.overdue", "DU1"))
+    )
+    sweep()
+    assert Notice.objects.count() == count
