@@ -36,6 +36,8 @@ class Chart:
     series: Sequence[Series]
     second_unit: str = ""
     note: str = ""
+    # Off for a quantity that only matters near its usual value, such as frequency.
+    from_zero: bool = True
 
 
 @dataclass(frozen=True)

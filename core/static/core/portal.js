@@ -39,7 +39,7 @@ function draw(box) {
     margin: { l: 10, r: 15, t: 10, b: 10 },
     font: { family: getComputedStyle(box).fontFamily, size: 12, color: "#52626f" },
     xaxis: { type: isTimed ? "date" : "category", showgrid: false, automargin: true },
-    yaxis: { ...axis, title: { text: chart.unit }, rangemode: "tozero", separatethousands: true },
+    yaxis: { ...axis, title: { text: chart.unit }, rangemode: chart.from_zero ? "tozero" : "normal", separatethousands: true },
     yaxis2: { ...axis, title: { text: chart.second_unit }, overlaying: "y", side: "right", showgrid: false },
     showlegend: chart.series.length > 1,
     legend: { orientation: "h", yanchor: "bottom", y: 1.02 },
