@@ -1,0 +1,370 @@
+"""The import kinds of reserve data."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from compliance.operations import facilities, system_data
+from compliance.rules.terms import MODES, OFFERED_AS, PRODUCTS, RESERVE_TYPES
+from core.catalogue import FileColumn, ImportKind, JobContext, register
+from core.entries import register_entries
+from core.forms import (
+    ChoiceField,
+    CodeField,
+    CountField,
+    DateField,
+    Flag,
+    Form,
+    MomentField,
+    NumberField,
+    ReadingOptions,
+    TextField,
+    YesNoField,
+)
+from core.jobs.outcome import Outcome
+from core.market_time import DISPATCH_INTERVALS
+from core.tables.layout import Layout
+
+MARKET, SYSTEM = "reserves.load-market-data", "reserves.load-system-data"
+SAMPLE = "01SAMPLE_G01"
+
+_resource = partial(CodeField, max_length=64, help_text="As the market's network model names it.")
+_number = partial(NumberField, max_digits=15, max_value=1_000_000)
+
+
+def _with_from(entry_class: Callable[..., Any]) -> Callable[..., Any]:
+    """`from` is a column's name, but cannot be an attribute's."""
+    names = {"from": "start", "to": "end"}
+    return lambda **values: entry_class(**{names.get(name, name): value for name, value in values.items()})
+
+
+class CapacityForm(Form):
+    trading_day_id = DateField(label="From")
+    tp_name = CodeField(label="Provider", help_text="Its participant code.")
+    resource_name = _resource(label="Resource")
+    product_type = ChoiceField(PRODUCTS, label="Product", help_text="RU, RD, FR or DR.")
+    max_capacity = _number(label="Certified MW")
+
+
+register_entries(
+    name="reserve-capacity",
+    title="Reserve capacity",
+    entry_title="Enter one capacity",
+    description="Registered ancillary capacity, as the market operator publishes it. A capacity holds until a later "
+    "row changes it. New providers and resources are registered.",
+    right=MARKET,
+    report="reserve-capacity",
+    entry_form=CapacityForm,
+    entry_class=facilities.CapacityEntry,
+    operation=facilities.load_capacities,
+    usual_date_order="mdy",
+    example={
+        "trading_day_id": "20260625",
+        "tp_name": "SAMPLE",
+        "resource_name": SAMPLE,
+        "product_type": "FR",
+        "max_capacity": "100",
+    },
+)
+
+
+class FacilityForm(Form):
+    resource = _resource()
+    description = TextField(required=False, help_text="The plant's name.")
+    interruptible_load = YesNoField(help_text="A customer's interruptible load need not offer.")
+
+
+register_entries(
+    name="reserve-facilities",
+    title="Reserve facilities",
+    entry_title="Describe one facility",
+    description="Name the facilities that have registered capacity, and say which are interruptible loads.",
+    right=MARKET,
+    report="reserve-facilities",
+    entry_form=FacilityForm,
+    entry_class=facilities.FacilityEntry,
+    operation=facilities.describe_facilities,
+    example={"resource": SAMPLE, "description": "Sample Hydro, unit 1", "interruptible_load": "no"},
+)
+
+
+class TermForm(Form):
+    resource = _resource()
+    reserve_type = ChoiceField(RESERVE_TYPES, help_text="RR, CR or DR.")
+    start_date = DateField(label="First day")
+    end_date = DateField(label="Last day")
+    reference = TextField(required=False, help_text="The document's number.")
+
+
+class ContractForm(TermForm):
+    mw = _number(label="Contracted MW")
+
+
+_register_terms = partial(
+    register_entries,
+    right=SYSTEM,
+    entry_class=facilities.TermEntry,
+    example={
+        "resource": SAMPLE,
+        "reserve_type": "CR",
+        "start_date": "2026-01-26",
+        "end_date": "2028-01-25",
+        "reference": "2026-014",
+        "mw": "40",
+    },
+)
+_register_terms(
+    name="reserve-certificates",
+    title="Reserve certificates",
+    entry_title="Enter one certificate",
+    description="Ancillary services certificates. Between one's expiry and the next, the facility owes no offer.",
+    report="reserve-certificates",
+    entry_form=TermForm,
+    operation=facilities.load_certificates,
+)
+_register_terms(
+    name="reserve-contracts",
+    title="Contracted reserve",
+    entry_title="Enter one contract",
+    description="Capacity under procurement agreements with the System Operator. Agreements add up.",
+    report="reserve-contracts",
+    entry_form=ContractForm,
+    operation=facilities.load_contracts,
+)
+
+
+class StandingForm(Form):
+    resource = _resource()
+    reserve_type = ChoiceField({name: name for name in OFFERED_AS}, help_text="RR stands for both Ru and Rd.")
+    start_date = DateField(label="From")
+    weekday = ChoiceField(
+        {day: day for day in facilities.WEEKDAYS},
+        blank="Every day",
+        required=False,
+        help_text="Mon to Sun; blank for every day.",
+    )
+    first_interval = CountField(
+        max_value=DISPATCH_INTERVALS, required=False, help_text="By default 1, which ends at 00:05."
+    )
+    last_interval = CountField(
+        max_value=DISPATCH_INTERVALS, required=False, help_text="By default 288, which ends at 24:00."
+    )
+    mw = _number(label="MW")
+
+
+register_entries(
+    name="standing-offers",
+    title="Standing offers",
+    entry_title="Enter one standing offer",
+    description="What a facility offers in an interval that has no offer of its own. It holds until revised.",
+    right=MARKET,
+    report="reserve-standing-offers",
+    entry_form=StandingForm,
+    entry_class=facilities.StandingEntry,
+    operation=facilities.load_standing_offers,
+    example={
+        "resource": SAMPLE,
+        "reserve_type": "RR",
+        "start_date": "2026-05-26",
+        "weekday": "Mon",
+        "mw": "100",
+    },
+)
+
+
+class OutageForm(Form):
+    run_time = MomentField(required=False, label="Dispatch run", help_text="By default, now.")
+    resource_name = _resource(label="Resource")
+    start_time = MomentField(label="From")
+    end_time = MomentField(required=False, label="To", help_text="Blank while no end is known.")
+    status = TextField(required=False, help_text="OUT, or blank.")
+    forced = YesNoField(required=False, help_text="Yes for a forced or unplanned outage.")
+
+
+register_entries(
+    name="outages",
+    title="Outages",
+    entry_title="Enter one outage",
+    description="Outages as the market operator publishes them. Repeats are one outage, and the latest run's end stands.",
+    right=SYSTEM,
+    report="outages",
+    entry_form=OutageForm,
+    entry_class=system_data.OutageEntry,
+    operation=system_data.load_outages,
+    usual_date_order="mdy",
+    needed_headers=["end_time"],
+    aliases={"resource_name": ["resource"], "start_time": ["from"], "end_time": ["to"]},
+    example={
+        "run_time": "6/25/2026 12:05:00 AM",
+        "resource_name": SAMPLE,
+        "start_time": "6/24/2026 1:51:00 PM",
+        "end_time": "6/27/2026 11:59:00 PM",
+        "status": "OUT",
+    },
+)
+
+register_entries(
+    name="deratings",
+    title="De-ratings",
+    entry_title="Enter one de-rating",
+    description="Capacity lost for a time. De-ratings add up. A later file replaces those with the same resource, "
+    "start and end; 0 MW cancels them.",
+    right=SYSTEM,
+    report="reserve-deratings",
+    entry_form=type(
+        "DeratingForm",
+        (Form,),
+        {"resource": _resource(), "from": MomentField(), "to": MomentField(), "mw": _number(label="MW lost")},
+    ),
+    entry_class=_with_from(system_data.DeratingEntry),
+    operation=system_data.load_deratings,
+    example={"resource": SAMPLE, "from": "2026-06-10 10:00", "to": "2026-06-10 16:00", "mw": "30"},
+)
+
+register_entries(
+    name="unit-settings",
+    title="Unit settings",
+    entry_title="Enter one setting",
+    description="A unit's mode of operation, dead bands and droop. Each row holds until the next.",
+    right=SYSTEM,
+    report="reserve-settings",
+    entry_form=type(
+        "SettingForm",
+        (Form,),
+        {
+            "resource": _resource(),
+            "from": MomentField(),
+            "mode": ChoiceField(MODES, help_text="GCM, AGC or MANUAL."),
+            "dead_band_hz": _number(label="Dead band, Hz"),
+            "droop_pct": _number(label="Speed droop, %"),
+            "control_dead_band_mw": _number(label="Control dead band, MW"),
+        },
+    ),
+    entry_class=_with_from(system_data.SettingEntry),
+    operation=system_data.load_settings,
+    example={
+        "resource": SAMPLE,
+        "from": "2026-05-26 00:00",
+        "mode": "GCM",
+        "dead_band_hz": "0.15",
+        "droop_pct": "5",
+        "control_dead_band_mw": "1",
+    },
+)
+
+
+class InstructionForm(Form):
+    unit = _resource(label="Resource")
+    instruction = TextField(required=False, max_length=500)
+    instruction_time = MomentField(label="Time")
+    mw_from = _number(required=False, min_value=-1_000_000, label="From MW")
+    mw_to = _number(required=False, min_value=-1_000_000, label="Target MW")
+    category = TextField(required=False, help_text="Such as DISPATCHABLE RESERVE.")
+    remarks = TextField(required=False, max_length=4000)
+
+
+register_entries(
+    name="dispatch-instructions",
+    title="Dispatch instructions",
+    entry_title="Enter one instruction",
+    description="The System Operator's Dispatch Instruction Report, as it is published.",
+    right=SYSTEM,
+    report="dispatch-instructions",
+    entry_form=InstructionForm,
+    entry_class=system_data.InstructionEntry,
+    operation=system_data.load_instructions,
+    usual_date_order="mdy",
+    needed_headers=["mw_to", "category"],
+    example={
+        "unit": SAMPLE,
+        "instruction_time": "06/25/2026 3:24:00 PM",
+        "mw_to": "50",
+        "category": "DISPATCHABLE RESERVE",
+    },
+)
+
+
+def _register_bulk(
+    *, columns: Sequence[FileColumn], operation: str, shape: Mapping[str, Any], **details: Any
+) -> None:
+    """The first two columns are the resource and the time."""
+    needed = [column.name for column in columns if column.is_required]
+    layout = Layout(
+        {column.name: () for column in columns}, lambda found: [name for name in needed if name not in found]
+    )
+
+    def run(job: JobContext) -> Outcome:
+        # Imported here, as they bring in Arrow, which most commands do not need.
+        from compliance.intake.reading import ResourceFile, Shape
+        from compliance.operations import bulk_data
+
+        assert job.job.upload is not None
+        file = ResourceFile(
+            job.job.upload, Shape(layout, needed[0], needed[1], **shape), job.arguments, job.progress
+        )
+        more = {
+            name: value for name, value in job.arguments.items() if name not in ReadingOptions.base_fields
+        }
+        outcome: Outcome = getattr(bulk_data, operation)(actor=job.actor, file=file, now=job.now, **more)
+        return outcome
+
+    register(ImportKind(columns=columns, run=run, report="reserve-coverage", **details))
+
+
+class TelemetryOptions(ReadingOptions):
+    replace_days = Flag(
+        label="Replace whole days",
+        help_text="Drop the samples already stored for each resource and day in the file. Otherwise only those with "
+        "the same time are replaced.",
+    )
+
+
+_register_bulk(
+    name="telemetry",
+    title="Telemetry",
+    description="Frequency, output and set-point, second by second or finer, in any order.",
+    right=SYSTEM,
+    form=TelemetryOptions,
+    operation="load_telemetry",
+    shape={"names_intervals": False},
+    columns=[
+        FileColumn("resource", "As the market's network model names it.", True, SAMPLE),
+        FileColumn("time", "It may have a fraction of a second.", True, "2026-06-10 10:00:01.5"),
+        FileColumn("frequency_hz", "System frequency.", True, "59.98"),
+        FileColumn("mw", "Output.", True, "201.4"),
+        FileColumn("desired_mw", "The set-point of automatic generation control.", False, "200"),
+        FileColumn("online", "1 or 0.", True, "1"),
+    ],
+)
+_register_bulk(
+    name="reserve-offers",
+    title="Reserve offers",
+    description="Offers for single intervals. A later file replaces the intervals that it has.",
+    right=MARKET,
+    operation="load_offers",
+    shape={"names_intervals": True},
+    columns=[
+        FileColumn("resource", "As the market's network model names it.", True, SAMPLE),
+        FileColumn("interval_end", "The end of the dispatch interval.", True, "2026-06-10 10:05"),
+        FileColumn("reserve_type", "Ru, Rd, Fr or CR, or Dr. RR stands for both Ru and Rd.", True, "RR"),
+        FileColumn("mw", "The capacity offered.", True, "100"),
+    ],
+)
+_register_bulk(
+    name="reserve-schedules",
+    title="Reserve schedules",
+    description="Real-time schedules and prices, as the market operator publishes them.",
+    right=MARKET,
+    operation="load_schedules",
+    shape={"names_intervals": True, "usual_date_order": "mdy"},
+    columns=[
+        FileColumn("resource_name", "As the market's network model names it.", True, SAMPLE),
+        FileColumn("time_interval", "The end of the dispatch interval.", True, "6/10/2026 10:05:00 AM"),
+        FileColumn("commodity_type", "Ru, Rd, Fr or Dr, or En for energy.", True, "Fr"),
+        FileColumn("sched_mw", "The capacity scheduled.", True, "86"),
+        FileColumn("price", "PHP/MWh. Where it is blank, the regional price is used.", False, "2250"),
+        FileColumn("region_name", "CLUZ, CVIS or CMIN.", False, "CLUZ"),
+        FileColumn("run_time", "The dispatch run. The latest stands.", False, "6/10/2026 10:00:00 AM"),
+        FileColumn("mkt_type", "Only RTD rows are kept.", False, "RTD"),
+    ],
+)

@@ -1,0 +1,1 @@
+"""Reads the large files, column by column: telemetry, offers and schedules."""

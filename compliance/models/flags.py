@@ -1,0 +1,272 @@
+"""What flagging finds, and the case that gathers it."""
+
+from decimal import Decimal
+
+from django.db import models
+
+from compliance.models.data import Resource
+from compliance.rules.money import NOTHING
+from compliance.rules.terms import ROCC
+from core.market_time import BillingPeriod, write_moment
+from core.models import Job, Organisation
+from core.models.triggers import append_only, never_deleted
+
+
+class Month(models.Model):
+    """A billing period under monitoring."""
+
+    period = models.CharField(max_length=7, unique=True)
+    # When the last run that finished began. It saw no later data.
+    flagged_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return BillingPeriod.parse(self.period).title
+
+
+class Run(models.Model):
+    job = models.OneToOneField(Job, models.PROTECT, related_name="+")
+    period = models.CharField(max_length=7)
+    started_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"flagging run {self.pk} of {self.period}"
+
+
+class Case(models.Model):
+    """One facility's breaches of one rule in one billing period (6.4.1(c), 7.6.2(c))."""
+
+    class Stage(models.TextChoices):
+        FLAGGED = "flagged"
+        CLEARED = "cleared"
+        NOTICED = "noticed"
+        REPLIED = "replied"
+        RECONCILED = "reconciled"
+        DISPUTED = "disputed"
+        WITHHELD = "withheld"
+        CLAIMED = "claimed"
+        ASSESSED = "assessed"
+        REPORTED = "reported"
+        UNDER_REVIEW = "under review", "Under review"
+
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="cases", db_index=False)
+    provider = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    period = models.CharField(max_length=7, db_index=True)
+    rule = models.CharField(max_length=4)
+    stage = models.CharField(max_length=16, choices=Stage, default=Stage.FLAGGED)
+    opened_at = models.DateTimeField()
+    # The first stage of 5.3.4 and 5.4.5, as last computed.
+    averages = models.JSONField(default=list)
+
+    # The sums of its tallies.
+    intervals = models.IntegerField(default=0)
+    level = models.SmallIntegerField(null=True)
+    penalty_php = models.DecimalField(max_digits=18, decimal_places=2, default=0)
+    withheld_php = models.DecimalField(max_digits=18, decimal_places=2, null=True)
+
+    reconcile_by_date = models.DateField(null=True)
+    operator_comment = models.TextField(blank=True)
+    # 7.2.4: one operator proposes the contracted share, and the other agrees by giving the same.
+    market_operator_percent = models.DecimalField(max_digits=7, decimal_places=4, null=True)
+    system_operator_percent = models.DecimalField(max_digits=7, decimal_places=4, null=True)
+    withheld_at = models.DateTimeField(null=True)
+    deducted_php = models.DecimalField(max_digits=18, decimal_places=2, null=True)
+    # The preliminary statement that carries the deduction, and the provider's receipt of it.
+    statement_period = models.CharField(max_length=7, blank=True)
+    statement_received_date = models.DateField(null=True)
+    claim_by_date = models.DateField(null=True)
+
+    assessed_at = models.DateTimeField(null=True)
+    assessment = models.TextField(blank=True)
+    reported_at = models.DateTimeField(null=True)
+    review_by_date = models.DateField(null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["resource", "period", "rule"], name="one_reserve_case")
+        ]
+        triggers = [never_deleted()]
+
+    def __str__(self) -> str:
+        return f"{self.resource}: {'offers' if self.rule == ROCC else 'conformance'}, {self.billing_period.title}"
+
+    def get_absolute_url(self) -> str:
+        return f"/reserve-cases/{self.pk}/"
+
+    @property
+    def billing_period(self) -> BillingPeriod:
+        return BillingPeriod.parse(self.period)
+
+    @property
+    def agreed_percent(self) -> Decimal | None:
+        is_agreed = self.market_operator_percent == self.system_operator_percent
+        return self.market_operator_percent if is_agreed else None
+
+
+class Flag(models.Model):
+    """An interval in probable breach. It outlives the data that raised it, so that its decision does too."""
+
+    class Status(models.TextChoices):
+        PROBABLE = "probable"
+        CONFIRMED = "confirmed"
+        EXCUSED = "excused"
+        # By corrected data.
+        CLEARED = "cleared"
+        # It is not among the findings of its case's assessment, as the provider was never told of it.
+        TOO_LATE = "too late", "Too late"
+
+    case = models.ForeignKey(Case, models.PROTECT, related_name="flags", db_index=False)
+    reserve_type = models.CharField(max_length=2)
+    interval_end = models.DateTimeField()
+
+    ground = models.CharField(max_length=32)
+    clause = models.TextField()
+    reason = models.TextField()
+    measured = models.DecimalField(max_digits=18, decimal_places=6, null=True)
+    limit = models.DecimalField(max_digits=18, decimal_places=6, null=True)
+    unit = models.CharField(max_length=8, blank=True)
+    rests_on_absent_offer = models.BooleanField(default=False)
+    scheduled_mw = models.DecimalField(max_digits=15, decimal_places=6, null=True)
+    contracted_mw = models.DecimalField(max_digits=15, decimal_places=6, null=True)
+    level_1_php = models.DecimalField(max_digits=18, decimal_places=2)
+    # None where no price is known.
+    withheld_php = models.DecimalField(max_digits=18, decimal_places=2, null=True)
+    is_cleared = models.BooleanField(default=False)
+
+    noticed_at = models.DateTimeField(null=True)
+    # What the Notice of Probable Breach took for it.
+    deducted_php = models.DecimalField(max_digits=18, decimal_places=2, null=True)
+    decision = models.CharField(max_length=16, blank=True)
+    decision_reason = models.TextField(blank=True)
+    decided_by = models.TextField(blank=True)
+    decided_at = models.DateTimeField(null=True)
+    # Among the findings of the completed assessment.
+    is_found = models.BooleanField(default=False)
+
+    # Kept by `compliance.counting`. Only a flag that counts has a number.
+    status = models.CharField(max_length=16, choices=Status, default=Status.PROBABLE)
+    number = models.IntegerField(null=True)
+    level = models.SmallIntegerField(null=True)
+    penalty_php = models.DecimalField(max_digits=18, decimal_places=2, null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["case", "reserve_type", "interval_end"], name="one_flag")
+        ]
+        triggers = [never_deleted()]
+
+    def __str__(self) -> str:
+        return f"{self.case.resource} {self.reserve_type}, interval ending {write_moment(self.interval_end)}"
+
+    def get_absolute_url(self) -> str:
+        return f"/reserve-breaches/{self.pk}/"
+
+    @property
+    def kept_php(self) -> Decimal:
+        """Of the deduction, what stays unpaid after the assessment. It never grows."""
+        if not self.is_found or self.deducted_php is None:
+            return NOTHING
+        return self.deducted_php if self.withheld_php is None else min(self.deducted_php, self.withheld_php)
+
+    @property
+    def returned_php(self) -> Decimal:
+        return (self.deducted_php or NOTHING) - self.kept_php
+
+
+class Episode(models.Model):
+    """Consecutive flags of one case and reserve type."""
+
+    case = models.ForeignKey(Case, models.PROTECT, related_name="episodes", db_index=False)
+    reserve_type = models.CharField(max_length=2)
+    first_end = models.DateTimeField()
+    last_end = models.DateTimeField()
+    intervals = models.IntegerField()
+    grounds = models.TextField()
+    # Its flags' status, or "mixed".
+    status = models.CharField(max_length=16)
+    penalty_php = models.DecimalField(max_digits=18, decimal_places=2)
+    withheld_php = models.DecimalField(max_digits=18, decimal_places=2, null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["case", "reserve_type", "first_end"], name="one_episode")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.case.resource} {self.reserve_type}, episode from {write_moment(self.first_end)}"
+
+    def get_absolute_url(self) -> str:
+        return f"/reserve-episodes/{self.pk}/"
+
+
+class Tally(models.Model):
+    """The breaches that count, for one case and reserve type (8.1.2)."""
+
+    case = models.ForeignKey(Case, models.PROTECT, related_name="tallies", db_index=False)
+    reserve_type = models.CharField(max_length=2)
+    intervals = models.IntegerField()
+    level = models.SmallIntegerField()
+    room = models.IntegerField(null=True)
+    penalty_php = models.DecimalField(max_digits=18, decimal_places=2)
+    withheld_php = models.DecimalField(max_digits=18, decimal_places=2, null=True)
+    unpriced = models.IntegerField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["case", "reserve_type"], name="one_tally")]
+
+    def __str__(self) -> str:
+        return f"{self.case} {self.reserve_type}"
+
+
+class FlagChange(models.Model):
+    """Consecutive intervals that a run raised, cleared or changed alike."""
+
+    run = models.ForeignKey(Run, models.PROTECT, related_name="changes")
+    case = models.ForeignKey(Case, models.PROTECT, related_name="changes")
+    reserve_type = models.CharField(max_length=2)
+    change = models.CharField(max_length=8)
+    first_end = models.DateTimeField()
+    last_end = models.DateTimeField()
+    intervals = models.IntegerField()
+    # Of the first interval.
+    before = models.TextField(blank=True)
+    after = models.TextField(blank=True)
+    decision = models.CharField(max_length=16, blank=True)
+
+    class Meta:
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.intervals} {self.change} in {self.case}"
+
+
+class Coverage(models.Model):
+    """How much of a facility's day could be judged, in intervals, and what a sanction left unpaid."""
+
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="coverage", db_index=False)
+    date = models.DateField(db_index=True)
+    # Counted once for each reserve type.
+    obligations = models.IntegerField()
+    scheduled = models.IntegerField()
+    judged = models.IntegerField()
+    unpaid = models.IntegerField()
+    unpaid_php = models.DecimalField(max_digits=18, decimal_places=2, null=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["resource", "date"], name="one_coverage")]
+
+    def __str__(self) -> str:
+        return f"{self.resource} on {self.date}"
+
+
+class DataGap(models.Model):
+    """6.1.2: absent data, which is neither a breach nor a pass. Without a resource, it is absent for all."""
+
+    period = models.CharField(max_length=7, db_index=True)
+    resource = models.ForeignKey(Resource, models.PROTECT, null=True, related_name="gaps")
+    lacks = models.CharField(max_length=16)
+    first_end = models.DateTimeField()
+    last_end = models.DateTimeField()
+    intervals = models.IntegerField()
+
+    def __str__(self) -> str:
+        return f"no {self.lacks} from {write_moment(self.first_end)} to {write_moment(self.last_end)}"

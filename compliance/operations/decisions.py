@@ -1,0 +1,94 @@
+"""Deciding on intervals: one, an episode, or any stretch of a case."""
+
+from datetime import datetime
+from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from compliance.counting import recount
+from compliance.models import Case, Episode, Flag, Review
+from compliance.operations.stages import Stage, follow_flags, locked
+from compliance.papers.wording import php
+from compliance.refusals import NoAppeal, WrongStage, wrong
+from compliance.rules.terms import RCS, cite
+from core import audit
+from core.access import Actor
+from core.jobs.outcome import Outcome
+from core.market_time import write_moment
+from core.refusals import counted
+from core.roles import Role
+
+DECIDER_OF = {Review.Kind.RECONSIDERATION.value: Role.ECO, Review.Kind.APPEAL.value: Role.COMMITTEE}
+
+
+def pending_review(case: Case) -> Review | None:
+    return case.reviews.filter(decided_at=None).first() if case.stage == Stage.UNDER_REVIEW else None
+
+
+def may_decide(actor: Actor, case: Case) -> bool:
+    """The office until its assessment, the Market Operator on a dispute (7.2.3), and whoever hears a review."""
+    if review := pending_review(case):
+        return actor.holds(DECIDER_OF[review.kind])
+    return not case.assessed_at and (
+        actor.holds(Role.ECO) or (actor.holds(Role.MO) and case.stage == Stage.DISPUTED)
+    )
+
+
+def within(
+    case: Case, reserve_types: list[str], first_end: datetime | None, last_end: datetime | None
+) -> QuerySet[Flag]:
+    given = {"reserve_type__in": reserve_types, "interval_end__gte": first_end, "interval_end__lte": last_end}
+    return case.flags.filter(**{lookup: value for lookup, value in given.items() if value})
+
+
+@transaction.atomic
+def decide(
+    *,
+    actor: Actor,
+    case: Case,
+    decision: str,
+    reason: str,
+    reserve_type: str = "",
+    first_end: datetime | None = None,
+    last_end: datetime | None = None,
+    now: datetime,
+) -> Outcome:
+    """When intervals are excused, the rest are counted again. In a review, that waits for its decision."""
+    actor.require("reserves.decide")
+    case = locked(case)
+    if case.rule == RCS and case.assessed_at:
+        raise NoAppeal("The findings are final.", clause=cite("7.6.6"))
+    if not may_decide(actor, case):
+        raise WrongStage(f"It is not for you to decide on this case's intervals while it is {case.stage}.")
+    flags = within(case, [reserve_type] * bool(reserve_type), first_end, last_end)
+    flags = flags.filter(is_found=True) if case.assessed_at else flags.filter(is_cleared=False)
+    decided = flags.update(decision=decision, decision_reason=reason, decided_by=actor.name, decided_at=now)
+    if not decided:
+        raise wrong("first_end", "No interval there is open to a decision.")
+    recount(case)
+    follow_flags(case, now)
+    span = {"first": first_end, "last": last_end}
+    details = {
+        "type": reserve_type or "all",
+        **{name: write_moment(end) for name, end in span.items() if end},
+    }
+    action = f"{decision} {counted(decided, 'interval')}"
+    audit.record(actor=actor, action=action, subject=case, now=now, details=details | {"reason": reason})
+    effect = f"The count is now {case.intervals:,}, and the penalty {php(case.penalty_php)}."
+    return Outcome(
+        f"{counted(decided, 'interval')} {decision}. "
+        + ("This takes effect with the review's decision." if case.assessed_at else effect),
+        {"intervals": decided},
+        link=case.get_absolute_url(),
+    )
+
+
+def decide_episode(*, episode: Episode, **answers: Any) -> Outcome:
+    span: dict[str, Any] = {"first_end": episode.first_end, "last_end": episode.last_end}
+    return decide(case=episode.case, reserve_type=episode.reserve_type, **span, **answers)
+
+
+def decide_flag(*, flag: Flag, **answers: Any) -> Outcome:
+    span: dict[str, Any] = {"first_end": flag.interval_end, "last_end": flag.interval_end}
+    return decide(case=flag.case, reserve_type=flag.reserve_type, **span, **answers)

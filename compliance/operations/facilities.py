@@ -1,0 +1,222 @@
+"""Loading what describes a facility: capacities, certificates, contracts and standing offers."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from django.db import transaction
+
+from compliance import parties
+from compliance.models import Capacity, Certificate, Contract, Resource, StandingOffer
+from compliance.operations.receiving import begin, loaded, resources_named, unmonitored
+from compliance.rules.terms import OFFERED_AS
+from core import audit
+from core.access import Actor
+from core.changes import Changes
+from core.deadlines import Due
+from core.entries import distinct
+from core.jobs.outcome import Outcome
+from core.locks import lock_until_commit
+from core.market_time import DISPATCH_INTERVALS
+from core.models import Organisation
+from core.refusals import Faults
+from core.roles import OPERATOR_CODE, Role
+
+WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
+
+
+@dataclass(frozen=True)
+class CapacityEntry:
+    trading_day_id: date
+    tp_name: str
+    resource_name: str
+    product_type: str
+    max_capacity: Decimal
+
+
+@transaction.atomic
+def load_capacities(*, actor: Actor, entries: Sequence[CapacityEntry], now: datetime) -> Outcome:
+    """Registers the providers and resources that are not yet known."""
+    begin(actor, "reserves.load-market-data")
+    faults, kept = Faults(), []
+    owners: dict[tuple[str, date], str] = {}
+    for index, entry in distinct(entries, faults, "trading_day_id", "resource_name", "product_type"):
+        owner = owners.setdefault((entry.resource_name, entry.trading_day_id), entry.tp_name)
+        if owner != entry.tp_name:
+            faults.at(index, "tp_name", f"An earlier row gives {entry.resource_name} to {owner} on that day.")
+        elif owner == OPERATOR_CODE:
+            faults.at(index, "tp_name", f"{OPERATOR_CODE} is the portal's operator, and provides no reserve.")
+        kept.append(entry)
+    faults.refuse()
+    providers = _providers({entry.tp_name for entry in kept}, actor, now)
+    resources = resources_named(entry.resource_name for entry in kept)
+    rows = [
+        Capacity(
+            resource=resources[entry.resource_name],
+            provider=providers[entry.tp_name],
+            product=entry.product_type,
+            start_date=entry.trading_day_id,
+            mw=entry.max_capacity,
+        )
+        for entry in kept
+    ]
+    key = ["resource", "product", "start_date"]
+    Capacity.objects.bulk_create(
+        rows, 5000, update_conflicts=True, update_fields=["provider", "mw"], unique_fields=key
+    )
+    latest = Capacity.objects.filter(resource__in=resources.values()).order_by(
+        "resource", "-start_date", "-id"
+    )
+    owned = [Resource(pk=row.resource_id, provider_id=row.provider_id) for row in latest.distinct("resource")]
+    Resource.objects.bulk_update(owned, ["provider"], batch_size=500)
+    return loaded(actor, len(rows), "capacity row", now)
+
+
+def _providers(codes: set[str], actor: Actor, now: datetime) -> dict[str, Organisation]:
+    lock_until_commit("registry")
+    providers = {row.code: row for row in Organisation.objects.filter(code__in=codes)}
+    for code in sorted(codes):
+        provider = providers.setdefault(code, Organisation(code=code, name=code, roles=[]))
+        if not provider.holds(Role.ASP):
+            provider.roles = [*provider.roles, Role.ASP.value]
+            provider.save()
+            audit.record(actor=actor, action="registered as a reserve provider", subject=provider, now=now)
+    return providers
+
+
+def _monitored(entries: Sequence[Any], faults: Faults) -> Mapping[str, Resource]:
+    rows = Resource.objects.filter(name__in={entry.resource for entry in entries}, provider__isnull=False)
+    found = {row.name: row for row in rows.select_related("provider")}
+    for index, entry in enumerate(entries):
+        if entry.resource not in found:
+            faults.at(
+                index, "resource", f"{entry.resource} has no registered reserve capacity. Load that first."
+            )
+    return found
+
+
+@dataclass(frozen=True)
+class FacilityEntry:
+    resource: str
+    description: str
+    interruptible_load: bool
+
+
+@transaction.atomic
+def describe_facilities(*, actor: Actor, entries: Sequence[FacilityEntry], now: datetime) -> Outcome:
+    begin(actor, "reserves.load-market-data")
+    faults, changes = Faults(), Changes(Resource)
+    resources, kept = _monitored(entries, faults), list(distinct(entries, faults, "resource"))
+    faults.refuse()
+    for index, entry in kept:
+        stored = resources[entry.resource]
+        description = entry.description or stored.description
+        changes.put(index, stored, description=description, is_interruptible_load=entry.interruptible_load)
+    return changes.save(actor=actor, now=now)
+
+
+@dataclass(frozen=True)
+class TermEntry:
+    resource: str
+    reserve_type: str
+    start_date: date
+    end_date: date
+    reference: str
+    mw: Decimal | None = None
+
+
+def _load_terms(model: Any, entries: Sequence[TermEntry], key: Sequence[str], *more: str) -> Changes[Any]:
+    faults, changes = Faults(), Changes(model)
+    resources, kept = _monitored(entries, faults), list(distinct(entries, faults, "resource", *key))
+    for index, entry in kept:
+        if entry.end_date < entry.start_date:
+            faults.at(index, "end_date", "The last day is before the first.")
+    faults.refuse()
+    rows = model.objects.filter(resource__in=resources.values()).select_related("resource")
+    stored = {(row.resource.name, *(getattr(row, name) for name in key)): row for row in rows}
+    for index, entry in kept:
+        values = {name: getattr(entry, name) for name in (*key, "end_date", *more)}
+        identity = (entry.resource, *(values[name] for name in key))
+        changes.put(index, stored.get(identity), resource=resources[entry.resource], **values)
+    return changes
+
+
+@transaction.atomic
+def load_contracts(*, actor: Actor, entries: Sequence[TermEntry], now: datetime) -> Outcome:
+    begin(actor, "reserves.load-system-data")
+    changes = _load_terms(Contract, entries, ["reserve_type", "reference", "start_date"], "mw")
+    return changes.save(actor=actor, now=now)
+
+
+@transaction.atomic
+def load_certificates(*, actor: Actor, entries: Sequence[TermEntry], now: datetime) -> Outcome:
+    """3.2.4. The provider has until a certificate's last day to renew it."""
+    begin(actor, "reserves.load-system-data")
+    changes = _load_terms(Certificate, entries, ["reserve_type", "start_date"], "reference")
+    outcome = changes.save(actor=actor, now=now)
+    for _, certificate, _ in changes.updated:
+        parties.release(certificate, now=now)
+    rows = Certificate.objects.filter(resource__name__in={entry.resource for entry in entries})
+    seen = set()
+    for row in rows.select_related("resource__provider").order_by("-end_date"):
+        if (row.resource_id, row.reserve_type) in seen:
+            parties.done(row, "certificate", now=now)
+        elif row.resource.provider:
+            parties.owe(
+                row.resource.provider,
+                "certificate",
+                row,
+                task="Renew the ancillary services certificate",
+                clause="3.2.4",
+                due=Due.on(row.end_date),
+                link=row.resource.get_absolute_url(),
+                now=now,
+            )
+        seen.add((row.resource_id, row.reserve_type))
+    return outcome
+
+
+@dataclass(frozen=True)
+class StandingEntry:
+    resource: str
+    reserve_type: str
+    start_date: date
+    weekday: str
+    first_interval: int | None
+    last_interval: int | None
+    mw: Decimal
+
+
+@transaction.atomic
+def load_standing_offers(*, actor: Actor, entries: Sequence[StandingEntry], now: datetime) -> Outcome:
+    """4.1.3. A row replaces an earlier one for the same start and intervals."""
+    begin(actor, "reserves.load-market-data")
+    faults, resources = Faults(), resources_named(entry.resource for entry in entries)
+    key = ("resource", "reserve_type", "start_date", "weekday", "first_interval", "last_interval")
+    rows = {}
+    for index, entry in distinct(entries, faults, *key):
+        first, last = entry.first_interval or 1, entry.last_interval or DISPATCH_INTERVALS
+        if last < first:
+            faults.at(index, "last_interval", "The last interval is before the first.")
+        for product in OFFERED_AS[entry.reserve_type]:
+            row = StandingOffer(
+                resource=resources[entry.resource],
+                product=product,
+                start_date=entry.start_date,
+                weekday=WEEKDAYS.index(entry.weekday) if entry.weekday else None,
+                first_interval=first,
+                last_interval=last,
+                mw=entry.mw,
+            )
+            rows[_place(row)] = row
+    faults.refuse()
+    stored = StandingOffer.objects.filter(resource__in=resources.values())
+    stored.filter(pk__in=[row.pk for row in stored if _place(row) in rows]).delete()
+    StandingOffer.objects.bulk_create(rows.values(), 5000)
+    return loaded(actor, len(rows), "standing offer", now, unmonitored(resources))
+
+
+def _place(row: StandingOffer) -> tuple[object, ...]:
+    return row.resource_id, row.product, row.start_date, row.weekday, row.first_interval, row.last_interval

@@ -1,0 +1,225 @@
+"""Flagging a billing period, one facility at a time."""
+
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+import numpy as np
+from django.db import transaction
+from django.db.models import QuerySet, Sum
+
+from compliance.basis import Basis
+from compliance.counting import known_sum
+from compliance.models import Case, Coverage, DataGap, Flag, Month, Resource, Run, TradingDay
+from compliance.operations import monthly
+from compliance.operations.flags import CHANGED, CLEARED, NEW, store_flags
+from compliance.refusals import TooEarly
+from compliance.rules import conformance
+from compliance.rules.grid import Grid, Mask, stretches, ticks
+from compliance.rules.money import NOTHING, level_1_penalty
+from compliance.rules.offers import short_offers
+from compliance.rules.samples import Standards
+from compliance.rules.terms import PRODUCTS, PRODUCTS_OF, RCS, ROCC, Breach, Breaches, from_millionths
+from core import audit
+from core.access import Actor
+from core.jobs.outcome import Outcome
+from core.market_time import BillingPeriod, market_date, say_date, trading_day
+from core.models import Job
+from core.refusals import Finding, Level, counted
+from core.rulebook import Rulebook
+
+DAILY_DATA = ("offers", "schedules", "instructions", "outages")
+
+
+def monitored(period: BillingPeriod) -> QuerySet[Resource]:
+    return Resource.objects.filter(capacities__start_date__lte=period.last_date).distinct().order_by("name")
+
+
+@transaction.atomic
+def plan_run(*, actor: Actor, job: Job, period: BillingPeriod, now: datetime) -> Run:
+    actor.require("reserves.flag")
+    if period.first_date > market_date(now):
+        raise TooEarly(f"The billing period {period} begins on {say_date(period.first_date)}.")
+    return Run.objects.create(job=job, period=str(period), started_at=now)
+
+
+def _received(grid: Grid, kind: str) -> Mask:
+    days = TradingDay.objects.filter(date__in=grid.dates, **{f"{kind}_at__isnull": False})
+    return grid.mask(grid.day(day) for day in days.values_list("date", flat=True))
+
+
+@transaction.atomic
+def flag_resource(*, run: Run, resource: Resource, now: datetime) -> None:
+    period, rulebook = BillingPeriod.parse(run.period), Rulebook.load()
+    basis = Basis(resource, *period.bounds, until=ticks(run.started_at))
+    standards = Standards.of(rulebook.on(period.first_date))
+
+    # 4.1.4: an interruptible load may offer, but need not.
+    must_offer = _received(basis.grid, "offers") & basis.has_ended & ~basis.is_sanctioned
+    must_offer &= not resource.is_interruptible_load
+    offerings = basis.offerings if must_offer.any() else {}
+    short = _flags(ROCC, short_offers(offerings, must_offer), basis, rulebook)
+    store_flags(run=run, resource=resource, rule=ROCC, found=short, now=now)
+
+    is_scheduled = any(basis.schedules[product].any() for product in PRODUCTS)
+    verdict = conformance.judge(basis.unit, basis.samples() if is_scheduled else (), standards)
+    found = _flags(RCS, verdict.breaches, basis, rulebook)
+    averages = [_average(*key, response, standards) for key, response in verdict.averages.items()]
+    store_flags(run=run, resource=resource, rule=RCS, found=found, averages=averages, now=now)
+
+    unpaid = _unpaid(basis)
+    lacks_price = basis.grid.mask()
+    lacks_price[[at for at, amount in unpaid.items() if amount is None]] = True
+    lacks_price[
+        [at for (_, at), flag in zip(verdict.breaches, found, strict=True) if flag.withheld_php is None]
+    ] = True
+    gaps = {"telemetry": verdict.lacks_telemetry, "settings": verdict.lacks_settings, "prices": lacks_price}
+    _store_gaps(run, resource, basis.grid, gaps)
+
+    is_judged = verdict.is_scheduled & ~verdict.lacks_telemetry & ~verdict.lacks_settings
+    obligations = basis.grid.filled(0)
+    for reserve_type, products in PRODUCTS_OF.items():
+        available = [offerings[product].available > 0 for product in products if product in offerings]
+        obligations += np.any(available, axis=0) & must_offer
+        was_flagged = basis.grid.mask(
+            slice(at, at + 1) for kind, at in verdict.breaches if kind == reserve_type
+        )
+        obligations += (basis.unit.scheduled(reserve_type) > 0) & (is_judged | was_flagged)
+    _store_coverage(
+        basis, {"obligations": obligations, "scheduled": verdict.is_scheduled, "judged": is_judged}, unpaid
+    )
+
+
+def _flags(rule: str, breaches: Breaches, basis: Basis, rulebook: Rulebook) -> list[Flag]:
+    penalty = cache(lambda reserve_type, mw, day: level_1_penalty(rule, reserve_type, mw, rulebook.on(day)))
+    flags = []
+    for (reserve_type, at), grounds in breaches.items():
+        flag = _flag(reserve_type, basis.grid.end_of(at), grounds)
+        if rule == RCS:
+            schedules = {product: int(basis.schedules[product][at]) for product in PRODUCTS_OF[reserve_type]}
+            flag.scheduled_mw = from_millionths(max(schedules.values()))
+            flag.contracted_mw = min(from_millionths(basis.contracted[reserve_type][at]), flag.scheduled_mw)
+            flag.withheld_php = basis.amount(at, schedules)
+        flag.level_1_php = penalty(reserve_type, flag.scheduled_mw, trading_day(flag.interval_end))
+        flags.append(flag)
+    return flags
+
+
+def _flag(reserve_type: str, end: datetime, grounds: list[Breach]) -> Flag:
+    """The reason gives every ground, and the figures are those of the first."""
+    first = grounds[0]
+    return Flag(
+        reserve_type=reserve_type,
+        interval_end=end,
+        ground=first.ground.value,
+        clause=", ".join(dict.fromkeys(ground.clause for ground in grounds)),
+        reason=" ".join(ground.reason for ground in grounds),
+        measured=first.measured,
+        limit=first.limit,
+        unit=first.unit,
+        rests_on_absent_offer=all(ground.rests_on_absent_offer for ground in grounds),
+        withheld_php=NOTHING,
+    )
+
+
+def _average(
+    reserve_type: str, mode: str, response: conformance.Response, standards: Standards
+) -> dict[str, Any]:
+    least, longest = map(from_millionths, conformance.response_limits(mode, standards))
+    return {
+        "reserve_type": reserve_type,
+        "mode": mode,
+        "judged": response.count,
+        "accuracy": f"{response.percent}% (at least {least}%)",
+        "time": "" if response.seconds is None else f"{response.seconds} s (at most {longest} s)",
+        "result": "failed" if response.failures(mode, standards) else "met",
+    }
+
+
+def _unpaid(basis: Basis) -> dict[int, Decimal | None]:
+    """8.1.2(e)(vi): by interval, what the schedules that a sanction sets aside would have earned."""
+    barred = {product: basis.published[product] - basis.schedules[product] for product in PRODUCTS}
+    return {
+        at: basis.amount(at, {product: int(mw[at]) for product, mw in barred.items()})
+        for at in np.flatnonzero(np.any(list(barred.values()), axis=0)).tolist()
+    }
+
+
+def _store_gaps(run: Run, resource: Resource | None, grid: Grid, gaps: Mapping[str, Mask]) -> None:
+    DataGap.objects.filter(period=run.period, resource=resource).delete()
+    DataGap.objects.bulk_create(
+        DataGap(
+            period=run.period,
+            resource=resource,
+            lacks=lacks,
+            first_end=grid.end_of(first),
+            last_end=grid.end_of(last),
+            intervals=last - first + 1,
+        )
+        for lacks, mask in gaps.items()
+        for first, last in stretches(mask)
+    )
+
+
+def _store_coverage(basis: Basis, counts: Mapping[str, Any], unpaid: Mapping[int, Decimal | None]) -> None:
+    rows = []
+    for day in basis.grid.dates:
+        part = basis.grid.day(day)
+        sums = {name: int(values[part].sum()) for name, values in counts.items()}
+        amounts = [unpaid[at] for at in range(part.start, part.stop) if at in unpaid]
+        if amounts or any(sums.values()):
+            rows.append(
+                Coverage(
+                    resource=basis.resource,
+                    date=day,
+                    unpaid=len(amounts),
+                    unpaid_php=known_sum(amounts),
+                    **sums,
+                )
+            )
+    basis.resource.coverage.filter(date__range=(basis.first, basis.last)).delete()
+    Coverage.objects.bulk_create(rows)
+
+
+@transaction.atomic
+def finish_run(*, actor: Actor, run: Run, now: datetime) -> Outcome:
+    period = BillingPeriod.parse(run.period)
+    grid = Grid.of_days(*period.bounds)
+    is_past = ~grid.mask([grid.since(market_date(run.started_at))])
+    _store_gaps(run, None, grid, {kind: is_past & ~_received(grid, kind) for kind in DAILY_DATA})
+    month, is_first = Month.objects.update_or_create(
+        period=run.period, defaults={"flagged_at": run.started_at}
+    )
+    if is_first:
+        monthly.ask_for_reports(month, now)
+
+    changes = dict(run.changes.values_list("change").annotate(Sum("intervals")))
+    figures = {change: changes.get(change, 0) for change in (NEW, CLEARED, CHANGED)}
+    flagged = Case.objects.filter(period=run.period).aggregate(total=Sum("intervals"))["total"] or 0
+    gaps = DataGap.objects.filter(period=run.period)
+    summary = (
+        f"{counted(monitored(period).count(), 'facility', 'facilities')} checked: {counted(flagged, 'interval')} "
+        f"in probable or confirmed breach ({', '.join(f'{count:,} {name}' for name, count in figures.items())}), "
+        f"and {counted(gaps.count(), 'data gap')}."
+    )
+    figures |= {"intervals": flagged, "gaps": gaps.count()}
+    audit.record(actor=actor, action="flagged", subject=run, now=now, details=figures)
+    findings = _gap_findings(gaps.select_related("resource").order_by("-resource_id", "lacks", "first_end"))
+    return Outcome(
+        summary, figures, findings, link=f"/reserve-changes/?period={period}&run={run.pk}", id=run.pk
+    )
+
+
+def _gap_findings(gaps: Iterable[DataGap]) -> list[Finding]:
+    """One for each resource and kind of data."""
+    grouped: dict[tuple[str, str], list[DataGap]] = {}
+    for gap in gaps:
+        grouped.setdefault((str(gap.resource or "All resources"), gap.lacks), []).append(gap)
+    return [
+        Finding(
+            f"Data gap: {first}{f', and {len(more):,} more' if more else ''}.", Level.WARNING, subject=name
+        )
+        for (name, _), (first, *more) in grouped.items()
+    ]

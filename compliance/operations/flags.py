@@ -1,0 +1,129 @@
+"""Storing what a run found for one facility and rule, beside what earlier runs found."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from typing import Any
+
+from compliance import parties
+from compliance.counting import consecutive, recount
+from compliance.models import Case, Flag, FlagChange, Resource, Run
+from compliance.operations.stages import follow_flags
+from compliance.papers.wording import php
+from compliance.rules.terms import RCS
+from core.refusals import counted
+from core.roles import Role
+
+EVIDENCE = ["ground", "clause", "reason", "measured", "limit", "unit", "rests_on_absent_offer", "is_cleared"]
+AMOUNTS = ["scheduled_mw", "contracted_mw", "level_1_php", "withheld_php"]
+NEW, CLEARED, CHANGED = "new", "cleared", "changed"
+
+Key = tuple[str, datetime]
+
+
+def store_flags(
+    *,
+    run: Run,
+    resource: Resource,
+    rule: str,
+    found: Sequence[Flag],
+    averages: Sequence[Any] = (),
+    now: datetime,
+) -> None:
+    """No flag is deleted and no decision is touched. The amounts of an assessed case stay as they were."""
+    case = Case.objects.select_for_update().filter(resource=resource, period=run.period, rule=rule).first()
+    if case is None:
+        if not found:
+            return
+        case = Case(resource=resource, period=run.period, rule=rule, opened_at=now)
+        held = resource.capacities.filter(start_date__lte=case.billing_period.last_date).latest(
+            "start_date", "id"
+        )
+        case.provider = held.provider
+    case.averages = list(averages)
+    case.save()
+
+    stored = {_key(flag): flag for flag in case.flags.all()}
+    fresh = {_key(flag): flag for flag in found}
+    compared = EVIDENCE if case.assessed_at else EVIDENCE + AMOUNTS
+    changes: dict[Key, str] = {}
+    for key, flag in fresh.items():
+        flag.case = case
+        if key not in stored or stored[key].is_cleared:
+            changes[key] = NEW
+        elif any(getattr(flag, name) != getattr(stored[key], name) for name in compared):
+            changes[key] = CHANGED
+    Flag.objects.bulk_create(
+        [fresh[key] for key in changes],
+        2000,
+        update_conflicts=True,
+        update_fields=compared,
+        unique_fields=["case", "reserve_type", "interval_end"],
+    )
+    gone = {key: flag.pk for key, flag in stored.items() if key not in fresh and not flag.is_cleared}
+    case.flags.filter(pk__in=gone.values()).update(is_cleared=True)
+    changes |= dict.fromkeys(gone, CLEARED)
+    if changes:
+        _record(run, case, changes, stored, fresh)
+        level_before = case.level or 1
+        recount(case)
+        follow_flags(case, now)
+        _announce(case, Counter(changes.values()), level_before, now)
+
+
+def _key(flag: Flag) -> Key:
+    return flag.reserve_type, flag.interval_end
+
+
+def _said(flag: Flag | None) -> str:
+    if flag is None or flag.is_cleared:
+        return ""
+    if flag.scheduled_mw is None:
+        return flag.reason
+    amount = "no price" if flag.withheld_php is None else php(flag.withheld_php)
+    return f"{flag.reason} Scheduled {flag.scheduled_mw.normalize():f} MW, {amount}."
+
+
+def _record(
+    run: Run, case: Case, changes: Mapping[Key, str], stored: Mapping[Key, Flag], fresh: Mapping[Key, Flag]
+) -> None:
+    def alike(flag: Flag) -> tuple[str, str]:
+        earlier = stored.get(_key(flag))
+        return changes[_key(flag)], earlier.decision if earlier else ""
+
+    FlagChange.objects.bulk_create(
+        (
+            FlagChange(
+                run=run,
+                case=case,
+                reserve_type=flags[0].reserve_type,
+                change=alike(flags[0])[0],
+                decision=alike(flags[0])[1],
+                first_end=flags[0].interval_end,
+                last_end=flags[-1].interval_end,
+                intervals=len(flags),
+                before=_said(stored.get(_key(flags[0]))),
+                after=_said(fresh.get(_key(flags[0]))),
+            )
+            for flags in consecutive((fresh.get(key) or stored[key] for key in sorted(changes)), alike)
+        ),
+        2000,
+    )
+
+
+def _announce(case: Case, changes: Mapping[str, int], level_before: int, now: datetime) -> None:
+    """7.2.1."""
+    body = f"Flagged intervals: {', '.join(f'{count:,} {change}' for change, count in changes.items())}. "
+    to: list[parties.Party] = [case.provider, Role.ECO, *[Role.SO] * (case.rule == RCS)]
+    title = f"Probable breaches flagged for {case}"
+    if case.assessed_at:
+        body += "The assessment is complete, so its findings and amounts stay as they are."
+        title = f"Data changed after the assessment of {case}"
+    else:
+        body += f"The count is now {counted(case.intervals, 'interval')}, with a penalty of {php(case.penalty_php)}"
+        body += f" and {php(case.withheld_php)} of reserve payment" if case.withheld_php else ""
+        body += " at stake. This is not yet a finding."
+        if (case.level or 1) > level_before:
+            title = f"Level {case.level} reached by {case}"
+    data = {**changes, "intervals": case.intervals, "level": case.level}
+    parties.tell(to, "flagged", case, title=title, body=body, data=data, now=now)

@@ -1,0 +1,210 @@
+"""Offer cases up to their assessment: circumstances, notices and replies (4.2.2, 6.2 and 6.3.1)."""
+
+from collections.abc import Sequence
+from datetime import date, datetime
+
+from django.db import transaction
+
+from compliance import parties
+from compliance.counting import in_order
+from compliance.models import Case, Circumstance, Flag, Month, OfferNotice, Reply, Resource, TradingDay
+from compliance.operations.stages import (
+    Stage,
+    counting,
+    follow_flags,
+    locked,
+    require_provider,
+    require_rule,
+    require_unassessed,
+)
+from compliance.papers import cases as papers
+from compliance.papers.service import serve
+from compliance.refusals import TooEarly, WrongStage, wrong
+from compliance.rules.grid import STEP
+from compliance.rules.terms import ROCC, cite
+from core import audit
+from core.access import Actor
+from core.jobs.outcome import Outcome
+from core.market_time import market_date, say_date, trading_day
+from core.models import Upload
+from core.refusals import Finding, Level, counted
+from core.roles import Role
+
+HOW_TO_RELEASE = (
+    "Confirm that the offers are complete on the data coverage page, and flag again if offers came since."
+)
+
+
+@transaction.atomic
+def notify_circumstances(
+    *,
+    actor: Actor,
+    resource: Resource,
+    occurred_date: date,
+    start_at: datetime,
+    end_at: datetime,
+    explanation: str,
+    documents: Upload,
+    now: datetime,
+) -> Circumstance:
+    """4.2.2. A late one is kept, and marked. It excuses nothing by itself."""
+    require_provider(actor, resource.provider)
+    if occurred_date > market_date(now):
+        raise wrong("occurred_date", "The event cannot be in the future.")
+    if end_at <= start_at:
+        raise wrong("end_at", "The end must be after the start.")
+    notice = Circumstance.objects.create(
+        resource=resource,
+        provider=actor.organisation,
+        occurred_date=occurred_date,
+        start_at=start_at,
+        end_at=end_at,
+        explanation=explanation,
+        documents=documents,
+        filed_at=now,
+        is_late=now >= parties.due_after("circumstances", occurred_date).at,
+    )
+    deratings = resource.deratings.filter(start_at__lt=end_at, end_at__gt=start_at)
+    for event in (*resource.outages.all().overlapping(start_at, end_at), *deratings):
+        parties.done(event, "circumstances", now=now)
+    parties.tell([Role.ECO], "circumstances", notice, title=f"Notice of {notice}", body=explanation, now=now)
+    audit.record(actor=actor, action="filed", subject=notice, now=now)
+    return notice
+
+
+def unnoticed(case: Case) -> tuple[list[Flag], list[Flag]]:
+    """The flags that are ready for a notice, and those held back until their day's data is settled (6.1.2)."""
+    flagged_at = Month.objects.filter(period=case.period).values_list("flagged_at", flat=True).first()
+    days = {day.date: day for day in TradingDay.objects.filter(date__range=case.billing_period.bounds)}
+    ready: list[Flag] = []
+    held: list[Flag] = []
+    for flag in in_order(counting(case).filter(noticed_at=None)):
+        day = days[trading_day(flag.interval_end)]
+        is_current = flagged_at and day.offers_at and day.offers_at <= flagged_at
+        (
+            ready if is_current and (day.offers_confirmed_at or not flag.rests_on_absent_offer) else held
+        ).append(flag)
+    return ready, held
+
+
+def _issue(case: Case, flags: Sequence[Flag], actor: Actor, now: datetime) -> OfferNotice:
+    due = parties.due_from_now("reply", now)
+    paper = serve(
+        papers.non_compliance(case, flags, parties.last_day(due)), subject=case, actor=actor, now=now
+    )
+    case.flags.filter(pk__in=[flag.pk for flag in flags]).update(noticed_at=now)
+    told = list(case.resource.circumstances.filter(provider=case.provider).values_list("start_at", "end_at"))
+    # 4.2.5: a notice of circumstances also serves as the reply.
+    is_answered = all(any(start < flag.interval_end < end + STEP for start, end in told) for flag in flags)
+    notice = case.offer_notices.create(
+        number=str(paper.document),
+        intervals=len(flags),
+        issued_at=now,
+        reply_by_date=parties.last_day(due),
+        answered_at=now if is_answered else None,
+    )
+    if not is_answered:
+        parties.owe(
+            case.provider,
+            "reply",
+            notice,
+            task="Reply to the Non-Compliance Notice",
+            clause="6.3.1",
+            due=due,
+            now=now,
+        )
+    case.stage = Stage.NOTICED if case.offer_notices.filter(answered_at=None).exists() else Stage.REPLIED
+    parties.done(case, "notice", now=now)
+    follow_flags(case, now)
+    return notice
+
+
+@transaction.atomic
+def issue_notice(*, actor: Actor, case: Case, now: datetime) -> Outcome:
+    actor.require("reserves.enforce")
+    case = locked(case)
+    require_rule(case, ROCC)
+    require_unassessed(case)
+    ready, held = unnoticed(case)
+    if held and not ready:
+        said = f"The data behind {counted(len(held), 'flag')} may be incomplete."
+        raise TooEarly(said, clause=cite("6.1.2"), remedy=HOW_TO_RELEASE)
+    if not ready:
+        raise WrongStage("Every flag of this case is in a notice already.")
+    notice = _issue(case, ready, actor, now)
+    return Outcome(
+        f"{notice.number} is issued for {counted(len(ready), 'interval')}.", findings=_held(len(held))
+    )
+
+
+@transaction.atomic
+def issue_weekly_notices(*, actor: Actor, now: datetime) -> Outcome:
+    """6.2.1: one for each facility that has new flags."""
+    actor.require("reserves.enforce")
+    issued = waiting = 0
+    for case in (
+        Case.objects.select_for_update().filter(rule=ROCC, assessed_at=None, intervals__gt=0).order_by("id")
+    ):
+        ready, held = unnoticed(case)
+        waiting += len(held)
+        if ready:
+            _issue(case, ready, actor, now)
+            issued += 1
+    return Outcome(
+        f"{counted(issued, 'Non-Compliance Notice')} issued.",
+        {"notices": issued, "held": waiting},
+        _held(waiting),
+    )
+
+
+def _held(count: int) -> list[Finding]:
+    said = f"{counted(count, 'flag')} held back, as the data may be incomplete. {HOW_TO_RELEASE}"
+    return [Finding(said, Level.WARNING)] * bool(count)
+
+
+def reply_by(notice: OfferNotice) -> date:
+    return parties.last_day_in_force(notice, "reply", notice.reply_by_date)
+
+
+@transaction.atomic
+def reply(*, actor: Actor, case: Case, explanation: str, documents: Upload | None, now: datetime) -> Outcome:
+    """6.3.1. It answers every open notice. Late replies and further documents are taken until the assessment."""
+    require_provider(actor, case.provider)
+    case = locked(case)
+    require_rule(case, ROCC)
+    require_unassessed(case)
+    if not case.offer_notices.exists():
+        raise WrongStage(
+            "There is no notice to reply to yet.", remedy="File a notice of circumstances instead."
+        )
+    notices = list(case.offer_notices.filter(answered_at=None).order_by("id"))
+    is_late = any(market_date(now) > reply_by(notice) for notice in notices)
+    answers = ", ".join(notice.number for notice in notices)
+    Reply.objects.create(
+        case=case,
+        answers=answers,
+        explanation=explanation,
+        documents=documents,
+        filed_at=now,
+        is_late=is_late,
+    )
+    for notice in notices:
+        parties.done(notice, "reply", now=now)
+    case.offer_notices.filter(answered_at=None).update(answered_at=now)
+    case.stage = Stage.REPLIED
+    case.save()
+    parties.tell([Role.ECO], "replied", case, title=f"Reply received for {case}", body=explanation, now=now)
+    audit.record(actor=actor, action="replied", subject=case, now=now, details={"answers": answers})
+    return Outcome("The reply is filed" + (", and marked late." if is_late else "."))
+
+
+def require_replies_in(case: Case, now: datetime) -> None:
+    if left := counting(case).filter(noticed_at=None).count():
+        said = f"The provider has had no notice of {counted(left, 'interval')}."
+        raise TooEarly(said, clause=cite("6.2.1"), remedy="Issue a notice for them, or excuse them.")
+    for notice in case.offer_notices.filter(answered_at=None):
+        if market_date(now) <= reply_by(notice):
+            raise TooEarly(
+                f"The provider has until {say_date(reply_by(notice))} to answer {notice.number}.",
+                clause=cite("6.3.1"),
+            )

@@ -1,0 +1,84 @@
+"""Reconsideration and appeal of an offer case (6.5.1). A conformance case has neither (7.6.6)."""
+
+from datetime import datetime
+
+from django.db import transaction
+
+from compliance import parties
+from compliance.counting import recount
+from compliance.models import Case, Flag, Review
+from compliance.operations import penalties
+from compliance.operations.decisions import DECIDER_OF, pending_review
+from compliance.operations.stages import Stage, locked, require_provider
+from compliance.papers import cases as papers
+from compliance.papers.service import serve
+from compliance.refusals import NoAppeal, OutOfTime, WrongStage
+from compliance.rules.terms import RCS, cite
+from core import audit
+from core.access import Actor
+from core.jobs.outcome import Outcome
+from core.market_time import market_date, say_date
+from core.models import Upload
+from core.roles import Role
+
+
+def open_time_for(case: Case, task: str, now: datetime) -> None:
+    """Only a finding of breach can be contested."""
+    case.review_by_date = None
+    if case.intervals:
+        due = parties.due_from_now("review_filing", now)
+        case.review_by_date = parties.last_day(due)
+        parties.owe(case.provider, "review", case, task=task, clause="6.5.1", due=due, now=now)
+
+
+@transaction.atomic
+def request_review(
+    *, actor: Actor, case: Case, grounds: str, documents: Upload | None, now: datetime
+) -> Outcome:
+    """The first is a reconsideration by the office, and the second an appeal to the Compliance Committee."""
+    require_provider(actor, case.provider)
+    case = locked(case)
+    if case.rule == RCS:
+        raise NoAppeal(
+            "Findings under the conformance standards have no reconsideration or appeal.",
+            clause=cite("7.6.6"),
+        )
+    if case.stage != Stage.REPORTED or case.review_by_date is None:
+        raise WrongStage("There is no report or decision that can be contested now.")
+    if market_date(now) > (last := parties.last_day_in_force(case, "review", case.review_by_date)):
+        raise OutOfTime(f"The last day to contest it was {say_date(last)}.", clause=cite("6.5.1"))
+    kind = Review.Kind.APPEAL if case.reviews.exists() else Review.Kind.RECONSIDERATION
+    case.reviews.create(kind=kind, grounds=grounds, documents=documents, filed_at=now)
+    case.stage, case.review_by_date = Stage.UNDER_REVIEW, None
+    case.save()
+    decider, due = DECIDER_OF[kind], parties.due_from_now("review_decision", now)
+    parties.done(case, "review", now=now)
+    parties.owe(decider, "decide-review", case, task=f"Decide the {kind}", clause="6.5.1", due=due, now=now)
+    title = f"{kind.label} filed for {case}"
+    parties.tell(dict.fromkeys([decider, Role.ECO]), "review", case, title=title, body=grounds, now=now)
+    audit.record(actor=actor, action=f"filed the {kind}", subject=case, now=now)
+    return Outcome(f"The {kind} is filed with the {parties.name_of(decider)}. It does not stay the penalty.")
+
+
+@transaction.atomic
+def decide_review(*, actor: Actor, case: Case, reasons: str, now: datetime) -> Outcome:
+    """It is granted as far as intervals were excused while it was pending."""
+    actor.require("reserves.decide-reviews")
+    case = locked(case)
+    review = pending_review(case)
+    if review is None or not actor.holds(DECIDER_OF[review.kind]):
+        raise WrongStage("No review of this case is pending before you.")
+    relieved = case.flags.filter(is_found=True, decision=Flag.Status.EXCUSED).update(is_found=False)
+    case.stage = Stage.REPORTED
+    recount(case)
+    review.result = "denied" if not relieved else "granted in part" if case.intervals else "granted"
+    review.case, review.reasons, review.decided_at = case, reasons, now
+    review.save()
+    if review.kind == Review.Kind.RECONSIDERATION:
+        open_time_for(case, "Appeal, if you contest the decision", now)
+        case.save()
+    parties.done(case, "decide-review", now=now)
+    serve(papers.review_decision(review, DECIDER_OF[review.kind]), subject=case, actor=actor, now=now)
+    if relieved:
+        penalties.amend(case, now)
+    return Outcome(f"The {review.kind} is {review.result}.")

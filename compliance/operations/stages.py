@@ -1,0 +1,114 @@
+"""What every step in a case shares: its lock, and the deadlines that follow from its flags."""
+
+from datetime import datetime
+from typing import TypeVar
+
+from django.db.models import Model, QuerySet
+
+from compliance import parties
+from compliance.models import Case, Flag, Month
+from compliance.refusals import TooEarly, WrongStage
+from compliance.rules.terms import ROCC, RULES, cite
+from core.access import Actor
+from core.deadlines import Due
+from core.market_time import DAY, end_of, market_date, say_date
+from core.models import Organisation
+from core.refusals import NotFound
+from core.roles import Role
+from core.rulebook import Rulebook
+
+Row = TypeVar("Row", bound=Model)
+Stage = Case.Stage
+
+
+def locked(row: Row) -> Row:
+    """The row as it now stands, which nobody else can change until the transaction ends."""
+    return type(row)._default_manager.select_for_update().get(pk=row.pk)
+
+
+def require_provider(actor: Actor, provider: Organisation | None) -> None:
+    actor.require("reserves.provide")
+    if actor.organisation != provider:
+        raise NotFound("This is another provider's facility.")
+
+
+def require_rule(case: Case, rule: str) -> None:
+    if case.rule != rule:
+        raise WrongStage(f"This step belongs to cases under the {RULES[rule]}.")
+
+
+def require_unassessed(case: Case) -> None:
+    if case.assessed_at:
+        raise WrongStage(f"The assessment was completed on {say_date(market_date(case.assessed_at))}.")
+
+
+def is_wholly_flagged(case: Case) -> bool:
+    return Month.objects.filter(
+        period=case.period, flagged_at__gte=end_of(case.billing_period.last_date)
+    ).exists()
+
+
+def require_whole_period(case: Case, clause: str) -> None:
+    if not is_wholly_flagged(case):
+        raise TooEarly(
+            "The billing period has not been flagged to its end.",
+            clause=cite(clause),
+            remedy=f"Flag it again on or after {say_date(case.billing_period.last_date + DAY)}.",
+        )
+
+
+def counting(case: Case) -> QuerySet[Flag]:
+    return case.flags.filter(number__isnull=False)
+
+
+def timetable_due(case: Case, item: str) -> Due:
+    return Due.on(Rulebook.load().timetable(case.billing_period)[item].date)
+
+
+def follow_flags(case: Case, now: datetime) -> None:
+    """Start or drop the first deadlines, as flags come and go. The case must be locked, and is saved."""
+    if case.assessed_at or case.withheld_at:
+        return
+    if not case.intervals and not case.offer_notices.exists():
+        case.stage = Stage.CLEARED
+        parties.release(case, now=now)
+    else:
+        if case.stage == Stage.CLEARED:
+            case.stage, case.reconcile_by_date = Stage.FLAGGED, None
+        (_follow_offers if case.rule == ROCC else _follow_conformance)(case, now)
+    case.save()
+
+
+def _follow_offers(case: Case, now: datetime) -> None:
+    if counting(case).filter(noticed_at=None).exists():
+        due = parties.due_from_now("notice", now)
+        parties.owe(
+            Role.ECO, "notice", case, task="Issue the Non-Compliance Notice", clause="6.2.1", due=due, now=now
+        )
+    else:
+        parties.release(case, "notice", now=now)
+    due = timetable_due(case, "rocc_assessment_due")
+    parties.owe(Role.ECO, "assess", case, task="Complete the assessment", clause="6.3.2", due=due, now=now)
+
+
+def _follow_conformance(case: Case, now: datetime) -> None:
+    if case.reconcile_by_date:
+        return
+    due = timetable_due(case, "rcs_reconciliation_due")
+    if now >= due.at:
+        # Flagged late: the System Operator still has its days, as it cannot be silent on what it never saw.
+        due = Due.on(market_date(now) + (parties.last_day(due) - case.billing_period.last_date))
+    case.reconcile_by_date = parties.last_day(due)
+    parties.owe(
+        Role.SO, "reconcile", case, task="Confirm or dispute the flags", clause="7.2.3", due=due, now=now
+    )
+    due = Due(max(timetable_due(case, "preliminary_statement").at, due.at + DAY))
+    parties.owe(
+        Role.MO,
+        "withhold",
+        case,
+        task="Issue the Notice of Probable Breach",
+        clause="7.3.1",
+        due=due,
+        now=now,
+    )

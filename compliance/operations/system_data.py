@@ -1,0 +1,195 @@
+"""Loading the System Operator's reports: outages, de-ratings, settings and instructions (5.2.1)."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+
+from django.db import transaction
+
+from compliance import parties
+from compliance.models import Derating, DispatchInstruction, Outage, UnitSetting
+from compliance.operations.receiving import begin, loaded, note_received, resources_named, unmonitored
+from compliance.rules.terms import GCM
+from core.access import Actor
+from core.entries import distinct
+from core.jobs.outcome import Outcome
+from core.market_time import market_date, trading_day
+from core.refusals import Faults, Finding, Level
+
+RIGHT = "reserves.load-system-data"
+
+
+@dataclass(frozen=True)
+class OutageEntry:
+    run_time: datetime | None
+    resource_name: str
+    start_time: datetime
+    end_time: datetime | None
+    status: str
+    forced: bool | None
+
+
+@transaction.atomic
+def load_outages(*, actor: Actor, entries: Sequence[OutageEntry], now: datetime) -> Outcome:
+    """Rows with one resource and start are one outage, and the latest run's end stands."""
+    begin(actor, RIGHT)
+    resources, warnings = resources_named(entry.resource_name for entry in entries), []
+    rows = Outage.objects.filter(
+        resource__in=resources.values(), start_at__in={e.start_time for e in entries}
+    )
+    stored = {(row.resource_id, row.start_at): row for row in rows}
+    outages: dict[tuple[int, datetime], Outage] = {}
+    for index, entry in enumerate(entries):
+        if entry.status.upper() not in ("", "OUT"):
+            said = f"Passed over: the status is {entry.status}, not OUT."
+            warnings.append(Finding(said, Level.WARNING, column="status", entry=index))
+            continue
+        if entry.end_time and entry.end_time <= entry.start_time:
+            said = "The outage does not end after it starts, so it covers no interval."
+            warnings.append(Finding(said, Level.WARNING, column="end_time", entry=index))
+        resource, run_at = resources[entry.resource_name], entry.run_time or now
+        key = (resource.pk, entry.start_time)
+        new = Outage(resource=resource, start_at=entry.start_time, run_at=run_at)
+        outage = outages.setdefault(key, stored.get(key, new))
+        if run_at >= outage.run_at:
+            outage.run_at, outage.end_at = run_at, entry.end_time
+        if entry.forced is not None:
+            outage.is_forced = entry.forced
+    Outage.objects.bulk_update(
+        [outages[key] for key in outages if key in stored], ["run_at", "end_at", "is_forced"], 500
+    )
+    _ask_for_circumstances(
+        Outage.objects.bulk_create([outages[key] for key in outages if key not in stored]), now
+    )
+    note_received("outages", {trading_day(entry.run_time) for entry in entries if entry.run_time}, now)
+    return loaded(actor, len(outages), "outage", now, warnings)
+
+
+def _ask_for_circumstances(events: Iterable[Outage | Derating], now: datetime) -> None:
+    """4.2.2: the provider's five days run from the event, where any are left and it has not yet written."""
+    for event in events:
+        resource = event.resource
+        if resource.provider is None:
+            continue
+        due = parties.due_after("circumstances", market_date(event.start_at))
+        told = resource.circumstances.filter(start_at__lte=event.end_at or due.at, end_at__gt=event.start_at)
+        if now < due.at and not told.exists():
+            link = f"{resource.get_absolute_url()}notify-circumstances/"
+            task = "Notify the office of the circumstances"
+            parties.owe(
+                resource.provider,
+                "circumstances",
+                event,
+                task=task,
+                clause="4.2.2",
+                due=due,
+                link=link,
+                now=now,
+            )
+
+
+@dataclass(frozen=True)
+class DeratingEntry:
+    resource: str
+    start: datetime
+    end: datetime
+    mw: Decimal
+
+
+@transaction.atomic
+def load_deratings(*, actor: Actor, entries: Sequence[DeratingEntry], now: datetime) -> Outcome:
+    """They add up. A later file replaces those with the same resource, start and end, and 0 MW cancels them."""
+    begin(actor, RIGHT)
+    faults = Faults()
+    for index, entry in enumerate(entries):
+        if entry.end <= entry.start:
+            faults.at(index, "to", "The de-rating must end after it starts.")
+    faults.refuse()
+    resources, given = resources_named(entry.resource for entry in entries), dict.fromkeys(entries)
+    spans = {(entry.resource, entry.start, entry.end) for entry in given}
+    rows = Derating.objects.filter(resource__in=resources.values(), start_at__in={e.start for e in given})
+    count = len(given)
+    for row in rows.select_related("resource"):
+        entry = DeratingEntry(row.resource.name, row.start_at, row.end_at, row.mw)
+        if entry in given:
+            del given[entry]
+        elif (entry.resource, entry.start, entry.end) in spans:
+            parties.release(row, now=now)
+            row.delete()
+    new = [
+        Derating(resource=resources[e.resource], start_at=e.start, end_at=e.end, mw=e.mw)
+        for e in given
+        if e.mw
+    ]
+    _ask_for_circumstances(Derating.objects.bulk_create(new, 5000), now)
+    return loaded(actor, count, "de-rating", now, unmonitored(resources))
+
+
+@dataclass(frozen=True)
+class SettingEntry:
+    resource: str
+    start: datetime
+    mode: str
+    dead_band_hz: Decimal
+    droop_pct: Decimal
+    control_dead_band_mw: Decimal
+
+
+@transaction.atomic
+def load_settings(*, actor: Actor, entries: Sequence[SettingEntry], now: datetime) -> Outcome:
+    begin(actor, RIGHT)
+    faults, resources, rows = Faults(), resources_named(entry.resource for entry in entries), []
+    values = ["mode", "dead_band_hz", "droop_pct", "control_dead_band_mw"]
+    for index, entry in distinct(entries, faults, "start", "resource"):
+        if entry.mode == GCM and not entry.droop_pct:
+            faults.at(index, "droop_pct", "In governor control mode the droop must be above zero.")
+        given = {name: getattr(entry, name) for name in values}
+        rows.append(UnitSetting(resource=resources[entry.resource], start_at=entry.start, **given))
+    faults.refuse()
+    UnitSetting.objects.bulk_create(
+        rows, 5000, update_conflicts=True, update_fields=values, unique_fields=["resource", "start_at"]
+    )
+    return loaded(actor, len(rows), "setting", now, unmonitored(resources))
+
+
+@dataclass(frozen=True)
+class InstructionEntry:
+    unit: str
+    instruction: str
+    instruction_time: datetime
+    mw_from: Decimal | None
+    mw_to: Decimal | None
+    category: str
+    remarks: str
+
+
+@transaction.atomic
+def load_instructions(*, actor: Actor, entries: Sequence[InstructionEntry], now: datetime) -> Outcome:
+    """All are kept, in the file's order. One that is stored already is not stored twice."""
+    begin(actor, RIGHT)
+    resources = resources_named(entry.unit for entry in entries)
+    rows = [
+        DispatchInstruction(
+            resource=resources[entry.unit],
+            issued_at=entry.instruction_time,
+            instruction=entry.instruction,
+            mw_from=entry.mw_from,
+            mw_to=entry.mw_to,
+            category=entry.category,
+            remarks=entry.remarks,
+        )
+        for entry in entries
+    ]
+
+    def gist(row: DispatchInstruction) -> tuple[object, ...]:
+        return row.resource_id, row.issued_at, row.instruction, row.mw_to, row.category
+
+    given, stored = set(map(gist, rows)), DispatchInstruction.objects.filter(resource__in=resources.values())
+    repeated = [
+        row.pk for row in stored.filter(issued_at__in={row.issued_at for row in rows}) if gist(row) in given
+    ]
+    stored.filter(pk__in=repeated).delete()
+    DispatchInstruction.objects.bulk_create(rows, 5000)
+    note_received("instructions", {market_date(row.issued_at) for row in rows}, now)
+    return loaded(actor, len(rows), "instruction", now)

@@ -1,0 +1,185 @@
+"""From the flags to the preliminary statement: reconciliation, the split and the deduction (7.2 and 7.3)."""
+
+from datetime import date, datetime
+from decimal import Decimal
+
+from django.db import transaction
+from django.db.models import F
+
+from compliance import parties
+from compliance.counting import in_order
+from compliance.models import Case
+from compliance.operations.claims import follow_claims
+from compliance.operations.stages import (
+    Stage,
+    counting,
+    locked,
+    require_rule,
+    require_unassessed,
+    require_whole_period,
+)
+from compliance.papers import cases as papers
+from compliance.papers.service import serve
+from compliance.refusals import NoGround, OutOfTime, TooEarly, WrongStage, wrong
+from compliance.rules.dates import first_statement
+from compliance.rules.terms import RCS, cite
+from core import audit
+from core.access import Actor
+from core.deadlines import Due
+from core.jobs.outcome import Outcome
+from core.market_time import DAY, BillingPeriod, market_date, say_date
+from core.roles import Role
+from core.rulebook import Rulebook
+from core.units import plain
+
+BEFORE_WITHHOLDING = (Stage.FLAGGED, Stage.RECONCILED, Stage.DISPUTED)
+RECONCILIATION = {
+    Stage.FLAGGED.value: "The System Operator gave no answer in time (7.2.6).",
+    Stage.RECONCILED.value: "Confirmed by the System Operator (7.2.3).",
+    Stage.DISPUTED.value: "Disputed by the System Operator, and not reconciled in time (7.2.6).",
+}
+
+
+def next_statement(received: date, lead_days: int) -> tuple[BillingPeriod, date]:
+    rulebook = Rulebook.load()
+
+    def date_of(period: BillingPeriod) -> date:
+        return rulebook.timetable(period)["preliminary_statement"].date
+
+    period = first_statement(received=received, lead_days=lead_days, date_of=date_of)
+    return period, date_of(period)
+
+
+def _open(case: Case) -> Case:
+    case = locked(case)
+    require_rule(case, RCS)
+    if case.stage not in BEFORE_WITHHOLDING:
+        raise WrongStage(
+            f"This step comes before the Notice of Probable Breach, and the case is {case.stage}."
+        )
+    return case
+
+
+def _has_lapsed(case: Case, now: datetime) -> bool:
+    return case.reconcile_by_date is not None and market_date(now) > case.reconcile_by_date
+
+
+@transaction.atomic
+def reconcile(*, actor: Actor, case: Case, agrees: bool, comment: str, now: datetime) -> None:
+    """7.2.3. The System Operator may change its answer while its time runs."""
+    actor.require("reserves.operate-system")
+    case = _open(case)
+    require_whole_period(case, "7.2.3")
+    if _has_lapsed(case, now):
+        raise OutOfTime(
+            "The time to reconcile has passed, so the Market Operator goes ahead.", clause=cite("7.2.6")
+        )
+    if not agrees and not comment:
+        raise wrong("comment", "Say which intervals you dispute, and why.")
+    case.stage, case.operator_comment = Stage.RECONCILED if agrees else Stage.DISPUTED, comment
+    case.save()
+    parties.done(case, "reconcile", now=now)
+    title = f"The System Operator {'confirms' if agrees else 'disputes'} {case}"
+    parties.tell([Role.MO, Role.ECO], "reconciled", case, title=title, body=comment or f"{title}.", now=now)
+    audit.record(actor=actor, action=case.stage, subject=case, now=now, details={"comment": comment})
+
+
+@transaction.atomic
+def state_split(*, actor: Actor, case: Case, contracted_percent: Decimal, now: datetime) -> Outcome:
+    """7.2.4: it holds once both operators have stated the same share."""
+    actor.require("reserves.split")
+    case = _open(case)
+    if not counting(case).filter(contracted_mw__gt=0).exists():
+        raise NoGround("No flagged interval has contracted reserve.", clause=cite("7.2.4"))
+    if actor.holds(Role.MO):
+        case.market_operator_percent = contracted_percent
+    if actor.holds(Role.SO):
+        case.system_operator_percent = contracted_percent
+    case.save()
+    share = f"A contracted share of {plain(contracted_percent)}%"
+    said = f"{share} is agreed."
+    if case.agreed_percent is None:
+        said = f"{share} is proposed. Until the other operator states the same, scheduled capacities decide (7.2.5)."
+    other = Role.SO if actor.holds(Role.MO) else Role.MO
+    parties.tell([other], "split", case, title=f"The split of {case}", body=said, now=now)
+    audit.record(
+        actor=actor,
+        action="stated the split",
+        subject=case,
+        now=now,
+        details={"percent": plain(contracted_percent)},
+    )
+    return Outcome(said)
+
+
+@transaction.atomic
+def withhold(*, actor: Actor, case: Case, now: datetime) -> None:
+    """7.2.7 and 7.3.1. The schedule does this by itself once the time to reconcile has passed."""
+    actor.require("reserves.operate-market")
+    case = _open(case)
+    require_whole_period(case, "7.2.3")
+    if case.stage != Stage.RECONCILED and not _has_lapsed(case, now):
+        assert case.reconcile_by_date is not None
+        raise TooEarly(
+            f"The System Operator has until {say_date(case.reconcile_by_date)} to confirm.",
+            clause=cite("7.2.6"),
+        )
+    if counting(case).filter(withheld_php=None).exists():
+        remedy = "Load the reserve prices and flag the period again."
+        raise TooEarly(
+            "Some intervals have no price, so the amount is not known.", clause=cite("7.3.2"), remedy=remedy
+        )
+    counting(case).update(noticed_at=now, deducted_php=F("withheld_php"))
+    statement, issued = next_statement(market_date(now), 0)
+    reconciliation = f"{RECONCILIATION[case.stage]} {case.operator_comment}".strip()
+    case.stage, case.withheld_at, case.deducted_php = Stage.WITHHELD, now, case.withheld_php
+    case.statement_period = str(statement)
+    parties.release(case, "reconcile", now=now)
+    parties.done(case, "withhold", now=now)
+    _start_claim_time(case, issued, now)
+    follow_claims(case, now)
+    serve(
+        papers.probable_breach(case, in_order(counting(case)), reconciliation),
+        subject=case,
+        actor=actor,
+        now=now,
+    )
+
+
+def _start_claim_time(case: Case, received: date, now: datetime) -> None:
+    days = Rulebook.load().on(case.billing_period.last_date).count("timetable.reassessment_due")
+    case.statement_received_date, case.claim_by_date = received, received + DAY * days
+    case.save()
+    parties.release(case, "claim", now=now)
+    task = "Request a reassessment, if you contest the flags"
+    parties.owe(
+        case.provider, "claim", case, task=task, clause="7.4.1", due=Due.on(case.claim_by_date), now=now
+    )
+
+
+@transaction.atomic
+def record_receipt(*, actor: Actor, case: Case, received_date: date, now: datetime) -> None:
+    """7.4.1: the provider's days run from its receipt of the statement, which may be after the timetable's day."""
+    actor.require("reserves.operate-market")
+    case = locked(case)
+    require_unassessed(case)
+    if case.statement_received_date is None:
+        raise WrongStage("Nothing has been withheld in this case.")
+    if not case.statement_received_date < received_date <= market_date(now):
+        raise wrong(
+            "received_date",
+            f"Give a day after {say_date(case.statement_received_date)}, and not in the future.",
+        )
+    _start_claim_time(case, received_date, now)
+    assert case.claim_by_date is not None
+    body = f"The statement came on {say_date(received_date)}, so a claim is due by {say_date(case.claim_by_date)}."
+    parties.tell(
+        [case.provider, Role.ECO], "receipt", case, title=f"More time to claim for {case}", body=body, now=now
+    )
+    audit.record(
+        actor=actor,
+        action="recorded the statement's receipt",
+        subject=case,
+        now=now,
+        details={"on": str(received_date)},
+    )

@@ -1,0 +1,1 @@
+"""The manual's notices and reports: their contents, and their service."""

@@ -1,0 +1,192 @@
+"""The notices and reports of a case (sections 6 and 7)."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from compliance.counting import in_order
+from compliance.models import Adjustment, Case, Claim, Flag, Review
+from compliance.papers.service import Draft
+from compliance.papers.wording import (
+    allocation,
+    day_of,
+    intervals,
+    particulars,
+    penalty_table,
+    php,
+    with_clause,
+)
+from compliance.rules.money import NOTHING
+from compliance.rules.terms import RCS, RULES
+from core.documents import Block, Heading, Pairs
+from core.market_time import BillingPeriod, say_date
+from core.refusals import counted
+from core.roles import Role
+
+OPERATORS = (Role.MO, Role.SO)
+REPORT = "Compliance Monitoring and Assessment Report"
+
+
+def non_compliance(case: Case, flags: Sequence[Flag], reply_by: date) -> Draft:
+    summary = (
+        f"In {counted(len(flags), 'dispatch interval')}, the facility's offer was below its available reserve "
+        f"capacity. Reply, with supporting documents, by {say_date(reply_by)} (6.3.1)."
+    )
+    blocks: list[Block] = [
+        particulars(case),
+        summary,
+        "This notice is not conclusive (6.2.2). The office will complete its assessment with or without a reply.",
+        Heading("Intervals in probable breach"),
+        intervals(flags, "Finding", with_clause),
+        f"With these, the billing period's count stands at {counted(case.intervals, 'interval')}. If all are "
+        f"confirmed, the penalty is {php(case.penalty_php)}.",
+    ]
+    return Draft("NCN", "Non-Compliance Notice", Role.ECO, "6.2.1", [case.provider], summary, blocks)
+
+
+def probable_breach(case: Case, flags: Sequence[Flag], reconciliation: str) -> Draft:
+    assert case.statement_received_date is not None
+    assert case.claim_by_date is not None
+    statement = BillingPeriod.parse(case.statement_period).title
+    summary = (
+        f"For {counted(len(flags), 'dispatch interval')} in probable breach, {php(case.deducted_php)} is not paid. "
+        f"It is deducted in the preliminary statement for {statement}, of {say_date(case.statement_received_date)}."
+    )
+    blocks: list[Block] = [
+        particulars(case, reconciliation=reconciliation),
+        summary,
+        *allocation(case, flags, "deducted_php"),
+        f"The provider may file a Request for Reassessment with Notice of Claim by {say_date(case.claim_by_date)} "
+        "if it receives the statement on that day (7.4.1).",
+        Heading("Intervals in probable breach"),
+        intervals(flags, "Finding", with_clause, ("Not paid, PHP", lambda flag: flag.deducted_php)),
+    ]
+    title, copies = "Notice of Probable Breach", [case.provider, Role.SO]
+    return Draft("NPB", title, Role.MO, "7.3.1 and 7.3.2", [Role.ECO], summary, blocks, copies)
+
+
+def dismissal(claim: Claim) -> Draft:
+    case = claim.case
+    summary = f"The Request for Reassessment with Notice of Claim is dismissed outright. {claim.dismissal}"
+    blocks: list[Block] = [
+        particulars(case, request=f"Claim {claim.pk}, filed on {day_of(claim.filed_at)}"),
+        summary,
+    ]
+    return Draft("NOD", "Notice of Dismissal", Role.ECO, "7.4.4", [case.provider], summary, blocks, OPERATORS)
+
+
+def _outcome(flag: Flag) -> str:
+    if flag.is_found:
+        return f"Breach: {flag.ground} ({flag.clause}). {flag.decision_reason}".strip()
+    return (
+        "Cleared by corrected data."
+        if flag.status == Flag.Status.CLEARED
+        else f"Excused. {flag.decision_reason}"
+    )
+
+
+def _findings(case: Case) -> list[Block]:
+    noticed = in_order(case.flags.filter(noticed_at__isnull=False))
+    found = [flag for flag in noticed if flag.is_found]
+    blocks: list[Block] = [Heading("Findings by interval"), intervals(noticed, "Finding", _outcome)]
+    return (
+        [*blocks, *penalty_table(case, found), *allocation(case, found, "penalty_php")] if found else blocks
+    )
+
+
+def _verdict(case: Case) -> str:
+    if not case.intervals:
+        return f"The provider complied with the {RULES[case.rule]}. No penalty is due."
+    return (
+        f"The provider did not comply with the {RULES[case.rule]} in {counted(case.intervals, 'dispatch interval')}, "
+        f"which reaches level {case.level}. The penalty is {php(case.penalty_php)}."
+    )
+
+
+def _record(case: Case) -> dict[str, str]:
+    if case.rule == RCS:
+        claims = [
+            f"Claim {claim.pk} for {php(claim.amount_php or NOTHING)}: {claim.status}"
+            for claim in case.claims.order_by("id")
+        ]
+        return {
+            "Deducted": php(case.deducted_php),
+            "Requests for reassessment": "; ".join(claims) or "None was filed",
+        }
+    replies = [day_of(reply.filed_at) + " (late)" * reply.is_late for reply in case.replies.order_by("id")]
+    notices = [notice.number for notice in case.offer_notices.order_by("id")]
+    return {"Non-Compliance Notices": ", ".join(notices), "Replies": ", ".join(replies) or "None was filed"}
+
+
+def report(case: Case, adjustment: Adjustment | None) -> Draft:
+    assert case.assessed_at is not None
+    record = _record(case) | {"Assessment completed": day_of(case.assessed_at)}
+    remedy = "No request for reconsideration or appeal lies against these findings (7.6.6)."
+    if case.rule == RCS:
+        record["To be adjusted in the provider's favour"] = php(
+            adjustment.amount_php if adjustment else NOTHING
+        )
+    else:
+        by = case.review_by_date
+        remedy = f"The provider may ask for reconsideration by {say_date(by)} (6.5.1)." if by else ""
+    blocks: list[Block] = [
+        particulars(case),
+        Heading("Finding"),
+        _verdict(case),
+        case.assessment,
+        Pairs(record),
+        *_findings(case),
+        remedy,
+    ]
+    to, clause = ([case.provider, *OPERATORS], "7.6") if case.rule == RCS else ([case.provider], "6.4.1")
+    return Draft("CMAR", REPORT, Role.ECO, clause, to, _verdict(case), [block for block in blocks if block])
+
+
+def confirmation(case: Case) -> Draft:
+    found = in_order(case.flags.filter(is_found=True))
+    summary = (
+        "The breach that the Market Operator flagged under section 7.2 is confirmed for "
+        f"{counted(len(found), 'dispatch interval')}. Their reserve amount stays unpaid."
+    )
+    table = intervals(
+        found,
+        "Ground",
+        lambda flag: f"{flag.ground.capitalize()} ({flag.clause})",
+        ("Not paid, PHP", lambda flag: flag.kept_php),
+    )
+    title, to = "Notice of Confirmation of Breach", [case.provider, *OPERATORS]
+    return Draft("NCB", title, Role.ECO, "7.6.3(a)", to, summary, [particulars(case), summary, table])
+
+
+def amount_adjustment(adjustment: Adjustment, flags: Sequence[Flag]) -> Draft:
+    case = adjustment.case
+    summary = (
+        f"The Market Operator shall adjust the settlement by {php(adjustment.amount_php)} in the provider's favour, in "
+        f"the preliminary statement for {BillingPeriod.parse(adjustment.statement_period).title}, of "
+        f"{say_date(adjustment.statement_date)} (7.7.2)."
+    )
+
+    def why(flag: Flag) -> str:
+        return "The schedule or price was corrected." if flag.is_found else _outcome(flag)
+
+    table = intervals(flags, "Reason", why, ("Adjustment, PHP", lambda flag: flag.returned_php))
+    blocks: list[Block] = [particulars(case), summary, *allocation(case, flags, "returned_php"), table]
+    title, to = "Notice of Reserve Amount Adjustment", [Role.MO, Role.SO, case.provider]
+    return Draft("NRAA", title, Role.ECO, "7.6.4", to, summary, blocks)
+
+
+def review_decision(review: Review, decider: Role) -> Draft:
+    case = review.case
+    summary = f"The {review.kind} is {review.result}. {_verdict(case)}"
+    next_step = "This decision is final."
+    if case.review_by_date:
+        next_step = f"The provider may appeal to the Compliance Committee by {say_date(case.review_by_date)}."
+    blocks: list[Block] = [
+        particulars(case, filed=day_of(review.filed_at), grounds=review.grounds),
+        Heading("Decision"),
+        summary,
+        review.reasons,
+        *_findings(case),
+        next_step,
+    ]
+    title, copies = f"Decision on {review.kind.capitalize()}", [Role.ECO] * (decider != Role.ECO)
+    return Draft("DEC", title, decider, "6.5.1", [case.provider], summary, blocks, copies)

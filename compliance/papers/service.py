@@ -1,0 +1,65 @@
+"""Numbers a notice, freezes it, enters it in the register and serves it (8.2.8, 8.5.1)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.db.models import Model
+
+from compliance import parties
+from compliance.models import Case, Paper
+from compliance.parties import Party
+from core import audit, notices
+from core.access import Actor
+from core.documents import Block, Pairs, Signature, issue_document
+from core.models import Organisation
+from core.roles import Role
+from core.rules.timetable import ASMM
+
+
+@dataclass(frozen=True)
+class Draft:
+    series: str
+    title: str
+    issuer: Role
+    clause: str
+    to: Sequence[Party]
+    # For the inbox and the e-mail.
+    summary: str
+    blocks: Sequence[Block]
+    copies: Sequence[Party] = ()
+
+
+def serve(draft: Draft, *, subject: Model, actor: Actor, now: datetime, case: Case | None = None) -> Paper:
+    everyone = [*draft.to, *draft.copies]
+    address = {"To": draft.to, "Copies": draft.copies}
+    head = {label: "; ".join(map(parties.name_of, named)) for label, named in address.items() if named}
+    issuer = parties.NAME_OF[Role.GOV if draft.issuer in (Role.PRES, Role.FIN) else draft.issuer]
+    signature = Signature(
+        actor.name if actor.person else "Issued by the portal", parties.NAME_OF[draft.issuer]
+    )
+    blocks = [Pairs(head | {"Under": f"{ASMM}, {draft.clause}"}), *draft.blocks, signature]
+    document = issue_document(
+        series=draft.series, issuer=issuer, title=draft.title, subject=subject, blocks=blocks, now=now
+    )
+    paper = Paper.objects.create(
+        document=document,
+        issuer=issuer,
+        about=str(subject),
+        link=notices.link_to(subject),
+        case=subject if isinstance(subject, Case) else case,
+        provider=next((party for party in everyone if isinstance(party, Organisation)), None),
+        roles=[role.value for role in (draft.issuer, *everyone) if isinstance(role, Role)],
+    )
+    parties.tell(
+        everyone,
+        draft.title.lower().replace(" ", "-"),
+        subject,
+        title=f"{draft.title} {document}: {subject}",
+        body=draft.summary,
+        link=paper.link or paper.get_absolute_url(),
+        document=document,
+        now=now,
+    )
+    audit.record(actor=actor, action=f"issued {draft.title} {document}", subject=subject, now=now)
+    return paper

@@ -1,0 +1,101 @@
+"""Phrases and tables that several notices share."""
+
+from collections.abc import Callable, Sequence
+from datetime import datetime
+from decimal import Decimal
+
+from compliance.counting import consecutive, known_sum, split
+from compliance.models import Case, Flag, Resource
+from compliance.rules.terms import RCS, RESERVE_TYPES, RULES
+from core.documents import Block, Grid, Heading, Pairs
+from core.market_time import market_date, say_date, write_moment
+from core.units import plain
+
+
+def php(amount: Decimal | None) -> str:
+    return "not priced" if amount is None else f"PHP {amount:,.2f}"
+
+
+def figure(amount: Decimal | None) -> str:
+    return "" if amount is None else f"{amount:,.2f}"
+
+
+def day_of(moment: datetime) -> str:
+    return say_date(market_date(moment))
+
+
+def facility(resource: Resource) -> str:
+    return f"{resource.name} ({resource.description})" if resource.description else resource.name
+
+
+def particulars(case: Case, **more: str) -> Pairs:
+    first, last = case.billing_period.bounds
+    return Pairs(
+        {
+            "Provider": f"{case.provider.name} ({case.provider.code})",
+            "Reserve facility": facility(case.resource),
+            "Billing period": f"{case.billing_period.title}: {say_date(first)} to {say_date(last)}",
+            "Rule": RULES[case.rule],
+            **{name.replace("_", " ").capitalize(): value for name, value in more.items()},
+        }
+    )
+
+
+def intervals(
+    flags: Sequence[Flag],
+    heading: str,
+    say: Callable[[Flag], str],
+    amount: tuple[str, Callable[[Flag], Decimal | None]] | None = None,
+) -> Grid:
+    """Every interval, with consecutive ones of which the same is said on one line."""
+    rows = []
+    for run in consecutive(flags, say):
+        ends = [write_moment(run[0].interval_end), write_moment(run[-1].interval_end)]
+        money = [figure(known_sum(map(amount[1], run)))] if amount else []
+        rows.append(
+            [
+                run[0].reserve_type,
+                *(end.replace(" ", "\u00a0") for end in ends),
+                f"{len(run):,}",
+                say(run[0]),
+                *money,
+            ]
+        )
+    heads = ["Type", "First ending", "Last ending", "Intervals", heading, *([amount[0]] if amount else [])]
+    return Grid(heads, [False, False, False, True, False, True][: len(heads)], rows)
+
+
+def with_clause(flag: Flag) -> str:
+    return f"{flag.reason.removesuffix('.')} ({flag.clause})."
+
+
+def penalty_table(case: Case, flags: Sequence[Flag]) -> list[Block]:
+    """Section 8's computation, by reserve type and level, from the flags that count."""
+    rows = []
+    for reserve_type, name in RESERVE_TYPES.items():
+        for level in (1, 2, 3):
+            if at_level := [
+                flag for flag in flags if (flag.reserve_type, flag.level) == (reserve_type, level)
+            ]:
+                amounts = sorted({flag.penalty_php for flag in at_level if flag.penalty_php is not None})
+                each = " to ".join(dict.fromkeys(map(figure, (amounts[0], amounts[-1]))))
+                numbers = f"{at_level[0].number:,} to {at_level[-1].number:,}"
+                rows.append(
+                    [name, str(level), numbers, each, figure(known_sum(f.penalty_php for f in at_level))]
+                )
+    heads = ["Reserve type", "Level", "Breaches counted", "Each, PHP", "Penalty, PHP"]
+    total = ["Total", "", f"{case.intervals:,}", "", figure(case.penalty_php)]
+    return [Heading("Penalty (section 8.1.2)"), Grid(heads, [False, True, True, True, True], [*rows, total])]
+
+
+def allocation(case: Case, flags: Sequence[Flag], amount: str) -> list[Block]:
+    """7.2.4 and 7.2.5, where contracted reserve is touched."""
+    if case.rule != RCS or not any(flag.contracted_mw for flag in flags):
+        return []
+    contracted, spot = split(case, flags, amount)
+    how = "in proportion to the scheduled capacities (7.2.5)"
+    if case.agreed_percent is not None:
+        how = f"at the {plain(case.agreed_percent)}% that the two operators agreed (7.2.4)"
+    return [
+        f"Of this amount, {php(contracted)} falls on contracted reserve, {how}, and {php(spot)} on the reserve market."
+    ]

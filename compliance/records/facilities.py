@@ -1,0 +1,222 @@
+"""A facility's page, and the acts on a day's data."""
+
+from typing import Any
+
+from django.utils import timezone
+
+from compliance import models, queries, standing
+from compliance.operations import measures, offer_cases, receiving, sanctions
+from compliance.records.parts import ITS_PAPERS, acts_of, documents_field, without
+from compliance.reports import data
+from compliance.reports.columns import running_period, status
+from compliance.reports.enforcement import CIRCUMSTANCES, MEASURES, SANCTIONS
+from compliance.reports.flags import CASES
+from core.access import Actor
+from core.acts import Act
+from core.catalogue import register
+from core.charts import Banner, Figure, Overview
+from core.detail import Facts, Record, Section
+from core.forms import DateField, Form, LongTextField, ManyChoicesField, MomentField, YesNoField, today
+from core.listing import Column, Report
+from core.market_time import DAY, say_date
+from core.sections import CHANGE_LOG, ITS_DEADLINES
+
+
+def _open_grounds(resource: models.Resource) -> list[standing.DeregistrationGround]:
+    return [] if standing.is_deregistered(resource) else standing.grounds(resource, timezone.now())
+
+
+def _overview(actor: Actor, resource: models.Resource) -> Overview:
+    first, last = standing.year_to_evaluate(resource)
+    judged, breaches = standing.performance(resource, first, last)
+    year = f"In the year to be evaluated, {say_date(first)} to {say_date(last)}."
+    return Overview(
+        banners=[
+            Banner(f"Ground for deregistration ({each.clause}): {each.facts}", "bad")
+            for each in _open_grounds(resource)
+        ],
+        figures=[
+            Figure("Obligations judged", f"{judged:,}", "One for each interval, rule and reserve type."),
+            Figure("Confirmed breaches", f"{breaches:,}", year),
+        ],
+    )
+
+
+def _section(report: Report, rows: Any, *hidden: str) -> Section:
+    name = report.name.removeprefix("reserve-").replace("-", "_")
+    return Section(
+        name=name,
+        title=report.title,
+        columns=without(report, *hidden),
+        rows=lambda actor, row: rows(actor).filter(resource=row),
+        limit=12,
+    )
+
+
+def _data(report: Report, model: Any, order: str) -> Section:
+    return _section(report, lambda actor: queries.of_facilities(actor, model, order), "resource")
+
+
+FACILITY = register(
+    Record(
+        name="reserve-facilities",
+        right=queries.FACILITIES,
+        rows=queries.facilities,
+        status=data.FACILITIES.columns[-1],
+        overview=_overview,
+        facts=[
+            Facts(
+                "Facility",
+                [
+                    *without(data.FACILITIES, "id", "standing"),
+                    Column("provider_name", "Provider's name", path="provider__name"),
+                ],
+            )
+        ],
+        sections=[
+            _section(CASES, queries.cases, "provider"),
+            _section(SANCTIONS, queries.sanctions),
+            _section(MEASURES, queries.measures),
+            Section(
+                name="evaluations",
+                title="Annual evaluations",
+                columns=[
+                    Column("start_date", "From", "date"),
+                    Column("end_date", "Through", "date"),
+                    Column("obligations", "Obligations", "count"),
+                    Column("breaches", "Breaches", "count"),
+                    status("result", "Result", compute=lambda row: "passed" if row.is_passed else "failed"),
+                    Column("reasons", "Reasons"),
+                ],
+                rows=lambda actor, resource: resource.evaluations.order_by("-start_date"),
+            ),
+            _section(
+                data.CAPACITY, lambda actor: queries.capacities_on(actor, today()), "resource", "provider"
+            ),
+            _data(data.CERTIFICATES, models.Certificate, "-end_date"),
+            _data(data.CONTRACTS, models.Contract, "-end_date"),
+            _data(data.STANDING_OFFERS, models.StandingOffer, "-start_date"),
+            _data(data.SETTINGS, models.UnitSetting, "-start_at"),
+            _data(data.OUTAGES, models.Outage, "-start_at"),
+            _data(data.DERATINGS, models.Derating, "-start_at"),
+            _section(CIRCUMSTANCES, queries.circumstances),
+            ITS_PAPERS,
+            ITS_DEADLINES,
+            CHANGE_LOG,
+        ],
+    )
+)
+facility_act = acts_of(FACILITY, "resource")
+
+
+class CircumstanceForm(Form):
+    occurred_date = DateField(label="Day of the event", initial=today)
+    start_at = MomentField(label="Offers affected from")
+    end_at = MomentField(label="Offers affected until")
+    explanation = LongTextField()
+    documents = documents_field()
+
+
+facility_act(
+    "notify-circumstances",
+    "Notify circumstances",
+    description="Tell the office what keeps this facility from offering its reserve (4.2.2). This also serves as "
+    "your reply to a later notice for the same intervals (4.2.5).",
+    right="reserves.provide",
+    form=CircumstanceForm,
+    operation=offer_cases.notify_circumstances,
+    offered=lambda actor, resource: resource.provider == actor.organisation,
+    done="The office has your notice.",
+    tone="primary",
+)
+
+
+class MeasureForm(Form):
+    measure = LongTextField(help_text="What the provider must do.")
+    due_date = DateField(label="Last day")
+
+
+facility_act(
+    "require-measure",
+    "Require a remedial measure",
+    description="If it is not carried out in time, a penalty follows by itself (8.3.1, 8.4.2).",
+    right="reserves.require-measures",
+    form=MeasureForm,
+    operation=measures.require_measure,
+    offered=lambda actor, resource: resource.cases.exists(),
+    is_binding=True,
+    done="The provider has been served.",
+)
+
+
+class EvaluationForm(Form):
+    is_passed = YesNoField(
+        label="Did the facility pass?", help_text="Failing is a ground for deregistration."
+    )
+    reasons = LongTextField(
+        help_text="By the evaluation guidelines, and the year's counts on the facility's page."
+    )
+
+
+facility_act(
+    "evaluate",
+    "Evaluate the year",
+    description="The Annual Ancillary Services Performance Evaluation (8.1.2(f)(iii)).",
+    right="reserves.enforce",
+    form=EvaluationForm,
+    operation=sanctions.evaluate,
+    offered=lambda actor, resource: standing.year_to_evaluate(resource)[1] < today(),
+    is_binding=True,
+    done="The evaluation is issued.",
+)
+facility_act(
+    "deregister",
+    "Propose deregistration",
+    description="A Notice of Specified Penalty that deregisters the facility goes to the president to sign (8.1.2(f)).",
+    right="reserves.enforce",
+    operation=sanctions.propose_deregistration,
+    offered=lambda actor, resource: bool(_open_grounds(resource)),
+    done="The notice awaits the president's signature.",
+    tone="danger",
+)
+
+
+class ConfirmationForm(Form):
+    first_date = DateField(label="First day", initial=lambda: running_period().first_date)
+    last_date = DateField(label="Last day", initial=lambda: today() - DAY)
+
+
+register(
+    Act(
+        name="confirm-offers",
+        under="reserve-coverage",
+        label="Confirm offers as complete",
+        description="You have checked with the Market Operator that these days' offers are all loaded. Flags that "
+        "rest on an absent offer may then enter a notice (6.1.2). Days with no offers at all stay gaps.",
+        right="reserves.enforce",
+        form=ConfirmationForm,
+        operation=receiving.confirm_offers,
+        is_binding=True,
+    )
+)
+
+
+class NothingForm(Form):
+    date = DateField(label="Trading day", initial=lambda: today() - DAY)
+    kinds = ManyChoicesField(
+        {"instructions": "Dispatch instructions", "outages": "Outages"}, label="There were no"
+    )
+
+
+register(
+    Act(
+        name="report-nothing",
+        under="reserve-coverage",
+        label="Report a day with none",
+        description="For a day with no instructions or no outages, this takes the place of the file (5.2.1).",
+        right="reserves.load-system-data",
+        form=NothingForm,
+        operation=receiving.report_nothing,
+        done="The day is recorded as reported.",
+    )
+)

@@ -1,0 +1,81 @@
+"""Arguments and columns that several lists share."""
+
+from functools import partial
+from typing import Any
+
+from compliance.rules.terms import RESERVE_TYPES, RULES
+from core.forms import ChoiceField, CodeField, Form, PeriodField, today
+from core.listing import Column
+from core.market_time import DAY, BillingPeriod
+
+TONES = {
+    **dict.fromkeys(
+        ("excused", "cleared", "granted", "reflected", "verified", "lifted", "ended", "passed"), "good"
+    ),
+    **dict.fromkeys(
+        ("noticed", "replied", "reconciled", "claimed", "assessed", "under review", "billed"), "busy"
+    ),
+    **dict.fromkeys(
+        ("probable", "flagged", "mixed", "disputed", "withheld", "required", "ordered", "late"), "warn"
+    ),
+    **dict.fromkeys(("to sign", "to bill", "to refund", "new", "unconfirmed", "unacknowledged"), "warn"),
+    **dict.fromkeys(("confirmed", "dismissed", "denied", "deregistered", "expired"), "bad"),
+}
+status = partial(Column, kind="status", tones=TONES)
+any_of = partial(ChoiceField, blank="Any", required=False)
+
+
+def running_period() -> BillingPeriod:
+    """The period of the last day that has ended."""
+    return BillingPeriod.containing(today() - DAY)
+
+
+class ResourceArguments(Form):
+    resource = CodeField(max_length=64, required=False)
+
+
+class MonthArguments(ResourceArguments):
+    period = PeriodField(initial=running_period)
+    field_order = ["period"]
+
+
+class FlagArguments(MonthArguments):
+    rule = any_of(RULES)
+    reserve_type = any_of(RESERVE_TYPES)
+
+
+def own_page(row: Any) -> str:
+    return str(row.get_absolute_url())
+
+
+def _facility_page(resource: Any) -> str:
+    return own_page(resource) if resource and resource.provider_id else ""
+
+
+RESOURCE = Column(
+    "resource", "Resource", "code", "resource__name", link=lambda row: _facility_page(row.resource)
+)
+PROVIDER = Column("provider", "Provider", "code", "provider__code")
+RESERVE_TYPE = Column("reserve_type", "Type")
+# For the rows of a case.
+CASE_RESOURCE = Column(
+    "resource", "Resource", "code", "case__resource__name", link=lambda row: own_page(row.case)
+)
+CASE_RULE = Column("rule", "Rule", path="case__rule")
+CASE_PERIOD = Column("period", "Period", "code", "case__period")
+CASE_ID = Column("case_id", "Case", "count", on_page=False)
+CASE_FILTERS = {
+    "period": "case__period",
+    "resource": "case__resource__name",
+    "rule": "case__rule",
+    "reserve_type": "reserve_type",
+}
+SPAN = [
+    Column("first_end", "First interval ending", "moment"),
+    Column("last_end", "Last interval ending", "moment"),
+    Column("intervals", "Intervals", "count"),
+]
+MONEY = [
+    Column("penalty_php", "Penalty, PHP", "money"),
+    Column("withheld_php", "Reserve payment, PHP", "money"),
+]

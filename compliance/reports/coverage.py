@@ -1,0 +1,136 @@
+"""What data there is, and what is missing (6.1.2)."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.db.models import Count, Sum
+
+from compliance import queries
+from compliance.models import Coverage, DataGap, Month, TelemetryDay, TradingDay
+from compliance.operations.flagging import DAILY_DATA
+from compliance.papers.wording import day_of
+from compliance.reports.columns import (
+    RESOURCE,
+    SPAN,
+    TONES,
+    MonthArguments,
+    any_of,
+    running_period,
+    status,
+)
+from core.access import Actor
+from core.catalogue import register
+from core.charts import Chart, Figure, Overview, Series
+from core.forms import Form, PeriodField, today
+from core.listing import Action, Column, Report
+
+
+class CoverageArguments(Form):
+    period = PeriodField(initial=running_period)
+
+
+def _days(actor: Actor, given: Mapping[str, Any]) -> list[dict[str, Any]]:
+    bounds = given["period"].bounds
+    days = {day.date: day for day in TradingDay.objects.filter(date__range=bounds)}
+    sums = (
+        Coverage.objects.filter(date__range=bounds)
+        .values_list("date")
+        .annotate(Sum("scheduled"), Sum("judged"))
+    )
+    counts = {day: (scheduled, judged) for day, scheduled, judged in sums}
+    units = dict(TelemetryDay.objects.filter(date__range=bounds).values_list("date").annotate(Count("id")))
+    rows = []
+    for date in (date for date in given["period"].dates if date < today() or date in days or date in units):
+        day, (scheduled, judged) = days.get(date, TradingDay()), counts.get(date, (0, 0))
+        row: dict[str, Any] = {
+            kind: "loaded" if getattr(day, f"{kind}_at") else "missing" for kind in DAILY_DATA
+        }
+        if day.offers_at:
+            row["offers"] = "complete" if day.offers_confirmed_at else "unconfirmed"
+        rows.append(
+            row
+            | {
+                "date": date,
+                "telemetry": units.get(date, 0),
+                "scheduled": scheduled,
+                "unjudged": scheduled - judged,
+            }
+        )
+    return rows
+
+
+def _overview(actor: Actor, given: Mapping[str, Any]) -> Overview:
+    rows, period = _days(actor, given), given["period"]
+    if not rows:
+        return Overview()
+    month = Month.objects.filter(period=str(period)).first()
+    gaps = f"/reserve-gaps/?period={period}"
+    counts = {
+        "Days without offers": (sum(row["offers"] == "missing" for row in rows), f"{gaps}&lacks=offers"),
+        "Days of offers to confirm": (sum(row["offers"] == "unconfirmed" for row in rows), ""),
+        "Scheduled intervals not judged": (sum(row["unjudged"] for row in rows), gaps),
+    }
+    figures = [
+        Figure(label, f"{count:,}", tone="warn" if count else "good", url=url)
+        for label, (count, url) in counts.items()
+    ]
+    figures.append(
+        Figure("Last flagged", day_of(month.flagged_at) if month and month.flagged_at else "Never")
+    )
+    x = [str(row["date"]) for row in rows]
+    series = [
+        Series(name="Judged", x=x, y=[row["scheduled"] - row["unjudged"] for row in rows], shape="bars"),
+        Series(name="Without telemetry or settings", x=x, y=[row["unjudged"] for row in rows], shape="bars"),
+    ]
+    has_schedules = any(row["scheduled"] for row in rows)
+    return Overview(
+        figures=figures, charts=[Chart("Scheduled intervals", "Intervals", series)] * has_schedules
+    )
+
+
+register(
+    Report(
+        name="reserve-coverage",
+        title="Data coverage",
+        description="What has come for each trading day. Absent data is never a breach, and never a pass.",
+        right=queries.MONITOR,
+        form=CoverageArguments,
+        rows=_days,
+        overview=_overview,
+        columns=[
+            Column("date", "Trading day", "date"),
+            *(status(kind, kind.capitalize(), tones=TONES | {"loaded": "good"}) for kind in DAILY_DATA),
+            Column("telemetry", "Units with telemetry", "count"),
+            Column("scheduled", "Scheduled intervals", "count"),
+            Column("unjudged", "Not judged", "count"),
+        ],
+        actions=[
+            Action("Confirm offers as complete", "/reserve-coverage/confirm-offers/"),
+            Action("Upload telemetry", "/imports/telemetry/"),
+            Action("Report a day with none", "/reserve-coverage/report-nothing/"),
+            Action("Flag a period", "/run/reserves/"),
+        ],
+        empty="No day of this billing period has ended.",
+    )
+)
+
+
+class GapArguments(MonthArguments):
+    lacks = any_of({name: name.capitalize() for name in (*DAILY_DATA, "telemetry", "settings", "prices")})
+
+
+register(
+    Report(
+        name="reserve-gaps",
+        title="Data gaps",
+        description="What the last flagging could not judge or price. A gap with no resource is one for all.",
+        right=queries.MONITOR,
+        form=GapArguments,
+        rows=lambda actor, given: queries.of_facilities(
+            actor, DataGap, "lacks", "resource__name", "first_end"
+        ),
+        filters={"period": "period", "resource": "resource__name", "lacks": "lacks"},
+        columns=[status("lacks", "Missing"), RESOURCE, *SPAN],
+        empty="The last flagging found no gap, or the period has not been flagged.",
+    )
+)

@@ -1,0 +1,118 @@
+"""Response to dispatch instructions (Ancillary Services Monitoring Manual 5.4.3, 5.5.2 and 5.5.3)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, Decimal
+
+from compliance.rules.grid import MINUTE, NEVER, Mask, moment_of
+from compliance.rules.presence import Presence
+from compliance.rules.samples import Samples, Standards
+from compliance.rules.terms import MANUAL, Breach, Breaches, Ground, from_millionths
+from compliance.rules.unit import Instruction, Unit
+from core.market_time import write_moment
+
+
+def reserve_called(instruction: Instruction) -> str:
+    """The reserve type that an instruction calls, if it is one with a time limit."""
+    words = instruction.category.upper()
+    if instruction.target <= 0:
+        return ""
+    return "DR" if "DISPATCHABLE" in words else "CR" if "CONTINGENCY" in words else ""
+
+
+@dataclass
+class _Call:
+    reserve_type: str
+    start: int
+    stop: int
+    target: int
+    # None where the unit's settings are not known.
+    band: int | None
+    synchronised: int = NEVER
+    reached: int = NEVER
+
+
+@dataclass(frozen=True)
+class _Limit:
+    ground: Ground
+    clause: str
+    start: int
+    minutes: int
+    complied: int
+    task: str
+    since: str
+
+
+class Calls:
+    """Takes a unit's samples in batches, and notes when it first did what each call asked."""
+
+    def __init__(self, unit: Unit, standards: Standards) -> None:
+        self._unit, self._standards = unit, standards
+        self._calls = []
+        stops = [*(instruction.time for instruction in unit.instructions), NEVER][1:]
+        for instruction, stop in zip(unit.instructions, stops, strict=True):
+            called, setting = reserve_called(instruction), unit.setting_at(instruction.time)
+            if called == "DR" or (called == "CR" and setting and setting.mode == MANUAL):
+                band = setting.control_band if setting else None
+                self._calls.append(_Call(called, instruction.time, stop, instruction.target, band))
+
+    def take(self, batch: Samples) -> None:
+        for call in self._calls:
+            if call.reached != NEVER or call.start > batch.time[-1] or call.stop <= batch.time[0]:
+                continue
+            during = batch.between(call.start, call.stop)
+            if call.reserve_type == "DR":
+                if call.synchronised == NEVER and during.online.any():
+                    call.synchronised = int(during.time[during.online.argmax()])
+                during = during.between(call.synchronised, NEVER)
+            if call.band is not None and (is_there := abs(during.mw - call.target) <= call.band).any():
+                call.reached = int(during.time[is_there.argmax()])
+
+    def _limits(self, call: _Call) -> Iterator[_Limit]:
+        standards, reach = self._standards, f"reach {from_millionths(call.target)} MW"
+        asked = f"the instruction of {write_moment(moment_of(call.start))}"
+        if call.reserve_type == "CR":
+            yield _Limit(
+                Ground.DELIVERY, "5.4.3", call.start, standards.cr_manual, call.reached, reach, asked
+            )
+            return
+        online = call.synchronised
+        yield _Limit(
+            Ground.SYNCHRONISATION,
+            "5.5.2",
+            call.start,
+            standards.dr_synchronise,
+            online,
+            "synchronise",
+            asked,
+        )
+        if online != NEVER and call.band is not None:
+            since = f"synchronising at {write_moment(moment_of(online))}"
+            yield _Limit(Ground.DELIVERY, "5.5.3", online, standards.dr_deliver, call.reached, reach, since)
+
+    def judge(self, presence: Presence) -> tuple[Breaches, Mask]:
+        """The breaches, and the intervals that a gap in the telemetry keeps from being judged."""
+        breaches: Breaches = {}
+        grid, unjudged = self._unit.grid, self._unit.grid.mask()
+        for call in self._calls:
+            is_scheduled = self._unit.scheduled(call.reserve_type) > 0
+            for limit in self._limits(call):
+                ran_out = limit.start + limit.minutes * MINUTE
+                if limit.complied <= ran_out or call.stop <= ran_out:
+                    continue
+                late = is_scheduled & grid.mask(
+                    [grid.overlapped(ran_out, min(limit.complied, call.stop) + 1)]
+                )
+                seen = late & presence.has_sample & presence.watched(limit.start, ran_out)
+                unjudged |= late & ~seen
+                for at in seen.nonzero()[0].tolist():
+                    breaches.setdefault((call.reserve_type, at), []).append(_missed(limit))
+        return breaches, unjudged
+
+
+def _missed(limit: _Limit) -> Breach:
+    reason, took = f"Did not {limit.task} within {limit.minutes} minutes of {limit.since}", None
+    if limit.complied != NEVER:
+        took = (Decimal(limit.complied - limit.start) / MINUTE).quantize(Decimal("0.01"), ROUND_CEILING)
+        reason += f": it took {took} minutes"
+    return Breach(limit.ground, limit.clause, f"{reason}.", took, Decimal(limit.minutes), "minutes")

@@ -1,0 +1,167 @@
+"""The Reserve Conformance Standards (Ancillary Services Monitoring Manual, section 5)."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+
+from compliance.rules.calls import Calls
+from compliance.rules.commands import Commands
+from compliance.rules.governor import WHOLE, Event, Governor
+from compliance.rules.grid import Mask
+from compliance.rules.presence import Presence
+from compliance.rules.samples import Samples, Standards
+from compliance.rules.terms import AGC, ENERGY, GCM, RESERVE_TYPES, Breach, Breaches, Ground, from_millionths
+from compliance.rules.unit import Unit
+from core.units import MICRO
+
+REQUIREMENTS_CLAUSE = {"RR": "5.3.3", "CR": "5.4.4"}
+RESPONSE_CLAUSES = {GCM: ("5.6.1", "5.6.3"), AGC: ("5.7.1", "5.7.3")}
+
+
+@dataclass(frozen=True)
+class Response:
+    """Sums over events or commands. `score` adds up their accuracies, and `time` the microseconds of those timed."""
+
+    count: int = 0
+    score: Fraction = Fraction(0)
+    timed: int = 0
+    time: int = 0
+
+    def __add__(self, other: "Response") -> "Response":
+        return Response(
+            self.count + other.count,
+            self.score + other.score,
+            self.timed + other.timed,
+            self.time + other.time,
+        )
+
+    # Both are rounded toward failing, so that a figure that fails never reads as the limit itself.
+    @property
+    def percent(self) -> Decimal:
+        return Decimal(math.floor(self.score * 10_000 / self.count)).scaleb(-2)
+
+    @property
+    def seconds(self) -> Decimal | None:
+        return (
+            Decimal(math.ceil(Fraction(self.time * 100, self.timed * MICRO))).scaleb(-2)
+            if self.timed
+            else None
+        )
+
+    def failures(self, mode: str, standards: Standards) -> list[Breach]:
+        least, longest = response_limits(mode, standards)
+        noun, found = "frequency event" if mode == GCM else "command", []
+        over = f"over {self.count} {noun}{'s' * (self.count != 1)}"
+        if self.score * WHOLE < least * self.count:
+            limit = from_millionths(least)
+            reason = f"Response accuracy was {self.percent}% {over}, below {limit}%."
+            found.append(Breach(Ground.ACCURACY, RESPONSE_CLAUSES[mode][0], reason, self.percent, limit, "%"))
+        if self.time > longest * self.timed:
+            limit = from_millionths(longest)
+            reason = f"Response time was {self.seconds} s {over}, above {limit} s."
+            found.append(Breach(Ground.TIME, RESPONSE_CLAUSES[mode][1], reason, self.seconds, limit, "s"))
+        return found
+
+
+def response_limits(mode: str, standards: Standards) -> tuple[int, int]:
+    if mode == GCM:
+        return standards.gcm_accuracy, standards.gcm_time
+    return standards.agc_accuracy, standards.agc_time
+
+
+@dataclass(frozen=True)
+class Verdict:
+    breaches: Breaches
+    # The first stage of 5.3.4 and 5.4.5, by reserve type and mode.
+    averages: Mapping[tuple[str, str], Response]
+    events: list[Event]
+    is_scheduled: Mask
+    lacks_telemetry: Mask
+    lacks_settings: Mask
+
+
+def judge(unit: Unit, batches: Iterable[Samples], standards: Standards) -> Verdict:
+    """The batches follow one another in time, and may be cut anywhere."""
+    governor, commands = Governor(unit, standards), Commands(unit, standards)
+    presence, calls = Presence(unit, standards), Calls(unit, standards)
+    for batch in filter(len, batches):
+        for watcher in (governor, commands, presence, calls):
+            watcher.take(batch)
+
+    breaches: Breaches = defaultdict(list)
+    averages = {}
+    for reserve_type in REQUIREMENTS_CLAUSE:
+        for at, breach in _unmet_requirements(unit, reserve_type, presence, standards):
+            breaches[reserve_type, at].append(breach)
+        for mode, by_interval in _responses(unit, reserve_type, governor, commands).items():
+            averages[reserve_type, mode] = average = sum(by_interval.values(), Response())
+            # 5.3.4 and 5.4.5: intervals are judged only where the billing period's average fails.
+            for at, response in by_interval.items() if average.failures(mode, standards) else ():
+                breaches[reserve_type, at] += response.failures(mode, standards)
+    missed, unjudged = calls.judge(presence)
+    for key, found in missed.items():
+        breaches[key] += found
+    uncalled = (unit.scheduled("DR") > 0) & presence.was_online_uncalled & (unit.schedules[ENERGY] <= 0)
+    for at in np.flatnonzero(uncalled).tolist():
+        reason = "Online with neither a dispatch instruction nor an energy schedule."
+        breaches["DR", at].append(Breach(Ground.ONLINE, "5.5.1", reason))
+
+    is_scheduled = np.max([unit.scheduled(reserve_type) for reserve_type in RESERVE_TYPES], axis=0) > 0
+    return Verdict(
+        {key: found for key, found in breaches.items() if found},
+        averages,
+        governor.events,
+        is_scheduled,
+        lacks_telemetry=is_scheduled & (~presence.is_covered | unjudged),
+        lacks_settings=is_scheduled & (unit.mode == ""),
+    )
+
+
+def _unmet_requirements(
+    unit: Unit, reserve_type: str, presence: Presence, standards: Standards
+) -> Iterator[tuple[int, Breach]]:
+    """5.3.6 and 5.4.7: breaches whatever the averages are."""
+    clause, is_scheduled = REQUIREMENTS_CLAUSE[reserve_type], unit.scheduled(reserve_type) > 0
+
+    def each(mask: Mask) -> list[int]:
+        return list(np.flatnonzero(mask & is_scheduled).tolist())
+
+    if reserve_type == "RR":
+        bands = [(unit.dead_band > standards.rr_dead_band, "above", standards.rr_dead_band)]
+    else:
+        bands = [
+            (unit.dead_band <= standards.cr_dead_band_above, "not above", standards.cr_dead_band_above),
+            (unit.dead_band >= standards.cr_dead_band_below, "not below", standards.cr_dead_band_below),
+        ]
+    for is_wrong, how, bound in bands:
+        for at in each(is_wrong & (unit.mode == GCM)):
+            hz, limit = from_millionths(unit.dead_band[at]), from_millionths(bound)
+            reason = f"The dead band was set to {hz} Hz, {how} {limit} Hz."
+            yield at, Breach(Ground.DEAD_BAND, f"{clause}(a)", reason, hz, limit, "Hz")
+    for at in each(unit.droop > standards.droop):
+        droop, limit = from_millionths(unit.droop[at]), from_millionths(standards.droop)
+        reason = f"The speed droop was set to {droop}%, above {limit}%."
+        yield at, Breach(Ground.DROOP, f"{clause}(b)", reason, droop, limit, "%")
+    for at in each(presence.was_offline | unit.is_out):
+        cause = "the unit was offline" if presence.was_offline[at] else "an outage overlaps the interval"
+        yield at, Breach(Ground.NOT_SUSTAINED, f"{clause}(c)", f"The reserve was not sustained: {cause}.")
+
+
+def _responses(
+    unit: Unit, reserve_type: str, governor: Governor, commands: Commands
+) -> dict[str, dict[int, Response]]:
+    """By mode and interval."""
+    by_event: dict[int, Response] = defaultdict(Response)
+    for event in governor.events:
+        if event.reserve_type == reserve_type:
+            by_event[event.position] += Response(1, event.accuracy, 1, event.response_time)
+    by_command = {}
+    for at in np.flatnonzero((commands.judged > 0) & (unit.scheduled(reserve_type) > 0)).tolist():
+        met = int(commands.met[at])
+        by_command[at] = Response(int(commands.judged[at]), Fraction(met), met, int(commands.time_taken[at]))
+    return {mode: found for mode, found in ((GCM, by_event), (AGC, by_command)) if found}

@@ -1,0 +1,83 @@
+"""Telemetry, unit settings and the conformance standards, as the rules take them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+import numpy as np
+
+from compliance.rules.grid import Mask
+from compliance.rules.terms import to_millionths
+from core.packing import Integers
+from core.rules.parameters import InForce
+
+
+@dataclass(frozen=True)
+class Samples:
+    """In time order, with no time twice. Values are in millionths, and `desired` may be ABSENT."""
+
+    time: Integers
+    hz: Integers
+    mw: Integers
+    desired: Integers
+    online: Mask
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def __getitem__(self, rows: Any) -> "Samples":
+        return Samples(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Samples"]) -> "Samples":
+        if not parts:
+            nothing = np.zeros(0, np.int64)
+            return cls(nothing, nothing, nothing, nothing, np.zeros(0, bool))
+        return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
+
+    def between(self, start: int, stop: int) -> "Samples":
+        return self[slice(*np.searchsorted(self.time, [start, stop]))]
+
+    def gaps_so_far(self, longest: int) -> Integers:
+        """For each sample, the number of data gaps before it."""
+        return np.cumsum(np.diff(self.time, prepend=self.time[:1]) > longest)
+
+
+@dataclass(frozen=True)
+class Setting:
+    """Holds from `start` until the next. In millionths of a Hz, a percent and a MW."""
+
+    start: int
+    mode: str
+    dead_band: int
+    droop: int
+    control_band: int
+
+
+@dataclass(frozen=True)
+class Standards:
+    """Section 5's figures. Frequencies, percentages and seconds are in millionths; the last three are minutes."""
+
+    nominal_frequency: int
+    rr_dead_band: int
+    cr_dead_band_above: int
+    cr_dead_band_below: int
+    droop: int
+    gcm_accuracy: int
+    gcm_time: int
+    gcm_first_move: int
+    gcm_short_event: int
+    agc_accuracy: int
+    agc_time: int
+    sample_gap: int
+    cr_manual: int
+    dr_synchronise: int
+    dr_deliver: int
+
+    @classmethod
+    def of(cls, rules: InForce) -> Self:
+        def value(key: str) -> int:
+            is_count = rules.parameters[key].kind == "count"
+            return rules.count(key) if is_count else to_millionths(rules.decimal(key))
+
+        return cls(*(value(f"reserves.{field.name}") for field in fields(cls)))

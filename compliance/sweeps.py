@@ -1,0 +1,104 @@
+"""What time alone brings about in reserve compliance."""
+
+from datetime import date, datetime, timedelta
+
+from django.db.models import Max
+
+from compliance import parties
+from compliance.jobs import RESERVES
+from compliance.models import Case, Measure, Month, Penalty, Resource, TradingDay
+from compliance.operations import measures, sanctions, withholding
+from compliance.operations.stages import is_wholly_flagged
+from compliance.rules.terms import RCS
+from core.access import Actor, Channel
+from core.catalogue import Sweep, register
+from core.deadlines import Due
+from core.market_time import DAY, BillingPeriod, end_of, market_date
+from core.models import Deadline
+from core.operations.jobs import start_job
+from core.roles import Role
+from core.rulebook import Rulebook
+
+# A party may let these pass. They close when their time is up, and are never overdue.
+OPTIONAL_STEPS = ("reserves.claim", "reserves.review", "reserves.circumstances")
+SYSTEM_DATA = {"instructions": "dispatch-instructions", "outages": "outages"}
+
+
+def _data_due(day: date) -> Due:
+    """5.2.1."""
+    return Due(end_of(day) + timedelta(hours=Rulebook.load().on(day).count("reserves.operator_data_hour")))
+
+
+def open_days(now: datetime) -> None:
+    """As each day ends, ask the System Operator for its data, and look at each facility's standing."""
+    yesterday, facilities = market_date(now) - DAY, Resource.objects.filter(provider__isnull=False)
+    last = TradingDay.objects.filter(was_opened=True).aggregate(last=Max("date"))["last"] or yesterday - DAY
+    if last >= yesterday or not facilities.exists():
+        return
+    for offset in range((yesterday - last).days):
+        day, _ = TradingDay.objects.update_or_create(
+            date=last + DAY * (offset + 1), defaults={"was_opened": True}
+        )
+        for kind, page in SYSTEM_DATA.items():
+            if not getattr(day, f"{kind}_at"):
+                task, link = f"Send the day's {kind}", f"/imports/{page}/"
+                parties.owe(
+                    Role.SO, kind, day, task=task, clause="5.2.1", due=_data_due(day.date), link=link, now=now
+                )
+    for resource in facilities:
+        sanctions.watch_standing(resource, now)
+
+
+def flag_daily(now: datetime) -> None:
+    """Once a day's data is due. The period before is flagged too, as its cases are still open to corrections."""
+    waiting = TradingDay.objects.filter(was_opened=True, was_flagged=False)
+    days = [day for day in waiting.values_list("date", flat=True) if now >= _data_due(day).at]
+    if not days:
+        return
+    waiting.filter(date__in=days).update(was_flagged=True)
+    periods = {BillingPeriod.containing(day) for day in days}
+    before = max(periods).shifted(-1)
+    periods |= {before} if Month.objects.filter(period=str(before)).exists() else set()
+    for period in sorted(periods):
+        start_job(
+            actor=Actor.operator(Channel.SCHEDULE), kind=RESERVES, arguments={"period": str(period)}, now=now
+        )
+
+
+def withhold_unreconciled(now: datetime) -> None:
+    """7.2.6 and 7.2.7. A case with a missing price waits for it."""
+    cases = Case.objects.filter(
+        rule=RCS, stage__in=withholding.BEFORE_WITHHOLDING, reconcile_by_date__lt=market_date(now)
+    )
+    for case in cases.exclude(tallies__unpriced__gt=0).select_for_update(skip_locked=True).order_by("id"):
+        if is_wholly_flagged(case):
+            withholding.withhold(actor=Actor.operator(Channel.SCHEDULE), case=case, now=now)
+
+
+def penalise_neglect(now: datetime) -> None:
+    """8.4.3."""
+    late = Measure.objects.filter(status=Measure.Status.REQUIRED, due_date__lt=market_date(now))
+    for measure in late.select_for_update(skip_locked=True).order_by("id"):
+        measures.impose_penalty(measure, Actor.operator(Channel.SCHEDULE), now)
+
+
+def close_lapsed_steps(now: datetime) -> None:
+    Deadline.objects.overdue(now).filter(kind__in=OPTIONAL_STEPS).update(closed_at=now)
+
+
+def follow_moved_bills(now: datetime) -> None:
+    """Where business days are working days, a new holiday moves the day from which interest runs."""
+    for deadline in Deadline.objects.open().filter(kind="reserves.pay", working_days__isnull=False):
+        bills = Penalty.objects.filter(pk=deadline.subject_key.partition(":")[2])
+        bills.exclude(due_date=deadline.last_date).update(due_date=deadline.last_date)
+
+
+for step in (
+    open_days,
+    flag_daily,
+    withhold_unreconciled,
+    penalise_neglect,
+    close_lapsed_steps,
+    follow_moved_bills,
+):
+    register(Sweep(f"reserves.{step.__name__}", step))
