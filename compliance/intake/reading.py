@@ -208,7 +208,7 @@ class ResourceFile:
         return rows_of(rows, np.append(True, ~is_repeat))
 
     def _conflict(self, rows: Columns, row: int) -> Finding:
-        earlier, later = (self.reader.tables[rows["table"][at]] for at in (row, row + 1))
+        earlier, later = (self.reader.tables[int(rows["table"][at])] for at in (row, row + 1))
         place = f"Line {rows['line'][row]}" + ("" if earlier is later else f" of {earlier.name}")
         message = f"{place} has the same resource and time, with other values."
         return later.finding(int(rows["line"][row + 1]), self._shape.time, message)

@@ -15,6 +15,7 @@ from compliance.papers.wording import (
     php,
     with_clause,
 )
+from compliance.parties import Party
 from compliance.rules.money import NOTHING
 from compliance.rules.terms import RCS, RULES
 from core.documents import Block, Heading, Pairs
@@ -24,6 +25,11 @@ from core.roles import Role
 
 OPERATORS = (Role.MO, Role.SO)
 REPORT = "Compliance Monitoring and Assessment Report"
+
+
+def _everyone(case: Case) -> list[Party]:
+    """7.6.5."""
+    return [case.provider, *OPERATORS]
 
 
 def non_compliance(case: Case, flags: Sequence[Flag], reply_by: date) -> Draft:
@@ -60,7 +66,7 @@ def probable_breach(case: Case, flags: Sequence[Flag], reconciliation: str) -> D
         Heading("Intervals in probable breach"),
         intervals(flags, "Finding", with_clause, ("Not paid, PHP", lambda flag: flag.deducted_php)),
     ]
-    title, copies = "Notice of Probable Breach", [case.provider, Role.SO]
+    title, copies = "Notice of Probable Breach", (case.provider, Role.SO)
     return Draft("NPB", title, Role.MO, "7.3.1 and 7.3.2", [Role.ECO], summary, blocks, copies)
 
 
@@ -137,7 +143,7 @@ def report(case: Case, adjustment: Adjustment | None) -> Draft:
         *_findings(case),
         remedy,
     ]
-    to, clause = ([case.provider, *OPERATORS], "7.6") if case.rule == RCS else ([case.provider], "6.4.1")
+    to, clause = (_everyone(case), "7.6") if case.rule == RCS else (_everyone(case)[:1], "6.4.1")
     return Draft("CMAR", REPORT, Role.ECO, clause, to, _verdict(case), [block for block in blocks if block])
 
 
@@ -153,7 +159,7 @@ def confirmation(case: Case) -> Draft:
         lambda flag: f"{flag.ground.capitalize()} ({flag.clause})",
         ("Not paid, PHP", lambda flag: flag.kept_php),
     )
-    title, to = "Notice of Confirmation of Breach", [case.provider, *OPERATORS]
+    title, to = "Notice of Confirmation of Breach", _everyone(case)
     return Draft("NCB", title, Role.ECO, "7.6.3(a)", to, summary, [particulars(case), summary, table])
 
 
@@ -170,7 +176,7 @@ def amount_adjustment(adjustment: Adjustment, flags: Sequence[Flag]) -> Draft:
 
     table = intervals(flags, "Reason", why, ("Adjustment, PHP", lambda flag: flag.returned_php))
     blocks: list[Block] = [particulars(case), summary, *allocation(case, flags, "returned_php"), table]
-    title, to = "Notice of Reserve Amount Adjustment", [Role.MO, Role.SO, case.provider]
+    title, to = "Notice of Reserve Amount Adjustment", _everyone(case)
     return Draft("NRAA", title, Role.ECO, "7.6.4", to, summary, blocks)
 
 

@@ -114,7 +114,7 @@ def implementation(sanction: Sanction) -> Draft:
         return _from_market_operator(
             sanction, "NDR", "Notice of Deregistration", "8.2.7", summary, ground, again
         )
-    summary = f"{sanction.resource} is suspended from the reserve market from {start} through {say_date(sanction.end_date)}."
+    summary = f"{sanction.resource} is barred from the reserve market from {start} through {say_date(sanction.end_date)}."
     effects = [
         ground,
         *[f"The suspension is qualified. {QUALIFIED}"] * bool(sanction.is_qualified),

@@ -3,7 +3,13 @@
 from collections.abc import Callable
 from datetime import datetime
 
-from crb_portal.demo.logins import Login
+from crb_portal.demo.reserves import cast, history
 
-LOGINS: tuple[Login, ...] = ()
-STAGES: dict[str, Callable[[datetime], None]] = {}
+LOGINS = cast.LOGINS
+STAGES: dict[str, Callable[[datetime], None]] = {
+    "Registering reserve facilities": cast.register,
+    "Enforcing three periods of reserve breaches": history.load_enforced_periods,
+    "Opening reserve cases": history.load_open_cases,
+}
+
+__all__ = ["LOGINS", "STAGES"]

@@ -1,0 +1,143 @@
+"""Importing and flagging 1-second telemetry, against `pandas.read_csv` parsing the same file and its times.
+
+Run as `python -m benchmarks.reserves [--resources 200]`. Two seeded files are made: a day of every resource, in time
+order as a control centre logs it, and a billing period of one resource. Half the units are in governor control mode
+and see a frequency event every ten minutes; the others get a new set-point every ten seconds. One in five responds
+too weakly. All are scheduled in every interval.
+
+The portal's time is that of `crb import telemetry` and `crb run reserves` together, each from the start of its process
+to its end, with the embedded database's start and stop. The flagging parts run one after another in that process.
+Memory is the larger of the two commands' peaks. For pandas, only the call itself is timed.
+"""
+
+import argparse
+import csv
+import io
+from collections.abc import Sequence
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.harness import Bench, machine, megabytes, new_bench
+from core.market_time import DISPATCH_INTERVALS, BillingPeriod, interval_end, write_moment
+
+PERIOD = BillingPeriod(2026, 6)
+SECONDS_AT_ONCE = 1800
+WEAK_EVERY = 5
+PANDAS = """
+import sys, time, pandas
+started = time.perf_counter()
+assert pandas.read_csv(sys.argv[1], parse_dates=["time"])["time"].dtype.kind == "M"
+print(time.perf_counter() - started)
+"""
+
+
+def _name(unit: int) -> str:
+    return f"01BENCH_G{unit:03}"
+
+
+def _register(bench: Bench, units: range, days: Sequence[date]) -> None:
+    start, ends = (
+        PERIOD.first_date,
+        [write_moment(interval_end(day, at)) for day in days for at in range(DISPATCH_INTERVALS)],
+    )
+    files = {
+        "reserve-capacity": (
+            "TRADING_DAY_ID,TP_NAME,RESOURCE_NAME,PRODUCT_TYPE,MAX_CAPACITY",
+            [f"{start},ASP,{_name(unit)},FR,100" for unit in units],
+        ),
+        "unit-settings": (
+            "resource,from,mode,dead_band_hz,droop_pct,control_dead_band_mw",
+            [f"{_name(unit)},{start},{'GCM' if unit % 2 else 'AGC'},0.2,5,1" for unit in units],
+        ),
+        "reserve-schedules": (
+            "TIME_INTERVAL,RESOURCE_NAME,COMMODITY_TYPE,SCHED_MW,PRICE",
+            [f"{end},{_name(unit)},Fr,86,2250" for unit in units for end in ends],
+        ),
+        "reserve-offers": (
+            "resource,reserve_type,interval_end,mw",
+            [f"{_name(unit)},Fr,{end},100" for unit in units for end in ends],
+        ),
+    }
+    for kind, (header, lines) in files.items():
+        bench.load(kind, [header, *lines])
+
+
+def _write(path: Path, units: range, days: Sequence[date]) -> int:
+    import pyarrow as pa
+    from pyarrow import csv as arrow_csv
+
+    random, names, total = (
+        np.random.default_rng(1),
+        pa.array([_name(unit) for unit in units]),
+        len(days) * 86_400,
+    )
+    with path.open("wb") as file:
+        file.write(b"resource,time,frequency_hz,mw,desired_mw,online\n")
+        for start in range(0, total, SECONDS_AT_ONCE):
+            second, unit = np.divmod(
+                np.arange(start * len(units), (start + SECONDS_AT_ONCE) * len(units)), len(units)
+            )
+            is_governed, is_weak = unit % 2 == 1, unit % WEAK_EVERY == 0
+            dip = np.interp(second % 600, [100, 104, 125, 140], [0, 0.5, 0.45, 0])
+            desired, followed = (100 + 5.0 * ((second - lag) // 10 % 4) for lag in (0, 3))
+            governed = 100 + np.maximum(dip - 0.2, 0) * np.where(is_weak, 12, 30)
+            mw = np.where(is_governed, governed, np.where(is_weak, 100, followed)) + random.normal(
+                0, 0.05, len(unit)
+            )
+            columns = [
+                names.take(unit),
+                pa.array(np.datetime64(days[0], "s") + second),
+                pa.array((60 - dip + random.normal(0, 0.005, len(unit))).round(3)),
+                pa.array(mw.round(3)),
+                pa.array(desired, mask=is_governed),
+                pa.array(np.ones(len(unit), np.int8)),
+            ]
+            options = arrow_csv.WriteOptions(include_header=False, quoting_style="none")
+            arrow_csv.write_csv(pa.table(columns, names=list("abcdef")), file, options)
+    return total * len(units)
+
+
+def measure(title: str, units: range, days: Sequence[date]) -> None:
+    with new_bench() as bench:
+        file = bench.folder / "telemetry.csv"
+        rows = _write(file, units, days)
+        _register(bench, units, days)
+        pandas = bench.python("-c", PANDAS, file)
+        loading = bench.crb("import", "telemetry", file)
+        flagging = bench.crb("run", "reserves", "--period", str(PERIOD))
+        found = list(
+            csv.DictReader(
+                io.StringIO(bench.crb("export", "reserve-penalties", "--period", str(PERIOD)).output)
+            )
+        )
+        if {row["resource"] for row in found} != {_name(unit) for unit in units if unit % WEAK_EVERY == 0}:
+            raise SystemExit("The flagged units are not the weak ones.")
+        ratio = (loading.seconds + flagging.seconds) / float(pandas.output)
+        cells = [
+            title,
+            f"{rows:,} ({megabytes(file.stat().st_size)})",
+            f"{sum(int(row['intervals']) for row in found):,}",
+            f"{float(pandas.output):.1f} s",
+            f"{loading.seconds:.1f} s",
+            f"{flagging.seconds:.1f} s",
+            f"{ratio:.2f}",
+            megabytes(max(loading.peak_bytes, flagging.peak_bytes)),
+        ]
+        print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--resources", type=int, default=200)
+    count = parser.parse_args().resources
+    print(
+        f"{machine()}\n\n| File | Samples | Flags | pandas | Import | Flagging | Ratio | Peak memory |\n{'|---' * 8}|"
+    )
+    measure(f"A day of {count} resources", range(count), PERIOD.dates[10:11])
+    measure("A month of one resource", range(1), PERIOD.dates)
+
+
+if __name__ == "__main__":
+    main()
