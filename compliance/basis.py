@@ -68,11 +68,9 @@ class Basis:
         before = (
             rows.filter(start_date__lte=self.first).order_by("product", "-start_date").distinct("product")
         )
+        holding = Q(pk__in=before.values("pk")) | Q(start_date__range=(self.first, self.last))
         certified: dict[str, Integers] = {}
-        for row in (
-            *before,
-            *rows.filter(start_date__range=(self.first + DAY, self.last)).order_by("start_date"),
-        ):
+        for row in rows.filter(holding).order_by("start_date"):
             mw = certified.setdefault(row.product, self.grid.filled(0))
             mw[self.grid.since(row.start_date)] = to_millionths(row.mw)
         # Before a type's first known certificate, the registered capacity is taken on trust.
@@ -157,7 +155,7 @@ class Basis:
             (from_millionths(mw), self.prices[product][at]) for product, mw in mw_by_product.items() if mw
         ]
         priced = [(mw, price) for mw, price in lines if price is not None]
-        return reserve_amount(priced) if len(priced) == len(lines) else None
+        return reserve_amount(*priced) if len(priced) == len(lines) else None
 
     @cached_property
     def unit(self) -> Unit:

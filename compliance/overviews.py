@@ -130,6 +130,9 @@ def case_overview(actor: Actor, case: Case) -> Overview:
         and (held := unnoticed(case)[1])
     ):
         banners.append(Banner(f"{counted(len(held), 'flag')} cannot enter a notice yet. {HOW_TO_RELEASE}"))
+    if case.withheld_at and not case.assessed_at and (late := counting(case).filter(noticed_at=None).count()):
+        said = "flagged after the Notice of Probable Breach. Nothing is withheld or imposed for those."
+        banners.append(Banner(f"{counted(late, 'interval')} {said}"))
     # Far below the first threshold, the chart would be a flat line.
     is_near = any(tally.intervals * 10 >= scale.level_1_most for tally in tallies)
     return Overview(banners=banners, figures=figures, charts=[_running_count(case, scale)] if is_near else [])

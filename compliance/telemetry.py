@@ -41,7 +41,7 @@ def from_bytes(stored: Packed, day: date) -> Samples:
         start = at + _SIZE.size
         at = start + _SIZE.unpack_from(body, at)[0]
         arrays.append(unpack(body[start:at]))
-    time, hz, mw, desired = (steps.cumsum() for steps in arrays[:4])
+    time, hz, mw, desired = (steps.cumsum(out=steps) for steps in arrays[:4])
     desired[arrays[4] & _HAS_DESIRED == 0] = ABSENT
     return Samples(time + day_number(day) * WHOLE_DAY, hz, mw, desired, arrays[4] & _ONLINE > 0)
 

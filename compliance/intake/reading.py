@@ -27,8 +27,8 @@ from core.tables.table import Batch, Table
 from core.units import MICRO
 from metering.intake.spool import METERS_IN_A_GROUP, Columns, Spool
 
-# A day of telemetry is long, so the spool's keys are spread out to put fewer in each of its groups.
-DAYS_IN_A_GROUP = 8
+# Days are handed out for storing once they reach either of these.
+ROWS_AT_ONCE, DAYS_AT_ONCE = 500_000, 200
 BLANK_CELL = "This must not be blank."
 _DAY_NUMBERS = 2**16
 _CLOCK = re.compile(r"\d+:\d\d.*")
@@ -148,7 +148,7 @@ class ResourceFile:
         }
 
     def read(self, columns_of: Callable[[Cells], Columns]) -> None:
-        shape, spread = self._shape, METERS_IN_A_GROUP // DAYS_IN_A_GROUP
+        shape = self._shape
         for table, batch, share in self.reader:
             self._progress("Reading the file", share * 0.6)
             for line, cause in batch.misshapen.items():
@@ -162,15 +162,27 @@ class ResourceFile:
             columns = columns_of(cells)
             if self.faults:
                 continue
-            days, positions = np.unique(resource * _DAY_NUMBERS + time // WHOLE_DAY, return_inverse=True)
-            keys = [self._keys.setdefault(day, len(self._keys) * spread) for day in days.tolist()]
             source = np.full(len(time), len(self.reader.tables) - 1, np.int32)
-            place = {"meter": np.array(keys, np.int32).take(positions), "line": batch.lines, "table": source}
+            place = {"meter": self._keys_of(resource, time), "line": batch.lines, "table": source}
             self._spool.add(columns | place | {"time": time})
             self.rows += len(time)
         if self.faults:
             self._spool.close()
         self.refuse()
+
+    def _keys_of(self, resource: Integers, time: Integers) -> Any:
+        """A day of telemetry is long, so each resource's day is given a whole group of the spool."""
+        day = int(time.min()) // WHOLE_DAY
+        if day == time.max() // WHOLE_DAY:
+            is_present = np.bincount(resource) > 0
+            days, positions = (
+                np.flatnonzero(is_present) * _DAY_NUMBERS + day,
+                (is_present.cumsum() - 1)[resource],
+            )
+        else:
+            days, positions = np.unique(resource * _DAY_NUMBERS + time // WHOLE_DAY, return_inverse=True)
+        keys = [self._keys.setdefault(each, len(self._keys) * METERS_IN_A_GROUP) for each in days.tolist()]
+        return np.array(keys, np.int32).take(positions)
 
     def refuse(self) -> None:
         offers = ORDER_OFFERS if self._moments.is_ambiguous else ()
@@ -179,22 +191,16 @@ class ResourceFile:
     def groups(self) -> Iterator[list[tuple[str, date, Columns]]]:
         """A few days at a time, each with its rows in the file's order. An interval's `time` is its start."""
         days = {key: divmod(day, _DAY_NUMBERS) for day, key in self._keys.items()}
+        group, rows = [], 0
         with closing(self._spool):
-            for number, columns in enumerate(self._spool):
-                self._progress("Storing each resource's days", 0.6 + 0.35 * number / len(self._spool))
-                keys = columns.pop("meter")
-                starts = [0, *(np.flatnonzero(keys[1:] != keys[:-1]) + 1).tolist()]
-                group = []
-                for start, stop in zip(starts, [*starts[1:], len(keys)], strict=True):
-                    resource, day = days[int(keys[start])]
-                    group.append(
-                        (
-                            self.resources.codes[resource],
-                            day_of_number(day),
-                            rows_of(columns, slice(start, stop)),
-                        )
-                    )
-                yield group
+            for number, columns in enumerate(self._spool, 1):
+                resource, day = days[int(columns.pop("meter")[0])]
+                group.append((self.resources.codes[resource], day_of_number(day), columns))
+                rows += len(columns["time"])
+                if rows >= ROWS_AT_ONCE or len(group) == DAYS_AT_ONCE or number == len(days):
+                    self._progress("Storing each resource's days", 0.6 + 0.35 * number / len(days))
+                    yield group
+                    group, rows = [], 0
 
     def without_repeats(self, rows: Columns, key: Sequence[str], values: Sequence[str]) -> Columns:
         """Sorted by the key. An exact repeat counts once; a repeat of the key alone is a fault."""

@@ -1,6 +1,7 @@
 """Loading telemetry, offers and schedules. A later file replaces the samples and intervals that it has."""
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date, datetime
 from typing import Any
 
@@ -24,6 +25,7 @@ from core.refusals import Finding, Level, counted
 from core.tables.cells import clean_code, parse_yes_no
 from metering.intake.spool import Columns
 
+PACKING_THREADS = 2
 SAMPLE_VALUES = ("hz", "mw", "desired", "online")
 SPELLINGS = list(OFFERED_AS)
 COMMODITIES = [*PRODUCTS, ENERGY]
@@ -77,7 +79,7 @@ def load_telemetry(*, actor: Actor, file: ResourceFile, replace_days: bool, now:
     resources, dates = resources_named(file.resources.codes), set[date]()
     for group in _groups(file, resources, dates):
         stored = {(row.resource_id, row.date): row for row in _stored(TelemetryDay, group).defer("samples")}
-        counts, packed = [], []
+        days = []
         for resource, day, given in group:
             rows = file.without_repeats(given, ["time"], SAMPLE_VALUES)
             samples = Samples(rows["time"], *(rows[name] for name in SAMPLE_VALUES))
@@ -86,12 +88,13 @@ def load_telemetry(*, actor: Actor, file: ResourceFile, replace_days: bool, now:
                     both = Samples.joined([samples, telemetry.from_bytes(earlier.samples, day)])
                     samples = both[np.unique(both.time, return_index=True)[1]]
                 earlier.delete()
-            counts.append(len(samples))
-            packed.append(telemetry.to_bytes(samples))
+            days.append(samples)
+        with ThreadPoolExecutor(PACKING_THREADS) as threads:
+            packed = list(threads.map(telemetry.to_bytes, days))
         columns: dict[str, Any] = {
             "resource": np.array([resource.pk for resource, _, _ in group]),
             "date": np.array([day_number(day) for _, day, _ in group]),
-            "count": np.array(counts),
+            "count": np.array([len(samples) for samples in days]),
             "samples": packed,
         }
         copy_rows(TelemetryDay, len(group), columns)

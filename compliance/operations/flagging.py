@@ -46,7 +46,9 @@ def plan_run(*, actor: Actor, job: Job, period: BillingPeriod, now: datetime) ->
 
 
 def _received(grid: Grid, kind: str) -> Mask:
-    days = TradingDay.objects.filter(date__in=grid.dates, **{f"{kind}_at__isnull": False})
+    days = TradingDay.objects.filter(
+        date__range=(grid.dates[0], grid.dates[-1]), **{f"{kind}_at__isnull": False}
+    )
     return grid.mask(grid.day(day) for day in days.values_list("date", flat=True))
 
 
@@ -168,7 +170,7 @@ def _store_coverage(basis: Basis, counts: Mapping[str, Any], unpaid: Mapping[int
     for day in basis.grid.dates:
         part = basis.grid.day(day)
         sums = {name: int(values[part].sum()) for name, values in counts.items()}
-        amounts = [unpaid[at] for at in range(part.start, part.stop) if at in unpaid]
+        amounts = [unpaid[at] for at in range(part.start, part.stop) if at in unpaid] if unpaid else []
         if amounts or any(sums.values()):
             rows.append(
                 Coverage(

@@ -66,6 +66,9 @@ def store_flags(
     if changes:
         _record(run, case, changes, stored, fresh)
         level_before = case.level or 1
+        if case.stage == Case.Stage.RECONCILED and set(changes.values()) != {CLEARED}:
+            # The System Operator has not confirmed these, and gets its days for them.
+            case.stage, case.reconcile_by_date = Case.Stage.FLAGGED, None
         recount(case)
         follow_flags(case, now)
         _announce(case, Counter(changes.values()), level_before, now)

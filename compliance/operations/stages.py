@@ -23,7 +23,7 @@ Stage = Case.Stage
 
 def locked(row: Row) -> Row:
     """The row as it now stands, which nobody else can change until the transaction ends."""
-    return type(row)._default_manager.select_for_update().get(pk=row.pk)
+    return type(row)._default_manager.select_for_update(no_key=True).get(pk=row.pk)
 
 
 def require_provider(actor: Actor, provider: Organisation | None) -> None:

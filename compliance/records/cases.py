@@ -177,7 +177,7 @@ CASE = register(
             Section(
                 name="penalty",
                 title="Penalty",
-                columns=without(PENALTIES, "ground"),
+                columns=without(PENALTIES, "for"),
                 rows=lambda actor, case: queries.penalties(actor).filter(case=case),
             ),
             papers_section(lambda case: {"case": case}),

@@ -75,7 +75,8 @@ PENALTY = register(
                 [
                     RESOURCE,
                     Column("provider", "Provider", path="provider__name"),
-                    *without(PENALTIES, "id", "resource", "provider", "status", "sanctions"),
+                    Column("ground", "Ground"),
+                    *without(PENALTIES, "id", "resource", "provider", "status", "sanctions", "for", "ground"),
                     Column("signed_by", "Signed by"),
                     Column("signed_at", "Signed", "moment"),
                     Column("billed_at", "Billed", "moment"),

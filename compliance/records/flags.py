@@ -113,7 +113,12 @@ def _flag_overview(actor: Actor, flag: models.Flag) -> Overview:
                 f"Breach {flag.number:,} of the period, at level {flag.level}.",
             )
         )
-        figures += [Figure("Reserve payment lost", php(flag.withheld_php))] * (flag.case.rule == RCS)
+        figures += [
+            Figure(
+                "Reserve payment lost" if flag.is_found else "Reserve payment at stake",
+                php(flag.withheld_php),
+            )
+        ] * (flag.case.rule == RCS)
     return Overview(banners=banners, figures=figures, charts=charts)
 
 

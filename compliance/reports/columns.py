@@ -71,8 +71,8 @@ CASE_FILTERS = {
     "reserve_type": "reserve_type",
 }
 SPAN = [
-    Column("first_end", "First interval ending", "moment"),
-    Column("last_end", "Last interval ending", "moment"),
+    Column("first_end", "First ending", "moment"),
+    Column("last_end", "Last ending", "moment"),
     Column("intervals", "Intervals", "count"),
 ]
 MONEY = [

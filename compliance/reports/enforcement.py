@@ -163,6 +163,12 @@ class PenaltyArguments(ResourceArguments):
     status = any_of(dict(Penalty.Status.choices))
 
 
+def _cause(row: Penalty) -> str:
+    if row.case:
+        return f"{row.case.rule} {row.case.period}"
+    return "Remedial measure" if row.measure_id else "Deregistration"
+
+
 def _penalty_status(row: Penalty) -> str:
     return (
         "overdue"
@@ -185,7 +191,8 @@ PENALTIES = register(
             OWN_RESOURCE,
             replace(PROVIDER, on_page=False),
             Column("number", "Notice", "code"),
-            Column("ground", "Ground"),
+            Column("for", "For", compute=_cause),
+            Column("ground", "Ground", on_page=False),
             Column(
                 "sanctions",
                 "Sanctions",
@@ -202,7 +209,12 @@ PENALTIES = register(
                 compute=lambda row: row.balance_on(today()).interest_charged,
                 on_page=False,
             ),
-            Column("owed_php", "Owed today, PHP", "money", compute=lambda row: row.balance_on(today()).total),
+            Column(
+                "owed_php",
+                "Owed today, PHP",
+                "money",
+                compute=lambda row: row.balance_on(today()).total if row.billed_at else None,
+            ),
             status("status", "Status", compute=_penalty_status),
             CASE_ID,
         ],

@@ -176,6 +176,10 @@ class ChangeArguments(FlagArguments):
     change = any_of({name: name.capitalize() for name in ("new", "cleared", "changed")})
 
 
+def _what_changed(row: FlagChange) -> str:
+    return f"Was: {row.before} Now: {row.after or 'no breach.'}" if row.before else row.after
+
+
 CHANGES = register(
     Report(
         name="reserve-changes",
@@ -186,8 +190,8 @@ CHANGES = register(
         rows=lambda actor, given: queries.of_cases(actor, FlagChange, "-run_id").select_related("run"),
         filters=CASE_FILTERS | {"run": "run", "change": "change"},
         columns=[
-            Column("run_id", "Run", "count", on_page=False),
-            Column("flagged_at", "Run of", "moment", "run__started_at"),
+            Column("run_id", "Run", "count"),
+            Column("flagged_at", "Run began", "moment", "run__started_at", on_page=False),
             CASE_RESOURCE,
             CASE_RULE,
             RESERVE_TYPE,
@@ -195,8 +199,9 @@ CHANGES = register(
             SPAN[0],
             replace(SPAN[1], on_page=False),
             SPAN[2],
-            Column("before", "Before"),
-            Column("after", "After"),
+            Column("what", "What", compute=_what_changed),
+            Column("before", "Before", on_page=False),
+            Column("after", "After", on_page=False),
             status("decision", "Decision kept"),
         ],
         empty="Nothing changed.",

@@ -2,10 +2,12 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from itertools import groupby
+from typing import Any, Self
 
 import numpy as np
 
@@ -27,18 +29,22 @@ RESPONSE_CLAUSES = {GCM: ("5.6.1", "5.6.3"), AGC: ("5.7.1", "5.7.3")}
 class Response:
     """Sums over events or commands. `score` adds up their accuracies, and `time` the microseconds of those timed."""
 
-    count: int = 0
-    score: Fraction = Fraction(0)
-    timed: int = 0
-    time: int = 0
+    count: int
+    score: Fraction
+    timed: int
+    time: int
 
-    def __add__(self, other: "Response") -> "Response":
-        return Response(
-            self.count + other.count,
-            self.score + other.score,
-            self.timed + other.timed,
-            self.time + other.time,
+    @classmethod
+    def of_events(cls, events: Sequence[Event]) -> Self:
+        score = sum((event.accuracy for event in events), Fraction(0))
+        return cls(len(events), score, len(events), sum(event.response_time for event in events))
+
+    @classmethod
+    def of_commands(cls, commands: Commands, intervals: Any) -> Self:
+        judged, met, time = (
+            int(sums[intervals].sum()) for sums in (commands.judged, commands.met, commands.time_taken)
         )
+        return cls(judged, Fraction(met), met, time)
 
     # Both are rounded toward failing, so that a figure that fails never reads as the limit itself.
     @property
@@ -98,10 +104,10 @@ def judge(unit: Unit, batches: Iterable[Samples], standards: Standards) -> Verdi
     for reserve_type in REQUIREMENTS_CLAUSE:
         for at, breach in _unmet_requirements(unit, reserve_type, presence, standards):
             breaches[reserve_type, at].append(breach)
-        for mode, by_interval in _responses(unit, reserve_type, governor, commands).items():
-            averages[reserve_type, mode] = average = sum(by_interval.values(), Response())
+        for mode, average, by_interval in _responses(unit, reserve_type, governor, commands):
+            averages[reserve_type, mode] = average
             # 5.3.4 and 5.4.5: intervals are judged only where the billing period's average fails.
-            for at, response in by_interval.items() if average.failures(mode, standards) else ():
+            for at, response in by_interval if average.failures(mode, standards) else ():
                 breaches[reserve_type, at] += response.failures(mode, standards)
     missed, unjudged = calls.judge(presence)
     for key, found in missed.items():
@@ -154,14 +160,15 @@ def _unmet_requirements(
 
 def _responses(
     unit: Unit, reserve_type: str, governor: Governor, commands: Commands
-) -> dict[str, dict[int, Response]]:
-    """By mode and interval."""
-    by_event: dict[int, Response] = defaultdict(Response)
-    for event in governor.events:
-        if event.reserve_type == reserve_type:
-            by_event[event.position] += Response(1, event.accuracy, 1, event.response_time)
-    by_command = {}
-    for at in np.flatnonzero((commands.judged > 0) & (unit.scheduled(reserve_type) > 0)).tolist():
-        met = int(commands.met[at])
-        by_command[at] = Response(int(commands.judged[at]), Fraction(met), met, int(commands.time_taken[at]))
-    return {mode: found for mode, found in ((GCM, by_event), (AGC, by_command)) if found}
+) -> Iterator[tuple[str, Response, Iterator[tuple[int, Response]]]]:
+    """For each mode: the whole period's response, and each interval's."""
+    if events := [event for event in governor.events if event.reserve_type == reserve_type]:
+        by_interval = groupby(events, lambda event: event.position)
+        yield (
+            GCM,
+            Response.of_events(events),
+            ((at, Response.of_events(list(own))) for at, own in by_interval),
+        )
+    if intervals := np.flatnonzero((commands.judged > 0) & (unit.scheduled(reserve_type) > 0)).tolist():
+        each = ((at, Response.of_commands(commands, at)) for at in intervals)
+        yield AGC, Response.of_commands(commands, intervals), each

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -29,7 +30,7 @@ class Event:
     actual: int
     response_time: int
 
-    @property
+    @cached_property
     def accuracy(self) -> Fraction:
         return min(max(self.actual / self.expected, Fraction(0)), Fraction(1))
 
@@ -46,6 +47,7 @@ class Governor:
         self.events: list[Event] = []
         self._unit, self._standards = unit, standards
         self._is_judged = unit.responds_in(GCM)
+        self._first_move = Fraction(standards.gcm_first_move, WHOLE)
         self._kept: list[Samples] = []
 
     def take(self, batch: Samples) -> None:
@@ -95,7 +97,7 @@ class Governor:
                 beyond_band=abs(worst - nominal) - int(unit.dead_band[at]),
                 nominal=nominal,
             )
-            has_moved = moved >= math.ceil(expected * self._standards.gcm_first_move / WHOLE)
+            has_moved = moved >= math.ceil(expected * self._first_move)
             took = int(samples.time[start + has_moved.argmax()]) - began if has_moved.any() else length
             self.events.append(
                 Event(

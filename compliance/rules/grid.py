@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -53,7 +54,7 @@ class Grid:
     def starts(self) -> Integers:
         return self.start + np.arange(self.count, dtype=np.int64) * INTERVAL
 
-    @property
+    @cached_property
     def dates(self) -> list[date]:
         return [day_of_number(tick // WHOLE_DAY) for tick in range(self.start, self.stop, WHOLE_DAY)]
 

@@ -1,10 +1,11 @@
 """Withholding, penalties and interest (Ancillary Services Monitoring Manual 7.2 and section 8)."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import Self
 
 from compliance.rules.terms import ROCC
@@ -17,7 +18,8 @@ KW_IN_A_MW = 1000
 NOTHING = Decimal("0.00")
 
 
-def reserve_amount(schedules: Iterable[tuple[Decimal, Decimal]]) -> Decimal:
+@lru_cache(2**12)
+def reserve_amount(*schedules: tuple[Decimal, Decimal]) -> Decimal:
     """7.2.7: what one interval's schedules, each in MW with its PHP/MWh, would have been paid."""
     return pesos(sum(Fraction(mw) * Fraction(price) for mw, price in schedules) / Fraction(INTERVALS_AN_HOUR))
 

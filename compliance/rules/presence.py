@@ -15,6 +15,7 @@ class Presence:
         self._grid, self._gap = unit.grid, standards.sample_gap
         self._instructed_at = np.array([instruction.time for instruction in unit.instructions], np.int64)
         self._is_call = np.array([False, *(instruction.target > 0 for instruction in unit.instructions)])
+        self._has_dispatchable = unit.scheduled("DR").any()
         # The first and last moment of each run of samples without a gap.
         self._runs: list[list[int]] = []
 
@@ -27,11 +28,15 @@ class Presence:
         self._runs += runs
 
         inside = batch.between(self._grid.start, self._grid.stop)
-        at = self._grid.position(inside.time)
-        is_called = self._is_call[np.searchsorted(self._instructed_at, inside.time, side="right")]
-        self.has_sample[at] = True
-        self.was_offline[at[~inside.online]] = True
-        self.was_online_uncalled[at[inside.online & ~is_called]] = True
+        firsts = np.searchsorted(inside.time, self._grid.starts)
+        is_held = np.diff(firsts, append=len(inside)) > 0
+        self.has_sample |= is_held
+        self.was_offline[is_held] |= np.logical_or.reduceat(~inside.online, firsts[is_held])
+        if self._has_dispatchable:
+            is_called = self._is_call[np.searchsorted(self._instructed_at, inside.time, side="right")]
+            self.was_online_uncalled[is_held] |= np.logical_or.reduceat(
+                inside.online & ~is_called, firsts[is_held]
+            )
 
     def watched(self, start: int, stop: int) -> bool:
         """Whether the samples run without a gap from one moment to another."""

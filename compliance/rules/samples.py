@@ -30,6 +30,8 @@ class Samples:
 
     @classmethod
     def joined(cls, parts: Sequence["Samples"]) -> "Samples":
+        if len(parts) == 1:
+            return parts[0]
         if not parts:
             nothing = np.zeros(0, np.int64)
             return cls(nothing, nothing, nothing, nothing, np.zeros(0, bool))
@@ -40,7 +42,8 @@ class Samples:
 
     def gaps_so_far(self, longest: int) -> Integers:
         """For each sample, the number of data gaps before it."""
-        return np.cumsum(np.diff(self.time, prepend=self.time[:1]) > longest)
+        follows_gap = np.diff(self.time, prepend=self.time[:1]) > longest
+        return follows_gap.cumsum() if follows_gap.any() else np.zeros(len(self), np.int64)
 
 
 @dataclass(frozen=True)

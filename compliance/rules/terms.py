@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
+from functools import lru_cache
 
 from core.rules.timetable import ASMM
 from core.units import plain
@@ -23,6 +24,7 @@ def cite(clause: str) -> str:
     return f"{ASMM} {clause}"
 
 
+@lru_cache(2**12)
 def from_millionths(value: int) -> Decimal:
     return Decimal(plain(Decimal(int(value)).scaleb(-6)))
 

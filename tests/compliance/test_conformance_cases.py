@@ -284,3 +284,19 @@ def test_an_adjustment_that_misses_a_statement_is_deferred_to_the_next(clock, re
     do("complete-assessment", assessment="Checked.")
     do("issue-report")
     assert listed("reserve-adjustments", "statement_date", period=None) == [(statement,)]
+
+
+def test_flags_that_come_after_a_confirmation_need_a_new_one():
+    do("reconcile", "SO", agrees="yes")
+    schedule("Fr", "2023-08-12 10:05", 1)
+    flag(AUGUST)
+    assert (august().stage, due("SO", "reconcile")) == ("flagged", ["2023-08-30"])
+
+
+def test_a_flag_that_comes_after_the_notice_is_neither_withheld_nor_fined(clock):
+    withhold()
+    schedule("Fr", "2023-08-12 10:05", 1)
+    flag(AUGUST)
+    clock("2023-09-12 00:00")
+    do("complete-assessment", assessment="Checked.")
+    assert (august().deducted_php, august().penalty_php) == (68_800, 32_250)
