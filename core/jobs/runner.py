@@ -18,6 +18,7 @@ from core.catalogue import JobContext, JobKind
 from core.forms import cleaned
 from core.jobs.outcome import Outcome, Split
 from core.jobs.progress import JobProgress, Progress, no_progress
+from core.jobs.sharing import second_process
 from core.locks import session_lock
 from core.models import Job, JobFinding, JobPart
 from core.refusals import Finding, Offer, Refusal
@@ -90,10 +91,12 @@ def run_part(part_id: int, setting: Setting = UNWATCHED) -> str | None:
 
 def run_here(job: Job, setting: Setting = UNWATCHED) -> Job:
     """Run a job to its end in this process, after any that are ahead of it in its lane."""
+    quiet = replace(setting, watcher=no_progress)
     try:
         while Job.objects.unfinished().filter(pk=job.pk).exists():
             following = advance(job.lane, setting)
-            can_advance = [run_part(part_id, setting) for part_id in following.part_ids]
+            with second_process(lambda part_id: run_part(part_id, quiet), following.part_ids):
+                can_advance = [run_part(part_id, setting) for part_id in following.part_ids]
             if not following.more and not any(can_advance) and not job.finished_at:
                 job.refresh_from_db()
                 time.sleep(0 if job.finished_at else 0.1)
