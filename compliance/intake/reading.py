@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
 from datetime import date
@@ -148,6 +149,20 @@ class ResourceFile:
         }
 
     def read(self, columns_of: Callable[[Cells], Columns]) -> None:
+        # One batch is sorted and spooled while the next is parsed.
+        with ThreadPoolExecutor(1) as spooler:
+            spooling = None
+            for columns in self._batches(columns_of):
+                if spooling:
+                    spooling.result()
+                spooling = spooler.submit(self._spool.add, columns)
+            if spooling:
+                spooling.result()
+        if self.faults:
+            self._spool.close()
+        self.refuse()
+
+    def _batches(self, columns_of: Callable[[Cells], Columns]) -> Iterator[Columns]:
         shape = self._shape
         for table, batch, share in self.reader:
             self._progress("Reading the file", share * 0.6)
@@ -164,11 +179,8 @@ class ResourceFile:
                 continue
             source = np.full(len(time), len(self.reader.tables) - 1, np.int32)
             place = {"meter": self._keys_of(resource, time), "line": batch.lines, "table": source}
-            self._spool.add(columns | place | {"time": time})
             self.rows += len(time)
-        if self.faults:
-            self._spool.close()
-        self.refuse()
+            yield columns | place | {"time": time}
 
     def _keys_of(self, resource: Integers, time: Integers) -> Any:
         """A day of telemetry is long, so each resource's day is given a whole group of the spool."""

@@ -18,9 +18,9 @@ PARTICIPANTS = (
     ("LUPON", "Lupon Demo Regulator", "ERC DOE"),
 )
 LOGINS: tuple[Login, ...] = (
-    Login("reserve-provider", "TALON", "Reserve provider", "Sees its flags, replies and claims"),
-    Login("market-operator", "MERKADO", "Market Operator", "Flags, withholds and adjusts"),
-    Login("system-operator", "KAWAD", "System Operator", "Sends telemetry and reconciles"),
+    Login("reserves", "TALON", "Reserve provider", "Sees its flags, replies and claims"),
+    Login("market", "MERKADO", "Market Operator", "Flags, withholds and adjusts"),
+    Login("system", "KAWAD", "System Operator", "Sends telemetry and reconciles"),
     Login("compliance", "BANTAY", "Compliance officer", "Assesses reserve cases", ("ECO",)),
     Login("president", "BANTAY", "President", "Signs penalty notices", ("PRES",)),
     Login("finance", "BANTAY", "Finance unit", "Bills and collects penalties", ("FIN",)),
@@ -65,7 +65,7 @@ def register(now: datetime) -> None:
     participants = [{"code": code, "name": name, "roles": roles} for code, name, roles in PARTICIPANTS]
     send_rows(Actor.operator(), "participants", participants, then)
     create_logins(LOGINS)
-    market, system = acting("market-operator"), acting("system-operator")
+    market, system = acting("market"), acting("system")
 
     capacities = [
         {

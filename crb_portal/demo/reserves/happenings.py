@@ -38,7 +38,7 @@ class Files:
 
     def send(self, now: datetime) -> None:
         for kind, lines in self._lines.items():
-            sender = acting("market-operator" if kind.startswith("reserve") else "system-operator")
+            sender = acting("market" if kind.startswith("reserve") else "system")
             send_text(sender, kind, f"{kind}-{self._period}.csv", "\n".join([HEADERS[kind], *lines]), now)
         self._lines.clear()
 

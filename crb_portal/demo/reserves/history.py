@@ -47,9 +47,7 @@ class Desk:
 
     def __init__(self, period: BillingPeriod, now: datetime) -> None:
         self.period, self.now, self.files = period, now, Files(period, now)
-        self.office, self.market, self.system = map(
-            acting, ("compliance", "market-operator", "system-operator")
-        )
+        self.office, self.market, self.system = map(acting, ("compliance", "market", "system"))
 
     def on(self, days_after_the_period: int) -> None:
         self.now = morning_of(self.period.last_date + DAY * days_after_the_period)
@@ -65,7 +63,7 @@ class Desk:
 
     def by_provider(self, plant: Plant) -> dict[str, Any]:
         if plant.provider == "TALON":
-            return self.by(acting("reserve-provider"))
+            return self.by(acting("reserves"))
         provider = Organisation.objects.get(code=plant.provider)
         return self.by(Actor(provider, frozenset(provider.roles), Channel.COMMAND))
 
