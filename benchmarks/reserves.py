@@ -6,8 +6,8 @@ and see a frequency event every ten minutes; the others get a new set-point ever
 too weakly. All are scheduled in every interval.
 
 The portal's time is that of `crb import telemetry` and `crb run reserves` together, each from the start of its process
-to its end, with the embedded database's start and stop. The flagging parts run one after another in that process.
-Memory is the larger of the two commands' peaks. For pandas, only the call itself is timed.
+to its end, with the embedded database's start and stop. The command shares the flagging parts with a second process.
+Memory is the highest peak of any one of these processes. For pandas, only the call itself is timed.
 """
 
 import argparse

@@ -365,6 +365,6 @@ _register_bulk(
         FileColumn("price", "PHP/MWh. Where it is blank, the regional price is used.", False, "2250"),
         FileColumn("region_name", "CLUZ, CVIS or CMIN.", False, "CLUZ"),
         FileColumn("run_time", "The dispatch run. The latest stands.", False, "6/10/2026 10:00:00 AM"),
-        FileColumn("mkt_type", "Only RTD rows are kept.", False, "RTD"),
+        FileColumn("mkt_type", "RTD. Rows of HAP, DAP and WAP are passed over.", False, "RTD"),
     ],
 )

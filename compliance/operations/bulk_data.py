@@ -22,15 +22,15 @@ from core.jobs.outcome import Outcome
 from core.market_time import DISPATCH_INTERVALS, BillingPeriod, day_number
 from core.packing import Integers, pack, unpack
 from core.refusals import Finding, Level, counted
-from core.tables.cells import clean_code, parse_yes_no
+from core.tables.cells import parse_yes_no
 from metering.intake.spool import Columns
 
 PACKING_THREADS = 2
 SAMPLE_VALUES = ("hz", "mw", "desired", "online")
 SPELLINGS = list(OFFERED_AS)
 COMMODITIES = [*PRODUCTS, ENERGY]
-# Day-ahead and hour-ahead projections bind nobody.
-BINDING_MARKETS = ("", "RTD")
+# Only the real-time dispatch binds. The hour-ahead, day-ahead and week-ahead projections do not.
+MARKETS = ["RTD", "HAP", "DAP", "WAP"]
 
 Day = tuple[Resource, date, Columns]
 
@@ -139,6 +139,7 @@ def load_schedules(*, actor: Actor, file: ResourceFile, now: datetime) -> Outcom
     """Of several schedules for an interval, that of the latest dispatch run stands."""
     begin(actor, "reserves.load-market-data")
     regions, commodity = Names(max_length=32, required=False), _choice([*COMMODITIES, "CR"])
+    market = _choice(MARKETS)
 
     def columns_of(cells: Cells) -> Columns:
         kind, mw = cells.words("commodity_type", commodity), cells.numbers("sched_mw")
@@ -151,7 +152,7 @@ def load_schedules(*, actor: Actor, file: ResourceFile, now: datetime) -> Outcom
             "price": cells.numbers("price", required=False),
             "run": cells.times("run_time", required=False),
             "region": cells.words("region_name", regions.number),
-            "binds": cells.words("mkt_type", lambda text: clean_code(text) in BINDING_MARKETS) > 0,
+            "binds": cells.words("mkt_type", lambda text: market(text.strip() or MARKETS[0])) == 0,
         }
 
     file.read(columns_of)

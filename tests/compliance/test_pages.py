@@ -5,6 +5,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from compliance.models import Claim, Reply
+from compliance.overviews import home_overview
 from tests import market
 from tests.compliance.support import (
     PERIOD,
@@ -43,6 +44,7 @@ def test_a_provider_sees_its_running_count_and_the_money_at_stake_during_the_mon
     page = market.signed_in("ASP").get("/reserve-penalties/").text
     assert "900 of 1,440" in page
     assert "PHP 936,000.00" in page
+    assert home_overview(market.actor("ASP")).figures[1].value == "900 of 1,440"
     assert "G1" not in market.signed_in("RIVAL").get("/reserve-penalties/").text
 
 
