@@ -13,6 +13,7 @@ from rest_framework.negotiation import DefaultContentNegotiation
 from core.api.schema import TEXT
 from core.api.urls import api_route, catalogue_routes
 from core.refusals import NotFound
+from core.routing import grouped
 from core.web import accounts
 from core.web.guard import PUBLIC, needs, public, refusal_page
 from core.web.urls import catalogue_pages
@@ -93,6 +94,6 @@ urlpatterns = [
     ),
     path("api/v1/schema/", Schema.as_view(), name="schema"),
     path("api/v1/docs/", Reference.as_view(url_name="schema")),
-    path("api/v1/", include([metrics, *catalogue_routes()])),
-    *catalogue_pages(),
+    path("api/v1/", include(grouped([metrics, *catalogue_routes()]))),
+    *grouped(catalogue_pages()),
 ]

@@ -48,7 +48,7 @@ _register_prices = partial(
     needed_headers=["price"],
     entry_title="Enter one price",
     example={
-        "time_interval": "6/9/2026 12:05:00 AM",
+        "time_interval": "2026-06-19 00:05",
         "region_name": "CLUZ",
         "price": "4250.5",
         "commodity_type": "Ru",

@@ -5,18 +5,19 @@ import pytest
 import time_machine
 from django.conf import settings
 from django.core.cache import cache
-from django.db import connections, transaction
+from django.db import connections
 from django.utils import timezone
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 
 from core.tables.dates import parse_moment
-from crb_portal.demo.market import load_market
 from crb_portal.embedded.lease import embedded_servers
 from crb_portal.embedded.postgres import Postgres
 from crb_portal.home import home_folder
 from tests import market
 from tests.portal import Portal
+
+COSTLY = ("running_demo", "demo_market")
 
 hypothesis_settings.register_profile(
     "seeded",
@@ -66,22 +67,6 @@ def small_market(db):
     market.register_small_market()
 
 
-@pytest.fixture(scope="module")
-def demo_market(django_db_setup, django_db_blocker):
-    """The demonstration market, loaded once for a module. Each test's own changes still roll back."""
-    whole_module = transaction.atomic()
-    with django_db_blocker.unblock():
-        whole_module.__enter__()
-    try:
-        with django_db_blocker.unblock():
-            load_market(now=timezone.now(), tell=lambda stage: None)
-        yield
-    finally:
-        with django_db_blocker.unblock():
-            transaction.set_rollback(True)
-            whole_module.__exit__(None, None, None)
-
-
 @pytest.fixture(scope="session")
 def running_demo(tmp_path_factory):
     """`crb demo` with its real worker, shared by the browser tests. Each of them keeps to its own cases."""
@@ -93,8 +78,6 @@ def running_demo(tmp_path_factory):
 def pytest_collection_modifyitems(items):
     """Tests that share something costly go to one process, and the longest groups start first."""
     for item in items:
-        shared = "running_demo" if "running_demo" in item.fixturenames else item.module.__name__
+        shared = next((name for name in COSTLY if name in item.fixturenames), item.module.__name__)
         item.add_marker(pytest.mark.xdist_group(shared))
-    items.sort(
-        key=lambda item: ("running_demo" not in item.fixturenames, "demo_market" not in item.fixturenames)
-    )
+    items.sort(key=lambda item: [name not in item.fixturenames for name in COSTLY])

@@ -6,10 +6,15 @@ import pgtrigger.migrations
 from django.conf import settings
 from django.db import migrations, models
 
+from core.first_migration import FirstMigration
 
-class Migration(migrations.Migration):
+
+class Migration(FirstMigration):
     dependencies = [
         ("core", "0001_person"),
+        ("account", "0009_emailaddress_unique_primary_email"),
+        ("knox", "0009_extend_authtoken_field"),
+        ("mfa", "0003_authenticator_type_uniq"),
         migrations.swappable_dependency(settings.KNOX_TOKEN_MODEL),
     ]
 

@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from functools import cache
+from html import escape
 from pathlib import Path
 from typing import Any
 
 from django import forms, template
 from django.contrib.staticfiles import finders
 from django.template import Context
-from django.utils.html import format_html, format_html_join, json_script
+from django.utils.html import format_html, json_script
 from django.utils.safestring import SafeString
 
 from core.access import Actor
@@ -31,33 +32,31 @@ USUAL_TONES = {
 
 
 def _cell(actor: Actor | None, column: Column, row: Any) -> str:
-    shown = column.text(row)
-    if not shown:
+    """As HTML. A page has hundreds, too many for a template's loop."""
+    text = column.text(row)
+    if not text:
         return ""
+    shown = escape(text)
     if column.kind == "energy":
         # Millionths stand smaller, and unseen where they are zero, so that the points line up.
-        shown = format_html(
-            '{}<small class="{}">{}</small>', shown[:-3], "zero" * shown.endswith("000"), shown[-3:]
-        )
+        shown = f'{shown[:-3]}<small class="{"zero" * shown.endswith("000")}">{shown[-3:]}</small>'
     elif column.kind == "strip":
-        squares = format_html_join(
-            "", '<i class="{}">{}</i>', ((column.tones.get(letter, ""), letter) for letter in shown)
+        squares = "".join(
+            f'<i class="{column.tones.get(letter, "")}">{escape(letter)}</i>' for letter in text
         )
-        shown = format_html('<span class="strip">{}</span>', squares)
+        shown = f'<span class="strip">{squares}</span>'
     elif column.kind == "code":
-        shown = format_html("<code>{}</code>", shown)
+        shown = f"<code>{shown}</code>"
     elif column.kind == "status":
         value = column.value(row)
-        shown = format_html(
-            '<span class="tag {}">{}</span>', column.tones.get(value, USUAL_TONES.get(value, "")), shown
-        )
+        shown = f'<span class="tag {column.tones.get(value, USUAL_TONES.get(value, ""))}">{shown}</span>'
     url = column.link(row) if column.link else ""
-    return format_html('<a href="{}">{}</a>', url, shown) if url and guard.may_open(actor, url) else shown
+    return f'<a href="{escape(url)}">{shown}</a>' if url and guard.may_open(actor, url) else shown
 
 
 @register.simple_tag(takes_context=True)
 def cell(context: Context, column: Column, row: Any) -> str:
-    return _cell(context.get("actor"), column, row)
+    return SafeString(_cell(context.get("actor"), column, row))
 
 
 @register.inclusion_tag("core/parts/table.html", takes_context=True)
@@ -66,7 +65,8 @@ def table(
 ) -> Any:
     """A column that is empty in every row is left out."""
     columns = [column for column in columns if column.on_page]
-    cells = [[_cell(context.get("actor"), column, row) for column in columns] for row in rows]
+    actor = context.get("actor")
+    cells = [[_cell(actor, column, row) for column in columns] for row in rows]
     filled = [at for at in range(len(columns)) if any(line[at] for line in cells)]
     arguments = context.get("arguments")
     sort = arguments.get("sort", "") if arguments and sortable else ""
@@ -79,8 +79,13 @@ def table(
         }
         for column in (columns[at] for at in filled)
     ]
-    lines = [list(zip(heads, (line[at] for at in filled), strict=True)) for line in cells]
-    return {"heads": heads, "lines": lines, "label": label, "arguments": arguments}
+    starts = {
+        at: format_html('<td class="{}" data-label="{}">', head["style"], head["label"])
+        for at, head in zip(filled, heads, strict=True)
+    }
+    lines = ("".join(f"{start}{line[at]}</td>" for at, start in starts.items()) for line in cells)
+    body = SafeString("".join(f"<tr>{line}</tr>\n" for line in lines))
+    return {"heads": heads, "body": body, "label": label, "arguments": arguments}
 
 
 @register.inclusion_tag("core/parts/field.html")

@@ -1,13 +1,16 @@
 """What every page shows around its content: who is acting, and where they can go."""
 
+from functools import lru_cache
 from typing import Any
 
 from django.conf import settings
 from django.http import HttpRequest
+from django.template.loader import render_to_string
+from django.utils.safestring import SafeString
 
 from core import catalogue, queries
-from core.access import Actor, Channel
-from core.web.guard import may_open, memberships_of, session_actor
+from core.access import Channel
+from core.web.guard import PUBLIC, memberships_of, right_at, session_actor
 
 
 def frame(request: HttpRequest) -> dict[str, Any]:
@@ -17,7 +20,7 @@ def frame(request: HttpRequest) -> dict[str, Any]:
     return {
         "actor": actor,
         "other_memberships": memberships_of(request)[1:],
-        "menus": _menus(actor, request.path) if actor else [],
+        "menus": _menus(actor.rights, _places(request.path)) if actor else "",
         "new_notices": queries.inbox(actor).filter(acknowledged_at=None).order_by()[:100].count()
         if actor
         else 0,
@@ -25,16 +28,21 @@ def frame(request: HttpRequest) -> dict[str, Any]:
     }
 
 
-def _menus(actor: Actor, path: str) -> list[dict[str, Any]]:
+def _places(path: str) -> tuple[str, ...]:
+    return tuple(url for menu in catalogue.menus().values() for url in menu.links if path.startswith(url))
+
+
+@lru_cache(maxsize=2000)
+def _menus(rights: frozenset[str], here: tuple[str, ...]) -> SafeString:
     shown = []
     for menu in sorted(catalogue.menus().values(), key=lambda menu: menu.position):
         links = [
-            {"url": url, "label": label, "is_here": path.startswith(url)}
+            {"url": url, "label": label, "is_here": url in here}
             for url, label in menu.links.items()
-            if may_open(actor, url)
+            if right_at(url) in {*rights, PUBLIC}
         ]
         if links:
             shown.append(
                 {"name": menu.name, "links": links, "is_here": any(link["is_here"] for link in links)}
             )
-    return shown
+    return render_to_string("core/parts/menus.html", {"menus": shown})

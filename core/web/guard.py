@@ -26,6 +26,7 @@ View = TypeVar("View", bound=Callable[..., Any])
 
 PUBLIC = "public"
 ACTING_FOR = "membership"
+_NUMBER = re.compile(r"/\d+/")
 
 
 class PortalRequest(HttpRequest):
@@ -69,9 +70,13 @@ def _right_at(path: str) -> str:
         return ""
 
 
+def right_at(url: str) -> str:
+    return _right_at(_NUMBER.sub("/1/", url.partition("?")[0].partition("#")[0]))
+
+
 def may_open(actor: Actor | None, url: str) -> bool:
     """Whether a link is worth showing. The page itself still decides."""
-    right = _right_at(re.sub(r"/\d+/", "/1/", re.split("[?#]", url)[0]))
+    right = right_at(url)
     return right == PUBLIC or (actor is not None and actor.may(right))
 
 

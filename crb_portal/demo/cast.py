@@ -11,7 +11,7 @@ PARTICIPANTS = (
     ("ALON", "Alon Demo Retail", "RES"),
     ("AGOS", "Agos Demo Hydro", "GEN"),
     ("DEMOERC", "Demo Regulator", "ERC DOE"),
-    ("DEMOGOV", "Demo Market Governance", "GOV"),
+    ("DEMOGOV", "Demo Market Governance", "GOV ECO PRES FIN COMMITTEE BOARD"),
     ("BAKAL", "Bakal Demo Steel", "CC"),
 )
 

@@ -10,7 +10,7 @@ from core.models import Membership
 from core.sweeping import run_sweeps
 from crb_portal.demo import ilp, reserves, retail, switching, trading
 
-LOGINS = (*retail.LOGINS, *reserves.LOGINS, *ilp.LOGINS)
+LOGINS = (*retail.LOGINS, *reserves.LOGINS)
 STAGES: dict[str, Callable[[datetime], None]] = {
     "Registering participants, customers and meters": retail.load_registry,
     "Settling two billing periods": retail.load_settled_periods,

@@ -23,7 +23,7 @@ LOGINS = (
     Login("customer", "BAKAL", "Contestable customer", "A Direct WESM Member"),
     Login("generator", "AGOS", "Generation company", "Declares contract quantities"),
     Login("regulator", "DEMOERC", "Regulator", "Confirms certificates, reads reports"),
-    Login("governance", "DEMOGOV", "Governance Arm", "Rates the metering providers"),
+    Login("governance", "DEMOGOV", "Governance Arm", "Rates the metering providers", ("GOV",)),
 )
 
 

@@ -102,8 +102,8 @@ register_entries(
     example={
         "sein": _SEIN,
         "interval_end": "2026-06-10 14:15",
-        "volts_a": "7970",
-        "amps_a": "35.2",
+        **{f"volts_{phase}": "7970" for phase in "abc"},
+        **{f"amps_{phase}": "35.2" for phase in "abc"},
         "power_factor": "0.96",
     },
 )

@@ -105,5 +105,5 @@ ROLES = {
         )
     },
 }
-SHARED = WITH_PROVIDERS | {"reserve-coverage": MONITORS, "reserve-gaps": MONITORS}
+SHARED = WITH_PROVIDERS | {"reserve-coverage": MONITORS, "reserve-gaps": MONITORS, "deadlines": "ECO"}
 NEEDED = {}

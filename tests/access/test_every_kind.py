@@ -63,10 +63,7 @@ def shouted(rows):
         ["Made by hand"],
         [],
         *rows[:at],
-        *(
-            [cell for cell in reversed(row)]
-            for row in [[f" {name.upper()} " for name in rows[at]], *rows[at + 1 :]]
-        ),
+        *(row[::-1] for row in [[f" {name.upper()} " for name in rows[at]], *rows[at + 1 :]]),
         [],
     ]
 

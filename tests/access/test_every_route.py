@@ -183,7 +183,7 @@ def test_every_link_that_a_role_is_shown_opens(login):
             r"/gesq/.*format=xlsx|sort=.*(page|format)=", url
         ):
             continue
-        page = client.get(url)
+        page = client.get(url, follow=url.startswith("/account/"))
         assert page.status_code == 200, f"{url}, linked from {found_on}"
         if page["Content-Type"].startswith("text/html"):
             links = re.findall(r'<a [^>]*href="([^"#]+)', page.text)

@@ -30,6 +30,18 @@ CASES = int(os.environ.get("FUZZ_CASES", 120)) // 60
 
 
 @pytest.fixture
+def schema():
+    """The test's transaction must outlive each request."""
+    schema = schemathesis.openapi.from_dict(Client().get("/api/v1/schema/").json())
+    schema.app = get_wsgi_application()
+    for signal in (signals.request_started, signals.request_finished):
+        signal.disconnect(close_old_connections)
+    yield schema
+    for signal in (signals.request_started, signals.request_finished):
+        signal.connect(close_old_connections)
+
+
+@pytest.fixture
 def officer(monkeypatch, settings):
     """Holds every role, so that no route stops at the door. No name is resolved."""
 
@@ -41,19 +53,14 @@ def officer(monkeypatch, settings):
     membership = Membership.objects.get(person__username="operator")
     membership.organisation.roles = Role.values
     membership.organisation.save()
-    for signal in (signals.request_started, signals.request_finished):
-        signal.disconnect(close_old_connections)
-    yield Actor.of(membership, Channel.PAGE)
-    for signal in (signals.request_started, signals.request_finished):
-        signal.connect(close_old_connections)
+    return Actor.of(membership, Channel.PAGE)
 
 
-def test_no_route_breaks_or_departs_from_the_document(officer):
+def test_no_route_breaks_or_departs_from_the_document(schema, officer):
     headers = {
         "Authorization": f"Token {create_token(actor=officer, name='x', days=1, read_only=False, now=timezone.now())[1]}"
     }
-    schema, failures = schemathesis.openapi.from_dict(Client().get("/api/v1/schema/").json()), {}
-    schema.app = get_wsgi_application()
+    failures = {}
     ids = {
         name: record.rows(officer).values_list("pk", flat=True).first()
         for name, record in catalogue.records().items()
@@ -76,4 +83,4 @@ def test_no_route_breaks_or_departs_from_the_document(officer):
             call()
         except BaseException as problem:
             failures[operation.label] = "\n".join(map(repr, getattr(problem, "exceptions", [problem])))[:600]
-    assert failures == {}
+    assert not failures, "\n".join(f"{label}: {said}" for label, said in failures.items())

@@ -28,6 +28,7 @@ class Person:
         self.page, self._screenshots = page, screenshots
 
     def go(self, menu_link):
+        self.page.wait_for_load_state()
         link = self.page.get_by_role("navigation", name="Main", include_hidden=True).locator(
             "a", has_text=re.compile(f"^{menu_link}")
         )

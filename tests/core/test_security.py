@@ -46,6 +46,7 @@ def test_staff_get_nowhere_without_a_second_factor_and_then_need_it_at_each_sign
         403,
     )
     assert signed_in("RESA").get("/customers/").status_code == 200
+    client.post("/account/confirm/", {"password": PASSWORD})
     secret = re.search(r'value="([A-Z2-7]{32})"', client.get("/account/two-factor/on/").text)[1]
     assert (
         client.post("/account/two-factor/on/", {"code": one_time_code(secret)}, follow=True).status_code
@@ -191,4 +192,4 @@ def test_a_zip_whose_directory_points_before_its_start_is_refused():
 
 
 def test_a_header_with_a_zero_byte_can_be_quoted_in_the_refusal():
-    assert "da?te" in faults("holidays", b"da\0te,name,working\n2026-06-23,x,no")[0][2]
+    assert "wh?en" in faults("holidays", b"wh\0en,name,working\n2026-06-23,x,no")[0][2]

@@ -59,7 +59,8 @@ def test_djangos_deployment_check_is_clean_and_no_two_homes_share_a_secret(tmp_p
 def test_the_manuals_paths_and_links_exist():
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         text = page.read_text()
-        named = [ROOT / path for path in re.findall(r"`((?:\w+/)+\w+\.py)`", text)]
+        app = {"ilp.md": "ilp", "reserves.md": "compliance"}.get(page.name, "")
+        named = [ROOT / app / path for path in re.findall(r"`((?:\w+/)+\w+\.py)`", text)]
         linked = [page.parent / path for path in re.findall(r"\]\((?!http)([^)#]+)", text)]
         assert [path for path in named + linked if not path.exists()] == [], page.name
 

@@ -5,7 +5,6 @@ from datetime import datetime
 
 from crb_portal.demo.ilp import agreements, finished, under_way
 
-LOGINS = agreements.LOGINS
 STAGES: dict[str, Callable[[datetime], None]] = {
     "Signing interruptible load agreements": agreements.load_agreements,
     "Paying for a past red alert": finished.load_finished,

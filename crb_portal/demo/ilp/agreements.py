@@ -7,11 +7,10 @@ from core.market_time import DAY
 from crb_portal.demo.cast import SITE
 from crb_portal.demo.doing import morning_of
 from crb_portal.demo.ilp.doing import do, enter, paper
-from crb_portal.demo.logins import Login, acting, create_logins
+from crb_portal.demo.logins import acting
 from crb_portal.demo.retail import periods
 from ilp.models import Agreement, Baseline, Site
 
-LOGINS = (Login("ilp-grid", "GRIDCO", "Grid company", "Issues alerts, and runs its own interruptible load"),)
 CITY, KILN_SEIN = "Demo City", "MF3MGRIDKILN01"
 KILN_KW = 9000
 AGREEMENTS = (
@@ -32,7 +31,7 @@ AGREEMENTS = (
     ),
     ("utility", "LAUNDRY", {"code": "LABA-ILP", "customer_name": "Laba Demo Laundry", "scheme": "standard"}),
     ("utility", "ARENA", {"code": "LARO-ILP", "customer_name": "Laro Demo Arena", "scheme": "standard"}),
-    ("ilp-grid", "KILN", {"code": "APOG-ILP", "customer": "APOG", "supplier": "AGOS", "scheme": "standard"}),
+    ("system", "KILN", {"code": "APOG-ILP", "customer": "APOG", "supplier": "AGOS", "scheme": "standard"}),
 )
 FACILITIES: dict[str, dict[str, object]] = {
     "STEEL": {"sein": SITE["STEEL"].sein, "available_mw": "1.5", "response_hours": 1, "max_running_hours": 6},
@@ -56,13 +55,11 @@ def load_agreements(now: datetime) -> None:
         Actor.operator(),
         "participants",
         then,
-        {"code": "GRIDCO", "name": "Demo Grid Company", "roles": "SO"},
         {"code": "APOG", "name": "Apog Demo Cement", "roles": "DCC"},
         {"code": "PULO", "name": "Pulo Demo Ecozone", "roles": "DCC"},
     )
-    create_logins(LOGINS)
-    actors = {login: acting(login) for login in ("utility", "ilp-grid", "supplier", "customer")}
-    for login in ("utility", "ilp-grid"):
+    actors = {login: acting(login) for login in ("utility", "system", "supplier", "customer")}
+    for login in ("utility", "system"):
         do(actors[login], "ilp-filings/manifestation", then, support=paper(f"{login}-agreement-and-protocol"))
     for number, (login, code, terms) in enumerate(AGREEMENTS, 1):
         administrator, signed = actors[login], {} if code == "STEEL" else {"signed_date": then.date()}

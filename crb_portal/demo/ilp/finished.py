@@ -34,7 +34,7 @@ def _activate(day: date) -> None:
     def at(hours: float) -> datetime:
         return start_of(day) + timedelta(hours=hours)
 
-    utility, grid, customer = acting("utility"), acting("ilp-grid"), acting("customer")
+    utility, grid, customer = acting("utility"), acting("system"), acting("customer")
     span = {"start_at": write_moment(at(FROM_HOUR)), "end_at": write_moment(at(TO_HOUR))}
     cause = "Two coal units tripped, and contingency reserve is nil."
     alert = Alert.objects.get(
@@ -83,7 +83,7 @@ def _activate(day: date) -> None:
 
 
 def _read_meters(day: date, then: datetime) -> None:
-    steel, grid = SITE["STEEL"], acting("ilp-grid")
+    steel, grid = SITE["STEEL"], acting("system")
     mill, kiln = loads.site_power(steel, day), np.full(DISPATCH_INTERVALS, float(KILN_KW))
     mill[DELOADED] = np.maximum(mill[DELOADED] - 1500, 0) * 0.98
     kiln[DELOADED] -= 5800
@@ -144,7 +144,7 @@ def _pay(period: BillingPeriod) -> None:
     then, utility, grid, supplier = (
         morning_of(period.last_date + 6 * DAY),
         acting("utility"),
-        acting("ilp-grid"),
+        acting("system"),
         acting("supplier"),
     )
     paid_at = then + 14 * DAY
@@ -182,7 +182,7 @@ def _pay(period: BillingPeriod) -> None:
 
 
 def _recover(period: BillingPeriod, following: BillingPeriod) -> None:
-    utility, grid = acting("utility"), acting("ilp-grid")
+    utility, grid = acting("utility"), acting("system")
     then = morning_of(period.last_date + 25 * DAY)
     do(
         utility,

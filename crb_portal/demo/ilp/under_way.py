@@ -18,7 +18,7 @@ def load_under_way(now: datetime) -> None:
     span = {"start_at": write_moment(start), "end_at": write_moment(at(300))}
     cause = "A gas plant is on forced outage, and supply is short of demand."
     issued = do(
-        acting("ilp-grid"),
+        acting("system"),
         "ilp-alerts/new",
         at(-190),
         grid="LUZON",

@@ -1,4 +1,4 @@
-"""The invented operators, governance bodies and reserve facilities."""
+"""The invented operators and reserve facilities."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -13,19 +13,16 @@ PARTICIPANTS = (
     ("BULKAN", "Bulkan Demo Geothermal", "ASP"),
     ("IMBAK", "Imbak Demo Storage", "ASP"),
     ("MERKADO", "Merkado Demo Market Operator", "MO"),
-    ("KAWAD", "Kawad Demo System Operator", "SO"),
-    ("BANTAY", "Bantay Demo Governance", "GOV ECO PRES FIN COMMITTEE BOARD"),
-    ("LUPON", "Lupon Demo Regulator", "ERC DOE"),
+    ("GRIDCO", "Demo Grid Company", "SO"),
 )
 LOGINS: tuple[Login, ...] = (
     Login("reserves", "TALON", "Reserve provider", "Sees its flags, replies and claims"),
     Login("market", "MERKADO", "Market Operator", "Flags, withholds and adjusts"),
-    Login("system", "KAWAD", "System Operator", "Sends telemetry and reconciles"),
-    Login("compliance", "BANTAY", "Compliance officer", "Assesses reserve cases", ("ECO",)),
-    Login("president", "BANTAY", "President", "Signs penalty notices", ("PRES",)),
-    Login("finance", "BANTAY", "Finance unit", "Bills and collects penalties", ("FIN",)),
-    Login("committee", "BANTAY", "Compliance Committee", "Hears appeals", ("COMMITTEE", "BOARD")),
-    Login("regulator", "LUPON", "Regulator", "Gets the monthly reports"),
+    Login("system", "GRIDCO", "System Operator", "Sends telemetry, and issues grid alerts"),
+    Login("compliance", "DEMOGOV", "Compliance officer", "Assesses reserve cases", ("ECO",)),
+    Login("president", "DEMOGOV", "President", "Signs penalty notices", ("PRES",)),
+    Login("finance", "DEMOGOV", "Finance unit", "Bills and collects penalties", ("FIN",)),
+    Login("committee", "DEMOGOV", "Compliance Committee", "Hears appeals", ("COMMITTEE", "BOARD")),
 )
 
 

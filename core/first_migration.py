@@ -1,0 +1,24 @@
+"""A quick way through an app's first migration."""
+
+from typing import Any
+
+from django.db import migrations
+from django.db.migrations.state import ProjectState
+
+
+class FirstMigration(migrations.Migration):
+    """Makes each new table once, in its final shape. Its operations may touch only the models that they create.
+
+    Django would rebuild every related model after each operation, which took most of a first start.
+    """
+
+    def apply(
+        self, project_state: ProjectState, schema_editor: Any, collect_sql: bool = False
+    ) -> ProjectState:
+        existing = set(project_state.models)
+        vars(project_state).pop("apps", None)
+        state = self.mutate_state(project_state, preserve=False)
+        for key in state.models:
+            if key not in existing:
+                schema_editor.create_model(state.apps.get_model(*key))
+        return state
