@@ -105,5 +105,6 @@ ROLES = {
         )
     },
 }
-SHARED = WITH_PROVIDERS | {"reserve-coverage": MONITORS, "reserve-gaps": MONITORS}
+# The office oversees every party's reserve deadlines.
+SHARED = WITH_PROVIDERS | {"reserve-coverage": MONITORS, "reserve-gaps": MONITORS, "deadlines": "ECO"}
 NEEDED = {}
