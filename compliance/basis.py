@@ -4,12 +4,14 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from django.db import connection
 from django.db.models import Q
 
 from compliance import telemetry
-from compliance.models import Resource, Sanction, ScheduleDay
+from compliance.models import Resource, ScheduleDay
 from compliance.rules.calls import reserve_called
 from compliance.rules.grid import ABSENT, NEVER, Grid, Mask, moment_of, ticks
 from compliance.rules.money import reserve_amount
@@ -22,6 +24,7 @@ from core.packing import Integers, unpack
 from settlement.models import Price
 
 TYPE_OF = {product: reserve_type for reserve_type, products in PRODUCTS_OF.items() for product in products}
+RARE = ("outages", "sanctions", "contracts", "certificates", "standing_offers", "deratings", "instructions")
 
 
 class Basis:
@@ -37,15 +40,27 @@ class Basis:
         return self.grid.overlapped(ticks(start_of(first)), ticks(end_of(last)) if last else self.grid.stop)
 
     @cached_property
+    def _has(self) -> dict[str, bool]:
+        """Most facilities have few of these, and one question costs less than asking for each."""
+        tables = (Resource._meta.get_field(name).related_model._meta.db_table for name in RARE)  # type: ignore[union-attr]
+        questions = ", ".join(f"EXISTS (SELECT FROM {table} WHERE resource_id = %(id)s)" for table in tables)
+        with connection.cursor() as cursor:
+            cursor.execute(f"SELECT {questions}", {"id": self.resource.pk})
+            return dict(zip(RARE, cursor.fetchone(), strict=True))
+
+    def _rows(self, name: str, *conditions: Q, **lookups: Any) -> list[Any]:
+        return list(getattr(self.resource, name).filter(*conditions, **lookups)) if self._has[name] else []
+
+    @cached_property
     def is_out(self) -> Mask:
-        rows = self.resource.outages.all().overlapping(self._start, self._end)
+        rows = self.resource.outages.all().overlapping(self._start, self._end) if self._has["outages"] else ()
         return self.grid.mask(
             self.grid.overlapped(ticks(row.start_at), ticks(row.end_at or self._end)) for row in rows
         )
 
     @cached_property
     def _sanctions(self) -> list[tuple[slice, bool]]:
-        rows = Sanction.objects.filter(Q(end_date=None) | Q(end_date__gte=self.first), resource=self.resource)
+        rows = self._rows("sanctions", Q(end_date=None) | Q(end_date__gte=self.first))
         return [
             (self._days(row.start_date, row.end_date), bool(row.is_qualified))
             for row in rows
@@ -59,7 +74,7 @@ class Basis:
     @cached_property
     def contracted(self) -> dict[str, Integers]:
         by_type = {reserve_type: self.grid.filled(0) for reserve_type in PRODUCTS_OF}
-        for row in self.resource.contracts.filter(start_date__lte=self.last, end_date__gte=self.first):
+        for row in self._rows("contracts", start_date__lte=self.last, end_date__gte=self.first):
             by_type[row.reserve_type][self._days(row.start_date, row.end_date)] += to_millionths(row.mw)
         return by_type
 
@@ -74,7 +89,7 @@ class Basis:
             mw = certified.setdefault(row.product, self.grid.filled(0))
             mw[self.grid.since(row.start_date)] = to_millionths(row.mw)
         # Before a type's first known certificate, the registered capacity is taken on trust.
-        certificates = list(self.resource.certificates.all())
+        certificates = self._rows("certificates")
         for product, mw in certified.items():
             held = [row for row in certificates if row.reserve_type == TYPE_OF[product]]
             is_valid = self.grid.mask(self._days(row.start_date, row.end_date) for row in held)
@@ -84,8 +99,8 @@ class Basis:
     def _standing(self, products: Iterable[str]) -> dict[str, Integers]:
         standing = {product: self.grid.filled(ABSENT) for product in products}
         dates = self.grid.dates
-        rows = self.resource.standing_offers.filter(start_date__lte=self.last, product__in=standing)
-        for row in rows.order_by("start_date", "id"):
+        rows = self._rows("standing_offers", start_date__lte=self.last, product__in=standing)
+        for row in sorted(rows, key=lambda row: (row.start_date, row.pk)):
             days = [
                 at
                 for at, day in enumerate(dates)
@@ -98,7 +113,7 @@ class Basis:
     @cached_property
     def offerings(self) -> dict[str, Offering]:
         certified, derated = self._certified(), self.grid.filled(0)
-        for row in self.resource.deratings.filter(start_at__lt=self._end, end_at__gt=self._start):
+        for row in self._rows("deratings", start_at__lt=self._end, end_at__gt=self._start):
             derated[self.grid.overlapped(ticks(row.start_at), ticks(row.end_at))] += to_millionths(row.mw)
         own, standing = {product: self.grid.filled(ABSENT) for product in PRODUCTS}, self._standing(certified)
         for day in self.resource.offer_days.filter(date__range=(self.first, self.last)):
@@ -159,19 +174,23 @@ class Basis:
 
     @cached_property
     def unit(self) -> Unit:
-        instructions = self.resource.instructions.order_by("issued_at", "id")
-        holding = instructions.filter(issued_at__lt=self._start).last()
-        given = [
-            *filter(None, [holding]),
-            *instructions.filter(issued_at__range=(self._start, self._end + DAY)),
-        ]
+        holding, given = None, []
+        if self._has["instructions"]:
+            instructions = self.resource.instructions.order_by("issued_at", "id")
+            holding = instructions.filter(issued_at__lt=self._start).last()
+            given = [
+                *filter(None, [holding]),
+                *instructions.filter(issued_at__range=(self._start, self._end + DAY)),
+            ]
         # A call that began before these days is judged by the settings of its own time.
         since = holding.issued_at - DAY if holding else self._start
-        settings = self.resource.settings.order_by("start_at")
-        known = [
-            *filter(None, [settings.filter(start_at__lt=since).last()]),
-            *settings.filter(start_at__range=(since, self._end)),
-        ]
+        latest_first = self.resource.settings.filter(start_at__lte=self._end).order_by("-start_at")
+        known = list(latest_first[:1])
+        if known and known[0].start_at >= since:
+            known = [
+                *latest_first.filter(start_at__lt=since)[:1],
+                *latest_first.filter(start_at__gte=since).reverse(),
+            ]
         return Unit(
             self.grid,
             self.schedules,

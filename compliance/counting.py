@@ -10,6 +10,7 @@ from django.db import connection
 from compliance.models import Case, Episode, Flag, Tally
 from compliance.rules.grid import STEP
 from compliance.rules.money import NOTHING, Scale, contracted_part
+from core.bulk import insert_many
 from core.rulebook import Rulebook
 
 Status = Flag.Status
@@ -140,11 +141,9 @@ def _rebuild_episodes(case: Case, flags: Sequence[Flag]) -> None:
         )
         for run in consecutive(flags)
     ]
-    Episode.objects.bulk_create(
+    kept = insert_many(
         episodes,
-        2000,
-        update_conflicts=True,
-        update_fields=["last_end", "intervals", "grounds", "status", "penalty_php", "withheld_php"],
-        unique_fields=["case", "reserve_type", "first_end"],
+        update=["last_end", "intervals", "grounds", "status", "penalty_php", "withheld_php"],
+        unique=["case", "reserve_type", "first_end"],
     )
-    case.episodes.exclude(pk__in=[episode.pk for episode in episodes]).delete()
+    case.episodes.exclude(pk__in=kept).delete()

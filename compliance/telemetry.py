@@ -10,9 +10,10 @@ from datetime import date
 
 import numpy as np
 
-from compliance.models import Resource
+from compliance.models import Resource, TelemetryDay
 from compliance.rules.grid import ABSENT, WHOLE_DAY
 from compliance.rules.samples import Samples
+from core.bulk import read_bytes
 from core.market_time import day_number
 from core.packing import Packed, pack, unpack
 
@@ -49,5 +50,5 @@ def from_bytes(stored: Packed, day: date) -> Samples:
 def day_by_day(resource: Resource, first: date, last: date) -> Iterator[Samples]:
     """One day is in memory at a time."""
     days = resource.telemetry_days.filter(date__range=(first, last)).order_by("date")
-    for day in list(days.values_list("date", flat=True)):
-        yield from_bytes(days.values_list("samples", flat=True).get(date=day), day)
+    for pk, day in list(days.values_list("pk", "date")):
+        yield from_bytes(read_bytes(TelemetryDay, "samples", pk), day)

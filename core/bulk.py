@@ -1,6 +1,7 @@
-"""Writes many rows at once with PostgreSQL's binary COPY."""
+"""Reads and writes many rows at once."""
 
 import io
+import json
 import struct
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
@@ -16,6 +17,8 @@ from core.market_time import day_number
 Values = int | NDArray[np.integer] | Sequence[bytes]
 
 _SIGNATURE = b"PGCOPY\n\xff\r\n\0" + bytes(8)
+# A row's count of cells, and its first cell's length.
+_CELL_START = 6
 _END = b"\xff\xff"
 _POSTGRES_EPOCH = day_number(date(2000, 1, 1))
 _FIXED_TYPES = {"smallint": ">i2", "integer": ">i4", "bigint": ">i8", "date": ">i4"}
@@ -49,6 +52,35 @@ def copy_rows(model: type[models.Model], rows: int, columns: Mapping[str, Values
         cursor.copy_expert(statement, io.BytesIO(body), size=2**20)
 
 
+def insert_many(
+    rows: Sequence[models.Model], *, unique: Sequence[str] = (), update: Sequence[str] = ()
+) -> list[int]:
+    """Like `bulk_create`, and several times as fast, for rows of texts, numbers and times. Returns their ids.
+
+    Where a row has the `unique` fields of a stored one, that takes its `update` fields.
+    """
+    if not rows:
+        return []
+    meta, quote = rows[0]._meta, connection.ops.quote_name
+    columns = {field.name: str(field.column) for field in meta.concrete_fields if not field.primary_key}
+
+    def listed(names: Iterable[str], prefix: str = "") -> str:
+        return ", ".join(prefix + quote(columns[name]) for name in names)
+
+    table = quote(meta.db_table)
+    statement = f"INSERT INTO {table} ({listed(columns)}) SELECT {listed(columns)}"
+    statement += f" FROM json_populate_recordset(NULL::{table}, %s)"
+    if unique:
+        statement += (
+            f" ON CONFLICT ({listed(unique)}) DO UPDATE SET ({listed(update)}) = "
+            f"ROW({listed(update, 'excluded.')})"
+        )
+    values = [{column: vars(row)[column] for column in columns.values()} for row in rows]
+    with connection.cursor() as cursor:
+        cursor.execute(f"{statement} RETURNING id", [json.dumps(values, default=str)])
+        return [pk for (pk,) in cursor.fetchall()]
+
+
 def read_integers(query: str, parameters: Mapping[str, Any], columns: int) -> NDArray[np.int64]:
     """A query's rows as a matrix. Every column must be a bigint, and none null."""
     content = io.BytesIO()
@@ -58,6 +90,14 @@ def read_integers(query: str, parameters: Mapping[str, Any], columns: int) -> ND
     cells = np.frombuffer(content.getbuffer()[len(_SIGNATURE) : -len(_END)], row)["cells"]
     assert (cells["size"] == 8).all()
     return cells["value"].astype(np.int64)
+
+
+def read_bytes(model: type[models.Model], column: str, pk: int) -> memoryview:
+    """One large value, without the hexadecimal text in which a query would send it."""
+    content, query = io.BytesIO(), f"SELECT {column} FROM {model._meta.db_table} WHERE id = {pk:d}"
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        cursor.copy_expert(f"COPY ({query}) TO STDOUT (FORMAT binary)", content)
+    return content.getbuffer()[len(_SIGNATURE) + _CELL_START : -len(_END)]
 
 
 def array_literal(numbers: NDArray[np.integer] | Sequence[int]) -> str:

@@ -13,6 +13,7 @@ from crb_portal.embedded.postgres import Postgres
 from crb_portal.embedded.server import Server
 from crb_portal.embedded.valkey import Valkey
 from crb_portal.home import home_folder, is_demo, kept_secret
+from crb_portal.tuning import tune_memory
 
 USAGE = """\
 The portal of the Central Registration Body.
@@ -46,6 +47,7 @@ held_servers: list[Server] = []
 
 
 def main(argv: Sequence[str] | None = None) -> None:
+    tune_memory()
     arguments = list(sys.argv[1:] if argv is None else argv)
     if arguments in ([], ["help"], ["-h"], ["--help"]):
         print(USAGE, end="")

@@ -1,7 +1,7 @@
 """Loading telemetry, offers and schedules. A later file replaces the samples and intervals that it has."""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from datetime import date, datetime
 from typing import Any
 
@@ -65,6 +65,29 @@ def _ending(outcome: Outcome, file: ResourceFile, dates: set[date]) -> Outcome:
     return outcome
 
 
+def _over_stored(
+    file: ResourceFile, group: list[Day], *, replace_days: bool
+) -> Iterator[tuple[Resource, date, Samples]]:
+    """Each day's samples, with those that it keeps of a stored day. That is deleted."""
+    stored = {(row.resource_id, row.date): row for row in _stored(TelemetryDay, group).defer("samples")}
+    for resource, day, given in group:
+        rows = file.without_repeats(given, ["time"], SAMPLE_VALUES)
+        samples = Samples(rows["time"], *(rows[name] for name in SAMPLE_VALUES))
+        if earlier := stored.get((resource.pk, day)):
+            if not replace_days:
+                both = Samples.joined([samples, telemetry.from_bytes(earlier.samples, day)])
+                samples = both[np.unique(both.time, return_index=True)[1]]
+            earlier.delete()
+        yield resource, day, samples
+
+
+def _store_telemetry(days: list[tuple[int, int, int, Future[bytes]]]) -> None:
+    if days:
+        *numbers, packing = zip(*days, strict=True)
+        columns = dict(zip(("resource", "date", "count"), np.array(numbers), strict=True))
+        copy_rows(TelemetryDay, len(days), {**columns, "samples": [each.result() for each in packing]})
+
+
 @transaction.atomic
 def load_telemetry(*, actor: Actor, file: ResourceFile, replace_days: bool, now: datetime) -> Outcome:
     begin(actor, "reserves.load-system-data")
@@ -77,27 +100,19 @@ def load_telemetry(*, actor: Actor, file: ResourceFile, replace_days: bool, now:
         }
     )
     resources, dates = resources_named(file.resources.codes), set[date]()
-    for group in _groups(file, resources, dates):
-        stored = {(row.resource_id, row.date): row for row in _stored(TelemetryDay, group).defer("samples")}
-        days = []
-        for resource, day, given in group:
-            rows = file.without_repeats(given, ["time"], SAMPLE_VALUES)
-            samples = Samples(rows["time"], *(rows[name] for name in SAMPLE_VALUES))
-            if earlier := stored.get((resource.pk, day)):
-                if not replace_days:
-                    both = Samples.joined([samples, telemetry.from_bytes(earlier.samples, day)])
-                    samples = both[np.unique(both.time, return_index=True)[1]]
-                earlier.delete()
-            days.append(samples)
-        with ThreadPoolExecutor(PACKING_THREADS) as threads:
-            packed = list(threads.map(telemetry.to_bytes, days))
-        columns: dict[str, Any] = {
-            "resource": np.array([resource.pk for resource, _, _ in group]),
-            "date": np.array([day_number(day) for _, day, _ in group]),
-            "count": np.array([len(samples) for samples in days]),
-            "samples": packed,
-        }
-        copy_rows(TelemetryDay, len(group), columns)
+    with ThreadPoolExecutor(PACKING_THREADS) as threads:
+        # One group is packed while the one before it is stored.
+        packing: list[tuple[int, int, int, Future[bytes]]] = []
+        for group in _groups(file, resources, dates):
+            packed, packing = (
+                packing,
+                [
+                    (resource.pk, day_number(day), len(samples), threads.submit(telemetry.to_bytes, samples))
+                    for resource, day, samples in _over_stored(file, group, replace_days=replace_days)
+                ],
+            )
+            _store_telemetry(packed)
+        _store_telemetry(packing)
     return _ending(loaded(actor, file.rows, "sample", now, unmonitored(resources)), file, dates)
 
 

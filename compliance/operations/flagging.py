@@ -52,7 +52,7 @@ def _received(grid: Grid, kind: str) -> Mask:
     return grid.mask(grid.day(day) for day in days.values_list("date", flat=True))
 
 
-@transaction.atomic
+@transaction.atomic(savepoint=False)
 def flag_resource(*, run: Run, resource: Resource, now: datetime) -> None:
     period, rulebook = BillingPeriod.parse(run.period), Rulebook.load()
     basis = Basis(resource, *period.bounds, until=ticks(run.started_at))

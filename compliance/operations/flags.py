@@ -11,6 +11,7 @@ from compliance.models import Case, Flag, FlagChange, Resource, Run
 from compliance.operations.stages import follow_flags
 from compliance.papers.wording import php
 from compliance.rules.terms import RCS
+from core.bulk import insert_many
 from core.refusals import counted
 from core.roles import Role
 
@@ -53,12 +54,8 @@ def store_flags(
             changes[key] = NEW
         elif any(getattr(flag, name) != getattr(stored[key], name) for name in compared):
             changes[key] = CHANGED
-    Flag.objects.bulk_create(
-        [fresh[key] for key in changes],
-        2000,
-        update_conflicts=True,
-        update_fields=compared,
-        unique_fields=["case", "reserve_type", "interval_end"],
+    insert_many(
+        [fresh[key] for key in changes], unique=["case", "reserve_type", "interval_end"], update=compared
     )
     gone = {key: flag.pk for key, flag in stored.items() if key not in fresh and not flag.is_cleared}
     case.flags.filter(pk__in=gone.values()).update(is_cleared=True)
@@ -94,8 +91,8 @@ def _record(
         earlier = stored.get(_key(flag))
         return changes[_key(flag)], earlier.decision if earlier else ""
 
-    FlagChange.objects.bulk_create(
-        (
+    insert_many(
+        [
             FlagChange(
                 run=run,
                 case=case,
@@ -109,8 +106,7 @@ def _record(
                 after=_said(fresh.get(_key(flags[0]))),
             )
             for flags in consecutive((fresh.get(key) or stored[key] for key in sorted(changes)), alike)
-        ),
-        2000,
+        ]
     )
 
 

@@ -9,7 +9,7 @@ from datetime import datetime
 from typing import Any
 
 from django.db import InterfaceError, OperationalError, connection, transaction
-from django.db.models import F
+from django.db.models import Count, F
 from django.utils import timezone
 
 from core import catalogue
@@ -83,12 +83,13 @@ def run_part(part_id: int, setting: Setting = UNWATCHED) -> str | None:
             JobPart.objects.filter(pk=part_id).update(is_done=True)
 
         _attempt(job, work, attempts=part.attempts, setting=replace(setting, watcher=no_progress))
-    left, total = len(_pending_parts(job)), job.parts.count()
-    stage, share = f"{total - left} of {total} parts done", 0.1 + 0.8 * (total - left) / total
+    counts = dict(job.parts.values_list("is_done").annotate(Count("id")))
+    done, total = counts.get(True, 0), sum(counts.values())
+    stage, share = f"{done} of {total} parts done", 0.1 + 0.8 * done / total
     setting.watcher(stage, share)
     running = Job.objects.unfinished().filter(pk=job.pk)
-    running.update(stage=stage, percent=int(share * 100), touched_at=timezone.now())
-    return None if left else job.lane
+    is_running = running.update(stage=stage, percent=int(share * 100), touched_at=timezone.now())
+    return None if is_running and done < total else job.lane
 
 
 def run_here(job: Job, setting: Setting = UNWATCHED) -> Job:
@@ -97,8 +98,8 @@ def run_here(job: Job, setting: Setting = UNWATCHED) -> Job:
     try:
         while Job.objects.unfinished().filter(pk=job.pk).exists():
             following = advance(job.lane, setting)
-            with second_process(lambda part_id: run_part(part_id, quiet), following.part_ids):
-                can_advance = [run_part(part_id, setting) for part_id in following.part_ids]
+            with second_process(lambda part_id: run_part(part_id, quiet), following.part_ids) as own:
+                can_advance = [run_part(part_id, setting) for part_id in own]
             if not following.more and not any(can_advance) and not job.finished_at:
                 job.refresh_from_db()
                 time.sleep(0 if job.finished_at else 0.1)

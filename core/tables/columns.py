@@ -22,6 +22,16 @@ def distinct(cells: pa.StringArray) -> tuple[NDArray[np.int32], list[str]]:
     offsets = offsets_of(cells)
     if offsets[0] == offsets[-1]:
         return np.zeros(len(cells), np.int32), [""]
+    width, text = (
+        offsets[1] - offsets[0],
+        np.frombuffer(cells.buffers()[2], np.uint8)[offsets[0] : offsets[-1]],
+    )
+    if (
+        len(text) == len(cells) * width
+        and (text[width:] == text[:-width]).all()
+        and (np.diff(offsets) == width).all()
+    ):
+        return np.zeros(len(cells), np.int32), [cells[0].as_py()]
     encoded = cells.dictionary_encode()
     return np.frombuffer(encoded.indices.buffers()[1], np.int32, len(cells)), encoded.dictionary.to_pylist()
 
@@ -77,12 +87,16 @@ def _plain_millionths(cells: pa.StringArray) -> Integers | None:
         doubles = cells.cast(pa.float64())
     except pa.ArrowInvalid:
         return None
-    scaled = np.frombuffer(doubles.buffers()[1], np.float64, len(cells)).clip(-LIMIT, LIMIT) * MICRO
-    is_blank = np.isnan(scaled) | ~is_filled
-    scaled[is_blank] = 0
+    written = np.frombuffer(doubles.buffers()[1], np.float64, len(cells))
+    if has_blanks := has_blanks or np.isnan(written.min()):
+        is_blank = np.isnan(written) | ~is_filled
+        written = np.where(is_blank, 0.0, written)
+    if max(written.max(), -written.min()) >= LIMIT - 1:
+        return None
+    scaled = written * MICRO
     whole = np.rint(scaled)
-    if np.abs(whole).max() >= LIMIT * MICRO or np.abs(scaled - whole).max() > 0.25:
+    scaled -= whole
+    if max(scaled.max(), -scaled.min()) > 0.25:
         return None
     values: Integers = whole.astype(np.int64)
-    values[is_blank] = BLANK
-    return values
+    return np.where(is_blank, BLANK, values) if has_blanks else values

@@ -1,0 +1,19 @@
+"""Process-wide settings for work on large arrays."""
+
+import ctypes
+import gc
+import os
+import platform
+
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+
+
+def tune_memory() -> None:
+    """Freed blocks are used again, since fetching each anew from the system takes a third of a large import."""
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    # Each core already has a process or thread of ours.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(20_000, 20, 20)
+    if platform.system() == "Linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)
+        mallopt(_M_TRIM_THRESHOLD, 128 * 2**20)
