@@ -16,6 +16,8 @@ import psycopg2
 
 from crb_portal.embedded.lease import embedded_servers
 from crb_portal.embedded.postgres import Postgres
+from crb_portal.embedded.valkey import Valkey
+from crb_portal.home import kept_secret
 
 Connection = psycopg2.extensions.connection
 
@@ -83,9 +85,10 @@ class Bench:
         import django
         from django.db import connections
 
-        with embedded_servers(self.home, [Postgres]) as (server,):
+        with embedded_servers(self.home, [Postgres, Valkey]) as (database, redis):
+            os.environ.update(self.environment, DATABASE_URL=database.url, REDIS_URL=redis.url)
             os.environ.update(
-                self.environment, DATABASE_URL=server.url, DJANGO_SETTINGS_MODULE="crb_portal.settings"
+                DJANGO_SETTINGS_MODULE="crb_portal.settings", CRB_SECRET_KEY=kept_secret("secret-key")
             )
             django.setup()
             yield
@@ -93,9 +96,10 @@ class Bench:
 
 
 @contextmanager
-def new_bench() -> Iterator[Bench]:
+def new_bench(kept: Path | None = None) -> Iterator[Bench]:
     with tempfile.TemporaryDirectory(prefix="crb-bench-") as folder:
-        yield Bench(Path(folder))
+        (kept or Path(folder)).mkdir(exist_ok=True)
+        yield Bench(kept or Path(folder))
 
 
 def ask(connection: Connection, query: str) -> list[Any]:

@@ -73,6 +73,18 @@ def time_baseline(bench: Bench, market: Market, file: Path) -> Baseline:
         )
 
 
+def time_floor(file: Path) -> float:
+    """DuckDB's one pass over the file, to each interval's sum. It validates and stores nothing."""
+    import duckdb
+
+    query = (
+        "SELECT BDATE, TIME, sum(KWH_DEL - KWH_REC) FROM read_csv(?, types={'TIME': 'VARCHAR'}) GROUP BY ALL"
+    )
+    started = time.perf_counter()
+    duckdb.execute("SET enable_progress_bar = false").execute(query, [str(file)]).fetchall()
+    return time.perf_counter() - started
+
+
 def suppliers_totals(bench: Bench) -> Totals:
     rows = csv.DictReader(io.StringIO(bench.crb("export", "gesq-totals", "--period", str(PERIOD)).output))
     return {
@@ -104,6 +116,7 @@ def main() -> None:
         baseline = time_baseline(bench, market, file)
         if suppliers_totals(bench) != baseline.totals:
             raise SystemExit("The portal's totals differ from the baseline's.")
+        print(f"DuckDB's one pass{time_floor(file):7.1f} s")
     portal_seconds, plain_seconds = (
         sum(step.seconds for step in steps.values()),
         baseline.copy_seconds + baseline.group_seconds,

@@ -1,6 +1,7 @@
 """A seeded market, and a month of its readings in the ten-column layout."""
 
 from dataclasses import dataclass
+from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,10 @@ class Market:
 
     meters: int
     suppliers: int = 20
+    # Others than these must be registered already.
+    utility: str = "DU"
+    first_supplier: str = "RES0"
+    since: date = date(2026, 1, 26)
 
     def sein(self, number: int) -> str:
         return f"R3MBENCH{number:07}01" if number % METERS_AT_A_POINT else f"MF3MBENCH{number:06}"
@@ -29,20 +34,21 @@ class Market:
         return self.sein(number - number % METERS_AT_A_POINT)
 
     def supplier(self, number: int) -> str:
-        return f"RES{number % self.suppliers}"
+        return f"RES{number % self.suppliers}" if number % self.suppliers else self.first_supplier
 
     @property
     def customers(self) -> list[int]:
         return [number for number in range(self.meters) if number % METERS_AT_A_POINT]
 
     def register(self, bench: Bench) -> None:
+        du, validated = self.utility, self.since - timedelta(21)
         customers, points = self.customers, range(0, self.meters, METERS_AT_A_POINT)
         suppliers = [f"RES{number},Supplier {number},RES" for number in range(self.suppliers)]
         bench.load("participants", ["code,name,roles", "DU,Utility,DU RMSP", *suppliers])
         bench.load(
             "grid-points",
             ["sein,du,region,trading_node,embedded_generation,rmsp,interval_minutes"]
-            + [f"{self.sein(number)},DU,LUZON,N{number},no,DU,15" for number in points],
+            + [f"{self.sein(number)},{du},LUZON,N{number},no,{du},15" for number in points],
         )
         bench.load(
             "customers",
@@ -51,19 +57,19 @@ class Market:
                 "meter_specification,grid_sein,validated_on"
             ]
             + [
-                f"DU,{n},Site {n},a,b,1,site@example.com,S{n},interval,{self.point(n)},2026-01-05"
+                f"{du},{n},Site {n},a,b,1,site@example.com,S{n},interval,{self.point(n)},{validated}"
                 for n in customers
             ],
         )
         bench.load(
             "meters",
             ["sein,du,account_number,rmsp,serial_number,interval_minutes"]
-            + [f"{self.sein(n)},DU,{n},DU,S{n},15" for n in customers],
+            + [f"{self.sein(n)},{du},{n},{du},S{n},15" for n in customers],
         )
         bench.load(
             "registrations",
             ["du,account_number,certificate_number,supplier,start_date"]
-            + [f"DU,{n},COC{n},{self.supplier(n)},2026-01-26" for n in customers],
+            + [f"{du},{n},COC{n},{self.supplier(n)},{self.since}" for n in customers],
         )
 
     def write_readings(self, path: Path, *, in_time_order: bool = False) -> None:

@@ -6,6 +6,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
+from compliance.overviews import home_overview
 from core import queries
 from core.access import Actor
 from core.charts import Figure, Overview
@@ -18,7 +19,7 @@ from core.web.guard import PortalRequest, may_open, needs
 from metering import queries as metering
 from metering.reports.board import day_figures
 from settlement import queries as settlement
-from settlement.overviews import quantities_overview
+from settlement.overviews import run_overview
 
 DUE_SHOWN = 8
 SHORTCUTS = [
@@ -42,7 +43,9 @@ def _metering(actor: Actor) -> Overview:
 
 def _quantities(actor: Actor) -> Overview:
     run = settlement.runs(actor).first()
-    overview = quantities_overview(list(settlement.quantities(actor).filter(run=run)))
+    overview = run_overview(
+        settlement.totals(actor).filter(run=run), settlement.quantities(actor).filter(run=run)
+    )
     if run is None or not overview.figures:
         return overview
     energy = replace(
@@ -70,7 +73,7 @@ def home_page(request: PortalRequest) -> HttpResponse:
         "notices": queries.inbox(actor).filter(acknowledged_at=None)[:5],
         "notice_columns": [column for column in NOTICES.columns if column.name in ("title", "issued_at")],
         "shortcuts": [action for action in SHORTCUTS if may_open(actor, action.url)],
-        "overviews": [_metering(actor), _quantities(actor)],
+        "overviews": [_metering(actor), _quantities(actor), home_overview(actor)],
         "dates": sorted(dates, key=lambda row: row[0].date)[:5],
         "jobs": queries.jobs(actor)[:5],
         "job_columns": [

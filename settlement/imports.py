@@ -26,7 +26,7 @@ class EnergyPriceForm(Form):
     price = NumberField(
         required=False,
         min_value=None,
-        max_digits=20,
+        max_digits=18,
         decimal_places=10,
         help_text="PHP/MWh. Also headed LWAP.",
     )

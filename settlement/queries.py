@@ -1,12 +1,16 @@
 """Settlement's reads, each for an actor. Only published runs show."""
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from typing import TypeVar
+
+from django.db.models import Exists, Model, OuterRef, Q, QuerySet
 
 from core.access import Actor
 from core.market_time import BillingPeriod
 from core.refusals import NotFound
 from core.roles import EVERY_ROLE, SUPPLIERS, Role
 from settlement.models import (
+    Cause,
+    Change,
     Declaration,
     FacilityQuantity,
     Quantity,
@@ -14,8 +18,11 @@ from settlement.models import (
     Run,
     Security,
     Statement,
+    Total,
     UnitQuantity,
 )
+
+Row = TypeVar("Row", bound=Model)
 
 
 def runs(actor: Actor) -> QuerySet[Run]:
@@ -36,11 +43,28 @@ def chosen_run(actor: Actor, period: BillingPeriod, number: int | None = None) -
 
 
 def quantities(actor: Actor) -> QuerySet[Quantity]:
-    rows = Quantity.objects.filter(run__published_at__isnull=False).select_related(
-        "run", "participant", "grid_point"
+    return _of_runs(actor, Quantity, "participant__code", "grid_point__sein").select_related("grid_point")
+
+
+def _of_runs(actor: Actor, model: type[Row], *order: str) -> QuerySet[Row]:
+    rows = model._default_manager.filter(run__published_at__isnull=False).select_related("run", "participant")
+    return actor.scope(
+        "quantities.view", rows.order_by(*order), {EVERY_ROLE: Q(participant=actor.organisation)}
     )
-    rows = rows.order_by("participant__code", "grid_point__sein")
-    return actor.scope("quantities.view", rows, {EVERY_ROLE: Q(participant=actor.organisation)})
+
+
+def totals(actor: Actor) -> QuerySet[Total]:
+    return _of_runs(actor, Total, "participant__code", "region")
+
+
+def changes(actor: Actor) -> QuerySet[Change]:
+    return _of_runs(actor, Change, "participant__code", "grid_point__sein").select_related("grid_point")
+
+
+def causes(actor: Actor) -> QuerySet[Cause]:
+    return _of_runs(actor, Cause, "participant__code", "grid_point__sein", "id").select_related(
+        "grid_point", "meter"
+    )
 
 
 def statements(actor: Actor) -> QuerySet[Statement]:

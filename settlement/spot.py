@@ -2,24 +2,26 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache, partial
 from operator import mul
 
 import numpy as np
 from django.db.models import QuerySet, Sum
 
+from core.bulk import read_integers
 from core.market_time import DISPATCH_INTERVALS, DISPATCH_MINUTES, BillingPeriod, end_of, start_of
 from core.models import Organisation
 from core.packing import Integers, unpack
 from core.units import MICRO, pesos
 from registry.models import GridPoint
-from settlement.models import Declaration, Price, Quantity, Security
+from settlement.models import Declaration, Price, Security, Total
 from settlement.security import WHOLE_MARKET
 
 PRICE_REGIONS = {"LUZON": "CLUZ", "VISAYAS": "CVIS", "MINDANAO": "CMIN"}
 PRICE_PLACES = 10
+NO_PRICE = np.iinfo(np.int64).min
 
 
 @dataclass(frozen=True)
@@ -37,29 +39,38 @@ class Position:
         return self.gesq - self.bcq
 
 
-def _prices(period: BillingPeriod) -> dict[str, list[int | None]]:
-    start, size = start_of(period.first_date), len(period.dates) * DISPATCH_INTERVALS
-    prices: dict[str, list[int | None]] = defaultdict(lambda: [None] * size)
-    rows = Price.objects.filter(
-        commodity=Price.Commodity.ENERGY, interval_end__gt=start, interval_end__lte=end_of(period.last_date)
+def _prices(period: BillingPeriod, region: str) -> Integers:
+    """For each dispatch interval, or NO_PRICE."""
+    found = read_integers(
+        "SELECT (date_part('epoch', interval_end - %(start)s) / %(step)s)::bigint, (price * %(scale)s)::bigint"
+        " FROM settlement_price WHERE commodity = %(energy)s AND region = %(region)s"
+        " AND interval_end > %(start)s AND interval_end <= %(end)s",
+        {
+            "start": start_of(period.first_date),
+            "end": end_of(period.last_date),
+            "step": DISPATCH_MINUTES * 60,
+            "scale": 10**PRICE_PLACES,
+            "energy": Price.Commodity.ENERGY.value,
+            "region": PRICE_REGIONS.get(region.upper(), region.upper()),
+        },
+        columns=2,
     )
-    for region, end, price in rows.values_list("region", "interval_end", "price"):
-        prices[region][(end - start) // timedelta(minutes=DISPATCH_MINUTES) - 1] = int(
-            price.scaleb(PRICE_PLACES)
-        )
+    prices = np.full(len(period.dates) * DISPATCH_INTERVALS, NO_PRICE)
+    prices[found[:, 0] - 1] = found[:, 1]
     return prices
 
 
-def positions(quantities: QuerySet[Quantity], period: BillingPeriod) -> list[Position]:
+def positions(totals: QuerySet[Total], period: BillingPeriod) -> list[Position]:
     """Each quantity takes its region's price, or else the system's. A contract takes that of its reference node."""
     size = len(period.dates) * DISPATCH_INTERVALS
     flows: dict[Organisation, dict[str, Integers]] = defaultdict(
         lambda: defaultdict(lambda: np.zeros(size, np.int64))
     )
     gesq: dict[Organisation, int] = defaultdict(int)
-    for row in quantities:
-        flows[row.participant][row.grid_point.region] += unpack(row.intervals)
-        gesq[row.participant] += row.kwh
+    for row in totals:
+        assert row.participant is not None
+        flows[row.participant][row.region] += unpack(row.intervals)
+        gesq[row.participant] += int(row.kwh)
     regions, bcq = (
         dict(GridPoint.objects.values_list("trading_node", "region")),
         defaultdict[Organisation, int](int),
@@ -75,24 +86,20 @@ def positions(quantities: QuerySet[Quantity], period: BillingPeriod) -> list[Pos
         ] -= unpack(contract.intervals)
         bcq[contract.buyer] += contract.kwh
 
-    prices, found = _prices(period), []
+    prices, found = cache(partial(_prices, period)), []
     posted = dict(
         Security.objects.filter(participant__in=list(flows)).values_list("participant").annotate(Sum("php"))
     )
     for participant, by_region in flows.items():
         total, is_unpriced, is_priced = 0, np.zeros(size, bool), np.zeros(size, bool)
         for region, flow in by_region.items():
-            own = prices[PRICE_REGIONS.get(region.upper(), region.upper())]
-            used = [
-                system if price is None else price
-                for price, system in zip(own, prices[WHOLE_MARKET], strict=True)
-            ]
-            has_price = np.array([price is not None for price in used])
+            used = np.where(prices(region) == NO_PRICE, prices(WHOLE_MARKET), prices(region))
+            has_price = used != NO_PRICE
             is_unpriced, is_priced = (
                 is_unpriced | (~has_price & (flow != 0)),
                 is_priced | (has_price & (flow != 0)),
             )
-            total += sum(map(mul, flow.tolist(), (price or 0 for price in used)))
+            total += sum(map(mul, flow.tolist(), np.where(has_price, used, 0).tolist()))
         value = (
             pesos(Fraction(total, MICRO * 1000 * 10**PRICE_PLACES))
             if is_priced.any() or not is_unpriced.any()

@@ -29,8 +29,9 @@ logger = logging.getLogger(__name__)
 
 # Work that kills its worker this often would do so for ever.
 MOST_ATTEMPTS = 5
-GAVE_UP = "The job was interrupted too many times, and nothing was stored. Tell the portal's operator."
-BROKE = "The job failed through a fault in the portal, and nothing was stored. Tell the portal's operator."
+NOTHING_STORED = "nothing was stored"
+GAVE_UP = f"The job was interrupted too many times, and {NOTHING_STORED}. Tell the portal's operator."
+BROKE = f"The job failed through a fault in the portal, and {NOTHING_STORED}. Tell the portal's operator."
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,7 @@ def run_here(job: Job, setting: Setting = UNWATCHED) -> Job:
     except KeyboardInterrupt:
         if not connection.in_atomic_block:
             connection.close()
-            _give_up(job, Job.Status.FAILED, "The job was stopped, and nothing was stored.")
+            _give_up(job, Job.Status.FAILED, f"The job was stopped, and {NOTHING_STORED}.")
         raise
     job.refresh_from_db()
     return job
@@ -184,6 +185,8 @@ def _attempt(
 
 @transaction.atomic
 def _give_up(job: Job, status: str, summary: str, refusal: Refusal | None = None) -> None:
+    if job.parts.filter(is_done=True).exists() and not catalogue.kind_of(job).abandon:
+        summary = summary.replace(NOTHING_STORED, "only its finished parts were stored")
     findings, offers, code = (refusal.findings, refusal.offers, refusal.code) if refusal else ([], [], "")
     if _close(job, status, summary, findings, offers, refusal_code=code):
         job.refresh_from_db()

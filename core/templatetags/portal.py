@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict
 from functools import cache
 from html import escape
 from pathlib import Path
@@ -99,7 +98,7 @@ def field(bound: forms.BoundField, hints: bool = True) -> dict[str, Any]:
 
 @register.filter
 def chart_data(chart: Chart) -> SafeString:
-    return json_script(asdict(chart))
+    return json_script(vars(chart) | {"series": [vars(series) for series in chart.series]})
 
 
 @register.simple_tag

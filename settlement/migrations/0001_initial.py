@@ -11,7 +11,7 @@ class Migration(FirstMigration):
     initial = True
 
     dependencies = [
-        ("core", "0002_initial"),
+        ("core", "0003_cache"),
         ("metering", "0001_initial"),
         ("registry", "0002_initial"),
     ]
@@ -28,6 +28,35 @@ class Migration(FirstMigration):
                 ),
                 ("period", models.CharField(max_length=7)),
                 ("price", models.DecimalField(decimal_places=6, max_digits=18)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Cause",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("cause", models.CharField(max_length=16)),
+                ("day_bits", models.IntegerField()),
+                ("kwh_change", models.BigIntegerField()),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Change",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("kwh_before", models.BigIntegerField()),
+                ("kwh", models.BigIntegerField()),
+                ("kwh_change", models.BigIntegerField()),
+                ("why", models.TextField()),
             ],
         ),
         migrations.CreateModel(
@@ -217,6 +246,24 @@ class Migration(FirstMigration):
             ],
         ),
         migrations.CreateModel(
+            name="Total",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("region", models.TextField(blank=True)),
+                ("kwh", models.DecimalField(decimal_places=0, max_digits=30)),
+                ("intervals", models.BinaryField()),
+                (
+                    "incomplete_dates",
+                    django.contrib.postgres.fields.ArrayField(base_field=models.DateField(), size=None),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="UnitQuantity",
             fields=[
                 (
@@ -247,6 +294,47 @@ class Migration(FirstMigration):
                     table="settlement_averageprice",
                     when="BEFORE",
                 ),
+            ),
+        ),
+        migrations.AddField(
+            model_name="cause",
+            name="grid_point",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="registry.gridpoint",
+            ),
+        ),
+        migrations.AddField(
+            model_name="cause",
+            name="meter",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="metering.meter",
+            ),
+        ),
+        migrations.AddField(
+            model_name="cause",
+            name="participant",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
+            ),
+        ),
+        migrations.AddField(
+            model_name="change",
+            name="grid_point",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="registry.gridpoint"
+            ),
+        ),
+        migrations.AddField(
+            model_name="change",
+            name="participant",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.organisation"
             ),
         ),
         migrations.AddField(
@@ -347,6 +435,20 @@ class Migration(FirstMigration):
             ),
         ),
         migrations.AddField(
+            model_name="change",
+            name="run",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="changes", to="settlement.run"
+            ),
+        ),
+        migrations.AddField(
+            model_name="cause",
+            name="run",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="causes", to="settlement.run"
+            ),
+        ),
+        migrations.AddField(
             model_name="runpoint",
             name="du",
             field=models.ForeignKey(
@@ -386,6 +488,23 @@ class Migration(FirstMigration):
             name="run",
             field=models.ForeignKey(
                 on_delete=django.db.models.deletion.CASCADE, related_name="statements", to="settlement.run"
+            ),
+        ),
+        migrations.AddField(
+            model_name="total",
+            name="participant",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="core.organisation",
+            ),
+        ),
+        migrations.AddField(
+            model_name="total",
+            name="run",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="totals", to="settlement.run"
             ),
         ),
         migrations.AddField(
@@ -507,6 +626,34 @@ class Migration(FirstMigration):
                 ),
             ),
         ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="change",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen_with_its_run",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            IF EXISTS (SELECT FROM settlement_run WHERE id = OLD.run_id AND published_at IS NOT NULL) THEN\n                RAISE EXCEPTION 'A published settlement run never changes.';\n            END IF;\n            RETURN COALESCE(NEW, OLD);\n        ",
+                    hash="c742e7be1a9f2a759f39a8d8574ef9a9cad10599",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_with_its_run_fa695",
+                    table="settlement_change",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="cause",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen_with_its_run",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            IF EXISTS (SELECT FROM settlement_run WHERE id = OLD.run_id AND published_at IS NOT NULL) THEN\n                RAISE EXCEPTION 'A published settlement run never changes.';\n            END IF;\n            RETURN COALESCE(NEW, OLD);\n        ",
+                    hash="4f09a1e31cd919eb5e79ca95fedc41f44ac1f809",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_with_its_run_35e31",
+                    table="settlement_cause",
+                    when="BEFORE",
+                ),
+            ),
+        ),
         migrations.AddConstraint(
             model_name="runpoint",
             constraint=models.UniqueConstraint(fields=("run", "grid_point"), name="one_run_point"),
@@ -557,6 +704,20 @@ class Migration(FirstMigration):
                     operation="UPDATE OR DELETE",
                     pgid="pgtrigger_frozen_with_its_run_5a092",
                     table="settlement_statement",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="total",
+            trigger=pgtrigger.compiler.Trigger(
+                name="frozen_with_its_run",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n            IF EXISTS (SELECT FROM settlement_run WHERE id = OLD.run_id AND published_at IS NOT NULL) THEN\n                RAISE EXCEPTION 'A published settlement run never changes.';\n            END IF;\n            RETURN COALESCE(NEW, OLD);\n        ",
+                    hash="274a75766b4d27fad104476c1ff6f2e040857fc3",
+                    operation="UPDATE OR DELETE",
+                    pgid="pgtrigger_frozen_with_its_run_edaf1",
+                    table="settlement_total",
                     when="BEFORE",
                 ),
             ),

@@ -7,10 +7,13 @@ from settlement.models.runs import (
     Statement,
     UnitQuantity,
 )
+from settlement.models.summaries import Cause, Change, Total
 from settlement.models.trading import AveragePrice, Declaration, Price, Security
 
 __all__ = [
     "AveragePrice",
+    "Cause",
+    "Change",
     "Declaration",
     "FacilityQuantity",
     "Price",
@@ -20,5 +23,6 @@ __all__ = [
     "RunPoint",
     "Security",
     "Statement",
+    "Total",
     "UnitQuantity",
 ]

@@ -8,7 +8,7 @@ from django.db import transaction
 
 from core import audit, notices
 from core.access import Actor
-from core.bulk import copy_rows
+from core.bulk import copy_rows, insert_many
 from core.jobs.outcome import Outcome
 from core.market_time import BillingPeriod, end_of, say_date
 from core.models import Job
@@ -20,8 +20,8 @@ from metering.operations.approval import late_deliveries
 from metering.operations.replies import raise_flow
 from metering.versions import lock_meters_and_registry
 from registry.models import GridPoint
-from settlement import basis, computing
-from settlement.models import FacilityQuantity, Quantity, Run, RunPoint, Statement
+from settlement import basis, computing, summarising
+from settlement.models import FacilityQuantity, Quantity, Run, RunPoint, Statement, Total
 from settlement.operations import timetable, units
 
 CUTOFF_CLAUSE = "Retail Metering Manual 7.4.2.2"
@@ -156,6 +156,8 @@ def settle_grid_point(*, point: RunPoint) -> None:
         -int(against.sum()),
     )
     point.save(update_fields=["counted_flow", "injection_intervals", "injection_kwh"])
+    for rows in summarising.changes_at(point):
+        insert_many(rows)
 
 
 def _tell(run: Run, now: datetime) -> None:
@@ -196,7 +198,9 @@ def _tell(run: Run, now: datetime) -> None:
 @transaction.atomic
 def publish_run(*, actor: Actor, run: Run, now: datetime) -> Outcome:
     actor.require("settlement.run")
-    points = _check_balance(run)
+    totals = summarising.Totals(run)
+    points = _check_balance(run, totals)
+    Total.objects.bulk_create(totals.rows(), 50)
     run.published_at = now
     run.save(update_fields=["published_at"])
     _tell(run, now)
@@ -224,11 +228,12 @@ def publish_run(*, actor: Actor, run: Run, now: datetime) -> Outcome:
     return Outcome(summary + marked, figures, findings, run.get_absolute_url())
 
 
-def _check_balance(run: Run) -> int:
+def _check_balance(run: Run, totals: summarising.Totals) -> int:
     """On what was stored: in every interval, a point's quantities add up to its counted flow."""
     sums: dict[int, Integers | int] = defaultdict(int)
-    for point, intervals in run.quantities.values_list("grid_point", "intervals").iterator(chunk_size=100):
-        sums[point] += unpack(intervals)
+    for point, participant, region, intervals, incomplete in summarising.stored_quantities(run):
+        sums[point] += intervals
+        totals.add(participant, region, intervals, incomplete)
     flows = list(run.points.values_list("grid_point", "grid_point__sein", "counted_flow"))
     faults = [
         Finding("Its quantities do not add up to the grid meter's flow.", subject=sein)

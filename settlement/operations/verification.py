@@ -1,10 +1,11 @@
 """Computes published runs again from what they recorded."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from typing import Any
 
 import numpy as np
+from django.db.models import Model
 
 from core import audit
 from core.access import Actor
@@ -16,9 +17,10 @@ from core.models import Upload
 from core.packing import unpack
 from core.refusals import Finding, NotFound, Refusal, counted
 from core.uploads import is_intact
+from settlement import summarising
 from settlement.basis import basis_of
 from settlement.computing import compute
-from settlement.models import FacilityQuantity, Run, RunPoint
+from settlement.models import Cause, Change, FacilityQuantity, Run, RunPoint
 from settlement.operations import units
 
 
@@ -47,6 +49,31 @@ def _differences(point: RunPoint) -> Iterator[str]:
     ).values_list(*result.facilities)
     if set(facilities) != set(zip(*(column.tolist() for column in result.facilities.values()), strict=True)):
         yield "The quantities by facility differ."
+    explained: tuple[Iterable[Model], ...] = summarising.changes_at(point)
+    for model, rows in zip((Change, Cause), explained, strict=True):
+        if _contents(rows) != _contents(
+            model._default_manager.filter(run=point.run_id, grid_point=point.grid_point_id)
+        ):
+            yield f"The {model._meta.verbose_name_plural} since the run before differ."
+
+
+def _contents(rows: Iterable[Model]) -> set[str]:
+    """All but their ids."""
+
+    def text(value: Any) -> str:
+        return value.hex() if isinstance(value, bytes | memoryview) else str(value)
+
+    return {
+        " ".join(text(field.value_from_object(row)) for field in row._meta.concrete_fields[1:])
+        for row in rows
+    }
+
+
+def _totals_differ(run: Run) -> bool:
+    totals = summarising.Totals(run)
+    for _, *quantity in summarising.stored_quantities(run):
+        totals.add(*quantity)  # type: ignore[arg-type]
+    return _contents(totals.rows()) != _contents(run.totals.all())
 
 
 def _source_files(point: RunPoint) -> list[int]:
@@ -81,12 +108,14 @@ def verify(
         ]
         files.update(_source_files(point))
     for run in runs:
+        if not findings and _totals_differ(run):
+            findings.append(Finding("Its totals by region differ.", subject=f"Run {run.number}"))
         for row, share, _ in units.computed(run):
             if not np.array_equal(unpack(row.intervals or b""), share) or row.kwh != share.sum():
                 findings.append(Finding("Its share differs.", subject=f"Run {run.number}, {row.unit}"))
         for statement in run.statements.select_related("participant"):
             own: tuple[Any, ...] = (
-                *run.quantities.filter(participant=statement.participant),
+                *run.quantities.filter(participant=statement.participant).defer("intervals"),
                 *run.unit_quantities.filter(generator=statement.participant),
             )
             if statement.kwh != sum(row.kwh for row in own):

@@ -8,7 +8,7 @@ from core.detail import Facts, Record, Section
 from core.listing import Action, Column, in_full, query_link
 from core.market_time import DISPATCH_INTERVALS
 from core.packing import unpack
-from settlement import explaining, queries
+from settlement import queries
 from settlement.models import Quantity
 from settlement.overviews import quantities_overview
 from settlement.reports.quantities import CHANGES, RUNS, TOTALS
@@ -38,7 +38,7 @@ register(
                 name="changes",
                 title="Changes from the run before",
                 columns=CHANGES.columns,
-                rows=lambda actor, run: explaining.changes(queries.quantities(actor), run),
+                rows=lambda actor, run: queries.changes(actor).filter(run=run),
                 more=lambda run: f"/gesq-changes/?period={run.period}&run={run.number}",
             ),
         ],

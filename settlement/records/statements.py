@@ -11,28 +11,21 @@ from core.documents import Block, Grid, Heading, Pairs, render_pdf
 from core.exports import workbook_file
 from core.market_time import say_date
 from core.units import kwh
-from settlement import explaining
-from settlement.models import FacilityQuantity, Quantity, Statement
-from settlement.overviews import quantities_overview
+from settlement.models import Cause, Change, FacilityQuantity, Quantity, Statement, Total
+from settlement.overviews import run_overview
 from settlement.queries import statements
 from settlement.reports.quantities import CHANGES, INTERVALS, TOTALS, in_intervals
 from settlement.reports.statements import STATEMENTS
 from settlement.reports.working import CAUSES, FACILITY_QUANTITIES, UNIT_QUANTITIES
 
 
-def _all_runs(statement: Statement) -> QuerySet[Quantity]:
-    rows = Quantity.objects.filter(participant=statement.participant).select_related(
-        "run", "participant", "grid_point"
-    )
-    return rows.order_by("grid_point__sein")
+def _own(model: Any, statement: Statement) -> QuerySet[Any]:
+    rows: QuerySet[Any] = model.objects.filter(run=statement.run, participant=statement.participant)
+    return rows.select_related("run", "participant")
 
 
-def _quantities(statement: Statement) -> QuerySet[Quantity]:
-    return _all_runs(statement).filter(run=statement.run)
-
-
-def _changes(actor: Actor, statement: Statement) -> list[explaining.Change]:
-    return explaining.changes(_all_runs(statement), statement.run)
+def _by_point(model: Any, statement: Statement) -> QuerySet[Any]:
+    return _own(model, statement).select_related("grid_point").order_by("grid_point__sein", "id")
 
 
 def _facilities(actor: Actor, statement: Statement) -> QuerySet[FacilityQuantity]:
@@ -50,19 +43,28 @@ def _section(name: str, title: str, report: Any, rows: Any) -> Section:
 
 
 SECTIONS = [
-    _section("totals", "Quantities by grid point", TOTALS, lambda actor, statement: _quantities(statement)),
+    _section(
+        "totals",
+        "Quantities by grid point",
+        TOTALS,
+        lambda actor, row: _by_point(Quantity, row).defer("intervals"),
+    ),
     _section(
         "units",
         "Generating units",
         UNIT_QUANTITIES,
-        lambda actor, row: row.run.unit_quantities.filter(generator=row.participant).order_by("id"),
+        lambda actor, row: (
+            row.run.unit_quantities.filter(generator=row.participant)
+            .select_related("unit", "generator", "meter")
+            .order_by("id")
+        ),
     ),
-    _section("changes", "Changes from the run before", CHANGES, _changes),
+    _section("changes", "Changes from the run before", CHANGES, lambda actor, row: _by_point(Change, row)),
     _section(
         "causes",
         "Why",
         CAUSES,
-        lambda actor, row: [cause for change in _changes(actor, row) for cause in change.causes],
+        lambda actor, row: _by_point(Cause, row).select_related("meter"),
     ),
     _section("facilities", "Facilities", FACILITY_QUANTITIES, _facilities),
 ]
@@ -95,7 +97,7 @@ def _pdf(actor: Actor, statement: Statement) -> bytes:
 
 def _workbook(actor: Actor, statement: Statement) -> bytes:
     tables = {section.name: (section.columns, section.rows(actor, statement)) for section in SECTIONS}
-    intervals = INTERVALS.columns, in_intervals(_quantities(statement), statement.run.billing_period)
+    intervals = INTERVALS.columns, in_intervals(_by_point(Quantity, statement), statement.run.billing_period)
     with workbook_file(
         {name: table for name, table in tables.items() if table[1]} | {"intervals": intervals}
     ) as file:
@@ -116,7 +118,7 @@ register(
         name="statements",
         right="statements.view",
         rows=statements,
-        overview=lambda actor, statement: quantities_overview(list(_quantities(statement))),
+        overview=lambda actor, row: run_overview(_own(Total, row), _by_point(Quantity, row)),
         downloads=[_download("pdf", _pdf), _download("xlsx", _workbook)],
         facts=[Facts("", STATEMENTS.columns[1:])],
         sections=SECTIONS,

@@ -5,7 +5,7 @@ from datetime import date, datetime
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from core.access import Actor
 from core.catalogue import register
@@ -14,9 +14,9 @@ from core.forms import CodeField, CountField, Form, PeriodArguments, PeriodField
 from core.listing import ID, Action, Column, Expanded, Report, Rows, query_link
 from core.market_time import DISPATCH_INTERVALS, BillingPeriod, interval_end, say_dates, write_moment
 from core.packing import unpack
-from settlement import explaining, queries
+from settlement import queries
 from settlement.models import Quantity, Run
-from settlement.overviews import quantities_overview
+from settlement.overviews import quantities_overview, run_overview
 
 RUN_KINDS = {"preliminary": "busy", "final": "good", "revision": "warn"}
 NOT_SETTLED = "This billing period has not been settled, or has no quantities of yours."
@@ -55,14 +55,22 @@ class IntervalRow(NamedTuple):
     quantity: int
 
 
+def chosen(actor: Actor, given: Mapping[str, Any]) -> Q:
+    """The run, and the participant and grid point if they are given."""
+    lookups = {"participant__code": given.get("participant"), "grid_point__sein": given.get("grid_sein")}
+    run = queries.chosen_run(actor, given["period"], given["run"])
+    return Q(run=run, **{lookup: value for lookup, value in lookups.items() if value})
+
+
 def _quantities(actor: Actor, given: Mapping[str, Any]) -> QuerySet[Quantity]:
-    rows = queries.quantities(actor).filter(run=queries.chosen_run(actor, given["period"], given["run"]))
-    lookups = {"participant__code": given["participant"], "grid_point__sein": given["grid_sein"]}
-    return rows.filter(**{lookup: value for lookup, value in lookups.items() if value})
+    return queries.quantities(actor).filter(chosen(actor, given))
 
 
 def _overview(actor: Actor, given: Mapping[str, Any]) -> Overview:
-    return quantities_overview(list(_quantities(actor, given)))
+    if given["grid_sein"]:
+        return quantities_overview(list(_quantities(actor, given)))
+    wanted = chosen(actor, given)
+    return run_overview(queries.totals(actor).filter(wanted), queries.quantities(actor).filter(wanted))
 
 
 @lru_cache(maxsize=4)
@@ -79,11 +87,6 @@ def in_intervals(quantities: QuerySet[Quantity], period: BillingPeriod) -> Rows:
         return [IntervalRow(code, sein, end, kwh, day in incomplete, row.pk) for (day, end), kwh in values]
 
     return Expanded(quantities, len(ends), expand)
-
-
-def _changes(actor: Actor, given: Mapping[str, Any]) -> Rows:
-    run = queries.chosen_run(actor, given["period"], given["run"])
-    return explaining.changes(queries.quantities(actor), run) if run else []
 
 
 def _flags(row: Quantity) -> str:
@@ -161,10 +164,10 @@ CHANGES = register(
         description="The totals that differ from the period's run before.",
         right="quantities.view",
         form=RunArguments,
-        rows=_changes,
+        rows=lambda actor, given: queries.changes(actor).filter(chosen(actor, given)),
         columns=[
-            Column("participant", "Participant", "code"),
-            Column("grid_sein", "Grid point", "code"),
+            Column("participant", "Participant", "code", "participant__code"),
+            Column("grid_sein", "Grid point", "code", "grid_point__sein"),
             Column("kwh_before", "Before, kWh", "energy"),
             Column("kwh", "Now, kWh", "energy"),
             Column("kwh_change", "Change, kWh", "energy"),
@@ -176,7 +179,7 @@ CHANGES = register(
                     period=row.run.period,
                     run=row.run.number,
                     participant=row.participant,
-                    grid_sein=row.grid_sein,
+                    grid_sein=row.grid_point,
                 ),
             ),
         ],

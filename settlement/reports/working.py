@@ -12,7 +12,7 @@ from core.packing import unpack
 from core.refusals import BadInput
 from settlement import explaining, queries, spot
 from settlement.models import UnitQuantity
-from settlement.reports.quantities import NOT_SETTLED, QuantityArguments, RunArguments, interval_ends
+from settlement.reports.quantities import NOT_SETTLED, QuantityArguments, RunArguments, chosen, interval_ends
 
 
 def _run(actor: Actor, given: Mapping[str, Any]) -> Any:
@@ -111,15 +111,6 @@ register(
 )
 
 
-def _causes(actor: Actor, given: Mapping[str, Any]) -> Rows:
-    run, lookups = (
-        _run(actor, given),
-        {"participant__code": given["participant"], "grid_point__sein": given["grid_sein"]},
-    )
-    own = queries.quantities(actor).filter(**{lookup: value for lookup, value in lookups.items() if value})
-    return [cause for change in (explaining.changes(own, run) if run else ()) for cause in change.causes]
-
-
 CAUSES = register(
     Report(
         name="gesq-causes",
@@ -128,13 +119,13 @@ CAUSES = register(
         "in the registry, or a parameter such as a point's embedded generation.",
         right="quantities.view",
         form=QuantityArguments,
-        rows=_causes,
+        rows=lambda actor, given: queries.causes(actor).filter(chosen(actor, given)),
         columns=[
-            Column("participant", "Participant", "code", "change__participant"),
-            Column("grid_sein", "Grid point", "code", "change__grid_sein"),
+            Column("participant", "Participant", "code", "participant__code"),
+            Column("grid_sein", "Grid point", "code", "grid_point__sein"),
             Column("cause", "Cause"),
-            Column("sein", "Meter", "code"),
-            Column("days", "Days"),
+            Column("sein", "Meter", "code", "meter__sein"),
+            Column("days", "Days", compute=lambda row: row.days),
             Column("kwh_change", "Change, kWh", "energy"),
         ],
         empty="No total differs from the run before.",
@@ -210,7 +201,7 @@ register(
         right="quantities.view",
         form=RunArguments,
         rows=lambda actor, given: spot.positions(
-            queries.quantities(actor).filter(run=_run(actor, given)), given["period"]
+            queries.totals(actor).filter(chosen(actor, given)).exclude(participant=None), given["period"]
         ),
         columns=[
             Column("participant", "Participant", "code", "participant__code"),

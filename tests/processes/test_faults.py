@@ -1,10 +1,13 @@
 """Faults, on real processes that the tests start. A test holds work in mid-flight with a database lock."""
 
+import io
 import json
 import os
 import signal
+import sys
 import threading
 import uuid
+import zipfile
 from contextlib import closing, contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from socketserver import StreamRequestHandler, TCPServer
@@ -13,6 +16,7 @@ import psycopg2
 import pytest
 from redis import Redis
 
+from tests.core.test_security import stray_cell
 from tests.market import CUSTOMER_HEADER, customer_line, flat_lines, meter_file, supply_file
 from tests.portal import Portal, wait_for
 
@@ -28,6 +32,14 @@ person = Person.objects.create(username="officer", email="officer@example.com")
 TOTP.activate(person, generate_totp_secret())
 actor = Actor.of(Membership.objects.create(person=person, organisation=Actor.operator().organisation), Channel.PAGE)
 print(create_token(actor=actor, name="test", days=1, read_only=False, now=timezone.now())[1])
+"""
+FLAG = """
+from django.utils import timezone
+from core import catalogue
+from core.access import Actor, Channel
+from core.operations.jobs import start_job
+kind = catalogue.job_kinds()["reserves"]
+start_job(actor=Actor.operator(Channel.SCHEDULE), kind=kind, arguments={"period": "2026-06"}, now=timezone.now())
 """
 
 
@@ -189,6 +201,64 @@ def test_a_worker_is_killed_in_the_middle_of_a_settlement(running):
     running.finish(job)
     assert running.runs() == before + 1
     running.finish(running.start("verify"))
+
+
+def test_a_worker_is_killed_in_the_middle_of_a_reserve_run(running):
+    for kind, text in {
+        "reserve-capacity": "TRADING_DAY_ID,TP_NAME,RESOURCE_NAME,PRODUCT_TYPE,MAX_CAPACITY\n2026-05-26,ASP,G1,FR,90",
+        "reserve-offers": "resource,reserve_type,interval_end,mw\nG1,Fr,2026-06-10 00:05,90",
+    }.items():
+        running.portal.load(kind, text)
+    counts = (
+        "SELECT (SELECT count(*) FROM compliance_flag), (SELECT count(*) FROM core_notice WHERE kind "
+        "= 'reserves.flagged')"
+    )
+    with running.holding("compliance_tally") as until_stuck:
+        running.portal.crb("shell", "--no-imports", "-c", FLAG)
+        until_stuck()
+        running.kill_the_workers()
+        assert running.sql(counts) == [(0, 0)]
+    running.finish(
+        running.sql(
+            "SELECT min(id) FROM core_job WHERE kind = 'reserves' AND arguments->>'period' = '2026-06'"
+        )[0][0]
+    )
+    assert running.sql(counts) == [(287, 1)]
+
+
+def one_long_line():
+    content = io.BytesIO()
+    with (
+        zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("a.csv", "w") as file,
+    ):
+        for _ in range(1200):
+            file.write(b"0" * 2**20)
+    return content.getvalue()
+
+
+def said_to_be_huge():
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        archive.writestr("a.csv", "0")
+        archive.filelist[0].file_size = 2**34
+    return content.getvalue()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux caps a process's data.")
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (one_long_line, "line is longer than 16,777,216 bytes"),
+        (said_to_be_huge, "unpacks to more than 8,589,934,592 bytes"),
+        (stray_cell, "span more than"),
+        (lambda: b"date,name,working\n" + b"2026-08-03,More,no\n" * 500_001, "500,000"),
+    ],
+)
+def test_a_file_over_a_real_limit_is_refused_within_a_gigabyte(running, content, cause):
+    (running.portal.folder / "large").write_bytes(content())
+    command = ["sh", "-c", 'ulimit -d 1000000 && exec "$@"', "sh", *running.portal.command]
+    assert cause in Portal(running.portal.folder, command).crb("import", "holidays", "large", code=1)[1]
 
 
 def test_a_correction_that_comes_during_a_run_goes_into_the_next(running):

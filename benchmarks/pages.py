@@ -1,0 +1,184 @@
+"""Times every list, search, home and detail page and API route in a national market, and counts its queries.
+
+Each is fetched from the real web server by an officer, the utility that serves every facility, a large supplier, and
+otherwise the first login that may open it. Queries are counted before and after the national data is added.
+"""
+
+import argparse
+import json
+import os
+import re
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from http.client import HTTPConnection
+from pathlib import Path
+from urllib.parse import urlencode
+
+import numpy as np
+
+from benchmarks.harness import Bench, machine, new_bench
+from benchmarks.nation import add_nation
+
+EVERYWHERE = ("operator", "utility", "supplier")
+SIGN_IN = "/account/sign-in/"
+CLIENTS, ALLOWED_RATIO = 20, 10
+
+
+@dataclass(frozen=True)
+class Visit:
+    login: str
+    url: str
+    cookie: str = ""
+
+    @property
+    def name(self) -> str:
+        path, _, query = self.url.partition("?")
+        return f"{self.login} {re.sub(r'/[0-9]+/', '/1/', path)}{' search' * ('search=' in query)}"
+
+
+def visits() -> Iterator[Visit]:
+    from django.conf import settings
+    from django.test import Client
+
+    from core import catalogue
+    from crb_portal.demo.logins import acting
+    from crb_portal.demo.market import LOGINS
+
+    seen: set[str] = set()
+    for login in (login.username for login in LOGINS):
+        actor, client, urls = acting(login), Client(), {f"home {login}": ["/", "/api/v1/events/"]}
+        assert actor.person is not None
+        client.force_login(actor.person)
+        for name, report in catalogue.reports().items():
+            form = report.arguments_form()
+            form.fit(actor)
+            given = {field.name: str(field.initial) for field in form if field.initial is not None}
+            if actor.may(report.right) and report.arguments_form(given).is_valid():
+                asked = [given, *[given | {"search": "7351"}] * bool(report.search)]
+                urls[name] = [
+                    f"{door}/{name}/?{urlencode(each)}" for door in ("", "/api/v1") for each in asked
+                ]
+        for name, record in catalogue.records().items():
+            if actor.may(record.right) and (row := record.rows(actor).order_by("-pk").first()):
+                urls[f"one of {name}"] = [door + record.url(row) for door in ("", "/api/v1")]
+        cookie = f"{settings.SESSION_COOKIE_NAME}={client.cookies[settings.SESSION_COOKIE_NAME].value}"
+        for name in urls if login in EVERYWHERE else sorted(urls.keys() - seen):
+            yield from (Visit(login, url, cookie) for url in urls[name])
+        seen.update(urls)
+
+
+def query_counts() -> dict[str, int]:
+    from django.db import connection, reset_queries
+    from django.test import Client
+    from django.test.utils import CaptureQueriesContext
+
+    counts, client = {}, Client()
+    for visit in visits():
+        reset_queries()
+        with CaptureQueriesContext(connection) as queries:
+            client.get(visit.url, headers={"Cookie": visit.cookie, "Host": "localhost"})
+        counts[visit.name] = len(queries)
+    return counts
+
+
+@contextmanager
+def web_server(bench: Bench) -> Iterator[int]:
+    command = [sys.executable, "-m", "crb_portal", "serve", "--only", "web", "--port", "0"]
+    with subprocess.Popen(command, env=bench.environment, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            yield next(
+                int(found[1]) for line in server.stdout or () if (found := re.search(r"//[^:]+:(\d+)", line))
+            )
+        finally:
+            server.terminate()
+
+
+def percentile_95(port: int, visit: Visit, clients: int, each: int) -> float:
+    """In milliseconds."""
+
+    def client(_: int) -> list[float]:
+        times = []
+        with closing(HTTPConnection("127.0.0.1", port)) as web:
+            for _ in range(each):
+                started = time.perf_counter()
+                web.request("GET", visit.url, headers={"Cookie": visit.cookie})
+                (answer := web.getresponse()).read()
+                times.append(time.perf_counter() - started)
+                if answer.status != 200:
+                    raise SystemExit(f"{visit.name} gave {answer.status}.")
+        return times
+
+    with ThreadPoolExecutor(clients) as threads:
+        return float(np.percentile(list(threads.map(client, range(clients))), 95)) * 1000
+
+
+def report_times(port: int, chosen: list[Visit], clients: int, each: int) -> None:
+    """The sign-in page is timed again before every twentieth route, since a shared machine's speed drifts."""
+    sign_in, baselines, times = Visit("", SIGN_IN), [], {}
+    for at, visit in enumerate(chosen):
+        if at % 20 == 0:
+            baselines.append(percentile_95(port, sign_in, clients, each))
+        times[visit.name] = percentile_95(port, visit, clients, each)
+    baseline = float(np.median(baselines))
+    slow = sorted(((ms, name) for name, ms in times.items() if ms > baseline * ALLOWED_RATIO), reverse=True)
+    print(
+        f"{clients} at once: sign-in {baseline:.1f} ms, median route {np.median(list(times.values())):.1f} ms,"
+        f" slowest {max(times.values()):.0f} ms. {len(times) - len(slow)} of {len(times)} within {ALLOWED_RATIO} times."
+    )
+    print("".join(f"  {ms:7.0f} ms {ms / baseline:6.1f} times  {name}\n" for ms, name in slow), flush=True)
+
+
+def measure(bench: Bench, options: argparse.Namespace) -> None:
+    from django.utils import timezone
+
+    from crb_portal.demo.market import load_market
+
+    small = bench.folder / "small-counts.json"
+    if not small.exists():
+        load_market(now=timezone.now(), tell=lambda stage: None)
+        counts = query_counts()
+        add_nation(
+            bench,
+            facilities=options.facilities,
+            months=options.months,
+            requests=options.requests,
+            now=timezone.now(),
+        )
+        small.write_text(json.dumps(counts))
+    before, after = json.loads(small.read_text()), query_counts()
+    grown = {name: (before[name], count) for name, count in after.items() if count > before.get(name, count)}
+    print(
+        f"{machine()}\n{len(after)} routes make at most {max(after.values())} queries. More than before: {grown}"
+    )
+    chosen = [visit for visit in visits() if re.search(options.only, visit.name)]
+    with web_server(bench) as port:
+        for visit in chosen:
+            percentile_95(port, visit, 2, 1)
+        report_times(port, chosen, 1, 20)
+        report_times(port, chosen, CLIENTS, 2)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--facilities", type=int, default=15_000)
+    parser.add_argument("--months", type=int, default=12)
+    parser.add_argument("--requests", type=int, default=50_000)
+    parser.add_argument(
+        "--keep", type=Path, help="A folder in which the market is made once, and used again."
+    )
+    parser.add_argument("--only", default="", help="Time only the routes that match this pattern.")
+    options = parser.parse_args()
+    os.environ.update(CRB_DEMO="1", CRB_API_CALLS_A_MINUTE="1000000")
+    with new_bench(options.keep) as bench:
+        bench.crb("export", "participants")
+        with bench.django():
+            measure(bench, options)
+
+
+if __name__ == "__main__":
+    main()
