@@ -19,6 +19,8 @@ def add_nation(bench: Bench, *, facilities: int, months: int, requests: int, now
     """Django must be set up. The demonstration's utility serves them all, and its supplier has one in twenty."""
     from django.db import connection
 
+    from core.delivery.feed import place_new_notices
+
     last = BillingPeriod.containing(market_date(now)).shifted(-1)
     periods = [last.shifted(-back) for back in reversed(range(months))]
     meters = facilities + -(-facilities // (METERS_AT_A_POINT - 1))
@@ -29,6 +31,7 @@ def add_nation(bench: Bench, *, facilities: int, months: int, requests: int, now
         bench.crb("run", "approve", "--period", str(period))
         bench.crb("run", "settle", "--period", str(period), *_kind_of_run(period))
     _copy_requests(requests)
+    place_new_notices()
     with connection.cursor() as cursor:
         cursor.execute("VACUUM ANALYZE")
 

@@ -151,7 +151,10 @@ def measure(bench: Bench, options: argparse.Namespace) -> None:
         )
         small.write_text(json.dumps(counts))
     before, after = json.loads(small.read_text()), query_counts()
-    grown = {name: (before[name], count) for name, count in after.items() if count > before.get(name, count)}
+    # A list that has come to fill more than a page also counts its rows.
+    grown = {
+        name: (before[name], count) for name, count in after.items() if count > before.get(name, count) + 1
+    }
     print(
         f"{machine()}\n{len(after)} routes make at most {max(after.values())} queries. More than before: {grown}"
     )

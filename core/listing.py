@@ -33,6 +33,7 @@ Kind = Literal[
     "strip",
 ]
 NUMBERS = ("count", "number", "money", "energy")
+LONG_LIST = 1000
 Rows = QuerySet[Any] | Sequence[Any]
 
 
@@ -136,6 +137,8 @@ class Report:
     # Where the argument `search` looks: paths, or functions from a word to a condition.
     search: list[str | Callable[[str], Q]] = field(default_factory=list)
     is_sortable: bool = True
+    # For a list that grows without end. A count beyond this would cost more than the page itself.
+    counted_up_to: int | None = None
     empty: str = "Nothing here yet."
     actions: Sequence[Action] = ()
     # What the page shows above the table, given the same as `rows`.
@@ -187,6 +190,32 @@ class Report:
         return sorted(
             rows, key=lambda row: (column.value(row) is None, column.value(row)), reverse=is_descending
         )
+
+
+@dataclass(frozen=True)
+class Page:
+    number: int
+    rows: Sequence[Any]
+    # From 1.
+    first: int
+    has_next: bool
+    # None beyond the report's `counted_up_to`.
+    count: int | None
+
+    @property
+    def last(self) -> int:
+        return self.first + len(self.rows) - 1
+
+
+def page_of(report: Report, rows: Rows, number: int, size: int) -> Page:
+    start, most = (number - 1) * size, report.counted_up_to
+    found = list(rows[start : start + size + 1])
+    if len(found) <= size and (found or not start):
+        return Page(number, found, start + 1, False, start + len(found))
+    count = count_of(
+        rows.order_by().values("pk")[: most + 1] if most and isinstance(rows, QuerySet) else rows
+    )
+    return Page(number, found[:size], start + 1, len(found) > size, None if most and count > most else count)
 
 
 def _storable(value: Any) -> Any:

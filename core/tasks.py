@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from core import health
 from core.celery import send, task
+from core.delivery.feed import place_new_notices
 from core.delivery.outbox import deliver_waiting
 from core.jobs import runner
 from core.locks import session_lock
@@ -48,4 +49,5 @@ def sweep_market() -> None:
 def deliver_notices() -> None:
     with session_lock("deliver", wait=False) as held:
         if held:
+            place_new_notices()
             deliver_waiting()

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models import F, FilteredRelation, Func, IntegerField, Q, QuerySet
+from django.db.models import Case, F, FilteredRelation, Func, IntegerField, Q, QuerySet, When
 from django.db.models.expressions import RawSQL
 from django.db.models.functions import Coalesce
 
@@ -35,7 +35,11 @@ def with_days(meters: QuerySet[Meter], period: BillingPeriod, *, days: int | Non
     }
     needed = RawSQL(_NEEDED, [2**count - 1, first, first, last, first], IntegerField()).bitand(2**count - 1)
     return rows.annotate(needed=needed, **masks).annotate(
-        blocking=bits_in(F("needed").bitand(-1 - F("usable")))
+        blocking=Case(
+            # Spares the look at its supply.
+            When(usable=2 ** len(period.dates) - 1, then=0),
+            default=bits_in(F("needed").bitand(-1 - F("usable"))),
+        )
     )
 
 

@@ -27,14 +27,18 @@ class LastOf(Func):
 STATUSES = ("approved", "to approve", "incomplete")
 
 
-def _seen_whole(actor: Actor) -> dict[object, Q]:
-    """The meters of which a role sees every day."""
+def _seen_whole(actor: Actor, path: str = "") -> dict[object, Q]:
+    """The meters of which a role sees every day. `path` leads to the meter."""
     own = actor.organisation
+
+    def its(name: str, value: object = own) -> Q:
+        return Q((path + name, value))
+
     return {
-        Role.DU: Q(facility__du=own) | Q(grid_point__du=own),
-        METERING_PROVIDERS | {Role.SO}: Q(rmsp=own),
-        Role.CC: Q(facility__in=owned_by(own)),
-        EVERY_ROLE: Q(owner=own),
+        Role.DU: its("facility__du") | its("grid_point__du"),
+        METERING_PROVIDERS | {Role.SO}: its("rmsp"),
+        Role.CC: its("facility__in", owned_by(own)),
+        EVERY_ROLE: its("owner"),
     }
 
 
@@ -52,7 +56,7 @@ def versions(actor: Actor) -> QuerySet[MeterDay]:
     """Every version. A supplier sees only the days on which it supplied the facility."""
     supplied = supplied_by(actor.organisation).overlapping(OuterRef("date"), OuterRef("date"))
     own = {
-        EVERY_ROLE: Q(meter__in=whole_meters(actor)),
+        **_seen_whole(actor, "meter__"),
         SUPPLIERS: Q(Exists(supplied.filter(facility=OuterRef("meter__facility")))),
     }
     status = Case(
@@ -61,6 +65,9 @@ def versions(actor: Actor) -> QuerySet[MeterDay]:
         default=Value("to approve"),
     )
     rows = actor.scope("meters.view", MeterDay.objects.all(), own).annotate(status=status)
+    if actor.holds(*SUPPLIERS):
+        # Lets the database start from the supplier's few meters.
+        rows = rows.filter(meter__in=meters(actor).values("pk"))
     return rows.select_related("meter").order_by("meter__sein", "date", "-version")
 
 
@@ -90,7 +97,7 @@ def trouble_reports(actor: Actor) -> QuerySet[TroubleReport]:
         TroubleReport.objects.select_related("provider", "deadline").order_by("-id"),
         {
             METERING_PROVIDERS | {Role.SO}: Q(provider=own),
-            frozenset({Role.DU, Role.CC}): Q(meter__in=whole_meters(actor)),
+            frozenset({Role.DU, Role.CC}): Q(Exists(whole_meters(actor).filter(pk=OuterRef("meter")))),
             SUPPLIERS: Q(Exists(supplied)),
         },
     )

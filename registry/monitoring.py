@@ -4,14 +4,15 @@ from collections import Counter
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from django.db.models import F, Min, Q
+from django.db.models import Count, F, Min, Q
+from django.db.models.functions import TruncDate
 
 from core import deadlines, notices
 from core.access import Actor, Channel
 from core.deadlines import Due
 from core.documents import Grid, issue_document
 from core.listing import Column
-from core.market_time import DAY, end_of, market_date, say_date, start_of
+from core.market_time import DAY, PHT, end_of, market_date, say_date, start_of
 from core.models import Deadline, Organisation
 from core.roles import Role
 from core.rulebook import Rulebook
@@ -50,17 +51,16 @@ def performance(
     filed = Facility.objects.filter(
         du__in=utilities, filed_at__gte=start_of(first_date), filed_at__lt=end_of(last_date)
     )
-    for du, validated, filed_at, was_complete in filed.values_list(
-        "du", "validated_date", "filed_at", "was_filed_complete"
-    ):
+    alike = filed.values_list("du", "validated_date", TruncDate("filed_at", tzinfo=PHT), "was_filed_complete")
+    for du, validated, filed_date, was_complete, forms in alike.annotate(Count("id")):
         limit = validated and rulebook.calendar.after(
             validated, rulebook.on(validated).count("registry.form_filing")
         )
         counts.update(
             {
-                (du, "forms"): 1,
-                (du, "on_time"): int(bool(limit and market_date(filed_at) <= limit)),
-                (du, "complete"): int(was_complete),
+                (du, "forms"): forms,
+                (du, "on_time"): forms * bool(limit and filed_date <= limit),
+                (du, "complete"): forms * was_complete,
             }
         )
     asked = Deadline.objects.filter(
@@ -68,9 +68,12 @@ def performance(
         due_at__gt=start_of(first_date),
         due_at__lte=min(end_of(last_date), now),
     )
-    late = asked.filter(Q(closed_at=None) | Q(closed_at__gte=F("due_at")))
-    for name, rows in (("requests", asked.filter(was_met=True) | late), ("requests_late", late)):
-        counts.update((du, name) for du in rows.values_list("organisation", flat=True))
+    is_late = Q(closed_at=None) | Q(closed_at__gte=F("due_at"))
+    counted = asked.values_list("organisation").annotate(
+        due=Count("id", filter=Q(was_met=True) | is_late), late=Count("id", filter=is_late)
+    )
+    for du, due, late in counted:
+        counts.update({(du, "requests"): due, (du, "requests_late"): late})
     return [
         Performance(du, **{column.name: counts[du.pk, column.name] for column in COLUMNS[1:]})
         for du in utilities

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache, partial
-from operator import mul
 
 import numpy as np
 from django.db.models import QuerySet, Sum
@@ -60,6 +59,16 @@ def _prices(period: BillingPeriod, region: str) -> Integers:
     return prices
 
 
+def exact_dot(left: Integers, right: Integers) -> int:
+    """For up to a million values. Each is cut into three pieces of 21 bits, so that no sum overflows."""
+
+    def pieces(values: Integers) -> Integers:
+        return np.array([values & (2**21 - 1), values >> 21 & (2**21 - 1), values >> 42])
+
+    sums = (pieces(left) @ pieces(right).T).tolist()
+    return sum(sums[row][column] << 21 * (row + column) for row in range(3) for column in range(3))
+
+
 def positions(totals: QuerySet[Total], period: BillingPeriod) -> list[Position]:
     """Each quantity takes its region's price, or else the system's. A contract takes that of its reference node."""
     size = len(period.dates) * DISPATCH_INTERVALS
@@ -99,7 +108,7 @@ def positions(totals: QuerySet[Total], period: BillingPeriod) -> list[Position]:
                 is_unpriced | (~has_price & (flow != 0)),
                 is_priced | (has_price & (flow != 0)),
             )
-            total += sum(map(mul, flow.tolist(), np.where(has_price, used, 0).tolist()))
+            total += exact_dot(flow, np.where(has_price, used, 0))
         value = (
             pesos(Fraction(total, MICRO * 1000 * 10**PRICE_PLACES))
             if is_priced.any() or not is_unpriced.any()

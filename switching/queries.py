@@ -7,7 +7,7 @@ from django.db.models import Case, Count, Exists, F, OuterRef, Q, QuerySet, Valu
 
 from core.access import Actor
 from core.roles import METERING_PROVIDERS, SUPPLIERS, Role
-from registry.models import SupplyPeriod
+from registry.models import Facility, SupplyPeriod
 from switching.models import (
     Attestation,
     ContractEnd,
@@ -27,7 +27,8 @@ UNFINISHED_ENDS = ("not switched", "switch filed")
 def requests(actor: Actor, today: date) -> QuerySet[SwitchRequest]:
     """Others than the supplier see a request once it is filed, or once they are asked to sign it."""
     own, is_filed = actor.organisation, Q(filed_at__isnull=False)
-    asked = Q(pk__in=Attestation.objects.filter(party=own, deadline__isnull=False).values("request"))
+    signing = Attestation.objects.filter(party=own, deadline__isnull=False, request__filed_at=None)
+    asked = Q(pk__in=signing.values("request"))
     # The registry changes at midnight by itself, so the page must not wait for a sweep to say so.
     stage = Case(
         When(status=State.APPROVED, effective_date__lte=today, then=Value(State.EFFECTIVE.value)),
@@ -42,7 +43,7 @@ def requests(actor: Actor, today: date) -> QuerySet[SwitchRequest]:
         {
             SUPPLIERS: Q(supplier=own) | (is_filed & Q(incumbent=own)) | asked,
             METERING_PROVIDERS: (is_filed & Q(rmsp=own)) | asked,
-            Role.DU: is_filed & Q(facility__du=own),
+            Role.DU: is_filed & Q(facility__in=Facility.objects.filter(du=own)),
             Role.CC: (is_filed | asked) & Q(facility__customer=own),
         },
     )

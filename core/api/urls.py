@@ -100,7 +100,9 @@ def _reading_routes() -> Iterator[URLPattern]:
     )
     for report in catalogue.reports().values():
         rows = list_of(object_of(column_schemas(report.columns)))
-        page = object_of({"count": NUMBER, "next": nullable(TEXT), "results": rows})
+        most = report.counted_up_to
+        count = nullable(NUMBER) | {"description": f"May be null above {most:,}."} if most else NUMBER
+        page = object_of({"count": count, "next": nullable(TEXT), "results": rows})
         yield api_route(
             "get",
             f"{report.name}/",

@@ -21,7 +21,7 @@ from core.entries import MOST_ROWS, EntryKind
 from core.exports import json_row
 from core.forms import ChoiceField, CountField, Form, TextField, cleaned, refuse_unknown
 from core.jobs.outcome import Outcome
-from core.listing import Report, count_of
+from core.listing import Report, page_of
 from core.models import Job
 from core.operations.jobs import start_import, start_job
 from core.refusals import BadInput, Finding
@@ -49,17 +49,11 @@ def report_rows(request: Request, actor: Actor, report: Report) -> HttpResponseB
     listing = cleaned(Listing, arguments)
     if listing["format"]:
         return report_file(actor, report, arguments)
-    rows, page, size = (
-        report.select(actor, arguments),
-        listing["page"] or 1,
-        listing["page_size"] or USUAL_PAGE_SIZE,
-    )
-    count = count_of(rows)
-    following = (
-        replace_query_param(request.build_absolute_uri(), "page", page + 1) if page * size < count else None
-    )
-    results = [json_row(report.columns, row) for row in rows[(page - 1) * size : page * size]]
-    return Response({"count": count, "next": following, "results": results})
+    size = listing["page_size"] or USUAL_PAGE_SIZE
+    page = page_of(report, report.select(actor, arguments), listing["page"] or 1, size)
+    following = replace_query_param(request.build_absolute_uri(), "page", page.number + 1)
+    results = [json_row(report.columns, row) for row in page.rows]
+    return Response({"count": page.count, "next": following if page.has_next else None, "results": results})
 
 
 def record_body(actor: Actor, record: Record, row: Any) -> dict[str, Any]:

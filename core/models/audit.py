@@ -1,6 +1,7 @@
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 
+from core.models.indexes import searchable
 from core.models.people import Organisation, Person
 from core.models.triggers import append_only
 
@@ -18,7 +19,10 @@ class AuditEntry(models.Model):
 
     class Meta:
         verbose_name_plural = "audit entries"
-        indexes = [models.Index(fields=["subject_key"], name="audit_by_subject")]
+        indexes = [
+            models.Index(fields=["subject_key"], name="audit_by_subject"),
+            searchable("actor_name", "action", "subject", name="audit_search"),
+        ]
         triggers = [append_only()]
 
     def __str__(self) -> str:

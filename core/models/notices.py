@@ -9,6 +9,7 @@ from django.db import models
 from django.db.models import Q
 
 from core.market_time import PHT, say_date, trading_day
+from core.models.indexes import searchable
 from core.models.people import Membership, Organisation, Person
 from core.models.triggers import append_only, never_deleted
 
@@ -24,7 +25,7 @@ class DeadlineQuerySet(models.QuerySet["Deadline"]):
 class Deadline(models.Model):
     """Something that an organisation must do, and by when."""
 
-    kind = models.CharField(max_length=64)
+    kind = models.CharField(max_length=64, db_index=True)
     subject_key = models.TextField(db_index=True)
     organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
     # Of the organisation's people, those who hold this right see it.
@@ -119,6 +120,7 @@ class Notice(models.Model):
     class Meta:
         indexes = [
             models.Index(fields=["recipient", "-id"], name="inbox"),
+            searchable("title", name="notice_search"),
             models.Index(
                 fields=["recipient", "right"], condition=Q(acknowledged_at=None), name="new_notices"
             ),

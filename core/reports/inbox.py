@@ -9,7 +9,7 @@ from core import queries
 from core.access import Actor
 from core.catalogue import register
 from core.forms import ChoiceField, Flag, Form
-from core.listing import ID, Action, Column, Report, Rows
+from core.listing import ID, LONG_LIST, Action, Column, Report, Rows
 from core.models import Notice, Webhook
 
 
@@ -52,6 +52,7 @@ DEADLINES = register(
         form=DeadlineArguments,
         search=["task", "about", "organisation__code"],
         rows=_deadlines,
+        counted_up_to=LONG_LIST,
         columns=[
             Column("task", "What", link=lambda deadline: deadline.link),
             Column("about", "About"),
@@ -93,6 +94,7 @@ NOTICES = register(
         form=NoticeArguments,
         search=["title"],
         rows=_notices,
+        counted_up_to=LONG_LIST,
         columns=[
             ID,
             Column("title", "Notice", link=Notice.get_absolute_url),

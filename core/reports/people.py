@@ -2,11 +2,12 @@
 
 from core import queries
 from core.catalogue import register
-from core.forms import DateField, Form
-from core.listing import ID, Action, Column, Report
+from core.forms import CodeField, DateField, Form
+from core.listing import ID, LONG_LIST, Action, Column, Report
 
 
 class AuditArguments(Form):
+    participant = CodeField(required=False, label="For")
     since = DateField(required=False, label="From")
     until = DateField(required=False, label="To")
 
@@ -18,9 +19,14 @@ AUDIT = register(
         description="Who did what, and when. Entries can be neither changed nor removed.",
         right="audit.view",
         form=AuditArguments,
-        filters={"since": "recorded_at__date__gte", "until": "recorded_at__date__lte"},
-        search=["actor_name", "organisation__code", "action", "subject"],
+        filters={
+            "participant": "organisation__code",
+            "since": "recorded_at__date__gte",
+            "until": "recorded_at__date__lte",
+        },
+        search=["actor_name", "action", "subject"],
         rows=lambda actor, given: queries.audit_entries(actor),
+        counted_up_to=LONG_LIST,
         columns=[
             Column("recorded_at", "When", "moment"),
             Column("actor", "Who", path="actor_name"),

@@ -1,15 +1,15 @@
 """The page of any report."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
-from django.core.paginator import Paginator
 from django.http import HttpResponseBase, QueryDict
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from core.downloads import report_file
-from core.listing import Action, Report, query_link
+from core.listing import Action, Report, page_of, query_link
 from core.web.guard import PortalRequest, may_open
 
 PAGE_ROWS = 50
@@ -30,9 +30,9 @@ def report_page(request: PortalRequest, report: Report) -> HttpResponseBase:
         "actions": [_carrying(action, arguments) for action in report.actions if may_open(actor, action.url)],
     }
     if form.is_valid():
-        context["page"] = Paginator(report.select(actor, arguments), PAGE_ROWS).get_page(
-            arguments.get("page")
-        )
+        rows, asked = report.select(actor, arguments), arguments.get("page", "")
+        page = page_of(report, rows, int(asked) if re.fullmatch(r"[1-9][0-9]{0,8}", asked) else 1, PAGE_ROWS)
+        context["page"] = page if page.rows or page.number == 1 else page_of(report, rows, 1, PAGE_ROWS)
         context["overview"] = report.overview(actor, form.cleaned_data) if report.overview else None
     return render(request, "core/report.html", context, status=200 if form.is_valid() else 400)
 

@@ -57,7 +57,14 @@ class MeterDay(models.Model):
         constraints = [
             models.UniqueConstraint(fields=["meter", "date", "version"], name="one_meter_day_version")
         ]
-        indexes = [BrinIndex(fields=["date"], name="meter_days_by_date", autosummarize=True)]
+        indexes = [
+            BrinIndex(fields=["date"], name="meter_days_by_date", autosummarize=True),
+            models.Index(
+                fields=["date"],
+                condition=models.Q(intervals_missing__gt=0) | models.Q(intervals_estimated__gt=0),
+                name="imperfect_meter_days",
+            ),
+        ]
         triggers = [append_only()]
 
     def __str__(self) -> str:

@@ -3,16 +3,16 @@
 from collections.abc import Mapping
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 
 from core.access import Actor, one
 from core.catalogue import register
 from core.charts import Overview
 from core.forms import ChoiceField, CodeField, Form, PeriodArguments, PeriodField, last_ended_period
-from core.listing import ID, Action, Column, Report
+from core.listing import ID, LONG_LIST, Action, Column, Report
 from metering import queries
 from metering.intervals import intervals_of, load_chart
-from metering.models import Meter, MeterDay
+from metering.models import Meter, MeterDay, MeterPeriod
 from metering.reports.board import day_figures
 from metering.rules.quality import Quality
 from registry.queries import grid_points
@@ -37,7 +37,14 @@ class ReadingArguments(PeriodArguments):
 
 def _days(actor: Actor, given: Mapping[str, Any]) -> QuerySet[MeterDay]:
     rows = queries.meter_days(actor).defer("delivered", "received", "quality")
-    return rows.filter(date__range=given["period"].bounds) if given["period"] else rows
+    rows = rows.filter(date__range=given["period"].bounds) if given["period"] else rows
+    if given["status"] == "incomplete":
+        return rows.filter(intervals_missing__gt=0)
+    if given["status"] != "to approve":
+        return rows
+    waiting = MeterPeriod.objects.exclude(approved=F("complete"))
+    waiting = waiting.filter(first_date=given["period"].first_date) if given["period"] else waiting
+    return rows.filter(meter__in=waiting.values("meter"))
 
 
 def _days_of_one(actor: Actor, given: Mapping[str, Any]) -> QuerySet[MeterDay]:
@@ -114,6 +121,7 @@ METER_DAYS = register(
         form=DayArguments,
         filters={"sein": "meter__sein", "status": "status"},
         rows=_days,
+        counted_up_to=LONG_LIST,
         overview=lambda actor, given: Overview(
             figures=day_figures(actor, given["period"])
             if given["period"] and actor.may("completeness.view")

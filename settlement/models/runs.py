@@ -123,7 +123,7 @@ class FacilityQuantity(models.Model):
     """A facility's part of a participant's quantity."""
 
     # Written with COPY, like meter-days.
-    run = models.ForeignKey(Run, models.CASCADE, related_name="+", db_constraint=False)
+    run = models.ForeignKey(Run, models.CASCADE, related_name="+", db_constraint=False, db_index=False)
     facility = models.ForeignKey(Facility, models.PROTECT, related_name="+", db_constraint=False)
     grid_point = models.ForeignKey(
         GridPoint, models.PROTECT, related_name="+", db_constraint=False, db_index=False
@@ -137,6 +137,7 @@ class FacilityQuantity(models.Model):
 
     class Meta:
         verbose_name_plural = "facility quantities"
+        indexes = [models.Index(fields=["run", "id"], name="facility_quantities_in_order")]
         triggers = [frozen_with_its_run()]
 
     def __str__(self) -> str:

@@ -9,6 +9,7 @@ from core.catalogue import register
 from core.detail import Download, Facts, Record, Section
 from core.documents import Block, Grid, Heading, Pairs, render_pdf
 from core.exports import workbook_file
+from core.listing import query_link
 from core.market_time import say_date
 from core.units import kwh
 from settlement.models import Cause, Change, FacilityQuantity, Quantity, Statement, Total
@@ -39,6 +40,8 @@ def _section(name: str, title: str, report: Any, rows: Any) -> Section:
         title=title,
         columns=[column for column in report.columns if column.name != "participant"],
         rows=rows,
+        limit=50,
+        more=lambda row: query_link(f"/{report.name}/", period=row.run.period, run=row.run.number),
     )
 
 

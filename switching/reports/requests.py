@@ -8,7 +8,9 @@ from django.db.models import Q, QuerySet
 from core.access import Actor
 from core.catalogue import register
 from core.forms import ChoiceField, Form, today
-from core.listing import Action, Column, Report, Rows
+from core.listing import LONG_LIST, Action, Column, Report, Rows
+from core.models import Organisation
+from registry.models import Facility
 from switching import queries
 from switching.models import SwitchRequest
 from switching.rules.transitions import OPEN, State
@@ -44,6 +46,14 @@ def _requests(actor: Actor, given: Mapping[str, Any]) -> Rows:
     return seen_requests(actor).filter(Q(stage__in=wanted) if given["status"] else Q())
 
 
+def _containing(word: str) -> Q:
+    """The first half finds few rows without a join. The second keeps to what the actor may know."""
+    named = Facility.objects.filter(Q(customer_name__icontains=word) | Q(account_number__icontains=word))
+    may_match = Q(facility__in=named) | Q(supplier__in=Organisation.objects.filter(code__icontains=word))
+    known = ("customer_name", "facility__account_number", "supplier_code")
+    return may_match & Q(*((f"{name}__icontains", word) for name in known), _connector=Q.OR)
+
+
 REQUESTS = register(
     Report(
         name="switches",
@@ -51,8 +61,9 @@ REQUESTS = register(
         description="Requests to change a facility's supplier (Retail Rules 3.2.2).",
         right="switches.view",
         form=RequestArguments,
-        search=["customer_name", "facility__account_number", "supplier_code"],
+        search=[_containing],
         rows=_requests,
+        counted_up_to=LONG_LIST,
         columns=[
             Column("id", "Request", "count", link=SwitchRequest.get_absolute_url),
             Column("du", "Utility", "code", "facility__du__code"),

@@ -15,6 +15,7 @@ from core.market_time import DAY
 from core.packing import unpack
 from settlement.models import Quantity
 from settlement.rules.units import split_by_output
+from settlement.spot import exact_dot
 from tests.market import JUNE, export, load, meter_file, run, supply_file
 
 METERS = {"GRID1": (24, None), "M1": (96, "001"), "M2": (24, "002"), "M3": (48, "003")}
@@ -99,3 +100,8 @@ def test_units_shares_add_up_and_follow_their_output(flow, watts):
     assert all(
         abs(share * sum(watts) - flow * own) < sum(watts) for share, own in zip(shares, watts, strict=True)
     )
+
+
+@given(st.lists(st.tuples(*[st.integers(-(2**63), 2**63 - 1)] * 2), min_size=1))
+def test_a_spot_value_is_exact_for_any_quantities_and_prices(pairs):
+    assert exact_dot(*np.array(pairs, np.int64).T) == sum(quantity * price for quantity, price in pairs)
