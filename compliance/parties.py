@@ -1,5 +1,6 @@
 """Reaching the manual's parties: their deadlines, and word of what has happened."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date, datetime
 from typing import Any
@@ -110,9 +111,13 @@ def release(subject: Model, *kinds: str, now: datetime) -> None:
 
 def tell(to: Iterable[Party], kind: str, subject: Model, **details: Any) -> list[Notice]:
     """Takes the rest of the arguments of `core.notices.drafts`."""
-    drafts = []
+    # Roles that share a right get one notice where one organisation holds them both.
+    by_right = defaultdict(list)
     for party in to:
         organisations, right = _reach(party)
+        by_right[right] += organisations
+    drafts = []
+    for right, organisations in by_right.items():
         drafts += notices.drafts(
             to=organisations, right=right, kind=f"reserves.{kind}", subject=subject, **details
         )

@@ -14,6 +14,7 @@ from core.forms import last_ended_period, today
 from core.listing import Action
 from core.reports.inbox import DEADLINES, NOTICES
 from core.reports.jobs import JOBS
+from core.roles import Role
 from core.rulebook import Rulebook
 from core.web.guard import PortalRequest, may_open, needs
 from metering import queries as metering
@@ -67,6 +68,7 @@ def home_page(request: PortalRequest) -> HttpResponse:
     due = queries.due_from(actor).open()
     context = {
         "today": today(),
+        "roles": [role.label for role in Role if actor.holds(role)],
         "due": due[:DUE_SHOWN],
         "due_count": due.count(),
         "due_columns": [column for column in DEADLINES.columns if column.name != "participant"],

@@ -93,7 +93,7 @@ def make_due_reports(now: datetime) -> None:
         utilities = notices.holders_of(Role.DU)
         report = UtilityReport.objects.create(first_date=month, last_date=following - DAY)
         for du in utilities:
-            _issue(report, [du], [du], f"{month:%B %Y}", _month_after(following) - DAY, now)
+            _issue(report, [du], [du], f"{du}, {month:%B %Y}", _month_after(following) - DAY, now)
         if month.month % 3 == 0:
             report = UtilityReport.objects.create(
                 first_date=month.replace(month=month.month - 2), last_date=following - DAY

@@ -20,6 +20,7 @@ from core.web import guard
 
 register = template.Library()
 
+TAG, LONG_TEXT = re.compile("<[^>]*>"), 24
 USUAL_TONES = {
     **dict.fromkeys(
         ("done", "approved", "resolved", "complete", "in force", "active", "met", "paid"), "good"
@@ -44,6 +45,9 @@ def _cell(actor: Actor | None, column: Column, row: Any) -> str:
             f'<i class="{column.tones.get(letter, "")}">{escape(letter)}</i>' for letter in text
         )
         shown = f'<span class="strip">{squares}</span>'
+    elif column.kind == "moment":
+        # A narrow column breaks before the time, and nowhere else.
+        shown = f'<span class="whole">{shown[:-6]}</span>{shown[-6:]}'
     elif column.kind == "code":
         shown = f"<code>{shown}</code>"
     elif column.kind == "status":
@@ -51,6 +55,13 @@ def _cell(actor: Actor | None, column: Column, row: Any) -> str:
         shown = f'<span class="tag {column.tones.get(value, USUAL_TONES.get(value, ""))}">{shown}</span>'
     url = column.link(row) if column.link else ""
     return f'<a href="{escape(url)}">{shown}</a>' if url and guard.may_open(actor, url) else shown
+
+
+def _style(column: Column, cells: Iterable[str]) -> str:
+    """A column of long texts keeps a width that can be read, where a browser would squeeze it to a word."""
+    if column.kind in ("text", "code", "data") and any(len(TAG.sub("", cell)) > LONG_TEXT for cell in cells):
+        return "long"
+    return "number" if column.kind in NUMBERS else column.kind
 
 
 @register.simple_tag(takes_context=True)
@@ -72,11 +83,11 @@ def table(
     heads = [
         {
             "label": column.label,
-            "style": "number" if column.kind in NUMBERS else column.kind,
+            "style": _style(column, (line[at] for line in cells)),
             "sort": column.name in sortable and ("-" if sort == column.name else "") + column.name,
             "order": {column.name: "ascending", f"-{column.name}": "descending"}.get(sort),
         }
-        for column in (columns[at] for at in filled)
+        for at, column in ((at, columns[at]) for at in filled)
     ]
     starts = {
         at: format_html('<td class="{}" data-label="{}">', head["style"], head["label"])

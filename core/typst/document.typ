@@ -33,14 +33,22 @@
     )
   } else if "heads" in part {
     set text(9pt)
-    table(
-      columns: if part.heads.len() > 4 { part.heads.len() } else { (1fr,) * part.heads.len() },
+    let count = part.heads.len()
+    let padded(extra) = table(
+      columns: if count > 4 { count } else { (1fr,) * count },
+      inset: (x, y) => (y: 5pt, left: 5pt + if x > 0 { extra } else { 0pt }, right: 5pt),
       stroke: (x, y) => (bottom: rule),
       fill: (x, y) => if y == 0 { rgb("#eef2f5") },
       align: (x, y) => if part.is_number.at(x) { right } else { left },
       table.header(..part.heads.map(head => strong(head))),
       ..part.rows.flatten().map(cell => [#cell]),
     )
+    // Spare width goes between the columns. Measuring lays a table out twice, so a long one goes without.
+    if count > 4 and part.rows.len() <= 100 {
+      layout(page => padded(calc.max(0pt, page.width - measure(padded(0pt)).width - 0.1pt) / (count - 1)))
+    } else {
+      padded(0pt)
+    }
   } else {
     block(above: 2em, breakable: false)[#strong(part.signed_by) \ #text(soft, part.capacity)]
   }

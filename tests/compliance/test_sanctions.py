@@ -7,7 +7,7 @@ import pytest
 from compliance.models import Measure, Penalty, Resource, Sanction
 from compliance.refusals import NoGround, OutOfTime, TooEarly, WrongStage
 from compliance.rules.dates import last_day_of_months
-from core.models import Notice
+from core.models import Notice, Organisation
 from core.refusals import BadInput, NotAllowed
 from tests import market
 from tests.compliance.support import (
@@ -170,6 +170,7 @@ def test_a_third_month_at_level_2_deregisters_and_registering_again_wipes_the_sl
     assert listed("reserve-facilities", "standing", period=None) == [("deregistered",)]
     on_sanction("reapply", "ASP", reason="Here it is.")
     on_sanction("reregister", meets_requirements="yes", start_date="2024-02-02")
+    assert "provider of ancillary services again from 2 February 2024" in words("NRR")
     clock("2024-02-02 09:00")
     assert listed("reserve-facilities", "standing", period=None) == [("active",)]
     with pytest.raises(NoGround):
@@ -250,6 +251,13 @@ def test_the_monthly_report_gives_every_providers_status_to_the_four_bodies(cloc
     )
     assert "The ASP 1 In breach 3 3,000.00" in words("MCR")
     assert "Rival 1 No breach found; data gaps 0 0.00" in words("MCR")
+
+
+def test_a_body_that_holds_two_overseeing_roles_gets_the_monthly_report_once(clock):
+    Organisation.objects.filter(code="ERC").update(roles=["ERC", "DOE"])
+    report_offer_breaches(clock, 3)
+    market.act("reserve-notices/consolidate", by="ECO", period=PERIOD, rule="ROCC")
+    assert papers("MCR")[-1].document.notices.filter(recipient__code="ERC").count() == 1
 
 
 def test_the_register_records_each_receipt_and_shows_a_party_only_its_own_notices(clock):

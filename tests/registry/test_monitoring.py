@@ -60,10 +60,10 @@ def test_the_monthly_and_quarterly_reports_are_made_once_on_schedule(clock):
         assert Document.objects.filter(series="DUR").count() == count
     assert due("report.utilities") == ("CRB", "2026-07-15", "met")
     titles = [
-        export("notices", "title", by=code, formal=True)[0][0].split(", ")[1]
+        export("notices", "title", by=code, formal=True)[0][0].partition(", ")[2]
         for code in ("DU2", "ERC", "DOE")
     ]
-    assert titles == ["June 2026", "quarter 2 of 2026", "quarter 2 of 2026"]
+    assert titles == ["DU2, June 2026", "quarter 2 of 2026", "quarter 2 of 2026"]
     texts = [
         pypdf.PdfReader(io.BytesIO(row.pdf)).pages[0].extract_text()
         for row in Document.objects.order_by("id")

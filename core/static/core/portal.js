@@ -38,7 +38,7 @@ function draw(box) {
   const layout = {
     margin: { l: 10, r: 15, t: 10, b: 10 },
     font: { family: getComputedStyle(box).fontFamily, size: 12, color: "#52626f" },
-    xaxis: { type: isTimed ? "date" : "category", showgrid: false, automargin: true },
+    xaxis: { type: isTimed ? "date" : "category", showgrid: false, automargin: true, nticks: isTimed ? 0 : 12 },
     yaxis: { ...axis, title: { text: chart.unit }, rangemode: chart.from_zero ? "tozero" : "normal", separatethousands: true },
     yaxis2: { ...axis, title: { text: chart.second_unit }, overlaying: "y", side: "right", showgrid: false },
     showlegend: chart.series.length > 1,
