@@ -17,6 +17,7 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from http.client import HTTPConnection
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlencode
 
 import numpy as np
@@ -27,6 +28,7 @@ from benchmarks.nation import add_nation
 EVERYWHERE = ("operator", "utility", "supplier")
 SIGN_IN = "/account/sign-in/"
 CLIENTS, ALLOWED_RATIO = 20, 10
+TIMED_AGAIN, LONG_SAMPLE = 30, 120
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,7 @@ def web_server(bench: Bench) -> Iterator[int]:
             server.terminate()
 
 
-def percentile_95(port: int, visit: Visit, clients: int, each: int) -> float:
+def times_of(port: int, visit: Visit, clients: int, each: int) -> list[float]:
     """In milliseconds."""
 
     def client(_: int) -> list[float]:
@@ -108,29 +110,47 @@ def percentile_95(port: int, visit: Visit, clients: int, each: int) -> float:
                 started = time.perf_counter()
                 web.request("GET", visit.url, headers={"Cookie": visit.cookie})
                 (answer := web.getresponse()).read()
-                times.append(time.perf_counter() - started)
+                times.append((time.perf_counter() - started) * 1000)
                 if answer.status != 200:
                     raise SystemExit(f"{visit.name} gave {answer.status}.")
         return times
 
     with ThreadPoolExecutor(clients) as threads:
-        return float(np.percentile(list(threads.map(client, range(clients))), 95)) * 1000
+        return [ms for times in threads.map(client, range(clients)) for ms in times]
+
+
+def percentile_95(times: Any) -> float:
+    return float(np.percentile(times, 95))
 
 
 def report_times(port: int, chosen: list[Visit], clients: int, each: int) -> None:
-    """The sign-in page is timed again before every twentieth route, since a shared machine's speed drifts."""
-    sign_in, baselines, times = Visit("", SIGN_IN), [], {}
+    """Every route is timed briefly, and the slowest again at length.
+
+    A shared machine's speed drifts, so the second timing takes turns with the sign-in page.
+    """
+    sign_in, baselines, brief = Visit("", SIGN_IN), [], {}
     for at, visit in enumerate(chosen):
         if at % 20 == 0:
-            baselines.append(percentile_95(port, sign_in, clients, each))
-        times[visit.name] = percentile_95(port, visit, clients, each)
-    baseline = float(np.median(baselines))
-    slow = sorted(((ms, name) for name, ms in times.items() if ms > baseline * ALLOWED_RATIO), reverse=True)
+            baselines.append(percentile_95(times_of(port, sign_in, clients, each)))
+        brief[visit] = percentile_95(times_of(port, visit, clients, each))
+    baseline, results = float(np.median(baselines)), []
+    for place, visit in enumerate(sorted(brief, key=lambda visit: -brief[visit])):
+        if place < TIMED_AGAIN or brief[visit] > baseline * ALLOWED_RATIO:
+            turns = np.array(
+                [
+                    [times_of(port, page, clients, each) for page in (sign_in, visit)]
+                    for _ in range(LONG_SAMPLE // (clients * each))
+                ]
+            )
+            ms = percentile_95(turns[:, 1])
+            results.append((ms / percentile_95(turns[:, 0]), ms, visit.name))
+    over = sum(ratio > ALLOWED_RATIO for ratio, _, _ in results)
     print(
-        f"{clients} at once: sign-in {baseline:.1f} ms, median route {np.median(list(times.values())):.1f} ms,"
-        f" slowest {max(times.values()):.0f} ms. {len(times) - len(slow)} of {len(times)} within {ALLOWED_RATIO} times."
+        f"{clients} at once: sign-in {baseline:.1f} ms, median route {np.median(list(brief.values())):.1f} ms."
+        f" {len(results)} timed again; {len(brief) - over} of {len(brief)} within {ALLOWED_RATIO} times."
     )
-    print("".join(f"  {ms:7.0f} ms {ms / baseline:6.1f} times  {name}\n" for ms, name in slow), flush=True)
+    for ratio, ms, name in sorted(results, reverse=True)[: over + 5]:
+        print(f"  {ms:7.0f} ms {ratio:6.1f} times  {name}", flush=True)
 
 
 def measure(bench: Bench, options: argparse.Namespace) -> None:
@@ -161,8 +181,8 @@ def measure(bench: Bench, options: argparse.Namespace) -> None:
     chosen = [visit for visit in visits() if re.search(options.only, visit.name)]
     with web_server(bench) as port:
         for visit in chosen:
-            percentile_95(port, visit, 2, 1)
-        report_times(port, chosen, 1, 20)
+            times_of(port, visit, 2, 1)
+        report_times(port, chosen, 1, 10)
         report_times(port, chosen, CLIENTS, 2)
 
 

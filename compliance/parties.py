@@ -112,7 +112,7 @@ def release(subject: Model, *kinds: str, now: datetime) -> None:
 def tell(to: Iterable[Party], kind: str, subject: Model, **details: Any) -> list[Notice]:
     """Takes the rest of the arguments of `core.notices.drafts`."""
     # Roles that share a right get one notice where one organisation holds them both.
-    by_right = defaultdict(list)
+    by_right: dict[str, list[Organisation]] = defaultdict(list)
     for party in to:
         organisations, right = _reach(party)
         by_right[right] += organisations

@@ -233,7 +233,9 @@ def count_of(rows: Rows) -> int:
 class Expanded(Sequence[Any]):
     """Stored rows that each stand for a fixed number of a report's rows. Only those asked for are unpacked."""
 
-    def __init__(self, stored: QuerySet[Any], size: int, expand: Callable[[Any], Sequence[Any]]) -> None:
+    def __init__(
+        self, stored: QuerySet[Any], size: int, expand: Callable[[Any, slice], Sequence[Any]]
+    ) -> None:
         self._stored, self._size, self._expand = stored, size, expand
 
     @cached_property
@@ -245,7 +247,7 @@ class Expanded(Sequence[Any]):
 
     def __iter__(self) -> Iterator[Any]:
         for stored in self._stored.iterator(chunk_size=20):
-            yield from self._expand(stored)
+            yield from self._expand(stored, slice(None))
 
     @overload
     def __getitem__(self, index: int) -> Any: ...
@@ -255,8 +257,9 @@ class Expanded(Sequence[Any]):
         if isinstance(index, int):
             return self[index : index + 1][0]
         start, stop, _ = index.indices(len(self))
-        first, skip = divmod(start, self._size)
-        rows = [
-            row for stored in self._stored[first : -(-stop // self._size)] for row in self._expand(stored)
+        size, first = self._size, start // self._size
+        return [
+            row
+            for at, stored in enumerate(self._stored[first : -(-stop // size)], first)
+            for row in self._expand(stored, slice(max(start - at * size, 0), stop - at * size))
         ]
-        return rows[skip : skip + stop - start]

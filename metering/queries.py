@@ -15,7 +15,7 @@ from metering.models import (
     MeterDay,
     TroubleReport,
 )
-from registry.models import Facility
+from registry.models import Facility, GridPoint
 from registry.queries import owned_by, supplied_by
 
 
@@ -34,11 +34,15 @@ def _seen_whole(actor: Actor, path: str = "") -> dict[object, Q]:
     def its(name: str, value: object = own) -> Q:
         return Q((path + name, value))
 
+    def in_its_area(name: str, model: type[Facility | GridPoint]) -> Q:
+        return Q(Exists(model.objects.filter(pk=OuterRef(path + name), du=own)))
+
+    # The cheapest tests come first, and the database stops at one that holds.
     return {
-        Role.DU: its("facility__du") | its("grid_point__du"),
         METERING_PROVIDERS | {Role.SO}: its("rmsp"),
-        Role.CC: its("facility__in", owned_by(own)),
         EVERY_ROLE: its("owner"),
+        Role.DU: in_its_area("grid_point", GridPoint) | in_its_area("facility", Facility),
+        Role.CC: its("facility__in", owned_by(own)),
     }
 
 
@@ -66,8 +70,9 @@ def versions(actor: Actor) -> QuerySet[MeterDay]:
     )
     rows = actor.scope("meters.view", MeterDay.objects.all(), own).annotate(status=status)
     if actor.holds(*SUPPLIERS):
-        # Lets the database start from the supplier's few meters.
-        rows = rows.filter(meter__in=meters(actor).values("pk"))
+        # Lets the database pass over other suppliers' meters without a look at their days.
+        ever = Q(meter__facility__in=supplied_by(actor.organisation).values("facility"))
+        rows = actor.scope("meters.view", rows, own | {SUPPLIERS: ever})
     return rows.select_related("meter").order_by("meter__sein", "date", "-version")
 
 

@@ -37,6 +37,12 @@ def owned_by(organisation: Organisation) -> QuerySet[Facility]:
     return Facility.objects.filter(customer=organisation)
 
 
+def of_named_facility(word: str) -> Q:
+    """For a search of rows that have a facility. An index finds these, where a join would read them all."""
+    named = Facility.objects.filter(Q(customer_name__icontains=word) | Q(account_number__icontains=word))
+    return Q(facility__in=named)
+
+
 def facilities(actor: Actor) -> QuerySet[Facility]:
     own = actor.organisation
     rows = Facility.objects.select_related("du", "grid_point", "customer").order_by("du_id", "account_number")

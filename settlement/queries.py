@@ -62,7 +62,7 @@ def changes(actor: Actor) -> QuerySet[Change]:
 
 
 def causes(actor: Actor) -> QuerySet[Cause]:
-    return _of_runs(actor, Cause, "participant__code", "grid_point__sein", "id").select_related(
+    return _of_runs(actor, Cause, "participant_id", "grid_point_id", "id").select_related(
         "grid_point", "meter"
     )
 

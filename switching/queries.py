@@ -43,7 +43,7 @@ def requests(actor: Actor, today: date) -> QuerySet[SwitchRequest]:
         {
             SUPPLIERS: Q(supplier=own) | (is_filed & Q(incumbent=own)) | asked,
             METERING_PROVIDERS: (is_filed & Q(rmsp=own)) | asked,
-            Role.DU: is_filed & Q(facility__in=Facility.objects.filter(du=own)),
+            Role.DU: is_filed & Q(Exists(Facility.objects.filter(pk=OuterRef("facility"), du=own))),
             Role.CC: (is_filed | asked) & Q(facility__customer=own),
         },
     )

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from django.db.models import Count, QuerySet, Sum, Value
+from django.db.models import Case, Count, QuerySet, Sum, Value, When
 
 from core.access import Actor
 from core.catalogue import register
@@ -37,7 +37,10 @@ def _rows(actor: Actor, given: Mapping[str, Any]) -> QuerySet[Any]:
 
 def day_figures(actor: Actor, period: BillingPeriod) -> list[Figure]:
     rows = MeterPeriod.objects.filter(first_date=period.first_date)
-    rows = rows if actor.is_staff else rows.filter(meter__in=queries.whole_meters(actor))
+    if not actor.is_staff:
+        # As a value, the set of meters is hashed once. As a join, each would be looked up.
+        is_seen = Case(When(meter__in=queries.whole_meters(actor), then=1), default=0)
+        rows = rows.alias(is_seen=is_seen).filter(is_seen=1)
     found = rows.aggregate(
         **{f"{name}_days": Sum(bits_in(name), default=0) for name in ("approved", "complete", "present")}
     )

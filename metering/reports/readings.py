@@ -15,7 +15,7 @@ from metering.intervals import intervals_of, load_chart
 from metering.models import Meter, MeterDay, MeterPeriod
 from metering.reports.board import day_figures
 from metering.rules.quality import Quality
-from registry.queries import grid_points
+from registry.queries import grid_points, of_named_facility
 from registry.reports.facilities import CUSTOMERS
 
 
@@ -85,7 +85,7 @@ METERS = register(
         right="meters.view",
         form=MeterArguments,
         filters={"rmsp": "rmsp__code"},
-        search=["sein", "serial_number", "facility__customer_name", "facility__account_number"],
+        search=["sein", "serial_number", of_named_facility],
         rows=lambda actor, given: queries.meters(actor),
         columns=[
             ID,

@@ -9,6 +9,7 @@ from django.db import models
 from django.db.models import F, Func, Q, Value
 
 from core.models import Organisation
+from core.models.indexes import searchable
 from core.models.triggers import append_only, never_deleted
 
 # Retail Rules 2.3.1.1.
@@ -67,6 +68,7 @@ class Facility(models.Model):
 
     class Meta:
         verbose_name_plural = "facilities"
+        indexes = [searchable("customer_name", "account_number", name="facility_search")]
         constraints = [
             models.UniqueConstraint(fields=["du", "account_number"], name="one_facility_per_account"),
             models.UniqueConstraint(

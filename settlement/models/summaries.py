@@ -48,9 +48,9 @@ class Change(models.Model):
 class Cause(models.Model):
     """A change's causes add up to it."""
 
-    run = models.ForeignKey(Run, models.CASCADE, related_name="causes")
+    run = models.ForeignKey(Run, models.CASCADE, related_name="causes", db_index=False)
     grid_point = models.ForeignKey(GridPoint, models.PROTECT, related_name="+", db_index=False)
-    participant = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    participant = models.ForeignKey(Organisation, models.PROTECT, related_name="+", db_index=False)
     meter = models.ForeignKey(Meter, models.PROTECT, related_name="+", db_index=False)
     cause = models.CharField(max_length=16)
     # Bit 0 is the period's first day.
@@ -58,6 +58,7 @@ class Cause(models.Model):
     kwh_change = models.BigIntegerField()
 
     class Meta:
+        indexes = [models.Index(fields=["run", "participant", "grid_point", "id"], name="causes_in_order")]
         triggers = [frozen_with_its_run()]
 
     def __str__(self) -> str:

@@ -12,9 +12,9 @@ from core.exports import workbook_file
 from core.listing import query_link
 from core.market_time import say_date
 from core.units import kwh
-from settlement.models import Cause, Change, FacilityQuantity, Quantity, Statement, Total
+from settlement.models import Change, FacilityQuantity, Quantity, Statement, Total
 from settlement.overviews import run_overview
-from settlement.queries import statements
+from settlement.queries import causes, statements
 from settlement.reports.quantities import CHANGES, INTERVALS, TOTALS, in_intervals
 from settlement.reports.statements import STATEMENTS
 from settlement.reports.working import CAUSES, FACILITY_QUANTITIES, UNIT_QUANTITIES
@@ -40,7 +40,7 @@ def _section(name: str, title: str, report: Any, rows: Any) -> Section:
         title=title,
         columns=[column for column in report.columns if column.name != "participant"],
         rows=rows,
-        limit=50,
+        limit=20,
         more=lambda row: query_link(f"/{report.name}/", period=row.run.period, run=row.run.number),
     )
 
@@ -67,7 +67,7 @@ SECTIONS = [
         "causes",
         "Why",
         CAUSES,
-        lambda actor, row: _by_point(Cause, row).select_related("meter"),
+        lambda actor, row: causes(actor).filter(run=row.run, participant=row.participant),
     ),
     _section("facilities", "Facilities", FACILITY_QUANTITIES, _facilities),
 ]

@@ -81,9 +81,9 @@ def interval_ends(period: BillingPeriod) -> list[tuple[date, datetime]]:
 def in_intervals(quantities: QuerySet[Quantity], period: BillingPeriod) -> Rows:
     ends = interval_ends(period)
 
-    def expand(row: Quantity) -> list[IntervalRow]:
+    def expand(row: Quantity, part: slice) -> list[IntervalRow]:
         code, sein, incomplete = row.participant.code, row.grid_point.sein, set(row.incomplete_dates)
-        values = zip(ends, unpack(row.intervals).tolist(), strict=True)
+        values = zip(ends[part], unpack(row.intervals)[part].tolist(), strict=True)
         return [IntervalRow(code, sein, end, kwh, day in incomplete, row.pk) for (day, end), kwh in values]
 
     return Expanded(quantities, len(ends), expand)

@@ -10,6 +10,7 @@ from core.listing import Column, Expanded, Report, Rows, query_link
 from core.market_time import DISPATCH_MINUTES, trading_day
 from core.packing import unpack
 from core.refusals import BadInput
+from registry.queries import of_named_facility
 from settlement import explaining, queries, spot
 from settlement.models import UnitQuantity
 from settlement.reports.quantities import NOT_SETTLED, QuantityArguments, RunArguments, chosen, interval_ends
@@ -26,7 +27,7 @@ FACILITY_QUANTITIES = register(
         description="Each facility's metered quantity as it was settled, for the days with each participant.",
         right="quantities.view",
         form=RunArguments,
-        search=["facility__customer_name", "facility__account_number"],
+        search=[of_named_facility],
         rows=lambda actor, given: queries.facility_quantities(actor).filter(run=_run(actor, given)),
         columns=[
             Column(
@@ -167,8 +168,8 @@ class UnitArguments(RunArguments):
 def _unit_intervals(actor: Actor, given: Mapping[str, Any]) -> Rows:
     ends, rows = interval_ends(given["period"]), queries.unit_quantities(actor).filter(run=_run(actor, given))
 
-    def expand(row: UnitQuantity) -> list[dict[str, Any]]:
-        values = zip(ends, unpack(row.intervals or b"").tolist(), strict=True)
+    def expand(row: UnitQuantity, part: slice) -> list[dict[str, Any]]:
+        values = zip(ends[part], unpack(row.intervals or b"")[part].tolist(), strict=True)
         return [{"unit": row.unit.code, "interval_end": end, "kwh": kwh} for (_, end), kwh in values]
 
     return Expanded(rows.filter(unit__code=given["unit"]) if given["unit"] else rows, len(ends), expand)

@@ -48,7 +48,10 @@ class SwitchRequest(models.Model):
             ),
             models.CheckConstraint(name="known_request_state", condition=Q(status__in=list(map(str, State)))),
         ]
-        indexes = [models.Index(fields=["status", "effective_date"], name="requests_by_status")]
+        indexes = [
+            models.Index(fields=["status", "effective_date"], name="requests_by_status"),
+            models.Index(fields=["id"], condition=Q(filed_at=None), name="unfiled_requests"),
+        ]
         triggers = [never_deleted()]
 
     def __str__(self) -> str:

@@ -10,7 +10,7 @@ from core.catalogue import register
 from core.forms import ChoiceField, Form, today
 from core.listing import LONG_LIST, Action, Column, Report, Rows
 from core.models import Organisation
-from registry.models import Facility
+from registry.queries import of_named_facility
 from switching import queries
 from switching.models import SwitchRequest
 from switching.rules.transitions import OPEN, State
@@ -48,8 +48,7 @@ def _requests(actor: Actor, given: Mapping[str, Any]) -> Rows:
 
 def _containing(word: str) -> Q:
     """The first half finds few rows without a join. The second keeps to what the actor may know."""
-    named = Facility.objects.filter(Q(customer_name__icontains=word) | Q(account_number__icontains=word))
-    may_match = Q(facility__in=named) | Q(supplier__in=Organisation.objects.filter(code__icontains=word))
+    may_match = of_named_facility(word) | Q(supplier__in=Organisation.objects.filter(code__icontains=word))
     known = ("customer_name", "facility__account_number", "supplier_code")
     return may_match & Q(*((f"{name}__icontains", word) for name in known), _connector=Q.OR)
 

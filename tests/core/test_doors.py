@@ -9,6 +9,7 @@ from django.core.management import call_command
 from django.test import Client
 
 from core import catalogue, tasks
+from core.listing import Expanded
 from core.models import AuditEntry, Job, Organisation
 from core.roles import Role
 from tests.market import api, day_lines, export, june, load, meter_file, signed_in
@@ -126,3 +127,11 @@ def test_the_openapi_document_is_valid_and_public(tmp_path):
 def test_an_unknown_address_is_explained_in_the_callers_own_format():
     assert Client().get("/api/v1/nothing/").json()["code"] == "not-found"
     assert "There is nothing at this address." in Client().get("/nothing/").text
+
+
+@pytest.mark.parametrize(("start", "stop"), [(0, 2), (2, 4), (3, 6), (1, 9), (8, 20), (9, 12)])
+def test_a_page_of_packed_rows_may_begin_and_end_inside_one(start, stop):
+    stored = Organisation.objects.filter(code__in=["DU1", "RESA", "RESB"]).order_by("code")
+    rows = Expanded(stored, 3, lambda row, part: [f"{row.code}.{at}" for at in range(3)][part])
+    whole = [f"{code}.{at}" for code in ("DU1", "RESA", "RESB") for at in range(3)]
+    assert (list(rows), rows[start:stop]) == (whole, whole[start:stop])
