@@ -12,6 +12,7 @@ from pathlib import Path
 from benchmarks.harness import Bench, Timing, ask, machine, megabytes, new_bench
 from benchmarks.meter_month import INTERVALS, PERIOD, Market
 
+PORTAL_RUNS = 3
 Totals = dict[tuple[str, str], Decimal]
 
 
@@ -32,11 +33,14 @@ def write_file(bench: Bench, market: Market, *, in_time_order: bool = False) -> 
 
 
 def time_portal(bench: Bench, file: Path) -> dict[str, Timing]:
-    return {
+    steps = {
         "import": bench.crb("import", "meter-data", file),
         "approve": bench.crb("run", "approve", "--period", str(PERIOD)),
         "settle": bench.crb("run", "settle", "--period", str(PERIOD)),
     }
+    said = (f"{name} {step.seconds:.1f} s in {megabytes(step.peak_bytes)}" for name, step in steps.items())
+    print(f"portal: {', '.join(said)}", flush=True)
+    return steps
 
 
 def time_baseline(bench: Bench, market: Market, file: Path) -> Baseline:
@@ -105,9 +109,7 @@ def main() -> None:
             f"{market.meters * INTERVALS:,} readings, {megabytes(file.stat().st_size)}; {machine()}",
             flush=True,
         )
-        steps = time_portal(bench, file)
-        for name, step in steps.items():
-            print(f"portal {name:<10}{step.seconds:7.1f} s  {megabytes(step.peak_bytes)} at most", flush=True)
+        runs = [time_portal(bench, file)]
         with bench.database() as connection:
             stored = ask(
                 connection,
@@ -116,12 +118,15 @@ def main() -> None:
         baseline = time_baseline(bench, market, file)
         if suppliers_totals(bench) != baseline.totals:
             raise SystemExit("The portal's totals differ from the baseline's.")
+        # The baseline runs long enough to even out a shared machine's slow spells. The portal needs repeating.
+        for _ in range(PORTAL_RUNS - 1):
+            with new_bench() as again:
+                market.register(again)
+                runs.append(time_portal(again, file))
         print(f"DuckDB's one pass{time_floor(file):7.1f} s")
-    portal_seconds, plain_seconds = (
-        sum(step.seconds for step in steps.values()),
-        baseline.copy_seconds + baseline.group_seconds,
-    )
-    print(f"portal in all    {portal_seconds:7.1f} s  {megabytes(stored)} stored")
+    portal_seconds = sum(step.seconds for steps in runs for step in steps.values()) / len(runs)
+    plain_seconds = baseline.copy_seconds + baseline.group_seconds
+    print(f"portal, mean     {portal_seconds:7.1f} s  {megabytes(stored)} stored")
     print(f"baseline COPY    {baseline.copy_seconds:7.1f} s")
     print(f"baseline GROUP BY{baseline.group_seconds:7.1f} s")
     print(f"baseline in all  {plain_seconds:7.1f} s  {megabytes(baseline.stored_bytes)} stored")
