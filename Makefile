@@ -2,14 +2,14 @@ PYTHON ?= python3
 BIN := .venv/bin
 SOURCE := crb_portal core registry metering settlement switching compliance ilp
 
-.PHONY: demo install test lint benchmark lock
+.PHONY: demo install test lint benchmark compiled lock
 
 demo: .venv/.installed
 	@exec $(BIN)/crb demo $(if $(PORT),--port $(PORT))
 
 install: .venv/.installed
 
-test: .venv/.dev-installed
+test: compiled
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup $(ARGS)
 
 lint: .venv/.dev-installed
@@ -20,9 +20,12 @@ lint: .venv/.dev-installed
 	home=$$(mktemp -d) && CRB_HOME=$$home $(BIN)/crb makemigrations --check --dry-run; \
 		status=$$?; rm -rf "$$home"; exit $$status
 
-benchmark: .venv/.dev-installed
-	$(BIN)/python -m compileall -q $(SOURCE)
+benchmark: compiled
 	$(BIN)/python -m benchmarks.main_job $(ARGS)
+
+# Tests and benchmarks start many processes. Where Python keeps no bytecode, each would compile the source anew.
+compiled: .venv/.dev-installed
+	$(BIN)/python -m compileall -q $(SOURCE)
 
 # Needs uv on the PATH.
 lock:

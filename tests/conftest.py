@@ -16,6 +16,7 @@ from crb_portal.embedded.postgres import Postgres
 from crb_portal.home import home_folder
 from tests import market
 from tests.portal import Portal
+from tests.snapshots import build_or_copy
 
 COSTLY = ("running_demo", "demo_market")
 
@@ -64,7 +65,7 @@ def clock():
 
 @pytest.fixture
 def small_market(db):
-    market.register_small_market()
+    build_or_copy(market.register_small_market)
 
 
 @pytest.fixture(scope="session")

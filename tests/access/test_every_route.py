@@ -7,16 +7,19 @@ from html import unescape
 from urllib.parse import urljoin
 
 import pytest
+from django.contrib import auth
 from django.test import Client
 from django.urls import URLResolver, get_resolver
 from django.utils import timezone
 
 from core import catalogue
 from core.access import Actor, Channel
+from core.api.guard import TokenAuthentication
 from core.listing import count_of
 from core.models import Membership, Organisation, Webhook
 from core.refusals import NotFound
 from core.roles import Role
+from core.web import frame, guard
 from crb_portal.demo.market import LOGINS
 from crb_portal.demo.retail import periods
 from tests.access.routes import ALL, NEEDED, PUBLIC, ROLES, SHARED
@@ -53,8 +56,33 @@ def demo_actors():
     ]
 
 
+@pytest.fixture(scope="module")
+def examples(demo_market, django_db_blocker):
+    with django_db_blocker.unblock():
+        return find_examples()
+
+
 @pytest.fixture
-def examples():
+def known_callers(monkeypatch):
+    """Who is calling is looked up once for each login, as it is the same on every route. The guards all run."""
+
+    def remember(owner, name, key):
+        look_up, known = getattr(owner, name), {}
+
+        def once(*arguments):
+            if (asked := key(arguments[-1])) not in known:
+                known[asked] = look_up(*arguments)
+            return known[asked]
+
+        monkeypatch.setattr(owner, name, once)
+
+    remember(TokenAuthentication, "authenticate", lambda request: request.headers["Authorization"])
+    remember(auth, "get_user", lambda request: request.session.session_key)
+    remember(guard, "memberships_of", lambda request: request.session.session_key)
+    remember(frame, "memberships_of", lambda request: request.session.session_key)
+
+
+def find_examples():
     """For each record, a row that belongs to someone in the demonstration market, and a file of it."""
     supplier = Actor.of(Membership.objects.get(person__username="supplier"), Channel.PAGE)
     now = timezone.now()
@@ -103,7 +131,7 @@ def test_no_guarded_route_answers_without_a_login(examples):
 
 
 @pytest.mark.parametrize("role", Role.values)
-def test_a_role_opens_only_its_routes_and_another_partys_object_is_not_found(role, examples):
+def test_a_role_opens_only_its_routes_and_another_partys_object_is_not_found(role, examples, known_callers):
     code = stranger(role)
     pages, program = signed_in(code), api(code)
     for turn, route in enumerate(GUARDED, Role.values.index(role)):
@@ -171,8 +199,14 @@ def test_the_demonstration_market_shows_something_in_every_report(examples):
     assert empty == []
 
 
+@pytest.fixture(scope="module")
+def sorted_or_exported():
+    """A list's orders and downloads need no right but the list's own, so the first role to meet one opens it."""
+    return set()
+
+
 @pytest.mark.parametrize("login", [each.username for each in LOGINS if each.username != "operator2"])
-def test_every_link_that_a_role_is_shown_opens(login):
+def test_every_link_that_a_role_is_shown_opens(login, sorted_or_exported):
     client = Client()
     client.force_login(Membership.objects.get(person__username=login).person)
     waiting, tried = [("/", "")], Counter()
@@ -184,6 +218,10 @@ def test_every_link_that_a_role_is_shown_opens(login):
             r"/gesq/.*format=xlsx|sort=.*(page|format)=", url
         ):
             continue
+        if re.search(r"[?&](sort|format)=", url):
+            if shape in sorted_or_exported:
+                continue
+            sorted_or_exported.add(shape)
         page = client.get(url, follow=url.startswith("/account/"))
         assert page.status_code == 200, f"{url}, linked from {found_on}"
         if page["Content-Type"].startswith("text/html"):

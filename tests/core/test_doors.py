@@ -120,7 +120,9 @@ def test_every_template_has_the_headers_that_its_kind_needs(kind, format):
 
 
 def test_the_openapi_document_is_valid_and_public(tmp_path):
-    call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yaml")
+    call_command(
+        "spectacular", "--validate", "--fail-on-warn", "--format=openapi-json", "--file", tmp_path / "schema"
+    )
     assert "/api/v1/gesq/" in Client().get("/api/v1/schema/").json()["paths"]
 
 

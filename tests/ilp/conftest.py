@@ -1,13 +1,14 @@
 import pytest
 
 from tests.ilp import programme
+from tests.snapshots import build_or_copy
 
 
 @pytest.fixture
 def market(small_market, clock):
     """On 1 June 2026, a Monday."""
     clock("2026-06-01 08:00")
-    programme.register_parties()
+    build_or_copy(programme.register_parties)
 
 
 @pytest.fixture

@@ -1,6 +1,7 @@
 import pytest
 
 from tests.market import CUSTOMER_HEADER, act, customer_line, load, register_small_market, supply_file
+from tests.snapshots import build_or_copy
 
 
 def register_switching_market():
@@ -29,4 +30,4 @@ def register_switching_market():
 def market(db, clock):
     """It is Wednesday 10 June 2026. Friday the 12th is Independence Day."""
     clock("2026-06-10 09:00")
-    register_switching_market()
+    build_or_copy(register_switching_market)
