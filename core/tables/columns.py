@@ -1,10 +1,12 @@
 """Whole columns at once, for files of millions of rows."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
+from pyarrow import compute
 
 from core.packing import Integers
 from core.tables.cells import NumberReader, quoted
@@ -22,16 +24,16 @@ def distinct(cells: pa.StringArray) -> tuple[NDArray[np.int32], list[str]]:
     offsets = offsets_of(cells)
     if offsets[0] == offsets[-1]:
         return np.zeros(len(cells), np.int32), [""]
-    width, text = (
-        offsets[1] - offsets[0],
-        np.frombuffer(cells.buffers()[2], np.uint8)[offsets[0] : offsets[-1]],
-    )
-    if (
-        len(text) == len(cells) * width
-        and (text[width:] == text[:-width]).all()
-        and (np.diff(offsets) == width).all()
-    ):
-        return np.zeros(len(cells), np.int32), [cells[0].as_py()]
+    if len(cells) > 2 and cells[1] in (cells[0], cells[2]):
+        # A sorted column: comparing neighbours is quicker than hashing each cell.
+        runs: Any = compute.run_end_encode(cells)
+        positions, words = _hashed(runs.values)
+        ends = np.frombuffer(runs.run_ends.buffers()[1], np.int32, len(positions))
+        return positions.repeat(np.diff(ends, prepend=0)), words
+    return _hashed(cells)
+
+
+def _hashed(cells: pa.StringArray) -> tuple[NDArray[np.int32], list[str]]:
     encoded = cells.dictionary_encode()
     return np.frombuffer(encoded.indices.buffers()[1], np.int32, len(cells)), encoded.dictionary.to_pylist()
 

@@ -43,7 +43,7 @@ def as_days(readings: Readings, meters: Mapping[int, Meter], complaints: Complai
     for number in meters.keys() & set(numbers.tolist()):
         own = slice(*np.searchsorted(numbers, [number, number + 1]))
         minutes[own] = meters[number].interval_minutes
-        for change in reversed(meters[number].changes.all()):
+        for change in reversed(meters[number].history):
             minutes[own][days[own] < day_number(change.date)] = change.previous_interval_minutes
         _check_service(readings, day, number, meters[number], complaints)
 

@@ -72,15 +72,15 @@ class MeterFile:
                     remedy="Send it in parts.",
                 )
 
-    def groups(self, progress: Progress) -> Iterator[Readings]:
-        """Rows whose time is faulty are left out."""
+    def groups(self) -> Iterator[tuple[Readings, float]]:
+        """Each with the share of the file before it. Rows whose time is faulty are left out."""
         dates = stamps.date_meanings(self._dates, self._options["dates"] or None)
         times = stamps.time_meanings(self._times)
         sizes = [len(vocabulary.codes) for vocabulary, _ in self._dates]
         table_of_date = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
         for number, columns in enumerate(self._spool):
-            progress("Checking and storing each meter's days", 0.6 + 0.35 * number / len(self._spool))
-            yield self._stamped(columns | {"table": table_of_date.take(columns["date"])}, dates, times)
+            columns["table"] = table_of_date.take(columns["date"])
+            yield self._stamped(columns, dates, times), number / len(self._spool)
 
     def _place(self, number: int, line: int, field: str, message: str) -> Finding:
         table = self._tables[number]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Columns = dict[str, NDArray[Any]]
+Types = dict[str, np.dtype[Any]]
 
 METERS_IN_A_GROUP = 64
 ROWS_HELD = 500_000
@@ -20,9 +21,9 @@ class Spool:
     def __init__(self) -> None:
         self._file = tempfile.TemporaryFile()  # noqa: SIM115  (closed by `close`)
         self._held: list[Columns] = []
-        self._types: dict[str, np.dtype[Any]] = {}
-        # By group: where each of its pieces starts in the file, and how many rows it has.
-        self._pieces: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        self._types: Types = {}
+        # By group: where each of its pieces starts in the file, how many rows it has, and its columns' types.
+        self._pieces: dict[int, list[tuple[int, int, Types]]] = defaultdict(list)
 
     def close(self) -> None:
         self._file.close()
@@ -39,27 +40,40 @@ class Spool:
     def _flush(self) -> None:
         if not self._held:
             return
-        columns = {name: np.concatenate([held[name] for held in self._held]) for name in self._held[0]}
-        self._held, self._types = [], {name: values.dtype for name, values in columns.items()}
+        self._types = {name: values.dtype for name, values in self._held[0].items()}
+        columns = {name: _joined([held[name] for held in self._held]) for name in self._types}
+        self._held, written = [], {name: values.dtype for name, values in columns.items()}
         columns = _sorted_by(columns, columns["meter"] // METERS_IN_A_GROUP)
         groups = columns["meter"] // METERS_IN_A_GROUP
         edges = [0, *(np.flatnonzero(groups[1:] != groups[:-1]) + 1).tolist(), len(groups)]
         for start, stop in zip(edges, edges[1:] if len(groups) else [], strict=False):
-            self._pieces[int(groups[start])].append((self._file.tell(), stop - start))
+            self._pieces[int(groups[start])].append((self._file.tell(), stop - start, written))
             for values in columns.values():
                 self._file.write(values[start:stop].data)
 
     def __iter__(self) -> Iterator[Columns]:
         self._flush()
         for _, pieces in sorted(self._pieces.items()):
-            total, at = sum(rows for _, rows in pieces), 0
+            total, at = sum(rows for _, rows, _ in pieces), 0
             columns = {name: np.empty(total, dtype) for name, dtype in self._types.items()}
-            for offset, rows in pieces:
+            for offset, rows, written in pieces:
                 self._file.seek(offset)
-                for values in columns.values():
-                    self._file.readinto(values[at : at + rows].data)
+                for name, dtype in written.items():
+                    columns[name][at : at + rows] = np.frombuffer(
+                        self._file.read(rows * dtype.itemsize), dtype
+                    )
                 at += rows
             yield _sorted_by(columns, columns["meter"] % METERS_IN_A_GROUP)
+
+
+def _joined(parts: list[NDArray[Any]]) -> NDArray[Any]:
+    """Whole numbers take the narrowest type that holds them, which halves the file."""
+    if parts[0].dtype.kind == "i":
+        least, most = min(part.min(initial=0) for part in parts), max(part.max(initial=0) for part in parts)
+        for dtype in (np.int8, np.int16, np.int32):
+            if np.iinfo(dtype).min <= least and most <= np.iinfo(dtype).max:
+                return np.concatenate(parts, dtype=dtype, casting="unsafe")
+    return np.concatenate(parts)
 
 
 def _sorted_by(columns: Columns, key: NDArray[np.integer]) -> Columns:

@@ -5,6 +5,7 @@ from datetime import date
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
+from django.utils.functional import cached_property
 
 from core.models import Organisation, Upload
 from core.models.triggers import append_only, never_deleted
@@ -60,6 +61,11 @@ class Meter(models.Model):
     def du(self) -> Organisation | None:
         place = self.facility or self.grid_point
         return place.du if place else None
+
+    @cached_property
+    def history(self) -> "list[MeterChange]":
+        """Its changes, oldest first. For thousands of meters, prefetching into this list is the quicker way."""
+        return list(self.changes.all())
 
     def as_on(self, day: date) -> tuple[str, int]:
         """Its serial number and its interval on a day."""

@@ -1,6 +1,6 @@
 """Receiving a metering provider's file."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import closing
 from dataclasses import replace
 from datetime import datetime
@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from django.db import transaction
+from django.db.models import Prefetch
 
 from core import audit
 from core.access import Actor
@@ -19,6 +20,7 @@ from core.market_time import BillingPeriod, market_date, say_dates, write_moment
 from core.models import Upload
 from core.refusals import Finding, Level, Offer, counted
 from core.tables.dates import ORDER_OFFERS
+from core.threads import one_ahead
 from metering.intake.days import as_days
 from metering.intake.options import MeterDataOptions, reads_alike
 from metering.intake.parsing import NO_METER, MeterFile
@@ -27,7 +29,7 @@ from metering.intake.receipt import Receipt
 from metering.models import Delivery, Meter
 from metering.operations import orphans
 from metering.operations.mappings import UnknownLayout, with_remembered_mapping
-from metering.versions import METER_DATA
+from metering.versions import METER_DATA, Days
 
 ONLY_CLEAN = Offer("Submit only the meters that have no fault", {"only_clean_meters": True})
 
@@ -65,29 +67,40 @@ def receive_meter_data(
         )
         complaints = file.complaints
         numbers = {sein: number for number, sein in enumerate(complaints.seins) if number != NO_METER}
-        meters = {
-            numbers[meter.sein]: meter
-            for meter in Meter.objects.filter(sein__in=numbers).prefetch_related("changes")
-        }
+        history: Any = Prefetch("changes", to_attr="history")
+        known = Meter.objects.filter(sein__in=numbers).prefetch_related(history)
+        meters = {numbers[meter.sein]: meter for meter in known}
         had = {number for sein, number in numbers.items() if earlier and sein not in earlier.left_out}
         receipt, orphaned = Receipt(delivery, meters), {}
-        for readings in file.groups(progress):
-            _check_provider(actor, readings, meters, complaints)
-            all_days = list(as_days(readings, meters, complaints))
-            if complaints.faults and not options["only_clean_meters"]:
-                continue
-            sound = set(np.unique(readings.meter).tolist()) - complaints.faulty_meters - had
-            for days in all_days:
-                is_stored = np.isin(days.meter, list(sound & meters.keys()))
-                receipt.store(days if is_stored.all() else days.rows(is_stored))
-            for number in sorted(sound - meters.keys()):
-                own = readings.rows(readings.meter == number)
-                sein = complaints.seins[number]
-                orphaned[sein] = orphans.keep_aside(sein=sein, readings=own, delivery=delivery)
+        with closing(one_ahead(_checked(actor, file, meters, options["only_clean_meters"]))) as groups:
+            for readings, all_days, sound, share in groups:
+                progress("Checking and storing each meter's days", 0.6 + 0.35 * share)
+                for days in all_days:
+                    is_stored = np.isin(days.meter, list((sound - had) & meters.keys()))
+                    receipt.store(days if is_stored.all() else days.rows(is_stored))
+                for number in sorted(sound - had - meters.keys()):
+                    own = readings.rows(readings.meter == number)
+                    sein = complaints.seins[number]
+                    orphaned[sein] = orphans.keep_aside(sein=sein, readings=own, delivery=delivery)
         _refuse_or_leave_out(file, delivery, only_clean=options["only_clean_meters"])
     return _outcome(
         actor, file, receipt, orphans.report(dates_by_sein=orphaned, delivery=delivery, now=now), now
     )
+
+
+def _checked(
+    actor: Actor, file: MeterFile, meters: Mapping[int, Meter], only_clean: bool
+) -> Iterator[tuple[Readings, list[Days], set[int], float]]:
+    """Each group's readings, its days, the meters that may be stored, and the share of the file before it."""
+    complaints = file.complaints
+    for readings, share in file.groups():
+        _check_provider(actor, readings, meters, complaints)
+        days = list(as_days(readings, meters, complaints))
+        if complaints.faults and not only_clean:
+            yield readings, [], set(), share
+        else:
+            numbers = readings.meter[np.diff(readings.meter, prepend=-1) != 0]
+            yield readings, days, set(numbers.tolist()) - complaints.faulty_meters, share
 
 
 def _same_file(actor: Actor, upload: Upload, options: Mapping[str, Any]) -> Delivery | None:

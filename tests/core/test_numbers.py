@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from core.packing import pack, pack_rows, unpack, unpack_rows
 from core.tables.cells import NumberReader
-from core.tables.columns import BLANK, FAULTY, millionths
+from core.tables.columns import BLANK, FAULTY, distinct, millionths
 from core.tables.table import texts
 from core.units import apportion, pesos
 
@@ -92,3 +92,10 @@ def test_a_column_is_read_exactly_to_the_millionth(micros):
 )
 def test_numbers_are_read_as_people_write_them(cell, decimal_comma, micro):
     assert millionths(texts([cell]), NumberReader(decimal_comma))[0].tolist() == [micro]
+
+
+@given(st.lists(st.sampled_from(["", "a", "ab", "b", "ñ"]), min_size=2), st.booleans())
+def test_a_columns_distinct_texts_give_back_its_cells(cells, is_sorted):
+    cells = sorted(cells) if is_sorted else cells
+    positions, words = distinct(texts(cells).slice(1))
+    assert ([words[at] for at in positions], len(words)) == (cells[1:], len(set(cells[1:])))
