@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Set
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import cached_property
+from functools import cache
 from typing import Any, Self, TypeVar
 
 from django.conf import settings
@@ -64,10 +64,9 @@ class Actor:
     def holds(self, *roles: str) -> bool:
         return not self.roles.isdisjoint(roles)
 
-    @cached_property
+    @property
     def rights(self) -> frozenset[str]:
-        grants: Mapping[str, Set[str]] = import_string(settings.GRANTS)
-        return frozenset(right for right, roles in grants.items() if self.holds(*roles))
+        return _rights_of(frozenset(self.roles))
 
     def may(self, right: str) -> bool:
         return right in self.rights
@@ -82,19 +81,27 @@ class Actor:
     def scope(self, right: str, rows: Rows, own: Mapping[Any, Any]) -> Rows:
         """The rows that the actor sees: all for staff, else those that any of their roles owns.
 
-        `own` maps a role, or a set of roles, to a condition. An empty one grants every row.
+        `own` maps a role, or a set of roles, to a condition. An empty one grants every row. One that is costly
+        to build can be a function, which is called only for an actor who holds the role.
         """
         if not self.may(right):
             return rows.none()
         if self.is_staff:
             return rows
         allowed = None
-        for roles, condition in own.items():
+        for roles, given in own.items():
             if self.holds(*([roles] if isinstance(roles, str) else roles)):
+                condition = given() if callable(given) else given
                 if not condition:
                     return rows
                 allowed = condition if allowed is None else allowed | condition
         return rows.none() if allowed is None else rows.filter(allowed)
+
+
+@cache
+def _rights_of(roles: frozenset[str]) -> frozenset[str]:
+    grants: Mapping[str, Set[str]] = import_string(settings.GRANTS)
+    return frozenset(right for right, holders in grants.items() if not roles.isdisjoint(holders))
 
 
 def one(rows: QuerySet[Row], **lookup: Any) -> Row:

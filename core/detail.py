@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from functools import wraps
+from typing import Any, TypeVar
 
 from django.db.models import QuerySet
 
@@ -12,10 +13,24 @@ from core.listing import Action, Column, Rows
 from core.models import Upload
 
 Condition = Callable[[Actor, Any], bool]
+Found = TypeVar("Found")
 
 
 def always(actor: Actor, row: Any) -> bool:
     return True
+
+
+def once_for_a_row(work: Callable[..., Found]) -> Callable[..., Found]:
+    """For what several parts of a record need. The row is the last argument, and is fetched anew for each request."""
+
+    @wraps(work)
+    def once(*arguments: Any) -> Found:
+        known: dict[Any, Found] = vars(arguments[-1]).setdefault("_worked_out", {})
+        if work not in known:
+            known[work] = work(*arguments)
+        return known[work]
+
+    return once
 
 
 @dataclass(frozen=True)

@@ -212,9 +212,7 @@ def page_of(report: Report, rows: Rows, number: int, size: int) -> Page:
     found = list(rows[start : start + size + 1])
     if len(found) <= size and (found or not start):
         return Page(number, found, start + 1, False, start + len(found))
-    count = count_of(
-        rows.order_by().values("pk")[: most + 1] if most and isinstance(rows, QuerySet) else rows
-    )
+    count = count_of(rows.values("pk")[: most + 1] if most and isinstance(rows, QuerySet) else rows)
     return Page(number, found[:size], start + 1, len(found) > size, None if most and count > most else count)
 
 

@@ -46,7 +46,7 @@ class Rulebook:
     @classmethod
     def load(cls) -> Self:
         parameters = dict(declared_parameters())
-        for row in ParameterValue.objects.filter(key__in=parameters).order_by("id"):
+        for row in (row for row in ParameterValue.objects.order_by("id") if row.key in parameters):
             by_date = {value.start_date or date.min: value for value in parameters[row.key].values}
             by_date[row.start_date] = DatedValue(row.value, row.citation, row.start_date, row.is_assumed)
             values = tuple(by_date[day] for day in sorted(by_date))

@@ -1,5 +1,6 @@
 """Metering's reads, each for an actor."""
 
+from collections.abc import Callable
 from datetime import date
 
 from django.db.models import Case, DateField, Exists, F, Func, OuterRef, Q, QuerySet, Value, When
@@ -27,7 +28,7 @@ class LastOf(Func):
 STATUSES = ("approved", "to approve", "incomplete")
 
 
-def _seen_whole(actor: Actor, path: str = "") -> dict[object, Q]:
+def _seen_whole(actor: Actor, path: str = "") -> dict[object, Q | Callable[[], Q]]:
     """The meters of which a role sees every day. `path` leads to the meter."""
     own = actor.organisation
 
@@ -41,8 +42,8 @@ def _seen_whole(actor: Actor, path: str = "") -> dict[object, Q]:
     return {
         METERING_PROVIDERS | {Role.SO}: its("rmsp"),
         EVERY_ROLE: its("owner"),
-        Role.DU: in_its_area("grid_point", GridPoint) | in_its_area("facility", Facility),
-        Role.CC: its("facility__in", owned_by(own)),
+        Role.DU: lambda: in_its_area("grid_point", GridPoint) | in_its_area("facility", Facility),
+        Role.CC: lambda: its("facility__in", owned_by(own)),
     }
 
 
@@ -52,27 +53,28 @@ def whole_meters(actor: Actor) -> QuerySet[Meter]:
 
 def meters(actor: Actor) -> QuerySet[Meter]:
     rows = Meter.objects.select_related("facility__du", "grid_point__du", "rmsp", "backs_up").order_by("sein")
-    supplied = Q(facility__in=supplied_by(actor.organisation).values("facility"))
-    return actor.scope("meters.view", rows, _seen_whole(actor) | {SUPPLIERS: supplied})
+    supplied = {SUPPLIERS: lambda: Q(facility__in=supplied_by(actor.organisation).values("facility"))}
+    return actor.scope("meters.view", rows, {**_seen_whole(actor), **supplied})
 
 
 def versions(actor: Actor) -> QuerySet[MeterDay]:
     """Every version. A supplier sees only the days on which it supplied the facility."""
-    supplied = supplied_by(actor.organisation).overlapping(OuterRef("date"), OuterRef("date"))
-    own = {
-        **_seen_whole(actor, "meter__"),
-        SUPPLIERS: Q(Exists(supplied.filter(facility=OuterRef("meter__facility")))),
-    }
+
+    def supplied() -> Q:
+        periods = supplied_by(actor.organisation)
+        that_day = periods.overlapping(OuterRef("date"), OuterRef("date"))
+        # The first test lets the database pass over other suppliers' meters without a look at their days.
+        return Q(meter__facility__in=periods.values("facility")) & Q(
+            Exists(that_day.filter(facility=OuterRef("meter__facility")))
+        )
+
+    own = {**_seen_whole(actor, "meter__"), SUPPLIERS: supplied}
     status = Case(
         When(intervals_missing__gt=0, then=Value("incomplete")),
         When(approval__isnull=False, then=Value("approved")),
         default=Value("to approve"),
     )
     rows = actor.scope("meters.view", MeterDay.objects.all(), own).annotate(status=status)
-    if actor.holds(*SUPPLIERS):
-        # Lets the database pass over other suppliers' meters without a look at their days.
-        ever = Q(meter__facility__in=supplied_by(actor.organisation).values("facility"))
-        rows = actor.scope("meters.view", rows, own | {SUPPLIERS: ever})
     return rows.select_related("meter").order_by("meter__sein", "date", "-version")
 
 
@@ -92,18 +94,20 @@ def meter_days(actor: Actor) -> QuerySet[MeterDay]:
 def trouble_reports(actor: Actor) -> QuerySet[TroubleReport]:
     """A supplier sees those that touch a day on which it supplied the facility."""
     own = actor.organisation
-    supplied = (
-        supplied_by(own)
-        .overlapping(OuterRef("dates__0"), LastOf(OuterRef("dates")))
-        .filter(facility=OuterRef("meter__facility"))
-    )
+
+    def supplied() -> Q:
+        periods = supplied_by(own).overlapping(OuterRef("dates__0"), LastOf(OuterRef("dates")))
+        return Q(Exists(periods.filter(facility=OuterRef("meter__facility"))))
+
     return actor.scope(
         "trouble-reports.view",
         TroubleReport.objects.select_related("provider", "deadline").order_by("-id"),
         {
             METERING_PROVIDERS | {Role.SO}: Q(provider=own),
-            frozenset({Role.DU, Role.CC}): Q(Exists(whole_meters(actor).filter(pk=OuterRef("meter")))),
-            SUPPLIERS: Q(Exists(supplied)),
+            frozenset({Role.DU, Role.CC}): lambda: Q(
+                Exists(whole_meters(actor).filter(pk=OuterRef("meter")))
+            ),
+            SUPPLIERS: supplied,
         },
     )
 

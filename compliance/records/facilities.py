@@ -15,13 +15,14 @@ from core.access import Actor
 from core.acts import Act
 from core.catalogue import register
 from core.charts import Banner, Figure, Overview
-from core.detail import Facts, Record, Section
+from core.detail import Facts, Record, Section, once_for_a_row
 from core.forms import DateField, Form, LongTextField, ManyChoicesField, MomentField, YesNoField, today
 from core.listing import Column, Report
 from core.market_time import DAY, say_date
 from core.sections import CHANGE_LOG, ITS_DEADLINES
 
 
+@once_for_a_row
 def _open_grounds(resource: models.Resource) -> list[standing.DeregistrationGround]:
     return [] if standing.is_deregistered(resource) else standing.grounds(resource, timezone.now())
 

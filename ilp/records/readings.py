@@ -6,7 +6,7 @@ from typing import Any
 from core.access import Actor
 from core.catalogue import register
 from core.charts import Banner, Overview
-from core.detail import Facts, Record, Section
+from core.detail import Facts, Record, Section, once_for_a_row
 from core.forms import CodeField, Form, LongTextField, NumberField, PairsField
 from core.listing import Action, Column
 from core.market_time import BillingPeriod
@@ -24,6 +24,7 @@ from ilp.rules.energy import AN_HOUR
 from settlement.models import Declaration
 
 
+@once_for_a_row
 def _measured(reading: Reading) -> Measured:
     """Until it is sent, as the meter data now stands."""
     if reading.sent_at:

@@ -11,7 +11,7 @@ from core.access import Actor
 from core.acts import Act
 from core.catalogue import register
 from core.charts import Overview
-from core.detail import Facts, Record, Section
+from core.detail import Facts, Record, Section, once_for_a_row
 from core.forms import CodeField, DateField, ReasonForm, TextField
 from core.listing import Action, Column, Rows, in_full
 from core.market_time import BillingPeriod, say_date
@@ -32,12 +32,13 @@ from registry.records.facilities import FACILITY
 LATEST_DAYS = 14
 
 
-def _latest_days(actor: Actor, meter: Meter) -> QuerySet[MeterDay]:
-    return queries.meter_days(actor).filter(meter=meter).order_by("-date")[:LATEST_DAYS]
+@once_for_a_row
+def _latest_days(actor: Actor, meter: Meter) -> list[MeterDay]:
+    return list(queries.meter_days(actor).filter(meter=meter).order_by("-date")[:LATEST_DAYS])
 
 
 def _meter_links(actor: Actor, meter: Meter) -> Sequence[Action]:
-    latest = _latest_days(actor, meter).first()
+    latest = next(iter(_latest_days(actor, meter)), None)
     query = urlencode({"sein": meter.sein, "period": BillingPeriod.containing(latest.date)}) if latest else ""
     checks = [Action("Checks", f"/meter-checks/?{query}")] * queries.whole_meters(actor).filter(
         pk=meter.pk

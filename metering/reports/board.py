@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from django.db.models import Case, Count, QuerySet, Sum, Value, When
+from django.db.models import Case, Count, OuterRef, QuerySet, Subquery, Sum, Value, When
 
 from core.access import Actor
 from core.catalogue import register
@@ -11,6 +11,7 @@ from core.charts import Figure, Overview
 from core.forms import CodeField, Flag, PeriodArguments, today
 from core.listing import Action, Column, Report, query_link
 from core.market_time import BillingPeriod
+from core.models import Organisation
 from metering import queries
 from metering.completeness import bits_in, day_letters, with_days
 from metering.models import MeterPeriod
@@ -31,8 +32,12 @@ def _meters(actor: Actor, given: Mapping[str, Any]) -> QuerySet[Any]:
 
 
 def _rows(actor: Actor, given: Mapping[str, Any]) -> QuerySet[Any]:
-    rows: QuerySet[Any] = _meters(actor, given).annotate(period=Value(str(given["period"])))
-    return rows.select_related("rmsp").order_by("-blocking", "sein")
+    # As a subquery, it is looked up only for the page's rows.
+    provider = Subquery(Organisation.objects.filter(pk=OuterRef("rmsp")).values("code"))
+    rows: QuerySet[Any] = _meters(actor, given).annotate(
+        period=Value(str(given["period"])), provider=provider
+    )
+    return rows.only("sein").order_by("-blocking", "sein")
 
 
 def day_figures(actor: Actor, period: BillingPeriod) -> list[Figure]:
@@ -99,7 +104,7 @@ register(
                 "code",
                 link=lambda meter: query_link("/meter-days/", period=meter.period, sein=meter.sein),
             ),
-            Column("rmsp", "Provider", "code", "rmsp__code"),
+            Column("rmsp", "Provider", "code", "provider"),
             Column(
                 "days",
                 "Days",

@@ -68,7 +68,10 @@ class Facility(models.Model):
 
     class Meta:
         verbose_name_plural = "facilities"
-        indexes = [searchable("customer_name", "account_number", name="facility_search")]
+        indexes = [
+            searchable("customer_name", "account_number", name="facility_search"),
+            models.Index(fields=["du", "id"], name="facilities_of_a_utility"),
+        ]
         constraints = [
             models.UniqueConstraint(fields=["du", "account_number"], name="one_facility_per_account"),
             models.UniqueConstraint(
