@@ -1,3 +1,4 @@
+import gc
 import os
 
 import environ
@@ -14,6 +15,7 @@ from core.tables.dates import parse_moment
 from crb_portal.embedded.lease import embedded_servers
 from crb_portal.embedded.postgres import Postgres
 from crb_portal.home import home_folder
+from crb_portal.tuning import tune_memory
 from tests import market
 from tests.portal import Portal
 from tests.snapshots import build_or_copy
@@ -29,6 +31,19 @@ hypothesis_settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 hypothesis_settings.load_profile("seeded")
+
+
+def pytest_configure():
+    """A worker keeps to one core with its servers, since waking another core for each query is slow in a VM."""
+    tune_memory()
+    if (worker := os.environ.get("PYTEST_XDIST_WORKER")) and hasattr(os, "sched_setaffinity"):
+        cores = sorted(os.sched_getaffinity(0))
+        if len(cores) == int(os.environ["PYTEST_XDIST_WORKER_COUNT"]):
+            os.sched_setaffinity(0, {cores[int(worker.removeprefix("gw")) % len(cores)]})
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")
@@ -75,10 +90,17 @@ def running_demo(tmp_path_factory):
         yield portal
 
 
-@pytest.hookimpl(tryfirst=True)
+@pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(items):
     """Tests that share something costly go to one process, and the longest groups start first."""
     for item in items:
         shared = next((name for name in COSTLY if name in item.fixturenames), item.module.__name__)
         item.add_marker(pytest.mark.xdist_group(shared))
-    items.sort(key=lambda item: [name not in item.fixturenames for name in COSTLY])
+    # After pytest-django has set its own order.
+    yield
+    items.sort(
+        key=lambda item: [
+            *(name not in item.fixturenames for name in COSTLY),
+            "processes" not in item.keywords,
+        ]
+    )

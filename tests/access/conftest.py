@@ -1,5 +1,5 @@
 import pytest
-from django.db import transaction
+from django.db import connection, transaction
 from django.utils import timezone
 
 from crb_portal.demo.market import load_market
@@ -14,6 +14,8 @@ def demo_market(django_db_setup, django_db_blocker):
     try:
         with django_db_blocker.unblock():
             load_market(now=timezone.now(), tell=lambda stage: None)
+            # Or each test would check all its deferred keys again.
+            connection.check_constraints()
         yield
     finally:
         with django_db_blocker.unblock():

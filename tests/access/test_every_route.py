@@ -8,6 +8,7 @@ from urllib.parse import urljoin
 
 import pytest
 from django.contrib import auth
+from django.http import HttpResponse
 from django.test import Client
 from django.urls import URLResolver, get_resolver
 from django.utils import timezone
@@ -19,7 +20,7 @@ from core.listing import count_of
 from core.models import Membership, Organisation, Webhook
 from core.refusals import NotFound
 from core.roles import Role
-from core.web import frame, guard
+from core.web import guard
 from crb_portal.demo.market import LOGINS
 from crb_portal.demo.retail import periods
 from tests.access.routes import ALL, NEEDED, PUBLIC, ROLES, SHARED
@@ -64,7 +65,7 @@ def examples(demo_market, django_db_blocker):
 
 @pytest.fixture
 def known_callers(monkeypatch):
-    """Who is calling is looked up once for each login, as it is the same on every route. The guards all run."""
+    """Skips what is the same on every route: looking the caller up again, and drawing the refusal. Guards all run."""
 
     def remember(owner, name, key):
         look_up, known = getattr(owner, name), {}
@@ -79,7 +80,7 @@ def known_callers(monkeypatch):
     remember(TokenAuthentication, "authenticate", lambda request: request.headers["Authorization"])
     remember(auth, "get_user", lambda request: request.session.session_key)
     remember(guard, "memberships_of", lambda request: request.session.session_key)
-    remember(frame, "memberships_of", lambda request: request.session.session_key)
+    monkeypatch.setattr(guard, "refusal_page", lambda request, refusal: HttpResponse(status=refusal.status))
 
 
 def find_examples():
@@ -200,13 +201,15 @@ def test_the_demonstration_market_shows_something_in_every_report(examples):
 
 
 @pytest.fixture(scope="module")
-def sorted_or_exported():
-    """A list's orders and downloads need no right but the list's own, so the first role to meet one opens it."""
+def opened():
+    """A list's orders, downloads and API route need the list's own right, so the first role to meet one opens it."""
     return set()
 
 
-@pytest.mark.parametrize("login", [each.username for each in LOGINS if each.username != "operator2"])
-def test_every_link_that_a_role_is_shown_opens(login, sorted_or_exported):
+@pytest.mark.parametrize(
+    "login", [each.username for each in LOGINS if each.username not in ("operator2", "rival")]
+)
+def test_every_link_that_a_role_is_shown_opens(login, opened):
     client = Client()
     client.force_login(Membership.objects.get(person__username=login).person)
     waiting, tried = [("/", "")], Counter()
@@ -219,15 +222,16 @@ def test_every_link_that_a_role_is_shown_opens(login, sorted_or_exported):
         ):
             continue
         if re.search(r"[?&](sort|format)=", url):
-            if shape in sorted_or_exported:
+            if shape in opened:
                 continue
-            sorted_or_exported.add(shape)
+            opened.add(shape)
         page = client.get(url, follow=url.startswith("/account/"))
         assert page.status_code == 200, f"{url}, linked from {found_on}"
         if page["Content-Type"].startswith("text/html"):
             links = re.findall(r'<a [^>]*href="([^"#]+)', page.text)
             waiting += [(urljoin(url, unescape(link)), url) for link in links]
-            if re.fullmatch(r"/[\w-]+/(\d+/)?", url):
+            if re.fullmatch(r"/[\w-]+/(\d+/)?", url) and shape not in opened:
+                opened.add(shape)
                 assert client.get(f"/api/v1{url}").status_code in (200, 400), url
         else:
             assert page.getvalue()

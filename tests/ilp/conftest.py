@@ -1,14 +1,13 @@
 import pytest
 
 from tests.ilp import programme
-from tests.snapshots import build_or_copy
 
 
 @pytest.fixture
 def market(small_market, clock):
     """On 1 June 2026, a Monday."""
     clock("2026-06-01 08:00")
-    build_or_copy(programme.register_parties)
+    programme.register_parties()
 
 
 @pytest.fixture

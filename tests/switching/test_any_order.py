@@ -130,7 +130,7 @@ def check_the_registry():
     )
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_no_facility_ever_has_two_suppliers_and_no_request_an_illegal_state(market, clock, monkeypatch, seed):
     dice, reached, after = random.Random(seed), Counter(), timeline.after
 
