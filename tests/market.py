@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from datetime import date
 from textwrap import dedent
 
@@ -69,6 +70,11 @@ def attempt(kind, content, /, *, by="CRB", name="file.csv", **arguments):
 
 def said(job):
     return "\n".join([job.summary, *map(str, job.findings.order_by("id"))])
+
+
+def mentions(text, *words):
+    """Those that stand in it whole. A page's random tokens may hold a short word by chance."""
+    return [word for word in words if re.search(rf"(?<!\w){re.escape(word)}(?!\w)", text)]
 
 
 def load(kind, content, /, **options):

@@ -24,7 +24,7 @@ from core.web import guard
 from crb_portal.demo.market import LOGINS
 from crb_portal.demo.retail import periods
 from tests.access.routes import ALL, NEEDED, PUBLIC, ROLES, SHARED
-from tests.market import actor, api, membership, signed_in
+from tests.market import actor, api, membership, mentions, signed_in
 
 pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("demo_market")]
 
@@ -153,9 +153,7 @@ def test_an_administrator_manages_only_their_own_organisation(examples):
         route for route in GUARDED if "admin" in ROLES[listed_as(route)] and not route.startswith("api/")
     ):
         assert pages.get(address(route, examples)).status_code == (404 if "<int:pk>" in route else 200), route
-    assert (
-        "ARAW" not in pages.get("/people/").text + pages.get("/audit/").text + pages.get("/invitations/").text
-    )
+    assert not any(mentions(pages.get(url).text, "ARAW") for url in ("/people/", "/audit/", "/invitations/"))
 
 
 def arguments_for(report, viewer):

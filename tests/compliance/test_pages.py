@@ -45,7 +45,8 @@ def test_a_provider_sees_its_running_count_and_the_money_at_stake_during_the_mon
     assert "900 of 1,440" in page
     assert "PHP 936,000.00" in page
     assert home_overview(market.actor("ASP")).figures[1].value == "900 of 1,440"
-    assert "G1" not in market.signed_in("RIVAL").get("/reserve-penalties/").text
+    assert market.mentions(page, "G1")
+    assert not market.mentions(market.signed_in("RIVAL").get("/reserve-penalties/").text, "G1")
 
 
 def test_a_replys_documents_are_for_the_office_and_not_for_the_operators():

@@ -12,7 +12,20 @@ from core.refusals import NotAllowed, NotFound, Refusal
 from settlement.models import AveragePrice
 from settlement.rules.security import additional_security
 from switching.models import SwitchRequest
-from tests.market import JUNE, act, api, export, flat_lines, june, load, meter_file, run, said, signed_in
+from tests.market import (
+    JUNE,
+    act,
+    api,
+    export,
+    flat_lines,
+    june,
+    load,
+    mentions,
+    meter_file,
+    run,
+    said,
+    signed_in,
+)
 from tests.switching.steps import (
     TERMS,
     approved,
@@ -293,27 +306,24 @@ def test_an_answer_that_is_not_accepted_starts_a_new_clock_and_confirmed_securit
 
 
 def test_the_incumbent_and_the_utility_never_see_the_contract_the_projections_or_the_security(clock):
-    pk = filed()
+    pk = filed(projected_mwh="8760.25")
     clock("2026-06-16 09:00")
     sweep()
-    for code in ("RESB", "DU1", "MSP"):
+
+    def everything(code):
         pages, program = signed_in(code), api(code)
-        everything = [
+        texts = [
             pages.get(url).text for url in (f"/switches/{pk}/", "/switches/", "/deadlines/?status=", "/")
         ]
-        everything += [
-            program.get(f"/api/v1/{route}/").text for route in (f"switches/{pk}", "switches", "events")
-        ]
-        for secret in (
-            "2028",
-            "8760",
-            "8,760",
-            "28000",
-            "28,000",
-            *["Supplier A", "RESA"] * (code == "RESB"),
-        ):
-            assert not any(secret in text for text in everything), (code, secret)
-        assert program.get(f"/api/v1/shortcomings/{shortcoming(pk, 'security')}/").status_code == 404
+        texts += [program.get(f"/api/v1/{route}/").text for route in (f"switches/{pk}", "switches", "events")]
+        return " ".join(texts)
+
+    # No row's number or timestamp can spell these.
+    secrets = ["2028-05-31", "May 2028", "8760.25", "8,760.25", "28000.80", "28,000.80"]
+    assert mentions(everything("RESA"), *secrets) == secrets
+    for code in ("RESB", "DU1", "MSP"):
+        assert mentions(everything(code), *secrets, *["Supplier A", "RESA"] * (code == "RESB")) == [], code
+        assert api(code).get(f"/api/v1/shortcomings/{shortcoming(pk, 'security')}/").status_code == 404
     assert (seen(pk, "RESB")["status"], seen(pk, "RESB")["effective_date"]) == ("not processed", "2026-07-20")
     assert not any(
         secret in json.dumps(seen(pk, "RESA")) for secret in ("RESB", "resb", "Supplier B", "Site 001")
