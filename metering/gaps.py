@@ -93,7 +93,7 @@ class Surroundings:
         start, stop = self.place(start_of(self.period.first_date)), self.place(end_of(self.period.last_date))
         cuts = [
             self.place(start_of(change.date))
-            for change in meter.changes.all()
+            for change in meter.history
             if change.previous_interval_minutes != meter.as_on(change.date)[1]
         ]
         for run in runs_of(is_missing):

@@ -40,6 +40,10 @@ class Readings:
     def rows(self, chosen: NDArray[Any] | slice) -> "Readings":
         return Readings(**{name: values[chosen] for name, values in vars(self).items()})
 
+    def first_rows(self) -> NDArray[np.intp]:
+        """Where each meter's rows begin."""
+        return np.flatnonzero(np.diff(self.meter, prepend=-1))
+
 
 @dataclass
 class Complaints:

@@ -64,12 +64,16 @@ class Meter(models.Model):
 
     @cached_property
     def history(self) -> "list[MeterChange]":
-        """Its changes, oldest first. For thousands of meters, prefetching into this list is the quicker way."""
+        """Its changes, oldest first."""
         return list(self.changes.all())
+
+    @staticmethod
+    def with_history() -> "models.QuerySet[Meter]":
+        return Meter.objects.prefetch_related(models.Prefetch("changes", to_attr="history"))
 
     def as_on(self, day: date) -> tuple[str, int]:
         """Its serial number and its interval on a day."""
-        later = next((change for change in self.changes.all() if change.date > day), None)
+        later = next((change for change in self.history if change.date > day), None)
         return (
             (later.previous_serial_number, later.previous_interval_minutes)
             if later

@@ -45,7 +45,7 @@ class NotApplicable(Refusal):
 
 
 def provided_by(actor: Actor) -> QuerySet[Meter]:
-    rows = Meter.objects.select_related("facility").prefetch_related("changes").order_by("sein")
+    rows = Meter.with_history().select_related("facility").order_by("sein")
     return rows if actor.is_staff else rows.filter(rmsp=actor.organisation)
 
 

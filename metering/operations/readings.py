@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 from django.db import transaction
-from django.db.models import Prefetch
 
 from core import audit
 from core.access import Actor
@@ -67,18 +66,17 @@ def receive_meter_data(
         )
         complaints = file.complaints
         numbers = {sein: number for number, sein in enumerate(complaints.seins) if number != NO_METER}
-        history: Any = Prefetch("changes", to_attr="history")
-        known = Meter.objects.filter(sein__in=numbers).prefetch_related(history)
-        meters = {numbers[meter.sein]: meter for meter in known}
+        meters = {numbers[meter.sein]: meter for meter in Meter.with_history().filter(sein__in=numbers)}
         had = {number for sein, number in numbers.items() if earlier and sein not in earlier.left_out}
         receipt, orphaned = Receipt(delivery, meters), {}
         with closing(one_ahead(_checked(actor, file, meters, options["only_clean_meters"]))) as groups:
             for readings, all_days, sound, share in groups:
                 progress("Checking and storing each meter's days", 0.6 + 0.35 * share)
+                new = sound - had
                 for days in all_days:
-                    is_stored = np.isin(days.meter, list((sound - had) & meters.keys()))
+                    is_stored = np.isin(days.meter, [number for number in new if number in meters])
                     receipt.store(days if is_stored.all() else days.rows(is_stored))
-                for number in sorted(sound - had - meters.keys()):
+                for number in sorted(number for number in new if number not in meters):
                     own = readings.rows(readings.meter == number)
                     sein = complaints.seins[number]
                     orphaned[sein] = orphans.keep_aside(sein=sein, readings=own, delivery=delivery)
@@ -99,7 +97,7 @@ def _checked(
         if complaints.faults and not only_clean:
             yield readings, [], set(), share
         else:
-            numbers = readings.meter[np.diff(readings.meter, prepend=-1) != 0]
+            numbers = readings.meter[readings.first_rows()]
             yield readings, days, set(numbers.tolist()) - complaints.faulty_meters, share
 
 
@@ -115,10 +113,9 @@ def _same_file(actor: Actor, upload: Upload, options: Mapping[str, Any]) -> Deli
 def _check_provider(
     actor: Actor, readings: Readings, meters: Mapping[int, Meter], complaints: Complaints
 ) -> None:
-    if actor.is_staff or not len(readings.meter):
+    if actor.is_staff:
         return
-    firsts = np.flatnonzero(np.diff(readings.meter, prepend=-1))
-    own = actor.organisation
+    firsts, own = readings.first_rows(), actor.organisation
     foreign = [
         row for row in firsts if (meter := meters.get(readings.meter[row])) and meter.rmsp_id != own.pk
     ]
