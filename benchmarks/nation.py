@@ -1,7 +1,7 @@
 """A national market on top of the demonstration's: a year of readings and runs, and copies of its switch requests."""
 
-from collections.abc import Mapping
-from datetime import datetime
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime
 from typing import Any
 
 import numpy as np
@@ -27,9 +27,12 @@ def add_nation(bench: Bench, *, facilities: int, months: int, requests: int, now
     market = Market(meters, utility=UTILITY, first_supplier=SUPPLIER, since=periods[0].first_date)
     market.register(bench)
     for period in periods:
-        _store_readings(period)
+        _store_readings(period.dates)
         bench.crb("run", "approve", "--period", str(period))
         bench.crb("run", "settle", "--period", str(period), *_kind_of_run(period))
+    # The running period's readings all wait for approval.
+    if ended := [day for day in last.shifted(1).dates if day < market_date(now)]:
+        _store_readings(ended)
     _copy_requests(requests)
     place_new_notices()
     with connection.cursor() as cursor:
@@ -43,7 +46,7 @@ def _kind_of_run(period: BillingPeriod) -> list[str]:
     return ["--kind", "revision"] if has_final else ["--allow-incomplete"]
 
 
-def _store_readings(period: BillingPeriod) -> None:
+def _store_readings(dates: Sequence[date]) -> None:
     """As an import stores them, without the file."""
     from django.db import transaction
 
@@ -53,10 +56,10 @@ def _store_readings(period: BillingPeriod) -> None:
     from metering.rules.quality import Channels
 
     meters = np.array(Meter.objects.filter(sein__contains="BENCH").values_list("pk", "grid_point"), float)
-    days, random = np.array([day_number(day) for day in period.dates]), np.random.default_rng(1)
+    days, random = np.array([day_number(day) for day in dates]), np.random.default_rng(1)
     with transaction.atomic():
         delivery = Delivery.objects.create(
-            sender=Actor.operator().organisation, is_by_staff=True, received_at=start_of(period.last_date)
+            sender=Actor.operator().organisation, is_by_staff=True, received_at=start_of(dates[-1])
         )
         for start in range(0, len(meters), METERS_AT_ONCE):
             pk, point = np.repeat(meters[start : start + METERS_AT_ONCE], len(days), axis=0).T

@@ -40,7 +40,8 @@ class Visit:
     @property
     def name(self) -> str:
         path, _, query = self.url.partition("?")
-        return f"{self.login} {re.sub(r'/[0-9]+/', '/1/', path)}{' search' * ('search=' in query)}"
+        narrowed = [name for name in ("search", "blocking") if f"{name}=" in query]
+        return " ".join([self.login, re.sub(r"/[0-9]+/", "/1/", path), *narrowed])
 
 
 def visits() -> Iterator[Visit]:
@@ -48,6 +49,8 @@ def visits() -> Iterator[Visit]:
     from django.test import Client
 
     from core import catalogue
+    from core.forms import today
+    from core.market_time import BillingPeriod
     from crb_portal.demo.logins import acting
     from crb_portal.demo.market import LOGINS
 
@@ -65,6 +68,12 @@ def visits() -> Iterator[Visit]:
                 urls[name] = [
                     f"{door}/{name}/?{urlencode(each)}" for door in ("", "/api/v1") for each in asked
                 ]
+        if actor.may("completeness.view"):
+            # The board's worst case: the running period, in which every meter waits for approval.
+            running = BillingPeriod.containing(today())
+            urls["blocked board"] = [
+                f"{door}/completeness/?period={running}&blocking=on" for door in ("", "/api/v1")
+            ]
         for name, record in catalogue.records().items():
             if actor.may(record.right) and (row := record.rows(actor).order_by("-pk").first()):
                 urls[f"one of {name}"] = [door + record.url(row) for door in ("", "/api/v1")]
