@@ -1,7 +1,7 @@
 """The charts and working behind a flag or an episode."""
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from fractions import Fraction
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from compliance import telemetry
 from compliance.basis import Basis
-from compliance.models import Case, Flag
+from compliance.models import Case, Flag, Resource
 from compliance.rules.calls import reserve_called
 from compliance.rules.governor import Event, Governor
 from compliance.rules.grid import ABSENT, STEP, moment_of, ticks
@@ -17,6 +17,7 @@ from compliance.rules.samples import Samples, Standards
 from compliance.rules.terms import GCM, PRODUCTS, PRODUCTS_OF, ROCC, Ground, from_millionths
 from core.charts import Chart, Series
 from core.market_time import market_date, trading_day, write_moment
+from core.remembering import once_a_request
 from core.rulebook import Rulebook
 from core.units import MICRO, round_half_up
 
@@ -26,6 +27,11 @@ MARGIN = timedelta(minutes=1)
 OFFER_MARGIN = timedelta(hours=1)
 # Long enough to show the call and both of a dispatchable unit's limits.
 CALL_MARGIN = timedelta(minutes=35)
+
+
+@once_a_request
+def _basis(resource: Resource, first: date, last: date) -> Basis:
+    return Basis(resource, first, last)
 
 
 def _standards(case: Case) -> Standards:
@@ -52,7 +58,7 @@ def charts(
 
 
 def _offer_charts(case: Case, reserve_type: str, first_end: datetime, last_end: datetime) -> list[Chart]:
-    basis = Basis(case.resource, trading_day(first_end), trading_day(last_end))
+    basis = _basis(case.resource, trading_day(first_end), trading_day(last_end))
     part = basis.grid.overlapped(ticks(first_end - STEP), ticks(last_end))
     timing: dict[str, Any] = {"start": write_moment(first_end), "step_minutes": STEP.seconds / 60}
     return [
@@ -103,7 +109,7 @@ def _thinned(samples: Samples) -> Any:
 def _telemetry_charts(
     case: Case, reserve_type: str, start: datetime, stop: datetime, note: str
 ) -> list[Chart]:
-    basis, standards = Basis(case.resource, market_date(start), market_date(stop)), _standards(case)
+    basis, standards = _basis(case.resource, market_date(start), market_date(stop)), _standards(case)
     whole = _samples(basis, start, stop)
     if not len(whole):
         return []
@@ -111,7 +117,7 @@ def _telemetry_charts(
     samples, at = whole[kept], basis.grid.position(whole.time[kept])
     after_gap = np.flatnonzero(np.diff(whole.gaps_so_far(standards.sample_gap)[kept])) + 1
     times = np.insert(samples.time, after_gap, samples.time[after_gap] - 1)
-    x = [moment_of(tick).strftime("%Y-%m-%d %H:%M:%S.%f")[:-3] for tick in times.tolist()]
+    x = [moment_of(tick).replace(tzinfo=None).isoformat(" ", "milliseconds") for tick in times.tolist()]
 
     def line(name: str, values: Any, shape: Any = "line") -> list[Series]:
         y = _drawn(np.insert(values, after_gap, ABSENT))
@@ -159,7 +165,7 @@ def frequency_events(flag: Flag) -> Sequence[dict[str, Any]]:
     if flag.case.rule == ROCC or flag.reserve_type == "DR":
         return []
     day = trading_day(flag.interval_end)
-    basis = Basis(flag.case.resource, day, day)
+    basis = _basis(flag.case.resource, day, day)
     return [
         {
             "start": f"{moment_of(event.start):%H:%M:%S}",

@@ -8,6 +8,7 @@ from django.db.models import Max, Min, Sum
 from compliance.models import Flag, Resource, Sanction
 from compliance.rules.dates import last_day_of_months, longest_unbroken
 from core.market_time import DAY, end_of, market_date, say_date, start_of
+from core.remembering import once_a_request
 from core.rulebook import Rulebook
 
 REPEATED, LONG_OUTAGE, FAILED = "8.1.2(f)(i)", "8.1.2(f)(ii)", "8.1.2(f)(iii)"
@@ -20,17 +21,23 @@ class DeregistrationGround:
     facts: str
 
 
+@once_a_request
+def sanctions_of(resource: Resource) -> list[Sanction]:
+    return list(resource.sanctions.all())
+
+
+def _deregistration_ends(resource: Resource) -> list[date | None]:
+    kind = Sanction.Kind.DEREGISTRATION
+    return [row.end_date for row in sanctions_of(resource) if row.kind == kind and not row.lifted_at]
+
+
 def is_deregistered(resource: Resource) -> bool:
     """Or on the way to it."""
-    return resource.sanctions.filter(
-        kind=Sanction.Kind.DEREGISTRATION, lifted_at=None, end_date=None
-    ).exists()
+    return None in _deregistration_ends(resource)
 
 
 def _reregistered(resource: Resource) -> date | None:
-    ended = resource.sanctions.filter(kind=Sanction.Kind.DEREGISTRATION, lifted_at=None)
-    last: date | None = ended.aggregate(last=Max("end_date"))["last"]
-    return last and last + DAY
+    return max((end + DAY for end in _deregistration_ends(resource) if end), default=None)
 
 
 def grounds(resource: Resource, now: datetime) -> list[DeregistrationGround]:
@@ -63,6 +70,7 @@ def grounds(resource: Resource, now: datetime) -> list[DeregistrationGround]:
     return found
 
 
+@once_a_request
 def year_to_evaluate(resource: Resource) -> tuple[date, date]:
     """Years run from the first registered capacity, or from re-registration."""
     joined = resource.capacities.aggregate(first=Min("start_date"))["first"]

@@ -51,4 +51,4 @@ def day_by_day(resource: Resource, first: date, last: date) -> Iterator[Samples]
     """One day is in memory at a time."""
     days = resource.telemetry_days.filter(date__range=(first, last)).order_by("date")
     for pk, day in list(days.values_list("pk", "date")):
-        yield from_bytes(read_bytes(TelemetryDay, "samples", pk), day)
+        yield from_bytes(read_bytes(TelemetryDay, "samples", [pk])[pk], day)

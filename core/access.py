@@ -106,7 +106,8 @@ def _rights_of(roles: frozenset[str]) -> frozenset[str]:
 
 def one(rows: QuerySet[Row], **lookup: Any) -> Row:
     """A row of a scoped queryset. Another party's row looks like one that does not exist."""
-    row = rows.filter(**lookup).first()
+    rows = rows.filter(**lookup)
+    row = next(iter(rows.order_by()), None) if "pk" in lookup else rows.first()
     if row is None:
         raise NotFound(f"There is no such {rows.model._meta.verbose_name}, or it is not yours to see.")
     return row

@@ -6,3 +6,4 @@ class CoreConfig(AppConfig):
 
     def ready(self) -> None:
         from core import sign_ins  # noqa: F401  (connects its receivers)
+        from core.models import lookups  # noqa: F401  (registers them)

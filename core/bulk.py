@@ -17,8 +17,6 @@ from core.market_time import day_number
 Values = int | NDArray[np.integer] | Sequence[bytes]
 
 _SIGNATURE = b"PGCOPY\n\xff\r\n\0" + bytes(8)
-# A row's count of cells, and its first cell's length.
-_CELL_START = 6
 _END = b"\xff\xff"
 _POSTGRES_EPOCH = day_number(date(2000, 1, 1))
 _FIXED_TYPES = {"smallint": ">i2", "integer": ">i4", "bigint": ">i8", "date": ">i4"}
@@ -83,21 +81,37 @@ def insert_many(
 
 def read_integers(query: str, parameters: Mapping[str, Any], columns: int) -> NDArray[np.int64]:
     """A query's rows as a matrix. Every column must be a bigint, and none null."""
-    content = io.BytesIO()
-    with connection.cursor() as cursor, connection.wrap_database_errors:
-        cursor.copy_expert(cursor.mogrify(f"COPY ({query}) TO STDOUT (FORMAT binary)", parameters), content)
     row = np.dtype([("fields", ">i2"), ("cells", [("size", ">i4"), ("value", ">i8")], (columns,))])
-    cells = np.frombuffer(content.getbuffer()[len(_SIGNATURE) : -len(_END)], row)["cells"]
+    cells = np.frombuffer(_copied(query, parameters), row)["cells"]
     assert (cells["size"] == 8).all()
     return cells["value"].astype(np.int64)
 
 
-def read_bytes(model: type[models.Model], column: str, pk: int) -> memoryview:
-    """One large value, without the hexadecimal text in which a query would send it."""
-    content, query = io.BytesIO(), f"SELECT {column} FROM {model._meta.db_table} WHERE id = {pk:d}"
+def read_cells(query: str, parameters: Mapping[str, Any]) -> list[list[memoryview]]:
+    """A few rows of large values, without the hexadecimal text in which a query would send them. No nulls."""
+    body, rows = _copied(query, parameters), []
+    while body:
+        cells, body = int.from_bytes(body[:2]), body[2:]
+        row = []
+        for _ in range(cells):
+            end = 4 + int.from_bytes(body[:4])
+            assert end <= len(body)
+            row.append(body[4:end])
+            body = body[end:]
+        rows.append(row)
+    return rows
+
+
+def read_bytes(model: type[models.Model], column: str, pks: Sequence[int]) -> dict[int, memoryview]:
+    query = f"SELECT id, {column} FROM {model._meta.db_table} WHERE id = ANY(%(pks)s::bigint[])"
+    return {int.from_bytes(pk): value for pk, value in read_cells(query, {"pks": array_literal(pks)})}
+
+
+def _copied(query: str, parameters: Mapping[str, Any]) -> memoryview:
+    content = io.BytesIO()
     with connection.cursor() as cursor, connection.wrap_database_errors:
-        cursor.copy_expert(f"COPY ({query}) TO STDOUT (FORMAT binary)", content)
-    return content.getbuffer()[len(_SIGNATURE) + _CELL_START : -len(_END)]
+        cursor.copy_expert(cursor.mogrify(f"COPY ({query}) TO STDOUT (FORMAT binary)", parameters), content)
+    return content.getbuffer()[len(_SIGNATURE) : -len(_END)]
 
 
 def array_literal(numbers: NDArray[np.integer] | Sequence[int]) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import wraps
 from typing import Any, TypeVar
 
-from django.db.models import QuerySet
+from django.db.models import Model, QuerySet
 
 from core.access import Actor, one
 from core.charts import Overview
@@ -58,11 +58,33 @@ class Section:
     more: Callable[[Any], str] | None = None
     shown: Condition = always
     limit: int = 100
+    # Relations in which every row is the same as the record's own, such as a statement's `run`.
+    shares: Sequence[str] = ()
 
     def first_rows(self, actor: Actor, row: Any) -> tuple[list[Any], bool]:
         """The rows to show, and whether there are more."""
-        rows = list(self.rows(actor, row)[: self.limit + 1])
+        first = self.rows(actor, row)[: self.limit + 1]
+        rows = _without_joins_to(row, self.shares, first) if isinstance(first, QuerySet) else list(first)
         return rows[: self.limit], len(rows) > self.limit
+
+
+def _without_joins_to(row: Model, shares: Sequence[str], rows: QuerySet[Any]) -> list[Any]:
+    """Fetches the rows, and hands them what the record has already. A join costs its time even for no rows."""
+    joined = rows.query.select_related
+    if not isinstance(joined, dict):
+        return list(rows)
+    relations = map(rows.model._meta.get_field, joined)
+    at_hand = {name: getattr(row, name) for name in shares} | {
+        relation.name: row
+        for relation in relations
+        if relation.concrete and relation.related_model is type(row)
+    }
+    rows.query.select_related = {name: joined[name] for name in joined if name not in at_hand} or False
+    for each in rows:
+        for name, known in at_hand.items():
+            if getattr(each, f"{name}_id") == known.pk:
+                setattr(each, name, known)
+    return list(rows)
 
 
 @dataclass(frozen=True, kw_only=True)

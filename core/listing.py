@@ -212,8 +212,15 @@ def page_of(report: Report, rows: Rows, number: int, size: int) -> Page:
     found = list(rows[start : start + size + 1])
     if len(found) <= size and (found or not start):
         return Page(number, found, start + 1, False, start + len(found))
-    count = count_of(rows.values("pk")[: most + 1] if most and isinstance(rows, QuerySet) else rows)
+    count = count_of(_first_keys(rows, most + 1) if most and isinstance(rows, QuerySet) else rows)
     return Page(number, found[:size], start + 1, len(found) > size, None if most and count > most else count)
+
+
+def _first_keys(rows: QuerySet[Any], count: int) -> QuerySet[Any]:
+    """An index's order helps the database to stop early, but a computed one makes it read every row."""
+    is_computed = any(str(key).removeprefix("-") in rows.query.annotations for key in rows.query.order_by[:1])
+    keys: QuerySet[Any] = (rows.order_by() if is_computed else rows).values("pk")[:count]
+    return keys
 
 
 def _storable(value: Any) -> Any:

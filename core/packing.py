@@ -58,15 +58,13 @@ def unpack_rows(packed: Sequence[Packed], count: int) -> Integers:
         groups[bytes(data[: _HEADER.size])].append(row)
     matrix = np.zeros((len(packed), count), np.int64)
     for header, rows in groups.items():
-        version, width, exponent, held = _HEADER.unpack(header)
-        if version != FORMAT_VERSION:
-            raise ValueError(f"This array has format {version}, which a later release of the portal wrote.")
+        held, width, scale = _shape(header)
         if held != count:
             raise ValueError(f"This array holds {held} values, not {count}.")
         if width:
             record = np.dtype([("header", f"V{_HEADER.size}"), ("values", f"<i{width}", (count,))])
             values = np.frombuffer(b"".join([packed[row] for row in rows]), record)["values"]
-            matrix[rows] = values * np.int64(10**exponent)
+            matrix[rows] = values * np.int64(scale)
     return matrix
 
 
@@ -75,6 +73,16 @@ def pack(values: Sequence[int] | NDArray[np.integer]) -> bytes:
 
 
 def unpack(packed: Packed) -> Integers:
-    count = _HEADER.unpack(bytes(packed[: _HEADER.size]))[3]
-    row: Integers = unpack_rows([packed], count)[0]
-    return row
+    count, width, scale = _shape(bytes(packed[: _HEADER.size]))
+    if not width:
+        return np.zeros(count, np.int64)
+    values: Integers = np.frombuffer(packed, f"<i{width}", count, _HEADER.size).astype(np.int64)
+    return values * scale
+
+
+def _shape(header: bytes) -> tuple[int, int, int]:
+    """The count, the width and the scale."""
+    version, width, exponent, count = _HEADER.unpack(header)
+    if version != FORMAT_VERSION:
+        raise ValueError(f"This array has format {version}, which a later release of the portal wrote.")
+    return count, width, 10**exponent

@@ -67,16 +67,23 @@ def tokens(actor: Actor) -> QuerySet[ApiToken]:
 
 
 def inbox(actor: Actor) -> QuerySet[Notice]:
-    rows = Notice.objects.filter(recipient=actor.organisation, right__in=actor.rights)
+    rows = Notice.objects.filter(recipient=actor.organisation, right__among=actor.rights)
     return rows.select_related("document").defer("document__pdf").order_by("-id")
 
 
 def due_from(actor: Actor) -> DeadlineQuerySet:
-    return deadlines(actor).filter(organisation=actor.organisation, right__in=actor.rights)
+    return _deadlines(_owed_by(actor))
 
 
 def deadlines(actor: Actor) -> DeadlineQuerySet:
-    seen = Q(organisation=actor.organisation, right__in=actor.rights) | Q(overseer__in=actor.roles)
+    return _deadlines(_owed_by(actor) | Q(overseer__in=actor.roles))
+
+
+def _owed_by(actor: Actor) -> Q:
+    return Q(organisation=actor.organisation, right__among=actor.rights)
+
+
+def _deadlines(seen: Q) -> DeadlineQuerySet:
     return Deadline.objects.filter(seen).select_related("organisation").order_by("due_at", "id")
 
 

@@ -11,6 +11,7 @@ from django.apps import apps
 
 from core.market_time import BillingPeriod
 from core.models import CalendarOverride, ParameterValue
+from core.remembering import once_a_request
 from core.rules.calendar import Calendar
 from core.rules.parameters import DatedValue, InForce, Parameter
 from core.rules.timetable import SwitchDates, TimetableItem, switch_dates, timetable
@@ -44,6 +45,7 @@ class Rulebook:
     calendar: Calendar
 
     @classmethod
+    @once_a_request
     def load(cls) -> Self:
         parameters = dict(declared_parameters())
         for row in (row for row in ParameterValue.objects.order_by("id") if row.key in parameters):

@@ -43,10 +43,8 @@ def _metering(actor: Actor) -> Overview:
 
 
 def _quantities(actor: Actor) -> Overview:
-    run = settlement.runs(actor).first()
-    overview = run_overview(
-        settlement.totals(actor).filter(run=run), settlement.quantities(actor).filter(run=run)
-    )
+    run = settlement.latest_run(actor)
+    overview = run_overview(actor, run)
     if run is None or not overview.figures:
         return overview
     energy = replace(
@@ -65,19 +63,20 @@ def home_page(request: PortalRequest) -> HttpResponse:
         for item in rulebook.timetable(each).values()
         if item.date >= today() and item.item != "period_start"
     ]
-    due = queries.due_from(actor).open()
+    owed = queries.due_from(actor).open().select_related(None)
+    due = list(owed[:DUE_SHOWN])
     context = {
         "today": today(),
         "roles": [role.label for role in Role if actor.holds(role)],
-        "due": due[:DUE_SHOWN],
-        "due_count": due.count(),
+        "due": due,
+        "due_count": owed.count() if len(due) == DUE_SHOWN else len(due),
         "due_columns": [column for column in DEADLINES.columns if column.name != "participant"],
-        "notices": queries.inbox(actor).filter(acknowledged_at=None)[:5],
+        "notices": queries.inbox(actor).select_related(None).filter(acknowledged_at=None)[:5],
         "notice_columns": [column for column in NOTICES.columns if column.name in ("title", "issued_at")],
         "shortcuts": [action for action in SHORTCUTS if may_open(actor, action.url)],
         "overviews": [_metering(actor), _quantities(actor), home_overview(actor)],
         "dates": sorted(dates, key=lambda row: row[0].date)[:5],
-        "jobs": queries.jobs(actor)[:5],
+        "jobs": queries.jobs(actor).select_related(None)[:5],
         "job_columns": [
             column for column in JOBS.columns if column.name in ("title", "status", "created_at")
         ],

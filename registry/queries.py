@@ -52,7 +52,7 @@ def facilities(actor: Actor) -> QuerySet[Facility]:
         {
             Role.DU: Q(du=own),
             Role.ERC: Q(),
-            SUPPLIERS: Q(pk__in=supplied_by(own).values("facility")),
+            SUPPLIERS: lambda: Q(pk__in=supplied_by(own).values("facility")),
             Role.CC: Q(customer=own),
         },
     )
@@ -65,7 +65,11 @@ def supply_periods(actor: Actor) -> SupplyPeriodQuerySet:
     return actor.scope(
         "customers.view",
         rows.order_by("facility_id", "-start_date", "-id"),
-        {Role.DU: Q(facility__du=own), SUPPLIERS: Q(supplier=own), Role.CC: Q(facility__in=owned_by(own))},
+        {
+            Role.DU: Q(facility__du=own),
+            SUPPLIERS: Q(supplier=own),
+            Role.CC: lambda: Q(facility__in=owned_by(own)),
+        },
     )
 
 

@@ -1,51 +1,80 @@
 """Headline figures and charts of quantities."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from datetime import date
 from typing import Any
 
 import numpy as np
-from django.db.models import QuerySet, Sum
+from django.db.models import Q, QuerySet, Sum
 
+from core.access import Actor
 from core.charts import Banner, Chart, Figure, Overview, Series
 from core.market_time import DISPATCH_INTERVALS, DISPATCH_MINUTES, interval_end, say_dates, write_moment
-from core.packing import Integers, unpack
+from core.packing import Integers, Packed, unpack
 from core.units import MICRO, about_kwh
-from settlement.models import Quantity, Total
+from settlement import queries
+from settlement.models import Quantity, Run, Total
 
 MOST_LINES, MOST_FINE_LINES = 6, 3
 TO_KW = 60 // DISPATCH_MINUTES
 
 
-def _largest(rows: QuerySet[Any], key: str) -> list[Any]:
-    """The rows of as many of the largest as get a line."""
-    sizes = rows.order_by().values_list(key).annotate(size=Sum("kwh")).order_by("-size", key)
-    return list(rows.filter(**{f"{key}__in": [pk for pk, _ in sizes[:MOST_LINES]]}))
+def run_overview(actor: Actor, run: Run | None, participant: str = "") -> Overview:
+    """Of what the actor sees of a run, or of one participant in it."""
+    if run is None:
+        return Overview()
+    wanted = Q(run=run, participant__code=participant) if participant else Q(run=run)
+    totals = queries.totals(actor).filter(wanted)
+    if participant or not actor.is_staff:
+        return party_overview(run, totals, queries.quantities(actor).filter(wanted))
+    parties = totals.exclude(participant=None).order_by()
+    sizes = parties.values("participant").annotate(size=Sum("kwh")).order_by("-size", "participant")
+    largest = parties.filter(participant__in=sizes.values("participant")[:MOST_LINES])
+    return _overview(
+        run, _whole(totals.filter(participant=None)), largest.values_list("participant__code", "intervals")
+    )
 
 
-def run_overview(totals: QuerySet[Total], quantities: QuerySet[Quantity]) -> Overview:
-    """For one run's rows of one participant, or of all."""
-    if whole := list(totals.filter(participant=None)):
-        return _overview(whole, _largest(totals.exclude(participant=None), "participant"))
-    return _overview(list(totals), _largest(quantities, "grid_point"))
+def party_overview(run: Run, totals: QuerySet[Total], quantities: QuerySet[Quantity]) -> Overview:
+    """For one participant's rows in a run."""
+    largest = quantities.order_by("-kwh", "grid_point").values_list("grid_point__sein", "intervals")
+    return _overview(run, _whole(totals), largest[:MOST_LINES], is_one_party=True)
 
 
 def quantities_overview(quantities: Sequence[Quantity]) -> Overview:
     """For a few quantities of one run."""
-    return _overview(quantities, quantities)
+    if not quantities:
+        return Overview()
+    is_one_party = len({row.participant_id for row in quantities}) == 1
+    return _overview(
+        quantities[0].run,
+        [(row.intervals, row.incomplete_dates) for row in quantities],
+        [(str(row.grid_point if is_one_party else row.participant), row.intervals) for row in quantities],
+        is_one_party=is_one_party,
+    )
 
 
-def _overview(whole: Sequence[Quantity | Total], parts: Sequence[Any]) -> Overview:
-    """A line for each participant, or for each grid point of a single one."""
+def _whole(totals: QuerySet[Total]) -> list[tuple[Packed, list[date]]]:
+    return list(totals.order_by().values_list("intervals", "incomplete_dates"))
+
+
+def _overview(
+    run: Run,
+    whole: Sequence[tuple[Packed, list[date]]],
+    parts: Iterable[tuple[Any, Packed]],
+    *,
+    is_one_party: bool = False,
+) -> Overview:
+    """`whole` adds up to the total, with its incomplete dates. `parts` are the lines, each with its name."""
     if not whole:
         return Overview()
-    run, dates = whole[0].run, whole[0].run.billing_period.dates
-    is_one_party = isinstance(parts[0], Quantity) and len({row.participant_id for row in parts}) == 1
+    dates = run.billing_period.dates
     lines: dict[str, Integers] = defaultdict(lambda: np.zeros(len(dates) * DISPATCH_INTERVALS, np.int64))
-    for row in parts:
-        lines[str(row.grid_point if is_one_party else row.participant)] += unpack(row.intervals)
-    total = np.sum([unpack(row.intervals) for row in whole], axis=0)
-    by_size = sorted(lines, key=lambda name: -int(lines[name].sum()))
+    for name, intervals in parts:
+        lines[name] += unpack(intervals)
+    total = np.sum([unpack(intervals) for intervals, _ in whole], axis=0)
+    by_size = sorted(lines, key=lambda name: (-int(lines[name].sum()), name))
     if len(by_size) > MOST_LINES or not np.array_equal(total, sum(lines.values())):
         lines["All others"] = total - sum(lines[name] for name in by_size[: MOST_LINES - 1])
         by_size = [*by_size[: MOST_LINES - 1], "All others"]
@@ -64,7 +93,7 @@ def _overview(whole: Sequence[Quantity | Total], parts: Sequence[Any]) -> Overvi
     ]
     peak_day, peak_at = divmod(int(total.argmax()), DISPATCH_INTERVALS)
     peak = interval_end(dates[peak_day], peak_at)
-    incomplete = sorted({day for row in whole for day in row.incomplete_dates})
+    incomplete = sorted({day for _, days in whole for day in days})
     return Overview(
         banners=[Banner(f"Incomplete on {say_dates(incomplete)}: some meter data was not approved.")]
         * bool(incomplete),

@@ -7,6 +7,7 @@ from django.db.models import Exists, Model, OuterRef, Q, QuerySet
 from core.access import Actor
 from core.market_time import BillingPeriod
 from core.refusals import NotFound
+from core.remembering import once_a_request
 from core.roles import EVERY_ROLE, SUPPLIERS, Role
 from settlement.models import (
     Cause,
@@ -25,21 +26,34 @@ from settlement.models import (
 Row = TypeVar("Row", bound=Model)
 
 
-def runs(actor: Actor) -> QuerySet[Run]:
+def _published(actor: Actor) -> QuerySet[Run]:
     rows = Run.objects.filter(published_at__isnull=False).order_by("-period", "-number")
+    return actor.scope("statements.view", rows, {EVERY_ROLE: Q()})
+
+
+def runs(actor: Actor) -> QuerySet[Run]:
+    rows = _published(actor)
     later = rows.filter(period=OuterRef("period"), number__gt=OuterRef("number"))
-    marked = rows.annotate(
+    return rows.annotate(
         needs_revision=Exists(RevisionMark.objects.filter(run=OuterRef("pk"))) & ~Exists(later)
     )
-    return actor.scope("statements.view", marked, {EVERY_ROLE: Q()})
 
 
+@once_a_request
+def latest_run(actor: Actor) -> Run | None:
+    return _published(actor).first()
+
+
+@once_a_request
 def chosen_run(actor: Actor, period: BillingPeriod, number: int | None = None) -> Run | None:
     """The period's latest run, or the one with that number."""
-    rows = runs(actor).filter(period=str(period))
-    if number and not rows.filter(number=number).exists():
+    if (latest := latest_run(actor)) and latest.period == str(period) and not number:
+        return latest
+    rows = _published(actor).filter(period=str(period))
+    found = (rows.filter(number=number) if number else rows).first()
+    if number and found is None:
         raise NotFound(f"{period.title} has no run {number}.")
-    return (rows.filter(number=number) if number else rows).first()
+    return found
 
 
 def quantities(actor: Actor) -> QuerySet[Quantity]:

@@ -4,12 +4,12 @@ from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 from django.db.models import QuerySet, Sum
 
-from core.bulk import read_integers
+from core.bulk import read_bytes, read_integers
 from core.market_time import DISPATCH_INTERVALS, DISPATCH_MINUTES, BillingPeriod, end_of, start_of
 from core.models import Organisation
 from core.packing import Integers, unpack
@@ -76,9 +76,11 @@ def positions(totals: QuerySet[Total], period: BillingPeriod) -> list[Position]:
         lambda: defaultdict(lambda: np.zeros(size, np.int64))
     )
     gesq: dict[Organisation, int] = defaultdict(int)
-    for row in totals:
+    rows = list(totals.select_related(None).select_related("participant").defer("intervals"))
+    intervals = read_bytes(Total, "intervals", [row.pk for row in rows])
+    for row in rows:
         assert row.participant is not None
-        flows[row.participant][row.region] += unpack(row.intervals)
+        flows[row.participant][row.region] += unpack(intervals[row.pk])
         gesq[row.participant] += int(row.kwh)
     regions, bcq = (
         dict(GridPoint.objects.values_list("trading_node", "region")),
@@ -88,21 +90,29 @@ def positions(totals: QuerySet[Total], period: BillingPeriod) -> list[Position]:
     confirmed = Declaration.objects.filter(
         buyer__in=list(flows), date__range=period.bounds, confirmed_at__isnull=False
     )
-    for contract in confirmed.select_related("buyer").order_by(*key, "-version").distinct(*key):
+    buyers = {participant.pk: participant for participant in flows}
+    for contract in confirmed.order_by(*key, "-version").distinct(*key):
+        contract.buyer = buyers[contract.buyer_id]
         at = (contract.date - period.first_date).days * DISPATCH_INTERVALS
         flows[contract.buyer][regions.get(contract.reference_node, WHOLE_MARKET)][
             at : at + DISPATCH_INTERVALS
         ] -= unpack(contract.intervals)
         bcq[contract.buyer] += contract.kwh
 
-    prices, found = cache(partial(_prices, period)), []
+    @cache
+    def prices(region: str) -> Integers:
+        own = _prices(period, region)
+        has_gaps = region != WHOLE_MARKET and (own == NO_PRICE).any()
+        return np.where(own == NO_PRICE, prices(WHOLE_MARKET), own) if has_gaps else own
+
+    found = []
     posted = dict(
         Security.objects.filter(participant__in=list(flows)).values_list("participant").annotate(Sum("php"))
     )
     for participant, by_region in flows.items():
         total, is_unpriced, is_priced = 0, np.zeros(size, bool), np.zeros(size, bool)
         for region, flow in by_region.items():
-            used = np.where(prices(region) == NO_PRICE, prices(WHOLE_MARKET), prices(region))
+            used = prices(region)
             has_price = used != NO_PRICE
             is_unpriced, is_priced = (
                 is_unpriced | (~has_price & (flow != 0)),

@@ -1,6 +1,7 @@
 """Switching's reads, each for an actor."""
 
 from datetime import date
+from functools import cache
 from typing import Any
 
 from django.db.models import Case, Count, Exists, F, OuterRef, Q, QuerySet, Value, When
@@ -27,8 +28,12 @@ UNFINISHED_ENDS = ("not switched", "switch filed")
 def requests(actor: Actor, today: date) -> QuerySet[SwitchRequest]:
     """Others than the supplier see a request once it is filed, or once they are asked to sign it."""
     own, is_filed = actor.organisation, Q(filed_at__isnull=False)
-    signing = Attestation.objects.filter(party=own, deadline__isnull=False, request__filed_at=None)
-    asked = Q(pk__in=signing.values("request"))
+
+    @cache
+    def asked() -> Q:
+        signing = Attestation.objects.filter(party=own, deadline__isnull=False, request__filed_at=None)
+        return Q(pk__in=signing.values("request"))
+
     # The registry changes at midnight by itself, so the page must not wait for a sweep to say so.
     stage = Case(
         When(status=State.APPROVED, effective_date__lte=today, then=Value(State.EFFECTIVE.value)),
@@ -41,10 +46,10 @@ def requests(actor: Actor, today: date) -> QuerySet[SwitchRequest]:
         "switches.view",
         rows,
         {
-            SUPPLIERS: Q(supplier=own) | (is_filed & Q(incumbent=own)) | asked,
-            METERING_PROVIDERS: (is_filed & Q(rmsp=own)) | asked,
-            Role.DU: is_filed & Q(Exists(Facility.objects.filter(pk=OuterRef("facility"), du=own))),
-            Role.CC: (is_filed | asked) & Q(facility__customer=own),
+            SUPPLIERS: lambda: Q(supplier=own) | (is_filed & Q(incumbent=own)) | asked(),
+            METERING_PROVIDERS: lambda: (is_filed & Q(rmsp=own)) | asked(),
+            Role.DU: lambda: is_filed & Q(Exists(Facility.objects.filter(pk=OuterRef("facility"), du=own))),
+            Role.CC: lambda: (is_filed | asked()) & Q(facility__customer=own),
         },
     )
 
@@ -152,13 +157,18 @@ def with_progress(ends: QuerySet[ContractEnd]) -> QuerySet[Any]:
     )
 
 
-def contract_ends(actor: Actor, today: date) -> QuerySet[ContractEnd]:
-    """A contract's term is not the utility's to know, so it sees an end only once that has passed."""
-    rows = with_progress(ContractEnd.objects.select_related("facility__du", "supplier")).order_by(
+@cache
+def _all_ends() -> QuerySet[ContractEnd]:
+    """Building this query takes longer than running it. Use only copies of it."""
+    return with_progress(ContractEnd.objects.select_related("facility__du", "supplier")).order_by(
         "last_date", "id"
     )
+
+
+def contract_ends(actor: Actor, today: date) -> QuerySet[ContractEnd]:
+    """A contract's term is not the utility's to know, so it sees an end only once that has passed."""
     has_passed = Q(facility__du=actor.organisation, last_date__lt=today, withdrawn_at=None)
-    return actor.scope("cases.view", rows, _of_facility(actor) | {Role.DU: has_passed})
+    return actor.scope("cases.view", _all_ends().all(), _of_facility(actor) | {Role.DU: has_passed})
 
 
 def releases(actor: Actor) -> QuerySet[Release]:

@@ -32,7 +32,8 @@ def _filings(actor: Actor, model: Any, case: Case) -> QuerySet[Any]:
 
 
 def _files(actor: Actor, case: Case) -> QuerySet[Upload]:
-    return uploads(row.documents_id for model in (Reply, Review) for row in _filings(actor, model, case))
+    filings = (_filings(actor, model, case).order_by() for model in (Reply, Review))
+    return uploads(pk for rows in filings for pk in rows.values_list("documents", flat=True))
 
 
 def _split(actor: Actor, case: Case) -> list[dict[str, Any]]:

@@ -36,7 +36,7 @@ def _span(row: models.Flag | models.Episode) -> tuple[Any, Any]:
 def _in_force(rows: QuerySet[Any], time: str, row: models.Flag | models.Episode) -> list[Any]:
     """The last before the span, and those within it."""
     start, end = _span(row)
-    rows = rows.filter(resource=row.case.resource).order_by(time, "id")
+    rows = rows.select_related(None).filter(resource=row.case.resource).order_by(time, "id")
     before = rows.filter(**{f"{time}__lte": start}).last()
     return [*filter(None, [before]), *rows.filter(**{f"{time}__gt": start, f"{time}__lt": end})[:100]]
 
@@ -71,13 +71,17 @@ CONTEXT = [
         name="outages",
         title="Outages",
         columns=without(data.OUTAGES, "resource"),
-        rows=lambda actor, row: _overlapping(queries.of_facilities(actor, models.Outage), row),
+        rows=lambda actor, row: _overlapping(
+            queries.of_facilities(actor, models.Outage).select_related(None), row
+        ),
     ),
     Section(
         name="deratings",
         title="De-ratings",
         columns=without(data.DERATINGS, "resource"),
-        rows=lambda actor, row: _overlapping(queries.of_facilities(actor, models.Derating), row),
+        rows=lambda actor, row: _overlapping(
+            queries.of_facilities(actor, models.Derating).select_related(None), row
+        ),
     ),
     Section(
         name="circumstances",

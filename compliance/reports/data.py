@@ -6,7 +6,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from compliance import models, queries
+from compliance import models, queries, standing
 from compliance.basis import Basis
 from compliance.operations.facilities import WEEKDAYS
 from compliance.reports.columns import (
@@ -32,7 +32,7 @@ FROM_TO = [Column("from", "From", "moment", "start_at"), Column("to", "To", "mom
 
 
 def _standing(resource: models.Resource) -> str:
-    kinds = {row.kind for row in resource.sanctions.all() if row.status_on(today()) == "in force"}
+    kinds = {row.kind for row in standing.sanctions_of(resource) if row.status_on(today()) == "in force"}
     return (
         "deregistered" if models.Sanction.Kind.DEREGISTRATION in kinds else "suspended" if kinds else "active"
     )

@@ -41,10 +41,10 @@ def _cell(actor: Actor | None, column: Column, row: Any) -> str:
         # Millionths stand smaller, and unseen where they are zero, so that the points line up.
         shown = f'{shown[:-3]}<small class="{"zero" * shown.endswith("000")}">{shown[-3:]}</small>'
     elif column.kind == "strip":
-        squares = "".join(
-            f'<i class="{column.tones.get(letter, "")}">{escape(letter)}</i>' for letter in text
-        )
-        shown = f'<span class="strip">{squares}</span>'
+        squares = {
+            ord(each): f'<i class="{column.tones.get(each, "")}">{escape(each)}</i>' for each in set(text)
+        }
+        shown = f'<span class="strip">{text.translate(squares)}</span>'
     elif column.kind == "moment":
         # A narrow column breaks before the time, and nowhere else.
         shown = f'<span class="whole">{shown[:-6]}</span>{shown[-6:]}'

@@ -9,7 +9,7 @@ from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
 
 from core import catalogue, queries
-from core.access import Channel
+from core.access import Actor, Channel
 from core.web.guard import PUBLIC, memberships_of, right_at, session_actor
 
 
@@ -21,11 +21,14 @@ def frame(request: HttpRequest) -> dict[str, Any]:
         "actor": actor,
         "other_memberships": memberships_of(request)[1:],
         "menus": _menus(actor.rights, _places(request.path)) if actor else "",
-        "new_notices": queries.inbox(actor).filter(acknowledged_at=None).order_by()[:100].count()
-        if actor
-        else 0,
+        "new_notices": _new_notices(actor) if actor else 0,
         "is_demo": settings.DEMO,
     }
+
+
+def _new_notices(actor: Actor) -> int:
+    """The menu shows no count above 99."""
+    return len(queries.inbox(actor).filter(acknowledged_at=None).order_by().values_list("pk")[:100])
 
 
 def _places(path: str) -> tuple[str, ...]:

@@ -50,9 +50,9 @@ def memberships_of(request: HttpRequest) -> list[Membership]:
     if not request.user.is_authenticated:
         return []
     if "memberships" not in vars(request):
-        rows = request.user.memberships.select_related("organisation").order_by("id")
+        rows = request.user.memberships.select_related("organisation")
         chosen = request.session.get(ACTING_FOR)
-        vars(request)["memberships"] = sorted(rows, key=lambda membership: membership.pk != chosen)
+        vars(request)["memberships"] = sorted(rows, key=lambda row: (row.pk != chosen, row.pk))
     memberships: list[Membership] = vars(request)["memberships"]
     return memberships
 

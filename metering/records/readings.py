@@ -121,7 +121,12 @@ FACILITY.extend(
             for column in METERS.columns
             if column.name not in ("customer_name", "du", "account_number")
         ],
-        rows=lambda actor, facility: queries.meters(actor).filter(facility=facility),
+        rows=lambda actor, facility: (
+            queries.meters(actor)
+            .filter(facility=facility)
+            .select_related(None)
+            .select_related("facility", "rmsp", "backs_up")
+        ),
         empty="No meter is registered.",
     )
 )

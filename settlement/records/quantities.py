@@ -88,6 +88,7 @@ register(
                 rows=lambda actor, row: queries.facility_quantities(actor).filter(
                     run=row.run, grid_point=row.grid_point, participant=row.participant
                 ),
+                shares=["grid_point", "participant"],
             ),
             Section(
                 name="days",

@@ -13,7 +13,7 @@ from core.listing import query_link
 from core.market_time import say_date
 from core.units import kwh
 from settlement.models import Change, FacilityQuantity, Quantity, Statement, Total
-from settlement.overviews import run_overview
+from settlement.overviews import party_overview
 from settlement.queries import causes, statements
 from settlement.reports.quantities import CHANGES, INTERVALS, TOTALS, in_intervals
 from settlement.reports.statements import STATEMENTS
@@ -41,6 +41,7 @@ def _section(name: str, title: str, report: Any, rows: Any) -> Section:
         columns=[column for column in report.columns if column.name != "participant"],
         rows=rows,
         limit=20,
+        shares=["run"] if report is UNIT_QUANTITIES else ["run", "participant"],
         more=lambda row: query_link(f"/{report.name}/", period=row.run.period, run=row.run.number),
     )
 
@@ -121,7 +122,7 @@ register(
         name="statements",
         right="statements.view",
         rows=statements,
-        overview=lambda actor, row: run_overview(_own(Total, row), _by_point(Quantity, row)),
+        overview=lambda actor, row: party_overview(row.run, _own(Total, row), _own(Quantity, row)),
         downloads=[_download("pdf", _pdf), _download("xlsx", _workbook)],
         facts=[Facts("", STATEMENTS.columns[1:])],
         sections=SECTIONS,

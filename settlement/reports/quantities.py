@@ -28,7 +28,7 @@ class RunArguments(PeriodArguments):
     )
 
     def fit(self, actor: Actor, subject: Any = None) -> None:
-        if latest := queries.runs(actor).first():
+        if latest := queries.latest_run(actor):
             self.initial["period"] = latest.period
 
 
@@ -69,8 +69,7 @@ def _quantities(actor: Actor, given: Mapping[str, Any]) -> QuerySet[Quantity]:
 def _overview(actor: Actor, given: Mapping[str, Any]) -> Overview:
     if given["grid_sein"]:
         return quantities_overview(list(_quantities(actor, given)))
-    wanted = chosen(actor, given)
-    return run_overview(queries.totals(actor).filter(wanted), queries.quantities(actor).filter(wanted))
+    return run_overview(actor, queries.chosen_run(actor, given["period"], given["run"]), given["participant"])
 
 
 @lru_cache(maxsize=4)

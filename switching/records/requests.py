@@ -114,7 +114,7 @@ def _deadlines(actor: Actor, request: SwitchRequest) -> Rows:
     own = (
         rows
         if parties.is_inside(actor, request)
-        else rows.filter(organisation=actor.organisation, right__in=actor.rights)
+        else rows.filter(organisation=actor.organisation, right__among=actor.rights)
     )
     signers = {row.deadline_id: _signer(row, request) for row in request.attestations.select_related("party")}
     for deadline in (found := list(own)):

@@ -52,7 +52,8 @@ EDGES = [
 
 @given(st.lists(st.lists(st.sampled_from(EDGES), min_size=3, max_size=3), min_size=1, max_size=6))
 def test_packed_arrays_come_back_as_they_were(rows):
-    assert unpack_rows(pack_rows(np.array(rows)), 3).tolist() == rows
+    packed = pack_rows(np.array(rows))
+    assert unpack_rows(packed, 3).tolist() == [unpack(row).tolist() for row in packed] == rows
 
 
 def test_format_1_stays_readable():

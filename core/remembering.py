@@ -1,0 +1,40 @@
+"""Lets the parts of one page share what each would otherwise fetch for itself."""
+
+from collections.abc import Callable, Hashable
+from contextvars import ContextVar
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
+
+from django.http import HttpRequest, HttpResponseBase
+
+Given = ParamSpec("Given")
+Found = TypeVar("Found")
+_known: ContextVar[dict[Hashable, Any] | None] = ContextVar("known", default=None)
+
+
+def once_a_request(fetch: Callable[Given, Found]) -> Callable[Given, Found]:
+    """Only within a GET request, which changes nothing. Anywhere else, each call fetches anew."""
+
+    @wraps(fetch)
+    def once(*arguments: Given.args, **named: Given.kwargs) -> Found:
+        if (known := _known.get()) is None:
+            return fetch(*arguments, **named)
+        if (key := (fetch, arguments, *named.items())) not in known:
+            known[key] = fetch(*arguments, **named)
+        found: Found = known[key]
+        return found
+
+    return once
+
+
+def remember_while_reading(
+    get_response: Callable[[HttpRequest], HttpResponseBase],
+) -> Callable[[HttpRequest], HttpResponseBase]:
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        token = _known.set({} if request.method == "GET" else None)
+        try:
+            return get_response(request)
+        finally:
+            _known.reset(token)
+
+    return middleware
