@@ -1,5 +1,6 @@
 """Which days settlement needs of each meter, and which of them it has. Bit 0 is the period's first day."""
 
+from functools import lru_cache
 from typing import Any
 
 from django.db.models import Case, F, FilteredRelation, Func, IntegerField, Q, QuerySet, When
@@ -11,7 +12,9 @@ from metering.models import Meter
 
 # A grid meter on every day; a main meter while in service, on the days that its facility has a supplier or is a member.
 _NEEDED = """
-CASE WHEN metering_meter.grid_point_id IS NOT NULL THEN %s WHEN metering_meter.backs_up_id IS NOT NULL THEN 0 ELSE (
+CASE WHEN metering_meter.needed_since <= %s THEN -1
+WHEN metering_meter.needed_since IS NOT NULL THEN -1 << least(metering_meter.needed_since - %s, 31)
+ELSE (
     SELECT coalesce(bit_or((2::bigint << last) - (1::bigint << first)), 0)::int FROM (
         SELECT greatest(start_date, metering_meter.start_date, %s) - %s AS first,
             least(end_date, metering_meter.end_date, %s) - %s AS last
@@ -33,20 +36,21 @@ def with_days(meters: QuerySet[Meter], period: BillingPeriod, *, days: int | Non
     masks = {
         name: Coalesce(F(f"summary__{name}"), 0) for name in ("present", "complete", "approved", "usable")
     }
-    needed = RawSQL(_NEEDED, [2**count - 1, first, first, last, first], IntegerField()).bitand(2**count - 1)
-    return rows.annotate(needed=needed, **masks).annotate(
-        blocking=Case(
-            # Spares the look at its supply.
-            When(usable=2 ** len(period.dates) - 1, then=0),
-            default=bits_in(F("needed").bitand(-1 - F("usable"))),
-        )
+    needed = RawSQL(_NEEDED, [*[first] * 4, last, first], IntegerField()).bitand(2**count - 1)
+    # The first case only spares work.
+    blocking = Case(
+        When(summary__usable=2 ** len(period.dates) - 1, then=0),
+        default=bits_in(needed.bitand(-1 - masks["usable"])),
     )
+    return rows.annotate(needed=needed, blocking=blocking, **masks)
 
 
 def day_letters(meter: Any, period: BillingPeriod) -> str:
     """A approved, W waiting for approval, G has gaps, N nothing received; a dot where nothing is needed or has come."""
-    letters = []
-    for bit in (1 << at for at in range(len(period.dates))):
-        masks = (("A", meter.approved), ("W", meter.complete), ("G", meter.present), ("N", meter.needed))
-        letters.append(next((letter for letter, mask in masks if mask & bit), "."))
-    return "".join(letters)
+    return _letters(len(period.dates), meter.approved, meter.complete, meter.present, meter.needed)
+
+
+@lru_cache(maxsize=1000)
+def _letters(days: int, *masks: int) -> str:
+    named = list(zip("AWGN", masks, strict=True))
+    return "".join(next((letter for letter, mask in named if mask >> at & 1), ".") for at in range(days))

@@ -16,7 +16,7 @@ from metering.models import (
     MeterDay,
     TroubleReport,
 )
-from registry.models import Facility, GridPoint
+from registry.models import Facility
 from registry.queries import owned_by, supplied_by
 
 
@@ -35,14 +35,10 @@ def _seen_whole(actor: Actor, path: str = "") -> dict[object, Q | Callable[[], Q
     def its(name: str, value: object = own) -> Q:
         return Q((path + name, value))
 
-    def in_its_area(name: str, model: type[Facility | GridPoint]) -> Q:
-        return Q(Exists(model.objects.filter(pk=OuterRef(path + name), du=own)))
-
-    # The cheapest tests come first, and the database stops at one that holds.
     return {
         METERING_PROVIDERS | {Role.SO}: its("rmsp"),
         EVERY_ROLE: its("owner"),
-        Role.DU: lambda: in_its_area("grid_point", GridPoint) | in_its_area("facility", Facility),
+        Role.DU: its("utility"),
         Role.CC: lambda: its("facility__in", owned_by(own)),
     }
 

@@ -31,6 +31,10 @@ class Meter(models.Model):
     # The first and the last day in service, where they are known.
     start_date = models.DateField(null=True)
     end_date = models.DateField(null=True)
+    # Triggers work these two out from the registry, so that a query over all meters needs no join for them.
+    utility = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="+", editable=False)
+    # Settlement needs it on every day from this one, and on none before. Null where it is not so simple.
+    needed_since = models.DateField(null=True, editable=False)
 
     class Meta:
         constraints = [
@@ -69,7 +73,9 @@ class Meter(models.Model):
 
     @staticmethod
     def with_history() -> "models.QuerySet[Meter]":
-        return Meter.objects.prefetch_related(models.Prefetch("changes", to_attr="history"))
+        return Meter.objects.prefetch_related(
+            models.Prefetch("changes", to_attr="history")  # type: ignore[no-redef]  # Fills the cache.
+        )
 
     def as_on(self, day: date) -> tuple[str, int]:
         """Its serial number and its interval on a day."""

@@ -1,5 +1,6 @@
 """The completeness board: meters by days."""
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,9 +10,10 @@ from core.access import Actor
 from core.catalogue import register
 from core.charts import Figure, Overview
 from core.forms import CodeField, Flag, PeriodArguments, today
-from core.listing import Action, Column, Report, query_link
+from core.listing import LONG_LIST, Action, Column, Report, query_link
 from core.market_time import BillingPeriod
 from core.models import Organisation
+from core.remembering import once_a_request
 from metering import queries
 from metering.completeness import bits_in, day_letters, with_days
 from metering.models import MeterPeriod
@@ -24,19 +26,28 @@ class BoardArguments(PeriodArguments):
     blocking = Flag(label="Only what blocks settlement")
 
 
-def _meters(actor: Actor, given: Mapping[str, Any]) -> QuerySet[Any]:
-    period: BillingPeriod = given["period"]
-    ended = sum(day < today() for day in period.dates)
-    rows = with_days(queries.whole_meters(actor), period, days=ended)
-    return rows.filter(blocking__gt=0) if given["blocking"] else rows
+@once_a_request
+def _meters(actor: Actor, period: BillingPeriod) -> QuerySet[Any]:
+    return with_days(queries.whole_meters(actor), period, days=sum(day < today() for day in period.dates))
+
+
+def _owed(actor: Actor, period: BillingPeriod) -> list[tuple[int, int, int]]:
+    """Each provider that holds settlement up, with how many meter-days and meters. The worst come first."""
+    found = _meters(actor, period).order_by().values_list("rmsp", "blocking").annotate(count=Count("*"))
+    days, meters = Counter[int](), Counter[int]()
+    for provider, blocking, count in found:
+        days[provider] += blocking * count
+        meters[provider] += count * bool(blocking)
+    return [(provider, total, meters[provider]) for provider, total in (+days).most_common()]
 
 
 def _rows(actor: Actor, given: Mapping[str, Any]) -> QuerySet[Any]:
     # As a subquery, it is looked up only for the page's rows.
     provider = Subquery(Organisation.objects.filter(pk=OuterRef("rmsp")).values("code"))
-    rows: QuerySet[Any] = _meters(actor, given).annotate(
+    rows: QuerySet[Any] = _meters(actor, given["period"]).annotate(
         period=Value(str(given["period"])), provider=provider
     )
+    rows = rows.filter(blocking__gt=0) if given["blocking"] else rows
     return rows.only("sein").order_by("-blocking", "sein")
 
 
@@ -65,22 +76,17 @@ def day_figures(actor: Actor, period: BillingPeriod) -> list[Figure]:
 
 def _overview(actor: Actor, given: Mapping[str, Any]) -> Overview:
     period = given["period"]
-    owed = (
-        _meters(actor, given)
-        .filter(blocking__gt=0)
-        .order_by()
-        .values_list("rmsp__code")
-        .annotate(days=Sum("blocking"), meters=Count("id"))
-    )
+    owed = _owed(actor, period)[:MOST_PROVIDERS]
+    providers = Organisation.objects.in_bulk([provider for provider, _, _ in owed])
     figures = [
         Figure(
-            f"Blocking, with {code}",
+            f"Blocking, with {providers[provider]}",
             f"{days:,} meter-days",
             f"On {meters:,} meters",
             "bad",
-            query_link("/completeness/", period=period, rmsp=code, blocking="on"),
+            query_link("/completeness/", period=period, rmsp=providers[provider].code, blocking="on"),
         )
-        for code, days, meters in owed.order_by("-days")[:MOST_PROVIDERS]
+        for provider, days, meters in owed
     ]
     return Overview(figures=figures or [Figure("Blocking settlement", "Nothing", period.title, "good")])
 
@@ -96,6 +102,7 @@ register(
         filters={"rmsp": "rmsp__code"},
         search=["sein"],
         rows=_rows,
+        counted_up_to=LONG_LIST,
         overview=_overview,
         columns=[
             Column(

@@ -355,4 +355,6 @@ def test_a_backup_of_the_running_portal_restores_whole_and_every_run_verifies(ru
     assert restored.crb("export", "gesq", "--period", "2026-06") == running.portal.crb(
         "export", "gesq", "--period", "2026-06"
     )
+    # The database derives a meter's utility, whichever table is restored first.
+    restored.crb("shell", "-c", "assert not Meter.objects.filter(utility=None, owner=None)")
     assert "holds a market" in restored.crb("restore", "backup.zip", code=1)[1]
