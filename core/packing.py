@@ -17,6 +17,7 @@ Packed = bytes | memoryview
 
 FORMAT_VERSION = 1
 _HEADER = struct.Struct("<BBBI")
+HEADER_SIZE = _HEADER.size
 _WIDTHS = np.array([0, 1, 2, 4, 8])
 _WIDTH_LIMITS = np.array([1, 2**7, 2**15, 2**31])
 # Meters mostly count whole Wh, which is 1,000 micro-kWh and then fits in half the bytes.
@@ -55,17 +56,28 @@ def unpack_rows(packed: Sequence[Packed], count: int) -> Integers:
     """A matrix from arrays that each hold `count` values."""
     groups: dict[bytes, list[int]] = defaultdict(list)
     for row, data in enumerate(packed):
-        groups[bytes(data[: _HEADER.size])].append(row)
+        groups[bytes(data[:HEADER_SIZE])].append(row)
     matrix = np.zeros((len(packed), count), np.int64)
-    for header, rows in groups.items():
-        held, width, scale = _shape(header)
-        if held != count:
-            raise ValueError(f"This array holds {held} values, not {count}.")
-        if width:
-            record = np.dtype([("header", f"V{_HEADER.size}"), ("values", f"<i{width}", (count,))])
-            values = np.frombuffer(b"".join([packed[row] for row in rows]), record)["values"]
-            matrix[rows] = values * np.int64(scale)
+    for rows in groups.values():
+        values = unpack_joined(b"".join([packed[row] for row in rows]))
+        if values.shape[1] != count:
+            raise ValueError(f"This array holds {values.shape[1]} values, not {count}.")
+        matrix[rows] = values
     return matrix
+
+
+def unpack_joined(joined: Packed) -> Integers:
+    """A matrix from arrays that have the same header, one after another."""
+    version, width, exponent, count = _HEADER.unpack_from(joined)
+    if version != FORMAT_VERSION:
+        raise ValueError(f"This array has format {version}, which a later release of the portal wrote.")
+    size = HEADER_SIZE + width * count
+    shape = (len(joined) // size, count)
+    if not width:
+        return np.zeros(shape, np.int64)
+    values = np.ndarray(shape, f"<i{width}", joined, HEADER_SIZE, (size, width)).astype(np.int64)
+    values *= 10**exponent
+    return values
 
 
 def pack(values: Sequence[int] | NDArray[np.integer]) -> bytes:
@@ -73,16 +85,5 @@ def pack(values: Sequence[int] | NDArray[np.integer]) -> bytes:
 
 
 def unpack(packed: Packed) -> Integers:
-    count, width, scale = _shape(bytes(packed[: _HEADER.size]))
-    if not width:
-        return np.zeros(count, np.int64)
-    values: Integers = np.frombuffer(packed, f"<i{width}", count, _HEADER.size).astype(np.int64)
-    return values * scale
-
-
-def _shape(header: bytes) -> tuple[int, int, int]:
-    """The count, the width and the scale."""
-    version, width, exponent, count = _HEADER.unpack(header)
-    if version != FORMAT_VERSION:
-        raise ValueError(f"This array has format {version}, which a later release of the portal wrote.")
-    return count, width, 10**exponent
+    row: Integers = unpack_joined(packed)[0]
+    return row

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from django.db import connection
 
-from core.bulk import array_literal, copy_rows
+from core.bulk import array_literal, copy_rows, read_cells
 from core.locks import lock_until_commit
 from core.market_time import MINUTES_A_DAY, BillingPeriod, day_number, day_of_number
-from core.packing import Integers, pack_rows, unpack_rows
+from core.packing import HEADER_SIZE, Integers, pack_rows, unpack_joined, unpack_rows
 from metering.models import Delivery, MeterDay
 from metering.rules.quality import CARRIED_OVER, Channels, Quality, first_version, next_version
 
@@ -123,16 +123,14 @@ def _newest(days: Days) -> dict[tuple[int, int], tuple[Any, ...]]:
 
 
 def energy_of(ids: Integers) -> list[tuple[Integers, Integers, Integers]]:
-    """For each interval length among some versions: their ids, and their delivered and received matrices."""
-    with connection.cursor() as cursor:
-        cursor.execute(
-            "SELECT interval_minutes, id, delivered, received FROM metering_meterday WHERE id = ANY(%s::bigint[])",
-            [array_literal(ids)],
-        )
-        rows = cursor.fetchall()
-    groups = []
-    for minutes in sorted({row[0] for row in rows}):
-        _, own_ids, delivered, received = zip(*(row for row in rows if row[0] == minutes), strict=True)
-        count = MINUTES_A_DAY // minutes
-        groups.append((np.array(own_ids), unpack_rows(delivered, count), unpack_rows(received, count)))
-    return groups
+    """Some versions, in groups that are packed alike: their ids, and their delivered and received matrices."""
+    groups = read_cells(
+        "SELECT string_agg(int8send(id), ''), string_agg(delivered, ''), string_agg(received, '')"
+        " FROM metering_meterday WHERE id = ANY(%(ids)s::bigint[])"
+        " GROUP BY substr(delivered, 1, %(header)s), substr(received, 1, %(header)s)",
+        {"ids": array_literal(ids), "header": HEADER_SIZE},
+    )
+    return [
+        (np.frombuffer(own, ">i8").astype(np.int64), unpack_joined(delivered), unpack_joined(received))
+        for own, delivered, received in groups
+    ]

@@ -6,6 +6,7 @@ from datetime import date
 
 import numpy as np
 
+from core.bulk import read_bytes
 from core.packing import Integers, pack, unpack
 from metering.approved import net_totals
 from settlement.basis import basis_of
@@ -14,14 +15,22 @@ from settlement.models import Cause, Change, Quantity, Run, RunPoint, Total
 from settlement.rules.gesq import Basis, Capacity
 
 CAUSES = ("switch", "reading", "parameter")
+QUANTITIES_AT_ONCE = 100
 _DAYS = 32
 
 
 def stored_quantities(run: Run) -> Iterator[tuple[int, int, str, Integers, list[date]]]:
     """Each one's grid point, participant, region, intervals and incomplete dates."""
-    columns = ("grid_point", "participant", "grid_point__region", "intervals", "incomplete_dates")
-    for point, participant, region, packed, incomplete in run.quantities.values_list(*columns).iterator(100):
-        yield point, participant, region, unpack(packed), incomplete
+    rows = list(
+        run.quantities.values_list(
+            "pk", "grid_point", "participant", "grid_point__region", "incomplete_dates"
+        )
+    )
+    for start in range(0, len(rows), QUANTITIES_AT_ONCE):
+        some = rows[start : start + QUANTITIES_AT_ONCE]
+        packed = read_bytes(Quantity, "intervals", [row[0] for row in some])
+        for pk, point, participant, region, incomplete in some:
+            yield point, participant, region, unpack(packed[pk]), incomplete
 
 
 class Totals:
