@@ -29,7 +29,10 @@ def bits_in(mask: Any) -> Func:
 
 
 def with_days(meters: QuerySet[Meter], period: BillingPeriod, *, days: int | None = None) -> QuerySet[Any]:
-    """Adds `needed`, the masks of MeterPeriod, and `blocking`. With `days`, only so many count as needed."""
+    """Adds the masks of MeterPeriod, `needed`, `lacking` (needed and not usable) and its count, `blocking`.
+
+    With `days`, only so many count as needed.
+    """
     first, count = period.first_date, len(period.dates) if days is None else days
     last = period.dates[max(count, 1) - 1]
     rows = meters.annotate(summary=FilteredRelation("periods", condition=Q(periods__first_date=first)))
@@ -37,12 +40,10 @@ def with_days(meters: QuerySet[Meter], period: BillingPeriod, *, days: int | Non
         name: Coalesce(F(f"summary__{name}"), 0) for name in ("present", "complete", "approved", "usable")
     }
     needed = RawSQL(_NEEDED, [*[first] * 4, last, first], IntegerField()).bitand(2**count - 1)
+    lacking = needed.bitand(-1 - masks["usable"])
     # The first case only spares work.
-    blocking = Case(
-        When(summary__usable=2 ** len(period.dates) - 1, then=0),
-        default=bits_in(needed.bitand(-1 - masks["usable"])),
-    )
-    return rows.annotate(needed=needed, blocking=blocking, **masks)
+    blocking = Case(When(summary__usable=2 ** len(period.dates) - 1, then=0), default=bits_in(lacking))
+    return rows.alias(lacking=lacking).annotate(needed=needed, blocking=blocking, **masks)
 
 
 def day_letters(meter: Any, period: BillingPeriod) -> str:

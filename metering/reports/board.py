@@ -47,7 +47,7 @@ def _rows(actor: Actor, given: Mapping[str, Any]) -> QuerySet[Any]:
     rows: QuerySet[Any] = _meters(actor, given["period"]).annotate(
         period=Value(str(given["period"])), provider=provider
     )
-    rows = rows.filter(blocking__gt=0) if given["blocking"] else rows
+    rows = rows.filter(lacking__gt=0) if given["blocking"] else rows
     return rows.only("sein").order_by("-blocking", "sein")
 
 
