@@ -51,3 +51,5 @@ class Overview:
     banners: Sequence[Banner] = ()
     figures: Sequence[Figure] = ()
     charts: Sequence[Chart] = ()
+    # The rows of the table below, where making the figures has counted them already.
+    row_count: int | None = None

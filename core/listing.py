@@ -207,13 +207,15 @@ class Page:
         return self.first + len(self.rows) - 1
 
 
-def page_of(report: Report, rows: Rows, number: int, size: int) -> Page:
+def page_of(report: Report, rows: Rows, number: int, size: int, *, count: int | None = None) -> Page:
     start, most = (number - 1) * size, report.counted_up_to
     found = list(rows[start : start + size + 1])
     if len(found) <= size and (found or not start):
         return Page(number, found, start + 1, False, start + len(found))
-    count = count_of(_first_keys(rows, most + 1) if most and isinstance(rows, QuerySet) else rows)
-    return Page(number, found[:size], start + 1, len(found) > size, None if most and count > most else count)
+    if count is None:
+        count = count_of(_first_keys(rows, most + 1) if most and isinstance(rows, QuerySet) else rows)
+        count = None if most and count > most else count
+    return Page(number, found[:size], start + 1, len(found) > size, count)
 
 
 def _first_keys(rows: QuerySet[Any], count: int) -> QuerySet[Any]:

@@ -31,9 +31,15 @@ def report_page(request: PortalRequest, report: Report) -> HttpResponseBase:
     }
     if form.is_valid():
         rows, asked = report.select(actor, arguments), arguments.get("page", "")
-        page = page_of(report, rows, int(asked) if re.fullmatch(r"[1-9][0-9]{0,8}", asked) else 1, PAGE_ROWS)
-        context["page"] = page if page.rows or page.number == 1 else page_of(report, rows, 1, PAGE_ROWS)
-        context["overview"] = report.overview(actor, form.cleaned_data) if report.overview else None
+        number = int(asked) if re.fullmatch(r"[1-9][0-9]{0,8}", asked) else 1
+        overview = context["overview"] = (
+            report.overview(actor, form.cleaned_data) if report.overview else None
+        )
+        count = overview.row_count if overview else None
+        page = page_of(report, rows, number, PAGE_ROWS, count=count)
+        context["page"] = (
+            page if page.rows or number == 1 else page_of(report, rows, 1, PAGE_ROWS, count=count)
+        )
     return render(request, "core/report.html", context, status=200 if form.is_valid() else 400)
 
 

@@ -31,14 +31,11 @@ def _meters(actor: Actor, period: BillingPeriod) -> QuerySet[Any]:
     return with_days(queries.whole_meters(actor), period, days=sum(day < today() for day in period.dates))
 
 
-def _owed(actor: Actor, period: BillingPeriod) -> list[tuple[int, int, int]]:
-    """Each provider that holds settlement up, with how many meter-days and meters. The worst come first."""
+def _tally(actor: Actor, period: BillingPeriod) -> list[tuple[Organisation, int, int]]:
+    """A provider, a number of blocking days, and how many of its meters have that number."""
     found = _meters(actor, period).order_by().values_list("rmsp", "blocking").annotate(count=Count("*"))
-    days, meters = Counter[int](), Counter[int]()
-    for provider, blocking, count in found:
-        days[provider] += blocking * count
-        meters[provider] += count * bool(blocking)
-    return [(provider, total, meters[provider]) for provider, total in (+days).most_common()]
+    providers = Organisation.objects.in_bulk({provider for provider, _, _ in found})
+    return [(providers[provider], blocking, count) for provider, blocking, count in found]
 
 
 def _rows(actor: Actor, given: Mapping[str, Any]) -> QuerySet[Any]:
@@ -76,19 +73,26 @@ def day_figures(actor: Actor, period: BillingPeriod) -> list[Figure]:
 
 def _overview(actor: Actor, given: Mapping[str, Any]) -> Overview:
     period = given["period"]
-    owed = _owed(actor, period)[:MOST_PROVIDERS]
-    providers = Organisation.objects.in_bulk([provider for provider, _, _ in owed])
+    days, meters, listed = Counter[Organisation](), Counter[Organisation](), 0
+    for provider, blocking, count in _tally(actor, period):
+        days[provider] += blocking * count
+        meters[provider] += count * bool(blocking)
+        if given["rmsp"] in ("", provider.code) and (blocking or not given["blocking"]):
+            listed += count
     figures = [
         Figure(
-            f"Blocking, with {providers[provider]}",
-            f"{days:,} meter-days",
-            f"On {meters:,} meters",
+            f"Blocking, with {provider}",
+            f"{total:,} meter-days",
+            f"On {meters[provider]:,} meters",
             "bad",
-            query_link("/completeness/", period=period, rmsp=providers[provider].code, blocking="on"),
+            query_link("/completeness/", period=period, rmsp=provider.code, blocking="on"),
         )
-        for provider, days, meters in owed
+        for provider, total in (+days).most_common(MOST_PROVIDERS)
     ]
-    return Overview(figures=figures or [Figure("Blocking settlement", "Nothing", period.title, "good")])
+    return Overview(
+        figures=figures or [Figure("Blocking settlement", "Nothing", period.title, "good")],
+        row_count=None if given["search"] else listed,
+    )
 
 
 register(

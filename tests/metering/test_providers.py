@@ -189,6 +189,21 @@ def test_the_board_shows_what_blocks_settlement_and_who_owes_it():
     assert "3 meter-days" in signed_in("MSP").get("/completeness/?period=2026-06").text
 
 
+def test_the_boards_page_counts_the_rows_that_its_filters_leave(monkeypatch):
+    monkeypatch.setattr("core.web.reports.PAGE_ROWS", 1)
+    load("registrations", supply_file("002,RESA,,2025-01-01,"))
+    # GRID1, M1 and M2 block. DU1 reads all but M1.
+    for query, count in [
+        ("", 4),
+        ("&blocking=on", 3),
+        ("&rmsp=du1", 3),
+        ("&rmsp=DU1&blocking=on", 2),
+        ("&search=M&blocking=on", 2),
+        ("&page=9", 4),
+    ]:
+        assert f"1 to 1 of {count} rows" in signed_in("CRB").get(f"/completeness/?period=2026-06{query}").text
+
+
 def test_a_provider_is_rated_by_month_half_year_and_year_and_its_customers_are_told(clock):
     load("participants", "code,name,roles\nGOV,Governance,GOV")
     clock("2026-06-26 09:00")
