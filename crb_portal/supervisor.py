@@ -16,10 +16,12 @@ from django.db import connections
 
 from core.refusals import Refusal
 from crb_portal.cli import held_servers
+from crb_portal.embedded.server import Server, ServerUnavailable
 from crb_portal.home import make_private, market_folder
 
 PARTS = ("web", "worker", "scheduler")
 GRACE_SECONDS = 10
+SERVER_TRIES = 60
 PR_SET_PDEATHSIG = 1
 
 
@@ -81,7 +83,9 @@ class Part:
         if self.process.poll() is None:
             return
         self.kill()
-        self.early_deaths = self.early_deaths + 1 if time.monotonic() - self.started_at < 20 else 0
+        # Being killed from outside, as when memory runs out, is no sign that it cannot start.
+        has_failed = self.process.returncode != -signal.SIGKILL and time.monotonic() - self.started_at < 20
+        self.early_deaths = self.early_deaths + 1 if has_failed else 0
         if self.early_deaths > 3:
             raise CannotServe(f"The {self.name} keeps stopping.", remedy="Its own messages are above.")
         print(f"The {self.name} stopped; starting it again.", file=sys.stderr)
@@ -91,6 +95,15 @@ class Part:
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(self.process.pid, signal.SIGKILL)
         self.process.wait()
+
+
+def _keep_serving(server: Server) -> None:
+    """A dead server's last processes hold its files for a while, so its successor may need several tries."""
+    for _ in range(SERVER_TRIES - 1):
+        with suppress(ServerUnavailable):
+            return server.start()
+        time.sleep(1)
+    return server.start()
 
 
 def _part(name: str, listener: socket.socket | None) -> Part:
@@ -133,7 +146,7 @@ def supervise(names: Sequence[str], *, listener: socket.socket | None, started: 
         while True:
             time.sleep(1)
             for server in held_servers:
-                server.start()
+                _keep_serving(server)
             for part in running:
                 part.keep_running()
     except KeyboardInterrupt:

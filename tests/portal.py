@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from http.client import HTTPConnection
 from pathlib import Path
 
@@ -22,6 +23,16 @@ def wait_for(condition, what):
         assert time.monotonic() < give_up_at, f"Gave up waiting for {what}."
         time.sleep(0.1)
     return result
+
+
+@dataclass(frozen=True)
+class Seen:
+    """A process as it was when listed. A live handle would raise once the process ends, as any may."""
+
+    name: str
+    arguments: list[str]
+    environment: dict[str, str] = field(repr=False)
+    group: int
 
 
 class Portal:
@@ -80,7 +91,7 @@ class Portal:
         ) else content
 
     def server_urls(self):
-        return next(process.environ() for process in self.processes() if "REDIS_URL" in process.environ())
+        return next(seen.environment for seen in self.processes() if "REDIS_URL" in seen.environment)
 
     def demo_token(self, login):
         program = (
@@ -93,10 +104,21 @@ class Portal:
     def processes(self):
         """All that run on this home, found by the environment that they inherited."""
         found = []
-        for process in psutil.process_iter():
-            with suppress(psutil.Error):
-                is_own = process.environ().get("CRB_HOME") == str(self.home) or process.cwd().startswith(
-                    str(self.home)
+        for pid in psutil.pids():
+            with suppress(psutil.Error, ProcessLookupError):
+                process = psutil.Process(pid)
+                environment = process.environ()
+                is_own = environment.get("CRB_HOME") == str(self.home) or Path(process.cwd()).is_relative_to(
+                    self.home
                 )
-                found += [process] * (is_own and process.status() != psutil.STATUS_ZOMBIE)
+                if is_own and process.status() != psutil.STATUS_ZOMBIE:
+                    found.append(Seen(process.name(), process.cmdline(), environment, os.getpgid(pid)))
         return found
+
+    def signal_the_worker(self, number):
+        """One signal to its whole group, so that the pool cannot replace a process meanwhile."""
+        [group] = wait_for(
+            lambda: {seen.group for seen in self.processes() if {"celery", "worker"} <= set(seen.arguments)},
+            "the worker",
+        )
+        os.killpg(group, number)

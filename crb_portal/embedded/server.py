@@ -70,6 +70,7 @@ class Server(ABC):
         self.home = home
         self.run = run
         self.log = home / f"{self.name}.log"
+        self._child_pid: int | None = None
 
     @property
     @abstractmethod
@@ -100,6 +101,9 @@ class Server(ABC):
                 wait_until(lambda: self.is_ready() or not self.is_listening())
             if self.is_ready():
                 return
+            # Asking reaps it. Until then a killed server looks alive to its successor, which will not start.
+            if self._child_pid and _has_ended(self._child_pid):
+                self._child_pid = None
             process = self.spawn()
             wait_until(lambda: process.poll() is not None or self.is_ready())
             if process.poll() is not None or not self.is_ready():
@@ -110,7 +114,7 @@ class Server(ABC):
                     remedy=f"Its log is {self.log}.",
                 )
             # From here the server belongs to the home, not to this process.
-            process.returncode = 0
+            process.returncode, self._child_pid = 0, process.pid
 
     def stop(self) -> None:
         # A server that answers on the socket proves that the pid file is not left from a crash.

@@ -70,9 +70,7 @@ def test_with_the_two_urls_the_portal_starts_no_server_of_its_own(tmp_path, runn
         assert portal.request("GET", "/healthz")[0] == 200
         # The same server holds the demonstration market, apart from the real data.
         assert "Demo" not in portal.crb("export", "participants")[0]
-        assert not any(
-            "postgres" in process.name() or "valkey" in process.name() for process in portal.processes()
-        )
+        assert not any("postgres" in seen.name or "valkey" in seen.name for seen in portal.processes())
 
 
 def test_a_database_that_cannot_be_opened_is_explained(tmp_path):

@@ -128,9 +128,15 @@ class Running:
             yield lambda: wait_for(lambda: self.sql(stuck), f"a write to {table}")
 
     def kill_the_workers(self):
-        for process in self.portal.processes():
-            if "celery" in process.cmdline() and "worker" in process.cmdline():
-                process.kill()
+        self.portal.signal_the_worker(signal.SIGKILL)
+
+    @contextmanager
+    def workers_paused(self):
+        self.portal.signal_the_worker(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            self.portal.signal_the_worker(signal.SIGCONT)
 
     def correct(self, kwh):
         return self.upload("meter-data", meter_file([f"M1,2026-06-01,01:00,{kwh},0"]))
@@ -146,7 +152,7 @@ class Running:
 
 
 @pytest.fixture(scope="module")
-def running(tmp_path_factory):
+def served(tmp_path_factory):
     receiver, mail = (
         Receiver(("127.0.0.1", 0), Receiver.Handler),
         MailServer(("127.0.0.1", 0), MailServer.Handler),
@@ -173,6 +179,13 @@ def running(tmp_path_factory):
     for server in (receiver, mail):
         server.shutdown()
         server.server_close()
+
+
+@pytest.fixture
+def running(served):
+    """With no job left from a test that failed, which would run ahead of this test's own."""
+    wait_for(lambda: not served.sql("SELECT 1 FROM core_job WHERE finished_at IS NULL"), "earlier jobs")
+    return served
 
 
 def test_the_portal_says_that_it_is_ready_and_gives_its_metrics(running):
@@ -293,33 +306,29 @@ def test_two_runs_of_one_period_start_together_and_every_task_comes_twice(runnin
 
 @pytest.mark.parametrize("fault", ["emptied", "stopped"])
 def test_redis_is_emptied_or_stopped_with_work_waiting(running, fault):
-    before, workers = (
-        running.versions(),
-        [each for each in running.portal.processes() if "worker" in each.cmdline()],
-    )
-    for process in workers:
-        process.suspend()
-    job = running.correct({"emptied": 4, "stopped": 5}[fault])
-    with Redis.from_url(running.urls["REDIS_URL"]) as redis:
-        redis.flushall() if fault == "emptied" else os.kill(redis.info()["process_id"], signal.SIGKILL)
-    # Accepted whether or not Redis is back.
-    later = running.correct({"emptied": 14, "stopped": 15}[fault])
-    for process in workers:
-        process.resume()
+    before = running.versions()
+    with running.workers_paused():
+        job = running.correct({"emptied": 4, "stopped": 5}[fault])
+        with Redis.from_url(running.urls["REDIS_URL"]) as redis:
+            redis.flushall() if fault == "emptied" else os.kill(redis.info()["process_id"], signal.SIGKILL)
+        # Accepted whether or not Redis is back.
+        later = running.correct({"emptied": 14, "stopped": 15}[fault])
     running.finish(job)
     running.finish(later)
     assert running.versions() == before + 2
 
 
-def test_postgresql_is_restarted_in_the_middle_of_an_import(running):
+@pytest.mark.parametrize("ending", [signal.SIGQUIT, signal.SIGKILL], ids=["stopped", "killed"])
+def test_postgresql_is_restarted_in_the_middle_of_an_import(running, ending):
     before = running.versions()
     with running.holding("metering_meterperiod") as until_stuck:
-        job = running.correct(6)
+        job = running.correct(100 + ending)
         until_stuck()
         pid = int((running.portal.home / "postgres" / "postmaster.pid").read_text().split()[0])
-        os.kill(pid, signal.SIGQUIT)
+        os.kill(pid, ending)
 
     def is_back():
+        assert running.portal.process.poll() is None, running.portal.output[-2000:]
         with suppress(psycopg2.OperationalError, OSError, ValueError, IndexError):
             return int(
                 (running.portal.home / "postgres" / "postmaster.pid").read_text().split()[0]
