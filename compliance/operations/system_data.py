@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from decimal import Decimal
 
 from django.db import transaction
@@ -10,12 +10,15 @@ from django.db import transaction
 from compliance import parties
 from compliance.models import Derating, DispatchInstruction, Outage, UnitSetting
 from compliance.operations.receiving import begin, loaded, note_received, resources_named, unmonitored
+from compliance.refusals import wrong
 from compliance.rules.terms import GCM
+from core import audit
 from core.access import Actor
 from core.entries import distinct
 from core.jobs.outcome import Outcome
-from core.market_time import market_date, trading_day
-from core.refusals import Faults, Finding, Level
+from core.market_time import market_date, trading_day, write_moment
+from core.refusals import Faults, Finding, Level, counted
+from core.units import plain
 
 RIGHT = "reserves.load-system-data"
 
@@ -193,3 +196,35 @@ def load_instructions(*, actor: Actor, entries: Sequence[InstructionEntry], now:
     DispatchInstruction.objects.bulk_create(rows, 5000)
     note_received("instructions", {market_date(row.issued_at) for row in rows}, now)
     return loaded(actor, len(rows), "instruction", now)
+
+
+@transaction.atomic
+def withdraw_instructions(
+    *, actor: Actor, resource: str, time: datetime, reason: str, now: datetime
+) -> Outcome:
+    """A later file cannot replace an instruction that bears the wrong unit or time. The audit trail keeps it."""
+    begin(actor, RIGHT)
+    start = time.replace(second=0, microsecond=0)
+    rows = DispatchInstruction.objects.filter(
+        resource__name=resource, issued_at__gte=start, issued_at__lt=start + timedelta(minutes=1)
+    )
+    found = list(rows.select_related("resource").order_by("issued_at", "id"))
+    if not found:
+        raise wrong("time", f"{resource} has no instruction in the minute of {write_moment(start)}.")
+    for row in found:
+        details = {
+            "time": write_moment(row.issued_at),
+            "instruction": row.instruction,
+            "mw_from": "" if row.mw_from is None else plain(row.mw_from),
+            "mw_to": "" if row.mw_to is None else plain(row.mw_to),
+            "category": row.category,
+            "remarks": row.remarks,
+            "reason": reason,
+        }
+        audit.record(
+            actor=actor, action="withdrew an instruction", subject=row.resource, now=now, details=details
+        )
+    rows.delete()
+    return Outcome(
+        f"{counted(len(found), 'instruction')} withdrawn. The period's next flagging shows what changes."
+    )

@@ -5,7 +5,7 @@ from typing import Any
 from django.utils import timezone
 
 from compliance import models, queries, standing
-from compliance.operations import measures, offer_cases, receiving, sanctions
+from compliance.operations import measures, offer_cases, receiving, sanctions, system_data
 from compliance.records.parts import ITS_PAPERS, acts_of, documents_field, without
 from compliance.reports import data
 from compliance.reports.columns import running_period, status
@@ -16,7 +16,16 @@ from core.acts import Act
 from core.catalogue import register
 from core.charts import Banner, Figure, Overview
 from core.detail import Facts, Record, Section, once_for_a_row
-from core.forms import DateField, Form, LongTextField, ManyChoicesField, MomentField, YesNoField, today
+from core.forms import (
+    CodeField,
+    DateField,
+    Form,
+    LongTextField,
+    ManyChoicesField,
+    MomentField,
+    YesNoField,
+    today,
+)
 from core.listing import Column, Report
 from core.market_time import DAY, say_date
 from core.sections import CHANGE_LOG, ITS_DEADLINES
@@ -219,5 +228,25 @@ register(
         form=NothingForm,
         operation=receiving.report_nothing,
         done="The day is recorded as reported.",
+    )
+)
+
+
+class WithdrawalForm(Form):
+    resource = CodeField(max_length=64)
+    time = MomentField(help_text="All of the unit's instructions in this minute are withdrawn.")
+    reason = LongTextField()
+
+
+register(
+    Act(
+        name="withdraw",
+        under="dispatch-instructions",
+        label="Withdraw an instruction",
+        description="For one that was reported with the wrong unit or time. Then send the right one.",
+        right="reserves.load-system-data",
+        form=WithdrawalForm,
+        operation=system_data.withdraw_instructions,
+        is_binding=True,
     )
 )

@@ -78,6 +78,7 @@ ROLES = {
     "reserve-gaps/": MONITORS,
     "reserve-coverage/confirm-offers/": "ECO",
     "reserve-coverage/report-nothing/": "MO SO",
+    "dispatch-instructions/withdraw/": "MO SO",
     "reserve-cases/issue-notices/": "ECO",
     "reserve-notices/consolidate/": "ECO",
     "reserve-notices/report-adjustments/": "MO",

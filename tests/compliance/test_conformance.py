@@ -4,6 +4,9 @@ import pytest
 
 from compliance.evidence import charts, frequency_events
 from compliance.models import Flag
+from core.models import AuditEntry
+from core.refusals import BadInput
+from tests import market
 from tests.compliance.support import case, certify, flagged, listed, samples, schedule, send, setting
 
 
@@ -153,6 +156,23 @@ def test_contingency_reserve_in_manual_mode_has_ten_minutes(there_after, expecte
     schedule("Fr", "2023-10-11 10:05", 10)
     call("CONTINGENCY", online_after=-2, there_after=there_after)
     assert flagged() == expected
+
+
+def test_an_instruction_with_the_wrong_time_is_withdrawn_and_its_flags_clear():
+    schedule("Dr", "2023-10-11 10:05", 10)
+    call("DISPATCHABLE", online_after=23, there_after=24)
+    assert flagged() == ["10:20", "10:25", "10:30"]
+    given = {"by": "SO", "resource": "G1", "reason": "It was given at 10:12."}
+    with pytest.raises(BadInput) as refusal:
+        market.act("dispatch-instructions/withdraw", time="2023-10-11 10:01", **given)
+    assert refusal.value.findings[0].message == "G1 has no instruction in the minute of 2023-10-11 10:01."
+    market.act("dispatch-instructions/withdraw", time="2023-10-11 10:02", **given)
+    send("dispatch-instructions", "G1,2023-10-11 10:12,50,DISPATCHABLE RESERVE")
+    # Online at 10:25 is 13 minutes after the true call.
+    assert flagged() == []
+    assert listed("dispatch-instructions", "mw_to") == [("50",), ("60",)]
+    kept = AuditEntry.objects.get(action="withdrew an instruction").details
+    assert (kept["time"], kept["mw_to"], kept["reason"]) == ("2023-10-11 10:02", "50", given["reason"])
 
 
 def test_a_call_whose_limit_falls_in_a_data_gap_is_no_breach():

@@ -17,6 +17,7 @@ from compliance.operations import (
     receiving,
     reviews,
     sanctions,
+    system_data,
     withholding,
 )
 from compliance.rules.terms import RCS, ROCC
@@ -251,6 +252,11 @@ def load_open_cases(now: datetime) -> None:
     send_rows(desk.system, "outages", [outage], now)
     derating = {"resource": CONTRACTED.name, "from": at(today - DAY, 8), "to": at(today - DAY, 17), "mw": 25}
     send_rows(desk.system, "deratings", [derating], now)
+    mistimed = {"UNIT": STANDBY.name, "INSTRUCTION_TIME": at(day, 22), "MW_TO": 50, "CATEGORY": "RTD"}
+    send_rows(desk.system, "dispatch-instructions", [mistimed], now)
+    system_data.withdraw_instructions(
+        resource=STANDBY.name, time=at(day, 22), reason="It was another unit's.", **desk.by(desk.system)
+    )
     for ended in (ended for ended in period.dates if ended < today - DAY):
         receiving.report_nothing(date=ended, kinds=["instructions", "outages"], **desk.by(desk.system))
     desk.flag()
