@@ -17,6 +17,7 @@ from core import catalogue
 from core.access import Actor, Channel
 from core.api.guard import TokenAuthentication
 from core.listing import count_of
+from core.market_time import BillingPeriod, market_date
 from core.models import Membership, Organisation, Webhook
 from core.refusals import NotFound
 from core.roles import Role
@@ -166,11 +167,9 @@ def arguments_for(report, viewer):
         for name, value in NEEDED.items()
         if name in form.fields and form.fields[name].required and name not in usual
     }
-    return (
-        [usual | {"period": str(period)} for period in periods(timezone.now())]
-        if "period" in form.fields
-        else [usual]
-    )
+    # In a period's first days, the demonstration's meter data is older than its live events.
+    months = {*periods(timezone.now()), BillingPeriod.containing(market_date(timezone.now()))}
+    return [usual | {"period": str(period)} for period in months] if "period" in form.fields else [usual]
 
 
 @pytest.mark.parametrize("role", [role for role in Role.values if role != "CRB"])
