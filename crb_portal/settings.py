@@ -127,8 +127,9 @@ CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_TASK_PUBLISH_RETRY = False
 CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0, "socket_connect_timeout": 2}
 _sweep = env.int("CRB_SWEEP_SECONDS", default=5)
+# Old sweeps expire so that they do not pile up. A worker judges that by its own clock, hence the margin.
 CELERY_BEAT_SCHEDULE = {
-    task: {"task": f"core.tasks.{task}", "schedule": seconds, "options": {"expires": max(seconds, 5)}}
+    task: {"task": f"core.tasks.{task}", "schedule": seconds, "options": {"expires": seconds + 60}}
     for task, seconds in (
         ("deliver_notices", _sweep),
         ("sweep_jobs", 2 * _sweep),

@@ -115,10 +115,10 @@ class Portal:
                     found.append(Seen(process.name(), process.cmdline(), environment, os.getpgid(pid)))
         return found
 
-    def signal_the_worker(self, number):
-        """One signal to its whole group, so that the pool cannot replace a process meanwhile."""
+    def signal_celery(self, command, number):
+        """One signal to the whole group of `worker` or `beat`, so that a pool cannot replace a process meanwhile."""
         [group] = wait_for(
-            lambda: {seen.group for seen in self.processes() if {"celery", "worker"} <= set(seen.arguments)},
-            "the worker",
+            lambda: {seen.group for seen in self.processes() if {"celery", command} <= set(seen.arguments)},
+            f"celery {command}",
         )
         os.killpg(group, number)

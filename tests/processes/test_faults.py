@@ -41,6 +41,14 @@ from core.operations.jobs import start_job
 kind = catalogue.job_kinds()["reserves"]
 start_job(actor=Actor.operator(Channel.SCHEDULE), kind=kind, arguments={"period": "2026-06"}, now=timezone.now())
 """
+SWEEP_FROM_A_SLOW_CLOCK = """
+import time, time_machine
+from django.conf import settings
+from crb_portal.worker import app
+entry = settings.CELERY_BEAT_SCHEDULE["sweep_market"]
+with time_machine.travel(time.time() - 15):
+    app.send_task(entry["task"], **entry["options"])
+"""
 
 
 class Receiver(HTTPServer):
@@ -128,15 +136,15 @@ class Running:
             yield lambda: wait_for(lambda: self.sql(stuck), f"a write to {table}")
 
     def kill_the_workers(self):
-        self.portal.signal_the_worker(signal.SIGKILL)
+        self.portal.signal_celery("worker", signal.SIGKILL)
 
     @contextmanager
-    def workers_paused(self):
-        self.portal.signal_the_worker(signal.SIGSTOP)
+    def paused(self, command):
+        self.portal.signal_celery(command, signal.SIGSTOP)
         try:
             yield
         finally:
-            self.portal.signal_the_worker(signal.SIGCONT)
+            self.portal.signal_celery(command, signal.SIGCONT)
 
     def correct(self, kwh):
         return self.upload("meter-data", meter_file([f"M1,2026-06-01,01:00,{kwh},0"]))
@@ -307,7 +315,7 @@ def test_two_runs_of_one_period_start_together_and_every_task_comes_twice(runnin
 @pytest.mark.parametrize("fault", ["emptied", "stopped"])
 def test_redis_is_emptied_or_stopped_with_work_waiting(running, fault):
     before = running.versions()
-    with running.workers_paused():
+    with running.paused("worker"):
         job = running.correct({"emptied": 4, "stopped": 5}[fault])
         with Redis.from_url(running.urls["REDIS_URL"]) as redis:
             redis.flushall() if fault == "emptied" else os.kill(redis.info()["process_id"], signal.SIGKILL)
@@ -337,6 +345,13 @@ def test_postgresql_is_restarted_in_the_middle_of_an_import(running, ending):
     wait_for(is_back, "PostgreSQL to come back")
     running.finish(job)
     assert (running.versions(), running.call("me/")["participant"]) == (before + 1, "CRB")
+
+
+def test_sweeps_run_when_the_schedulers_clock_is_behind_the_workers(running):
+    with running.paused("beat"):
+        running.sql("DELETE FROM core_heartbeat")
+        running.portal.crb("shell", "--no-imports", "-c", SWEEP_FROM_A_SLOW_CLOCK)
+        assert wait_for(lambda: running.sql("SELECT 1 FROM core_heartbeat"), "the sweep")
 
 
 def test_the_mail_server_and_a_webhooks_receiver_fail_and_then_get_the_notice_once(running):
