@@ -47,6 +47,14 @@ def test_a_switch_from_the_utilitys_form_to_the_new_suppliers_quantities(sign_in
     regulator.press("Save")
     regulator.sees("1 certificate confirmed")
 
+    officer = sign_in("operator")
+    # For the next period too, which may begin while the test runs.
+    for filed_in in (period.shifted(-2), period.shifted(-1)):
+        officer.page.goto("/securities/enter-average-price/")
+        officer.fill(period=filed_in, price=4650)
+        officer.press("Enter the average price")
+        officer.sees("The average price is entered.")
+
     supplier = sign_in("supplier")
     supplier.press("Start a switch")
     supplier.sees("If you file today, the earliest is")
@@ -75,7 +83,7 @@ def test_a_switch_from_the_utilitys_form_to_the_new_suppliers_quantities(sign_in
     supplier.sees("31 Dec 2098")
     supplier.snap("switch-check")
     supplier.press("File the request")
-    # 24 MWh a day × 35/30 × 20% × the demonstration market's PHP 4,650.
+    # 24 MWh a day × 35/30 × 20% × PHP 4,650.
     supplier.sees("PHP 26,040.00")
     supplier.snap("switch-filed")
     supplier.press("Post the additional security")
@@ -101,7 +109,6 @@ def test_a_switch_from_the_utilitys_form_to_the_new_suppliers_quantities(sign_in
     )
     utility.press("Submit the installation")
 
-    officer = sign_in("operator")
     open_task(officer, "Approve or return the installation", "R3MISLAANNEX09")
     officer.press("Approve")
     officer.press("Approve")
