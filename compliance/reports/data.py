@@ -228,7 +228,10 @@ INSTRUCTIONS = register(
             Column("category", "Category"),
             Column("remarks", "Remarks"),
         ],
-        actions=[Action("Upload instructions", "/imports/dispatch-instructions/")],
+        actions=[
+            Action("Upload instructions", "/imports/dispatch-instructions/"),
+            Action("Withdraw an instruction", "/dispatch-instructions/withdraw/"),
+        ],
     )
 )
 

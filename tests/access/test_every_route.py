@@ -122,6 +122,11 @@ def test_every_route_is_listed_and_every_listed_route_exists():
     assert set(routes()) >= PUBLIC
 
 
+def test_every_act_that_belongs_to_no_record_has_a_button_on_a_list():
+    buttons = {action.url for report in catalogue.reports().values() for action in report.actions}
+    assert {act.url() for act in catalogue.acts().values() if not act.record} - buttons == set()
+
+
 def test_no_guarded_route_answers_without_a_login(examples):
     for route in GUARDED:
         for send in (Client().get, Client().post):
