@@ -16,7 +16,7 @@ from core import audit
 from core.access import Actor
 from core.entries import distinct
 from core.jobs.outcome import Outcome
-from core.market_time import market_date, trading_day, write_moment
+from core.market_time import PHT, market_date, trading_day, write_moment
 from core.refusals import Faults, Finding, Level, counted
 from core.units import plain
 
@@ -213,7 +213,7 @@ def withdraw_instructions(
         raise wrong("time", f"{resource} has no instruction in the minute of {write_moment(start)}.")
     for row in found:
         details = {
-            "time": write_moment(row.issued_at),
+            "time": row.issued_at.astimezone(PHT).isoformat(" "),
             "instruction": row.instruction,
             "mw_from": "" if row.mw_from is None else plain(row.mw_from),
             "mw_to": "" if row.mw_to is None else plain(row.mw_to),

@@ -166,13 +166,18 @@ def test_an_instruction_with_the_wrong_time_is_withdrawn_and_its_flags_clear():
     with pytest.raises(BadInput) as refusal:
         market.act("dispatch-instructions/withdraw", time="2023-10-11 10:01", **given)
     assert refusal.value.findings[0].message == "G1 has no instruction in the minute of 2023-10-11 10:01."
+    send("dispatch-instructions", "G1,2023-10-11 10:02:37,55,DISPATCHABLE RESERVE")
     market.act("dispatch-instructions/withdraw", time="2023-10-11 10:02", **given)
     send("dispatch-instructions", "G1,2023-10-11 10:12,50,DISPATCHABLE RESERVE")
     # Online at 10:25 is 13 minutes after the true call.
     assert flagged() == []
     assert listed("dispatch-instructions", "mw_to") == [("50",), ("60",)]
-    kept = AuditEntry.objects.get(action="withdrew an instruction").details
-    assert (kept["time"], kept["mw_to"], kept["reason"]) == ("2023-10-11 10:02", "50", given["reason"])
+    kept = AuditEntry.objects.filter(action="withdrew an instruction").order_by("id")
+    assert list(kept.values_list("details__time", "details__reason")) == [
+        ("2023-10-11 10:02:00+08:00", given["reason"]),
+        ("2023-10-11 10:02:37+08:00", given["reason"]),
+    ]
+    assert [entry.details["mw_to"] for entry in kept] == ["50", "55"]
 
 
 def test_a_call_whose_limit_falls_in_a_data_gap_is_no_breach():
