@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import PurePosixPath
 from typing import IO, Any
 
@@ -21,12 +21,23 @@ _XLSX_ENTRY = "xl/workbook.xml"
 _WORKBOOK_ENTRIES = {_XLSX_ENTRY, "xl/workbook.bin", "content.xml"}
 LARGEST_WORKBOOK_BYTES = 2**29
 MOST_ZIP_ENTRIES = 50_000
+# Given a file's name, content, size and the share of the upload before it, reads the file if it is of the
+# caller's own format, and says whether it was. It may raise Unreadable.
+OtherFormat = Callable[[str, IO[bytes], int, float], bool]
 
 
 class TableReader:
     """Reads every table of an upload. What cannot be read becomes a fault, and reading goes on."""
 
-    def __init__(self, upload: Upload, layout: Layout, options: Mapping[str, Any], faults: Faults) -> None:
+    def __init__(
+        self,
+        upload: Upload,
+        layout: Layout,
+        options: Mapping[str, Any],
+        faults: Faults,
+        *,
+        other_format: OtherFormat | None = None,
+    ) -> None:
         self.tables: list[Table] = []
         # False once part of the upload could not be read at all.
         self.is_whole = True
@@ -35,6 +46,8 @@ class TableReader:
         self._layout = layout
         self._options = options
         self._faults = faults
+        self._other_format = other_format
+        self._has_other_data = False
 
     @property
     def warnings(self) -> list[Finding]:
@@ -46,6 +59,8 @@ class TableReader:
         with self._upload.file.open("rb") as stored:
             try:
                 for name, stream, size, before, share in _members(self._upload, stored):
+                    if self._is_taken(name, stream, size, before):
+                        continue
                     for table, batch, read in self._batches(name, stream, size):
                         rows += len(batch.lines)
                         if rows > settings.MAX_UPLOAD_ROWS:
@@ -57,8 +72,19 @@ class TableReader:
                 self._give_up(self._upload.name, problem)
             except DAMAGED as problem:
                 self._give_up(name, Unreadable(f"The ZIP file or workbook is damaged: {problem}."))
-        if self.is_whole and not rows:
+        if self.is_whole and not rows and not self._has_other_data:
             self._give_up(self._upload.name, Unreadable("The file has no rows of data."))
+
+    def _is_taken(self, name: str, stream: IO[bytes], size: int, before: float) -> bool:
+        if self._other_format is None:
+            return False
+        try:
+            is_taken = self._other_format(name, stream, size, before)
+        except Unreadable as problem:
+            self._give_up(name, problem)
+            return True
+        self._has_other_data |= is_taken
+        return is_taken
 
     def _batches(self, name: str, stream: IO[bytes], size: int) -> Iterator[tuple[Table, Batch, float]]:
         try:
@@ -121,6 +147,7 @@ def _members(upload: Upload, stored: IO[bytes]) -> Iterator[tuple[str, IO[bytes]
     """Each file's name, content and size, the share of the upload before it, and its own share."""
     archive = Archive(stored) if _start_of(stored) in _ZIP else None
     if archive is None or _is_workbook(archive):
+        stored.seek(0)
         yield upload.name, stored, upload.size, 0.0, 1.0
         return
     entries = sorted(
