@@ -4,13 +4,15 @@ Apps register theirs in modules named `imports`, `jobs`, `reports`, `records` (a
 The first five kinds each become a page and an API route, and the first three also a `crb` command.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
+from importlib import import_module
 from typing import Any, TypeVar
 
-from django.utils.module_loading import autodiscover_modules
+from django.apps import apps
+from django.utils.module_loading import module_has_submodule
 
 from core.access import Actor
 from core.acts import Act
@@ -102,10 +104,36 @@ def register(entry: Entry) -> Entry:
     return entry
 
 
+class _Shelf(Mapping[str, Any]):
+    """Loads the apps' modules only as far as it must, so a command does not wait for the apps after its own."""
+
+    def __init__(self, kind: type, module: str) -> None:
+        self._entries = _SHELVES[kind]
+        self._unloaded = [
+            f"{app.name}.{module}"
+            for app in apps.get_app_configs()
+            if module_has_submodule(app.module, module)
+        ]
+
+    def _load(self, until: str | None = None) -> dict[str, Any]:
+        while until not in self._entries and (unloaded := self._unloaded):
+            import_module(unloaded[0])
+            self._unloaded = unloaded[1:]
+        return self._entries
+
+    def __getitem__(self, name: str) -> Any:
+        return self._load(until=name)[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._load())
+
+    def __len__(self) -> int:
+        return len(self._load())
+
+
 @cache
 def _discovered(kind: type, module: str) -> Mapping[str, Any]:
-    autodiscover_modules(module)
-    return _SHELVES[kind]
+    return _Shelf(kind, module)
 
 
 def import_kinds() -> Mapping[str, ImportKind]:

@@ -1,11 +1,12 @@
 """The `crb` command: Django's management commands, with the servers that they need."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
 from collections.abc import Sequence
 from contextlib import ExitStack
-from importlib.metadata import version
 
 from core.refusals import Refusal
 from crb_portal.embedded.lease import embedded_servers
@@ -13,7 +14,7 @@ from crb_portal.embedded.postgres import Postgres
 from crb_portal.embedded.server import Server
 from crb_portal.embedded.valkey import Valkey
 from crb_portal.home import home_folder, is_demo, kept_secret
-from crb_portal.tuning import tune_memory
+from crb_portal.tuning import loading, tune_memory
 
 USAGE = """\
 The portal of the Central Registration Body.
@@ -40,6 +41,7 @@ NEED_NO_REDIS = {
     "migrate",
     "showmigrations",
 }
+NEED_NO_WEB = {"import", "run", "export"}
 MANAGE_MIGRATIONS = {"restore", "makemigrations", "migrate", "showmigrations", "sqlmigrate"}
 
 # The embedded servers that this command holds, so that `serve` can restart one that dies.
@@ -48,11 +50,15 @@ held_servers: list[Server] = []
 
 def main(argv: Sequence[str] | None = None) -> None:
     tune_memory()
+    # Or the interpreter takes every module and model apart, for a sixth of a short command's time.
+    atexit.register(gc.freeze)
     arguments = list(sys.argv[1:] if argv is None else argv)
     if arguments in ([], ["help"], ["-h"], ["--help"]):
         print(USAGE, end="")
         return
     if arguments in (["version"], ["--version"]):
+        from importlib.metadata import version
+
         print(version("crb-portal"))
         return
     for name in ("SIGTERM", "SIGHUP"):
@@ -84,19 +90,36 @@ def _execute(arguments: list[str]) -> None:
     with ExitStack() as stack:
         if needs_servers:
             _provide_servers(stack, with_redis=command not in NEED_NO_REDIS)
+        with loading():
+            _set_up(stack, command, with_database=needs_servers)
 
-        import django
-        from django.conf import settings
         from django.core.management import execute_from_command_line
-        from django.db import connections
 
-        django.setup()
-        stack.callback(connections.close_all)
-        if needs_servers and command not in MANAGE_MIGRATIONS:
-            from crb_portal.database import prepare_database
-
-            prepare_database(create_through=settings.REAL_DATABASE_NAME if is_demo() else None)
         execute_from_command_line(["crb", *arguments])
+
+
+def _set_up(stack: ExitStack, command: str, *, with_database: bool) -> None:
+    import django
+    from django.conf import settings
+    from django.db import connections
+
+    from crb_portal import database
+
+    stack.callback(connections.close_all)
+    must_migrate = False
+    if with_database:
+        database.open_database(create_through=settings.REAL_DATABASE_NAME if is_demo() else None)
+        must_migrate = command not in MANAGE_MIGRATIONS and database.has_new_migrations()
+        # An app would query an open connection as it loads, and Django warn of that.
+        connections.close_all()
+    if command in NEED_NO_WEB and not must_migrate:
+        import pgtrigger.apps  # noqa: F401  (lets a model's Meta have triggers)
+
+        left_out = settings.WEB_AND_SCHEMA_APPS
+        settings.INSTALLED_APPS = [app for app in settings.INSTALLED_APPS if app not in left_out]
+    django.setup()
+    if must_migrate:
+        database.prepare_database(create_through=None)
 
 
 def _provide_servers(stack: ExitStack, *, with_redis: bool) -> None:

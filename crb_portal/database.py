@@ -2,17 +2,17 @@
 
 import pkgutil
 from contextlib import closing
-from pathlib import Path
 from typing import Any
 
 import psycopg2
-from django.apps import apps
+from django.conf import settings
 from django.core.management import call_command
-from django.db import connection
+from django.db import Error, OperationalError, connection
 from psycopg2 import errors, sql
 
 from core.locks import session_lock
 from core.refusals import Refusal
+from crb_portal.embedded.server import package_folder
 
 
 class DatabaseUnavailable(Refusal):
@@ -21,21 +21,26 @@ class DatabaseUnavailable(Refusal):
 
 def prepare_database(*, create_through: str | None) -> None:
     """Apply any new migrations. A missing database is made through the one named, if one is."""
+    open_database(create_through=create_through)
+    if has_new_migrations():
+        with session_lock("migrate", wait=True):
+            call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+
+
+def open_database(*, create_through: str | None) -> None:
     try:
         try:
-            connection.get_new_connection(connection.get_connection_params()).close()
-        except psycopg2.OperationalError:
+            connection.ensure_connection()
+        except OperationalError:
             if create_through is None:
                 raise
             _create(create_through)
-    except psycopg2.Error as problem:
+            connection.ensure_connection()
+    except (Error, psycopg2.Error) as problem:
         raise DatabaseUnavailable(
             f"The database {connection.settings_dict['NAME']} cannot be opened: {' '.join(str(problem).split())}.",
             remedy="Check DATABASE_URL, and create the database if its user may not.",
         ) from problem
-    if _has_new_migrations():
-        with session_lock("migrate", wait=True):
-            call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
 
 
 def _create(existing: str) -> None:
@@ -49,16 +54,18 @@ def _create(existing: str) -> None:
             pass  # Another command made it in the same moment.
 
 
-def _has_new_migrations() -> bool:
-    """Compares names only: loading the migration graph would slow every command."""
-    with connection.cursor() as cursor:
+def has_new_migrations() -> bool:
+    """Compares names only, and loads no app: loading the migration graph would slow every command."""
+    connection.ensure_connection()
+    # The driver's own cursor, since Django's warns when the apps are not loaded.
+    with connection.connection.cursor() as cursor:
         cursor.execute("SELECT to_regclass('django_migrations')")
         if cursor.fetchone()[0] is None:
             return True
         cursor.execute("SELECT app, name FROM django_migrations")
         applied = set(cursor.fetchall())
     return any(
-        (app.label, module.name) not in applied
-        for app in apps.get_app_configs()
-        for module in pkgutil.iter_modules([str(Path(app.path) / "migrations")])
+        (app.rpartition(".")[2], module.name) not in applied
+        for app in settings.INSTALLED_APPS
+        for module in pkgutil.iter_modules([str(package_folder(app) / "migrations")])
     )

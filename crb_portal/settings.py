@@ -4,12 +4,10 @@ import importlib.util
 from pathlib import Path
 from urllib.parse import urlsplit
 
-import django_stubs_ext
 import environ
 
 from crb_portal.home import is_demo, market_folder
 
-django_stubs_ext.monkeypatch()
 env = environ.Env()
 
 DEMO = is_demo()
@@ -43,20 +41,24 @@ INSTALLED_APPS = [
     "ilp",
     "django.contrib.auth",
     "django.contrib.contenttypes",
+    "django.contrib.postgres",
+    "knox",
+]
+# The commands `import`, `run` and `export` start without these.
+WEB_AND_SCHEMA_APPS = [
+    "pgtrigger",
     "django.contrib.sessions",
     "django.contrib.messages",
     "django.contrib.staticfiles",
-    "django.contrib.postgres",
     "allauth",
     "allauth.account",
     "allauth.mfa",
     "django_htmx",
-    "pgtrigger",
     "rest_framework",
-    "knox",
     "drf_spectacular",
     "drf_spectacular_sidecar",
 ]
+INSTALLED_APPS += WEB_AND_SCHEMA_APPS
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",

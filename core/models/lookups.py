@@ -1,11 +1,10 @@
-from collections.abc import Collection
 from typing import Any
 
 from django.db.models import CharField, Lookup
 
 
 @CharField.register_lookup
-class Among(Lookup[Collection[str]]):
+class Among(Lookup):  # type: ignore[type-arg]  # Generic only to the type checker.
     """Like `in`, for dozens of texts: Django prepares one array far faster than a value for each."""
 
     lookup_name = "among"

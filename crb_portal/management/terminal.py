@@ -2,10 +2,10 @@
 
 import sys
 from argparse import ArgumentParser
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from django import forms
 from django.core.management.base import BaseCommand, CommandParser
@@ -17,6 +17,7 @@ from core.models import Job
 from core.refusals import SHOWN_IN_A_TERMINAL, BadInput, Level, listed
 
 PREFIX = "argument:"
+Kind = TypeVar("Kind")
 
 
 class PortalCommand(BaseCommand):
@@ -32,6 +33,15 @@ class PortalCommand(BaseCommand):
             "--force-color",
         )
     }
+    _first_word = ""
+
+    def run_from_argv(self, argv: list[str]) -> None:
+        self._first_word = "".join(argv[2:3])
+        super().run_from_argv(argv)
+
+    def offered(self, kinds: Mapping[str, Kind]) -> Iterable[Kind]:
+        """Only the kind that the command line names, if it names one, since loading them all is slow."""
+        return [kinds[self._first_word]] if self._first_word in kinds else kinds.values()
 
 
 def add_kind(kinds: Any, name: str, description: str, form: type[forms.Form]) -> ArgumentParser:

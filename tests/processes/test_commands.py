@@ -73,6 +73,21 @@ def test_with_the_two_urls_the_portal_starts_no_server_of_its_own(tmp_path, runn
         assert not any("postgres" in seen.name or "valkey" in seen.name for seen in portal.processes())
 
 
+def test_a_backup_is_restored_as_the_demonstration_market_of_a_new_home(tmp_path):
+    """`restore`, like Django's commands on migrations, must find its database made but not migrated."""
+    real, demo = Portal(tmp_path), Portal(tmp_path, CRB_DEMO="1", CRB_HOME=str(tmp_path / "new"))
+    real.load("participants", "code,name,roles\nDU1,Utility,DU")
+    real.crb("backup", "market.zip")
+    demo.crb("restore", "market.zip")
+    demo.environment["PYTHONPROFILEIMPORTTIME"] = "1"
+    out, imports = demo.crb("export", "participants")
+    assert "DU1,Utility" in out
+    # A command loads neither the web's packages nor the reports of the apps after its own.
+    unneeded = r"\| +(allauth\.account\.|rest_framework\.views|celery|pandas|pyarrow|settlement\.reports)"
+    assert re.findall(unneeded, imports) == []
+    assert "Warning" not in imports
+
+
 def test_a_database_that_cannot_be_opened_is_explained(tmp_path):
     portal = Portal(tmp_path, DATABASE_URL=f"postgres:///crb?host={tmp_path}")
     assert "Check DATABASE_URL" in portal.crb("export", "timetable", code=1)[1]

@@ -18,7 +18,7 @@ class Command(PortalCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         reports = parser.add_subparsers(dest="report", required=True, metavar="REPORT")
-        for report in catalogue.reports().values():
+        for report in self.offered(catalogue.reports()):
             subcommand = add_kind(reports, report.name, report.description, report.arguments_form)
             subcommand.epilog = f"Columns: {', '.join(column.name for column in report.columns)}."
             subcommand.add_argument("--sort", metavar="COLUMN", help="Descending as --sort=-COLUMN.")

@@ -17,7 +17,7 @@ class Command(PortalCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         kinds = parser.add_subparsers(dest="kind", required=True, metavar="KIND")
-        for kind in catalogue.import_kinds().values():
+        for kind in self.offered(catalogue.import_kinds()):
             subcommand = add_kind(kinds, kind.name, kind.description, kind.form)
             subcommand.epilog = f"Columns: {', '.join(column.name for column in kind.columns)}."
             subcommand.add_argument("files", nargs="+", type=Path, metavar="FILE")

@@ -15,7 +15,7 @@ class Command(PortalCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         jobs = parser.add_subparsers(dest="job", required=True, metavar="JOB")
-        for kind in catalogue.job_kinds().values():
+        for kind in self.offered(catalogue.job_kinds()):
             add_kind(jobs, kind.name, kind.description, kind.form)
 
     def handle(self, *args: Any, **options: Any) -> None:
