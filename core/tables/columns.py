@@ -1,6 +1,7 @@
 """Whole columns at once, for files of millions of rows."""
 
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -51,9 +52,11 @@ class Vocabulary:
         return np.array(codes, np.int32).take(positions)
 
 
-def millionths(cells: pa.StringArray, numbers: NumberReader) -> tuple[Integers, dict[int, str]]:
-    """Each cell as a whole number of millionths, rounded half up, and the cause for each faulty row."""
-    values = None if numbers.comma_only else _plain_millionths(cells)
+def millionths(
+    cells: pa.StringArray, numbers: NumberReader, scale: Fraction | int = 1
+) -> tuple[Integers, dict[int, str]]:
+    """Each cell times `scale` in whole millionths, rounded once and half up, and each faulty row's cause."""
+    values = None if numbers.comma_only else _plain_millionths(cells, scale)
     if values is not None:
         return values, {}
     positions, words = distinct(cells)
@@ -61,9 +64,9 @@ def millionths(cells: pa.StringArray, numbers: NumberReader) -> tuple[Integers, 
     for at, word in enumerate(words):
         try:
             number = numbers.parse(word)
-            if number is not None and abs(number) >= LIMIT:
-                raise ValueError(f"{quoted(word)} is too large: a value must be below {LIMIT:,}.")
-            parsed[at] = BLANK if number is None else micro_kwh(number)
+            if number is not None and abs(Fraction(number)) * scale >= LIMIT:
+                raise ValueError(f"{quoted(word)} is too large: a value must be below {LIMIT // scale:,}.")
+            parsed[at] = BLANK if number is None else micro_kwh(Fraction(number) * scale)
         except ValueError as problem:
             parsed[at], causes[at] = FAULTY, str(problem)
     for at, word in enumerate(words):
@@ -73,11 +76,12 @@ def millionths(cells: pa.StringArray, numbers: NumberReader) -> tuple[Integers, 
     return values, {row: causes[positions[row]] for row in np.flatnonzero(values == FAULTY).tolist()}
 
 
-def _plain_millionths(cells: pa.StringArray) -> Integers | None:
+def _plain_millionths(cells: pa.StringArray, scale: Fraction | int) -> Integers | None:
     """The quick way, or None if it might not give the exact result.
 
     Below LIMIT, a double times a million is within 0.23 of the written number's millionths. So a product
-    within 0.25 of a whole number rounds to the same one as the written number does.
+    within 0.25 of a whole number rounds to the same one as the written number does. A scale brings
+    one more rounding, for which half the limit leaves room.
     """
     is_filled = np.diff(offsets_of(cells)) > 0
     has_blanks = not is_filled.all()
@@ -93,9 +97,9 @@ def _plain_millionths(cells: pa.StringArray) -> Integers | None:
     if has_blanks := has_blanks or np.isnan(written.min()):
         is_blank = np.isnan(written) | ~is_filled
         written = np.where(is_blank, 0.0, written)
-    if max(written.max(), -written.min()) >= LIMIT - 1:
+    if max(written.max(), -written.min()) >= (LIMIT - 1 if scale == 1 else float(LIMIT / scale / 2)):
         return None
-    scaled = written * MICRO
+    scaled = written * float(MICRO * scale)
     whole = np.rint(scaled)
     scaled -= whole
     if max(scaled.max(), -scaled.min()) > 0.25:

@@ -19,6 +19,15 @@ class Batch:
     # Rows that do not fit the header, by line. They stay in the batch, so that their meter is known.
     misshapen: dict[int, str] = field(default_factory=dict)
 
+    def rows(self, chosen: slice | NDArray[np.intp]) -> "Batch":
+        lines = self.lines[chosen]
+        if isinstance(chosen, slice):
+            cells = {name: column[chosen] for name, column in self.cells.items()}
+        else:
+            cells = {name: taken(column, chosen) for name, column in self.cells.items()}
+        kept = set(lines.tolist()) if self.misshapen else set()
+        return Batch(lines, cells, {line: cause for line, cause in self.misshapen.items() if line in kept})
+
 
 @dataclass
 class Table:
@@ -38,6 +47,13 @@ def texts(cells: Sequence[str]) -> pa.StringArray:
     encoded = [cell.encode(errors="replace") for cell in cells]
     offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
     return pa.StringArray.from_buffers(len(cells), pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded)))
+
+
+def taken(cells: pa.StringArray, rows: NDArray[np.intp]) -> pa.StringArray:
+    """Like `cells.take`, which imports pandas first."""
+    return cells.take(
+        pa.Array.from_buffers(pa.int64(), len(rows), [None, pa.py_buffer(rows.astype(np.int64))])
+    )
 
 
 def offsets_of(cells: pa.StringArray) -> NDArray[np.int32]:

@@ -1,9 +1,12 @@
 """Reads a meter file in one pass, then hands out its rows a few meters at a time."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 from django.core.exceptions import ValidationError
 from numpy.typing import NDArray
 
@@ -16,12 +19,13 @@ from core.tables.cells import clean_code, quoted
 from core.tables.columns import BLANK, FAULTY, Vocabulary, distinct, millionths
 from core.tables.dates import SECONDS_A_DAY
 from core.tables.files import TableReader
-from core.tables.table import Batch, Table
+from core.tables.table import Batch, Table, taken, texts
 from metering.intake import stamps
+from metering.intake.day_rows import INTERVAL_FIELD
 from metering.intake.options import DELIVERED_FIELDS, layout_for
 from metering.intake.readings import Complaints, Mark, Readings
 from metering.intake.spool import Columns, Spool
-from metering.rules.midnight import closing_midnights
+from metering.rules.midnight import closing_midnights, opening_midnights
 from metering.rules.quality import ABSENT
 
 ESTIMATED = {"E", "EST", "ESTIMATE", "ESTIMATED", "Y", "YES", "TRUE", "1"}
@@ -33,9 +37,15 @@ STAND_INS = {
     "kwh_del": DELIVERED_FIELDS,
     "kwh_rec": ("kw_rec", "kwh_net", "kw_net"),
 }
+POWER_MARKS = {
+    "del": Mark.DELIVERED_IS_POWER,
+    "rec": Mark.RECEIVED_IS_POWER,
+    "net": Mark.DELIVERED_IS_POWER | Mark.RECEIVED_IS_POWER,
+}
 # Rows whose SEIN cannot be read are put under this meter, which is never stored.
 NO_METER = 0
 MOST_DISTINCT = 1_000_000
+DAY_ROWS_AT_ONCE = 2_000
 
 
 class MeterFile:
@@ -44,6 +54,8 @@ class MeterFile:
         self.reader = TableReader(upload, layout_for(options), options, self.complaints.faults)
         self.has_ambiguous_dates = False
         self._options = options
+        self._multiplier = Fraction(options.get("multiplier") or 1)
+        self._has_told_of_midnight = False
         self._spool = Spool()
         self._meter_of: dict[str, int] = {}
         self._sein_problems: dict[str, str] = {}
@@ -60,8 +72,13 @@ class MeterFile:
             if not self._tables or self._tables[-1] is not table:
                 self._tables.append(table)
                 used = sum(len(vocabulary.codes) for vocabulary, _ in self._dates)
-                self._dates.append((Vocabulary(used), not {"date", "time"} <= batch.cells.keys()))
-            self._take(table, batch)
+                has_time = "interval_end" in batch.cells and not {"date", "time"} <= batch.cells.keys()
+                self._dates.append((Vocabulary(used), has_time))
+            if self._options.get("day_rows"):
+                for start in range(0, len(batch.lines), DAY_ROWS_AT_ONCE):
+                    self._take_days(table, batch.rows(slice(start, start + DAY_ROWS_AT_ONCE)))
+            else:
+                self._take(table, batch)
             dates = self._dates[-1][0]
             if (
                 max(len(self._meter_of), dates.first_code + len(dates.codes), len(self._times.codes))
@@ -75,7 +92,9 @@ class MeterFile:
     def groups(self) -> Iterator[tuple[Readings, float]]:
         """Each with the share of the file before it. Rows whose time is faulty are left out."""
         dates = stamps.date_meanings(self._dates, self._options["dates"] or None)
-        times = stamps.time_meanings(self._times)
+        times = stamps.time_meanings(
+            self._times, self._options.get("numbered", ""), marks_start=self._options["stamps"] == "start"
+        )
         sizes = [len(vocabulary.codes) for vocabulary, _ in self._dates]
         table_of_date = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
         for number, columns in enumerate(self._spool):
@@ -87,7 +106,32 @@ class MeterFile:
         present = [name for name in (field, *STAND_INS.get(field, ())) if name in table.header.positions]
         return table.finding(line, present[0] if present else "", message)
 
-    def _take(self, table: Table, batch: Batch) -> None:
+    def _take_days(self, table: Table, batch: Batch) -> None:
+        """Each cell of a day's row becomes a row of its own."""
+        names = sorted(name for name in batch.cells if name.startswith(INTERVAL_FIELD))
+        times = [name.removeprefix(INTERVAL_FIELD) for name in names]
+        marks = self._options["stamps"]
+        if times[0] == "00:00" and not marks:
+            raise BadInput(
+                f"The intervals' columns in {table.name} begin with {quoted(table.header.titles[names[0]])}.",
+                remedy="If they mark each interval's start, say so with --stamps start; otherwise --stamps end.",
+            )
+        if times[0] != "00:00" and marks == "start":
+            raise BadInput(
+                f"The intervals' columns in {table.name} run to the end of the day, so they mark ends.",
+                remedy="Leave out --stamps start.",
+            )
+        row, interval = np.divmod(np.arange(len(batch.lines) * len(names)), len(names))
+        cells = {name: taken(batch.cells[name], row) for name in batch.cells.keys() - set(names)}
+        values = pa.concat_arrays([batch.cells[name] for name in names])
+        cells |= {
+            "time": taken(texts(times), interval),
+            "kwh_del": taken(values, interval * len(batch.lines) + row),
+        }
+        self._take(table, Batch(batch.lines[row], cells, batch.misshapen), names)
+
+    def _take(self, table: Table, batch: Batch, intervals: Sequence[str] = ()) -> None:
+        """`intervals` names the columns from which the values come in turn, in a file with one row a day."""
         count, cells = len(batch.lines), batch.cells
         meter, causes = self._meters(batch)
         flags = np.zeros(count, np.uint8)
@@ -95,7 +139,9 @@ class MeterFile:
         misshapen = np.searchsorted(batch.lines, list(batch.misshapen)).tolist()
         problems = {"sein": causes, "": dict(zip(misshapen, batch.misshapen.values(), strict=True))}
         for name in cells.keys() & {*DELIVERED_FIELDS, "kwh_rec", "kw_rec"}:
-            values, problems[name] = millionths(cells[name], table.numbers)
+            source = intervals[0] if intervals else name
+            scale = table.header.scales[source] * self._multiplier
+            values, problems[name] = millionths(cells[name], table.numbers, scale)
             if name.endswith("net"):
                 delivered, received = (
                     np.where(values > FAULTY, np.maximum(v, 0), ABSENT) for v in (values, -values)
@@ -105,8 +151,8 @@ class MeterFile:
                     problems[name] |= _negatives(values, batch, name)
                     values = np.maximum(values, ABSENT)
                 delivered, received = (values, received) if name.endswith("del") else (delivered, values)
-            flags |= np.uint8(Mark.DELIVERED_IS_POWER * (name in ("kw_del", "kw_net")))
-            flags |= np.uint8(Mark.RECEIVED_IS_POWER * (name in ("kw_rec", "kw_net")))
+            if table.header.units[source].quantity == "power":
+                flags |= np.uint8(POWER_MARKS[name.rpartition("_")[2]])
         if "estimation_flag" in cells:
             is_estimated, problems["estimation_flag"] = _estimation_flags(batch)
             flags |= is_estimated
@@ -114,18 +160,12 @@ class MeterFile:
 
         for name, by_row in problems.items():
             for row, cause in by_row.items():
+                if intervals and name != "kwh_del" and row % len(intervals):
+                    continue
+                column = intervals[row % len(intervals)] if intervals and name == "kwh_del" else name
+                found = table.finding(int(batch.lines[row]), column, cause)
                 self.complaints.faulty_meters.add(int(meter[row]))
-                found = table.finding(int(batch.lines[row]), name, cause)
-                self.complaints.faults.add(
-                    Finding(
-                        cause,
-                        found.level,
-                        found.file,
-                        found.line,
-                        found.column,
-                        self.complaints.seins[meter[row]],
-                    )
-                )
+                self.complaints.faults.add(replace(found, subject=self.complaints.seins[meter[row]]))
         vocabulary, has_time = self._dates[-1]
         date = vocabulary.encode(cells["interval_end" if has_time else "date"])
         time = np.zeros(count, np.int32) if has_time else self._times.encode(cells["time"])
@@ -167,10 +207,8 @@ class MeterFile:
             if len(self._tables) == 1
             else columns["meter"] * np.int64(2**31) + columns["table"]
         )
-        if len(seconds) and self._options["stamps"] != "start":
-            date_is_bare = (dates.seconds % SECONDS_A_DAY == 0) & ~dates.is_written_as_24
-            is_midnight = date_is_bare.take(date) & (times.seconds == 0).take(time)
-            seconds[closing_midnights(seconds, is_midnight, series)] += SECONDS_A_DAY
+        if len(seconds) and not self._options.get("day_rows"):
+            self._place_midnights(columns, seconds, series, dates, times)
 
         is_sound = np.ones(len(seconds), bool)
         has_offsets = (dates.offset != stamps.NO_OFFSET).any() or (times.offset != stamps.NO_OFFSET).any()
@@ -194,6 +232,33 @@ class MeterFile:
             is_sound[off] = False
         return readings if is_sound.all() else readings.rows(is_sound)
 
+    def _place_midnights(
+        self,
+        columns: Columns,
+        seconds: Integers,
+        series: NDArray[np.integer],
+        dates: stamps.Meanings,
+        times: stamps.Meanings,
+    ) -> None:
+        """Moves in `seconds` each midnight that stands beside the other of its two dates."""
+        date, time = columns["date"], columns["time"]
+        is_24 = times.is_written_as_24.take(time)
+        if dates.is_written_as_24.any():
+            is_24 |= dates.is_written_as_24.take(date)
+        opening = opening_midnights(seconds, is_24, series)
+        seconds[opening] -= SECONDS_A_DAY
+        if len(opening) and not self._has_told_of_midnight:
+            self._has_told_of_midnight = True
+            said = (
+                "follows the previous date's intervals, so it and any like it were read as that date's end."
+            )
+            table, line = self._tables[columns["table"][opening[0]]], columns["line"][opening[0]]
+            table.warnings.append(f"The midnight on line {line} {said}")
+        if self._options["stamps"] != "start":
+            date_is_bare = (dates.seconds % SECONDS_A_DAY == 0) & ~dates.is_written_as_24
+            is_midnight = date_is_bare.take(date) & (times.seconds == 0).take(time)
+            seconds[closing_midnights(seconds, is_midnight, series)] += SECONDS_A_DAY
+
     def _without_unread(self, columns: Columns, dates: stamps.Meanings, times: stamps.Meanings) -> Columns:
         readings, date, time = _readings(columns, columns["line"]), columns["date"], columns["time"]
         is_bad_date, is_bad_time = dates.is_faulty[date], times.is_faulty[time]
@@ -202,6 +267,8 @@ class MeterFile:
             # One answer mends them all, so the doubt is told once.
             is_listed[ambiguous[0 if self.has_ambiguous_dates else 1 :]] = False
             self.has_ambiguous_dates = True
+        if self._options.get("day_rows"):
+            is_listed[1:] &= np.diff(columns["line"]) != 0
         self.complaints.fault(
             readings, np.flatnonzero(is_listed), "date", lambda row: str(dates.problems[date[row]])
         )

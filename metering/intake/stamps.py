@@ -2,14 +2,17 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from core.market_time import day_number
 from core.packing import Integers
+from core.tables.cells import quoted
 from core.tables.columns import Vocabulary
 from core.tables.dates import SECONDS_A_DAY, AmbiguousDate, date_order, parse_stamp, parse_time
+from metering.intake.day_rows import interval_number
 
 MARKET_OFFSET_SECONDS = 8 * 3600
 NO_OFFSET = -1
@@ -74,11 +77,42 @@ def date_meanings(tables: Sequence[tuple[Vocabulary, bool]], order: str | None) 
     )
 
 
-def time_meanings(times: Vocabulary) -> Meanings:
-    def parser(text: str) -> Callable[[], tuple[int, int, int | None]]:
-        return lambda: (0, *parse_time(text))
+def time_meanings(times: Vocabulary, numbered: str = "", *, marks_start: bool = False) -> Meanings:
+    """`numbered` is "hours" or a count of minutes, if the sender says that intervals come by number."""
+    numbers = {text: interval_number(text) for text in times.codes}
+    # A spreadsheet's 0 and 1 are midnight, but only among other times of day. The first code is not the file's.
+    has_clock = any(number is None and text.strip() for text, number in list(numbers.items())[1:])
+    small = {number for text, number in numbers.items() if not _is_military(text)} - {None, 0}
+    looks_numbered = bool(small - {1}) or (1 in small and not has_clock)
 
-    return Meanings.of([parser(text) for text in times.codes])
+    def parse(text: str) -> tuple[int, int, int | None]:
+        number = numbers[text]
+        if number is not None and numbered:
+            seconds = 3600 if numbered == "hours" else int(numbered) * 60
+            return 0, _counted(number, SECONDS_A_DAY // seconds, marks_start) * seconds, None
+        if number is not None and looks_numbered and not _is_military(text):
+            raise ValueError(
+                f"{quoted(text)} is not a time. Write it as HH:MM, or read hours numbered 1 to 24 with"
+                " --numbered hours, and shorter intervals with --numbered 30, 15 or 5."
+            )
+        return 0, *parse_time(text)
+
+    return Meanings.of([partial(parse, text) for text in times.codes])
+
+
+def _is_military(text: str) -> bool:
+    """As in 015 or 115, for 00:15 and 01:15."""
+    return text.strip().isdigit() and len(text.strip()) == 3
+
+
+def _counted(number: int, in_a_day: int, marks_start: bool) -> int:
+    if marks_start and number >= in_a_day:
+        raise ValueError(
+            f"{number} is not between 0 and {in_a_day - 1}. Numbers from 1 need no --stamps start."
+        )
+    if not marks_start and not 1 <= number <= in_a_day:
+        raise ValueError(f"{number} is not between 1 and {in_a_day}. Numbers from 0 need --stamps start.")
+    return number
 
 
 def zone_offsets(

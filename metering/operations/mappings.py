@@ -22,8 +22,19 @@ from metering.intake.options import MeterDataOptions, layout_for
 from metering.models import ColumnMapping
 
 WIDEST = 40
-# The SEIN is not among them: the next file in the layout may be another meter's.
-REMEMBERED = ("column", "no_header", "stamps", "time_zone", "dates", "decimal", "encoding")
+# The SEIN and the multiplier are not among them: the next file in the layout may be another meter's.
+REMEMBERED = (
+    "column",
+    "no_header",
+    "stamps",
+    "time_zone",
+    "dates",
+    "decimal",
+    "encoding",
+    "unit",
+    "numbered",
+    "day_rows",
+)
 
 
 class UnknownLayout(BadInput):
