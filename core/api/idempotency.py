@@ -22,7 +22,7 @@ class KeyReused(Refusal):
     """The key was sent before, with another request."""
 
 
-def _hash_of(file: UploadedFile[bytes]) -> str:
+def _hash_of(file: "UploadedFile[bytes]") -> str:
     digest = hashlib.sha256()
     for chunk in file.chunks():
         digest.update(chunk)
