@@ -1,5 +1,6 @@
 """A seeded market, and a month of its readings in the ten-column layout."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
@@ -11,9 +12,12 @@ from core.market_time import BillingPeriod
 
 # Thirty days.
 PERIOD = BillingPeriod(2026, 7)
-INTERVALS = len(PERIOD.dates) * 96
+A_DAY = 96
+INTERVALS = len(PERIOD.dates) * A_DAY
 METERS_AT_A_POINT = 100
 HEADER = "SEIL,BDATE,TIME,KW_DEL,KWH_DEL,KVARH_DEL,KW_REC,KWH_REC,KVARH_REC,ESTIMATION_FLAG"
+# Each row's meter, and its interval of the period.
+Rows = tuple[np.ndarray, np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -73,6 +77,36 @@ class Market:
         )
 
     def write_readings(self, path: Path, *, in_time_order: bool = False) -> None:
+        """The whole month in one file, with no gap."""
+
+        def blocks() -> Iterator[Rows]:
+            for rows in _blocks(self.meters * INTERVALS):
+                if in_time_order:
+                    at, meter = np.divmod(rows, self.meters)
+                else:
+                    meter, at = np.divmod(rows, INTERVALS)
+                yield meter, at
+
+        self._write(path, blocks(), np.random.default_rng(1))
+
+    def write_days(self, folder: Path) -> list[Path]:
+        """A file for each day. One meter in twenty lacks the rows of 30 minutes to two days."""
+        random = np.random.default_rng(1)
+        length = random.integers(2, 2 * A_DAY + 1, self.meters) * (np.arange(self.meters) % 20 == 7)
+        start = random.integers(1, INTERVALS - length)
+
+        def blocks(day: int) -> Iterator[Rows]:
+            for rows in _blocks(self.meters * A_DAY):
+                meter, at = rows // A_DAY, rows % A_DAY + day * A_DAY
+                is_sent = (at < start[meter]) | (at >= start[meter] + length[meter])
+                yield meter[is_sent], at[is_sent]
+
+        paths = [folder / f"readings-{day}.csv" for day in PERIOD.dates]
+        for day, path in enumerate(paths):
+            self._write(path, blocks(day), random)
+        return paths
+
+    def _write(self, path: Path, blocks: Iterator[Rows], random: np.random.Generator) -> None:
         """Each value is random to the Wh, and one meter in ten also exports."""
         import pyarrow as pa
         from pyarrow import csv
@@ -84,28 +118,25 @@ class Market:
         seins = pa.array([self.sein(number) for number in range(self.meters)])
         dates = pa.array([f"{day:%m/%d/%Y}" for day in PERIOD.dates])
         times = pa.array([f"{minutes // 60:02}:{minutes % 60:02}" for minutes in range(15, 1441, 15)])
-        random, total = np.random.default_rng(1), self.meters * INTERVALS
         with path.open("wb") as file:
             file.write(f"{HEADER}\n".encode())
-            for start in range(0, total, 200_000):
-                rows = np.arange(start, min(start + 200_000, total))
-                meter, at = (
-                    np.divmod(rows, self.meters)[::-1] if in_time_order else np.divmod(rows, INTERVALS)
-                )
-                wh = (
-                    random.integers(20_000, 400_000, len(rows))
-                    + (meter % METERS_AT_A_POINT == 0) * 50_000_000
-                )
-                export = random.integers(0, 9_000, len(rows)) * (meter % 10 == 5)
+            for meter, at in blocks:
+                wh = random.integers(20_000, 400_000, len(at)) + (meter % METERS_AT_A_POINT == 0) * 50_000_000
+                export = random.integers(0, 9_000, len(at)) * (meter % 10 == 5)
                 numbers = [
                     decimals(values) for each in (wh, export) for values in (each * 4, each, each // 3)
                 ]
                 columns = [
                     seins.take(meter),
-                    dates.take(at // 96),
-                    times.take(at % 96),
+                    dates.take(at // A_DAY),
+                    times.take(at % A_DAY),
                     *numbers,
-                    pa.nulls(len(rows), pa.string()),
+                    pa.nulls(len(at), pa.string()),
                 ]
                 table = pa.table(columns, names=HEADER.split(","))
                 csv.write_csv(table, file, csv.WriteOptions(include_header=False, quoting_style="none"))
+
+
+def _blocks(rows: int) -> Iterator[np.ndarray]:
+    for start in range(0, rows, 200_000):
+        yield np.arange(start, min(start + 200_000, rows))
