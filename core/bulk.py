@@ -79,6 +79,24 @@ def insert_many(
         return [pk for (pk,) in cursor.fetchall()]
 
 
+def update_many(rows: Sequence[models.Model], fields: Sequence[str]) -> None:
+    """Like `bulk_update`, and many times as fast, for the values that `insert_many` takes."""
+    if not rows:
+        return
+    meta, quote = rows[0]._meta, connection.ops.quote_name
+    columns, table = (
+        [str(field.column) for field in meta.concrete_fields if field.name in fields],
+        quote(meta.db_table),
+    )
+    values = [{column: getattr(row, column) for column in ("id", *columns)} for row in rows]
+    changes = ", ".join(f"{name} = new.{name}" for name in map(quote, columns))
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"UPDATE {table} SET {changes} FROM json_populate_recordset(NULL::{table}, %s) new WHERE {table}.id = new.id",
+            [json.dumps(values, default=str)],
+        )
+
+
 def read_integers(query: str, parameters: Mapping[str, Any], columns: int) -> NDArray[np.int64]:
     """A query's rows as a matrix. Every column must be a bigint, and none null."""
     row = np.dtype([("fields", ">i2"), ("cells", [("size", ">i4"), ("value", ">i8")], (columns,))])

@@ -41,8 +41,9 @@ class CodeField(TextField):
     """A participant's code or a SEIN, kept in capitals."""
 
     PATTERN = re.compile(r"[A-Z0-9][A-Z0-9_./&+#()-]*")
+    LONGEST = 32
 
-    def __init__(self, *, max_length: int = 32, **options: Any) -> None:
+    def __init__(self, *, max_length: int = LONGEST, **options: Any) -> None:
         super().__init__(max_length=max_length, **options)
 
     def to_python(self, value: Any) -> str:

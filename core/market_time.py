@@ -58,6 +58,11 @@ def write_moment(moment: datetime) -> str:
     return moment.astimezone(PHT).strftime("%Y-%m-%d %H:%M")
 
 
+def write_minute(minute: int) -> str:
+    """Of a minute since 1970, as arrays hold a time."""
+    return write_moment(start_of(day_of_number(0)) + timedelta(minutes=minute))
+
+
 def say_date(day: date) -> str:
     return f"{day.day} {day:%B %Y}"
 

@@ -10,8 +10,9 @@ Exact = int | Decimal | Fraction
 
 def round_half_up(value: Exact) -> int:
     """Halves go away from zero."""
-    whole = int(abs(Fraction(value)) + Fraction(1, 2))
-    return -whole if value < 0 else whole
+    numerator, denominator = (value if isinstance(value, Fraction) else Fraction(value)).as_integer_ratio()
+    whole = (2 * abs(numerator) + denominator) // (2 * denominator)
+    return -whole if numerator < 0 else whole
 
 
 def micro_kwh(kwh: Exact) -> int:

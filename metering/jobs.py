@@ -1,7 +1,7 @@
 """The jobs `validate`, `estimate`, `approve` and `rate`."""
 
 from core.catalogue import JobContext, JobKind, register
-from core.forms import CodeField, PeriodArguments
+from core.forms import CodeField, CountField, PeriodArguments
 from core.jobs.outcome import Outcome
 from core.refusals import NotFound
 from metering.models import Meter
@@ -14,6 +14,12 @@ from metering.operations.validation import validate_period
 class ApproveArguments(PeriodArguments):
     rmsp = CodeField(required=False, label="Only this provider's meters")
     sein = CodeField(required=False, label="Only this meter")
+    seen = CountField(
+        required=False,
+        max_value=2**53,
+        label="Last warning seen",
+        help_text="Also approves the days that are held for unusual values, up to the warning with this number.",
+    )
 
 
 def _approve(job: JobContext) -> Outcome:
@@ -25,7 +31,8 @@ def _approve(job: JobContext) -> Outcome:
     meters = list(Meter.objects.filter(**narrowed)) if narrowed else None
     if meters == []:
         raise NotFound("No registered meter matches.")
-    return approve(actor=job.actor, period=job.arguments["period"], meters=meters, now=job.now)
+    period, seen = job.arguments["period"], job.arguments["seen"] or 0
+    return approve(actor=job.actor, period=period, meters=meters, seen=seen, now=job.now)
 
 
 for kind in (
@@ -56,8 +63,8 @@ for kind in (
     JobKind(
         name="approve",
         title="Approve meter data",
-        description="Approve every complete meter-day of a billing period, and list the rest. Only "
-        "approved data is settled.",
+        description="Approve every complete meter-day of a billing period, and list the rest. Days with "
+        "unusual values wait until you have seen them. Only approved data is settled.",
         action="Approve the complete days",
         right="meter-data.approve",
         form=ApproveArguments,

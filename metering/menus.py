@@ -9,6 +9,7 @@ register(
             "/completeness/": "Completeness",
             "/meter-days/": "Meter-days",
             "/trouble-reports/": "Trouble reports",
+            "/unusual-values/": "Unusual values",
             "/estimates/": "Estimates",
             "/meters/": "Meters",
             "/installations/": "Installations",

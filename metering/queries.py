@@ -15,6 +15,7 @@ from metering.models import (
     Meter,
     MeterDay,
     TroubleReport,
+    UnusualDay,
 )
 from registry.models import Facility
 from registry.queries import owned_by, supplied_by
@@ -75,16 +76,24 @@ def versions(actor: Actor) -> QuerySet[MeterDay]:
 
 
 def sourced_versions(actor: Actor) -> QuerySet[MeterDay]:
-    rows = versions(actor).select_related("delivery__sender", "delivery__upload")
+    rows = versions(actor).select_related("delivery__sender", "delivery__upload", "unusual")
     return rows.annotate(approved_at=F("approval__approved_at"))
+
+
+def is_replaced(path: str = "") -> Exists:
+    """Whether a meter-day has a later version. `path` leads to it."""
+    own = {name: OuterRef(path + name) for name in ("meter", "date")}
+    return Exists(MeterDay.objects.filter(**own, version__gt=OuterRef(f"{path}version")))
 
 
 def meter_days(actor: Actor) -> QuerySet[MeterDay]:
     """Each day's newest version."""
-    later = MeterDay.objects.filter(
-        meter=OuterRef("meter"), date=OuterRef("date"), version__gt=OuterRef("version")
-    )
-    return versions(actor).filter(~Exists(later))
+    return versions(actor).filter(~is_replaced())
+
+
+def unusual_days(actor: Actor) -> QuerySet[UnusualDay]:
+    rows = UnusualDay.objects.select_related("meter_day__meter").order_by("-id")
+    return actor.scope("completeness.view", rows, _seen_whole(actor, "meter_day__meter__"))
 
 
 def trouble_reports(actor: Actor) -> QuerySet[TroubleReport]:

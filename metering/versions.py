@@ -1,18 +1,24 @@
 """Reads and writes meter-days in bulk. Callers that write hold the lock named METER_DATA."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import date
 from typing import Any
 
 import numpy as np
-from django.db import connection
 
-from core.bulk import array_literal, copy_rows, read_cells
+from core.bulk import Values, array_literal, copy_rows, insert_many, read_cells
 from core.locks import lock_until_commit
-from core.market_time import MINUTES_A_DAY, BillingPeriod, day_number, day_of_number
+from core.market_time import MINUTES_A_DAY, day_of_number
 from core.packing import HEADER_SIZE, Integers, pack_rows, unpack_joined, unpack_rows
-from metering.models import Delivery, MeterDay
+from core.rulebook import Rulebook
+from metering import periods
+from metering.models import Delivery, MeterDay, UnusualDay
+from metering.rules import plausibility
+from metering.rules.plausibility import Doubt
 from metering.rules.quality import CARRIED_OVER, Channels, Quality, first_version, next_version
+from metering.stored_days import Days as Days
+from metering.stored_days import day_keys, newest_versions
 
 METER_DATA = "meter data"
 
@@ -21,20 +27,6 @@ def lock_meters_and_registry() -> None:
     """Always in this order, so that a wait for a long import never holds up the registry."""
     lock_until_commit(METER_DATA)
     lock_until_commit("registry")
-
-
-@dataclass(frozen=True)
-class Days:
-    """Meter-days of one interval length."""
-
-    meter: Integers
-    # Days since 1970.
-    day: Integers
-    interval_minutes: int
-    channels: Channels
-
-    def rows(self, chosen: np.ndarray) -> "Days":
-        return Days(self.meter[chosen], self.day[chosen], self.interval_minutes, self.channels.rows(chosen))
 
 
 def unpacked(rows: Sequence[Sequence[Any]], interval_minutes: int) -> Channels:
@@ -48,78 +40,92 @@ def store(days: Days, delivery: Delivery) -> int:
     """Lay values over the stored ones, as a new version of each day that they change. Returns how many."""
     if not len(days.day):
         return 0
-    newest = _newest(days)
-    keys = zip(days.meter.tolist(), days.day.tolist(), strict=True)
-    found = [newest.get(key) for key in keys] if newest else []
-    version = np.array([row[2] + 1 if row else 1 for row in found] or [1] * len(days.day))
-    # Values at another interval length cannot be joined, so the new ones stand alone.
-    joined = [at for at, row in enumerate(found) if row and row[3] == days.interval_minutes]
-
-    merged = first_version(days.channels)
-    is_new = np.asarray(merged.quality.any(axis=1) | merged.received.any(axis=1))
-    if joined:
-        stored = unpacked([row for at in joined if (row := found[at])], days.interval_minutes)
-        later, is_new[joined] = next_version(stored, days.channels.rows(np.array(joined)))
-        merged = Channels(merged.delivered, merged.received, merged.quality.copy())
-        for name, matrix in vars(merged).items():
-            matrix[joined] = getattr(later, name)
-    if not is_new.all():
-        merged = merged.rows(is_new)
-    quality = merged.quality.astype(np.int8) % CARRIED_OVER
-    columns = {
-        "meter": days.meter[is_new],
-        "date": days.day[is_new],
-        "version": version[is_new],
+    days, version, peaks_before = _laid_over(days)
+    if not len(days.day):
+        return 0
+    channels, doubts = days.channels, _doubts(days)
+    quality = channels.quality.astype(np.int8) % CARRIED_OVER
+    columns: dict[str, Values] = {
+        "meter": days.meter,
+        "date": days.day,
+        "version": version,
         "delivery": delivery.pk,
         "interval_minutes": days.interval_minutes,
-        "kwh_del": merged.delivered.sum(axis=1),
-        "kwh_rec": merged.received.sum(axis=1),
+        "kwh_del": channels.delivered.sum(axis=1),
+        "kwh_rec": channels.received.sum(axis=1),
         "intervals_missing": np.count_nonzero(quality == Quality.MISSING.value, axis=1),
         "intervals_estimated": np.count_nonzero(quality > Quality.MEASURED.value, axis=1),
     }
-    copy_rows(
-        MeterDay, len(quality), columns | {name: pack_rows(matrix) for name, matrix in vars(merged).items()}
+    packed = {name: pack_rows(matrix) for name, matrix in vars(channels).items()}
+    copy_rows(MeterDay, len(version), columns | packed)
+    _record(doubts, days, delivery)
+
+    peaks = plausibility.peaks_of(channels)
+    peaks[
+        [row for row, doubt in doubts.items() if not plausibility.is_trusted(doubt.cause, doubt.is_held)]
+    ] = 0
+    peaks[peaks < peaks_before] = periods.UNKNOWN
+    periods.summarise(days.meter, days.day, np.asarray(quality.all(axis=1)), peaks)
+    return len(version)
+
+
+def _laid_over(days: Days) -> tuple[Days, Integers, Integers]:
+    """The days that change as they are afterwards, their version numbers, and the peaks that they had."""
+    merged, keys = first_version(days.channels), day_keys(days.meter, days.day)
+    merged = Channels(merged.delivered, merged.received, merged.quality.copy())
+    is_new = np.asarray(merged.quality.any(axis=1) | merged.received.any(axis=1))
+    version, peaks_before = np.ones(len(keys), np.int64), np.zeros(len(keys), np.int64)
+    for stored in newest_versions(np.unique(days.meter), *_bounds(days)):
+        _, rows, own = np.intersect1d(keys, day_keys(stored.meter, stored.day), return_indices=True)
+        before = stored.channels.rows(own)
+        version[rows], peaks_before[rows] = stored.version[own] + 1, plausibility.peaks_of(before)
+        # Values at another interval length cannot be joined, so the new ones stand alone.
+        if stored.interval_minutes == days.interval_minutes:
+            later, is_new[rows] = next_version(before, days.channels.rows(rows))
+            for name, matrix in vars(merged).items():
+                matrix[rows] = getattr(later, name)
+    whole = replace(days, channels=merged)
+    return whole if is_new.all() else whole.rows(is_new), version[is_new], peaks_before[is_new]
+
+
+def _bounds(days: Days) -> tuple[date, date]:
+    return day_of_number(days.day.min()), day_of_number(days.day.max())
+
+
+def _doubts(days: Days) -> dict[int, Doubt]:
+    first, last = _bounds(days)
+    rules = Rulebook.load().on(last)
+    margins = plausibility.Margins(
+        unusual=rules.decimal("checks.unusual"),
+        held=rules.decimal("checks.held"),
+        rest=rules.decimal("checks.rest"),
+        least_days=rules.count("checks.least_history"),
     )
-    _summarise(days.meter[is_new], days.day[is_new], quality.all(axis=1))
-    return len(quality)
+    meters, place = np.unique(days.meter, return_inverse=True)
+    history = periods.history_of(meters, first, last, days=rules.count("checks.history"))
+    return plausibility.doubts(days.channels, place, days.day, history, margins)
 
 
-def _summarise(meter: Integers, day: Integers, is_complete: Any) -> None:
-    """Keep MeterPeriod in step with new versions."""
-    dates, at = np.unique(day, return_inverse=True)
-    first = np.array(
-        [day_number(BillingPeriod.containing(day_of_number(each)).first_date) for each in dates], np.int64
-    )[at]
-    keys, group = np.unique(meter * 2**20 + first, return_inverse=True)
-    present, complete = np.zeros((2, len(keys)), np.int64)
-    np.bitwise_or.at(present, group, 1 << (day - first))
-    np.bitwise_or.at(complete, group, is_complete << (day - first))
-    with connection.cursor() as cursor:
-        cursor.execute(
-            "INSERT INTO metering_meterperiod AS old (meter_id, first_date, present, complete, approved, usable)"
-            " SELECT meter, date '1970-01-01' + first, present, complete, 0, 0"
-            " FROM unnest(%s::bigint[], %s::int[], %s::int[], %s::int[]) AS new (meter, first, present, complete)"
-            " ON CONFLICT (first_date, meter_id) DO UPDATE SET present = old.present | excluded.present,"
-            " complete = (old.complete & ~excluded.present) | excluded.complete, approved = old.approved & "
-            "~excluded.present",
-            [array_literal(values) for values in (*np.divmod(keys, 2**20), present, complete)],
-        )
-
-
-def _newest(days: Days) -> dict[tuple[int, int], tuple[Any, ...]]:
-    with connection.cursor() as cursor:
-        cursor.execute(
-            "SELECT DISTINCT ON (meter_id, date)"
-            " meter_id, date - '1970-01-01', version, interval_minutes, delivered, received, quality"
-            " FROM metering_meterday WHERE meter_id = ANY(%s::bigint[]) AND date BETWEEN %s AND %s"
-            " ORDER BY meter_id, date, version DESC",
-            [
-                array_literal(np.unique(days.meter)),
-                day_of_number(days.day.min()),
-                day_of_number(days.day.max()),
-            ],
-        )
-        return {row[:2]: row for row in cursor.fetchall()}
+def _record(doubts: Mapping[int, Doubt], days: Days, delivery: Delivery) -> None:
+    if not doubts:
+        return
+    rows = sorted(doubts)
+    written = MeterDay.objects.filter(meter__in=set(days.meter[rows].tolist()), date__range=_bounds(days))
+    ids = {
+        (meter, day): pk for meter, day, pk in written.order_by("version").values_list("meter", "date", "pk")
+    }
+    insert_many(
+        [
+            UnusualDay(
+                meter_day_id=ids[days.meter[row], day_of_number(days.day[row])],
+                delivery=delivery,
+                cause=doubts[row].cause,
+                is_held=doubts[row].is_held,
+                detail=doubts[row].detail,
+            )
+            for row in rows
+        ]
+    )
 
 
 def energy_of(ids: Integers) -> list[tuple[Integers, Integers, Integers]]:

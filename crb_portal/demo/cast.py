@@ -81,3 +81,5 @@ SITES = (
     Site("ICE", "Lamig Demo Ice Plant", LAKE, "steady", 280),
 )
 SITE = {site.code: site for site in SITES}
+BACKED_UP = SITE["MALL"]
+BACKUP_SEIN = BACKED_UP.sein[:-2] + "B1"

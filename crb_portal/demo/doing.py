@@ -35,9 +35,9 @@ def finish(job: Job, now: datetime, expected: str = Job.Status.DONE) -> Job:
 
 
 def send_text(
-    actor: Actor, kind: str, name: str, text: str, now: datetime, expected: str = Job.Status.DONE
+    actor: Actor, kind: str, name: str, text: str | bytes, now: datetime, expected: str = Job.Status.DONE
 ) -> Job:
-    content = io.BytesIO(text.encode())
+    content = io.BytesIO(text.encode() if isinstance(text, str) else text)
     job = start_import(
         actor=actor, kind=catalogue.import_kinds()[kind], name=name, content=content, arguments={}, now=now
     )

@@ -9,9 +9,10 @@ from core.access import Actor
 from core.market_time import BillingPeriod, interval_end, start_of, write_moment
 from core.models import Job
 from crb_portal.demo import loads
-from crb_portal.demo.cast import SITE
+from crb_portal.demo.cast import BACKED_UP, BACKUP_SEIN, SITE
 from crb_portal.demo.doing import finish, run_job, send_readings, send_rows, send_text
 from crb_portal.demo.logins import acting
+from crb_portal.demo.mv90 import Channel, mdef_file
 from metering.operations import estimates, mappings, ratings
 
 GENERATING_METER, UNITS = "MF3MAGOSHYDRO01", {"01AGOS_G01": 4.0, "01AGOS_G02": 2.5}
@@ -63,6 +64,27 @@ def send_generation(period: BillingPeriod, now: datetime) -> None:
     )
 
 
+def _send_mdef(provider: Actor, day: date, now: datetime) -> None:
+    """The same day again, from the meter-reading system: it shows that a phase was lost for an hour."""
+    site = SITE["DEPOT"]
+    rows = [line.split(",") for line in loads.meter_rows(site.sein, day, loads.site_power(site, day), 15)]
+    values = {
+        "KWH D": [float(row[3]) for row in rows],
+        "KWH R": [float(row[4]) for row in rows],
+        "VAN": [7970.0] * 96,
+        "VBN": [7970.0] * 8 + [0.0] * 4 + [7970.0] * 84,
+        "VCN": [7970.0] * 96,
+    }
+    content = mdef_file(site.sein, *(Channel(label, start_of(day), own) for label, own in values.items()))
+    send_text(provider, "meter-data", "DT000417.MDE", content, now)
+
+
+def _send_watt_hours(provider: Actor, day: date, now: datetime) -> None:
+    power = loads.site_power(BACKED_UP, day) * 1000
+    lines = loads.meter_rows(BACKUP_SEIN, day, power, BACKED_UP.interval_minutes)
+    send_readings(provider, "sukat-backup-reread.csv", lines, now)
+
+
 def load_provider_work(now: datetime, last_date: date, settled: BillingPeriod) -> None:
     provider, site, then = acting("metering"), SITE["HOSP"], now - timedelta(minutes=8)
     start = start_of(last_date) + 30 * timedelta(minutes=15)
@@ -85,6 +107,8 @@ def load_provider_work(now: datetime, last_date: date, settled: BillingPeriod) -
         "events": "NONE",
     }
     send_rows(provider, "meter-diagnostics", [diagnostics], then)
+    _send_mdef(provider, last_date, then)
+    _send_watt_hours(provider, last_date, then)
 
     cold = SITE["COLD"]
     logger = [

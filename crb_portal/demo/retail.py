@@ -8,7 +8,7 @@ from core.market_time import DAY, BillingPeriod, market_date
 from core.models import Job
 from core.rulebook import Rulebook
 from crb_portal.demo import loads, metering
-from crb_portal.demo.cast import PARTICIPANTS, POINTS, SITE, SITES, Site
+from crb_portal.demo.cast import BACKED_UP, BACKUP_SEIN, PARTICIPANTS, POINTS, SITE, SITES, Site
 from crb_portal.demo.doing import morning_of, run_job, send_readings, send_rows
 from crb_portal.demo.logins import Login, acting, create_logins
 from registry.operations.standing import change_standing
@@ -25,10 +25,6 @@ LOGINS = (
     Login("regulator", "DEMOERC", "Regulator", "Confirms certificates, reads reports"),
     Login("governance", "DEMOGOV", "Governance Arm", "Rates the metering providers", ("GOV",)),
 )
-
-
-BACKED_UP = SITE["MALL"]
-BACKUP_SEIN = BACKED_UP.sein[:-2] + "B1"
 
 
 def periods(now: datetime) -> tuple[BillingPeriod, BillingPeriod, BillingPeriod]:

@@ -1,28 +1,43 @@
 """Lays readings out as meter-days, and checks them against their meters."""
 
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
+from numpy.typing import NDArray
 
-from core.market_time import DISPATCH_MINUTES, MINUTES_A_DAY, day_number, day_of_number
+from core.market_time import (
+    DISPATCH_MINUTES,
+    MINUTES_A_DAY,
+    day_number,
+    day_of_number,
+    say_dates,
+    write_minute,
+)
 from core.packing import Integers
 from core.units import kwh, plain
-from metering.intake.readings import Complaints, Mark, Readings
-from metering.models import Meter
+from metering.intake.meters import Meters
+from metering.intake.readings import Complaints, Mark, Readings, declared_minutes
 from metering.rules.quality import ABSENT, Channels, Quality
-from metering.versions import Days
+from metering.rules.spacing import coarse_steps
+from metering.stored_days import Days, day_keys, distinct_days
 
 DAYS_AT_ONCE = 10_000
 
 
+def _ends(readings: Readings) -> NDArray[np.bool_]:
+    """Whether each row's time is its interval's end."""
+    return np.asarray(readings.flags & np.uint8(Mark.STAMPED_AT_START) == 0)
+
+
 def trading_days(readings: Readings) -> Integers:
-    is_end = (readings.flags & np.uint8(Mark.STAMPED_AT_START)) == 0
-    days: Integers = (readings.minute - is_end) // MINUTES_A_DAY
+    days: Integers = (readings.minute - _ends(readings)) // MINUTES_A_DAY
     return days
 
 
-def as_days(readings: Readings, meters: Mapping[int, Meter], complaints: Complaints) -> Iterator[Days]:
+def as_days(readings: Readings, meters: Meters, complaints: Complaints) -> Iterator[Days]:
     """`meters` has the registered ones by number. An orphan is checked as if it had the shortest interval.
 
     The days that come out name their meter by that number.
@@ -30,48 +45,81 @@ def as_days(readings: Readings, meters: Mapping[int, Meter], complaints: Complai
     if not len(readings.line):
         return
     day = trading_days(readings)
-    first_meter, first_day = int(readings.meter.min()), int(day.min())
-    span = int(day.max()) - first_day + 1
-    key = (readings.meter - first_meter) * span + (day - first_day)
-    is_used = np.zeros(int(key.max()) + 1, bool)
-    is_used[key] = True
-    slot = (np.cumsum(is_used) - 1).take(key)
-    numbers, days = np.divmod(np.flatnonzero(is_used), span)
-    numbers, days = numbers + first_meter, days + first_day
-
-    minutes = np.full(len(days), DISPATCH_MINUTES)
-    for number in meters.keys() & set(numbers.tolist()):
-        own = slice(*np.searchsorted(numbers, [number, number + 1]))
-        minutes[own] = meters[number].interval_minutes
-        for change in reversed(meters[number].history):
-            minutes[own][days[own] < day_number(change.date)] = change.previous_interval_minutes
-        _check_service(readings, day, number, meters[number], complaints)
+    numbers, days, slot = distinct_days(readings.meter, day)
+    minutes, is_registered, in_service = _as_registered(numbers, days, meters)
+    if not in_service.all():
+        outside = np.flatnonzero(~in_service[slot] & (readings.delivered != ABSENT))
+        said = "The meter was not in service on {}."
+        complaints.fault(readings, outside, "date", lambda row: said.format(day_of_number(day[row])))
+    is_sound = _check_declared(readings, minutes * is_registered, slot, complaints)
 
     batch = minutes + np.arange(len(days)) // DAYS_AT_ONCE * 100
-    for chosen in (batch == value for value in np.unique(batch)):
+    for chosen in ((batch == value) & is_sound for value in np.unique(batch[is_sound])):
         rows = slice(None) if chosen.all() else chosen[slot]
         own_slot = slot if chosen.all() else (np.cumsum(chosen) - 1)[slot[rows]]
-        length = int(minutes[chosen][0])
-        channels = _laid_out(
-            readings.rows(rows), day[rows], own_slot, int(chosen.sum()), length, meters, complaints
-        )
-        yield Days(numbers[chosen], days[chosen], length, channels)
+        own, length = readings.rows(rows), int(minutes[chosen][0])
+        channels = _laid_out(own, day[rows], own_slot, int(chosen.sum()), length, meters, complaints)
+        laid_out = Days(numbers[chosen], days[chosen], length, channels)
+        _check_spacing(own, own_slot, laid_out, meters, complaints)
+        yield laid_out
 
 
-def _check_service(
-    readings: Readings, day: Integers, number: int, meter: Meter, complaints: Complaints
+def _as_registered(
+    numbers: Integers, days: Integers, meters: Meters
+) -> tuple[Integers, NDArray[np.bool_], NDArray[np.bool_]]:
+    """For meter-days in order: the interval, whether the meter is registered, and whether it was in service."""
+    distinct, starts, counts = np.unique(numbers, return_index=True, return_counts=True)
+    found = list(map(meters.get, distinct.tolist()))
+    minutes = np.repeat([meter.interval_minutes if meter else 0 for meter in found], counts)
+    in_service = np.ones(len(days), bool)
+    for at, meter in enumerate(found):
+        if meter and (meter.history or meter.start_date or meter.end_date):
+            own = slice(starts[at], starts[at] + counts[at])
+            for change in reversed(meter.history):
+                minutes[own][days[own] < day_number(change.date)] = change.previous_interval_minutes
+            first, last = day_number(meter.start_date or date.min), day_number(meter.end_date or date.max)
+            in_service[own] = (first <= days[own]) & (days[own] <= last)
+    return np.maximum(minutes, DISPATCH_MINUTES), minutes > 0, in_service
+
+
+def _check_declared(
+    readings: Readings, minutes: Integers, slot: Integers, complaints: Complaints
+) -> NDArray[np.bool_]:
+    """For each meter-day, whether its files declare no other interval than it has. An orphan's is 0."""
+    is_sound, declared = np.ones(len(minutes), bool), declared_minutes(readings.flags)
+    if declared.any():
+        own = minutes[slot]
+        wrong = np.flatnonzero((declared > 0) & (own > 0) & (declared != own))
+        is_sound[slot[wrong]] = False
+        _, firsts = np.unique(readings.table[wrong], return_index=True)
+        said = "The file has {}-minute intervals, but the meter's interval is {} minutes."
+        complaints.fault(readings, wrong[firsts], "time", lambda row: said.format(declared[row], own[row]))
+    return is_sound
+
+
+def _check_spacing(
+    readings: Readings, slot: Integers, days: Days, meters: Meters, complaints: Complaints
 ) -> None:
-    if meter.start_date or meter.end_date:
-        first, last = map(day_number, meter.service)
-        is_outside = (
-            (readings.meter == number) & ((day < first) | (day > last)) & (readings.delivered != ABSENT)
+    """Coarser rows would pass for readings with gaps, which estimates would then fill at the coarser size."""
+    steps = coarse_steps(days.channels.quality > 0, day_keys(days.meter, days.day))
+    by_meter = defaultdict(list)
+    for at in sorted(steps):
+        if days.meter[at] in meters:
+            by_meter[days.meter[at]].append(at)
+    if not by_meter:
+        return
+    first_rows = np.unique(slot, return_index=True)[1]
+    by_row = {int(first_rows[own[0]]): own for own in by_meter.values()}
+
+    def cause(row: int) -> str:
+        dates, step = [day_of_number(days.day[at]) for at in by_row[row]], steps[by_row[row][0]]
+        return (
+            f"On {say_dates(dates)} the values are {step * days.interval_minutes:,} minutes apart, but the meter's"
+            f" interval is {days.interval_minutes} minutes. Send every interval of those days, or change the"
+            " meter's interval on its page."
         )
-        complaints.fault(
-            readings,
-            np.flatnonzero(is_outside),
-            "date",
-            lambda row: f"The meter was not in service on {day_of_number(day[row])}.",
-        )
+
+    complaints.fault(readings, np.array(list(by_row)), "time", cause)
 
 
 def _laid_out(
@@ -80,14 +128,14 @@ def _laid_out(
     slot: Integers,
     slots: int,
     minutes: int,
-    meters: Mapping[int, Meter],
+    meters: Meters,
     complaints: Complaints,
 ) -> Channels:
     count, marks = MINUTES_A_DAY // minutes, Mark(int(np.bitwise_or.reduce(readings.flags)))
     in_day = readings.minute - day * MINUTES_A_DAY
     position = in_day // minutes
     off = np.flatnonzero(position * minutes != in_day)
-    cell = slot * count + position - (Mark.STAMPED_AT_START not in marks)
+    cell = slot * count + (position - _ends(readings))
     if len(off):
 
         def cause(row: int) -> str:
@@ -123,6 +171,11 @@ def _laid_out(
     return channels
 
 
+def _when(readings: Readings, row: int) -> str:
+    """A line of a table is one interval, but a record of an MDEF file holds many."""
+    return f" ({write_minute(int(readings.minute[row]))})" if declared_minutes(readings.flags[row]) else ""
+
+
 def _check_repeats(
     readings: Readings, cell: Integers, values: Integers, channel: str, complaints: Complaints
 ) -> None:
@@ -134,7 +187,7 @@ def _check_repeats(
         np.flatnonzero(differs),
         f"kwh_{channel[:3]}",
         lambda row: (
-            f"Two values for one interval: {plain(kwh(values[row]))} kWh here, and"
+            f"Two values for one interval{_when(readings, row)}: {plain(kwh(values[row]))} kWh here, and"
             f" {plain(kwh(values[first[row]]))} on {complaints.other_line(readings, first[row], row)}."
         ),
     )

@@ -7,10 +7,8 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from django.core.exceptions import ValidationError
 from numpy.typing import NDArray
 
-from core.forms import CodeField
 from core.jobs.progress import Progress
 from core.models import Upload
 from core.packing import Integers
@@ -22,9 +20,11 @@ from core.tables.files import TableReader
 from core.tables.table import Batch, Table, taken, texts
 from metering.intake import stamps
 from metering.intake.day_rows import INTERVAL_FIELD
+from metering.intake.mdef_files import MdefFiles
 from metering.intake.options import DELIVERED_FIELDS, layout_for
-from metering.intake.readings import Complaints, Mark, Readings
-from metering.intake.spool import Columns, Spool
+from metering.intake.readings import NO_METER, Complaints, Mark, Readings
+from metering.intake.seins import Seins
+from metering.intake.spool import Columns, Spool, batches
 from metering.rules.midnight import closing_midnights, opening_midnights
 from metering.rules.quality import ABSENT
 
@@ -42,8 +42,6 @@ POWER_MARKS = {
     "rec": Mark.RECEIVED_IS_POWER,
     "net": Mark.DELIVERED_IS_POWER | Mark.RECEIVED_IS_POWER,
 }
-# Rows whose SEIN cannot be read are put under this meter, which is never stored.
-NO_METER = 0
 MOST_DISTINCT = 1_000_000
 DAY_ROWS_AT_ONCE = 2_000
 
@@ -51,27 +49,31 @@ DAY_ROWS_AT_ONCE = 2_000
 class MeterFile:
     def __init__(self, upload: Upload, options: Mapping[str, Any]) -> None:
         self.complaints = Complaints(self._place, seins=[""])
-        self.reader = TableReader(upload, layout_for(options), options, self.complaints.faults)
+        self._seins = Seins(self.complaints.seins, options["sein"])
+        self.mdef = MdefFiles(self._seins)
+        self.reader = TableReader(
+            upload, layout_for(options), options, self.complaints.faults, other_format=self.mdef.take
+        )
         self.has_ambiguous_dates = False
         self._options = options
         self._multiplier = Fraction(options.get("multiplier") or 1)
         self._has_told_of_midnight = False
         self._spool = Spool()
-        self._meter_of: dict[str, int] = {}
-        self._sein_problems: dict[str, str] = {}
         self._tables: list[Table] = []
         self._dates: list[tuple[Vocabulary, bool]] = []
         self._times = Vocabulary(codes={"00:00": 0})
 
     def close(self) -> None:
         self._spool.close()
+        self.mdef.spool.close()
 
     def read(self, progress: Progress) -> None:
+        self.mdef.progress = progress
         for table, batch, share in self.reader:
             progress("Reading the file", share * 0.6)
             if not self._tables or self._tables[-1] is not table:
                 self._tables.append(table)
-                used = sum(len(vocabulary.codes) for vocabulary, _ in self._dates)
+                used = sum(last.first_code + len(last.codes) for last, _ in self._dates[-1:])
                 has_time = "interval_end" in batch.cells and not {"date", "time"} <= batch.cells.keys()
                 self._dates.append((Vocabulary(used), has_time))
             if self._options.get("day_rows"):
@@ -81,7 +83,7 @@ class MeterFile:
                 self._take(table, batch)
             dates = self._dates[-1][0]
             if (
-                max(len(self._meter_of), dates.first_code + len(dates.codes), len(self._times.codes))
+                max(len(self._seins), dates.first_code + len(dates.codes), len(self._times.codes))
                 > MOST_DISTINCT
             ):
                 raise BadInput(
@@ -97,11 +99,19 @@ class MeterFile:
         )
         sizes = [len(vocabulary.codes) for vocabulary, _ in self._dates]
         table_of_date = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
-        for number, columns in enumerate(self._spool):
-            columns["table"] = table_of_date.take(columns["date"])
-            yield self._stamped(columns, dates, times), number / len(self._spool)
+        all_groups = batches(self._spool, self.mdef.spool)
+        for number, groups in enumerate(all_groups):
+            readings = self.mdef.readings(groups)
+            if columns := self._spool.read(groups):
+                columns["table"] = table_of_date.take(columns["date"])
+                tabled = self._stamped(columns, dates, times)
+                readings = tabled.joined(readings) if readings else tabled
+            if readings:
+                yield readings, number / len(all_groups)
 
     def _place(self, number: int, line: int, field: str, message: str) -> Finding:
+        if number < 0:
+            return self.mdef.place(number, line, message)
         table = self._tables[number]
         present = [name for name in (field, *STAND_INS.get(field, ())) if name in table.header.positions]
         return table.finding(line, present[0] if present else "", message)
@@ -174,28 +184,11 @@ class MeterFile:
 
     def _meters(self, batch: Batch) -> tuple[NDArray[np.int32], dict[int, str]]:
         if "sein" not in batch.cells:
-            return np.full(len(batch.lines), self._meter(self._options["sein"]), np.int32), {}
+            return np.full(len(batch.lines), self._seins.number(self._options["sein"]), np.int32), {}
         positions, words = distinct(batch.cells["sein"])
-        meter = np.array([self._meter(word) for word in words], np.int32).take(positions)
+        meter = np.array([self._seins.number(word) for word in words], np.int32).take(positions)
         unread = np.flatnonzero(meter == NO_METER).tolist()
-        return meter, {row: self._sein_problems[words[positions[row]]] for row in unread}
-
-    def _meter(self, text: str) -> int:
-        if text not in self._meter_of:
-            try:
-                sein = CodeField(error_messages={"required": "The SEIN is blank."}).clean(text)
-                if self._options["sein"] not in ("", sein):
-                    raise ValidationError(
-                        f"This row is for {sein}, but the meter was given as {self._options['sein']}."
-                    )
-            except ValidationError as problem:
-                self._meter_of[text], self._sein_problems[text] = NO_METER, " ".join(problem.messages)
-            else:
-                if sein not in self._meter_of:
-                    self._meter_of[sein] = len(self.complaints.seins)
-                    self.complaints.seins.append(sein)
-                self._meter_of[text] = self._meter_of[sein]
-        return self._meter_of[text]
+        return meter, {row: self._seins.problems[words[positions[row]]] for row in unread}
 
     def _stamped(self, columns: Columns, dates: stamps.Meanings, times: stamps.Meanings) -> Readings:
         if dates.problems or times.problems or columns["meter"][0] == NO_METER:

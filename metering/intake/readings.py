@@ -8,10 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from core.market_time import DISPATCH_MINUTES
 from core.packing import Integers
-from core.refusals import Faults, Finding, Level
+from core.refusals import Faults, Finding, Level, counted
 
 LISTED_REPEATS = 20
+# Rows whose SEIN cannot be read are put under this meter, which is never stored.
+NO_METER = 0
 
 
 class Mark(IntFlag):
@@ -21,6 +24,17 @@ class Mark(IntFlag):
     DELIVERED_IS_POWER = 2
     RECEIVED_IS_POWER = 4
     STAMPED_AT_START = 8
+    # Where the file itself declares its interval, these bits hold that in steps of five minutes.
+    INTERVAL = 0xF0
+
+
+def marks_of_interval(minutes: int) -> int:
+    return minutes // DISPATCH_MINUTES << 4
+
+
+def declared_minutes(flags: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """0 where the file does not say."""
+    return (flags >> 4) * np.uint8(DISPATCH_MINUTES)
 
 
 @dataclass(frozen=True)
@@ -40,9 +54,16 @@ class Readings:
     def rows(self, chosen: NDArray[Any] | slice) -> "Readings":
         return Readings(**{name: values[chosen] for name, values in vars(self).items()})
 
+    def joined(self, other: "Readings") -> "Readings":
+        """Each meter's rows still stand together."""
+        both = Readings(
+            **{name: np.concatenate([own, getattr(other, name)]) for name, own in vars(self).items()}
+        )
+        return both.rows(np.argsort(both.meter, kind="stable"))
+
     def first_rows(self) -> NDArray[np.intp]:
         """Where each meter's rows begin."""
-        return np.flatnonzero(np.diff(self.meter, prepend=-1))
+        return np.flatnonzero(np.concatenate([[len(self.meter) > 0], self.meter[1:] != self.meter[:-1]]))
 
 
 @dataclass
@@ -56,6 +77,7 @@ class Complaints:
     faulty_meters: set[int] = field(default_factory=set)
     repeats: list[Finding] = field(default_factory=list)
     repeat_count: int = 0
+    overlap_count: int = 0
 
     def about(
         self, readings: Readings, row: int, column: str, message: str, level: Level = Level.FAULT
@@ -71,6 +93,9 @@ class Complaints:
         self.faults.count += len(rows) - len(listed)
 
     def repeat(self, readings: Readings, rows: Integers, firsts: Integers) -> None:
+        is_overlap = declared_minutes(readings.flags[rows]) > 0
+        rows, firsts = rows[~is_overlap], firsts[~is_overlap]
+        self.overlap_count += int(is_overlap.sum())
         self.repeat_count += len(rows)
         for row, first in zip(rows[: LISTED_REPEATS - len(self.repeats)].tolist(), firsts, strict=False):
             said = f"This is a duplicate of {self.other_line(readings, first, row)}, and counts once."
@@ -78,11 +103,18 @@ class Complaints:
 
     def other_line(self, readings: Readings, other: int, row: int) -> str:
         found = self.about(readings, other, "", "")
-        return f"line {found.line}" + (
-            "" if readings.table[other] == readings.table[row] else f" of {found.file}"
-        )
+        if found.line is None:
+            return found.file
+        is_same_file = readings.table[other] == readings.table[row]
+        return f"line {found.line}" if is_same_file else f"line {found.line} of {found.file}"
 
     @property
     def warnings(self) -> list[Finding]:
-        more = self.repeat_count - len(self.repeats)
-        return self.repeats + [Finding(f"{more:,} more duplicates count once.", Level.WARNING)] * (more > 0)
+        said = []
+        if more := self.repeat_count - len(self.repeats):
+            said.append(f"{more:,} more duplicates count once.")
+        if self.overlap_count:
+            said.append(
+                f"The MDEF files overlap, and each of {counted(self.overlap_count, 'duplicate')} counts once."
+            )
+        return self.repeats + [Finding(text, Level.WARNING) for text in said]

@@ -1,53 +1,69 @@
 """Stores one delivery's meter-days, and keeps count of what they showed."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
-from itertools import pairwise
 
 import numpy as np
 
 from core.market_time import BillingPeriod, day_of_number, say_dates
+from core.packing import Integers
 from core.refusals import Finding, Level
-from metering import versions
+from core.rulebook import Rulebook
+from metering import checking, logs, versions
+from metering.intake.meters import Meters
+from metering.logs import DayLogs
 from metering.models import Delivery, Meter
 from metering.operations import trouble
-from metering.versions import Days
+from metering.stored_days import Days, day_keys
 
 
 @dataclass
 class Receipt:
     delivery: Delivery
-    # By their number in the file.
-    meters: Mapping[int, Meter]
+    meters: Meters
     values: int = 0
     new_versions: int = 0
     dates: set[date] = field(default_factory=set)
-    _days: dict[int, set[int]] = field(default_factory=lambda: defaultdict(set))
+    # The meters' ids and the days that were stored, in pieces.
+    _stored: list[Integers] = field(default_factory=lambda: [np.zeros((2, 0), np.int64)])
+    # By meter id: the days that may have gaps, and those on which the meter's own log fails a check.
     _doubtful: dict[int, set[date]] = field(default_factory=lambda: defaultdict(set))
+    _flagged: dict[int, set[date]] = field(default_factory=lambda: defaultdict(set))
 
     @property
     def meter_count(self) -> int:
-        return len(self._days)
+        return len(np.unique(np.hstack(self._stored)[0]))
+
+    def _ids(self, numbers: Integers) -> Integers:
+        return np.array([self.meters[number].pk for number in numbers.tolist()], np.int64)
 
     def store(self, days: Days) -> None:
-        ids = np.array([self.meters[number].pk for number in days.meter.tolist()], np.int64)
+        ids = self._ids(days.meter)
         self.new_versions += versions.store(replace(days, meter=ids), self.delivery)
         given = np.count_nonzero(days.channels.quality, axis=1)
         self.values += int(given.sum())
         self.dates.update(map(day_of_number, np.unique(days.day)))
-        for number, day in zip(days.meter.tolist(), days.day.tolist(), strict=True):
-            self._days[number].add(day)
+        self._stored.append(np.array([ids, days.day]))
         for at in np.flatnonzero(given < days.channels.quality.shape[1]):
             self._doubtful[int(ids[at])].add(day_of_number(days.day[at]))
 
+    def store_logs(self, all_logs: Iterable[DayLogs]) -> None:
+        for own in all_logs:
+            stored = logs.store(replace(own, meter=self._ids(own.meter)))
+            for meter, day in checking.failing(stored, Rulebook.load()):
+                self._flagged[meter].add(day)
+
     def review(self, now: datetime) -> list[Finding]:
         """Bring the trouble reports up to date. Returns a warning for each that this delivery leaves open."""
-        for number, days in self._days.items():
-            if max(days) - min(days) >= len(days):
-                self._doubtful[self.meters[number].pk] |= _skipped_days(sorted(days))
-        meters = [self.meters[number] for number in self._days]
+        meter, day = np.hstack(self._stored)
+        order = np.argsort(day_keys(meter, day))
+        meter, day = meter[order], day[order]
+        for at in np.flatnonzero((np.diff(meter) == 0) & (np.diff(day) > 1)).tolist():
+            self._doubtful[int(meter[at])] |= _skipped_days(day[at], day[at + 1])
+        concerned = self._doubtful.keys() | trouble.meters_with_gaps(self.dates).intersection(meter.tolist())
+        meters = list(Meter.objects.filter(pk__in=concerned))
         return [
             Finding(
                 f"Values are missing on {say_dates(report.open_dates)}: trouble report {report.pk}.",
@@ -58,13 +74,12 @@ class Receipt:
             if not self._doubtful[report.meter_id or 0].isdisjoint(report.open_dates)
         ]
 
+    def failures(self) -> list[Finding]:
+        """Of the checks, on the days that the meters themselves flagged."""
+        return checking.failures_on(self._flagged)
 
-def _skipped_days(days: list[int]) -> set[date]:
+
+def _skipped_days(before: int, after: int) -> set[date]:
     """Days that a file passes over. A leap of more than a billing period is taken to be meant."""
-    skipped: set[date] = set()
-    for before, after in pairwise(days):
-        if after - before > 1:
-            periods = [BillingPeriod.containing(day_of_number(day)) for day in (before, after)]
-            if periods[0].shifted(1) >= periods[1]:
-                skipped.update(map(day_of_number, range(before + 1, after)))
-    return skipped
+    periods = [BillingPeriod.containing(day_of_number(day)) for day in (before, after)]
+    return set(map(day_of_number, range(before + 1, after))) if periods[0].shifted(1) >= periods[1] else set()

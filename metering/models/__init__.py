@@ -1,6 +1,14 @@
-from metering.models.inputs import Diagnostic, GeneratingUnit, PhaseReading, UnitDay
+from metering.models.inputs import Diagnostic, GeneratingUnit, MeterLog, PhaseReading, UnitDay
 from metering.models.meters import INTERVALS, Installation, Meter, MeterChange
-from metering.models.readings import Approval, ColumnMapping, Delivery, MeterDay, MeterPeriod, Orphan
+from metering.models.readings import (
+    Approval,
+    ColumnMapping,
+    Delivery,
+    MeterDay,
+    MeterPeriod,
+    Orphan,
+    UnusualDay,
+)
 from metering.models.trouble import (
     FlowQuery,
     Rating,
@@ -22,6 +30,7 @@ __all__ = [
     "Meter",
     "MeterChange",
     "MeterDay",
+    "MeterLog",
     "MeterPeriod",
     "Orphan",
     "PhaseReading",
@@ -31,4 +40,5 @@ __all__ = [
     "StandingAuthority",
     "TroubleReport",
     "UnitDay",
+    "UnusualDay",
 ]

@@ -1,4 +1,4 @@
-"""What comes beside the readings: diagnostics, phase data, and generating units' output."""
+"""What comes beside the readings: diagnostics, phase data, statuses, and generating units' output."""
 
 from django.db import models
 
@@ -42,6 +42,24 @@ class PhaseReading(models.Model):
 
     def __str__(self) -> str:
         return f"{self.meter} at {self.interval_end}"
+
+
+class MeterLog(models.Model):
+    """What MDEF files said of a meter-day beside its energy. A later file's intervals replace the stored ones."""
+
+    # Written with COPY, like meter-days.
+    meter = models.ForeignKey(Meter, models.PROTECT, related_name="logs", db_constraint=False, db_index=False)
+    date = models.DateField()
+    # For each interval, the bits of metering.rules.statuses in the format of core.packing.
+    statuses = models.BinaryField()
+    # The numbers of metering.rules.checks.RegisterSpan, packed. Empty where no file gave the register.
+    register = models.BinaryField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["meter", "date"], name="one_meter_log")]
+
+    def __str__(self) -> str:
+        return f"{self.meter} on {self.date}"
 
 
 class GeneratingUnit(models.Model):

@@ -94,6 +94,23 @@ class Approval(models.Model):
         return f"approval of {self.meter_day}"
 
 
+class UnusualDay(models.Model):
+    """A version that metering.rules.plausibility doubted as it came."""
+
+    meter_day = models.OneToOneField(MeterDay, models.PROTECT, related_name="unusual", db_constraint=False)
+    delivery = models.ForeignKey(Delivery, models.PROTECT, related_name="unusual_days")
+    cause = models.CharField(max_length=16)
+    # It is approved only by an officer who has seen it.
+    is_held = models.BooleanField()
+    detail = models.TextField()
+
+    class Meta:
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"unusual values of {self.meter_day}"
+
+
 class Orphan(models.Model):
     """A file's readings for a SEIN that is not registered: the arrays of metering.intake.readings, packed."""
 
@@ -126,6 +143,9 @@ class MeterPeriod(models.Model):
     approved = models.IntegerField()
     # Some version is approved, so the day can be settled.
     usable = models.IntegerField()
+    # Of the peaks of the days that are trusted, in micro-kW; 0 for none. Null until they are next needed.
+    lowest_peak = models.BigIntegerField(null=True)
+    highest_peak = models.BigIntegerField(null=True)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["first_date", "meter"], name="one_meter_period")]

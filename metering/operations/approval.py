@@ -2,11 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import datetime
-from typing import Any
+from datetime import date, datetime
 
 from django.db import connection, transaction
-from django.db.models import F
+from django.db.models import F, QuerySet
 
 from core import audit
 from core.access import Actor
@@ -14,26 +13,26 @@ from core.bulk import array_literal
 from core.jobs.outcome import Outcome
 from core.locks import lock_until_commit
 from core.market_time import BillingPeriod, end_of, say_dates
-from core.refusals import Finding, Level, counted
+from core.refusals import Finding, Level, Offer, counted
 from core.rulebook import Rulebook
-from metering.models import Delivery, Meter, MeterPeriod
+from metering import unusual
+from metering.models import Delivery, Meter, MeterDay, MeterPeriod, UnusualDay
+from metering.queries import is_replaced
 from metering.versions import METER_DATA
 
+# Versions are written one after another, so the last has the highest id.
 _APPROVE = """
 WITH newest AS (
-    SELECT DISTINCT ON (meter_id, date) id, meter_id, date, intervals_missing FROM metering_meterday
+    SELECT max(id) AS id FROM metering_meterday
     WHERE date BETWEEN %(first)s AND %(last)s AND delivery_id <> ALL(%(not_from)s::bigint[])
-        AND (%(all)s OR meter_id = ANY(%(meters)s::bigint[]))
-    ORDER BY meter_id, date, version DESC
-), approved AS (
-    INSERT INTO metering_approval (meter_day_id, approved_at, person_id)
-    SELECT id, %(now)s, %(person)s FROM newest
-    WHERE intervals_missing = 0 AND NOT EXISTS (SELECT FROM metering_approval WHERE meter_day_id = id)
-    RETURNING 1
+        AND meter_id = ANY(%(meters)s::bigint[])
+    GROUP BY meter_id, date HAVING max(id) = max(id) FILTER (WHERE intervals_missing = 0)
 )
-SELECT NULL, NULL, count(*) FROM approved
-UNION ALL SELECT meter_id, date, intervals_missing FROM newest WHERE intervals_missing > 0
-ORDER BY 1 NULLS FIRST, 2
+INSERT INTO metering_approval (meter_day_id, approved_at, person_id)
+SELECT id, %(now)s, %(person)s FROM newest
+WHERE NOT EXISTS (SELECT FROM metering_approval WHERE meter_day_id = newest.id)
+    AND id NOT IN (SELECT meter_day_id FROM metering_unusualday WHERE is_held AND id <> ALL(%(seen)s::bigint[]))
+ORDER BY id
 """
 
 
@@ -52,47 +51,119 @@ def late_deliveries(period: BillingPeriod, rulebook: Rulebook) -> list[int]:
 
 @transaction.atomic
 def approve(
-    *, actor: Actor, period: BillingPeriod, meters: Sequence[Meter] | None = None, now: datetime
+    *,
+    actor: Actor,
+    period: BillingPeriod,
+    meters: Sequence[Meter] | None = None,
+    seen: int = 0,
+    now: datetime,
 ) -> Outcome:
-    """Approve the newest version of each complete meter-day, of all meters or of those given."""
+    """Approve the newest version of each complete meter-day, of all meters or of those given.
+
+    A day that is held for unusual values is approved only if its warning's number is at most `seen`.
+    """
     actor.require("meter-data.approve")
     lock_until_commit(METER_DATA)
-    parameters: dict[str, Any] = {
+    summaries = MeterPeriod.objects.filter(first_date=period.first_date)
+    if meters is not None:
+        summaries = summaries.filter(meter__in=meters)
+    waiting = summaries.exclude(approved=F("present"))
+    incomplete = _incomplete(period, waiting)
+    doubted = unusual.waiting().filter(
+        meter_day__meter__in=waiting.values("meter"),
+        meter_day__date__range=period.bounds,
+        meter_day__intervals_missing=0,
+    )
+    held = unusual.listed(doubted.filter(is_held=True, pk__gt=seen))
+    accepted = unusual.listed(doubted.exclude(is_held=True, pk__gt=seen))
+    if seen > (UnusualDay.objects.order_by("pk").values_list("pk", flat=True).last() or 0):
+        raise unusual.NoSuchWarning(f"There is no warning {seen}.", remedy="Approve without it, to see them.")
+
+    ids = list(waiting.values_list("meter", flat=True))
+    approved = _approve_versions(actor, period, ids, [day.number for day in accepted], now)
+    _mark_approved(period, summaries, held, accepted)
+
+    findings = unusual.findings(held, "Not approved until an officer has seen this.")
+    findings += unusual.findings(accepted, "Approved as it is.") + _gap_findings(incomplete)
+    figures = {"approved": approved, "incomplete": len(incomplete)}
+    said, offers = [f"{counted(approved, 'meter-day')} of {period.title} approved."], []
+    if incomplete:
+        said.append(f"{counted(len(incomplete), 'meter-day')} left, with values missing.")
+    if held:
+        figures["held"], last = len(held), max(day.number for day in held)
+        said.append(
+            f"{counted(len(held), 'meter-day')} held for unusual values. Have the provider correct them,"
+            f" or approve them as they are (--seen {last})."
+        )
+        offers.append(Offer("I have seen these values: approve them", {"seen": str(last)}))
+    details = {**figures, "unusual": [day.number for day in accepted]} if accepted else figures
+    audit.record(actor=actor, action="approved meter data", subject=str(period), now=now, details=details)
+    link = f"/{'unusual-values' if held else 'meter-days'}/?period={period}"
+    return Outcome(" ".join(said), figures, findings, link, offers)
+
+
+def _approve_versions(
+    actor: Actor, period: BillingPeriod, meters: list[int], seen: list[int], now: datetime
+) -> int:
+    parameters = {
         "first": period.first_date,
         "last": period.last_date,
-        "all": meters is None,
-        "meters": array_literal([meter.pk for meter in meters or ()]),
+        "meters": array_literal(meters),
+        "seen": array_literal(seen),
         "now": now,
         "person": actor.person.pk if actor.person else None,
-        "not_from": "{}",
     }
     late = late_deliveries(period, Rulebook.load())
     with connection.cursor() as cursor:
-        cursor.execute(_APPROVE, parameters)
-        (_, _, approved), *incomplete = cursor.fetchall()
+        cursor.execute(_APPROVE, parameters | {"not_from": "{}"})
+        approved: int = cursor.rowcount
         # The final run needs the version that stood at the cut-off, even if a late one has replaced it.
         if 0 < len(late) < Delivery.objects.count():
             cursor.execute(_APPROVE, parameters | {"not_from": array_literal(late)})
+    return approved
 
-    summaries = MeterPeriod.objects.filter(first_date=period.first_date).exclude(approved=F("complete"))
-    (summaries if meters is None else summaries.filter(meter__in=meters)).update(
-        approved=F("complete"), usable=F("usable").bitor(F("complete"))
+
+def _mark_approved(
+    period: BillingPeriod,
+    summaries: QuerySet[MeterPeriod],
+    held: Sequence[unusual.Listed],
+    accepted: Sequence[unusual.Listed],
+) -> None:
+    held_bits: dict[int, int] = defaultdict(int)
+    for day in held:
+        held_bits[day.meter] |= 1 << (day.date - period.first_date).days
+    by_bits = defaultdict(list)
+    for meter, bits in held_bits.items():
+        by_bits[bits].append(meter)
+    groups = {bits: summaries.filter(meter__in=meters) for bits, meters in by_bits.items()}
+    groups[0] = summaries.exclude(approved=F("complete")).exclude(meter__in=held_bits)
+    for bits, rows in groups.items():
+        approved = F("complete").bitand(~bits)
+        rows.update(approved=approved, usable=F("usable").bitor(approved))
+    # What an officer accepts becomes part of the meter's history.
+    summaries.filter(meter__in={day.meter for day in accepted}).update(highest_peak=None)
+
+
+def _incomplete(period: BillingPeriod, summaries: QuerySet[MeterPeriod]) -> list[tuple[str, date, int]]:
+    """Each such day's SEIN, date and missing intervals."""
+    days = MeterDay.objects.filter(
+        ~is_replaced(),
+        meter__in=list(summaries.exclude(complete=F("present")).values_list("meter", flat=True)),
+        date__range=period.bounds,
+        intervals_missing__gt=0,
     )
+    return list(days.order_by("meter__sein", "date").values_list("meter__sein", "date", "intervals_missing"))
 
-    gaps = defaultdict(list)
-    for meter_id, day, missing in incomplete:
-        gaps[meter_id].append((day, missing))
-    findings = [
+
+def _gap_findings(incomplete: Sequence[tuple[str, date, int]]) -> list[Finding]:
+    gaps: dict[str, dict[date, int]] = defaultdict(dict)
+    for sein, day, missing in incomplete:
+        gaps[sein][day] = missing
+    return [
         Finding(
-            f"Not approved on {say_dates([day for day, _ in gaps[pk]])}:"
-            f" {counted(sum(missing for _, missing in gaps[pk]), 'interval')} missing.",
+            f"Not approved on {say_dates(list(days))}: {counted(sum(days.values()), 'interval')} missing.",
             Level.WARNING,
             subject=sein,
         )
-        for pk, sein in Meter.objects.filter(pk__in=gaps).order_by("sein").values_list("pk", "sein")
+        for sein, days in gaps.items()
     ]
-    figures = {"approved": approved, "incomplete": len(incomplete)}
-    audit.record(actor=actor, action="approved meter data", subject=str(period), now=now, details=figures)
-    left = f" {counted(len(incomplete), 'meter-day')} left, with values missing." * bool(incomplete)
-    summary = f"{counted(approved, 'meter-day')} of {period.title} approved.{left}"
-    return Outcome(summary, figures, findings, f"/meter-days/?period={period}")

@@ -1,8 +1,9 @@
 """Estimates. The provider owns them (Retail Rules 4.6.2); the portal proposes them."""
 
-from collections import Counter
+import logging
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from datetime import datetime
+from datetime import date, datetime
 
 import numpy as np
 from django.db import transaction
@@ -20,7 +21,7 @@ from core.market_time import (
     BillingPeriod,
     day_number,
     market_date,
-    start_of,
+    say_dates,
     trading_day,
     write_moment,
 )
@@ -35,9 +36,14 @@ from metering.models import Delivery, Meter, MeterPeriod, StandingAuthority, Tro
 from metering.operations import trouble
 from metering.rules.estimation import METHODS, MONTHLY, DoesNotApply, estimate, proposals
 from metering.rules.quality import ABSENT, Channels, Quality
+from metering.stored_days import METERS_AT_ONCE, Days
+
+logger = logging.getLogger(__name__)
 
 BY_LABEL = {method.label: method for method in (*METHODS, Quality.CERTIFIED)}
 LONGEST = 31 * DAY
+# A gap, the method that fills it, and the delivered and received values.
+Filled = tuple[Gap, Quality, Integers]
 
 
 class NotApplicable(Refusal):
@@ -84,19 +90,29 @@ def _delivery(actor: Actor, reason: str, now: datetime) -> Delivery:
     )
 
 
-def _store(filled: Sequence[tuple[Gap, Quality, Integers]], delivery: Delivery) -> None:
-    """One new version of each day, however many of a meter's gaps it has."""
+def _store(filled: Sequence[Filled], delivery: Delivery) -> None:
+    """One new version of each day, however many gaps it has."""
     for minutes in {gap.minutes for gap, _, _ in filled}:
         own = [each for each in filled if each[0].minutes == minutes]
-        first, last = own[0][0].start.date(), trading_day(own[-1][0].end)
-        days = np.arange(day_number(first), day_number(last) + 1)
-        channels = Channels.empty((len(days), MINUTES_A_DAY // minutes), ABSENT)
+        keys = sorted({(gap.meter.pk, day_number(day)) for gap, _, _ in own for day in gap.dates})
+        rows, a_day = {key: row for row, key in enumerate(keys)}, MINUTES_A_DAY // minutes
+        channels = Channels.empty((len(keys), a_day), ABSENT)
         for gap, method, values in own:
-            at = int((gap.start - start_of(first)).total_seconds()) // 60 // minutes
+            at = rows[gap.meter.pk, day_number(gap.start.date())] * a_day
+            at += (gap.start.hour * 60 + gap.start.minute) // minutes
             for matrix, given in zip(vars(channels).values(), (*values, method), strict=True):
                 matrix.reshape(-1)[at : at + values.shape[1]] = given
-        whole = versions.Days(np.full(len(days), own[0][0].meter.pk), days, minutes, channels)
-        versions.store(whole.rows(np.asarray(channels.quality.any(axis=1))), delivery)
+        meter, day = np.array(keys, np.int64).T
+        versions.store(Days(meter, day, minutes, channels), delivery)
+
+
+def _stale(around: Surroundings, gap: Gap) -> str:
+    """An estimate at the new interval could not be joined to the stored values, and would displace them."""
+    if dates := [day for day in around.stale_dates(gap.meter) if day in gap.dates]:
+        return (
+            f"the meter's interval is {gap.minutes} minutes on {say_dates(dates)}, so send those days again"
+        )
+    return ""
 
 
 def _typed(text: str, count: int) -> Integers:
@@ -141,12 +157,14 @@ def accept(
         raise NotApplicable(
             "Some of these intervals have values.", remedy="To replace them as uncertain, say so."
         )
+    if not replace and (why := _stale(around, gap)):
+        raise NotApplicable(f"The stored values are at another interval: {why}.")
     try:
         figures = estimate(around.case(gap), chosen) if chosen in METHODS else None
-    except DoesNotApply as why:
+    except DoesNotApply as miss:
         raise NotApplicable(
-            f"The method {method} does not apply. {why}", clause="Retail Metering Manual, Appendix D"
-        ) from why
+            f"The method {method} does not apply. {miss}", clause="Retail Metering Manual, Appendix D"
+        ) from miss
     if figures is None or values.strip():
         typed = _typed(values, len(gap.ends))
         chosen, figures = (
@@ -154,9 +172,7 @@ def accept(
             typed,
         )
     _store([(gap, chosen, figures)], _delivery(actor, reason, now))
-    trouble.review_missing(
-        meters=[gap.meter], doubtful={gap.meter.pk: {trading_day(end) for end in gap.ends}}, now=now
-    )
+    trouble.review_missing(meters=[gap.meter], doubtful={gap.meter.pk: set(gap.dates)}, now=now)
     details = {"from": write_moment(start), "to": write_moment(end), "method": chosen.label, "reason": reason}
     audit.record(actor=actor, action="estimated", subject=gap.meter, now=now, details=details)
     day = gap.meter.days.filter(date=gap.start.date()).latest("version")
@@ -192,45 +208,59 @@ def _fill(
     now: datetime,
     progress: Progress,
 ) -> Outcome:
-    around, delivery, findings, counts = Surroundings(period, Rulebook.load()), None, [], Counter[str]()
-    doubtful = {}
-    for number, meter in enumerate(meters):
-        progress("Estimating", number / len(meters))
-        filled = []
-        for gap in around.gaps(meter, market_date(now)):
-            span = f"{write_moment(gap.start)} to {write_moment(gap.end)}"
-            found = None if meter.grid_point_id else next(proposals(around.case(gap), list(MONTHLY)), None)
-            counts["filled" if found else "left"] += 1
-            if found:
-                filled.append((gap, *found))
-                findings.append(Finding(f"{span}: {found[0].label}.", Level.NOTE, subject=meter.sein))
-            else:
-                why = (
-                    "a grid meter's gap is for its provider to fill"
-                    if meter.grid_point_id
-                    else "no method applies"
-                )
-                findings.append(
-                    Finding(f"Still missing from {span}: {why}.", Level.WARNING, subject=meter.sein)
-                )
+    around, delivery, findings = Surroundings(period, Rulebook.load()), None, []
+    doubtful: dict[Meter, set[date]] = defaultdict(set)
+    for start in range(0, len(meters), METERS_AT_ONCE):
+        progress("Estimating", start / len(meters))
+        some, filled = meters[start : start + METERS_AT_ONCE], []
+        around.load(some)
+        for meter in some:
+            own, said = _proposed(around, meter, market_date(now))
+            filled += own
+            findings += said
         if filled:
             delivery = delivery or _delivery(actor, reason, now)
             _store(filled, delivery)
-            doubtful[meter] = {trading_day(end) for gap, _, _ in filled for end in gap.ends}
+        for gap, _, _ in filled:
+            doubtful[gap.meter].update(gap.dates)
     trouble.review_missing(
         meters=doubtful, doubtful={meter.pk: dates for meter, dates in doubtful.items()}, now=now
     )
-    figures = {"filled": counts["filled"], "left": counts["left"]}
+    counts = Counter(finding.level for finding in findings)
+    figures = {"filled": counts[Level.NOTE], "left": counts[Level.WARNING]}
     audit.record(
         actor=actor, action="estimated", subject=str(period), now=now, details=figures | {"reason": reason}
     )
     findings.sort(key=lambda finding: finding.level != Level.WARNING)
     return Outcome(
-        f"{counted(counts['filled'], 'gap')} filled, {counts['left']:,} left.",
+        f"{counted(figures['filled'], 'gap')} filled, {figures['left']:,} left.",
         figures,
         findings,
         f"/estimates/?period={period}",
     )
+
+
+def _proposed(around: Surroundings, meter: Meter, today: date) -> tuple[list[Filled], list[Finding]]:
+    """What fills a meter's gaps; and for each gap a note, or a warning if it is left."""
+    filled, findings = [], []
+    try:
+        for gap in around.gaps(meter, today):
+            span, why = f"{write_moment(gap.start)} to {write_moment(gap.end)}", _stale(around, gap)
+            if meter.grid_point_id:
+                why = "a grid meter's gap is for its provider to fill"
+            found = None if why else next(proposals(around.case(gap), list(MONTHLY)), None)
+            if found:
+                filled.append((gap, *found))
+                findings.append(Finding(f"{span}: {found[0].label}.", Level.NOTE, subject=meter.sein))
+            else:
+                said = f"Still missing from {span}: {why or 'no method applies'}."
+                findings.append(Finding(said, Level.WARNING, subject=meter.sein))
+    except Exception:
+        # Nothing here touches the database, and one meter's trouble must not stop the others.
+        logger.exception("Estimating %s failed", meter)
+        said = "Its gaps were not estimated, through a fault in the portal. Tell the portal's operator."
+        return [], [Finding(said, Level.WARNING, subject=meter.sein)]
+    return filled, findings
 
 
 @transaction.atomic

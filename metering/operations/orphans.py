@@ -8,6 +8,7 @@ import numpy as np
 from core.market_time import day_of_number, say_dates
 from core.packing import pack, unpack
 from core.refusals import Finding, Level, counted
+from metering import unusual
 from metering.intake.days import as_days, trading_days
 from metering.intake.readings import Complaints, Readings
 from metering.intake.receipt import Receipt
@@ -76,4 +77,6 @@ def _adopt(orphan: Orphan, meter: Meter, now: datetime) -> list[Finding]:
         receipt.store(days)
     orphan.adopted_at = now
     orphan.save(update_fields=["adopted_at"])
-    return said(f"Adopted {counted(receipt.values, 'orphan value')} from {delivery}.") + receipt.review(now)
+    adopted = said(f"Adopted {counted(receipt.values, 'orphan value')} from {delivery}.")
+    doubts = unusual.for_the_sender(delivery.unusual_days.filter(meter_day__meter=meter))
+    return adopted + doubts + receipt.review(now)

@@ -20,15 +20,18 @@ from core.models import Upload
 from core.refusals import Finding, Level, Offer, counted
 from core.tables.dates import ORDER_OFFERS
 from core.threads import one_ahead
+from metering import unusual
 from metering.intake.days import as_days
+from metering.intake.meters import Meters, registered
 from metering.intake.options import MeterDataOptions, reads_alike
-from metering.intake.parsing import NO_METER, MeterFile
-from metering.intake.readings import Complaints, Readings
+from metering.intake.parsing import MeterFile
+from metering.intake.readings import NO_METER, Complaints, Readings
 from metering.intake.receipt import Receipt
-from metering.models import Delivery, Meter
+from metering.models import Delivery
 from metering.operations import orphans
 from metering.operations.mappings import UnknownLayout, with_remembered_mapping
-from metering.versions import METER_DATA, Days
+from metering.stored_days import Days
+from metering.versions import METER_DATA
 
 ONLY_CLEAN = Offer("Submit only the meters that have no fault", {"only_clean_meters": True})
 
@@ -65,35 +68,40 @@ def receive_meter_data(
             received_at=upload.received_at,
         )
         complaints = file.complaints
-        numbers = {sein: number for number, sein in enumerate(complaints.seins) if number != NO_METER}
-        meters = {numbers[meter.sein]: meter for meter in Meter.with_history().filter(sein__in=numbers)}
-        had = {number for sein, number in numbers.items() if earlier and sein not in earlier.left_out}
+        meters = registered(complaints.seins)
+        had = {
+            number for number, sein in enumerate(complaints.seins) if earlier and sein not in earlier.left_out
+        }
         receipt, orphaned = Receipt(delivery, meters), {}
         with closing(one_ahead(_checked(actor, file, meters, options["only_clean_meters"]))) as groups:
             for readings, all_days, sound, share in groups:
                 progress("Checking and storing each meter's days", 0.6 + 0.35 * share)
                 new = sound - had
+                unknown = {number for number in new if number not in meters}
                 for days in all_days:
-                    is_stored = np.isin(days.meter, [number for number in new if number in meters])
+                    is_stored = np.isin(days.meter, list(new - unknown))
                     receipt.store(days if is_stored.all() else days.rows(is_stored))
-                for number in sorted(number for number in new if number not in meters):
-                    own = readings.rows(readings.meter == number)
+                for number in sorted(unknown):
+                    own = readings.rows(
+                        slice(*np.searchsorted(readings.meter, np.int32([number, number + 1])))
+                    )
                     sein = complaints.seins[number]
                     orphaned[sein] = orphans.keep_aside(sein=sein, readings=own, delivery=delivery)
         _refuse_or_leave_out(file, delivery, only_clean=options["only_clean_meters"])
+        receipt.store_logs(file.mdef.logs(meters.keys() - had - complaints.faulty_meters))
     return _outcome(
         actor, file, receipt, orphans.report(dates_by_sein=orphaned, delivery=delivery, now=now), now
     )
 
 
 def _checked(
-    actor: Actor, file: MeterFile, meters: Mapping[int, Meter], only_clean: bool
+    actor: Actor, file: MeterFile, meters: Meters, only_clean: bool
 ) -> Iterator[tuple[Readings, list[Days], set[int], float]]:
     """Each group's readings, its days, the meters that may be stored, and the share of the file before it."""
     complaints = file.complaints
     for readings, share in file.groups():
         _check_provider(actor, readings, meters, complaints)
-        days = list(as_days(readings, meters, complaints))
+        days = [each for each in as_days(readings, meters, complaints) if only_clean or not complaints.faults]
         if complaints.faults and not only_clean:
             yield readings, [], set(), share
         else:
@@ -110,9 +118,7 @@ def _same_file(actor: Actor, upload: Upload, options: Mapping[str, Any]) -> Deli
     return None
 
 
-def _check_provider(
-    actor: Actor, readings: Readings, meters: Mapping[int, Meter], complaints: Complaints
-) -> None:
+def _check_provider(actor: Actor, readings: Readings, meters: Meters, complaints: Complaints) -> None:
     if actor.is_staff:
         return
     firsts, own = readings.first_rows(), actor.organisation
@@ -152,7 +158,9 @@ def _outcome(
 ) -> Outcome:
     gaps, left_out = receipt.review(now), receipt.delivery.left_out
     findings = [replace(fault, level=Level.WARNING) for fault in file.complaints.faults.in_order()]
-    findings += file.reader.warnings + file.complaints.warnings + orphaned + gaps
+    doubts = unusual.for_the_sender(receipt.delivery.unusual_days.all())
+    findings += doubts + file.reader.warnings + file.mdef.warnings + file.complaints.warnings
+    findings += orphaned + gaps + receipt.failures()
     if future := sorted(day for day in receipt.dates if day > market_date(now)):
         findings.append(
             Finding(f"The file has readings for days to come: {say_dates(future)}.", Level.WARNING)
@@ -170,9 +178,14 @@ def _outcome(
         f"{counted(receipt.values, 'reading')} of {counted(receipt.meter_count, 'meter')} received:"
         f" {counted(receipt.new_versions, 'meter-day')} new or changed."
     ]
-    said += [f"{counted(len(gaps), 'trouble report')} on missing values."] * bool(gaps)
-    said += [f"{counted(len(orphaned), 'SEIN')} not registered."] * bool(orphaned)
-    said += [f"{counted(len(left_out), 'meter')} left out for faults."] * bool(left_out)
+    for count, noun, rest in (
+        (len({doubt.subject for doubt in doubts}), "meter", "with unusual values"),
+        (len(gaps), "trouble report", "on missing values"),
+        (len(orphaned), "SEIN", "not registered"),
+        (len(left_out), "meter", "left out for faults"),
+    ):
+        if count:
+            said.append(f"{counted(count, noun)} {rest}.")
     link = (
         f"/meter-days/?period={BillingPeriod.containing(max(receipt.dates))}"
         if receipt.dates

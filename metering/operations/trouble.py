@@ -4,16 +4,20 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from datetime import date, datetime
 
+from django.db.models import QuerySet
+
 from core import deadlines, notices
-from core.market_time import BillingPeriod, say_dates
+from core.bulk import update_many
+from core.market_time import DAY, BillingPeriod, say_dates
 from core.models import Deadline, Organisation
 from core.refusals import counted
 from core.roles import Role
 from core.rulebook import Rulebook
-from metering.models import Meter, MeterDay, TroubleReport
+from metering.models import Meter, MeterPeriod, TroubleReport
 from metering.operations.approval import correction_cutoff
 
 Category = TroubleReport.Category
+DEADLINE = "trouble.resolve"
 TASKS = {
     Category.MISSING: "Send the missing values, or estimate them",
     Category.ORPHAN: "Have the meter registered, or explain the values",
@@ -34,19 +38,21 @@ def apply(updates: Updates, now: datetime) -> None:
     if not changed:
         return
     rulebook = Rulebook.load()
+    cutoffs = {
+        period: correction_cutoff(BillingPeriod.parse(period), rulebook)
+        for period in {report.period for report, dates in changed if not dates}
+    }
     for report, dates in changed:
         if not dates <= set(report.dates):
             report.estimated_at = None
         report.dates, report.open_dates = sorted({*report.dates, *dates}), sorted(dates)
         if not dates:
             is_late = report.deadline is not None and now >= report.deadline.due_at
-            side = (
-                "before" if now < correction_cutoff(BillingPeriod.parse(report.period), rulebook) else "after"
-            )
+            side = "before" if now < cutoffs[report.period] else "after"
             report.resolved_at, report.resolution = now, f"late, {side} the cut-off" if is_late else "in time"
-            deadlines.close(report.deadline, now=now)
-        if report.pk:
-            report.save()
+    deadlines.meet_all([report for report, dates in changed if not dates], DEADLINE, now=now)
+    fields = ["dates", "open_dates", "estimated_at", "resolved_at", "resolution", "meter"]
+    update_many([report for report, _ in changed if report.pk], fields)
     _issue([report for report, _ in changed if report.pk is None], now)
 
 
@@ -57,7 +63,7 @@ def _issue(reports: list[TroubleReport], now: datetime) -> None:
     providers = Organisation.objects.in_bulk({report.provider_id for report in reports})
     for report in reports:
         report.deadline = deadlines.planned(
-            kind="trouble.resolve",
+            kind=DEADLINE,
             subject=report,
             organisation=providers[report.provider_id],
             right="meter-data.upload",
@@ -68,7 +74,9 @@ def _issue(reports: list[TroubleReport], now: datetime) -> None:
             now=now,
         )
     Deadline.objects.bulk_create([report.deadline for report in reports if report.deadline], batch_size=2000)
-    TroubleReport.objects.bulk_update(reports, ["deadline"], batch_size=500)
+    for report in reports:
+        report.deadline_id = report.deadline.pk if report.deadline else None
+    update_many(reports, ["deadline"])
     for pk, count in Counter(report.provider_id for report in reports).items():
         own = [report for report in reports if report.provider_id == pk]
         notices.notify(
@@ -87,11 +95,18 @@ def _issue(reports: list[TroubleReport], now: datetime) -> None:
         )
 
 
-def _open(category: str) -> Iterable[TroubleReport]:
+def _open(category: str) -> QuerySet[TroubleReport]:
     return (
         TroubleReport.objects.filter(category=category, resolved_at=None)
         .select_related("deadline")
         .order_by("id")
+    )
+
+
+def meters_with_gaps(dates: Collection[date]) -> set[int]:
+    """The ids of those with a report that is open on any of these days."""
+    return set(
+        _open(Category.MISSING).filter(open_dates__overlap=list(dates)).values_list("meter", flat=True)
     )
 
 
@@ -101,9 +116,7 @@ def review_missing(
     """After new data for some meters, with the days (by meter id) that may have gaps. Returns their open reports."""
     by_id = {meter.pk: meter for meter in meters}
     reports = {
-        (report.meter_id, report.period): report
-        for report in _open(Category.MISSING)
-        if report.meter_id in by_id
+        (report.meter_id, report.period): report for report in _open(Category.MISSING).filter(meter__in=by_id)
     }
     wanted = {
         (pk, period): days for pk, dates in doubtful.items() for period, days in _by_period(dates).items()
@@ -111,12 +124,17 @@ def review_missing(
     for (pk, period), report in reports.items():
         wanted.setdefault((pk or 0, period), set()).update(report.open_dates)
 
-    days = MeterDay.objects.filter(meter__in={pk for pk, _ in wanted}, date__in=set().union(*wanted.values()))
-    newest = days.order_by("meter", "date", "-version").distinct("meter", "date")
+    summaries = MeterPeriod.objects.filter(
+        meter__in={pk for pk, _ in wanted},
+        first_date__in=[
+            BillingPeriod.parse(period).first_date for period in {period for _, period in wanted}
+        ],
+    )
     complete = {
-        (pk, day)
-        for pk, day, missing in newest.values_list("meter", "date", "intervals_missing")
-        if not missing
+        (pk, first + DAY * at)
+        for pk, first, bits in summaries.values_list("meter", "first_date", "complete")
+        for at in range(bits.bit_length())
+        if bits >> at & 1
     }
     updates: Updates = []
     for (pk, period), dates in sorted(wanted.items()):

@@ -1,7 +1,7 @@
 """The inputs to the checks, and running the checks for a period."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
 from datetime import date, datetime
 from decimal import Decimal
@@ -19,11 +19,12 @@ from core.market_time import BillingPeriod, say_dates, trading_day
 from core.refusals import Faults, Finding, Level, counted
 from core.rulebook import Rulebook
 from core.units import plain
-from metering.checking import checked_days
+from metering.checking import as_warning, failed_checks, failures_on
 from metering.models import Diagnostic, Meter, PhaseReading
 from metering.operations.estimates import provided_by
 from metering.operations.silence import last_day_due, report_silence
-from metering.rules.checks import FAILED, Inputs
+from metering.rules.checks import Inputs
+from metering.stored_days import METERS_AT_ONCE
 from metering.versions import METER_DATA
 
 
@@ -60,19 +61,8 @@ def _with_meters(
             faults.at(index, "sein", f"You are not the provider of a meter {entry.sein}.")
 
 
-def _failures(meter: Meter, dates: Iterable[date], rulebook: Rulebook) -> list[Finding]:
-    wanted = set(dates)
-    return [
-        Finding(f"{day.date}: {result.check} failed. {result.detail}", Level.WARNING, subject=meter.sein)
-        for day, results in checked_days(meter, min(wanted), max(wanted), rulebook)
-        for result in results
-        if result.result == FAILED and day.date in wanted
-    ]
-
-
 def _loaded(actor: Actor, what: str, touched: dict[Meter, set[date]], now: datetime) -> Outcome:
-    rulebook = Rulebook.load()
-    findings = [finding for meter, dates in touched.items() for finding in _failures(meter, dates, rulebook)]
+    findings = failures_on({meter.pk: dates for meter, dates in touched.items()})
     audit.record(actor=actor, action="loaded", subject=what, now=now)
     return Outcome(
         f"{what} loaded. {counted(len(findings), 'check')} failed.", {"failed": len(findings)}, findings
@@ -143,10 +133,14 @@ def validate_period(
     """List every failed check, and raise trouble reports for needed days of which nothing came."""
     actor.require("meter-data.upload")
     rulebook, findings = Rulebook.load(), []
-    meters = list(provided_by(actor).filter(periods__first_date=period.first_date))
-    for number, meter in enumerate(meters):
-        progress("Checking each meter", number / len(meters))
-        findings += _failures(meter, period.dates, rulebook)
+    meters = list(
+        provided_by(actor).filter(periods__first_date=period.first_date).values_list("pk", flat=True)
+    )
+    for start in range(0, len(meters), METERS_AT_ONCE):
+        progress("Checking each meter", start / len(meters))
+        failed = failed_checks(meters[start : start + METERS_AT_ONCE], *period.bounds, rulebook)
+        findings += [as_warning(*failure) for failure in failed]
+    findings.sort(key=lambda finding: finding.subject)
     lock_until_commit(METER_DATA)
     last = last_day_due(now)
     silent = report_silence(provided_by(actor), period, [day for day in period.dates if day <= last], now)
@@ -160,9 +154,6 @@ def validate_period(
         for row in silent
     ]
     summary = f"{counted(len(meters), 'meter')} checked: {counted(figures['failed'], 'check')} failed."
-    return Outcome(
-        summary + f" {counted(len(silent), 'meter')} sent nothing on some days." * bool(silent),
-        figures,
-        findings,
-        f"/completeness/?period={period}",
-    )
+    if silent:
+        summary += f" {counted(len(silent), 'meter')} sent nothing on some days."
+    return Outcome(summary, figures, findings, f"/completeness/?period={period}")

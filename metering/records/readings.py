@@ -177,6 +177,11 @@ register(
         facts=[
             Facts("Day", METER_DAYS.columns[:-2]),
             Facts(
+                "Unusual values",
+                [Column("unusual", "Warning", path="unusual__detail")],
+                shown=lambda actor, day: hasattr(day, "unusual"),
+            ),
+            Facts(
                 "Source",
                 [
                     *SOURCE_COLUMNS,

@@ -222,7 +222,7 @@ register(
     Report(
         name="meter-checks",
         title="Checks",
-        description="The checks of Appendix D part A on one meter's days, and one of its range. Only "
+        description="The checks of Appendix D part A on one meter's days, and one of its range. Of these, only "
         "missing intervals block approval.",
         right="completeness.view",
         form=CheckArguments,

@@ -82,15 +82,18 @@ class Case:
         both = self.main.is_measured[self.history] & other.is_measured[self.history]
         if not both.any():
             raise DoesNotApply("The two meters have measured no interval together.")
-        own, others = (
-            [sum(channel) for channel in track.values[:, self.history][:, both].tolist()]
-            for track in (self.main, other)
-        )
+        own, others = (_exact_sums(track.values[:, self.history] * both) for track in (self.main, other))
         return own, others
 
     def steady(self) -> None:
         if self.is_variable_load:
             raise DoesNotApply("The load is variable.")
+
+
+def _exact_sums(values: Integers) -> list[int]:
+    """Of each row. The halves are summed apart, so that neither can overflow."""
+    halves = zip((values >> 32).sum(axis=1).tolist(), (values & 2**32 - 1).sum(axis=1).tolist(), strict=True)
+    return [(high << 32) + low for high, low in halves]
 
 
 def _interpolation(case: Case) -> Exact:
@@ -156,7 +159,8 @@ def _grid_ratio(case: Case) -> Exact:
     main, grid = case.sums_with(case.grid)
     if not grid[0]:
         raise DoesNotApply("The grid meter has delivered nothing to compare with.")
-    return [[value * Fraction(total, grid[0]) for value in delivered] for total in main]
+    ratios = [Fraction(total, grid[0]) for total in main]
+    return [[value * ratio for value in delivered] if ratio else [ratio] * len(delivered) for ratio in ratios]
 
 
 def _phase(case: Case) -> Exact:

@@ -125,7 +125,15 @@ ROLES = {
     **acts("jobs", "map-columns", PROVIDERS),
     **acts("mappings", "forget", PROVIDERS),
     **dict.fromkeys(
-        ["completeness/", "meter-checks/", "mappings/", "estimate-proposals/", "estimates/accept/"], PROVIDERS
+        [
+            "completeness/",
+            "meter-checks/",
+            "unusual-values/",
+            "mappings/",
+            "estimate-proposals/",
+            "estimates/accept/",
+        ],
+        PROVIDERS,
     ),
     **dict.fromkeys(
         ["imports/meter-diagnostics/", "imports/phase-data/", "run/validate/", "run/estimate/"], PROVIDERS

@@ -1,0 +1,64 @@
+"""The list of days whose values were hard to believe."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.db.models import Case, QuerySet, Value, When
+
+from core.access import Actor
+from core.catalogue import register
+from core.forms import ChoiceField, CodeField, PeriodArguments
+from core.listing import LONG_LIST, Action, Column, Report
+from metering import queries
+from metering.models import UnusualDay
+
+STATUSES = ("held", "to approve", "approved", "replaced")
+
+
+class UnusualArguments(PeriodArguments):
+    sein = CodeField(required=False, label="SEIN")
+    status = ChoiceField({status: status.capitalize() for status in STATUSES}, blank="Any", required=False)
+
+
+def _rows(actor: Actor, given: Mapping[str, Any]) -> QuerySet[UnusualDay]:
+    status = Case(
+        When(meter_day__approval__isnull=False, then=Value("approved")),
+        When(queries.is_replaced("meter_day__"), then=Value("replaced")),
+        When(is_held=True, then=Value("held")),
+        default=Value("to approve"),
+    )
+    return (
+        queries.unusual_days(actor)
+        .filter(meter_day__date__range=given["period"].bounds)
+        .annotate(status=status)
+    )
+
+
+register(
+    Report(
+        name="unusual-values",
+        title="Unusual values",
+        description="Days that lie far outside their meter's history, or only rise as a register does. A held day is"
+        " approved only by an officer who has seen its warning. Corrected readings replace it.",
+        right="completeness.view",
+        form=UnusualArguments,
+        filters={"sein": "meter_day__meter__sein", "status": "status"},
+        rows=_rows,
+        counted_up_to=LONG_LIST,
+        columns=[
+            Column("number", "Warning", "count", "id"),
+            Column("sein", "SEIN", "code", "meter_day__meter__sein"),
+            Column(
+                "date", "Date", "date", "meter_day__date", link=lambda row: row.meter_day.get_absolute_url()
+            ),
+            Column("cause", "Cause", "status", on_page=False),
+            Column("detail", "What is unusual"),
+            Column("status", "Status", "status", tones={"held": "bad", "to approve": "busy"}),
+        ],
+        actions=[
+            Action("Upload corrected readings", "/imports/meter-data/"),
+            Action("Approve", "/run/approve/", carries=["period", "sein"]),
+        ],
+        empty="No day of this billing period has unusual values.",
+    )
+)
