@@ -13,7 +13,7 @@ from core import audit
 from core.access import Actor, one
 from core.catalogue import ImportKind
 from core.detail import Download, Record
-from core.exports import XLSX_TYPE, csv_chunks, xlsx_file
+from core.exports import XLSX_TYPE, csv_bytes, xlsx_file
 from core.listing import Column, Report, each
 from core.operations.exports import export_rows
 from core.refusals import BadInput, NotFound
@@ -27,18 +27,18 @@ def table_file(
     if format not in FORMATS:
         raise BadInput("There is no such format.", remedy=f"The formats are: {', '.join(FORMATS)}.")
     if format == "xlsx":
-        workbook = xlsx_file(columns, rows, title=name)
+        workbook = xlsx_file(columns, each(rows), title=name)
         return FileResponse(workbook, as_attachment=True, filename=f"{name}.xlsx", content_type=XLSX_TYPE)
     headers = {"Content-Disposition": content_disposition_header(True, f"{name}.csv")}
     return StreamingHttpResponse(
-        csv_chunks(columns, rows), content_type="text/csv; charset=utf-8", headers=headers
+        csv_bytes(columns, rows), content_type="text/csv; charset=utf-8", headers=headers
     )
 
 
 def report_file(actor: Actor, report: Report, arguments: Mapping[str, Any]) -> StreamingHttpResponse:
     rows = export_rows(actor=actor, report=report, arguments=arguments, now=timezone.now())
     name = slugify(f"{report.name} {arguments.get('period', '')}")
-    return table_file(name, arguments["format"], report.columns, each(rows))
+    return table_file(name, arguments["format"], report.columns, rows)
 
 
 def template_file(kind: ImportKind, format: str) -> StreamingHttpResponse:

@@ -8,7 +8,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import IO, Any
 
-from core.listing import Column
+from core.listing import Column, Unpacked, each
 from core.market_time import PHT, write_moment
 from core.units import plain
 
@@ -58,6 +58,42 @@ def csv_chunks(columns: Sequence[Column], rows: Iterable[Any]) -> Iterator[str]:
             buffer.seek(0)
             buffer.truncate()
     yield buffer.getvalue()
+
+
+def csv_bytes(columns: Sequence[Column], rows: Iterable[Any]) -> Iterator[bytes]:
+    """A report's rows as `csv_chunks` writes them, in UTF-8."""
+    if isinstance(rows, Unpacked):
+        return _unpacked_csv(columns, rows)
+    return (chunk.encode() for chunk in csv_chunks(columns, each(rows)))
+
+
+def _unpacked_csv(columns: Sequence[Column], rows: Unpacked) -> Iterator[bytes]:
+    import numpy as np
+
+    from core.csv_blocks import Slot, kwh_slots, lines, yes_no_slot
+
+    shared: dict[str, Slot] = {}
+
+    def slots_of(column: Column, cell: Any) -> list[Slot]:
+        if isinstance(cell, np.ndarray):
+            return [yes_no_slot(cell)] if column.kind == "yes-no" else kwh_slots(cell)
+        if not isinstance(cell, tuple):
+            return [_csv_cell(column, cell)]
+        if column.name not in shared:
+            shared[column.name] = np.array([_csv_cell(column, value) for value in cell])
+        return [shared[column.name]]
+
+    yield from csv_bytes(columns, [])
+    for cells in rows.blocks():
+        slots = [slot for column in columns for slot in (b",", *slots_of(column, cells[column.name]))]
+        yield lines([*slots[1:], b"\n"], rows.size)
+
+
+def _csv_cell(column: Column, value: Any) -> bytes:
+    line = io.StringIO()
+    # With a second cell, since an empty one that stands alone is quoted.
+    csv.writer(line, lineterminator="\n").writerow([_csv_value(column, {column.name: value}), ""])
+    return line.getvalue().removesuffix(",\n").encode()
 
 
 def xlsx_file(columns: Sequence[Column], rows: Iterable[Any], *, title: str) -> IO[bytes]:

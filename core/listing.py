@@ -1,9 +1,10 @@
 """Reports. One definition of columns and rows feeds the page, the API, the command and the exports."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
+from types import SimpleNamespace
 from typing import Any, Literal, overload
 from urllib.parse import urlencode
 
@@ -229,7 +230,7 @@ def _storable(value: Any) -> Any:
     return str(value) if isinstance(value, BillingPeriod) else value
 
 
-def each(rows: Rows) -> Iterator[Any]:
+def each(rows: Iterable[Any]) -> Iterator[Any]:
     return rows.iterator(chunk_size=2000) if isinstance(rows, QuerySet) else iter(rows)
 
 
@@ -270,3 +271,28 @@ class Expanded(Sequence[Any]):
             for at, stored in enumerate(self._stored[first : -(-stop // size)], first)
             for row in self._expand(stored, slice(max(start - at * size, 0), stop - at * size))
         ]
+
+
+class Unpacked(Expanded):
+    """Expanded rows that are given by column, and so are exported without making each row.
+
+    `cells` gives a stored row's values by column name. Each is one value for all its rows, an array of energies or
+    of flags, or a tuple that is the same for every stored row.
+    """
+
+    def __init__(self, stored: QuerySet[Any], size: int, cells: Callable[[Any], Mapping[str, Any]]) -> None:
+        super().__init__(stored, size, self._rows)
+        self.size, self._cells = size, cells
+
+    def blocks(self) -> Iterator[Mapping[str, Any]]:
+        return map(self._cells, self._stored.iterator(chunk_size=50))
+
+    def _rows(self, stored: Any, part: slice) -> list[SimpleNamespace]:
+        def values(cell: Any) -> Sequence[Any]:
+            if isinstance(cell, tuple):
+                return cell[part]
+            return cell[part].tolist() if hasattr(cell, "dtype") else [cell] * len(range(self.size)[part])
+
+        cells = self._cells(stored)
+        rows = zip(*map(values, cells.values()), strict=True)
+        return [SimpleNamespace(**dict(zip(cells, row, strict=True))) for row in rows]

@@ -1,17 +1,18 @@
 """The lists of runs and quantities."""
 
 from collections.abc import Mapping
-from datetime import date, datetime
+from datetime import datetime
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
+import numpy as np
 from django.db.models import Q, QuerySet
 
 from core.access import Actor
 from core.catalogue import register
 from core.charts import Overview
 from core.forms import CodeField, CountField, Form, PeriodArguments, PeriodField
-from core.listing import ID, Action, Column, Expanded, Report, Rows, query_link
+from core.listing import ID, Action, Column, Report, Rows, Unpacked, query_link
 from core.market_time import DISPATCH_INTERVALS, BillingPeriod, interval_end, say_dates, write_moment
 from core.packing import unpack
 from settlement import queries
@@ -46,15 +47,6 @@ class RunListArguments(Form):
     period = PeriodField(required=False)
 
 
-class IntervalRow(NamedTuple):
-    participant: str
-    grid_sein: str
-    interval_end: datetime
-    kwh: int
-    incomplete: bool
-    quantity: int
-
-
 def chosen(actor: Actor, given: Mapping[str, Any]) -> Q:
     """The run, and the participant and grid point if they are given."""
     lookups = {"participant__code": given.get("participant"), "grid_point__sein": given.get("grid_sein")}
@@ -73,19 +65,24 @@ def _overview(actor: Actor, given: Mapping[str, Any]) -> Overview:
 
 
 @lru_cache(maxsize=4)
-def interval_ends(period: BillingPeriod) -> list[tuple[date, datetime]]:
-    return [(day, interval_end(day, at)) for day in period.dates for at in range(DISPATCH_INTERVALS)]
+def interval_ends(period: BillingPeriod) -> tuple[datetime, ...]:
+    return tuple(interval_end(day, at) for day in period.dates for at in range(DISPATCH_INTERVALS))
 
 
 def in_intervals(quantities: QuerySet[Quantity], period: BillingPeriod) -> Rows:
-    ends = interval_ends(period)
+    ends, dates = interval_ends(period), period.dates
 
-    def expand(row: Quantity, part: slice) -> list[IntervalRow]:
-        code, sein, incomplete = row.participant.code, row.grid_point.sein, set(row.incomplete_dates)
-        values = zip(ends[part], unpack(row.intervals)[part].tolist(), strict=True)
-        return [IntervalRow(code, sein, end, kwh, day in incomplete, row.pk) for (day, end), kwh in values]
+    def cells(row: Quantity) -> dict[str, Any]:
+        return {
+            "participant": row.participant.code,
+            "grid_sein": row.grid_point.sein,
+            "interval_end": ends,
+            "kwh": unpack(row.intervals),
+            "incomplete": np.repeat([day in row.incomplete_dates for day in dates], DISPATCH_INTERVALS),
+            "quantity": row.pk,
+        }
 
-    return Expanded(quantities, len(ends), expand)
+    return Unpacked(quantities, len(ends), cells)
 
 
 def _flags(row: Quantity) -> str:

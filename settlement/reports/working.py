@@ -6,7 +6,7 @@ from typing import Any
 from core.access import Actor, one
 from core.catalogue import register
 from core.forms import CodeField, CountField, DateField, Form, MomentField
-from core.listing import Column, Expanded, Report, Rows, query_link
+from core.listing import Column, Report, Rows, Unpacked, query_link
 from core.market_time import DISPATCH_MINUTES, trading_day
 from core.packing import unpack
 from core.refusals import BadInput
@@ -168,11 +168,10 @@ class UnitArguments(RunArguments):
 def _unit_intervals(actor: Actor, given: Mapping[str, Any]) -> Rows:
     ends, rows = interval_ends(given["period"]), queries.unit_quantities(actor).filter(run=_run(actor, given))
 
-    def expand(row: UnitQuantity, part: slice) -> list[dict[str, Any]]:
-        values = zip(ends[part], unpack(row.intervals or b"")[part].tolist(), strict=True)
-        return [{"unit": row.unit.code, "interval_end": end, "kwh": kwh} for (_, end), kwh in values]
+    def cells(row: UnitQuantity) -> dict[str, Any]:
+        return {"unit": row.unit.code, "interval_end": ends, "kwh": unpack(row.intervals or b"")}
 
-    return Expanded(rows.filter(unit__code=given["unit"]) if given["unit"] else rows, len(ends), expand)
+    return Unpacked(rows.filter(unit__code=given["unit"]) if given["unit"] else rows, len(ends), cells)
 
 
 register(

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from core import catalogue
 from core.access import Actor
-from core.exports import csv_chunks, xlsx_file
+from core.exports import csv_bytes, xlsx_file
 from core.listing import each
 from core.operations.exports import export_rows
 from crb_portal.management.terminal import PortalCommand, add_kind, given_arguments
@@ -27,13 +27,11 @@ class Command(PortalCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         report = catalogue.reports()[options["report"]]
         arguments = given_arguments(options, report.arguments_form) | {"sort": options["sort"]}
-        rows = each(
-            export_rows(actor=Actor.operator(), report=report, arguments=arguments, now=timezone.now())
-        )
+        rows = export_rows(actor=Actor.operator(), report=report, arguments=arguments, now=timezone.now())
         # Bytes, so that the output is UTF-8 whatever the locale.
         if options["format"] == "xlsx":
-            with xlsx_file(report.columns, rows, title=report.name) as workbook:
+            with xlsx_file(report.columns, each(rows), title=report.name) as workbook:
                 shutil.copyfileobj(workbook, sys.stdout.buffer)
         else:
-            sys.stdout.buffer.writelines(chunk.encode() for chunk in csv_chunks(report.columns, rows))
+            sys.stdout.buffer.writelines(csv_bytes(report.columns, rows))
         sys.stdout.buffer.flush()
