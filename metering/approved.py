@@ -5,8 +5,11 @@ from datetime import date
 
 import numpy as np
 
-from core.bulk import array_literal, read_integers
+from core.bulk import array_literal, read_cells, read_integers
 from core.packing import Integers
+
+# More than any day's number.
+_DAYS = 2**20
 
 
 def approved_versions(
@@ -16,15 +19,23 @@ def approved_versions(
 
     `not_from` names deliveries to pass over, and `first` asks for the earliest.
     """
-    return read_integers(
-        # Versions are written one after another, so the last has the highest id.
-        f"SELECT meter_id, (date - '1970-01-01')::bigint, {'min' if first else 'max'}(id) FROM metering_meterday"
-        " JOIN metering_approval ON meter_day_id = id"
+    # Two long values travel, and are grouped here, in a third of the time that rows would take.
+    found = read_cells(
+        "SELECT string_agg(int8send(meter_id * %(days)s + (date - '1970-01-01')), ''), string_agg(int8send(id), '')"
+        " FROM metering_meterday JOIN metering_approval ON meter_day_id = id"
         " WHERE date BETWEEN %(first)s AND %(last)s AND delivery_id <> ALL(%(not_from)s::bigint[])"
-        " GROUP BY meter_id, date",
-        {"first": first_date, "last": last_date, "not_from": array_literal(not_from)},
-        columns=3,
+        " HAVING count(*) > 0",
+        {"days": _DAYS, "first": first_date, "last": last_date, "not_from": array_literal(not_from)},
     )
+    if not found:
+        return np.empty((0, 3), np.int64)
+    keys, ids = (np.frombuffer(cell, ">i8").astype(np.int64) for cell in found[0])
+    order = np.argsort(keys)
+    keys = keys[order]
+    starts = np.flatnonzero(np.diff(keys, prepend=-1))
+    # Versions are written one after another, so the last has the highest id.
+    chosen = (np.minimum if first else np.maximum).reduceat(ids[order], starts)
+    return np.column_stack([*np.divmod(keys[starts], _DAYS), chosen])
 
 
 def net_totals(ids: Integers) -> Integers:

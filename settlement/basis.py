@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import pairwise
 
 import numpy as np
 
@@ -101,32 +102,39 @@ def gather(period: BillingPeriod, approved: Usable) -> Gathered:
 
     table = np.array(sorted(stretches), np.int64).reshape(-1, 7)
     lengths = table[:, 6] - table[:, 5] + 1
-    point, participant, capacity, facility, meter, start, _ = np.repeat(table, lengths, axis=0).T
-    day = start + np.arange(len(start)) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+    ends = np.cumsum(lengths)
+    participant, capacity, facility, meter = np.repeat(table[:, 1:5].T, lengths, axis=1)
+    day = np.arange(len(meter)) + np.repeat(table[:, 6] + 1 - ends, lengths)
     version = approved.versions(meter, day)
     whole = Basis(day - day_number(first), participant, capacity, facility, meter, version)
-    ids, starts = np.unique(point, return_index=True)
-    parts = np.split(np.arange(len(point)), starts[1:])
-    return Gathered(period, {int(pk): whole.rows(rows) for pk, rows in zip(ids, parts, strict=False)})
+    # A point's later stretch overwrites its earlier.
+    last_rows = dict(zip(table[:, 0].tolist(), ends.tolist(), strict=True))
+    bounds = pairwise([0, *last_rows.values()])
+    return Gathered(
+        period, {pk: whole.rows(slice(*rows)) for pk, rows in zip(last_rows, bounds, strict=True)}
+    )
 
 
 def _stretches(span: Span, meters: list[tuple[int, date, date]]) -> list[tuple[int, ...]]:
     capacity = Capacity.MEMBER if span.is_member else Capacity.SUPPLIER
-    whose = (span.grid_point_id or NO_POINT, span.participant_id, capacity, span.facility_id)
+    whose = (span.grid_point_id or NO_POINT, span.participant_id, int(capacity), span.facility_id)
+    whole = day_number(span.first_date), day_number(span.last_date)
     stretches: list[tuple[int, ...]] = []
-    uncovered = set(range(day_number(span.first_date), day_number(span.last_date) + 1))
     for pk, start, end in meters:
-        first, last = day_number(max(start, span.first_date)), day_number(min(end, span.last_date))
+        first, last = max(day_number(start), whole[0]), min(day_number(end), whole[1])
         if first <= last:
             stretches.append((*whose, pk, first, last))
-            uncovered.difference_update(range(first, last + 1))
-    return stretches + [(*whose, NO_METER, day, day) for day in uncovered]
+    if any(stretch[-2:] == whole for stretch in stretches):
+        return stretches
+    covered = {day for *_, first, last in stretches for day in range(first, last + 1)}
+    days = range(whole[0], whole[1] + 1)
+    return stretches + [(*whose, NO_METER, day, day) for day in days if day not in covered]
 
 
 def _versions(meter: Integers, day: Integers, approved: Integers) -> Integers:
     # The sentinel gives every search a place to land.
     keys = np.append(approved[:, 0] * 2**20 + approved[:, 1], np.iinfo(np.int64).max)
-    order, wanted = np.argsort(keys), meter * 2**20 + day
+    order, wanted = np.argsort(keys, kind="stable"), meter * 2**20 + day
     found = order[np.searchsorted(keys, wanted, sorter=order)]
     return np.where(keys[found] == wanted, np.append(approved[:, 2], NO_VERSION)[found], NO_VERSION)
 

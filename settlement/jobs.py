@@ -4,7 +4,8 @@ from core.catalogue import JobContext, JobKind, register
 from core.forms import ChoiceField, Flag, PeriodArguments
 from core.jobs.outcome import Outcome, Split
 from core.models import Job
-from settlement.models import Run, RunPoint
+from settlement import carrying
+from settlement.models import Run
 from settlement.operations import runs, units
 from settlement.operations.verification import verify
 
@@ -27,24 +28,36 @@ class SettleArguments(PeriodArguments):
     )
 
 
-UNITS = "units"
+UNITS, CARRIED = "units", "carried"
+# A part has a cost of its own, but there must be enough of them to share out.
+ENOUGH_PARTS, MOST_POINTS_IN_A_PART = 24, 8
 
 
 def _plan(job: JobContext) -> Split:
     job.progress("Gathering approved data", 0.05)
     arguments = {**job.arguments, "kind": job.arguments["kind"] or Run.Kind.PRELIMINARY.value}
     run = runs.plan_run(actor=job.actor, job=job.job, now=job.now, **arguments)
-    return Split(
-        [str(pk) for pk in run.points.order_by("id").values_list("id", flat=True)]
-        + [UNITS] * run.unit_quantities.exists()
-    )
+    points = [
+        str(pk) for pk in run.points.filter(carried_from=None).order_by("id").values_list("id", flat=True)
+    ]
+    size = min(max(len(points) // ENOUGH_PARTS, 1), MOST_POINTS_IN_A_PART)
+    keys = [" ".join(points[start : start + size]) for start in range(0, len(points), size)]
+    if len(points) < run.points.count():
+        keys.append(CARRIED)
+    if run.unit_quantities.exists():
+        keys.append(UNITS)
+    return Split(keys)
 
 
 def _settle_part(job: JobContext, key: str) -> None:
+    run = Run.objects.get(job=job.job)
     if key == UNITS:
-        units.settle(Run.objects.get(job=job.job))
+        units.settle(run)
+    elif key == CARRIED:
+        carrying.carry_results(run, carrying.carried_points(run))
     else:
-        runs.settle_grid_point(point=RunPoint.objects.select_related("run").get(pk=key))
+        for point in run.points.filter(pk__in=key.split()).order_by("id"):
+            runs.settle_grid_point(point=point)
 
 
 def _publish(job: JobContext) -> Outcome:

@@ -1,17 +1,19 @@
 """Works out a run's totals, and what changed since the run before and why."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 
 import numpy as np
 
 from core.bulk import read_bytes
+from core.market_time import DISPATCH_INTERVALS
 from core.packing import Integers, pack, unpack
 from metering.approved import net_totals
 from settlement.basis import basis_of
 from settlement.explaining import counted_flow, signs
 from settlement.models import Cause, Change, Quantity, Run, RunPoint, Total
+from settlement.models.carried import carried_sql
 from settlement.rules.gesq import Basis, Capacity
 
 CAUSES = ("switch", "reading", "parameter")
@@ -19,18 +21,32 @@ QUANTITIES_AT_ONCE = 100
 _DAYS = 32
 
 
-def stored_quantities(run: Run) -> Iterator[tuple[int, int, str, Integers, list[date]]]:
-    """Each one's grid point, participant, region, intervals and incomplete dates."""
-    rows = list(
-        run.quantities.values_list(
-            "pk", "grid_point", "participant", "grid_point__region", "incomplete_dates"
-        )
+def regions_of(run: Run) -> dict[int, str]:
+    """By grid point: as the run recorded it, if it did."""
+    rows = run.points.values_list("grid_point", "region", "grid_point__region")
+    return {point: recorded or present for point, recorded, present in rows}
+
+
+def intervals_of(quantities: Sequence[int]) -> Iterator[Integers]:
+    for start in range(0, len(quantities), QUANTITIES_AT_ONCE):
+        some = quantities[start : start + QUANTITIES_AT_ONCE]
+        packed = read_bytes(Quantity, carried_sql(Quantity, "intervals"), some)
+        yield from (unpack(packed[pk]) for pk in some)
+
+
+def stored_quantities(
+    run: Run, grid_points: Collection[int] | None = None
+) -> Iterator[tuple[int, int, str, Integers, list[date]]]:
+    """Each one's grid point, participant, region, intervals and incomplete dates, in order of grid point."""
+    regions = regions_of(run)
+    quantities = run.quantities.filter(grid_point__in=list(regions if grid_points is None else grid_points))
+    rows = quantities.order_by("grid_point").values_list(
+        "pk", "grid_point", "participant", "incomplete_dates"
     )
-    for start in range(0, len(rows), QUANTITIES_AT_ONCE):
-        some = rows[start : start + QUANTITIES_AT_ONCE]
-        packed = read_bytes(Quantity, "intervals", [row[0] for row in some])
-        for pk, point, participant, region, incomplete in some:
-            yield point, participant, region, unpack(packed[pk]), incomplete
+    for (_, point, participant, incomplete), intervals in zip(
+        rows, intervals_of([row[0] for row in rows]), strict=True
+    ):
+        yield point, participant, regions[point], intervals, incomplete
 
 
 class Totals:
@@ -38,12 +54,13 @@ class Totals:
 
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._sums: dict[tuple[int | None, str], Integers] = {}
+        size = len(run.billing_period.dates) * DISPATCH_INTERVALS
+        self._sums: dict[tuple[int | None, str], Integers] = defaultdict(lambda: np.zeros(size, np.int64))
         self._incomplete: dict[tuple[int | None, str], set[date]] = defaultdict(set)
 
     def add(self, participant: int, region: str, intervals: Integers, incomplete_dates: list[date]) -> None:
         for key in ((participant, region), (None, "")):
-            self._sums[key] = self._sums.get(key, 0) + intervals
+            self._sums[key] += intervals
             self._incomplete[key].update(incomplete_dates)
 
     def rows(self) -> list[Total]:
@@ -60,10 +77,28 @@ class Totals:
         ]
 
 
+def totals_carried_into(run: Run, carried: set[int]) -> Totals:
+    """Of the carried grid points alone: the totals of the run before, less its other points."""
+    totals, before = Totals(run), run.before
+    if before is None or not carried:
+        return totals
+    regions = regions_of(before)
+    earlier = before.totals.exclude(participant=None).values_list("participant", "region", "intervals")
+    sums = {(participant, region): unpack(intervals) for participant, region, intervals in earlier}
+    for _, participant, region, intervals, _ in stored_quantities(before, regions.keys() - carried):
+        sums[participant, region] -= intervals
+    incomplete: dict[tuple[int, str], list[date]] = defaultdict(list)
+    kept = before.quantities.filter(grid_point__in=carried)
+    for point, participant, dates in kept.values_list("grid_point", "participant", "incomplete_dates"):
+        incomplete[participant, regions[point]] += dates
+    for key, dates in incomplete.items():
+        totals.add(*key, sums[key], dates)
+    return totals
+
+
 def changes_at(point: RunPoint) -> tuple[list[Change], list[Cause]]:
     """From the stored quantities. A period's first run has none."""
-    run = point.run
-    earlier = Run.objects.filter(period=run.period, number=run.number - 1).first() if run.number > 1 else None
+    run, earlier = point.run, point.run.before
     if earlier is None:
         return [], []
     totals: dict[int, list[int]] = defaultdict(lambda: [0, 0])

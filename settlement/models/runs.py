@@ -1,5 +1,7 @@
 """Settlement runs and their quantities. Nothing in a published run can change."""
 
+from functools import cached_property
+
 import pgtrigger
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
@@ -8,6 +10,7 @@ from core.market_time import BillingPeriod
 from core.models import Job, Organisation
 from metering.models import GeneratingUnit, Meter
 from registry.models import Facility, GridPoint
+from settlement.models.carried import CarriedBytes, carried_from
 
 
 def frozen_with_its_run() -> pgtrigger.Trigger:
@@ -62,6 +65,12 @@ class Run(models.Model):
     def billing_period(self) -> BillingPeriod:
         return BillingPeriod.parse(self.period)
 
+    @cached_property
+    def before(self) -> "Run | None":
+        """The period's run before this one."""
+        published = Run.objects.filter(period=self.period, published_at__isnull=False)
+        return published.filter(number=self.number - 1).first() if self.number > 1 else None
+
 
 class RunPoint(models.Model):
     """What a run read at one grid point: the arrays of settlement.rules.gesq.Basis, packed."""
@@ -70,14 +79,18 @@ class RunPoint(models.Model):
     grid_point = models.ForeignKey(GridPoint, models.PROTECT, related_name="+")
     du = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
     has_embedded_generation = models.BooleanField()
-    day = models.BinaryField()
-    participant = models.BinaryField()
-    capacity = models.BinaryField()
-    facility = models.BinaryField()
-    meter = models.BinaryField()
-    version = models.BinaryField()
+    # These two are empty in the runs of the first release.
+    region = models.TextField(default="", db_default="")
+    fingerprint = models.CharField(max_length=64, default="", db_default="")
+    carried_from = carried_from()
+    day = CarriedBytes()
+    participant = CarriedBytes()
+    capacity = CarriedBytes()
+    facility = CarriedBytes()
+    meter = CarriedBytes()
+    version = CarriedBytes()
     # The grid meter's flow as it counts, in each dispatch interval of the period.
-    counted_flow = models.BinaryField(null=True)
+    counted_flow = CarriedBytes(null=True)
     # The injection that did not count.
     injection_intervals = models.IntegerField(default=0)
     injection_kwh = models.BigIntegerField(default=0)
@@ -100,10 +113,11 @@ class Quantity(models.Model):
     capacities = ArrayField(models.CharField(max_length=16))
     # Micro-kWh: the total, and each dispatch interval of the period in the format of core.packing.
     kwh = models.BigIntegerField()
-    intervals = models.BinaryField()
+    intervals = CarriedBytes()
     incomplete_dates = ArrayField(models.DateField())
     # Intervals in which the utility's remainder is below zero.
     negative_intervals = models.IntegerField()
+    carried_from = carried_from()
 
     class Meta:
         verbose_name_plural = "quantities"

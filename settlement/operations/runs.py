@@ -1,18 +1,21 @@
 """A settlement run in three steps: plan, settle each grid point, then check and publish."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from datetime import datetime
+from itertools import groupby
+from operator import itemgetter
 
 import numpy as np
 from django.db import transaction
 
 from core import audit, notices
 from core.access import Actor
-from core.bulk import copy_rows, insert_many
+from core.bulk import insert_many, read_bytes
 from core.jobs.outcome import Outcome
 from core.market_time import BillingPeriod, end_of, say_date
 from core.models import Job
-from core.packing import Integers, pack, unpack
+from core.packing import Integers, unpack
 from core.refusals import Finding, Level, Offer, Refusal, counted
 from core.rulebook import Rulebook
 from core.units import kwh, plain
@@ -20,8 +23,8 @@ from metering.operations.approval import late_deliveries
 from metering.operations.replies import raise_flow
 from metering.versions import lock_meters_and_registry
 from registry.models import GridPoint
-from settlement import basis, computing, summarising
-from settlement.models import FacilityQuantity, Quantity, Run, RunPoint, Statement, Total
+from settlement import basis, carrying, computing, storing, summarising
+from settlement.models import Run, RunPoint, Statement, Total
 from settlement.operations import timetable, units
 
 CUTOFF_CLAUSE = "Retail Metering Manual 7.4.2.2"
@@ -72,27 +75,40 @@ def plan_run(
     if gaps and not (allow_incomplete and kind == Run.Kind.PRELIMINARY):
         raise _not_approved(period, kind, gaps, count)
 
+    parameters = {"metering.conversion": rulebook.on(period.last_date).choice("metering.conversion")}
     run = Run.objects.create(
         period=str(period),
         number=earlier.count() + 1,
         kind=kind,
         job=job,
-        parameters={"metering.conversion": rulebook.on(period.last_date).choice("metering.conversion")}
+        parameters=parameters
         | ({"late_data_where_none_came_in_time": "yes"} if allow_late and is_final else {}),
         basis_at=now,
     )
+    _record_points(run, gathered, parameters)
+    units.plan(run, approved)
+    return run
+
+
+def _record_points(run: Run, gathered: basis.Gathered, parameters: Mapping[str, str]) -> None:
+    points = GridPoint.objects.in_bulk(gathered.points)
+    fingerprints = {
+        pk: carrying.fingerprint(point, gathered.points[pk], parameters) for pk, point in points.items()
+    }
+    carried = carrying.carry_points(run, fingerprints)
     RunPoint.objects.bulk_create(
         RunPoint(
             run=run,
             grid_point=point,
             du_id=point.du_id,
             has_embedded_generation=point.has_embedded_generation,
-            **basis.packed(gathered.points[point.pk]),
+            region=point.region,
+            fingerprint=fingerprints[pk],
+            **basis.packed(gathered.points[pk]),
         )
-        for point in GridPoint.objects.filter(pk__in=gathered.points)
+        for pk, point in points.items()
+        if pk not in carried
     )
-    units.plan(run, approved)
-    return run
 
 
 def _check_turn(period: BillingPeriod, kind: str, has_final: bool, rulebook: Rulebook, now: datetime) -> None:
@@ -130,32 +146,10 @@ def _not_approved(period: BillingPeriod, kind: str, gaps: list[Finding], count: 
 
 @transaction.atomic
 def settle_grid_point(*, point: RunPoint) -> None:
-    result, dates = computing.compute(point), point.run.billing_period.dates
-    Quantity.objects.bulk_create(
-        Quantity(
-            run=point.run,
-            grid_point_id=point.grid_point_id,
-            participant_id=participant,
-            capacities=[capacity.name.lower() for capacity in sorted(share.capacities)],
-            kwh=int(share.intervals.sum()),
-            intervals=pack(share.intervals.ravel()),
-            incomplete_dates=[dates[day] for day in np.flatnonzero(share.is_incomplete)],
-            negative_intervals=share.negative_intervals,
-        )
-        for participant, share in result.shares.items()
-    )
-    copy_rows(
-        FacilityQuantity,
-        len(result.facilities["kwh"]),
-        {"run": point.run_id, "grid_point": point.grid_point_id, **result.facilities},
-    )
-    against = result.grid_flow[result.grid_flow != result.counted_flow]
-    point.counted_flow, point.injection_intervals, point.injection_kwh = (
-        pack(result.counted_flow.ravel()),
-        len(against),
-        -int(against.sum()),
-    )
-    point.save(update_fields=["counted_flow", "injection_intervals", "injection_kwh"])
+    if point.carried_from_id:
+        carrying.carry_results(point.run, [point.grid_point_id])
+        return
+    storing.store(point, computing.compute(point))
     for rows in summarising.changes_at(point):
         insert_many(rows)
 
@@ -198,8 +192,9 @@ def _tell(run: Run, now: datetime) -> None:
 @transaction.atomic
 def publish_run(*, actor: Actor, run: Run, now: datetime) -> Outcome:
     actor.require("settlement.run")
-    totals = summarising.Totals(run)
-    points = _check_balance(run, totals)
+    carried = carrying.carried_points(run)
+    totals = summarising.totals_carried_into(run, carried)
+    points = _check_balance(run, totals, carried)
     Total.objects.bulk_create(totals.rows(), 50)
     run.published_at = now
     run.save(update_fields=["published_at"])
@@ -212,33 +207,42 @@ def publish_run(*, actor: Actor, run: Run, now: datetime) -> Outcome:
             Level.WARNING,
             subject=str(row),
         )
-        for row in quantities
-        if row.negative_intervals
+        for row in quantities.filter(negative_intervals__gt=0)
     ]
-    incomplete = sum(bool(row.incomplete_dates) for row in quantities)
+    count, incomplete = quantities.count(), quantities.filter(incomplete_dates__len__gt=0).count()
     if incomplete:
         gathered = basis.Gathered(
             run.billing_period, {point.pk: basis.basis_of(point) for point in run.points.all()}
         )
         findings += gathered.gaps(Level.WARNING)[0]
-    figures = {"run": run.pk, "grid_points": points, "quantities": len(quantities), "incomplete": incomplete}
+    figures = {"run": run.pk, "grid_points": points, "quantities": count, "incomplete": incomplete}
     audit.record(actor=actor, action="published", subject=run, now=now, details=figures)
-    summary = f"Published {run}: {counted(len(quantities), 'total')} at {counted(points, 'grid point')}, each in balance."
-    marked = f" {counted(incomplete, 'total')} marked incomplete." * bool(incomplete)
+    summary = (
+        f"Published {run}: {counted(count, 'total')} at {counted(points, 'grid point')}, each in balance."
+    )
+    marked = f" {counted(incomplete, 'total')} marked incomplete." if incomplete else ""
     return Outcome(summary + marked, figures, findings, run.get_absolute_url())
 
 
-def _check_balance(run: Run, totals: summarising.Totals) -> int:
-    """On what was stored: in every interval, a point's quantities add up to its counted flow."""
-    sums: dict[int, Integers | int] = defaultdict(int)
-    for point, participant, region, intervals, incomplete in summarising.stored_quantities(run):
-        sums[point] += intervals
-        totals.add(participant, region, intervals, incomplete)
-    flows = list(run.points.values_list("grid_point", "grid_point__sein", "counted_flow"))
+def _check_balance(run: Run, totals: summarising.Totals, carried: set[int]) -> int:
+    """On what was stored: in every interval, a point's quantities add up to its counted flow.
+
+    A carried point was checked so when it was computed, and must only have all its quantities.
+    """
+    points = list(run.points.values_list("pk", "grid_point", "grid_point__sein"))
+    computed = {point: pk for pk, point, _ in points if point not in carried}
+    balanced = carried - _changed_totals(run, carried)
+    for point, quantities in groupby(summarising.stored_quantities(run, computed), itemgetter(0)):
+        flow: Integers | int = 0
+        for _, participant, region, intervals, incomplete in quantities:
+            flow += intervals
+            totals.add(participant, region, intervals, incomplete)
+        if np.array_equal(flow, unpack(read_bytes(RunPoint, "counted_flow", [computed[point]]).popitem()[1])):
+            balanced.add(point)
     faults = [
         Finding("Its quantities do not add up to the grid meter's flow.", subject=sein)
-        for point, sein, flow in flows
-        if flow is None or not np.array_equal(sums[point], unpack(flow))
+        for _, point, sein in points
+        if point not in balanced
     ]
     if faults:
         raise OutOfBalance(
@@ -246,4 +250,14 @@ def _check_balance(run: Run, totals: summarising.Totals) -> int:
             clause="WESM Rules 3.13.6(f)",
             findings=faults,
         )
-    return len(flows)
+    return len(points)
+
+
+def _changed_totals(run: Run, points: set[int]) -> set[int]:
+    """Those of the grid points at which a total is not as in the run before."""
+    if run.before is None:
+        return points
+    before, now = (
+        set(each.quantities.values_list("grid_point", "participant", "kwh")) for each in (run.before, run)
+    )
+    return {point for point, _, _ in before ^ now} & points

@@ -1,6 +1,9 @@
 """Computes published runs again from what they recorded."""
 
-from collections.abc import Iterable, Iterator
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from typing import Any
 
@@ -17,38 +20,98 @@ from core.models import Upload
 from core.packing import unpack
 from core.refusals import Finding, NotFound, Refusal, counted
 from core.uploads import is_intact
-from settlement import summarising
-from settlement.basis import basis_of
-from settlement.computing import compute
-from settlement.models import Cause, Change, FacilityQuantity, Run, RunPoint
+from metering.models import Delivery
+from settlement import storing, summarising
+from settlement.computing import Result, compute
+from settlement.models import Cause, Change, FacilityQuantity, Quantity, Run, RunPoint, UnitQuantity
 from settlement.operations import units
+from settlement.rules.gesq import Basis
+
+FACILITY_COLUMNS = ("facility", "participant", "kwh", "days", "meter_days_lacking")
 
 
 class RunDiffers(Refusal):
     """A published figure is not what its basis gives, or a source file is not as it was received."""
 
 
-def _differences(point: RunPoint) -> Iterator[str]:
-    result = compute(point)
-    stored = {
-        row.participant_id: row
-        for row in point.run.quantities.filter(grid_point=point.grid_point_id).select_related("participant")
-    }
-    if stored.keys() != result.shares.keys():
-        yield "Its participants differ."
-    for pk in stored.keys() & result.shares.keys():
-        again, published = result.shares[pk].intervals.ravel(), unpack(stored[pk].intervals)
-        if count := int((again != published).sum()):
-            yield f"{stored[pk].participant} differs in {counted(count, 'interval')}."
-        elif stored[pk].kwh != again.sum():
-            yield f"The total of {stored[pk].participant} is not the sum of its intervals."
-    if not np.array_equal(unpack(point.counted_flow or b""), result.counted_flow.ravel()):
-        yield "The grid meter's counted flow differs."
-    facilities = FacilityQuantity.objects.filter(
-        run=point.run_id, grid_point=point.grid_point_id
-    ).values_list(*result.facilities)
-    if set(facilities) != set(zip(*(column.tolist() for column in result.facilities.values()), strict=True)):
-        yield "The quantities by facility differ."
+class _Published:
+    """A run's stored figures, read once, to be compared one grid point at a time."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self._regions, self._totals = summarising.regions_of(run), summarising.Totals(run)
+        self._quantities: dict[int, dict[int, Quantity]] = defaultdict(dict)
+        for row in run.quantities.defer("intervals"):
+            self._quantities[row.grid_point_id][row.participant_id] = row
+        self._facilities = defaultdict(list)
+        facilities = FacilityQuantity.objects.filter(run=run).values_list("grid_point", *FACILITY_COLUMNS)
+        for point, *figures in facilities:
+            self._facilities[point].append(figures)
+        self._explained = {
+            point for rows in (run.changes, run.causes) for point in rows.values_list("grid_point", flat=True)
+        }
+
+    def kwh_at(self, point: RunPoint) -> dict[int, int]:
+        return {pk: row.kwh for pk, row in self._quantities.get(point.grid_point_id, {}).items()}
+
+    def differences_at(self, point: RunPoint, result: Result, before: "_Published | None") -> Iterator[str]:
+        yield from self._in_quantities(point, result)
+        if not np.array_equal(unpack(point.counted_flow or b""), result.counted_flow.ravel()):
+            yield "The grid meter's counted flow differs."
+        if (point.injection_intervals, point.injection_kwh) != storing.injection_of(result):
+            yield "The injection that did not count differs."
+        facilities = np.column_stack([result.facilities[name] for name in FACILITY_COLUMNS]).tolist()
+        if sorted(facilities) != sorted(self._facilities[point.grid_point_id]):
+            yield "The quantities by facility differ."
+        if point.grid_point_id in self._explained or (before and before.kwh_at(point) != self.kwh_at(point)):
+            yield from _in_changes(point)
+
+    def _in_quantities(self, point: RunPoint, result: Result) -> Iterator[str]:
+        stored, dates = self._quantities[point.grid_point_id], self.run.billing_period.dates
+        if stored.keys() != result.shares.keys():
+            yield "Its participants differ."
+        rows = [row for pk, row in stored.items() if pk in result.shares]
+        for row, published in zip(rows, summarising.intervals_of([row.pk for row in rows]), strict=True):
+            share = result.shares[row.participant_id]
+            again = share.intervals.ravel()
+            self._totals.add(
+                row.participant_id, self._regions[row.grid_point_id], again, row.incomplete_dates
+            )
+            marks = (
+                storing.capacities_of(share),
+                storing.incomplete_dates_of(share, dates),
+                share.negative_intervals,
+            )
+            if count := np.count_nonzero(again != published):
+                yield f"{row.participant} differs in {counted(int(count), 'interval')}."
+            elif row.kwh != again.sum():
+                yield f"The total of {row.participant} is not the sum of its intervals."
+            elif (row.capacities, row.incomplete_dates, row.negative_intervals) != marks:
+                yield f"The flags of {row.participant} differ."
+
+    def differences_in_sums(self, *, with_totals: bool) -> Iterator[Finding]:
+        """Once every grid point has been compared."""
+        run, subject = self.run, f"Run {self.run.number}"
+        if self._quantities.keys() - self._regions.keys():
+            yield Finding("It has quantities at a grid point that it did not record.", subject=subject)
+        if with_totals and _contents(self._totals.rows()) != _contents(run.totals.all()):
+            yield Finding("Its totals by region differ.", subject=subject)
+        sums: dict[int, int] = defaultdict(int)
+        for quantities in self._quantities.values():
+            for participant, quantity in quantities.items():
+                sums[participant] += quantity.kwh
+        for row, share, _ in units.computed(run):
+            sums[row.generator_id] += row.kwh
+            if not np.array_equal(unpack(row.intervals or b""), share) or row.kwh != share.sum():
+                yield Finding("Its share differs.", subject=f"{subject}, {row.unit}")
+        for statement in run.statements.select_related("participant"):
+            if statement.kwh != sums.pop(statement.participant_id, 0):
+                yield Finding("Its statement's total differs.", subject=f"{subject}, {statement.participant}")
+        if sums:
+            yield Finding(f"It lacks {counted(len(sums), 'statement')}.", subject=subject)
+
+
+def _in_changes(point: RunPoint) -> Iterator[str]:
     explained: tuple[Iterable[Model], ...] = summarising.changes_at(point)
     for model, rows in zip((Change, Cause), explained, strict=True):
         if _contents(rows) != _contents(
@@ -69,22 +132,50 @@ def _contents(rows: Iterable[Model]) -> set[str]:
     }
 
 
-def _totals_differ(run: Run) -> bool:
-    totals = summarising.Totals(run)
-    for _, *quantity in summarising.stored_quantities(run):
-        totals.add(*quantity)  # type: ignore[arg-type]
-    return _contents(totals.rows()) != _contents(run.totals.all())
+def _differences(runs: Sequence[Run], progress: Progress) -> list[Finding]:
+    """A grid point is taken in all the runs together, so that a basis that they share is computed once."""
+    published = {run.number: _Published(run) for run in runs}
+    by_id, findings = {run.pk: run for run in runs}, []
+    points = RunPoint.objects.filter(run__in=runs).order_by("grid_point", "run__number")
+    total, computed = points.count(), None
+    for number, point in enumerate(points.iterator(chunk_size=20)):
+        progress("Computing each grid point again", number / total)
+        point.run = run = by_id[point.run_id]
+        # The recorded basis itself decides, not the fingerprint by which the run was carried.
+        inputs = [point.du_id, point.has_embedded_generation]
+        inputs += [bytes(getattr(point, name)) for name in Basis.__annotations__]
+        if computed is None or computed[0] != inputs:
+            computed = inputs, compute(point)
+        findings += [
+            Finding(text, subject=f"Run {run.number}, {point.grid_point}")
+            for text in published[run.number].differences_at(
+                point, computed[1], published.get(run.number - 1)
+            )
+        ]
+    for each in published.values():
+        findings += each.differences_in_sums(with_totals=not findings)
+    return findings
 
 
-def _source_files(point: RunPoint) -> list[int]:
-    query = (
-        "SELECT DISTINCT upload_id FROM metering_meterday JOIN metering_delivery ON metering_delivery.id = delivery_id"
-        " WHERE metering_meterday.id = ANY(%(ids)s::bigint[]) AND upload_id IS NOT NULL"
+def _source_files(runs: Sequence[Run]) -> list[Upload]:
+    """One for each content."""
+    points = RunPoint.objects.filter(run__in=runs).values_list("version", flat=True)
+    of_units = UnitQuantity.objects.filter(run__in=runs).values_list("versions", flat=True)
+    distinct = {bytes(packed) for rows in (points, of_units) for packed in rows.iterator(chunk_size=50)}
+    versions = np.sort(np.concatenate([np.zeros(1, np.int64), *map(unpack, distinct)]))
+    # Most versions follow one another, so few ranges hold them all.
+    breaks = np.flatnonzero(np.diff(versions) > 1)
+    deliveries = read_integers(
+        "SELECT DISTINCT delivery_id FROM unnest(%(firsts)s::bigint[], %(lasts)s::bigint[]) AS ids (low, high),"
+        " LATERAL (SELECT DISTINCT delivery_id FROM metering_meterday WHERE id BETWEEN low AND high) AS found",
+        {
+            "firsts": array_literal(versions[np.append(0, breaks + 1)]),
+            "lasts": array_literal(versions[np.append(breaks, -1)]),
+        },
+        columns=1,
     )
-    return [
-        int(pk)
-        for pk in read_integers(query, {"ids": array_literal(basis_of(point).version)}, columns=1)[:, 0]
-    ]
+    files = Delivery.objects.filter(pk__in=deliveries[:, 0].tolist()).values("upload")
+    return list({upload.sha256: upload for upload in Upload.objects.filter(pk__in=files)}.values())
 
 
 def verify(
@@ -94,47 +185,25 @@ def verify(
     runs = list(Run.objects.filter(period=str(period), published_at__isnull=False).order_by("number"))
     if not runs:
         raise NotFound(f"{period.title} has no published run to verify.")
-    points, findings, files = (
-        RunPoint.objects.filter(run__in=runs).select_related("run", "grid_point").order_by("id"),
-        [],
-        set(),
-    )
-    total = points.count()
-    for number, point in enumerate(points.iterator(chunk_size=10)):
-        progress("Computing each grid point again", number / total)
+    uploads = _source_files(runs)
+    # On the cores that the computing leaves.
+    hashers = ThreadPoolExecutor(max((os.cpu_count() or 1) - 1, 1))
+    try:
+        are_intact = hashers.map(is_intact, uploads)
+        findings = _differences(runs, progress)
         findings += [
-            Finding(text, subject=f"Run {point.run.number}, {point.grid_point}")
-            for text in _differences(point)
+            Finding("The source file is lost or altered.", subject=upload.name)
+            for upload, is_whole in zip(uploads, are_intact, strict=True)
+            if not is_whole
         ]
-        files.update(_source_files(point))
-    for run in runs:
-        if not findings and _totals_differ(run):
-            findings.append(Finding("Its totals by region differ.", subject=f"Run {run.number}"))
-        for row, share, _ in units.computed(run):
-            if not np.array_equal(unpack(row.intervals or b""), share) or row.kwh != share.sum():
-                findings.append(Finding("Its share differs.", subject=f"Run {run.number}, {row.unit}"))
-        for statement in run.statements.select_related("participant"):
-            own: tuple[Any, ...] = (
-                *run.quantities.filter(participant=statement.participant).defer("intervals"),
-                *run.unit_quantities.filter(generator=statement.participant),
-            )
-            if statement.kwh != sum(row.kwh for row in own):
-                findings.append(
-                    Finding(
-                        "Its statement's total differs.", subject=f"Run {run.number}, {statement.participant}"
-                    )
-                )
-    uploads = {upload.sha256: upload for upload in Upload.objects.filter(pk__in=files)}
-    findings += [
-        Finding("The source file is lost or altered.", subject=upload.name)
-        for upload in uploads.values()
-        if not is_intact(upload)
-    ]
+    finally:
+        hashers.shutdown(cancel_futures=True)
     if findings:
         raise RunDiffers(
             f"{period.title} does not verify: {counted(len(findings), 'difference')}.", findings=findings
         )
-    figures = {"runs": len(runs), "grid_points": total, "files": len(uploads)}
+    points = RunPoint.objects.filter(run__in=runs).count()
+    figures = {"runs": len(runs), "grid_points": points, "files": len(uploads)}
     audit.record(actor=actor, action="verified", subject=str(period), now=now, details=figures)
     said = (
         f"{counted(len(runs), 'run')} of {period.title} computed again with no difference, and "
