@@ -20,7 +20,7 @@ from core.catalogue import FileColumn, ImportKind, JobContext
 from core.forms import Form
 from core.jobs.outcome import Outcome
 from core.refusals import BadInput, Faults, Finding, Offer
-from core.tables.cells import NumberReader, clean_text
+from core.tables.cells import NumberReader, clean_text, refuse_error
 from core.tables.dates import ORDER_OFFERS, AmbiguousDate, date_order, parse_date, parse_moment
 from core.tables.layout import Layout
 
@@ -190,11 +190,13 @@ def _read_cells(
     )
     offers: Sequence[Offer] = ()
     for index, row in enumerate(rows):
-        for name in (name for name in (*dates, *decimals) if row.get(name)):
+        for name, text in row.items():
             try:
-                row[name] = (
-                    dates[name](row[name], order) if name in dates else numbers[index].parse(row[name])
-                )
+                refuse_error(text)
+                if text and name in dates:
+                    row[name] = dates[name](text, order)
+                elif text and name in decimals:
+                    row[name] = numbers[index].parse(text, name)
             except ValueError as problem:
                 faults.at(index, name, str(problem))
                 offers = ORDER_OFFERS if isinstance(problem, AmbiguousDate) else offers

@@ -11,11 +11,25 @@ _CONTROL = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\ud800-\udfff]")
 _NUMBER = re.compile(r"([+-]?)([\d.,' ]*[\d.,])(e[+-]?\d{1,3})?", re.ASCII)
 _YES = frozenset({"yes", "y", "true", "t", "1"})
 _NO = frozenset({"no", "n", "false", "f", "0"})
+# The Comma and Accounting styles show zero as a dash.
+_DASH = re.compile(r"(php|[p₱$])? ?[-‐‒–—―]")
+# A workbook's reader writes these where a cell has no value to give.
+NO_RESULT, SHARED_NUMBER = "#FORMULA!", "#MERGED!"
+_ERROR = re.compile(
+    r"(#N/A|#NAME\?|#DIV/0!|#GETTING_DATA|#[A-Z]{3,10}!|#{3,}|Err:\d{3})(?: in ([A-Z]+\d+))?", re.IGNORECASE
+)
+_ERROR_CAUSES = {
+    NO_RESULT: "has a formula with no result. Open the workbook in a spreadsheet, and save it again.",
+    SHARED_NUMBER: "is merged with a number in another column. Unmerge it, and give each column its own.",
+}
 
 
 def clean_text(cell: str) -> str:
     """One line, in one Unicode form, with single spaces."""
     text = " ".join(_CONTROL.sub("", unicodedata.normalize("NFC", cell).translate(_INVISIBLE)).split())
+    if text.startswith('="') and text.endswith('"') and text.count('"') == 2:
+        # Written so that a spreadsheet keeps the zeros.
+        return text[2:-1].strip()
     # The exporter puts an apostrophe before whatever a spreadsheet would take for a formula.
     return text[1:] if text[:2] in ("'=", "'+", "'-", "'@") else text
 
@@ -35,9 +49,27 @@ def quoted(cell: str) -> str:
     return f"“{text if len(text) <= 60 else text[:57] + '...'}”"
 
 
+def error_cell(error: str, reference: str) -> str:
+    """The text of a workbook's cell that has no value. Only reading it as a field's value is a fault."""
+    return f"{error if _ERROR.fullmatch(error) else '#ERROR!'} in {reference}"
+
+
+def refuse_error(cell: str) -> None:
+    """Raises ValueError if the cell holds a spreadsheet's error."""
+    if match := _ERROR.fullmatch(cell.strip()):
+        cause = _ERROR_CAUSES.get(match[1], f"shows the error {match[1][:20]} in place of a value.")
+        raise ValueError(f"Cell {match[2]} {cause}" if match[2] else f"The cell {cause}")
+
+
+def is_scientific(text: str) -> bool:
+    """Whether it is like 4.51E+11, which a spreadsheet makes of a long identifier."""
+    return bool(re.fullmatch(r"\d([.,]\d+E\+?|E\+)\d{1,3}", text, re.IGNORECASE))
+
+
 def parse_yes_no(cell: str) -> bool:
     word = clean_code(cell).lower().removesuffix(".")
     if word not in _YES | _NO:
+        refuse_error(cell)
         raise ValueError(f"{quoted(cell)} is neither yes nor no.")
     return word in _YES
 
@@ -58,15 +90,25 @@ class NumberReader:
     comma_only: bool = False
     saw_thousands_point: bool = False
 
-    def parse(self, cell: str) -> Decimal | None:
-        """None for a blank or NaN. Raises ValueError."""
+    def parse(self, cell: str, field: str = "") -> Decimal | None:
+        """None for a blank or NaN. Raises ValueError. The field's name tells what a percent sign means."""
         text = clean_code(cell).lower().replace("−", "-").replace("’", "'")
         if text in MISSING:
             return None
+        if _DASH.fullmatch(text):
+            return Decimal(0)
+        if text.endswith("%") and field.endswith(("pct", "percent", "factor")):
+            text = text[:-1].rstrip()
+            scale = -2 if field.endswith("factor") else 0
+            return self._number(text, cell).scaleb(scale)
+        return self._number(text, cell)
+
+    def _number(self, text: str, cell: str) -> Decimal:
         if text.startswith("(") and text.endswith(")"):
             text = f"-{text[1:-1]}"
         match = _NUMBER.fullmatch(text)
         if not match or not any(letter.isdigit() for letter in match[2]):
+            refuse_error(cell)
             raise ValueError(f"{quoted(cell)} is not a number.")
         sign, digits, exponent = match.groups("")
         mark = self._decimal_mark(digits)

@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from core.market_time import FIRST_YEAR, LAST_YEAR, PHT
 from core.refusals import Offer
-from core.tables.cells import clean_code, quoted
+from core.tables.cells import clean_code, quoted, refuse_error
 from core.units import round_half_up
 
 SECONDS_A_DAY = 86_400
@@ -28,6 +28,13 @@ _YEAR_FIRST = re.compile(
     r"(\d{4})[-/. ] ?(\d{1,2})[-/. ] ?(\d{1,2})|(\d{4})(\d{2})(\d{2})(?:\.0+)?", re.ASCII
 )
 _EITHER_ORDER = re.compile(r"(\d{1,2})[-/.] ?(\d{1,2})[-/.] ?(\d{4}|\d{2})", re.ASCII)
+# In the Philippines, noon is 12:00 NN and midnight 12:00 MN.
+_TWELVE = re.compile(
+    r"(?:(?<![\d:./-])(12|00?|24)(?::?(\d\d(?::\d\d)?))? ?|(?<!\S))(?:(N[./]?N|NOON)|M[./]?N|MIDNIGHT)\b\.?",
+    re.ASCII,
+)
+# Spreadsheets count days from these, and may write them beside a bare time.
+_NO_DAY = re.compile(r"(1899-12-3[01]|190[04]-01-\d\d|(\d\d?[-/.]){2}(1899|190[04]))[ T]")
 _SERIAL = re.compile(r"\d{5}([.,]\d+)?", re.ASCII)
 
 
@@ -56,7 +63,9 @@ def date_order(cells: Iterable[str]) -> str | None:
 
 def parse_stamp(cell: str, order: str | None) -> Stamp:
     """A date, with or without a time. Raises ValueError."""
-    text = _WEEKDAY.sub("", clean_code(cell))
+    text = _WEEKDAY.sub("", _clock_spelt(cell))
+    if match := re.fullmatch(r"(.+) ON (.+)", text):
+        text = f"{match[2]} {match[1]}"
     if not text:
         raise ValueError("The date is blank.")
     if _SERIAL.fullmatch(text):
@@ -79,7 +88,8 @@ def parse_moment(cell: str, order: str | None) -> datetime:
 
 def parse_time(cell: str) -> tuple[int, int | None]:
     """Seconds since midnight, and the offset from UTC in minutes if the text has one. Raises ValueError."""
-    text = clean_code(cell)
+    # A workbook's cell may hold a date that it does not show.
+    text = re.sub(r" ON \d{4}-\d\d-\d\d$", "", _clock_spelt(cell))
     if not text:
         raise ValueError("The time is blank.")
     if re.fullmatch(r"0?[.,]\d+(E-\d+)?|\d[.,]\d+E-\d+|[01]([.,]0+)?", text, re.ASCII):
@@ -92,10 +102,24 @@ def parse_time(cell: str) -> tuple[int, int | None]:
         text = f"{match[1]}:00 {match[2]}"
     # A spreadsheet shows 24:00 as the start of its calendar's first day.
     text = re.sub(r"^(1/1/1900|01/01/1900|1900-01-01) (0?0:00(:00)?|12:00(:00)? AM)$", "24:00", text)
-    match = _STAMP.fullmatch(text)
+    match = _STAMP.fullmatch(_NO_DAY.sub("", text))
     if not match or match[1]:
         raise ValueError(f"{quoted(cell)} is not a time. Write it as HH:MM.")
     return _seconds(match, cell), _offset(match[6], cell)
+
+
+def _clock_spelt(cell: str) -> str:
+    """In capitals, with noon and midnight as 12:00 PM and 12:00 AM."""
+    refuse_error(cell)
+    text = clean_code(cell)
+    return _TWELVE.sub(_twelve, text) if "N" in text else text
+
+
+def _twelve(match: re.Match[str]) -> str:
+    hour, minutes, is_noon = match[1] or "12", match[2] or "00", bool(match[3])
+    if hour == "12":
+        return f"12:{minutes} {'PM' if is_noon else 'AM'}"
+    return match[0] if is_noon else f"{hour}:{minutes}"
 
 
 def _seconds(match: re.Match[str], cell: str) -> int:

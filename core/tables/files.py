@@ -11,15 +11,18 @@ from django.conf import settings
 from core.models import Upload
 from core.refusals import Faults, Finding, Level
 from core.tables.archives import DAMAGED, Archive
+from core.tables.conversions import Conversions
 from core.tables.delimited import read_delimited
 from core.tables.layout import Layout, NoHeader, Unreadable
+from core.tables.notes import NOTE_START_BYTES, is_note
 from core.tables.table import Batch, Table
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _XLSX_ENTRY = "xl/workbook.xml"
 _WORKBOOK_ENTRIES = {_XLSX_ENTRY, "xl/workbook.bin", "content.xml"}
-LARGEST_WORKBOOK_BYTES = 2**29
+# A workbook is held in memory as it was sent.
+LARGEST_WORKBOOK_BYTES = 2**27
 MOST_ZIP_ENTRIES = 50_000
 # Given a file's name, content, size and the share of the upload before it, reads the file if it is of the
 # caller's own format, and says whether it was. It may raise Unreadable.
@@ -48,10 +51,12 @@ class TableReader:
         self._faults = faults
         self._other_format = other_format
         self._has_other_data = False
+        self._notes: list[Finding] = []
 
     @property
     def warnings(self) -> list[Finding]:
-        return [Finding(text, Level.WARNING, table.name) for table in self.tables for text in table.warnings]
+        said = [Finding(text, Level.WARNING, table.name) for table in self.tables for text in table.warnings]
+        return said + self._notes
 
     def __iter__(self) -> Iterator[tuple[Table, Batch, float]]:
         """Each batch, with its table and the share of the upload that has been read."""
@@ -87,38 +92,51 @@ class TableReader:
         return is_taken
 
     def _batches(self, name: str, stream: IO[bytes], size: int) -> Iterator[tuple[Table, Batch, float]]:
+        known = len(self.tables)
+        # Without a header to look for, a note would be read as rows.
+        if not self._layout.has_header and self._is_passed_over(name, stream):
+            return
         try:
             for table in self._open(name, stream, size):
                 table.numbers.comma_only = self._options.get("decimal") == "comma"
                 table.numbers.decimal_comma &= self._options.get("decimal") != "point"
                 self.tables.append(table)
+                conversions = Conversions(table)
                 for batch, read in table.batches():
+                    conversions.watch(batch)
                     yield table, batch, read
+                table.warnings += conversions.warnings()
         except Unreadable as problem:
-            self._give_up(name, problem)
+            if len(self.tables) > known or not self._is_passed_over(name, stream):
+                self._give_up(name, problem)
+
+    def _is_passed_over(self, name: str, stream: IO[bytes]) -> bool:
+        if name == self._upload.name or not is_note(name, _start_of(stream, NOTE_START_BYTES)):
+            return False
+        self._notes.append(
+            Finding("This file was passed over as a note: it has no table.", Level.WARNING, name)
+        )
+        return True
 
     def _open(self, name: str, stream: IO[bytes], size: int) -> Iterator[Table]:
         start = _start_of(stream)
         if not start.startswith((*_ZIP, _OLD_WORKBOOK)):
             yield read_delimited(name, stream, size, self._layout, self._options.get("encoding") or None)
             return
-        from core.tables.workbooks import check_extent, read_workbook
+        from core.tables.workbooks import read_workbook
 
-        too_large = Unreadable("The workbook is too large to open. Save it as CSV.")
         if size > LARGEST_WORKBOOK_BYTES:
-            raise too_large
+            raise Unreadable("The workbook is too large to open. Save it as CSV.")
         content = io.BytesIO(stream.read())
         if start != _OLD_WORKBOOK:
             archive = Archive(content)
             if not _is_workbook(archive):
                 raise Unreadable("This is a ZIP file inside a ZIP file. Send its files in one.")
-            if sum(entry.file_size for entry in archive.infolist()) > LARGEST_WORKBOOK_BYTES:
-                raise too_large
             if _XLSX_ENTRY not in archive.namelist():
                 raise Unreadable("This kind of workbook is not read. Save it as XLSX or CSV.")
-            check_extent(archive)
             content.seek(0)
-        yield from read_workbook(name, content, self._layout)
+        decimal_mark = "," if self._options.get("decimal") == "comma" else "."
+        yield from read_workbook(name, content, self._layout, decimal_mark)
 
     def _give_up(self, name: str, problem: Unreadable) -> None:
         self.is_whole = False
@@ -126,9 +144,9 @@ class TableReader:
         self._faults.add(Finding(str(problem), file=name, line=problem.line, column=problem.column))
 
 
-def _start_of(stream: IO[bytes]) -> bytes:
+def _start_of(stream: IO[bytes], size: int = 4) -> bytes:
     stream.seek(0)
-    start = stream.read(4)
+    start = stream.read(size)
     stream.seek(0)
     return start
 
