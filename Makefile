@@ -21,7 +21,7 @@ lint: .venv/.dev-installed
 		status=$$?; rm -rf "$$home"; exit $$status
 
 benchmark: compiled
-	$(BIN)/python -m benchmarks.main_job $(ARGS)
+	$(BIN)/python -m benchmarks.real_month $(ARGS)
 
 # Tests and benchmarks start many processes. Where Python keeps no bytecode, each would compile the source anew.
 compiled: .venv/.dev-installed

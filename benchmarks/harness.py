@@ -5,13 +5,15 @@ import platform
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import psutil
 import psycopg2
 
 from crb_portal.embedded.lease import embedded_servers
@@ -44,25 +46,40 @@ class Bench:
         }
         return inherited | {"CRB_HOME": str(self.home)}
 
-    def python(self, *arguments: str | Path) -> Timing:
-        """From the start of the process to its end."""
-        started = time.perf_counter()
-        with subprocess.Popen(
-            [sys.executable, *arguments], env=self.environment, stdout=subprocess.PIPE, text=True
-        ) as process:
-            assert process.stdout is not None
-            output = process.stdout.read()
+    def python(self, *arguments: str | Path, into: Path | None = None) -> Timing:
+        """From the start of the process to its end. Output goes `into` a file, or is returned."""
+        output, warnings = into or self.folder / "output.txt", self.folder / "warnings.txt"
+        with output.open("wb") as stdout, warnings.open("wb") as stderr:
+            started = time.perf_counter()
+            process = subprocess.Popen(
+                [sys.executable, *arguments], env=self.environment, stdout=stdout, stderr=stderr
+            )
             _, status, usage = os.wait4(process.pid, 0)
-            process.returncode = os.waitstatus_to_exitcode(status)
+            seconds, process.returncode = time.perf_counter() - started, os.waitstatus_to_exitcode(status)
         if process.returncode:
-            raise SystemExit(f"Failed: {' '.join(map(str, arguments))}")
-        return Timing(
-            time.perf_counter() - started, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024), output
-        )
+            raise SystemExit(f"Failed: {' '.join(map(str, arguments))}\n{warnings.read_text()[-2000:]}")
+        peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+        return Timing(seconds, peak, "" if into else output.read_text())
 
-    def crb(self, *arguments: str | Path) -> Timing:
+    def crb(self, *arguments: str | Path, into: Path | None = None) -> Timing:
         """With the start and stop of the embedded database, unless something else holds it."""
-        return self.python("-m", "crb_portal", *arguments)
+        return self.python("-m", "crb_portal", *arguments, into=into)
+
+    @contextmanager
+    def serving(self) -> Iterator["MemoryWatch"]:
+        """Beside `crb serve`."""
+        command = [sys.executable, "-m", "crb_portal", "serve", "--port", "0"]
+        with subprocess.Popen(
+            command, env=self.environment, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+        ) as portal:
+            try:
+                if not (portal.stdout and portal.stdout.readline()):
+                    raise SystemExit("The portal did not start.")
+                database = int(next(self.home.rglob("postmaster.pid")).read_text().split()[0])
+                with closing(MemoryWatch(portal.pid, database)) as watch:
+                    yield watch
+            finally:
+                portal.terminate()
 
     def load(self, kind: str, lines: list[str]) -> None:
         file = self.folder / f"{kind}.csv"
@@ -93,6 +110,26 @@ class Bench:
             django.setup()
             yield
             connections.close_all()
+
+
+class MemoryWatch:
+    """The most resident memory that any of some processes, or of their children, has had. It looks once a second."""
+
+    def __init__(self, *pids: int) -> None:
+        self.peak_bytes = 0
+        self._ended = threading.Event()
+        threading.Thread(target=self._watch, args=[list(map(psutil.Process, pids))], daemon=True).start()
+
+    def _watch(self, parents: list[psutil.Process]) -> None:
+        while not self._ended.wait(1):
+            for process in (
+                each for parent in parents for each in (parent, *parent.children(recursive=True))
+            ):
+                with suppress(psutil.Error):
+                    self.peak_bytes = max(self.peak_bytes, process.memory_info().rss)
+
+    def close(self) -> None:
+        self._ended.set()
 
 
 @contextmanager

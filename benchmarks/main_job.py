@@ -1,4 +1,4 @@
-"""Times import, approval and settlement of a month beside the plain way to do it in PostgreSQL."""
+"""Times a month in one clean file, from import to settlement, beside the plain way to do it in PostgreSQL."""
 
 import argparse
 import csv
@@ -8,11 +8,19 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
+from unittest.mock import patch
 
 from benchmarks.harness import Bench, Timing, ask, machine, megabytes, new_bench
 from benchmarks.meter_month import INTERVALS, PERIOD, Market
+from crb_portal.embedded import postgres
 
 PORTAL_RUNS = 3
+BASELINE_SETTINGS = {
+    "shared_buffers": "512MB",
+    "max_wal_size": "4GB",
+    "work_mem": "256MB",
+    "maintenance_work_mem": "512MB",
+}
 Totals = dict[tuple[str, str], Decimal]
 
 
@@ -45,7 +53,13 @@ def time_portal(bench: Bench, file: Path) -> dict[str, Timing]:
 
 def time_baseline(bench: Bench, market: Market, file: Path) -> Baseline:
     """It validates nothing, keeps no versions, and stops at 15-minute sums."""
-    with bench.database() as connection, connection.cursor() as cursor, file.open("rb") as content:
+    with (
+        patch.dict(postgres.SETTINGS, BASELINE_SETTINGS),
+        bench.database() as connection,
+        connection.cursor() as cursor,
+        file.open("rb") as content,
+    ):
+        print("baseline:", *(f"{name} {ask(connection, f'SHOW {name}')[0][0]}" for name in BASELINE_SETTINGS))
         cursor.execute(
             "CREATE TABLE reading (sein text, day date, time time, kw_del numeric, kwh_del numeric, kvarh_del numeric,"
             " kw_rec numeric, kwh_rec numeric, kvarh_rec numeric, flag text, PRIMARY KEY (sein, day, time));"
