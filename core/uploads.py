@@ -4,6 +4,7 @@ import hashlib
 import os
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path, PureWindowsPath
 from typing import IO
@@ -27,8 +28,16 @@ def too_large() -> TooLarge:
     )
 
 
-def store_upload(*, actor: Actor, name: str, content: IO[bytes], now: datetime) -> Upload:
-    """The bytes reach the disk before the row that names them, so no row points to a lost file."""
+@dataclass(frozen=True)
+class Kept:
+    """Bytes that are on the disk, under their hash."""
+
+    sha256: str
+    size: int
+
+
+def keep(content: IO[bytes]) -> Kept:
+    """Needs no database, so another thread can do it."""
     root = Path(settings.MEDIA_ROOT)
     root.mkdir(mode=0o700, parents=True, exist_ok=True)
     descriptor, draft = tempfile.mkstemp(dir=root, prefix=".receiving-")
@@ -40,11 +49,17 @@ def store_upload(*, actor: Actor, name: str, content: IO[bytes], now: datetime) 
         os.replace(draft, root / sha256)
     finally:
         Path(draft).unlink(missing_ok=True)
+    return Kept(sha256, size)
+
+
+def store_upload(*, actor: Actor, name: str, content: IO[bytes] | Kept, now: datetime) -> Upload:
+    """The bytes reach the disk before the row that names them, so no row points to a lost file."""
+    kept = content if isinstance(content, Kept) else keep(content)
     return Upload.objects.create(
         name=_plain_name(name),
-        size=size,
-        sha256=sha256,
-        file=sha256,
+        size=kept.size,
+        sha256=kept.sha256,
+        file=kept.sha256,
         organisation=actor.organisation,
         person=actor.person,
         received_at=now,

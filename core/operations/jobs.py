@@ -12,7 +12,7 @@ from core.catalogue import ImportKind, JobKind
 from core.forms import checked_arguments
 from core.models import Job, Upload
 from core.refusals import Refusal
-from core.uploads import receive_again, store_upload
+from core.uploads import Kept, receive_again, store_upload
 
 
 class NoSuchOffer(Refusal):
@@ -29,7 +29,7 @@ def start_import(
     actor: Actor,
     kind: ImportKind,
     name: str,
-    content: IO[bytes],
+    content: IO[bytes] | Kept,
     arguments: Mapping[str, Any],
     now: datetime,
 ) -> Job:

@@ -13,6 +13,7 @@ Types = dict[str, np.dtype[Any]]
 
 METERS_IN_A_GROUP = 64
 ROWS_HELD = 500_000
+BYTES_IN_MEMORY = 2**26
 # Enough to repay each query, and few enough to stay in the processor's cache.
 ROWS_AT_ONCE, GROUPS_AT_ONCE = 200_000, 32
 
@@ -21,7 +22,7 @@ class Spool:
     """Takes columns, one of them `meter`. Gives back each meter's rows together, in the order they came."""
 
     def __init__(self) -> None:
-        self._file = tempfile.TemporaryFile()  # noqa: SIM115  (closed by `close`)
+        self._file = tempfile.SpooledTemporaryFile(BYTES_IN_MEMORY)  # noqa: SIM115  (closed by `close`)
         self._held: list[Columns] = []
         self._rows_held = 0
         self._types: Types = {}

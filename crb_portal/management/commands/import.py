@@ -1,4 +1,7 @@
 import sys
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +12,28 @@ from core import catalogue
 from core.access import Actor
 from core.operations.jobs import start_import
 from core.refusals import Refusal
+from core.uploads import Kept, keep
 from crb_portal.management.terminal import PortalCommand, add_kind, given_arguments, run_and_tell
+
+
+def _kept(path: Path) -> Kept | str:
+    """Or why it could not be."""
+    try:
+        with path.open("rb") as content:
+            return keep(content)
+    except (OSError, Refusal) as problem:
+        return str(getattr(problem, "strerror", None) or problem)
+
+
+def _kept_in_turn(paths: list[Path]) -> Iterator[tuple[Path, Kept | str]]:
+    """Each file is copied and hashed while the one before it is loaded."""
+    kept = _kept(paths[0])
+    with ThreadPoolExecutor(1) as thread:
+        for path, following in pairwise(paths):
+            keeping = thread.submit(_kept, following)
+            yield path, kept
+            kept = keeping.result()
+    yield paths[-1], kept
 
 
 class Command(PortalCommand):
@@ -25,22 +49,21 @@ class Command(PortalCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         kind = catalogue.import_kinds()[options["kind"]]
         arguments, actor = given_arguments(options, kind.form), Actor.operator()
+        actor.require(kind.right)
         loaded = []
-        for path in options["files"]:
-            try:
-                with path.open("rb") as content:
-                    job = start_import(
-                        actor=actor,
-                        kind=kind,
-                        name=path.name,
-                        content=content,
-                        arguments=arguments,
-                        now=timezone.now(),
-                    )
-            except (OSError, Refusal) as problem:
-                self.stderr.write(f"{path}: {getattr(problem, 'strerror', None) or problem}")
-                loaded.append(False)
-            else:
+        for path, kept in _kept_in_turn(options["files"]):
+            if isinstance(kept, Kept):
+                job = start_import(
+                    actor=actor,
+                    kind=kind,
+                    name=path.name,
+                    content=kept,
+                    arguments=arguments,
+                    now=timezone.now(),
+                )
                 loaded.append(run_and_tell(job, self, path.name))
+            else:
+                self.stderr.write(f"{path}: {kept}")
+                loaded.append(False)
         if not all(loaded):
             sys.exit(1)
