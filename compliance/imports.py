@@ -57,6 +57,7 @@ register_entries(
     entry_form=CapacityForm,
     entry_class=facilities.CapacityEntry,
     operation=facilities.load_capacities,
+    units={"max_capacity": "MW"},
     usual_date_order="mdy",
     example={
         "trading_day_id": "20260625",
@@ -193,6 +194,7 @@ register_entries(
     operation=system_data.load_outages,
     usual_date_order="mdy",
     needed_headers=["end_time"],
+    spare=["PARAMETER_TYPE"],
     aliases={"resource_name": ["resource"], "start_time": ["from"], "end_time": ["to"]},
     example={
         "run_time": "6/25/2026 12:05:00 AM",
@@ -284,13 +286,35 @@ register_entries(
 )
 
 
+# As the pages head these columns.
+_BULK_LABELS = {
+    "resource_name": ["Resource"],
+    "interval_end": ["Interval ending"],
+    "time_interval": ["Interval ending"],
+    "reserve_type": ["Type"],
+    "commodity_type": ["Commodity"],
+    "region_name": ["Region"],
+    "sched_mw": ["Scheduled MW"],
+}
+
+
 def _register_bulk(
-    *, columns: Sequence[FileColumn], operation: str, shape: Mapping[str, Any], **details: Any
+    *,
+    columns: Sequence[FileColumn],
+    operation: str,
+    shape: Mapping[str, Any],
+    spare: Sequence[str] = (),
+    units: Mapping[str, str] | None = None,
+    **details: Any,
 ) -> None:
     """The first two columns are the resource and the time."""
     needed = [column.name for column in columns if column.is_required]
     layout = Layout(
-        {column.name: () for column in columns}, lambda found: [name for name in needed if name not in found]
+        {column.name: () for column in columns},
+        lambda found: [name for name in needed if name not in found],
+        labels=_BULK_LABELS,
+        spare=spare,
+        units=units or {},
     )
 
     def run(job: JobContext) -> Outcome:
@@ -308,7 +332,9 @@ def _register_bulk(
         outcome: Outcome = getattr(bulk_data, operation)(actor=job.actor, file=file, now=job.now, **more)
         return outcome
 
-    register(ImportKind(columns=columns, run=run, report="reserve-coverage", **details))
+    register(
+        ImportKind(columns=columns, run=run, layout=lambda: layout, report="reserve-coverage", **details)
+    )
 
 
 class TelemetryOptions(ReadingOptions):
@@ -356,6 +382,8 @@ _register_bulk(
     description="Real-time schedules and prices, as the market operator publishes them.",
     right=MARKET,
     operation="load_schedules",
+    spare=["RESOURCE_TYPE"],
+    units={"price": "PHP/MWh"},
     shape={"names_intervals": True, "usual_date_order": "mdy"},
     columns=[
         FileColumn("resource_name", "As the market's network model names it.", True, SAMPLE),

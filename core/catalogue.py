@@ -22,6 +22,7 @@ from core.jobs.outcome import Outcome, Split
 from core.jobs.progress import Progress
 from core.listing import Report
 from core.models import Job
+from core.tables.layout import Layout
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,8 @@ class ImportKind(JobKind):
     columns: Sequence[FileColumn]
     # The report on which to see what was loaded.
     report: str = ""
+    # Given for a kind whose columns the mapping page can ask about.
+    layout: Callable[[], Layout] | None = None
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,14 @@ A form gives the columns, a dataclass holds a checked row, and an operation take
 operation serves a file, a page for one entry, and JSON.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
+from decimal import Decimal
 from functools import cache
-from typing import Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from django import forms
 from django.core.exceptions import ValidationError
@@ -19,13 +22,32 @@ from core.access import Actor
 from core.catalogue import FileColumn, ImportKind, JobContext
 from core.forms import Form
 from core.jobs.outcome import Outcome
-from core.refusals import BadInput, Faults, Finding, Offer
-from core.tables.cells import NumberReader, clean_text, refuse_error
+from core.refusals import BadInput, Faults, Finding, Level, Offer, Refusal
+from core.tables.cells import clean_text, refuse_error
 from core.tables.dates import ORDER_OFFERS, AmbiguousDate, date_order, parse_date, parse_moment
-from core.tables.layout import Layout
+from core.tables.layout import Layout, UnknownLayout
+
+if TYPE_CHECKING:
+    from core.tables.table import Table
 
 Entry = TypeVar("Entry")
 MOST_ROWS = 500_000
+LISTED_REPEATS = 20
+# Names another row for the reader of a finding about the first, given the numbers of both.
+Namer = Callable[[int, int], str]
+_NOT_KNOWN = re.compile(r"\b(is no|has no|has filed no|does not hold|is not registered)\b")
+
+
+class _Entries(list[Any]):
+    """What an operation is given. It knows where each entry came from."""
+
+    def __init__(self, entries: Iterable[Any], name: Namer) -> None:
+        super().__init__(entries)
+        self.name = name
+
+
+def _by_number(row: int, other: int) -> str:
+    return f"entry {other}"
 
 
 class Operation(Protocol):
@@ -45,14 +67,31 @@ class EntryKind(ImportKind):
     usual_values: Callable[[Sequence[Sequence[str]], Mapping[str, Any]], Mapping[str, str]] | None = None
 
     def enter(
-        self, *, actor: Actor, rows: Sequence[Mapping[str, Any]], now: datetime, faults: Faults | None = None
+        self,
+        *,
+        actor: Actor,
+        rows: Sequence[Mapping[str, Any]],
+        now: datetime,
+        faults: Faults | None = None,
+        name: Namer = _by_number,
     ) -> Outcome:
         """Check rows and apply them, all or none. `faults` holds any that were found in reading them."""
         actor.require(self.right)
         faults = Faults() if faults is None else faults
         unread = {(fault.entry, fault.column) for fault in faults.kept}
         checked = {index: self._check(index, row, faults, unread) for index, row in enumerate(rows)}
-        sound = [index for index, entry in checked.items() if entry is not None]
+        # The cells of a misshapen row may be in the wrong columns.
+        checked = {index: values for index, values in checked.items() if (index, "") not in unread}
+        sound = [
+            index for index, values in checked.items() if len(values) == len(self.entry_form.base_fields)
+        ]
+        if len(sound) < len(checked):
+            for finding in self._unknown_in_faulty_rows(actor, checked, now):
+                faults.add(finding)
+        entries = _Entries(
+            (self.entry_class(**checked[index]) for index in sound),
+            lambda row, other: name(sound[row], sound[other]),
+        )
 
         def renumbered(finding: Finding) -> Finding:
             return finding if finding.entry is None else replace(finding, entry=sound[finding.entry])
@@ -60,15 +99,53 @@ class EntryKind(ImportKind):
         # The sound rows are tried even beside faulty ones, so that the sender hears of every fault at once.
         with transaction.atomic():
             try:
-                outcome = self.operation(actor=actor, entries=[checked[index] for index in sound], now=now)
+                outcome = self.operation(actor=actor, entries=entries, now=now)
             except BadInput as refusal:
                 for finding in refusal.findings or [Finding(str(refusal))]:
                     faults.add(renumbered(finding))
             faults.refuse()
-        findings = list(map(renumbered, outcome.findings))
+        findings = list(map(renumbered, _repeats(entries) + outcome.findings))
         return replace(outcome, findings=findings, link=outcome.link or f"/{self.report}/")
 
-    def _check(self, index: int, row: Mapping[str, Any], faults: Faults, unread: set[Any]) -> Any:
+    def _unknown_in_faulty_rows(
+        self, actor: Actor, checked: Mapping[int, Mapping[str, Any]], now: datetime
+    ) -> list[Finding]:
+        """Tries the rows with examples in place of their faulty cells, to learn which codes name nothing.
+
+        Any other fault might be an example's doing, and is not told.
+        """
+        fields, examples = self.entry_form.base_fields, {}
+        for column in self.columns:
+            with suppress(ValidationError):
+                examples[column.name] = fields[column.name].clean(column.example)
+        tried = [index for index, values in checked.items() if len({**examples, **values}) == len(fields)]
+        findings: list[Finding] = []
+        with transaction.atomic():
+            try:
+                entries = [self.entry_class(**{**examples, **checked[index]}) for index in tried]
+                self.operation(actor=actor, entries=entries, now=now)
+            except Refusal as refusal:
+                findings = [
+                    replace(each, entry=tried[each.entry])
+                    for each in refusal.findings
+                    if each.entry is not None
+                ]
+            transaction.set_rollback(True)
+
+        def is_about_own_code(finding: Finding) -> bool:
+            values = checked[finding.entry or 0]
+            code, stand_ins = (
+                values.get(finding.column),
+                [examples[name] for name in fields.keys() - values.keys()],
+            )
+            is_own = not any(str(example) in finding.message for example in stand_ins if example)
+            is_named = isinstance(code, str) and code in finding.message
+            return bool(stand_ins and is_own and is_named and _NOT_KNOWN.search(finding.message))
+
+        return list(filter(is_about_own_code, findings))
+
+    def _check(self, index: int, row: Mapping[str, Any], faults: Faults, unread: set[Any]) -> dict[str, Any]:
+        """The values of the row's sound cells."""
         values, fields = {}, self.entry_form.base_fields
         for name in row.keys() - fields.keys():
             faults.at(
@@ -85,8 +162,26 @@ class EntryKind(ImportKind):
                 is_blank = getattr(problem, "code", None) == "required"
                 causes = getattr(problem, "messages", ["This must be a single value."])
                 faults.at(index, name, "This must not be blank." if is_blank else " ".join(causes))
-        is_sound = len(values) == len(fields) and (index, "") not in unread
-        return self.entry_class(**values) if is_sound else None
+        return values
+
+
+def _repeats(entries: _Entries) -> list[Finding]:
+    firsts: dict[str, int] = {}
+    repeats = []
+    for index, entry in enumerate(entries):
+        if (first := firsts.setdefault(repr(entry), index)) != index:
+            repeats.append((index, first))
+    found = [
+        Finding(
+            f"This is a duplicate of {entries.name(index, first)}, and counts once.",
+            Level.WARNING,
+            entry=index,
+        )
+        for index, first in repeats[:LISTED_REPEATS]
+    ]
+    if len(repeats) > len(found):
+        found.append(Finding(f"{len(repeats) - len(found):,} more duplicates count once.", Level.WARNING))
+    return found
 
 
 def register_entries(
@@ -97,9 +192,14 @@ def register_entries(
     needed_headers: Sequence[str] = (),
     optional_headers: Sequence[str] = (),
     aliases: Mapping[str, Sequence[str]] | None = None,
+    spare: Sequence[str] = (),
+    units: Mapping[str, str] | None = None,
     **details: Any,
 ) -> EntryKind:
-    """`needed_headers` names columns that a file must have although their cells may be blank."""
+    """`needed_headers` names columns that a file must have although their cells may be blank.
+
+    `spare` names the known layout's columns that are not read, and `units` those that a field's name lacks.
+    """
     fields = entry_form.base_fields
     columns = [
         FileColumn(
@@ -113,13 +213,34 @@ def register_entries(
     layout = Layout(
         {column: (aliases or {}).get(column, ()) for column in fields},
         lambda found: [column.name for column in columns if column.is_required and column.name not in found],
+        labels={column: [str(field.label)] for column, field in fields.items() if field.label},
+        spare=spare,
+        units=units or {},
     )
 
-    def run(context: JobContext) -> Outcome:
-        return _load(kind, layout, context)
+    @cache
+    def as_listed() -> Layout:
+        return _with_list_titles(layout, kind)
 
-    kind = EntryKind(name=name, entry_form=entry_form, columns=columns, run=run, **details)
+    def run(context: JobContext) -> Outcome:
+        return _load(kind, as_listed(), context)
+
+    kind = EntryKind(name=name, entry_form=entry_form, columns=columns, run=run, layout=as_listed, **details)
     return catalogue.register(kind)
+
+
+def _with_list_titles(layout: Layout, kind: EntryKind) -> Layout:
+    """A column may be headed as the kind's list page or its export heads it."""
+    report, fields = catalogue.reports().get(kind.report), kind.entry_form.base_fields
+    columns, labels = report.columns if report else (), {}
+    for name, field in fields.items():
+        own = [name, *layout.fields[name], *layout.labels.get(name, ())]
+        labels[name] = list(layout.labels.get(name, ()))
+        for column in columns:
+            is_only_its_day = column.kind == "date" and isinstance(field, forms.DateTimeField)
+            if (column.name in own or column.label in own) and not is_only_its_day:
+                labels[name] += [column.name, column.label]
+    return replace(layout, labels=labels, listed=[(column.name, column.label) for column in columns])
 
 
 def _load(kind: EntryKind, layout: Layout, context: JobContext) -> Outcome:
@@ -154,12 +275,16 @@ def _load(kind: EntryKind, layout: Layout, context: JobContext) -> Outcome:
         title = table.header.titles.get(finding.column, finding.column)
         return replace(finding, file=table.name, line=line, column=title, entry=None)
 
-    offers = _read_cells(
-        kind, rows, [table.numbers for table, _ in places], context.arguments["dates"], faults
-    )
+    def name(row: int, other: int) -> str:
+        table, line = places[other]
+        return f"line {line}" if table is places[row][0] else f"line {line} of {table.name}"
+
+    if reader.lacks_header:
+        raise UnknownLayout.of(list(map(placed, faults.in_order())))
+    offers = _read_cells(kind, rows, [table for table, _ in places], context.arguments["dates"], faults)
     context.progress("Checking each row", 0.6)
     try:
-        outcome = kind.enter(actor=context.actor, rows=rows, now=context.now, faults=faults)
+        outcome = kind.enter(actor=context.actor, rows=rows, now=context.now, faults=faults, name=name)
     except BadInput as refusal:
         raise BadInput(
             refusal.message,
@@ -173,7 +298,7 @@ def _load(kind: EntryKind, layout: Layout, context: JobContext) -> Outcome:
 def _read_cells(
     kind: EntryKind,
     rows: list[dict[str, Any]],
-    numbers: list[NumberReader],
+    tables: Sequence["Table"],
     order: str | None,
     faults: Faults,
 ) -> Sequence[Offer]:
@@ -196,22 +321,34 @@ def _read_cells(
                 if text and name in dates:
                     row[name] = dates[name](text, order)
                 elif text and name in decimals:
-                    row[name] = numbers[index].parse(text, name)
+                    row[name] = _number(tables[index], name, text)
             except ValueError as problem:
                 faults.at(index, name, str(problem))
                 offers = ORDER_OFFERS if isinstance(problem, AmbiguousDate) else offers
     return offers
 
 
+def _number(table: "Table", name: str, cell: str) -> Decimal | None:
+    """In the field's own unit."""
+    number, scale = table.numbers.parse(cell, name), table.header.scales.get(name, 1)
+    return number if number is None or scale == 1 else number * scale.numerator / scale.denominator
+
+
+def other_row(entries: Sequence[Any], index: int, other: int) -> str:
+    """How a finding about one entry names another: by its line, if they came from a file."""
+    return (entries.name if isinstance(entries, _Entries) else _by_number)(index, other)
+
+
 def distinct(entries: Sequence[Entry], faults: Faults, *key: str) -> Iterator[tuple[int, Entry]]:
     """Each entry with its number. An exact repeat counts once; a repeat of the key alone is a fault."""
-    seen: dict[tuple[Any, ...], Entry] = {}
+    seen: dict[tuple[Any, ...], int] = {}
     for index, entry in enumerate(entries):
         identity = tuple(getattr(entry, name) for name in key)
         if identity not in seen:
-            seen[identity] = entry
+            seen[identity] = index
             yield index, entry
-        elif seen[identity] != entry:
+        elif entries[seen[identity]] != entry:
+            where = other_row(entries, index, seen[identity])
             faults.at(
-                index, key[-1], f"{' '.join(map(str, identity))} stands in an earlier row with other values."
+                index, key[-1], f"{' '.join(map(str, identity))} also stands on {where}, with other values."
             )

@@ -15,6 +15,7 @@ from core.market_time import FIRST_YEAR, LAST_YEAR, BillingPeriod, market_date
 from core.refusals import BadInput, Finding
 from core.tables.cells import clean_code, clean_text, parse_yes_no, quoted
 from core.tables.dates import parse_moment
+from core.tables.measures import OFFERED_UNITS
 from core.units import plain
 
 if TYPE_CHECKING:
@@ -260,6 +261,19 @@ class ReadingOptions(Form):
         help_text="A comma is assumed only in a file separated by semicolons.",
     )
     encoding = TextField(required=False, help_text="Such as cp932. Unicode and Western files need none.")
+    column = PairsField(
+        required=False,
+        label="Columns",
+        help_text="Which header holds what, as in FIELD=HEADER. Give a column's number, as in FIELD=4, or"
+        " HEADER#2 for the second of two with one name.",
+    )
+    unit = ChoiceField(
+        {name: name for name in OFFERED_UNITS},
+        blank="As usual",
+        required=False,
+        label="Unit of the values",
+        help_text="If they are not in their fields' own.",
+    )
 
     def clean_encoding(self) -> str:
         name: str = self.cleaned_data["encoding"]

@@ -168,6 +168,7 @@ _register(
     entry_form=RateForm,
     entry_class=prices.RateEntry,
     operation=prices.enter_rates,
+    units={"average_rate": "PHP/kWh", "wheeling_charge": "PHP/kWh"},
     example={"facility": "MILL-1", "period": "2026-06", "wheeling_charge": "3.00"},
 )
 _register(

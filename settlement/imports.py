@@ -46,6 +46,8 @@ _register_prices = partial(
     operation=prices.load_prices,
     usual_date_order="mdy",
     needed_headers=["price"],
+    spare=["RUN_TIME", "MKT_TYPE"],
+    units={"price": "PHP/MWh"},
     entry_title="Enter one price",
     example={
         "time_interval": "2026-06-19 00:05",
@@ -106,6 +108,7 @@ register_entries(
     operation=contracts.declare_entries,
     usual_values=_said_above,
     optional_headers=["interval"],
+    units={"bcq": "MWh"},
     example={
         "selling_mtn": "01SAMPLE_G01",
         "billing_id": "SAMPLERES",

@@ -23,7 +23,7 @@ from core.tables.cells import quoted
 from core.tables.columns import BLANK, FAULTY, distinct, millionths
 from core.tables.dates import ORDER_OFFERS
 from core.tables.files import TableReader
-from core.tables.layout import Layout
+from core.tables.layout import Layout, UnknownLayout
 from core.tables.table import Batch, Table
 from core.units import MICRO
 from metering.intake.spool import METERS_IN_A_GROUP, Columns, Spool
@@ -77,7 +77,9 @@ class Cells:
         """In millionths, with ABSENT for a blank."""
         if name not in self.batch.cells:
             return self.absent()
-        values, causes = millionths(self.batch.cells[name], self.table.numbers)
+        values, causes = millionths(
+            self.batch.cells[name], self.table.numbers, self.table.header.scales.get(name, 1)
+        )
         self.fault(name, causes)
         if required:
             self.refuse(name, values == BLANK, "is not a number.")
@@ -197,6 +199,8 @@ class ResourceFile:
         return np.array(keys, np.int32).take(positions)
 
     def refuse(self) -> None:
+        if self.reader.lacks_header:
+            raise UnknownLayout.of(self.faults.in_order())
         offers = ORDER_OFFERS if self._moments.is_ambiguous else ()
         self.faults.refuse(remedy="Mend the file and send it again.", offers=offers)
 

@@ -11,11 +11,12 @@ from django.conf import settings
 from core.models import Upload
 from core.refusals import Faults, Finding, Level
 from core.tables.archives import DAMAGED, Archive
+from core.tables.asides import data_of
 from core.tables.conversions import Conversions
 from core.tables.delimited import read_delimited
-from core.tables.layout import Layout, NoHeader, Unreadable
+from core.tables.layout import Layout, NoHeader, UnclearHeader, Unreadable
 from core.tables.notes import NOTE_START_BYTES, is_note
-from core.tables.table import Batch, Table
+from core.tables.table import Batch, Table, warnings_of
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
@@ -46,7 +47,7 @@ class TableReader:
         self.is_whole = True
         self.lacks_header = False
         self._upload = upload
-        self._layout = layout
+        self._layout = layout.told(options)
         self._options = options
         self._faults = faults
         self._other_format = other_format
@@ -55,8 +56,7 @@ class TableReader:
 
     @property
     def warnings(self) -> list[Finding]:
-        said = [Finding(text, Level.WARNING, table.name) for table in self.tables for text in table.warnings]
-        return said + self._notes
+        return warnings_of(self.tables) + self._notes
 
     def __iter__(self) -> Iterator[tuple[Table, Batch, float]]:
         """Each batch, with its table and the share of the upload that has been read."""
@@ -102,7 +102,7 @@ class TableReader:
                 table.numbers.decimal_comma &= self._options.get("decimal") != "point"
                 self.tables.append(table)
                 conversions = Conversions(table)
-                for batch, read in table.batches():
+                for batch, read in data_of(table):
                     conversions.watch(batch)
                     yield table, batch, read
                 table.warnings += conversions.warnings()
@@ -140,7 +140,7 @@ class TableReader:
 
     def _give_up(self, name: str, problem: Unreadable) -> None:
         self.is_whole = False
-        self.lacks_header |= isinstance(problem, NoHeader) and problem.line is not None
+        self.lacks_header |= isinstance(problem, NoHeader | UnclearHeader) and problem.line is not None
         self._faults.add(Finding(str(problem), file=name, line=problem.line, column=problem.column))
 
 

@@ -6,10 +6,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import chain, pairwise
 from typing import Any, Self
 
+from core.refusals import BadInput, Finding
 from core.tables.cells import quoted
 from core.tables.measures import UNITS, Unit, unit_alone, unit_in, without_unit
 from core.tables.titles import is_row_of_units, is_value, joined
@@ -29,6 +30,7 @@ class Unreadable(ValueError):
         self.column = column
 
 
+@lru_cache(4096)
 def header_key(text: str) -> str:
     """Case, spacing and punctuation do not tell headers apart."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
@@ -44,6 +46,15 @@ class NoHeader(Unreadable):
 
 class UnclearHeader(Unreadable):
     """The header is there, but the sender has to say which column is meant, or in which unit."""
+
+
+class UnknownLayout(BadInput):
+    """No row of the file names the columns that are needed. The mapping page is offered for it."""
+
+    @classmethod
+    def of(cls, findings: Sequence[Finding]) -> Self:
+        remedy = "Say once which column holds what, and the portal remembers it for your later files."
+        return cls("Nothing was stored: the layout is not known.", remedy=remedy, findings=findings)
 
 
 @dataclass(frozen=True)
@@ -63,8 +74,33 @@ class Header:
     scales: Mapping[str, Fraction] = field(default_factory=dict)
     # The needed fields that say what a row is about.
     keys: Sequence[str] = ()
-    # By position: the columns that are not read, each with its warning, should it have values.
+    # By position: the titles of the columns that are neither read nor known to be spare.
     unread: Mapping[int, str] = field(default_factory=dict)
+    # By their headers' keys: the fields that have no column.
+    unfound: Mapping[str, str] = field(default_factory=dict)
+    # In separated text, only a row of this many cells may have values to the right of the last title.
+    breadth: int | None = None
+
+    def beyond(self, cells: int) -> range:
+        """The places at which a value shows that a row of so many cells has had one split."""
+        if self.width is None or self.breadth in (None, cells):
+            return range(0)
+        return range(self.width, cells)
+
+    def watched(self, cells: int) -> list[int]:
+        """The places in such a row at which a value is not read, and needs a warning."""
+        untitled = () if self.beyond(cells) else range(self.width or 0, min(cells, MOST_COLUMNS))
+        return [at for at in (*self.unread, *untitled) if at < cells and at not in self.positions.values()]
+
+    def why_unread(self, at: int) -> str:
+        if not (title := self.unread.get(at)):
+            return f"Column {at + 1} has values but no header, and was not read."
+        said = f"Column {quoted(title)} has values, and was not read."
+        if alike := _resembled(header_key(title[:200]), self.unfound):
+            said += (
+                f" It resembles {alike}: if it is that, rename it, or read it with --column {alike}={at + 1}."
+            )
+        return said
 
 
 @dataclass(frozen=True)
@@ -81,6 +117,8 @@ class Layout:
     labels: Mapping[str, Sequence[str]] = field(default_factory=dict)
     # Headers of the known layout that are not read, and need no warning.
     spare: Sequence[str] = ()
+    # Each column of the portal's own list of these things, by name and label. Spare only in a file that has all.
+    listed: Sequence[tuple[str, str]] = ()
     # The unit of each field whose name does not give it.
     units: Mapping[str, str] = field(default_factory=dict)
     # The unit that the sender says the figures are in.
@@ -88,8 +126,13 @@ class Layout:
 
     def told(self, options: Mapping[str, Any]) -> Self:
         """With what the sender says about this file."""
-        unit = UNITS.get(options.get("unit", "").lower(), self.given_unit)
-        return replace(self, chosen=options.get("column") or self.chosen, given_unit=unit)
+        chosen = self.chosen or options.get("column") or {}
+        if unknown := chosen.keys() - self.fields.keys() - self.chosen.keys():
+            raise BadInput(
+                f"--column names {quoted(min(unknown))}, which is no field.",
+                remedy=f"The fields are: {', '.join(self.fields)}.",
+            )
+        return replace(self, chosen=chosen, given_unit=UNITS.get(options.get("unit", "").lower()))
 
     def numbered(self) -> Header:
         positions = {name: int(number) - 1 for name, number in self.chosen.items()}
@@ -101,9 +144,14 @@ class Layout:
         """The first row, or pair of rows, that names every needed column."""
         nearest: NoHeader | None = None
         above: list[Sequence[str]] = []
+        looked_at = 0
         for (line, cells), (next_line, below) in pairwise(chain(rows, [(0, [])])):
-            if len(cells) > MOST_COLUMNS:
-                raise Unreadable(f"This line has more than {MOST_COLUMNS:,} cells.", line=line)
+            if not any(map(str.strip, cells)):
+                above.append([])
+                continue
+            looked_at += len(cells) - cells.count("")
+            if max(len(cells), looked_at) > MOST_COLUMNS:
+                break
             named = self.columns_in(cells)
             is_upper_half = self._is_upper_half(cells, below, named)
             if is_upper_half and not self._unfound(both := self._columns_in_pair(cells, below)):
@@ -114,9 +162,10 @@ class Layout:
                     header = replace(header, line=next_line, rows=[cells, below], has_row_of_units=True)
                 return self._header(header, named)
             above.append(cells)
-            if any(cell.strip() for cell in cells) and (nearest is None or len(named) > nearest.matches):
+            if nearest is None or len(named) > nearest.matches:
                 nearest = NoHeader(self.why_not(cells, lacking), line=line, matches=len(named))
-        raise nearest or NoHeader("The file is empty.", line=None, matches=-1)
+        cause = f"A line has more than {MOST_COLUMNS:,} cells." if looked_at else "The file is empty."
+        raise nearest or NoHeader(cause, line=None, matches=-1)
 
     def why_not(self, cells: Sequence[str], lacking: Sequence[str]) -> str:
         seen = ", ".join(" ".join(cell.split())[:40] for cell in cells[:20] if cell.strip())
@@ -148,6 +197,11 @@ class Layout:
         claim({at: name for at, (name, _) in in_units.items() if keys[at] not in self._spare})
         if self.lacking(named.keys()):
             claim({at: name for at, (name, _) in in_units.items()})
+        for at in titles:
+            # The customers' list heads the name "Customer", which is also an optional field of theirs.
+            label, name = self._by_label.get(keys[at], ""), self._by_name.get(keys[at], "")
+            if label in self.lacking(named.keys()) and named.get(name) == [at] and name not in self.chosen:
+                named[label] = named.pop(name)
         return named
 
     @cached_property
@@ -234,19 +288,36 @@ class Layout:
         positions = {name: columns[0] for name, columns in named.items()}
         if len(set(positions.values())) < len(positions):
             raise UnclearHeader("One column is chosen for two fields.", line=header.line)
+        keys, spare = {header_key(title[:200]) for title in cells}, self._spare
+        if all(keys & set(map(header_key, column)) for column in self.listed):
+            spare = spare | {header_key(title) for column in self.listed for title in column}
+        width = max([0, *positions.values(), *(at for at, cell in enumerate(cells) if cell)]) + 1
         header = replace(
             header,
-            width=max(*positions.values(), 0, *(at for at, cell in enumerate(cells) if cell)) + 1,
+            width=width,
             positions=positions,
             titles={name: cells[at] or str(at + 1) for name, at in positions.items()},
             keys=self._keys(positions),
-            unread=self._unread(cells, positions),
+            unread={
+                at: title
+                for at, title in enumerate(cells[:width])
+                if at not in positions.values() and header_key(title[:200]) not in spare
+            },
+            unfound={
+                key: name for key, name in (self._by_label | self._by_name).items() if name not in named
+            },
         )
         under = dict(enumerate(header.rows[-1])) if len(header.rows) == 2 else {}
         stated = {
             name: unit_alone(under.get(at, "")) or self._stated(name, cells[at])
             for name, at in positions.items()
         }
+        # A cell that spans several columns may give their unit, for titles that have none.
+        over = joined(header.above[-1] if header.above else [], cells)
+        for name, at in positions.items():
+            own, unit = self.unit_of(name), unit_in(over[at])
+            if own and unit and unit.quantity == own.quantity and not unit_in(cells[at]):
+                stated[name] = stated[name] or unit
         return self._with_units(header, stated)
 
     def _stated(self, name: str, title: str) -> Unit | None:
@@ -282,22 +353,6 @@ class Layout:
                 f"No column that is read can be in {given}. Leave out --unit.", line=header.line
             )
         return replace(header, units=units, scales=scales)
-
-    def _unread(self, cells: Sequence[str], positions: Mapping[str, int]) -> dict[int, str]:
-        free = {key: name for key, name in (self._by_label | self._by_name).items() if name not in positions}
-        warnings, read = {}, set(positions.values())
-        for at, title in enumerate(cells):
-            key = header_key(title[:200])
-            if at in read or key in self._spare:
-                continue
-            warnings[at] = f"Column {at + 1} has values but no header, and was not read."
-            if title:
-                warnings[at] = f"Column {quoted(title)} has values, and was not read."
-            if alike := _resembled(key, free):
-                warnings[at] += (
-                    f" It resembles {alike}: if it is that, rename it or use --column {alike}={at + 1}."
-                )
-        return warnings
 
 
 def _resembled(key: str, fields: Mapping[str, str]) -> str | None:

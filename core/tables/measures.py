@@ -4,6 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,9 @@ UNITS = {
         Unit("mHz", "frequency", Fraction(1, 10**6)),
     )
 }
+OFFERED_UNITS = [
+    unit.name for unit in UNITS.values() if not unit.quantity.startswith(("reactive", "apparent"))
+]
 # These are also phases, points of the compass and initials, so they count only in brackets or alone.
 _DOUBTFUL = frozenset({"w", "v", "a", "ka", "va", "var"})
 _SPELLINGS = (
@@ -57,6 +61,7 @@ _WORD = re.compile(r"php/[km]wh|[a-z]+")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]|\bin (\S+)$")
 
 
+@lru_cache(4096)
 def _spelt(title: str) -> str:
     # A header such as EnergyMWh or kWhDel has no other break between its words.
     text = re.sub(r"(?<=[a-z]{2})(?=[kMG]Wh?(?![a-z]))|(?<=Wh)(?=[A-Z][a-z])", " ", title[:200])

@@ -9,7 +9,7 @@ from django.db import transaction
 
 from core.access import Actor
 from core.changes import Changes
-from core.entries import distinct
+from core.entries import distinct, other_row
 from core.jobs.outcome import Outcome
 from core.market_time import BillingPeriod
 from core.refusals import Faults, Finding, Level
@@ -66,14 +66,14 @@ def enter_diesel_prices(*, actor: Actor, entries: Sequence[DieselEntry], now: da
     stored = {
         (row.city_key, row.month, row.brand): row for row in DieselPrice.objects.filter(administrator=owner)
     }
-    seen: dict[tuple[str, str, str], Decimal] = {}
+    seen: dict[tuple[str, str, str], int] = {}
     for index, entry in enumerate(entries):
         key = city, month, brand = city_key(entry.city), str(entry.month), entry.brand.title()
         if brand not in BRANDS:
             said = f"Passed over: only {', '.join(BRANDS)} count (ILP Rules, Article IV, section 1)."
             warnings.append(Finding(said, Level.WARNING, column="brand", entry=index))
         elif key not in seen:
-            seen[key] = entry.php_per_liter
+            seen[key] = index
             changes.put(
                 index,
                 stored.get(key),
@@ -84,11 +84,12 @@ def enter_diesel_prices(*, actor: Actor, entries: Sequence[DieselEntry], now: da
                 brand=brand,
                 php_per_liter=entry.php_per_liter,
             )
-        elif seen[key] != entry.php_per_liter:
+        elif entries[seen[key]].php_per_liter != entry.php_per_liter:
             faults.at(
                 index,
                 "php_per_liter",
-                f"An earlier row has another price of {brand} in {entry.city} for {month}.",
+                f"There is another price of {brand} in {entry.city} for {month} on"
+                f" {other_row(entries, index, seen[key])}.",
             )
     faults.refuse()
     outcome = changes.save(actor=actor, now=now)

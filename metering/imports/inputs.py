@@ -80,6 +80,7 @@ register_entries(
     entry_class=validation.DiagnosticEntry,
     operation=validation.load_diagnostics,
     aliases={"sein": ["SEIL"], "date": ["BDATE"]},
+    units={"register_start": "kWh", "register_end": "kWh"},
     example={
         "sein": _SEIN,
         "date": "2026-06-10",
@@ -99,6 +100,7 @@ register_entries(
     entry_class=validation.PhaseEntry,
     operation=validation.load_phase_data,
     aliases={"sein": ["SEIL"]},
+    units={f"{name}_{phase}": unit for name, unit in (("volts", "V"), ("amps", "A")) for phase in "abc"},
     example={
         "sein": _SEIN,
         "interval_end": "2026-06-10 14:15",

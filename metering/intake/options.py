@@ -57,10 +57,11 @@ class MeterDataOptions(ReadingOptions):
         required=False,
         label="Columns",
         help_text=f"Which header holds what, as in kwh_del=Usage. The fields are {', '.join(FIELDS)}."
-        " A kw field is mean power, and a net field is negative for export.",
+        " A kw field is mean power, and a net field is negative for export. A column's number serves too, or"
+        " kWh#2 for the second of two with one name.",
     )
     unit = ChoiceField(
-        {name: name for name in ("kWh", "MWh", "Wh", "kW", "MW", "W")},
+        {name: name for name in ("kWh", "MWh", "Wh", "GWh", "kW", "MW", "W", "GW")},
         blank="As usual, kWh",
         required=False,
         label="Unit of the values",

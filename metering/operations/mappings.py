@@ -66,7 +66,7 @@ def sample_of(upload: Upload, options: Mapping[str, Any]) -> Sample:
     numbers = [str(at + 1) for at in range(WIDEST)]
     layout = Layout({}, lambda found: [], dict(zip(numbers, numbers, strict=True)), has_header=False)
     rows: list[list[str]] = []
-    for _, batch, _ in TableReader(upload, layout, options, Faults()):
+    for _, batch, _ in TableReader(upload, layout, {"encoding": options.get("encoding")}, Faults()):
         rows = [
             [clean_text(cell) for cell in row]
             for row in zip(*(batch.cells[name][:30].to_pylist() for name in numbers), strict=True)
