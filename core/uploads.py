@@ -99,6 +99,10 @@ def _plain_name(name: str) -> str:
 def is_intact(upload: Upload) -> bool:
     try:
         with open(upload.file.path, "rb") as stored:
-            return hashlib.file_digest(stored, "sha256").hexdigest() == upload.sha256
+            # In large pieces, since a thread waits its turn after each.
+            digest = hashlib.sha256()
+            while piece := stored.read(4 * CHUNK_BYTES):
+                digest.update(piece)
+            return digest.hexdigest() == upload.sha256
     except OSError:
         return False

@@ -19,22 +19,36 @@ def approved_versions(
 
     `not_from` names deliveries to pass over, and `first` asks for the earliest.
     """
-    # Two long values travel, and are grouped here, in a third of the time that rows would take.
+    return _approved(first_date, last_date, "delivery_id <> ALL(%(ids)s::bigint[])", not_from, first=first)
+
+
+def approved_corrections(first_date: date, last_date: date) -> Integers:
+    """Like `approved_versions`, of the meter-days at which that is not the first version."""
+    return _approved(first_date, last_date, "version > 1", ())
+
+
+def approved_versions_of(meters: Sequence[int], first_date: date, last_date: date) -> Integers:
+    return _approved(first_date, last_date, "meter_id = ANY(%(ids)s::bigint[])", meters)
+
+
+def _approved(
+    first_date: date, last_date: date, condition: str, ids: Sequence[int], *, first: bool = False
+) -> Integers:
+    # Two long values travel, and are grouped here, in half the time that rows would take.
     found = read_cells(
         "SELECT string_agg(int8send(meter_id * %(days)s + (date - '1970-01-01')), ''), string_agg(int8send(id), '')"
         " FROM metering_meterday JOIN metering_approval ON meter_day_id = id"
-        " WHERE date BETWEEN %(first)s AND %(last)s AND delivery_id <> ALL(%(not_from)s::bigint[])"
-        " HAVING count(*) > 0",
-        {"days": _DAYS, "first": first_date, "last": last_date, "not_from": array_literal(not_from)},
+        f" WHERE date BETWEEN %(first)s AND %(last)s AND {condition} HAVING count(*) > 0",
+        {"days": _DAYS, "first": first_date, "last": last_date, "ids": array_literal(ids)},
     )
     if not found:
         return np.empty((0, 3), np.int64)
-    keys, ids = (np.frombuffer(cell, ">i8").astype(np.int64) for cell in found[0])
+    keys, versions = (np.frombuffer(cell, ">i8").astype(np.int64) for cell in found[0])
     order = np.argsort(keys)
     keys = keys[order]
     starts = np.flatnonzero(np.diff(keys, prepend=-1))
     # Versions are written one after another, so the last has the highest id.
-    chosen = (np.minimum if first else np.maximum).reduceat(ids[order], starts)
+    chosen = (np.minimum if first else np.maximum).reduceat(versions[order], starts)
     return np.column_stack([*np.divmod(keys[starts], _DAYS), chosen])
 
 

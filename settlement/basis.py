@@ -8,14 +8,16 @@ from itertools import pairwise
 
 import numpy as np
 
+from core.bulk import read_cells
 from core.market_time import BillingPeriod, day_number, say_dates
 from core.packing import Integers, pack, unpack
 from core.refusals import Finding, Level
-from metering.approved import approved_versions
+from metering.approved import approved_corrections, approved_versions, approved_versions_of
 from metering.models import Delivery, Meter
 from registry.models import Facility
 from registry.spans import Span, supply_spans
-from settlement.models import RunPoint
+from settlement.models import Run, RunPoint
+from settlement.models.carried import carried_sql
 from settlement.rules.gesq import NO_VERSION, Basis, Capacity
 
 NO_POINT = NO_METER = 0
@@ -66,7 +68,7 @@ class Usable:
 
     def versions(self, meter: Integers, day: Integers) -> Integers:
         found = np.full(len(meter), NO_VERSION)
-        for table in self.tables:
+        for table in filter(len, self.tables):
             found = np.where(found == NO_VERSION, _versions(meter, day, table), found)
         return found
 
@@ -83,6 +85,33 @@ def usable(period: BillingPeriod, *, late: Sequence[int] = (), allow_late: bool 
         files = Delivery.objects.filter(pk__in=late).exclude(upload=None).values_list("pk", flat=True)
         tables.append(approved_versions(first, last, not_from=() if allow_late else list(files), first=True))
     return Usable(tables)
+
+
+def usable_now(period: BillingPeriod, *, late: Sequence[int], allow_late: bool) -> Usable:
+    """The versions that `usable` gives, found from the period's last run where that is possible."""
+    last = Run.objects.filter(period=str(period), published_at__isnull=False).order_by("number").last()
+    if last is None or late:
+        return usable(period, late=late, allow_late=allow_late)
+    return _usable_after(last)
+
+
+def _usable_after(run: Run) -> Usable:
+    """No approval is ever taken back, so a version that the run recorded stands unless a correction is approved."""
+    period = run.billing_period
+    columns = ", ".join(carried_sql(RunPoint, name) for name in ("meter", "day", "version"))
+    points = read_cells(f"SELECT {columns} FROM settlement_runpoint WHERE run_id = %(run)s", {"run": run.pk})
+    meter, day, version = (
+        np.concatenate([unpack(cell) for cell in cells]) for cells in zip(*points, strict=True)
+    )
+    recorded = np.column_stack([meter, day + day_number(period.first_date), version])
+
+    meters = np.array(Meter.objects.values_list("pk", flat=True))
+    is_recorded = np.zeros((meters.max() + 1, len(period.dates)), bool)
+    is_recorded[meter, day] = version != NO_VERSION
+    others = meters[~is_recorded[meters].all(axis=1)].tolist()
+    return Usable(
+        [approved_corrections(*period.bounds), approved_versions_of(others, *period.bounds), recorded]
+    )
 
 
 def gather(period: BillingPeriod, approved: Usable) -> Gathered:

@@ -22,7 +22,7 @@ def capacities_of(share: Share) -> list[str]:
 
 
 def incomplete_dates_of(share: Share, dates: Sequence[date]) -> list[date]:
-    return [dates[day] for day in np.flatnonzero(share.is_incomplete)]
+    return [dates[day] for day in np.flatnonzero(share.is_incomplete).tolist()]
 
 
 def injection_of(result: Result) -> tuple[int, int]:

@@ -27,7 +27,7 @@ def regions_of(run: Run) -> dict[int, str]:
     return {point: recorded or present for point, recorded, present in rows}
 
 
-def intervals_of(quantities: Sequence[int]) -> Iterator[Integers]:
+def _intervals_of(quantities: Sequence[int]) -> Iterator[Integers]:
     for start in range(0, len(quantities), QUANTITIES_AT_ONCE):
         some = quantities[start : start + QUANTITIES_AT_ONCE]
         packed = read_bytes(Quantity, carried_sql(Quantity, "intervals"), some)
@@ -44,7 +44,7 @@ def stored_quantities(
         "pk", "grid_point", "participant", "incomplete_dates"
     )
     for (_, point, participant, incomplete), intervals in zip(
-        rows, intervals_of([row[0] for row in rows]), strict=True
+        rows, _intervals_of([row[0] for row in rows]), strict=True
     ):
         yield point, participant, regions[point], intervals, incomplete
 

@@ -4,7 +4,7 @@ from django.db.models import CharField, Lookup
 
 
 @CharField.register_lookup
-class Among(Lookup):  # type: ignore[type-arg]  # Generic only to the type checker.
+class Among(Lookup):
     """Like `in`, for dozens of texts: Django prepares one array far faster than a value for each."""
 
     lookup_name = "among"

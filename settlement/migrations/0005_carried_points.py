@@ -47,42 +47,42 @@ class Migration(migrations.Migration):
         migrations.AlterField(
             model_name="quantity",
             name="intervals",
-            field=settlement.models.carried.CarriedBytes(null=True),
+            field=settlement.models.carried.CarriedBytes(),
         ),
         migrations.AlterField(
             model_name="runpoint",
             name="capacity",
-            field=settlement.models.carried.CarriedBytes(null=True),
+            field=settlement.models.carried.CarriedBytes(),
         ),
         migrations.AlterField(
             model_name="runpoint",
             name="counted_flow",
-            field=settlement.models.carried.CarriedBytes(null=True),
+            field=settlement.models.carried.CarriedBytes(),
         ),
         migrations.AlterField(
             model_name="runpoint",
             name="day",
-            field=settlement.models.carried.CarriedBytes(null=True),
+            field=settlement.models.carried.CarriedBytes(),
         ),
         migrations.AlterField(
             model_name="runpoint",
             name="facility",
-            field=settlement.models.carried.CarriedBytes(null=True),
+            field=settlement.models.carried.CarriedBytes(),
         ),
         migrations.AlterField(
             model_name="runpoint",
             name="meter",
-            field=settlement.models.carried.CarriedBytes(null=True),
+            field=settlement.models.carried.CarriedBytes(),
         ),
         migrations.AlterField(
             model_name="runpoint",
             name="participant",
-            field=settlement.models.carried.CarriedBytes(null=True),
+            field=settlement.models.carried.CarriedBytes(),
         ),
         migrations.AlterField(
             model_name="runpoint",
             name="version",
-            field=settlement.models.carried.CarriedBytes(null=True),
+            field=settlement.models.carried.CarriedBytes(),
         ),
         # Like the quantities, these barely compress, and trying slows every run.
         migrations.RunSQL(

@@ -20,16 +20,17 @@ def carried_sql(model: type[models.Model], column: str, alias: str = "") -> str:
 
 
 class _CarriedColumn(Col):
-    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
+    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, tuple[str | int, ...]]:
         alias = compiler.quote_name_unless_alias(self.alias)
-        return carried_sql(self.target.model, self.target.name, alias), []
+        return carried_sql(self.target.model, self.target.name, alias), ()
 
 
 class CarriedBytes(models.BinaryField):
     """Null in a row that is `carried_from` another, and then read from that one by every query."""
 
     def __init__(self, **options: Any) -> None:
-        super().__init__(**options | {"null": True})
+        options["null"] = True
+        super().__init__(**options)
 
     def get_col(self, alias: str, output_field: Any = None) -> Col:
         return _CarriedColumn(alias, self, output_field)

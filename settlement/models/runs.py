@@ -90,7 +90,7 @@ class RunPoint(models.Model):
     meter = CarriedBytes()
     version = CarriedBytes()
     # The grid meter's flow as it counts, in each dispatch interval of the period.
-    counted_flow = CarriedBytes(null=True)
+    counted_flow = CarriedBytes()
     # The injection that did not count.
     injection_intervals = models.IntegerField(default=0)
     injection_kwh = models.BigIntegerField(default=0)

@@ -59,7 +59,7 @@ def plan_run(
     rulebook, earlier = Rulebook.load(), Run.objects.filter(period=str(period))
     _check_turn(period, kind, earlier.filter(kind=Run.Kind.FINAL).exists(), rulebook, now)
     is_final = kind == Run.Kind.FINAL
-    approved = basis.usable(
+    approved = basis.usable_now(
         period, late=late_deliveries(period, rulebook) if is_final else (), allow_late=allow_late
     )
     gathered = basis.gather(period, approved)

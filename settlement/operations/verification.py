@@ -2,17 +2,19 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 from django.db.models import Model
+from django.db.models.expressions import RawSQL
 
 from core import audit
 from core.access import Actor
-from core.bulk import array_literal, read_integers
+from core.bulk import array_literal, read_bytes, read_integers
 from core.jobs.outcome import Outcome
 from core.jobs.progress import Progress, no_progress
 from core.market_time import BillingPeriod
@@ -37,11 +39,14 @@ class RunDiffers(Refusal):
 class _Published:
     """A run's stored figures, read once, to be compared one grid point at a time."""
 
-    def __init__(self, run: Run) -> None:
-        self.run = run
+    def __init__(self, run: Run, read: Callable[[tuple[int, ...]], dict[int, memoryview]]) -> None:
+        self.run, self._read = run, read
         self._regions, self._totals = summarising.regions_of(run), summarising.Totals(run)
         self._quantities: dict[int, dict[int, Quantity]] = defaultdict(dict)
-        for row in run.quantities.defer("intervals"):
+        self._holders: dict[int, int] = {}
+        holder = RawSQL("CASE WHEN intervals IS NULL THEN carried_from_id ELSE id END", ())
+        for row in run.quantities.defer("intervals").annotate(holder=holder):
+            self._holders[row.pk] = row.holder
             self._quantities[row.grid_point_id][row.participant_id] = row
         self._facilities = defaultdict(list)
         facilities = FacilityQuantity.objects.filter(run=run).values_list("grid_point", *FACILITY_COLUMNS)
@@ -71,8 +76,9 @@ class _Published:
         if stored.keys() != result.shares.keys():
             yield "Its participants differ."
         rows = [row for pk, row in stored.items() if pk in result.shares]
-        for row, published in zip(rows, summarising.intervals_of([row.pk for row in rows]), strict=True):
-            share = result.shares[row.participant_id]
+        packed = self._read(tuple(sorted(self._holders[row.pk] for row in rows)))
+        for row in rows:
+            share, published = result.shares[row.participant_id], unpack(packed[self._holders[row.pk]])
             again = share.intervals.ravel()
             self._totals.add(
                 row.participant_id, self._regions[row.grid_point_id], again, row.incomplete_dates
@@ -133,8 +139,9 @@ def _contents(rows: Iterable[Model]) -> set[str]:
 
 
 def _differences(runs: Sequence[Run], progress: Progress) -> list[Finding]:
-    """A grid point is taken in all the runs together, so that a basis that they share is computed once."""
-    published = {run.number: _Published(run) for run in runs}
+    """A grid point is taken in all the runs together, so that a basis that they share is computed and read once."""
+    read = lru_cache(maxsize=1)(partial(read_bytes, Quantity, "intervals"))
+    published = {run.number: _Published(run, read) for run in runs}
     by_id, findings = {run.pk: run for run in runs}, []
     points = RunPoint.objects.filter(run__in=runs).order_by("grid_point", "run__number")
     total, computed = points.count(), None
@@ -142,8 +149,8 @@ def _differences(runs: Sequence[Run], progress: Progress) -> list[Finding]:
         progress("Computing each grid point again", number / total)
         point.run = run = by_id[point.run_id]
         # The recorded basis itself decides, not the fingerprint by which the run was carried.
-        inputs = [point.du_id, point.has_embedded_generation]
-        inputs += [bytes(getattr(point, name)) for name in Basis.__annotations__]
+        arrays = [bytes(getattr(point, name)) for name in Basis.__annotations__]
+        inputs = point.du_id, point.has_embedded_generation, arrays
         if computed is None or computed[0] != inputs:
             computed = inputs, compute(point)
         findings += [

@@ -57,11 +57,13 @@ def net_flows(basis: Basis, groups: Integers, size: int, energy: Iterable[Energy
     by_version = np.argsort(basis.version)
     for ids, delivered, received in energy:
         own = groups[by_version[np.searchsorted(basis.version, ids, sorter=by_version)]]
-        order = np.argsort(own, kind="stable")
-        present, starts = np.unique(own[order], return_index=True)
-        flows[present] += summed_in_dispatch_intervals(delivered[order], starts)
-        if received.any():
-            flows[present] -= summed_in_dispatch_intervals(received[order], starts)
+        for add, readings in ((np.add, delivered), (np.subtract, received)):
+            # Few meters export, and rows of zeros add nothing.
+            rows = np.flatnonzero(readings.any(axis=1))
+            if len(rows):
+                rows = rows[np.argsort(own[rows], kind="stable")]
+                present, starts = np.unique(own[rows], return_index=True)
+                flows[present] = add(flows[present], summed_in_dispatch_intervals(readings[rows], starts))
     return flows
 
 

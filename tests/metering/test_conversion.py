@@ -1,6 +1,7 @@
 from fractions import Fraction
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -34,3 +35,10 @@ def test_summing_first_gives_what_converting_first_does(matrix):
     assert (
         summed_in_dispatch_intervals(matrix, np.array([0]))[0] == to_dispatch_intervals(matrix).sum(axis=0)
     ).all()
+
+
+@pytest.mark.parametrize("lengths", [[1, 3, 2], [32, 32], [200, 1]])
+def test_short_and_long_runs_of_rows_are_summed_alike(lengths):
+    """Five millionths become two, two and one."""
+    sums = summed_in_dispatch_intervals(np.full((sum(lengths), 96), 5), np.cumsum([0, *lengths[:-1]]))
+    assert sums.tolist() == [[2 * length, 2 * length, length] * 96 for length in lengths]

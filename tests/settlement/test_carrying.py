@@ -6,7 +6,7 @@ import pytest
 from django.db import transaction
 
 from core.packing import pack
-from settlement import carrying
+from settlement import basis, carrying
 from settlement.models import FacilityQuantity, Quantity, Run
 from settlement.operations import verification
 from tests.market import (
@@ -63,6 +63,11 @@ def lose_a_supplier():
     load("registrations", supply_file("002,RESA,,2025-01-01,2026-05-25", "002,RESB,,2026-05-26,"))
 
 
+def supply_a_meter_that_the_run_did_not_need():
+    load("meter-data", meter_file(flat_lines("M3", 48, 3, JUNE.dates[-2:])))
+    load("registrations", supply_file("003,RESB,,2026-06-24,"))
+
+
 def figures(of):
     """All that is stored of a run, but for ids."""
     left_out = {"id", "run_id", "carried_from_id", "fingerprint"}
@@ -86,6 +91,7 @@ def carried(into):
         (correct, {"GRID2"}),
         (switch, {"GRID2"}),
         (lose_a_supplier, {"GRID2"}),
+        (supply_a_meter_that_the_run_did_not_need, {"GRID2"}),
         (lambda: load("meter-data", meter_file(flat_lines("M4", 24, 6, JUNE.dates[-1:]))), {"GRID1"}),
         (lambda: grid_point("GRID2", embedded="yes"), {"GRID1"}),
         (lambda: grid_point("GRID2", region="VISAYAS"), {"GRID1"}),
@@ -96,6 +102,7 @@ def test_a_run_that_carries_points_over_stores_what_a_full_computation_does(chan
     change()
     partial = settle()
     monkeypatch.setattr(carrying, "METHOD", 0)
+    monkeypatch.setattr(basis, "usable_now", basis.usable)
     full = settle()
     assert (carried(partial), carried(full)) == (unchanged, set())
     assert figures(partial) == figures(full)
@@ -110,6 +117,8 @@ def test_a_point_that_is_carried_twice_opens_as_any_other_and_is_computed_once_t
     [(quantity, kwh, number)] = export("gesq-totals", "id kwh run", **at_grid2)
     assert (kwh, number) == (str(720 * 6), "3")
     assert export("gesq", "kwh incomplete", **at_grid2)[8639:8641] == [("0.5", "no"), ("0", "yes")]
+    lines = api("RESA").get("/api/v1/gesq/", at_grid2 | {"format": "csv"}).getvalue().decode().splitlines()
+    assert lines[8640:8642] == ["RESA,GRID2,2026-06-25 00:00,0.5,no", "RESA,GRID2,2026-06-25 00:05,0,yes"]
     assert export("gesq-basis", "sein kwh", quantity=quantity, date="2026-06-03") == [("M4", "144")]
     assert api("RESA").get(f"/api/v1/gesq-totals/{quantity}/").status_code == 200
     assert export("gesq-changes", "grid_sein kwh_change", period=JUNE) == [("GRID1", "-6"), ("GRID1", "6")]
