@@ -76,7 +76,8 @@ def unpack_joined(joined: Packed) -> Integers:
     if not width:
         return np.zeros(shape, np.int64)
     values = np.ndarray(shape, f"<i{width}", joined, HEADER_SIZE, (size, width)).astype(np.int64)
-    values *= 10**exponent
+    if exponent:
+        values *= 10**exponent
     return values
 
 

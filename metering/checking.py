@@ -112,7 +112,7 @@ def _measured_rates(values: Integers, quality: Integers) -> tuple[Integers, Inte
 
 
 def _inputs(meters: Sequence[int], first_date: date, last_date: date) -> dict[MeterAndDate, Inputs]:
-    rows = Diagnostic.objects.filter(meter__in=meters, date__range=(first_date, last_date))
+    rows = Diagnostic.objects.filter(meter__among=meters, date__range=(first_date, last_date))
     return {
         (row.pop("meter"), row.pop("date")): Inputs(**row)
         for row in rows.values("meter", "date", *Inputs.__annotations__)
@@ -122,7 +122,7 @@ def _inputs(meters: Sequence[int], first_date: date, last_date: date) -> dict[Me
 def _phases(meters: Sequence[int], first_date: date, last_date: date) -> dict[MeterAndDate, list[Phases]]:
     found = defaultdict(list)
     for row in PhaseReading.objects.filter(
-        meter__in=meters, interval_end__gt=start_of(first_date), interval_end__lte=end_of(last_date)
+        meter__among=meters, interval_end__gt=start_of(first_date), interval_end__lte=end_of(last_date)
     ):
         phases = Phases([*map(Decimal, row.volts)], [*map(Decimal, row.amps)], row.power_factor)
         found[row.meter_id, trading_day(row.interval_end)].append(phases)
@@ -159,7 +159,7 @@ def failed_checks(
     """Of the meters with these ids, METERS_AT_ONCE at most."""
     facts = _Facts(meters, first_date, last_date, rulebook)
     suspects = facts.suspects()
-    by_id = Meter.with_history().in_bulk({pk for pk, _ in suspects})
+    by_id = {meter.pk: meter for meter in Meter.with_history().filter(pk__among={pk for pk, _ in suspects})}
     for pk, day in suspects:
         for result in facts.results(by_id[pk], day):
             if result.result == FAILED:

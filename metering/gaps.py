@@ -85,20 +85,21 @@ class Surroundings:
         unread = (self._sources.keys() | backups | grids) - self._stored.keys()
         self._stored |= {pk: [] for pk in unread}
         for days in newest_versions(list(unread), self.first_date, self.last_date):
-            for pk in np.unique(days.meter).tolist():
-                self._stored[pk].append(days.rows(days.meter == pk))
+            order = np.argsort(days.meter)
+            for rows in np.split(order, np.flatnonzero(np.diff(days.meter[order])) + 1):
+                self._stored[int(days.meter[rows[0]])].append(days.rows(rows))
 
     def _need(self, meter: Meter) -> None:
         if meter.pk not in self._sources:
             self.load([meter])
 
-    def of(self, meter: Meter) -> tuple[Integers, Integers]:
+    def of(self, meter: Meter) -> tuple[Integers, NDArray[np.int8]]:
         """Both channels in twelfths of a micro-kWh, and the quality."""
         self._need(meter)
         return self._unfolded(meter.pk)
 
-    def _unfold(self, pk: int) -> tuple[Integers, Integers]:
-        values, quality = np.zeros((2, *self._shape), np.int64), np.zeros(self._shape, np.int64)
+    def _unfold(self, pk: int) -> tuple[Integers, NDArray[np.int8]]:
+        values, quality = np.zeros((2, *self._shape), np.int64), np.zeros(self._shape, np.int8)
         for days in self._stored[pk]:
             rows, parts = days.day - day_number(self.first_date), days.interval_minutes // DISPATCH_MINUTES
             values[0, rows] = np.repeat(days.channels.delivered * (SCALE // parts), parts, axis=1)
@@ -119,7 +120,7 @@ class Surroundings:
     def gaps(self, meter: Meter, today: date) -> Iterator[Gap]:
         """Those that touch the period, on days that have ended. One that no value bounds stops at the period's edge."""
         first, last = meter.service
-        is_missing: NDArray[np.bool_] = self.of(meter)[1] == Quality.MISSING
+        is_missing: NDArray[np.bool_] = self.of(meter)[1] == Quality.MISSING.value
         lowest = self.place(start_of(max(first, self.period.shifted(-1).first_date)))
         highest = self.place(end_of(min(last, self.last_date, today - DAY)))
         start, stop = self.place(start_of(self.period.first_date)), self.place(end_of(self.period.last_date))

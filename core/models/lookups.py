@@ -1,6 +1,6 @@
 from typing import Any
 
-from django.db.models import CharField, Lookup
+from django.db.models import CharField, ForeignKey, IntegerField, Lookup
 
 
 @CharField.register_lookup
@@ -13,3 +13,13 @@ class Among(Lookup):
     def as_sql(self, compiler: Any, connection: Any) -> tuple[str, Any]:
         column, parameters = self.process_lhs(compiler, connection)
         return f"{column} = ANY(%s::text[])", (*parameters, sorted(self.rhs))
+
+
+@ForeignKey.register_lookup
+@IntegerField.register_lookup
+class AmongNumbers(Among):
+    """The same for hundreds of ids, which PostgreSQL too reads far faster as one literal."""
+
+    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, Any]:
+        column, parameters = self.process_lhs(compiler, connection)
+        return f"{column} = ANY(%s::bigint[])", (*parameters, "{" + ",".join(map(str, self.rhs)) + "}")

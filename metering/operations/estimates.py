@@ -7,7 +7,7 @@ from datetime import date, datetime
 
 import numpy as np
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
 from core import audit
 from core.access import Actor, Channel
@@ -191,7 +191,7 @@ def estimate_period(
     actor.require("meter-data.estimate")
     lock_until_commit(versions.METER_DATA)
     whole = MeterPeriod.objects.filter(first_date=period.first_date, complete=2 ** len(period.dates) - 1)
-    meters = list(provided_by(actor).filter(backs_up=None).exclude(pk__in=whole.values("meter")))
+    meters = list(provided_by(actor).filter(~Exists(whole.filter(meter=OuterRef("pk"))), backs_up=None))
     reason = (
         "On the providers' instruction."
         if actor.is_staff

@@ -32,11 +32,16 @@ class Track:
     values: Integers
     is_measured: NDArray[np.bool_]
 
-    def at(self, places: Integers, what: str) -> Exact:
+    def scaled_at(self, places: Integers, what: str) -> Integers:
         is_inside = (places >= 0) & (places < len(self.is_measured))
         if not is_inside.all() or not self.is_measured[places].all():
             raise DoesNotApply(f"It needs measured values {what}.")
-        return [[Fraction(value, SCALE) for value in channel] for channel in self.values[:, places].tolist()]
+        return self.values[:, places]
+
+    def at(self, places: Integers, what: str) -> Exact:
+        return [
+            [Fraction(value, SCALE) for value in channel] for channel in self.scaled_at(places, what).tolist()
+        ]
 
 
 @dataclass(frozen=True)
@@ -155,12 +160,11 @@ def _grid_ratio(case: Case) -> Exact:
     case.steady()
     if case.grid is None:
         raise DoesNotApply("There is no grid off-take meter.")
-    delivered = case.grid.at(case.places, "of the grid meter for the whole gap")[0]
+    delivered = case.grid.scaled_at(case.places, "of the grid meter for the whole gap")[0].tolist()
     main, grid = case.sums_with(case.grid)
     if not grid[0]:
         raise DoesNotApply("The grid meter has delivered nothing to compare with.")
-    ratios = [Fraction(total, grid[0]) for total in main]
-    return [[value * ratio for value in delivered] if ratio else [ratio] * len(delivered) for ratio in ratios]
+    return [[Fraction(value * total, SCALE * grid[0]) for value in delivered] for total in main]
 
 
 def _phase(case: Case) -> Exact:
