@@ -24,6 +24,7 @@ from core.forms import (
 from core.jobs.outcome import Outcome
 from core.market_time import DISPATCH_INTERVALS
 from core.tables.layout import Layout
+from registry.forms import IdentifierField
 
 MARKET, SYSTEM = "reserves.load-market-data", "reserves.load-system-data"
 SAMPLE = "01SAMPLE_G01"
@@ -94,7 +95,7 @@ class TermForm(Form):
     reserve_type = ChoiceField(RESERVE_TYPES, help_text="RR, CR or DR.")
     start_date = DateField(label="First day")
     end_date = DateField(label="Last day")
-    reference = TextField(required=False, help_text="The document's number.")
+    reference = IdentifierField(required=False, help_text="The document's number.")
 
 
 class ContractForm(TermForm):

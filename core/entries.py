@@ -65,6 +65,8 @@ class EntryKind(ImportKind):
     usual_date_order: str | None = None
     # For blank cells, from the rows above the header and the options.
     usual_values: Callable[[Sequence[Sequence[str]], Mapping[str, Any]], Mapping[str, str]] | None = None
+    # Given a file's rows and its order of dates, rewrites cells whose meaning depends on their neighbours.
+    respell: Callable[[Sequence[dict[str, Any]], str | None], None] | None = None
 
     def enter(
         self,
@@ -313,6 +315,8 @@ def _read_cells(
     order = (
         order or date_order({row.get(name, "") for row in rows for name in dates}) or kind.usual_date_order
     )
+    if kind.respell:
+        kind.respell(rows, order)
     offers: Sequence[Offer] = ()
     for index, row in enumerate(rows):
         for name, text in row.items():

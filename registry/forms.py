@@ -2,10 +2,24 @@
 
 from typing import Any
 
+from django.core.exceptions import ValidationError
+
 from core.access import Actor
 from core.forms import CodeField, Form, TextField
 from core.roles import Role
+from core.tables.cells import is_scientific
 from registry import queries
+
+KEEP_AS_TEXT = "Format the column as text, and enter it again."
+
+
+class IdentifierField(TextField):
+    """A serial, certificate or telephone number, which a spreadsheet may have taken for a quantity."""
+
+    def validate(self, value: str) -> None:
+        super().validate(value)
+        if is_scientific(value):
+            raise ValidationError(f"{value} is in scientific notation, which drops digits. {KEEP_AS_TEXT}")
 
 
 class AccountForm(Form):

@@ -12,7 +12,7 @@ from core.forms import ChoiceField, CodeField, DateField, Form, ManyChoicesField
 from core.roles import SUPPLIERS, Role
 from core.tables.cells import quoted
 from registry import queries
-from registry.forms import AccountForm
+from registry.forms import AccountForm, IdentifierField
 from registry.operations import certificates, customers, participants, standing, supply
 
 
@@ -36,9 +36,9 @@ class CustomerForm(AccountForm):
     customer_name = TextField(required=False)
     billing_address = TextField(required=False, max_length=500)
     service_address = TextField(required=False, max_length=500)
-    telephone = TextField(required=False, max_length=100)
+    telephone = IdentifierField(required=False, max_length=100)
     email = TextField(required=False, max_length=254, label="E-mail", validators=[_addresses])
-    meter_number = TextField(required=False)
+    meter_number = IdentifierField(required=False)
     meter_specification = TextField(required=False, max_length=500)
     grid_sein = CodeField(
         required=False, label="Grid point", help_text="The SEIN of the point that feeds the site."
@@ -60,7 +60,7 @@ class CustomerForm(AccountForm):
 
 
 class RegistrationForm(AccountForm):
-    certificate_number = TextField(max_length=64, help_text="Of the certificate of contestability.")
+    certificate_number = IdentifierField(max_length=64, help_text="Of the certificate of contestability.")
     supplier = CodeField(required=False, help_text="Its code. Blank only for a member that has no supplier.")
     member = CodeField(required=False, help_text="The customer's own code, if it is a Direct WESM Member.")
     start_date = DateField(label="First day supplied")
@@ -133,7 +133,7 @@ class LicenceForm(Form):
     role = ChoiceField(
         {role: role.label for role in sorted(SUPPLIERS | {Role.RMSP})}, help_text="RES, LRES, SOLR or RMSP."
     )
-    number = TextField(max_length=64)
+    number = IdentifierField(max_length=64)
     start_date = DateField(label="First valid day")
     expiry_date = DateField(label="Last valid day")
     member_since = DateField(
@@ -145,7 +145,7 @@ class LicenceForm(Form):
 
 
 class CertificateForm(AccountForm):
-    certificate_number = TextField(
+    certificate_number = IdentifierField(
         required=False, max_length=64, help_text="Of the certificate of contestability."
     )
     refusal = TextField(
@@ -157,7 +157,7 @@ class CertificateForm(AccountForm):
 
 
 class TransmissionForm(Form):
-    certificate_number = TextField(max_length=64)
+    certificate_number = IdentifierField(max_length=64)
     customer_name = TextField()
     service_address = TextField(max_length=500)
     region = TextField(max_length=32)

@@ -6,7 +6,13 @@ from core.access import Actor
 from core.models import Organisation
 from core.refusals import Faults
 from core.roles import Role
+from core.tables.cells import is_scientific
+from registry.forms import KEEP_AS_TEXT
 from registry.models import Facility
+from registry.rules.accounts import Accounts
+
+# Each search for a rounded account goes through all of the utility's.
+MOST_SEARCHED = 200
 
 
 class Directory:
@@ -14,6 +20,7 @@ class Directory:
         self._actor, self._faults = actor, faults
         self._participants = {row.code: row for row in Organisation.objects.all()}
         self.facilities: dict[tuple[str, str], Facility] = {}
+        self._accounts: dict[str, Accounts] = {}
 
     def participant(self, entry: int, column: str, code: str, roles: Set[str]) -> Organisation | None:
         """None for a blank too, which is no fault."""
@@ -41,13 +48,37 @@ class Directory:
 
     def facility(self, entry: int, du: Organisation | None, account_number: str) -> Facility | None:
         found = self.facilities.get((du.code, account_number)) if du else None
-        if du and found is None:
-            hint = (
-                " A spreadsheet may have dropped its leading zeros."
-                if account_number[:1] in "123456789"
-                else ""
-            )
-            self._faults.at(
-                entry, "account_number", f"{du} has filed no customer with account {account_number}.{hint}"
-            )
+        if du and found is None and not self.is_mangled(entry, du, account_number):
+            cause = f"{du} has filed no customer with account {account_number}."
+            if alike := self.accounts(du).alike(account_number):
+                cause += f" It has filed {' and '.join(alike)}."
+            self._faults.at(entry, "account_number", cause)
         return found
+
+    def accounts(self, du: Organisation) -> Accounts:
+        if du.code not in self._accounts:
+            numbers = Facility.objects.filter(du=du).order_by("account_number")
+            self._accounts[du.code] = Accounts(numbers.values_list("account_number", flat=True))
+        return self._accounts[du.code]
+
+    def is_mangled(self, entry: int, du: Organisation, account_number: str) -> bool:
+        """Notes a fault if an account that is not on file looks like a spreadsheet's doing."""
+        if is_scientific(account_number):
+            cause = f"{account_number} is in scientific notation, which drops digits."
+            # Anyone else could list the utility's accounts in this way.
+            is_theirs = self._actor.is_staff or self._actor.organisation == du
+            if (
+                is_theirs
+                and self._faults.count < MOST_SEARCHED
+                and (known := self.accounts(du).rounded_to(account_number))
+            ):
+                cause += f" It may be account {' or '.join(known)}."
+        elif known := self.accounts(du).shortened_to(account_number):
+            cause = (
+                f"{du} has filed no account {account_number}, but has filed {' and '.join(known)}."
+                " A spreadsheet may have dropped its leading zeros."
+            )
+        else:
+            return False
+        self._faults.at(entry, "account_number", f"{cause} {KEEP_AS_TEXT}")
+        return True

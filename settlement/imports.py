@@ -13,9 +13,10 @@ from core.forms import (
     MomentField,
     NumberField,
     ReadingOptions,
-    TextField,
 )
 from core.tables.layout import header_key
+from registry.forms import IdentifierField
+from settlement.midnights import place_midnights
 from settlement.models import Price
 from settlement.operations import contracts, prices, securities
 
@@ -82,6 +83,9 @@ class ContractForm(Form):
         help_text="5mins, 15mins or Hourly. A file gives it above the header, as the line Interval,5mins.",
     )
     seller = CodeField(required=False, help_text="The generation company's code, if it is not you.")
+    buyer_mtn = CodeField(
+        required=False, max_length=64, label="Buyer's node", help_text="Rows that differ in it are added up."
+    )
 
 
 class ContractOptions(ReadingOptions):
@@ -109,6 +113,18 @@ register_entries(
     usual_values=_said_above,
     optional_headers=["interval"],
     units={"bcq": "MWh"},
+    # As in the templates of the Central Registration and Settlement System.
+    aliases={
+        "selling_mtn": ["Seller MTN", "Selling MTN (Resource ID)"],
+        "billing_id": [
+            "Buyer Billing ID",
+            "Buying Participant",
+            "Buying Participant (Load Participant Name)",
+        ],
+        "reference_mtn": ["Reference MTN (Resource ID)"],
+        "buyer_mtn": ["Buying MTN", "Buyer MTN (Resource ID)"],
+    },
+    respell=place_midnights,
     example={
         "selling_mtn": "01SAMPLE_G01",
         "billing_id": "SAMPLERES",
@@ -122,7 +138,7 @@ register_entries(
 
 class SecurityForm(Form):
     participant = CodeField(help_text="Its code.")
-    reference = TextField(help_text="Such as the number of the bond or the letter of credit.")
+    reference = IdentifierField(help_text="Such as the number of the bond or the letter of credit.")
     date = DateField()
     php = NumberField(
         min_value=None, decimal_places=2, label="Amount, PHP", help_text="Negative for security returned."

@@ -63,6 +63,7 @@ class Allowance:
 
     def spend_text(self, cells: Sequence[str]) -> None:
         size = sum(map(len, cells))
+        # One letter from beyond ASCII can make each of a text's take four bytes.
         self._text_bytes += size if all(map(str.isascii, cells)) else 4 * size
         if self._text_bytes > MOST_TEXT_BYTES:
             raise TooLarge(f"its cells hold more than {MOST_TEXT_BYTES // 2**20} MB of text")

@@ -28,9 +28,9 @@ from core.tables.sheets import (
 WORKBOOK_PART = "xl/workbook.xml"
 LARGEST_TEXTS_BYTES = 2**26
 LARGEST_STYLES_BYTES = 2**25
-LARGEST_ELEMENT_BYTES = 2**22
-MOST_FORMATS = 5_000
-_COLUMNS = 2**14
+LARGEST_ELEMENT_BYTES = 2**21
+MOST_FORMATS, MOST_STYLES = 5_000, 2**17
+_LINES, _COLUMNS = 2**20, 2**14
 _CHUNK_BYTES = 2**15
 _TRUE = ("1", "true")
 _MERGE = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref\s*=\s*["']([A-Z]{1,3})(\d{1,7}):([A-Z]{1,3})(\d{1,7})""")
@@ -162,17 +162,19 @@ class Xlsx:
             raise Damaged("two of its sheets are one")
         return sheets
 
-    def _read_styles(self, path: str, formats: Formats) -> list[Show]:
+    def _read_styles(self, path: str, formats: Formats) -> dict[str, Show]:
         codes, used = dict(BUILT_IN), []
         for parent, element in self._optional(path, 2, LARGEST_STYLES_BYTES):
             if parent == "numFmts":
                 codes[int(element.attrib["numFmtId"])] = element.get("formatCode", "")
             elif parent == "cellXfs":
                 used.append(int(element.get("numFmtId", 0)))
+            if len(used) > MOST_STYLES:
+                raise TooLarge(f"it has more than {MOST_STYLES:,} cell styles")
         if len(set(used)) > MOST_FORMATS:
             raise TooLarge(f"it has more than {MOST_FORMATS:,} number formats")
         shows = {number: formats.show(codes.get(number, "General")) for number in set(used)}
-        return [shows[number] for number in used]
+        return {str(at): shows[number] for at, number in enumerate(used)}
 
     def _open(self, path: str) -> Content:
         entry = self._entry(path)
@@ -209,8 +211,8 @@ class Xlsx:
             is_hidden = element.get("hidden") in _TRUE
             if parent == "sheetData":
                 before, line = line, int(element.get("r") or line + 1)
-                if not before < line < 2**31:
-                    raise Damaged(f"row {line} is out of order")
+                if not before < line <= _LINES:
+                    raise Damaged(f"row {line} is out of order or outside its sheet")
                 cells = self._cells(element, line, no_results) if len(element) else []
                 self._allowance.spend_cells(max(len(element), (line - filled_line) * len(cells), 1))
                 if cells:
@@ -224,42 +226,42 @@ class Xlsx:
                 content.hidden_columns.update(columns)
 
     def _cells(self, row: Element, line: int, no_results: tuple[str, ...]) -> list[str]:
-        space = row.tag.removesuffix("row")
-        value_tag, formula_tag = f"{space}v", f"{space}f"
+        value_tag, styles = row.tag.removesuffix("row") + "v", self._styles
         cells: list[str] = []
         at = -1
         for cell in row:
-            place = cell.get("r")
+            place, kind = cell.get("r"), cell.get("t", "n")
             at = _column(place.rstrip("0123456789")) if place else at + 1
-            if not len(cell):
-                continue
-            kind, text = cell.get("t", "n"), cell.findtext(value_tag)
-            if (text or "") in no_results and cell.find(formula_tag) is not None:
-                # An empty text is a result.
-                is_blank = kind == "str" and text == ""
-                text = "" if is_blank else error_cell(NO_RESULT, reference(line, at))
-            elif kind == "inlineStr":
-                item = cell.find(f"{space}is")
-                text = text if item is None else _text(item)
-            elif not text:
-                continue
-            elif kind == "n":
-                style = int(cell.get("s", 0))
-                text = (self._styles[style] if 0 <= style < len(self._styles) else self._plain)(float(text))
-            elif kind == "s":
+            text = cell.findtext(value_tag)
+            # Nearly every cell is one of the first two sorts.
+            if kind == "n" and text and (len(cell) == 1 or text not in no_results):
+                text = styles.get(cell.get("s", "0"), self._plain)(float(text))
+            elif kind == "s" and text:
                 text = self._texts[int(text)]
-            elif kind == "e":
-                text = error_cell(text, reference(line, at))
-            elif kind == "b":
-                text = str(text in _TRUE)
+            else:
+                text = _other(cell, text, line, at) if len(cell) else ""
             if not text:
                 continue
-            if at < len(cells):
-                raise Damaged(f"cell {reference(line, at)} is out of order")
-            if at > len(cells):
+            if at != len(cells):
+                if at < len(cells):
+                    raise Damaged(f"cell {reference(line, at)} is out of order")
                 cells += [""] * (at - len(cells))
             cells.append(text)
         return cells
+
+
+def _other(cell: Element, value: str | None, line: int, at: int) -> str:
+    """A cell that is neither a shared text nor a number that can be trusted."""
+    space, kind = cell.tag.removesuffix("c"), cell.get("t", "n")
+    if kind == "inlineStr" and (item := cell.find(f"{space}is")) is not None:
+        return _text(item)
+    if kind == "e":
+        return error_cell(value or "", reference(line, at))
+    # An empty text is a result.
+    has_result = value is not None and (kind == "str" or (kind != "n" and value != ""))
+    if not has_result and cell.find(f"{space}f") is not None:
+        return error_cell(NO_RESULT, reference(line, at))
+    return str(value in _TRUE) if value and kind == "b" else value or ""
 
 
 def _path(target: str) -> str:

@@ -11,6 +11,7 @@ from core.tables.cells import quoted
 from metering.imports.readings import interval_field
 from metering.operations import units, validation
 from metering.rules.checks import CLEAN, FLAGS
+from registry.forms import IdentifierField
 
 
 class FlagsField(TextField):
@@ -31,7 +32,7 @@ class DiagnosticForm(Form):
     clock_offset_seconds = NumberField(required=False, min_value=None, label="Clock's offset, seconds")
     channels = CountField(required=False, min_value=0, max_value=999, label="Channels found")
     channels_expected = CountField(required=False, max_value=999)
-    device_id = TextField(required=False, max_length=64, label="Device ID")
+    device_id = IdentifierField(required=False, max_length=64, label="Device ID")
     status_flags = FlagsField(
         required=False, max_length=4000, help_text=f"{', '.join(FLAGS)}, once for each time; or {CLEAN}."
     )

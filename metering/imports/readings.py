@@ -11,7 +11,7 @@ from core.roles import METERING_PROVIDERS, Role
 from metering.intake.options import MeterDataOptions
 from metering.models import INTERVALS
 from metering.operations import meters
-from registry.forms import AccountForm
+from registry.forms import AccountForm, IdentifierField
 from registry.queries import codes_of
 
 
@@ -42,7 +42,7 @@ class MeterForm(AccountForm):
 
     sein = CodeField(label="SEIN", help_text="The site equipment identification number.")
     rmsp = CodeField(label="Metering provider", help_text="Its participant code.")
-    serial_number = TextField(max_length=64)
+    serial_number = IdentifierField(max_length=64)
     interval_minutes = interval_field()
     backs_up = CodeField(required=False, help_text="For a backup meter, the main meter's SEIN.")
     variable_load = YesNoField(required=False, help_text="Yes if past days say little about the load.")

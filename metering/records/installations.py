@@ -15,7 +15,7 @@ from metering.imports.readings import interval_field
 from metering.models import Installation
 from metering.operations import installations
 from metering.reports.installations import INSTALLATION_STATUS, INSTALLATIONS
-from registry.forms import AccountForm
+from registry.forms import AccountForm, IdentifierField
 
 INSTALLATION = register(
     Record(
@@ -60,7 +60,7 @@ INSTALLATION = register(
 class InstallationForm(AccountForm):
     grid_sein = CodeField(label="Grid point", help_text="Its SEIN. The trading node follows from it.")
     sein = CodeField(label="The meter's SEIN")
-    serial_number = TextField(max_length=64)
+    serial_number = IdentifierField(max_length=64)
     interval_minutes = interval_field()
     backs_up = CodeField(required=False, help_text="For a backup meter, the main meter's SEIN.")
     start_date = DateField(

@@ -12,7 +12,7 @@ from core.acts import Act
 from core.catalogue import register
 from core.charts import Overview
 from core.detail import Facts, Record, Section, once_for_a_row
-from core.forms import CodeField, DateField, ReasonForm, TextField
+from core.forms import CodeField, DateField, ReasonForm
 from core.listing import Action, Column, Rows, in_full
 from core.market_time import BillingPeriod, say_date
 from core.models import Upload
@@ -27,6 +27,7 @@ from metering.operations.replacement import replace_meter
 from metering.reports.estimates import CHECK_COLUMNS
 from metering.reports.readings import INTERVAL_COLUMNS, METER_DAYS, METERS
 from metering.reports.trouble import TROUBLE_REPORTS
+from registry.forms import IdentifierField
 from registry.records.facilities import FACILITY
 
 LATEST_DAYS = 14
@@ -90,7 +91,7 @@ class ReplacementForm(ReasonForm):
     field_order = ["date", "serial_number", "interval_minutes", "sein"]
 
     date = DateField(label="First day as it is afterwards")
-    serial_number = TextField(max_length=64)
+    serial_number = IdentifierField(max_length=64)
     interval_minutes = interval_field()
     sein = CodeField(required=False, label="New SEIN", help_text="Only if it changes.")
 

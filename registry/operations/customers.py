@@ -57,6 +57,11 @@ def file_customers(*, actor: Actor, entries: Sequence[CustomerEntry], now: datet
         if du is None:
             continue
         stored, point = directory.facilities.get((du.code, entry.account_number)), points.get(entry.grid_sein)
+        if stored is None and not directory.is_mangled(index, du, entry.account_number):
+            if alike := directory.accounts(du).alike(entry.account_number):
+                said = f"Account {entry.account_number} was filed as a new customer, beside {' and '.join(alike)}."
+                warnings.append(Finding(said, Level.WARNING, column="account_number", entry=index))
+            directory.accounts(du).add(entry.account_number)
         if entry.grid_sein and (point is None or point.du_id != du.pk):
             faults.at(index, "grid_sein", f"{du} has no grid point {entry.grid_sein}.")
         elif stored and point and stored.grid_point not in (None, point) and stored.pk in supplied:

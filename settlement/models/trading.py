@@ -44,6 +44,8 @@ class Declaration(models.Model):
     # Micro-kWh: the total, and each dispatch interval in the format of core.packing.
     kwh = models.BigIntegerField()
     intervals = models.BinaryField()
+    # The part of each interval that goes to each of the buyer's nodes, as far as the seller named them.
+    by_buyer_node = models.JSONField(default=dict, db_default={})
     reason = models.TextField(blank=True)
     declared_at = models.DateTimeField()
     confirmed_at = models.DateTimeField(null=True)

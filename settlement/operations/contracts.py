@@ -1,7 +1,7 @@
 """Bilateral contract quantities: a generation company declares them, and its buyer confirms (Retail Rules 3.3.3)."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
@@ -11,7 +11,7 @@ from django.db import transaction
 
 from core import audit, notices
 from core.access import Actor
-from core.entries import distinct
+from core.entries import distinct, other_row
 from core.jobs.outcome import Outcome
 from core.locks import lock_until_commit
 from core.market_time import (
@@ -23,8 +23,8 @@ from core.market_time import (
     trading_day,
 )
 from core.models import Organisation
-from core.packing import pack, unpack
-from core.refusals import Faults, NotAllowed, Refusal, counted
+from core.packing import Integers, pack, unpack
+from core.refusals import Faults, Finding, Level, NotAllowed, Refusal, counted
 from core.roles import SUPPLIERS, Role
 from core.units import apportion, micro_kwh
 from registry.lookups import Directory
@@ -33,6 +33,8 @@ from settlement.models import Declaration
 
 INTERVALS = {"5mins": 5, "15mins": 15, "Hourly": 60}
 BUYERS = SUPPLIERS | {Role.CC, Role.DU}
+# In place of a buyer's node that the seller did not name.
+NO_NODE = ""
 
 
 class AlreadyAnswered(Refusal):
@@ -49,6 +51,7 @@ class ContractEntry:
     bcq: Decimal
     interval: str
     seller: str = ""
+    buyer_mtn: str = ""
 
 
 @dataclass(frozen=True)
@@ -77,36 +80,48 @@ def declare_entries(*, actor: Actor, entries: Sequence[ContractEntry], now: date
         .exclude(roles__contains=[Role.GEN])
         .values_list("code", flat=True)
     )
-    wanted: dict[Contract, dict[datetime, int]] = defaultdict(dict)
-    for index, entry in distinct(
-        entries, faults, "seller", "selling_mtn", "billing_id", "reference_mtn", "date"
-    ):
+    # By contract and buyer's node.
+    wanted: dict[Contract, dict[str, dict[datetime, int]]] = defaultdict(lambda: defaultdict(dict))
+    entry_of: dict[tuple[Contract, str, datetime], int] = {}
+    key = ("seller", "selling_mtn", "billing_id", "reference_mtn", "buyer_mtn", "date")
+    for index, entry in distinct(entries, faults, *key):
         code, minutes = entry.seller or actor.organisation.code, INTERVALS[entry.interval]
+        seller = None
         if code in suppliers:
-            faults.at(
-                index,
-                "seller",
-                "A contract between suppliers is not accounted for in settlement (Retail Rules 3.3.3.2).",
-            )
+            cause = "A contract between suppliers is not accounted for in settlement (Retail Rules 3.3.3.2)."
+            faults.at(index, "seller", cause)
         elif not entry.seller and not actor.holds(Role.GEN):
             faults.at(index, "seller", "Name the generation company, in a column or with --seller.")
         elif code != actor.organisation.code and not actor.is_staff:
             faults.at(index, "seller", f"You act for {actor.organisation}, and cannot declare for {code}.")
-        elif entry.date.second or entry.date.minute % minutes:
+        else:
+            seller = directory.participant(index, "seller", code, {Role.GEN})
+        buyer = directory.participant(index, "billing_id", entry.billing_id, BUYERS)
+        if entry.date.second or entry.date.minute % minutes:
             faults.at(index, "date", f"{entry.date:%H:%M} is not the end of a {minutes}-minute interval.")
-        elif (seller := directory.participant(index, "seller", code, {Role.GEN})) and (
-            buyer := directory.participant(index, "billing_id", entry.billing_id, BUYERS)
-        ):
+        elif seller and buyer:
             contract = Contract(seller, buyer, entry.selling_mtn, entry.reference_mtn)
-            wanted[contract] |= spread(entry.date, minutes, micro_kwh(entry.bcq * 1000))
+            values = spread(entry.date, minutes, micro_kwh(entry.bcq * 1000))
+            first = min(entry_of.setdefault((contract, entry.buyer_mtn, end), index) for end in values)
+            given = wanted[contract][entry.buyer_mtn]
+            if any(given.get(end, micro) != micro for end, micro in values.items()):
+                where = other_row(entries, index, first)
+                faults.at(index, "date", f"This interval overlaps that of {where}, with another quantity.")
+            given |= values
     faults.refuse()
+    warnings: list[str] = []
     made = [
         row
-        for contract, values in wanted.items()
-        for row in declare(actor=actor, contract=contract, values=values, now=now)
+        for contract, by_node in wanted.items()
+        for row in _declare(actor, contract, by_node, "", now, warnings.append)
     ]
     link = f"/contracts/?period={BillingPeriod.containing(made[-1].date)}" if made else ""
-    return Outcome(f"{counted(len(made), 'day')} declared or changed.", {"declared": len(made)}, link=link)
+    return Outcome(
+        f"{counted(len(made), 'day')} declared or changed.",
+        {"declared": len(made)},
+        findings=[Finding(text, Level.WARNING) for text in warnings],
+        link=link,
+    )
 
 
 @transaction.atomic
@@ -114,30 +129,82 @@ def declare(
     *, actor: Actor, contract: Contract, values: Mapping[datetime, int], reason: str = "", now: datetime
 ) -> list[Declaration]:
     """Lay micro-kWh, by the end of their dispatch interval, over what is declared. The caller checks the right."""
+    return _declare(actor, contract, {NO_NODE: values}, reason, now, lambda warning: None)
+
+
+def _parts(declaration: Declaration | None) -> dict[str, Integers]:
+    """Each interval by the buyer's node. Nodes with nothing are left out."""
+    if declaration is None:
+        return {}
+    parts = {node: np.array(values, np.int64) for node, values in declaration.by_buyer_node.items()}
+    parts[NO_NODE] = unpack(declaration.intervals) - sum(parts.values())
+    return {node: values for node, values in parts.items() if values.any()}
+
+
+def _laid_over(
+    parts: Mapping[str, Integers], given: Mapping[str, Mapping[int, int]]
+) -> tuple[dict[str, Integers], bool]:
+    """The new parts, and whether quantities with a node and without one replaced each other.
+
+    A quantity with no node may be the whole of the interval's, so adding the two could count it twice.
+    """
+    laid = {node: np.zeros(DISPATCH_INTERVALS, np.int64) + parts.get(node, 0) for node in {*parts, *given}}
+    is_mixed = False
+    for node in parts:
+        others = {at for other in given if (other == NO_NODE) != (node == NO_NODE) for at in given[other]}
+        replaced = list(others - set(given.get(node, ())))
+        is_mixed |= bool(laid[node][replaced].any())
+        laid[node][replaced] = 0
+    for node, values in given.items():
+        laid[node][list(values)] = list(values.values())
+    return {node: values for node, values in laid.items() if values.any()}, is_mixed
+
+
+def _declare(
+    actor: Actor,
+    contract: Contract,
+    by_node: Mapping[str, Mapping[datetime, int]],
+    reason: str,
+    now: datetime,
+    warn: Callable[[str], None],
+) -> list[Declaration]:
     lock_until_commit("contracts")
-    by_day: dict[date, dict[int, int]] = defaultdict(dict)
-    for end, micro in values.items():
-        day = trading_day(end)
-        by_day[day][(end - start_of(day)) // timedelta(minutes=DISPATCH_MINUTES) - 1] = micro
+    by_day: dict[date, dict[str, dict[int, int]]] = defaultdict(lambda: defaultdict(dict))
+    for node, values in by_node.items():
+        for end, micro in values.items():
+            day = trading_day(end)
+            by_day[day][node][(end - start_of(day)) // timedelta(minutes=DISPATCH_MINUTES) - 1] = micro
     earlier = {
         row.date: row
         for row in Declaration.objects.filter(**vars(contract), date__in=by_day).order_by("version")
     }
-    made = []
+    made, mixed = [], []
     for day, given in sorted(by_day.items()):
         before = earlier.get(day)
-        intervals = unpack(before.intervals) if before else np.zeros(DISPATCH_INTERVALS, np.int64)
-        if before is None or before.objection or intervals[list(given)].tolist() != list(given.values()):
-            intervals[list(given)] = list(given.values())
+        parts, is_mixed = _laid_over(_parts(before), given)
+        intervals = sum(parts.values(), np.zeros(DISPATCH_INTERVALS, np.int64))
+        named = {node: part.tolist() for node, part in parts.items() if node != NO_NODE}
+        if is_mixed:
+            mixed.append(day)
+        is_same = (
+            before and named == before.by_buyer_node and np.array_equal(intervals, unpack(before.intervals))
+        )
+        if not is_same or (before and before.objection):
             stored = {
                 "kwh": int(intervals.sum()),
                 "intervals": pack(intervals),
+                "by_buyer_node": named,
                 "reason": reason,
                 "declared_at": now,
             }
             made.append(
                 Declaration(**vars(contract), date=day, version=before.version + 1 if before else 1, **stored)
             )
+    if mixed:
+        warn(
+            f"For {contract.buyer} on {say_dates(mixed)}, quantities with a Buyer MTN and quantities without one"
+            " replaced each other. To have both count, send them in one file."
+        )
     if Declaration.objects.bulk_create(made):
         dates = say_dates([row.date for row in made])
         audit.record(

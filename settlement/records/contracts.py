@@ -23,6 +23,10 @@ def _intervals(actor: Actor, row: Declaration) -> list[dict[str, Any]]:
     ]
 
 
+def _buyer_nodes(actor: Actor, row: Declaration) -> list[dict[str, Any]]:
+    return [{"buyer_mtn": node, "kwh": sum(values)} for node, values in sorted(row.by_buyer_node.items())]
+
+
 CONTRACT = register(
     Record(
         name="contracts",
@@ -43,12 +47,18 @@ CONTRACT = register(
         ],
         sections=[
             Section(
+                name="buyer_nodes",
+                title="By the buyer's node",
+                columns=[Column("buyer_mtn", "Buyer's node", "code"), Column("kwh", "kWh", "energy")],
+                rows=_buyer_nodes,
+            ),
+            Section(
                 name="intervals",
                 title="Intervals",
                 columns=[Column("interval_end", "Interval ending", "moment"), Column("kwh", "kWh", "energy")],
                 rows=_intervals,
                 limit=DISPATCH_INTERVALS,
-            )
+            ),
         ],
     )
 )

@@ -19,11 +19,13 @@ from core.models import Deadline, Organisation, Upload
 from core.refusals import Faults, Refusal, counted
 from core.roles import SUPPLIERS, Role
 from core.rulebook import Rulebook
+from core.tables.cells import is_scientific
 from registry.eligibility import why_not_licensed
 from registry.lookups import Directory
 from registry.models import Facility
 from registry.queries import supplied_by
 from registry.rules import supply
+from registry.rules.accounts import Accounts
 from registry.terms import rewrite, terms_of
 from switching import parties
 from switching.models import LastResortEvent, SwitchRequest, Transfer
@@ -247,10 +249,16 @@ def file_transfers(
     covered, named = own.filter(status=Status.NOTIFIED), set(accounts.splitlines()) - {""}
     if named:
         covered = covered.filter(facility__account_number__in=named)
-        for account in sorted(
-            named - set(own.filter(status__in=UNFILED).values_list("facility__account_number", flat=True))
-        ):
-            faults.at(0, "accounts", f"Account {account} is not one that you can still file for.")
+        unfiled = set(own.filter(status__in=UNFILED).values_list("facility__account_number", flat=True))
+        accounts_held = Accounts(sorted(unfiled))
+        for account in sorted(named - unfiled):
+            known = (
+                accounts_held.rounded_to(account)
+                if is_scientific(account)
+                else accounts_held.shortened_to(account)
+            )
+            hint = f" A spreadsheet may have made it from {' or '.join(known)}." if known else ""
+            faults.at(0, "accounts", f"Account {account} is not one that you can still file for.{hint}")
         if document is None:
             faults.at(0, "document", "Upload the attestation that these customers signed.")
     faults.refuse()

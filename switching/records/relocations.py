@@ -10,6 +10,7 @@ from core.forms import CodeField, DateField, Flag, Form, LongTextField, ReasonFo
 from core.listing import in_full
 from core.sections import CHANGE_LOG, ITS_DEADLINES
 from metering.imports.readings import interval_field
+from registry.forms import IdentifierField
 from registry.records.facilities import FACILITY
 from switching import parties, queries
 from switching.operations import relocation
@@ -61,7 +62,7 @@ class MeterForm(Form):
         label="SEIN of the new site's meter",
         help_text="With a new certificate, leave all blank.",
     )
-    serial_number = TextField(required=False, max_length=64)
+    serial_number = IdentifierField(required=False, max_length=64)
     interval_minutes = interval_field(required=False)
     rmsp = CodeField(required=False, label="Metering provider", help_text="By default, the utility.")
 

@@ -1,0 +1,65 @@
+"""Account numbers that have been through a spreadsheet."""
+
+import pytest
+
+from registry.models import Facility
+from registry.rules.accounts import Accounts
+from tests.market import CUSTOMER_HEADER, customer_line, faults, load, mentions, said
+
+KNOWN = Accounts(["004512", "0007-100", "77", "451000000123", "452000000123", "1234567890123456789", "A012"])
+
+
+def customers(*accounts):
+    return "\n".join([CUSTOMER_HEADER, *map(customer_line, accounts)])
+
+
+@pytest.mark.parametrize(
+    ("given", "known"),
+    [
+        ("4512", ["004512"]),
+        ("04512", ["004512"]),
+        ("4512.0", ["004512"]),
+        ("77.0", ["77"]),
+        ("7100", ["0007-100"]),
+        ("0004512", []),
+        ("45120", []),
+        ("12", []),
+    ],
+)
+def test_an_account_without_its_zeros_is_recognised(given, known):
+    assert KNOWN.shortened_to(given) == known
+
+
+@pytest.mark.parametrize(
+    ("given", "known"),
+    [
+        ("4.51E+11", ["451000000123"]),
+        ("4,52E+11", ["452000000123"]),
+        ("1.23456789012345e+18", ["1234567890123456789"]),
+        ("4.53E+11", []),
+    ],
+)
+def test_a_rounded_account_is_recognised(given, known):
+    assert KNOWN.rounded_to(given) == known
+
+
+def test_a_mangled_account_is_refused_naming_both_whether_it_is_filed_or_looked_up(small_market):
+    load("customers", customers("451000000123"))
+    certificates = "du,account_number,certificate_number\nDU1,1,C1\nDU1,4.51E+11,C2"
+    for kind, text in (("customers", customers("1", "4.51E+11")), ("certificates", certificates)):
+        (*_, first), (*_, second) = faults(kind, text)
+        assert mentions(first, "1", "001") == ["1", "001"]
+        assert mentions(second, "4.51E+11", "451000000123") == ["4.51E+11", "451000000123"]
+    assert Facility.objects.count() == 4
+
+
+def test_another_utilitys_account_is_no_obstacle_and_more_zeros_only_warn(small_market):
+    load("customers", f"{CUSTOMER_HEADER}\n{customer_line('1', grid='', du='DU2')}")
+    assert "Account 0001 was filed as a new customer, beside 001." in said(
+        load("customers", customers("0001"))
+    )
+
+
+def test_other_identifiers_are_refused_in_scientific_notation(small_market):
+    ((_, column, cause),) = faults("certificates", "du,account_number,certificate_number\nDU1,001,2.02E+13")
+    assert (column, "scientific notation" in cause) == ("certificate_number", True)
