@@ -2,6 +2,7 @@
 
 import pkgutil
 from contextlib import closing
+from pathlib import Path
 from typing import Any
 
 import psycopg2
@@ -67,5 +68,11 @@ def has_new_migrations() -> bool:
     return any(
         (app.rpartition(".")[2], module.name) not in applied
         for app in settings.INSTALLED_APPS
-        for module in pkgutil.iter_modules([str(package_folder(app) / "migrations")])
+        for module in pkgutil.iter_modules([str(_migrations_folder(app))])
     )
+
+
+def _migrations_folder(app: str) -> Path:
+    """Found without importing the app's parent packages."""
+    package, *inner = app.split(".")
+    return package_folder(package).joinpath(*inner, "migrations")
