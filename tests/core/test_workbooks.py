@@ -15,7 +15,7 @@ import xlwt
 from django.core.files.base import ContentFile
 
 from core.refusals import Faults
-from core.tables import sheets
+from core.tables import sheets, xlsx_rows
 from core.tables.cells import NumberReader, clean_text, refuse_error
 from core.tables.dates import parse_moment, parse_stamp, parse_time
 from core.tables.files import TableReader
@@ -266,6 +266,28 @@ def test_xlsx_is_read_as_other_programs_write_it():
     </x:sheetData></x:worksheet>"""
     result = read(rewritten(xlsx(a=Page([])), "sheet1.xml", lambda _: rows))
     assert (result.rows, result.warnings) == ([["AB", "2026-06-10T00:00:00", "2"]], "")
+
+
+@pytest.mark.parametrize("writer", ["openpyxl", "xlsxwriter"])
+def test_regular_blocks_read_the_same_as_when_they_are_parsed(writer, monkeypatch):
+    chance = random.Random(2)
+    usual = [None, "A", 1.5, 0, (7, "000"), (46183, "d/m/yy"), (None, "0.0")]
+    odd = ["a & b", "ñ", " x ", True, "=1+1", "#REF!", "a_x0041_"]
+    rows = [[chance.choice(odd if chance.random() < 0.01 else usual) for _ in HEADER] for _ in range(400)]
+    page = Page(
+        [HEADER, *(["M", "2026-06-10", *row[: chance.randrange(3)]] for row in rows)], hidden_rows=[300]
+    )
+    content = xlsx(a=page)
+    if writer == "xlsxwriter":
+        with xlsxwriter.Workbook(written := io.BytesIO()) as book:
+            sheet = book.add_worksheet()
+            for line, at, value, code in page.cells():
+                sheet.write(line, at, value, book.add_format({"num_format": code}))
+        content = written.getvalue()
+    monkeypatch.setattr(xlsx_rows, "BLOCK_BYTES", 1500)
+    quickly = read(content)
+    monkeypatch.setattr(xlsx_rows, "WIDEST_REGULAR_ROW", 0)
+    assert (len(quickly.rows), quickly) == (400, read(content))
 
 
 def test_a_long_text_in_many_rows_is_refused(book, monkeypatch):
