@@ -20,6 +20,7 @@ from ilp.models import Agreement, Event
 from ilp.operations import baselines, events, prices, sales, sites
 from ilp.rules.baseline import HOLIDAY, HOURS, WEEKDAY, WEEKEND
 from metering.models import INTERVALS
+from registry.forms import IdentifierField
 
 _register = partial(register_entries, right="ilp.administer")
 _RateField = partial(NumberField, required=False, max_digits=16, decimal_places=10)
@@ -51,7 +52,9 @@ class SiteForm(AdministratorForm):
         help_text="By default meter. profile is for a facility with no interval meter.",
     )
     name = TextField(required=False, help_text="By default, as in the registry.")
-    sin = TextField(required=False, max_length=64, label="SIN", help_text="Service identification number.")
+    sin = IdentifierField(
+        required=False, max_length=64, label="SIN", help_text="Service identification number."
+    )
     address = TextField(required=False, max_length=500)
     available_mw = MegawattField(
         required=False, label="Available load, MW", help_text="Needed before it is called."

@@ -46,13 +46,15 @@ class Directory:
         rows = rows.select_related("du", "grid_point", "customer")
         self.facilities = {(row.du.code, row.account_number): row for row in rows}
 
-    def facility(self, entry: int, du: Organisation | None, account_number: str) -> Facility | None:
+    def facility(
+        self, entry: int, du: Organisation | None, account_number: str, column: str = "account_number"
+    ) -> Facility | None:
         found = self.facilities.get((du.code, account_number)) if du else None
-        if du and found is None and not self.is_mangled(entry, du, account_number):
+        if du and found is None and not self.is_mangled(entry, du, account_number, column):
             cause = f"{du} has filed no customer with account {account_number}."
             if alike := self.accounts(du).alike(account_number):
                 cause += f" It has filed {' and '.join(alike)}."
-            self._faults.at(entry, "account_number", cause)
+            self._faults.at(entry, column, cause)
         return found
 
     def accounts(self, du: Organisation) -> Accounts:
@@ -61,7 +63,9 @@ class Directory:
             self._accounts[du.code] = Accounts(numbers.values_list("account_number", flat=True))
         return self._accounts[du.code]
 
-    def is_mangled(self, entry: int, du: Organisation, account_number: str) -> bool:
+    def is_mangled(
+        self, entry: int, du: Organisation, account_number: str, column: str = "account_number"
+    ) -> bool:
         """Notes a fault if an account that is not on file looks like a spreadsheet's doing."""
         if is_scientific(account_number):
             cause = f"{account_number} is in scientific notation, which drops digits."
@@ -80,5 +84,5 @@ class Directory:
             )
         else:
             return False
-        self._faults.at(entry, "account_number", f"{cause} {KEEP_AS_TEXT}")
+        self._faults.at(entry, column, f"{cause} {KEEP_AS_TEXT}")
         return True

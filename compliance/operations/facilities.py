@@ -16,7 +16,7 @@ from core import audit
 from core.access import Actor
 from core.changes import Changes
 from core.deadlines import Due
-from core.entries import distinct
+from core.entries import distinct, other_row
 from core.jobs.outcome import Outcome
 from core.locks import lock_until_commit
 from core.market_time import DISPATCH_INTERVALS
@@ -41,11 +41,13 @@ def load_capacities(*, actor: Actor, entries: Sequence[CapacityEntry], now: date
     """Registers the providers and resources that are not yet known."""
     begin(actor, "reserves.load-market-data")
     faults, kept = Faults(), []
-    owners: dict[tuple[str, date], str] = {}
+    owners: dict[tuple[str, date], int] = {}
     for index, entry in distinct(entries, faults, "trading_day_id", "resource_name", "product_type"):
-        owner = owners.setdefault((entry.resource_name, entry.trading_day_id), entry.tp_name)
+        first = owners.setdefault((entry.resource_name, entry.trading_day_id), index)
+        owner = entries[first].tp_name
         if owner != entry.tp_name:
-            faults.at(index, "tp_name", f"An earlier row gives {entry.resource_name} to {owner} on that day.")
+            where = other_row(entries, index, first)
+            faults.at(index, "tp_name", f"On {where}, {entry.resource_name} is {owner}'s on that day.")
         elif owner == OPERATOR_CODE:
             faults.at(index, "tp_name", f"{OPERATOR_CODE} is the portal's operator, and provides no reserve.")
         kept.append(entry)

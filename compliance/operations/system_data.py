@@ -14,7 +14,7 @@ from compliance.refusals import wrong
 from compliance.rules.terms import GCM
 from core import audit
 from core.access import Actor
-from core.entries import distinct
+from core.entries import distinct, other_row
 from core.jobs.outcome import Outcome
 from core.market_time import PHT, market_date, trading_day, write_moment
 from core.refusals import Faults, Finding, Level, counted
@@ -43,6 +43,7 @@ def load_outages(*, actor: Actor, entries: Sequence[OutageEntry], now: datetime)
     )
     stored = {(row.resource_id, row.start_at): row for row in rows}
     outages: dict[tuple[int, datetime], Outage] = {}
+    last_told: dict[tuple[int, datetime, datetime], int] = {}
     for index, entry in enumerate(entries):
         if entry.status.upper() not in ("", "OUT"):
             said = f"Passed over: the status is {entry.status}, not OUT."
@@ -53,6 +54,10 @@ def load_outages(*, actor: Actor, entries: Sequence[OutageEntry], now: datetime)
             warnings.append(Finding(said, Level.WARNING, column="end_time", entry=index))
         resource, run_at = resources[entry.resource_name], entry.run_time or now
         key = (resource.pk, entry.start_time)
+        other, last_told[*key, run_at] = last_told.get((*key, run_at), index), index
+        if entries[other].end_time != entry.end_time:
+            said = f"The same outage has another end on {other_row(entries, index, other)}. The later row's stands."
+            warnings.append(Finding(said, Level.WARNING, column="end_time", entry=index))
         new = Outage(resource=resource, start_at=entry.start_time, run_at=run_at)
         outage = outages.setdefault(key, stored.get(key, new))
         if run_at >= outage.run_at:

@@ -1,6 +1,7 @@
 """XLS, the format before 2007, read one sheet at a time."""
 
 import io
+import struct
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -12,7 +13,6 @@ from core.tables.cells import NO_RESULT, error_cell
 from core.tables.formats import BUILT_IN, Formats, Show
 from core.tables.layout import Unreadable
 from core.tables.sheets import (
-    MOST_MERGES,
     MOST_SHEETS,
     Allowance,
     Content,
@@ -28,6 +28,27 @@ from core.tables.sheets import (
 LARGEST_XLS_BYTES = 40 * 2**20
 # A row takes this many cells' worth of time and memory even when it is empty.
 _NARROWEST_ROW = 8
+# Any record but padding, a row, a cell or a text can become an object of a hundred times its size.
+MOST_OTHER_RECORDS = 200_000
+_LIGHT_RECORDS = {
+    0,
+    0x6,
+    0x3C,
+    0xBD,
+    0xBE,
+    0xD6,
+    0xD7,
+    0xFC,
+    0xFD,
+    0x201,
+    0x203,
+    0x204,
+    0x205,
+    0x207,
+    0x208,
+    0x27E,
+}
+_RECORD = struct.Struct("<HH")
 # The author's record as the library xlwt writes it, which leaves an empty text for every formula's result.
 _XLWT = b"\x5c\x00\x70\x00None    "
 
@@ -50,11 +71,25 @@ def _as_damage() -> Iterator[None]:
         raise Damaged(str(problem) or "its records do not fit together") from problem
 
 
-def _refuse_loops(content: bytes) -> None:
-    """The library would follow a small file's chain of sectors for ever."""
-    followers = [sector for sector in CompDoc(content, logfile=_Silence()).SSAT if sector > 0]
+def _records(content: bytes) -> bytes:
+    """The workbook's own stream, if the library can read it within bounds."""
+    document = CompDoc(content, logfile=_Silence())
+    # The library would follow a small stream's chain of sectors for ever.
+    followers = [sector for sector in document.SSAT if sector > 0]
     if len(followers) > len(set(followers)):
         raise Damaged("its sectors form a loop")
+    stream: bytes | None = document.get_named_stream("Workbook") or document.get_named_stream("Book")
+    if not stream:
+        raise Damaged("it holds no sheets")
+    at = weight = 0
+    while at + _RECORD.size <= len(stream):
+        code, size = _RECORD.unpack_from(stream, at)
+        at += _RECORD.size + size
+        if code not in _LIGHT_RECORDS:
+            weight += 1 + size // 32
+            if weight > MOST_OTHER_RECORDS:
+                raise TooLarge("it has too many styles, names or merged ranges")
+    return stream
 
 
 class Xls:
@@ -63,9 +98,8 @@ class Xls:
             raise TooLarge(f"an XLS file may have {LARGEST_XLS_BYTES // 2**20} MB")
         self._allowance = allowance
         with _as_damage():
-            _refuse_loops(content)
-            self._book = book = xlrd.open_workbook(
-                file_contents=content,
+            self._book = book = xlrd.book.open_workbook_xls(
+                file_contents=_records(content),
                 logfile=_Silence(),
                 formatting_info=True,
                 on_demand=True,
@@ -73,6 +107,8 @@ class Xls:
             )
             if book.nsheets > MOST_SHEETS:
                 raise TooLarge(f"it has more than {MOST_SHEETS:,} sheets")
+            if len(set(book._sh_abs_posn)) < book.nsheets:
+                raise Damaged("two of its sheets are one")
             formats = Formats(is_1904=bool(book.datemode), decimal_mark=decimal_mark)
             codes = BUILT_IN | {
                 key: each.format_str for key, each in book.format_map.items() if each.format_str
@@ -93,8 +129,6 @@ class Xls:
             sheet = self._book.sheet_by_index(number)
             self._book.unload_sheet(number)
         self._allowance.spend_cells(sum(max(sheet.row_len(at), _NARROWEST_ROW) for at in range(sheet.nrows)))
-        if len(sheet.merged_cells) > MOST_MERGES:
-            raise TooLarge(f"a sheet has more than {MOST_MERGES:,} merged ranges")
 
         def rows() -> Generator[Row, None, None]:
             with _as_damage():

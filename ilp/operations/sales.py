@@ -56,10 +56,8 @@ def enter_sales(*, actor: Actor, entries: Sequence[SaleEntry], now: datetime) ->
             directory.participant(
                 index, "customer", entry.customer_key, {Role.DU, Role.DCC, Role.CC, Role.GEN}
             )
-        elif (administrator.code, entry.customer) not in directory.facilities:
-            faults.at(
-                index, "customer", f"{administrator} has filed no customer with account {entry.customer}."
-            )
+        else:
+            directory.facility(index, administrator, entry.customer, "customer")
         period, customer = str(entry.period), entry.customer_key
         changes.put(
             index,

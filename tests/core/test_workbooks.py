@@ -314,6 +314,12 @@ def test_a_workbook_is_read_or_refused_within_bounds(old, new, cause):
     assert cause in result.faults if cause else not result.faults
 
 
+def test_an_xls_file_with_too_many_styles_is_refused_before_they_are_read(monkeypatch):
+    monkeypatch.setattr("core.tables.xls.MOST_OTHER_RECORDS", 200)
+    assert read(xls(a=Page([HEADER, ["A", "x"]]))).rows
+    assert "too many styles" in read(xls(a=Page([[(1, "0" * size) for size in range(1, 90)]]))).faults
+
+
 def test_damage_anywhere_ends_in_rows_or_a_fault(book):
     chance = random.Random(1)
     rows = [HEADER, [(1, "000"), (46183, "d/m/y"), 1.5, "#REF!"], [None, "x", "=1"]]

@@ -2,9 +2,11 @@
 
 import pytest
 
+from core.refusals import BadInput
 from registry.models import Facility
 from registry.rules.accounts import Accounts
-from tests.market import CUSTOMER_HEADER, customer_line, faults, load, mentions, said
+from switching.parties import facility_named
+from tests.market import CUSTOMER_HEADER, actor, customer_line, faults, load, mentions, said
 
 KNOWN = Accounts(["004512", "0007-100", "77", "451000000123", "452000000123", "1234567890123456789", "A012"])
 
@@ -58,6 +60,13 @@ def test_another_utilitys_account_is_no_obstacle_and_more_zeros_only_warn(small_
     assert "Account 0001 was filed as a new customer, beside 001." in said(
         load("customers", customers("0001"))
     )
+
+
+def test_a_supplier_is_not_told_which_accounts_a_rounded_one_could_be(small_market):
+    load("customers", customers("451000000123"))
+    with pytest.raises(BadInput) as refusal:
+        facility_named(actor("RESA"), "DU1", "4.51E+11")
+    assert mentions(refusal.value.in_full(), "scientific", "451000000123") == ["scientific"]
 
 
 def test_other_identifiers_are_refused_in_scientific_notation(small_market):
