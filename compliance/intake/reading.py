@@ -209,7 +209,8 @@ class ResourceFile:
         days = {key: divmod(day, _DAY_NUMBERS) for day, key in self._keys.items()}
         group, rows = [], 0
         with closing(self._spool):
-            for number, columns in enumerate(self._spool, 1):
+            for number, key in enumerate(sorted(self._spool.sizes()), 1):
+                columns = self._spool.read([key])
                 resource, day = days[int(columns.pop("meter")[0])]
                 group.append((self.resources.codes[resource], day_of_number(day), columns))
                 rows += len(columns["time"])
