@@ -288,12 +288,12 @@ def test_a_correction_that_comes_during_a_run_goes_into_the_next(running):
     with running.holding("settlement_quantity") as until_stuck:
         job = running.start("settle")
         until_stuck()
-        running.finish(running.correct(50))
+        running.finish(running.correct(7))
         running.finish(running.start("approve"))
     running.finish(job)
     assert running.suppliers_total() == str(743 + 3)
     running.finish(running.start("settle"))
-    assert running.suppliers_total() == str(743 + 50)
+    assert running.suppliers_total() == str(743 + 7)
 
 
 def test_two_runs_of_one_period_start_together_and_every_task_comes_twice(running):
