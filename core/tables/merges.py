@@ -67,7 +67,7 @@ def filled_body(
     titles = {
         at: header.titles[name] for name, at in sorted(header.positions.items(), key=lambda pair: pair[1])
     }
-    first_column, warned = min(titles), set()
+    first_column, warned = min(titles), set[int]()
     for line, cells, ranges in _covering(
         rows, (each for each in merges if each.top > header.line), allowance
     ):

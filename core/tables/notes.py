@@ -17,23 +17,27 @@ _STARTS = {
     **dict.fromkeys(("eml", "md", "md5", "sha256"), b""),
 }
 _TEXTS = ("", "txt", "text", "log", "nfo", "me", "1st")
+_NOTE_NAME = re.compile("read.?me|note|cover|letter|transmittal", re.IGNORECASE)
 
 
 def is_note(name: str, start: bytes) -> bool:
     """Both the name and the content must say so, since data that is passed over is the worse mistake."""
-    ending = PurePosixPath(name.replace("\\", "/")).suffix.lower().removeprefix(".")
+    path = PurePosixPath(name.replace("\\", "/"))
+    ending = path.suffix.lower().removeprefix(".")
     if ending in _STARTS:
         return start.startswith(_STARTS[ending])
-    return ending in _TEXTS and _is_prose(start)
+    return ending in _TEXTS and _is_prose(start, is_named_so=bool(_NOTE_NAME.search(path.name)))
 
 
-def _is_prose(start: bytes) -> bool:
+def _is_prose(start: bytes, *, is_named_so: bool) -> bool:
     is_wide = start.startswith((b"\xff\xfe", b"\xfe\xff"))
     text = start.decode("utf-16" if is_wide else "latin-1", "replace")
     if re.search("[\x00-\x08]", text):
         return False
     lines = [line.strip() for line in text.splitlines() if line.strip()]
-    return sum(map(_is_row, lines)) <= len(lines) // 3
+    # A note may list the columns, or show a row.
+    most_rows = max(1, len(lines) * 2 // 3) if is_named_so else len(lines) // 3
+    return sum(map(_is_row, lines)) <= most_rows
 
 
 def _is_row(line: str) -> bool:

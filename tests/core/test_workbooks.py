@@ -341,6 +341,8 @@ def test_damage_anywhere_ends_in_rows_or_a_fault(book):
     [
         ("readme.txt", "Dear CRB,\nHere are 1,440 readings for June 10, 2026.\n\nRegards,\nAna", True),
         ("README", "See the meter file".encode("utf-16"), True),
+        ("Read me.txt", "Columns are SEIL,BDATE,TIME,KWH_DEL", True),
+        ("notes.txt", "metre,date\nA,2026-06-10\nB,2026-06-10", False),
         ("letter.PDF", b"%PDF-1.7 \0\1", True),
         ("letter.docx", zipped(**{"word/document.xml": "<a/>"}), True),
         ("b.csv", b"%PDF-1.7", False),
