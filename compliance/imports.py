@@ -23,6 +23,7 @@ from core.forms import (
 )
 from core.jobs.outcome import Outcome
 from core.market_time import DISPATCH_INTERVALS
+from core.operations.mappings import options_of
 from core.tables.layout import Layout
 from registry.forms import IdentifierField
 
@@ -325,7 +326,7 @@ def _register_bulk(
 
         assert job.job.upload is not None
         file = ResourceFile(
-            job.job.upload, Shape(layout, needed[0], needed[1], **shape), job.arguments, job.progress
+            job.job.upload, Shape(layout, needed[0], needed[1], **shape), options_of(job), job.progress
         )
         more = {
             name: value for name, value in job.arguments.items() if name not in ReadingOptions.base_fields

@@ -16,12 +16,14 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 from django import forms
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.forms.utils import pretty_name
 
 from core import catalogue
 from core.access import Actor
 from core.catalogue import FileColumn, ImportKind, JobContext
 from core.forms import Form
 from core.jobs.outcome import Outcome
+from core.operations.mappings import options_of
 from core.refusals import BadInput, Faults, Finding, Level, Offer, Refusal
 from core.tables.cells import clean_text, refuse_error
 from core.tables.dates import ORDER_OFFERS, AmbiguousDate, date_order, parse_date, parse_moment
@@ -237,7 +239,7 @@ def _with_list_titles(layout: Layout, kind: EntryKind) -> Layout:
     columns, labels = report.columns if report else (), {}
     for name, field in fields.items():
         own = [name, *layout.fields[name], *layout.labels.get(name, ())]
-        labels[name] = list(layout.labels.get(name, ()))
+        labels[name] = [*layout.labels.get(name, [pretty_name(name)])]
         for column in columns:
             is_only_its_day = column.kind == "date" and isinstance(field, forms.DateTimeField)
             if (column.name in own or column.label in own) and not is_only_its_day:
@@ -248,6 +250,7 @@ def _with_list_titles(layout: Layout, kind: EntryKind) -> Layout:
 def _load(kind: EntryKind, layout: Layout, context: JobContext) -> Outcome:
     from core.tables.files import TableReader
 
+    context = replace(context, arguments=options_of(context))
     assert context.job.upload is not None
     faults = Faults()
     reader = TableReader(context.job.upload, layout, context.arguments, faults)

@@ -11,6 +11,7 @@ from core.models import (
     ApiToken,
     AuditEntry,
     CalendarOverride,
+    ColumnMapping,
     Deadline,
     Invitation,
     Job,
@@ -31,6 +32,11 @@ def jobs(actor: Actor) -> QuerySet[Job]:
     kinds = [*catalogue.import_kinds().values(), *catalogue.job_kinds().values()]
     rows = rows.filter(kind__in=[kind.name for kind in kinds if actor.may(kind.right)])
     return actor.scope("jobs.view", rows, {EVERY_ROLE: Q(organisation=actor.organisation)})
+
+
+def mappings(actor: Actor) -> QuerySet[ColumnMapping]:
+    kinds = [kind.name for kind in catalogue.import_kinds().values() if actor.may(kind.right)]
+    return ColumnMapping.objects.filter(sender=actor.organisation, kind__in=kinds).order_by("id")
 
 
 def findings(actor: Actor) -> QuerySet[JobFinding]:

@@ -135,7 +135,7 @@ def generating_units(actor: Actor) -> QuerySet[GeneratingUnit]:
 
 
 def mappings(actor: Actor) -> QuerySet[ColumnMapping]:
-    return ColumnMapping.objects.filter(sender=actor.organisation).order_by("id")
+    return ColumnMapping.objects.filter(sender=actor.organisation, kind="meter-data").order_by("id")
 
 
 def installations(actor: Actor) -> QuerySet[Installation]:

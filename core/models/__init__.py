@@ -1,5 +1,5 @@
 from core.models.audit import AuditEntry
-from core.models.jobs import Heartbeat, Job, JobFinding, JobPart, Upload
+from core.models.jobs import ColumnMapping, Heartbeat, Job, JobFinding, JobPart, Upload
 from core.models.notices import AnsweredCall, Deadline, Document, Notice, Outgoing, Webhook
 from core.models.people import ApiToken, Invitation, Membership, Organisation, Person
 from core.models.rules import CalendarOverride, ParameterValue
@@ -9,6 +9,7 @@ __all__ = [
     "ApiToken",
     "AuditEntry",
     "CalendarOverride",
+    "ColumnMapping",
     "Deadline",
     "Document",
     "Heartbeat",

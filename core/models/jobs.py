@@ -117,3 +117,21 @@ class Heartbeat(models.Model):
 
     def __str__(self) -> str:
         return str(self.seen_at)
+
+
+class ColumnMapping(models.Model):
+    """How a sender's files of one kind with a certain header are read."""
+
+    sender = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    # The default serves callers that know of no other kind of mapping.
+    kind = models.TextField(default="meter-data")
+    header = models.TextField()
+    options = models.JSONField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["sender", "kind", "header"], name="one_mapping_of_a_kind")
+        ]
+
+    def __str__(self) -> str:
+        return self.header

@@ -1,1 +1,1 @@
-from core.records import inbox, jobs, people  # noqa: F401
+from core.records import inbox, jobs, mappings, people  # noqa: F401

@@ -1,1 +1,1 @@
-from core.reports import inbox, jobs, people, rules  # noqa: F401
+from core.reports import inbox, jobs, mappings, people, rules  # noqa: F401

@@ -142,12 +142,12 @@ class _Sieve:
             self._check_units(row, line)
             return "a row of units"
         # A merged cell has its text in each of its columns.
-        texts = set(row.values())
+        text, *others = set(row.values())
         if self._is_signature(row):
             return SIGNATURE
-        if len(texts) == 1 and _NOTE.fullmatch(*texts):
+        if not others and _NOTE.fullmatch(text):
             return "a note"
-        if len(texts) == 1 and not self._header.rows and not self._kept and not is_value(*texts):
+        if not (others or self._header.rows or self._kept or is_value(text)):
             return "a title"
         return "a row of totals" if self._totals.is_total(row, worded, is_last=is_last) else ""
 

@@ -67,8 +67,9 @@ def _from_first_text(blocks: Iterator[bytes]) -> tuple[bytes, int]:
         line, size = line + count_lines(block[:start]), size + start
         _check_empty(line, size)
         if blank < len(block):
-            # After many empty lines, the header may lie in the next block.
-            return block[start:] + (next(blocks, b"") if start else b""), line
+            # A last line without an end is a block of its own, and the header may need it.
+            is_short = len(block) - start < 2**16
+            return block[start:] + (next(blocks, b"") if is_short else b""), line
     return b"", line
 
 

@@ -177,10 +177,15 @@ class Layout:
     def unit_of(self, name: str) -> Unit | None:
         return UNITS[self.units[name].lower()] if name in self.units else unit_in(name)
 
+    @property
+    def has_units(self) -> bool:
+        return any(map(self.unit_of, self.fields))
+
     def columns_in(self, cells: Sequence[str]) -> dict[str, list[int]]:
         """Each field that the row names, with its columns. A better claim to either stands over a worse."""
         keys = [header_key(cell[:200]) for cell in cells]
-        named = {name: at for name, title in self.chosen.items() if (at := self._chosen(title, cells, keys))}
+        named = {name: self._chosen(title, cells, keys) for name, title in self.chosen.items()}
+        named = {name: columns for name, columns in named.items() if columns}
         titles = {at: cell for at, cell in enumerate(cells) if keys[at] and not is_value(cell)}
         in_units = {at: found for at, cell in titles.items() if (found := self._in_a_unit(cell))}
 

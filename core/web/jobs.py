@@ -29,7 +29,7 @@ def _form(request: PortalRequest, form_class: type[Form]) -> Form:
 
 
 def _typed(form: Form, form_class: type[Form]) -> dict[str, object]:
-    return {name: form[name].data for name in form_class.base_fields}
+    return {name: form[name].data for name in form_class.base_fields if name in form.fields}
 
 
 @form_page
@@ -37,6 +37,8 @@ def import_page(request: PortalRequest, kind: ImportKind) -> HttpResponseBase:
     if template := request.GET.get("template"):
         return template_file(kind, template)
     form = _form(request, kind.form)
+    if kind.layout and not kind.layout().has_units:
+        del form.fields["unit"]
     form.fields["file"] = forms.FileField(
         allow_empty_file=True,
         help_text="CSV, TSV, XLSX or XLS, or a ZIP of them.",

@@ -62,7 +62,7 @@ class MeterDataOptions(ReadingOptions):
     )
     unit = ChoiceField(
         {name: name for name in ("kWh", "MWh", "Wh", "GWh", "kW", "MW", "W", "GW")},
-        blank="As usual, kWh",
+        blank="As usual, kWh or kW",
         required=False,
         label="Unit of the values",
         help_text="kW, MW and W are mean power over the interval.",
@@ -146,6 +146,11 @@ class MeterLayout(Layout):
 
     def columns_in(self, cells: Sequence[str]) -> dict[str, list[int]]:
         named = super().columns_in(cells)
+        # Beside a whole stamp, a column such as Hour is only worked out from it.
+        if "interval_end" in named and "time" not in self.chosen:
+            is_labelled = any(header_key(cells[at]) != "time" for at in named.get("time", ()))
+            if is_labelled and not self.lacking(named.keys() - {"time"}):
+                del named["time"]
         if self.has_day_rows:
             named |= {name: [at] for name, at in interval_columns(cells).items()}
         return named
@@ -183,7 +188,8 @@ def layout_for(options: Mapping[str, Any]) -> Layout:
         chosen,
         has_header=not options["no_header"],
         advice=ADVICE,
-        labels=LABELS,
+        # Where the meter is given, a column headed Meter may hold any name for it.
+        labels={name: labels for name, labels in LABELS.items() if name != "sein" or not options["sein"]},
         spare=SPARE,
         has_day_rows=has_day_rows,
     ).told(options)

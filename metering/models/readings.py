@@ -5,6 +5,7 @@ from django.contrib.postgres.indexes import BrinIndex
 from django.db import models
 
 from core.market_time import MINUTES_A_DAY
+from core.models import ColumnMapping as ColumnMapping
 from core.models import Organisation, Person, Upload
 from core.models.triggers import append_only, never_deleted
 from metering.models.meters import Meter
@@ -152,17 +153,3 @@ class MeterPeriod(models.Model):
 
     def __str__(self) -> str:
         return f"{self.meter} from {self.first_date}"
-
-
-class ColumnMapping(models.Model):
-    """How a sender's files with a certain header are read."""
-
-    sender = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
-    header = models.TextField()
-    options = models.JSONField()
-
-    class Meta:
-        constraints = [models.UniqueConstraint(fields=["sender", "header"], name="one_mapping")]
-
-    def __str__(self) -> str:
-        return self.header

@@ -201,27 +201,6 @@ register(
     )
 )
 
-MAPPINGS = register(
-    Report(
-        name="mappings",
-        title="Remembered layouts",
-        description="How your meter files in other layouts are read. A file in an unknown layout leads to "
-        "the mapping page.",
-        right="meter-data.upload",
-        rows=lambda actor, given: queries.mappings(actor),
-        columns=[
-            ID,
-            Column("header", "Header", link=lambda mapping: f"/mappings/{mapping.pk}/"),
-            Column(
-                "options",
-                "Read as",
-                compute=lambda row: "; ".join(f"{name}: {value}" for name, value in row.options.items()),
-            ),
-        ],
-        empty="No layout is remembered.",
-    )
-)
-
 CUSTOMERS.search.append(
     lambda word: Q(
         pk__in=Meter.objects.filter(sein__icontains=word).exclude(facility=None).values("facility")

@@ -30,6 +30,9 @@ ROLES = {
     "imports/parameters/": "CRB",
     "jobs/": ALL,
     "jobs/<int:pk>/go-on/": ALL,
+    "jobs/<int:pk>/choose-columns/": ALL,
+    "mappings/": ALL,
+    "mappings/<int:pk>/forget/": ALL,
     "findings/": ALL,
     "audit/": "CRB admin",
     "people/": "admin",
@@ -123,13 +126,11 @@ ROLES = {
     **acts("flow-queries", "answer", "DU RMSP SO"),
     **acts("meters", "replace", PROVIDERS),
     **acts("jobs", "map-columns", PROVIDERS),
-    **acts("mappings", "forget", PROVIDERS),
     **dict.fromkeys(
         [
             "completeness/",
             "meter-checks/",
             "unusual-values/",
-            "mappings/",
             "estimate-proposals/",
             "estimates/accept/",
         ],
