@@ -85,6 +85,8 @@ def _rows(
         for cells in reader:
             if cells and source.tell() == len(text) + 2 and not lenient:
                 raise csv.Error
+            if len(cells) > MOST_COLUMNS and not lenient:
+                raise Unreadable(f"This line has more than {MOST_COLUMNS:,} cells.", line=line)
             yield line, cells
             line = first_line + reader.line_num
     except csv.Error as problem:

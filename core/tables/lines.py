@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 Numbers = NDArray[np.intp]
 _BLANK, _UNCLEAR, _VISIBLE = range(3)
+_NOTHINGS = [text.encode() for text in ('""', "\xa0", "\u200b", "\u3000", "\ufeff")]
 
 
 class Lines:
@@ -20,12 +21,16 @@ class Lines:
         self._ends = np.flatnonzero(self._bytes == ord("\n")) + 1
         self._starts = np.append(0, self._ends[:-1])
         self._separator = ord(separator)
-        # Quotes and the bytes beyond ASCII may spell nothing, which only Python's reader can tell.
+        # Other quotes and bytes beyond ASCII may spell nothing, which only Python's reader can tell.
         sorts = np.full(256, _UNCLEAR, np.uint8)
         sorts[ord("!") : ord("~") + 1] = _VISIBLE
         sorts[ord('"')] = _UNCLEAR
         sorts[[self._separator, *b" \t\n"]] = _BLANK
-        sorted_bytes = np.frombuffer(self._block.translate(sorts.tobytes()), np.uint8)
+        plainer = self._block
+        for nothing in _NOTHINGS:
+            if nothing[:1] in plainer:
+                plainer = plainer.replace(nothing, b" " * len(nothing))
+        sorted_bytes = np.frombuffer(plainer.translate(sorts.tobytes()), np.uint8)
         self._sorts = np.maximum.reduceat(sorted_bytes, self._starts)
 
     @property
