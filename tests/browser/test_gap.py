@@ -26,6 +26,12 @@ def test_a_gap_is_reported_estimated_corrected_late_and_explained(sign_in, tmp_p
         operator.press("Approve all that is complete")
         operator.press("Approve the complete days")
         operator.sees(f"of {period.title} approved")
+        if kind == "preliminary":
+            # One kWh in each interval is far below what these sites use in other months.
+            operator.sees("held for unusual values")
+            operator.snap("held")
+            operator.press("I have seen these values: approve them")
+            operator.sees("Approved as it is")
         operator.go("Settle")
         operator.fill(period=period, kind=kind)
         operator.press("Settle and publish")
@@ -40,7 +46,9 @@ def test_a_gap_is_reported_estimated_corrected_late_and_explained(sign_in, tmp_p
     upload(
         operator, meter_file(*others, *(flat_lines(point.sein, 288, 900, period.dates) for point in POINTS))
     )
-    operator.sees("meter-days new or changed")
+    operator.sees("meters with unusual values")
+    operator.page.goto(f"/unusual-values/?period={period}")
+    operator.snap("unusual-values")
     rising = ["" if at in (40, 41) else 200 + at for at in range(96)]
     upload(
         provider,
