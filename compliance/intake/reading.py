@@ -209,8 +209,7 @@ class ResourceFile:
         days = {key: divmod(day, _DAY_NUMBERS) for day, key in self._keys.items()}
         group, rows = [], 0
         with closing(self._spool):
-            for number, key in enumerate(sorted(self._spool.sizes()), 1):
-                columns = self._spool.read([key])
+            for number, columns in enumerate(self._spool, 1):
                 resource, day = days[int(columns.pop("meter")[0])]
                 group.append((self.resources.codes[resource], day_of_number(day), columns))
                 rows += len(columns["time"])

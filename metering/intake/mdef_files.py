@@ -16,7 +16,7 @@ from core.tables.layout import Unreadable
 from metering.intake import mdef
 from metering.intake.readings import NO_METER, Mark, Readings, marks_of_interval
 from metering.intake.seins import Seins
-from metering.intake.spool import Spool
+from metering.intake.spool import Spool, batches
 from metering.logs import NO_STATUS, DayLogs
 from metering.rules.checks import RegisterSpan
 from metering.rules.statuses import Status
@@ -97,8 +97,8 @@ class MdefFiles:
             for label, names in sorted(self._passed_over.items())
         ]
 
-    def readings(self, buckets: Sequence[int]) -> Readings | None:
-        columns = self.spool.read(buckets)
+    def readings(self, groups: Sequence[int]) -> Readings | None:
+        columns = self.spool.read(groups)
         if not columns:
             return None
         columns["flags"][columns.pop("status") & Status.ESTIMATED.value != 0] |= Mark.ESTIMATED.value
@@ -107,7 +107,7 @@ class MdefFiles:
     def logs(self, meters: Collection[int]) -> Iterator[DayLogs]:
         """Of the meters with these numbers. Where files overlap, the later by name stands."""
         lengths, wanted = np.array(self._minutes), np.array(list(meters))
-        for columns in self.spool:
+        for columns in map(self.spool.read, batches(self.spool)):
             minutes = lengths[-1 - columns["table"]] * np.isin(columns["meter"], wanted)
             for length in np.unique(minutes[minutes > 0]).tolist():
                 own = {

@@ -33,7 +33,7 @@ class Spool:
         self._file.close()
 
     def __len__(self) -> int:
-        return len(batches(self))
+        return len(self.sizes())
 
     def sizes(self) -> Counter[int]:
         """The rows in each group of meters."""
@@ -62,7 +62,8 @@ class Spool:
                 self._file.write(values[start:stop].data)
 
     def __iter__(self) -> Iterator[Columns]:
-        return map(self.read, batches(self))
+        """One group at a time."""
+        return (self.read([group]) for group in sorted(self.sizes()))
 
     def read(self, groups: Sequence[int]) -> Columns:
         """Empty if these groups have no rows."""
