@@ -115,12 +115,7 @@ register(
     ImportKind(
         name="meter-data",
         title="Meter data",
-<<<<<<< Updated upstream
         description="Interval readings, as tables or MDEF files. A later file makes a new version of the intervals that it has values for.",
-=======
-        description="Interval readings, as tables or MDEF files. A later file makes a new version"
-        " of the intervals that it has values for.",
->>>>>>> Stashed changes
         right="meter-data.upload",
         report="meter-days",
         form=MeterDataOptions,
