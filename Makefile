@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 SOURCE := crb_portal core registry metering settlement switching compliance ilp
+# Where Python keeps no bytecode of its own accord, each command would compile the source anew.
+COMPILE := $(BIN)/python -m compileall -q $(SOURCE)
 
 .PHONY: demo install test lint benchmark compiled lock
 
@@ -23,9 +25,8 @@ lint: .venv/.dev-installed
 benchmark: compiled
 	$(BIN)/python -m benchmarks.real_month $(ARGS)
 
-# Tests and benchmarks start many processes. Where Python keeps no bytecode, each would compile the source anew.
 compiled: .venv/.dev-installed
-	$(BIN)/python -m compileall -q $(SOURCE)
+	$(COMPILE)
 
 # Needs uv on the PATH.
 lock:
@@ -41,6 +42,7 @@ $(BIN)/pip:
 	@echo "Installing the portal into .venv, which takes a minute or two the first time."
 	$(BIN)/pip install -q -r requirements.lock
 	$(BIN)/pip install -q --no-deps -e .
+	$(COMPILE)
 	@touch $@
 
 .venv/.dev-installed: requirements-dev.lock .venv/.installed

@@ -87,7 +87,9 @@ def history_of(meters: Integers, first_date: date, last_date: date, *, days: int
 def _find_peaks(meters: Integers, period: BillingPeriod) -> tuple[Integers, Integers]:
     unusual = UnusualDay.objects.filter(meter_day__meter__in=meters.tolist(), meter_day__approval=None)
     doubted = [
-        pk for pk, *doubt in unusual.values_list("meter_day", "cause", "is_held") if not is_trusted(*doubt)
+        pk
+        for pk, cause, is_held in unusual.values_list("meter_day", "cause", "is_held")
+        if not is_trusted(cause, is_held)
     ]
     stored = newest_versions(meters, *period.bounds)
     place = np.searchsorted(meters, np.concatenate([days.meter for days in stored]))

@@ -115,7 +115,8 @@ register(
     ImportKind(
         name="meter-data",
         title="Meter data",
-        description="Interval readings, as tables or MDEF files. A later file makes a new version of the intervals that it has values for.",
+        description="Interval readings, as tables or MDEF files. A later file makes a new version"
+        " of the intervals that it has values for.",
         right="meter-data.upload",
         report="meter-days",
         form=MeterDataOptions,

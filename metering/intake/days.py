@@ -33,8 +33,7 @@ def _ends(readings: Readings) -> NDArray[np.bool_]:
 
 
 def trading_days(readings: Readings) -> Integers:
-    days: Integers = (readings.minute - _ends(readings)) // MINUTES_A_DAY
-    return days
+    return np.asarray((readings.minute - _ends(readings)) // MINUTES_A_DAY)
 
 
 def as_days(readings: Readings, meters: Meters, complaints: Complaints) -> Iterator[Days]:

@@ -54,6 +54,10 @@ class Readings:
     def rows(self, chosen: NDArray[Any] | slice) -> "Readings":
         return Readings(**{name: values[chosen] for name, values in vars(self).items()})
 
+    def of_meter(self, number: int) -> "Readings":
+        start, stop = self.meter.searchsorted(np.array([number, number + 1], self.meter.dtype))
+        return self.rows(slice(start, stop))
+
     def joined(self, other: "Readings") -> "Readings":
         """Each meter's rows still stand together."""
         both = Readings(

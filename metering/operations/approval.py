@@ -105,7 +105,7 @@ def approve(
 def _approve_versions(
     actor: Actor, period: BillingPeriod, meters: list[int], seen: list[int], now: datetime
 ) -> int:
-    parameters = {
+    parameters: dict[str, str | int | date | None] = {
         "first": period.first_date,
         "last": period.last_date,
         "meters": array_literal(meters),

@@ -82,9 +82,7 @@ def receive_meter_data(
                     is_stored = np.isin(days.meter, list(new - unknown))
                     receipt.store(days if is_stored.all() else days.rows(is_stored))
                 for number in sorted(unknown):
-                    own = readings.rows(
-                        slice(*np.searchsorted(readings.meter, np.int32([number, number + 1])))
-                    )
+                    own = readings.of_meter(number)
                     sein = complaints.seins[number]
                     orphaned[sein] = orphans.keep_aside(sein=sein, readings=own, delivery=delivery)
         _refuse_or_leave_out(file, delivery, only_clean=options["only_clean_meters"])
