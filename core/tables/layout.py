@@ -19,6 +19,8 @@ from core.tables.titles import is_row_of_units, is_value, joined
 HEADER_WITHIN_LINES = 100
 # As in a spreadsheet.
 MOST_COLUMNS = 16_384
+# As in the title "Solar plant, 10 MW", which says nothing of the columns.
+_AMOUNT = re.compile(r"\d ?[kMG]?Wh?\b", re.IGNORECASE)
 
 
 class Unreadable(ValueError):
@@ -199,7 +201,13 @@ class Layout:
         claim({at: name for at, (name, unit) in in_units.items() if unit == self.given_unit})
         claim({at: self._by_name.get(keys[at]) for at in titles})
         claim({at: self._by_label.get(keys[at]) for at in titles})
-        claim({at: name for at, (name, _) in in_units.items() if keys[at] not in self._spare})
+        # An optional field takes no column of another quantity, such as reactive energy.
+        fitting = {
+            at: name
+            for at, (name, unit) in in_units.items()
+            if self.converts(unit, self.unit_of(name) or unit)
+        }
+        claim({at: name for at, name in fitting.items() if keys[at] not in self._spare})
         if self.lacking(named.keys()):
             claim({at: name for at, (name, _) in in_units.items()})
         for at in titles:
@@ -320,8 +328,8 @@ class Layout:
         # A cell that spans several columns may give their unit, for titles that have none.
         over = joined(header.above[-1] if header.above else [], cells)
         for name, at in positions.items():
-            own, unit = self.unit_of(name), unit_in(over[at])
-            if own and unit and unit.quantity == own.quantity and not unit_in(cells[at]):
+            own, unit = self.unit_of(name), unit_in(_AMOUNT.sub("", over[at]))
+            if own and unit and unit.quantity == own.quantity and not (unit_in(cells[at]) or self.given_unit):
                 stated[name] = stated[name] or unit
         return self._with_units(header, stated)
 

@@ -119,6 +119,13 @@ def test_a_change_of_unit_among_the_rows_is_refused():
         read(HEADER + ROWS + HEADER + ",,,MWh\n" + ROWS)
 
 
+def test_a_title_gives_the_unit_of_a_column_that_names_none():
+    text, chosen = f"sein,date,time,Use,Rec (kVARh)\n{ROWS}", {"kwh_del": "Use"}
+    with pytest.raises(Unreadable, match="--unit MWh"):
+        read(f"Readings in MWh\n{text}", chosen=chosen)
+    assert len(read(f"Battery of 20 MWh\n{text}", chosen=chosen)[0]) == 4
+
+
 def test_rows_of_data_above_the_header_are_told_of():
     assert "above the header were not read" in read(ROWS + HEADER + ROWS)[1][0][1]
     assert not read("Meter,M1,Date,2026-06-01\n" + HEADER + ROWS)[1]
