@@ -26,8 +26,12 @@ def _settle_by_workers(workers: int) -> float:
     from core import catalogue
     from core.access import Actor, Channel
     from core.operations.jobs import start_job
+    from registry.models import GridPoint
+    from settlement.models import Run
 
     def settle() -> float:
+        # A new region's name changes each point's basis, so that nothing is carried over from the run before.
+        GridPoint.objects.update(region=f"REGION {Run.objects.count()}")
         started, kind = time.perf_counter(), catalogue.job_kinds()["settle"]
         job = start_job(
             actor=Actor.operator(Channel.API),
