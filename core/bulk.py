@@ -134,4 +134,4 @@ def _copied(query: str, parameters: Mapping[str, Any]) -> memoryview:
 
 def array_literal(numbers: NDArray[np.integer] | Sequence[int]) -> str:
     """For `= ANY(%s::bigint[])`: PostgreSQL reads one literal far faster than a list of values."""
-    return "{" + ",".join(map(str, np.asarray(numbers).tolist())) + "}"
+    return "{" + str(np.asarray(numbers).tolist())[1:-1] + "}"

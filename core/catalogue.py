@@ -21,7 +21,7 @@ from core.forms import Form, ReadingOptions
 from core.jobs.outcome import Outcome, Split
 from core.jobs.progress import Progress
 from core.listing import Report
-from core.models import Job
+from core.models import Job, Upload
 from core.tables.layout import Layout
 
 
@@ -32,6 +32,8 @@ class JobContext:
     arguments: Mapping[str, Any]
     now: datetime
     progress: Progress
+    # What the kind's `read_ahead` gave, if it was asked.
+    read: object = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,6 +74,8 @@ class ImportKind(JobKind):
     report: str = ""
     # Given for a kind whose columns the mapping page can ask about.
     layout: Callable[[], Layout] | None = None
+    # What can be done with a file and the arguments before its job, on another thread and with no database.
+    read_ahead: Callable[[Upload, Mapping[str, Any], Progress], object] | None = None
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,9 @@
 import hashlib
 import os
 import tempfile
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path, PureWindowsPath
@@ -36,27 +38,36 @@ class Kept:
     size: int
 
 
-def keep(content: IO[bytes]) -> Kept:
-    """Needs no database, so another thread can do it."""
+@contextmanager
+def keeping(content: IO[bytes]) -> Iterator[tuple[Kept, str]]:
+    """Also gives the name in storage of a draft, which can be read while it is on its way to the disk.
+
+    It needs no database, so another thread can do it.
+    """
     root = Path(settings.MEDIA_ROOT)
     root.mkdir(mode=0o700, parents=True, exist_ok=True)
     descriptor, draft = tempfile.mkstemp(dir=root, prefix=".receiving-")
     try:
-        with open(descriptor, "wb") as copy:
-            sha256, size = _copy_and_hash(content, copy)
+        with open(descriptor, "wb") as copy, ThreadPoolExecutor(1) as thread:
+            kept = Kept(*_copy_and_hash(content, copy))
             copy.flush()
-            os.fsync(descriptor)
-        os.replace(draft, root / sha256)
+            written = thread.submit(os.fsync, descriptor)
+            yield kept, Path(draft).name
+            written.result()
+        os.replace(draft, root / kept.sha256)
     finally:
         Path(draft).unlink(missing_ok=True)
-    return Kept(sha256, size)
 
 
 def store_upload(*, actor: Actor, name: str, content: IO[bytes] | Kept, now: datetime) -> Upload:
     """The bytes reach the disk before the row that names them, so no row points to a lost file."""
-    kept = content if isinstance(content, Kept) else keep(content)
+    if isinstance(content, Kept):
+        kept = content
+    else:
+        with keeping(content) as (kept, _):
+            pass
     return Upload.objects.create(
-        name=_plain_name(name),
+        name=plain_name(name),
         size=kept.size,
         sha256=kept.sha256,
         file=kept.sha256,
@@ -91,7 +102,7 @@ def _copy_and_hash(content: IO[bytes], copy: IO[bytes]) -> tuple[str, int]:
     return digest.hexdigest(), size
 
 
-def _plain_name(name: str) -> str:
+def plain_name(name: str) -> str:
     last = PureWindowsPath(name).name
     return "".join(letter if letter.isprintable() else "?" for letter in last)[-200:] or "file"
 

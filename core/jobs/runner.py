@@ -40,6 +40,8 @@ class Setting:
 
     watcher: Progress = no_progress
     clock: Callable[[], datetime] = timezone.now
+    # By job id: what its kind has read ahead. It is used once.
+    read: dict[int, object] = field(default_factory=dict)
 
 
 UNWATCHED = Setting()
@@ -171,7 +173,10 @@ def _attempt(
             transaction.atomic(),
         ):
             arguments = cleaned(kind.form, job.arguments)
-            work(kind, JobContext(job, actor, arguments, setting.clock(), progress))
+            work(
+                kind,
+                JobContext(job, actor, arguments, setting.clock(), progress, setting.read.pop(job.pk, None)),
+            )
     except Refusal as refusal:
         _give_up(job, Job.Status.REFUSED, str(refusal), refusal)
     except (OperationalError, InterfaceError):

@@ -83,7 +83,7 @@ def given_arguments(options: Mapping[str, Any], form: type[forms.Form]) -> dict[
 
 
 @contextmanager
-def _progress_bar(title: str) -> Iterator[Progress]:
+def progress_bar(title: str) -> Iterator[Progress]:
     if not sys.stderr.isatty():
         yield no_progress
         return
@@ -94,10 +94,10 @@ def _progress_bar(title: str) -> Iterator[Progress]:
         yield lambda stage, share: bar.update(task, description=markup.escape(stage), completed=share)
 
 
-def run_and_tell(job: Job, command: BaseCommand, label: str = "") -> bool:
+def run_and_tell(job: Job, command: BaseCommand, label: str = "", read: object = None) -> bool:
     """Run a job. Its summary goes to standard output if it succeeds; all else goes to standard error."""
-    with _progress_bar(job.title) as watcher:
-        job = run_here(job, Setting(watcher))
+    with progress_bar(job.title) as watcher:
+        job = run_here(job, Setting(watcher, read={job.pk: read}))
     is_done = job.status == Job.Status.DONE
     (command.stdout if is_done else command.stderr).write(f"{label}: {job.summary}" if label else job.summary)
 

@@ -1,12 +1,15 @@
 """The import kinds `grid-points`, `meters` and `meter-data`."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from core.access import Actor
 from core.catalogue import FileColumn, ImportKind, JobContext, register
 from core.entries import register_entries
-from core.forms import ChoiceField, CodeField, DateField, Form, TextField, YesNoField
+from core.forms import ChoiceField, CodeField, DateField, Form, TextField, YesNoField, cleaned
 from core.jobs.outcome import Outcome
+from core.jobs.progress import Progress
+from core.models import Upload
 from core.roles import METERING_PROVIDERS, Role
 from metering.intake.options import MeterDataOptions
 from metering.models import INTERVALS
@@ -108,7 +111,14 @@ def _receive(context: JobContext) -> Outcome:
         arguments=context.job.arguments,
         now=context.now,
         progress=context.progress,
+        read=context.read,
     )
+
+
+def _read_ahead(upload: Upload, arguments: Mapping[str, Any], progress: Progress) -> object:
+    from metering.intake.parsing import read_meter_file
+
+    return read_meter_file(upload, cleaned(MeterDataOptions, arguments), progress)
 
 
 register(
@@ -121,6 +131,7 @@ register(
         report="meter-days",
         form=MeterDataOptions,
         run=_receive,
+        read_ahead=_read_ahead,
         columns=[
             FileColumn("SEIL", "The meter's SEIN. Also headed SEIN.", True, "R3MSAMPLE01COLD01"),
             FileColumn("BDATE", "The date. Also headed DATE.", True, "2026-06-10"),

@@ -55,7 +55,7 @@ class MeterFile:
             upload, layout_for(options), options, self.complaints.faults, other_format=self.mdef.take
         )
         self.has_ambiguous_dates = False
-        self._options = options
+        self.options = options
         self._multiplier = Fraction(options.get("multiplier") or 1)
         self._has_told_of_midnight = False
         self._spool = Spool()
@@ -76,7 +76,7 @@ class MeterFile:
                 used = sum(last.first_code + len(last.codes) for last, _ in self._dates[-1:])
                 has_time = "interval_end" in batch.cells and not {"date", "time"} <= batch.cells.keys()
                 self._dates.append((Vocabulary(used), has_time))
-            if self._options.get("day_rows"):
+            if self.options.get("day_rows"):
                 for start in range(0, len(batch.lines), DAY_ROWS_AT_ONCE):
                     self._take_days(table, batch.rows(slice(start, start + DAY_ROWS_AT_ONCE)))
             else:
@@ -93,9 +93,9 @@ class MeterFile:
 
     def groups(self) -> Iterator[tuple[Readings, float]]:
         """Each with the share of the file before it. Rows whose time is faulty are left out."""
-        dates = stamps.date_meanings(self._dates, self._options["dates"] or None)
+        dates = stamps.date_meanings(self._dates, self.options["dates"] or None)
         times = stamps.time_meanings(
-            self._times, self._options.get("numbered", ""), marks_start=self._options["stamps"] == "start"
+            self._times, self.options.get("numbered", ""), marks_start=self.options["stamps"] == "start"
         )
         sizes = [len(vocabulary.codes) for vocabulary, _ in self._dates]
         table_of_date = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
@@ -120,7 +120,7 @@ class MeterFile:
         """Each cell of a day's row becomes a row of its own."""
         names = sorted(name for name in batch.cells if name.startswith(INTERVAL_FIELD))
         times = [name.removeprefix(INTERVAL_FIELD) for name in names]
-        marks = self._options["stamps"]
+        marks = self.options["stamps"]
         if times[0] == "00:00" and not marks:
             raise BadInput(
                 f"The intervals' columns in {table.name} begin with {quoted(table.header.titles[names[0]])}.",
@@ -166,7 +166,7 @@ class MeterFile:
         if "estimation_flag" in cells:
             is_estimated, problems["estimation_flag"] = _estimation_flags(batch)
             flags |= is_estimated
-        flags |= np.uint8(Mark.STAMPED_AT_START * (self._options["stamps"] == "start"))
+        flags |= np.uint8(Mark.STAMPED_AT_START * (self.options["stamps"] == "start"))
 
         for name, by_row in problems.items():
             for row, cause in by_row.items():
@@ -184,9 +184,9 @@ class MeterFile:
 
     def _meters(self, batch: Batch) -> tuple[NDArray[np.int32], dict[int, str]]:
         if "sein" not in batch.cells:
-            return np.full(len(batch.lines), self._seins.number(self._options["sein"]), np.int32), {}
+            return np.full(len(batch.lines), self._seins.number(self.options["sein"]), np.int32), {}
         positions, words = distinct(batch.cells["sein"])
-        meter = np.array([self._seins.number(word) for word in words], np.int32).take(positions)
+        meter = np.array(self._seins.numbers(words), np.int32).take(positions)
         unread = np.flatnonzero(meter == NO_METER).tolist()
         return meter, {row: self._seins.problems[words[positions[row]]] for row in unread}
 
@@ -200,15 +200,15 @@ class MeterFile:
             if len(self._tables) == 1
             else columns["meter"] * np.int64(2**31) + columns["table"]
         )
-        if len(seconds) and not self._options.get("day_rows"):
+        if len(seconds) and not self.options.get("day_rows"):
             self._place_midnights(columns, seconds, series, dates, times)
 
         is_sound = np.ones(len(seconds), bool)
         has_offsets = (dates.offset != stamps.NO_OFFSET).any() or (times.offset != stamps.NO_OFFSET).any()
-        if len(seconds) and (has_offsets or self._options["time_zone"]):
+        if len(seconds) and (has_offsets or self.options["time_zone"]):
             own = np.where(times.offset[time] == stamps.NO_OFFSET, dates.offset[date], times.offset[time])
             usual: Any = stamps.MARKET_OFFSET_SECONDS
-            if zone := self._options["time_zone"]:
+            if zone := self.options["time_zone"]:
                 usual, is_skipped = stamps.zone_offsets(seconds, series, zone)
                 is_sound = ~(is_skipped & (own == stamps.NO_OFFSET))
                 has_value = np.flatnonzero(~is_sound & (columns["delivered"] != ABSENT))
@@ -247,7 +247,7 @@ class MeterFile:
             )
             table, line = self._tables[columns["table"][opening[0]]], columns["line"][opening[0]]
             table.warnings.append(f"The midnight on line {line} {said}")
-        if self._options["stamps"] != "start":
+        if self.options["stamps"] != "start":
             date_is_bare = (dates.seconds % SECONDS_A_DAY == 0) & ~dates.is_written_as_24
             is_midnight = date_is_bare.take(date) & (times.seconds == 0).take(time)
             seconds[closing_midnights(seconds, is_midnight, series)] += SECONDS_A_DAY
@@ -260,7 +260,7 @@ class MeterFile:
             # One answer mends them all, so the doubt is told once.
             is_listed[ambiguous[0 if self.has_ambiguous_dates else 1 :]] = False
             self.has_ambiguous_dates = True
-        if self._options.get("day_rows"):
+        if self.options.get("day_rows"):
             is_listed[1:] &= np.diff(columns["line"]) != 0
         self.complaints.fault(
             readings, np.flatnonzero(is_listed), "date", lambda row: str(dates.problems[date[row]])
@@ -270,6 +270,17 @@ class MeterFile:
         )
         is_kept = ~is_bad_date & ~is_bad_time & (columns["meter"] != NO_METER)
         return {name: values[is_kept] for name, values in columns.items()}
+
+
+def read_meter_file(upload: Upload, options: Mapping[str, Any], progress: Progress) -> MeterFile:
+    """The caller closes it."""
+    file = MeterFile(upload, options)
+    try:
+        file.read(progress)
+    except BaseException:
+        file.close()
+        raise
+    return file
 
 
 def _readings(columns: Columns, minute: NDArray[np.integer]) -> Readings:

@@ -1,9 +1,15 @@
 """Numbers the SEINs of an upload as they are met."""
 
+import re
+from collections.abc import Sequence
+from itertools import count
+
 from django.core.exceptions import ValidationError
 
 from core.forms import CodeField
 from metering.intake.readings import NO_METER
+
+_PLAIN = re.compile(rf"[A-Z0-9][A-Z0-9_-]{{,{CodeField.LONGEST - 1}}}")
 
 
 class Seins:
@@ -17,6 +23,15 @@ class Seins:
 
     def __len__(self) -> int:
         return len(self._numbers)
+
+    def numbers(self, texts: Sequence[str]) -> list[int]:
+        """Of different texts. Those that are plain and new, as most of a daily file's are, are taken together."""
+        new = [text for text in texts if text not in self._numbers]
+        if not self._only and all(map(_PLAIN.fullmatch, new)):
+            self._numbers.update(zip(new, count(len(self._seins))))
+            self._seins += new
+            return list(map(self._numbers.__getitem__, texts))
+        return list(map(self.number, texts))
 
     def number(self, text: str) -> int:
         if text not in self._numbers:
@@ -32,8 +47,7 @@ class Seins:
         return self._numbers[text]
 
     def _cleaned(self, text: str) -> str:
-        is_plain = text.isascii() and text.isalnum() and text.isupper() and len(text) <= CodeField.LONGEST
-        sein: str = text if is_plain else self._field.clean(text)
+        sein: str = text if _PLAIN.fullmatch(text) else self._field.clean(text)
         if self._only not in ("", sein):
             raise ValidationError(f"This row is for {sein}, but the meter was given as {self._only}.")
         return sein

@@ -24,7 +24,7 @@ from metering import unusual
 from metering.intake.days import as_days
 from metering.intake.meters import Meters, registered
 from metering.intake.options import MeterDataOptions, reads_alike
-from metering.intake.parsing import MeterFile
+from metering.intake.parsing import MeterFile, read_meter_file
 from metering.intake.readings import NO_METER, Complaints, Readings
 from metering.intake.receipt import Receipt
 from metering.models import Delivery
@@ -44,13 +44,16 @@ def receive_meter_data(
     arguments: Mapping[str, Any],
     now: datetime,
     progress: Progress = no_progress,
+    read: object = None,
 ) -> Outcome:
-    """`arguments` are those of MeterDataOptions, as typed."""
+    """`arguments` are those of MeterDataOptions, as typed. `read` may be the file, read already."""
     actor.require("meter-data.upload")
     arguments = with_remembered_mapping(actor, upload, arguments)
     spelt, options = checked_arguments(MeterDataOptions, arguments), cleaned(MeterDataOptions, arguments)
-    with closing(MeterFile(upload, options)) as file:
-        file.read(progress)
+    # A remembered mapping may have changed the options.
+    if not isinstance(read, MeterFile) or read.options != options:
+        read = read_meter_file(upload, options, progress)
+    with closing(read) as file:
         # Taken after the parsing, so that files are read side by side and stored one after another.
         lock_until_commit(METER_DATA)
         earlier = _same_file(actor, upload, spelt)
@@ -130,12 +133,7 @@ def _check_provider(actor: Actor, readings: Readings, meters: Meters, complaints
 def _refuse_or_leave_out(file: MeterFile, delivery: Delivery, *, only_clean: bool) -> None:
     complaints = file.complaints
     if file.reader.lacks_header:
-        remedy = "Say once which column holds what, and the portal remembers it for your later files."
-        raise UnknownLayout(
-            "Nothing was stored: the layout is not known.",
-            remedy=remedy,
-            findings=complaints.faults.in_order(),
-        )
+        raise UnknownLayout.of(complaints.faults.in_order())
     faulty = complaints.faulty_meters - {NO_METER}
     can_go_on = (
         file.reader.is_whole and not file.has_ambiguous_dates and len(faulty) < len(complaints.seins) - 1

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import cast
 
 import numpy as np
 
@@ -51,9 +52,9 @@ class Channels:
 
     @classmethod
     def empty(cls, shape: tuple[int, ...], value: int = 0) -> "Channels":
-        return cls(
-            np.full(shape, value, np.int64), np.full(shape, value, np.int64), np.zeros(shape, np.int64)
-        )
+        # A byte holds any quality, and is far quicker to pass over.
+        quality = cast(Integers, np.zeros(shape, np.int8))
+        return cls(np.full(shape, value, np.int64), np.full(shape, value, np.int64), quality)
 
     def rows(self, chosen: np.ndarray) -> "Channels":
         return Channels(self.delivered[chosen], self.received[chosen], self.quality[chosen])

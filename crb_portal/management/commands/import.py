@@ -1,7 +1,6 @@
 import sys
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from itertools import pairwise
+from contextlib import closing
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -10,30 +9,15 @@ from django.utils import timezone
 
 from core import catalogue
 from core.access import Actor
+from core.jobs.ahead import received_in_turn
 from core.operations.jobs import start_import
-from core.refusals import Refusal
-from core.uploads import Kept, keep
-from crb_portal.management.terminal import PortalCommand, add_kind, given_arguments, run_and_tell
-
-
-def _kept(path: Path) -> Kept | str:
-    """Or why it could not be."""
-    try:
-        with path.open("rb") as content:
-            return keep(content)
-    except (OSError, Refusal) as problem:
-        return str(getattr(problem, "strerror", None) or problem)
-
-
-def _kept_in_turn(paths: list[Path]) -> Iterator[tuple[Path, Kept | str]]:
-    """Each file is copied and hashed while the one before it is loaded."""
-    kept = _kept(paths[0])
-    with ThreadPoolExecutor(1) as thread:
-        for path, following in pairwise(paths):
-            keeping = thread.submit(_kept, following)
-            yield path, kept
-            kept = keeping.result()
-    yield paths[-1], kept
+from crb_portal.management.terminal import (
+    PortalCommand,
+    add_kind,
+    given_arguments,
+    progress_bar,
+    run_and_tell,
+)
 
 
 class Command(PortalCommand):
@@ -50,20 +34,25 @@ class Command(PortalCommand):
         kind = catalogue.import_kinds()[options["kind"]]
         arguments, actor = given_arguments(options, kind.form), Actor.operator()
         actor.require(kind.right)
-        loaded = []
-        for path, kept in _kept_in_turn(options["files"]):
-            if isinstance(kept, Kept):
+        loaded, paths = [], options["files"]
+        with progress_bar(paths[0].name) as progress:
+            files = received_in_turn(kind, arguments, paths, progress)
+            first = next(files)
+        with closing(files):
+            for file in chain([first], files):
+                name = file.path.name
+                if isinstance(file.kept, str):
+                    self.stderr.write(f"{file.path}: {file.kept}")
+                    loaded.append(False)
+                    continue
                 job = start_import(
                     actor=actor,
                     kind=kind,
-                    name=path.name,
-                    content=kept,
+                    name=name,
+                    content=file.kept,
                     arguments=arguments,
                     now=timezone.now(),
                 )
-                loaded.append(run_and_tell(job, self, path.name))
-            else:
-                self.stderr.write(f"{path}: {kept}")
-                loaded.append(False)
+                loaded.append(run_and_tell(job, self, name, file.read))
         if not all(loaded):
             sys.exit(1)
