@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 
 Entry = TypeVar("Entry")
 MOST_ROWS = 500_000
+MOST_TEXT_BYTES = 150_000_000
 LISTED_REPEATS = 20
 # Names another row for the reader of a finding about the first, given the numbers of both.
 Namer = Callable[[int, int], str]
@@ -256,8 +257,14 @@ def _load(kind: EntryKind, layout: Layout, context: JobContext) -> Outcome:
     reader = TableReader(context.job.upload, layout, context.arguments, faults)
     rows: list[dict[str, Any]] = []
     places = []
+    size = 0
     for table, batch, share in reader:
         context.progress("Reading the file", share / 2)
+        size += sum(column.nbytes for column in batch.cells.values())
+        if size > MOST_TEXT_BYTES:
+            raise BadInput(
+                f"The file's rows hold more than {MOST_TEXT_BYTES:,} bytes.", remedy="Send it in parts."
+            )
         cells = {name: column.to_pylist() for name, column in batch.cells.items()}
         usual = kind.usual_values(table.header.above, context.arguments) if kind.usual_values else {}
         for at, line in enumerate(batch.lines.tolist()):

@@ -16,8 +16,6 @@ def tune_memory() -> None:
     # Each core already has a process or thread of ours.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(20_000, 20, 20)
-    # A thread that works on arrays needs the interpreter often and briefly, and should not wait long for it.
-    sys.setswitchinterval(0.0005)
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)
         mallopt(_M_TRIM_THRESHOLD, 128 * 2**20)

@@ -32,7 +32,9 @@ class JobProgress:
         self._connection = self._connection or connections.create_connection("default")
         with suppress(Error), self._connection.cursor() as cursor:
             cursor.execute(
-                "UPDATE core_job SET stage = %s, percent = %s, touched_at = now() WHERE id ="
+                # Progress is not worth a wait for the disk.
+                "SET LOCAL synchronous_commit = off;"
+                " UPDATE core_job SET stage = %s, percent = %s, touched_at = now() WHERE id ="
                 " (SELECT id FROM core_job WHERE id = %s FOR NO KEY UPDATE SKIP LOCKED)",
                 [stage, min(int(share * 100), 99), self._job_id],
             )
