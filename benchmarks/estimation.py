@@ -33,9 +33,9 @@ def _load(file: Path, sein: str) -> Any:
     from django.utils import timezone
 
     from core import catalogue
-    from core.access import Actor
+    from core.accounts.actor import Actor
+    from core.jobs.operations import start_import
     from core.jobs.runner import run_here
-    from core.operations.jobs import start_import
     from metering.operations.mappings import map_columns
     from metering.operations.meters import register_site_meter
 
@@ -62,10 +62,10 @@ def _load(file: Path, sein: str) -> Any:
 
 def _errors(meter: Any, hours: int) -> dict[str, float]:
     """Each method's absolute error in net energy, as a share of the hidden energy, over the gaps that it could fill."""
-    from core.market_time import BillingPeriod, start_of
-    from core.rulebook import Rulebook
-    from metering.gaps import Gap, Surroundings
+    from core.market.time import BillingPeriod, start_of
+    from core.storage.rulebook import Rulebook
     from metering.rules.estimation import METHODS, SCALE, proposals
+    from metering.validation.gaps import Gap, Surroundings
 
     dice, dates = random.Random(1), sorted(set(meter.days.values_list("date", flat=True)))
     starts = sorted(

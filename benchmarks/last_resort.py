@@ -30,8 +30,8 @@ def main() -> None:
 def _time_event() -> None:
     from django.utils import timezone
 
-    from core.access import Actor
-    from core.uploads import store_upload
+    from core.accounts.actor import Actor
+    from core.storage.uploads import store_upload
     from crb_portal.demo.logins import acting_for
     from registry.queries import supplied_by
     from switching.operations import last_resort

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.harness import Bench
-from core.market_time import BillingPeriod
+from core.market.time import BillingPeriod
 
 # Thirty days.
 PERIOD = BillingPeriod(2026, 7)

@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.harness import Bench
 from benchmarks.meter_month import METERS_AT_A_POINT, Market
-from core.market_time import BillingPeriod, day_number, market_date, start_of
+from core.market.time import BillingPeriod, day_number, market_date, start_of
 
 UTILITY, SUPPLIER = "ISLADU", "ARAW"
 METERS_AT_ONCE = 500
@@ -19,7 +19,7 @@ def add_nation(bench: Bench, *, facilities: int, months: int, requests: int, now
     """Django must be set up. The demonstration's utility serves them all, and its supplier has one in twenty."""
     from django.db import connection
 
-    from core.delivery.feed import place_new_notices
+    from core.notices.feed import place_new_notices
 
     last = BillingPeriod.containing(market_date(now)).shifted(-1)
     periods = [last.shifted(-back) for back in reversed(range(months))]
@@ -50,8 +50,8 @@ def _store_readings(dates: Sequence[date]) -> None:
     """As an import stores them, without the file."""
     from django.db import transaction
 
-    from core.access import Actor
-    from metering import versions
+    from core.accounts.actor import Actor
+    from metering.days import versions
     from metering.models import Delivery, Meter
     from metering.rules.quality import Channels
 
@@ -92,7 +92,7 @@ def _copy_requests(count: int) -> None:
     """Each with its timeline, attestations, deadlines, notices and audit entries. One in fifty is open."""
     from django.db import connection
 
-    from core import audit
+    from core.accounts import audit
     from core.models import AuditEntry, Deadline, Notice, Organisation
     from registry.models import Facility
     from switching.models import Attestation, Step, SwitchRequest

@@ -50,7 +50,7 @@ def visits() -> Iterator[Visit]:
 
     from core import catalogue
     from core.forms import today
-    from core.market_time import BillingPeriod
+    from core.market.time import BillingPeriod
     from crb_portal.demo.logins import acting
     from crb_portal.demo.market import LOGINS
 

@@ -18,7 +18,7 @@ import numpy as np
 from benchmarks.harness import Bench, Timing, machine, megabytes, new_bench
 from benchmarks.main_job import Totals, suppliers_totals
 from benchmarks.meter_month import A_DAY, METERS_AT_A_POINT, PERIOD, Market
-from core.market_time import DAY, DISPATCH_INTERVALS, start_of
+from core.market.time import DAY, DISPATCH_INTERVALS, start_of
 from crb_portal.demo.mv90 import Channel, mdef_file
 
 IN_PERIOD = ("--period", str(PERIOD))

@@ -20,7 +20,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.harness import Bench, machine, megabytes, new_bench
-from core.market_time import DISPATCH_INTERVALS, BillingPeriod, interval_end, write_moment
+from core.market.time import DISPATCH_INTERVALS, BillingPeriod, interval_end, write_moment
 
 PERIOD = BillingPeriod(2026, 6)
 SECONDS_AT_ONCE = 1800

@@ -24,8 +24,8 @@ def _settle_by_workers(workers: int) -> float:
     from django.utils import timezone
 
     from core import catalogue
-    from core.access import Actor, Channel
-    from core.operations.jobs import start_job
+    from core.accounts.actor import Actor, Channel
+    from core.jobs.operations import start_job
     from registry.models import GridPoint
     from settlement.models import Run
 

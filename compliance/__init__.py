@@ -1,0 +1,1 @@
+import core  # Lets released import paths resolve.

@@ -7,7 +7,6 @@ from typing import Any
 from compliance.operations import facilities, system_data
 from compliance.rules.terms import MODES, OFFERED_AS, PRODUCTS, RESERVE_TYPES
 from core.catalogue import FileColumn, ImportKind, JobContext, register
-from core.entries import register_entries
 from core.forms import (
     ChoiceField,
     CodeField,
@@ -21,9 +20,10 @@ from core.forms import (
     TextField,
     YesNoField,
 )
-from core.jobs.outcome import Outcome
-from core.market_time import DISPATCH_INTERVALS
-from core.operations.mappings import options_of
+from core.jobs.mappings import options_of
+from core.market.outcome import Outcome
+from core.market.time import DISPATCH_INTERVALS
+from core.registers.entry_kind import register_entries
 from core.tables.layout import Layout
 from registry.forms import IdentifierField
 
@@ -321,7 +321,7 @@ def _register_bulk(
 
     def run(job: JobContext) -> Outcome:
         # Imported here, as they bring in Arrow, which most commands do not need.
-        from compliance.intake.reading import ResourceFile, Shape
+        from compliance.intake.reader import ResourceFile, Shape
         from compliance.operations import bulk_data
 
         assert job.job.upload is not None

@@ -4,7 +4,7 @@ from compliance.models import Resource, Run
 from compliance.operations import flagging
 from core.catalogue import JobContext, JobKind, register
 from core.forms import PeriodArguments
-from core.jobs.outcome import Outcome, Split
+from core.market.outcome import Outcome, Split
 
 
 def _plan(job: JobContext) -> Outcome | Split:

@@ -7,9 +7,9 @@ from typing import TypeVar
 from django.db.models import Model, Q, QuerySet
 
 from compliance import models
-from core.access import OPERATOR, Actor
-from core.market_time import BillingPeriod, end_of, start_of
-from core.roles import Role
+from core.accounts.actor import OPERATOR, Actor
+from core.market.roles import Role
+from core.market.time import BillingPeriod, end_of, start_of
 
 Row = TypeVar("Row", bound=Model)
 VIEW, FACILITIES, FILINGS = "reserves.view", "reserves.view-facilities", "reserves.view-filings"

@@ -4,20 +4,20 @@ from datetime import date, datetime, timedelta
 
 from django.db.models import Max
 
-from compliance import parties
+from compliance.cases import parties
 from compliance.jobs import RESERVES
 from compliance.models import Case, Measure, Month, Penalty, Resource, TradingDay
 from compliance.operations import measures, sanctions, withholding
 from compliance.operations.stages import is_wholly_flagged
 from compliance.rules.terms import RCS
-from core.access import Actor, Channel
+from core.accounts.actor import Actor, Channel
 from core.catalogue import Sweep, register
-from core.deadlines import Due
-from core.market_time import DAY, BillingPeriod, end_of, market_date
+from core.jobs.operations import start_job
+from core.market.roles import Role
+from core.market.time import DAY, BillingPeriod, end_of, market_date
 from core.models import Deadline
-from core.operations.jobs import start_job
-from core.roles import Role
-from core.rulebook import Rulebook
+from core.notices.deadlines import Due
+from core.storage.rulebook import Rulebook
 
 # A party may let these pass. They close when their time is up, and are never overdue.
 OPTIONAL_STEPS = ("reserves.claim", "reserves.review", "reserves.circumstances")

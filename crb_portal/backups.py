@@ -21,9 +21,9 @@ from django.core.management.color import no_style
 from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
-from core.locks import session_lock
+from core.market.refusals import Refusal
 from core.models import Upload
-from core.refusals import Refusal
+from core.storage.locks import session_lock
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import ExitStack
 
-from core.refusals import Refusal
+from core.market.refusals import Refusal
 from crb_portal.embedded.lease import embedded_servers
 from crb_portal.embedded.postgres import Postgres
 from crb_portal.embedded.server import Server

@@ -11,8 +11,8 @@ from django.core.management import call_command
 from django.db import Error, OperationalError, connection
 from psycopg2 import errors, sql
 
-from core.locks import session_lock
-from core.refusals import Refusal
+from core.market.refusals import Refusal
+from core.storage.locks import session_lock
 from crb_portal.embedded.server import package_folder
 
 

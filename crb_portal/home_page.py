@@ -6,21 +6,21 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from compliance.overviews import home_overview
-from core import queries
-from core.access import Actor
-from core.charts import Figure, Overview
+from compliance.reports.overviews import home_overview
+from core.accounts.actor import Actor
+from core.administration import queries
+from core.administration.reports.inbox import DEADLINES, NOTICES
+from core.administration.reports.jobs import JOBS
+from core.catalogue import Action
+from core.catalogue.overview import Figure, Overview
 from core.forms import last_ended_period, today
-from core.listing import Action
-from core.reports.inbox import DEADLINES, NOTICES
-from core.reports.jobs import JOBS
-from core.roles import Role
-from core.rulebook import Rulebook
+from core.market.roles import Role
+from core.storage.rulebook import Rulebook
 from core.web.guard import PortalRequest, may_open, needs
 from metering import queries as metering
 from metering.reports.board import day_figures
 from settlement import queries as settlement
-from settlement.overviews import run_overview
+from settlement.reports.overviews import run_overview
 
 DUE_SHOWN = 8
 SHORTCUTS = [

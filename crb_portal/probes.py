@@ -4,8 +4,8 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.utils import timezone
 from rest_framework.request import Request
 
-from core import health
-from core.access import Actor
+from core.accounts.actor import Actor
+from core.jobs import health
 from core.web.guard import public
 
 

@@ -63,7 +63,7 @@ INSTALLED_APPS += WEB_AND_SCHEMA_APPS
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "core.logs.RequestLogMiddleware",
+    "core.jobs.logs.RequestLogMiddleware",
     "core.web.guard.refuse_large_bodies",
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -74,18 +74,21 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
-    "core.remembering.remember_while_reading",
+    "core.storage.request_cache.remember_while_reading",
     "core.web.guard.GuardMiddleware",
 ]
 
 ROOT_URLCONF = "crb_portal.urls"
 WSGI_APPLICATION = "crb_portal.wsgi.application"
+# A wheel carries the top-level folder inside this package.
+_packed, _checked_out = (folder / "templates" for folder in Path(__file__).parents[:2])
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [_packed if _packed.is_dir() else _checked_out],
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["core.templatetags.portal"],
+            "builtins": ["core.web.tags"],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.messages.context_processors.messages",
@@ -248,7 +251,7 @@ SPECTACULAR_SETTINGS = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"json": {"()": "core.logs.JsonFormatter"}},
+    "formatters": {"json": {"()": "core.jobs.logs.JsonFormatter"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {

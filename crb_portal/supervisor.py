@@ -14,7 +14,7 @@ from http.client import HTTPConnection
 
 from django.db import connections
 
-from core.refusals import Refusal
+from core.market.refusals import Refusal
 from crb_portal.cli import held_servers
 from crb_portal.embedded.server import Server, ServerUnavailable
 from crb_portal.home import make_private, market_folder

@@ -12,10 +12,10 @@ from rest_framework.negotiation import DefaultContentNegotiation
 
 from core.api.schema import TEXT
 from core.api.urls import api_route, catalogue_routes
-from core.refusals import NotFound
-from core.routing import grouped
+from core.market.refusals import NotFound
 from core.web import accounts
 from core.web.guard import PUBLIC, needs, public, refusal_page
+from core.web.routing import grouped
 from core.web.urls import catalogue_pages
 from crb_portal import probes
 from crb_portal.home_page import home_page

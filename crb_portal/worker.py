@@ -4,8 +4,8 @@ import os
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "crb_portal.settings")
 
-from core.celery import app
+from core.jobs.celery import app
 from crb_portal.tuning import tune_memory
 
 tune_memory()
-app.autodiscover_tasks()
+app.autodiscover_tasks(["core.jobs"])

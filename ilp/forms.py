@@ -5,9 +5,9 @@ from decimal import Decimal
 from functools import partial
 from typing import Any
 
-from core.access import Actor
+from core.accounts.actor import Actor
 from core.forms import ChoiceField, CodeField, Form, NumberField, PeriodField
-from core.market_time import BillingPeriod
+from core.market.time import BillingPeriod
 from ilp import queries
 from ilp.models import Grid
 

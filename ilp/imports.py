@@ -3,8 +3,7 @@
 from functools import partial
 from typing import Any
 
-from core.access import Actor
-from core.entries import register_entries
+from core.accounts.actor import Actor
 from core.forms import (
     ChoiceField,
     CodeField,
@@ -15,6 +14,7 @@ from core.forms import (
     NumberField,
     TextField,
 )
+from core.registers.entry_kind import register_entries
 from ilp.forms import SMALLEST, FacilityForm, GridField, HoursField, MegawattField, MonthField
 from ilp.models import Agreement, Event
 from ilp.operations import baselines, events, prices, sales, sites

@@ -4,10 +4,10 @@ from typing import Any, TypeVar
 
 from django.db.models import Q, QuerySet
 
-from core.access import Actor
-from core.roles import SUPPLIERS, Role
+from core.accounts.actor import Actor
+from core.market.roles import SUPPLIERS, Role
 from ilp import models
-from ilp.parties import ADMINISTRATORS, CUSTOMERS, ROLES, Party
+from ilp.programme.parties import ADMINISTRATORS, CUSTOMERS, ROLES, Party
 
 Rows = TypeVar("Rows", bound="QuerySet[Any]")
 

@@ -2,8 +2,8 @@
 
 from core.catalogue import JobContext, JobKind, register
 from core.forms import CodeField, CountField, PeriodArguments
-from core.jobs.outcome import Outcome
-from core.refusals import NotFound
+from core.market.outcome import Outcome
+from core.market.refusals import NotFound
 from metering.models import Meter
 from metering.operations.approval import approve
 from metering.operations.estimates import estimate_period

@@ -5,8 +5,8 @@ from datetime import date
 
 from django.db.models import Case, DateField, Exists, F, Func, OuterRef, Q, QuerySet, Value, When
 
-from core.access import Actor
-from core.roles import EVERY_ROLE, METERING_PROVIDERS, SUPPLIERS, Role
+from core.accounts.actor import Actor
+from core.market.roles import EVERY_ROLE, METERING_PROVIDERS, SUPPLIERS, Role
 from metering.models import (
     ColumnMapping,
     FlowQuery,

@@ -4,9 +4,9 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 
-from core.access import Actor
+from core.accounts.actor import Actor
 from core.forms import CodeField, Form, TextField
-from core.roles import Role
+from core.market.roles import Role
 from core.tables.cells import is_scientific
 from registry import queries
 

@@ -6,10 +6,10 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 
-from core.access import Actor
-from core.entries import register_entries
+from core.accounts.actor import Actor
 from core.forms import ChoiceField, CodeField, DateField, Form, ManyChoicesField, TextField
-from core.roles import SUPPLIERS, Role
+from core.market.roles import SUPPLIERS, Role
+from core.registers.entry_kind import register_entries
 from core.tables.cells import quoted
 from registry import queries
 from registry.forms import AccountForm, IdentifierField

@@ -4,9 +4,9 @@ from datetime import date
 
 from django.db.models import OuterRef, Q, QuerySet, Subquery
 
-from core.access import Actor
+from core.accounts.actor import Actor
+from core.market.roles import EVERY_ROLE, REGULATORS, SUPPLIERS, Role
 from core.models import Organisation
-from core.roles import EVERY_ROLE, REGULATORS, SUPPLIERS, Role
 from registry.models import Facility, GridPoint, Standing, SupplyPeriod, SupplyPeriodQuerySet
 
 

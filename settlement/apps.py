@@ -2,7 +2,7 @@ from typing import Any
 
 from django.apps import AppConfig
 
-from registry import signals
+from registry.supply import signals
 
 
 def _supply_changed(sender: Any, signal: Any, **change: Any) -> None:

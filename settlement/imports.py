@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from core.entries import register_entries
 from core.forms import (
     ChoiceField,
     CodeField,
@@ -14,11 +13,12 @@ from core.forms import (
     NumberField,
     ReadingOptions,
 )
+from core.registers.entry_kind import register_entries
 from core.tables.layout import header_key
 from registry.forms import IdentifierField
-from settlement.midnights import place_midnights
 from settlement.models import Price
 from settlement.operations import contracts, prices, securities
+from settlement.trading.midnights import place_midnights
 
 
 class EnergyPriceForm(Form):

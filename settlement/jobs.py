@@ -2,9 +2,9 @@
 
 from core.catalogue import JobContext, JobKind, register
 from core.forms import ChoiceField, Flag, PeriodArguments
-from core.jobs.outcome import Outcome, Split
+from core.market.outcome import Outcome, Split
 from core.models import Job
-from settlement import carrying
+from settlement.engine import carried_points
 from settlement.models import Run
 from settlement.operations import runs, units
 from settlement.operations.verification import verify
@@ -54,7 +54,7 @@ def _settle_part(job: JobContext, key: str) -> None:
     if key == UNITS:
         units.settle(run)
     elif key == CARRIED:
-        carrying.carry_results(run, carrying.carried_points(run))
+        carried_points.carry_results(run, carried_points.carried_points(run))
     else:
         for point in run.points.filter(pk__in=key.split()).order_by("id"):
             runs.settle_grid_point(point=point)

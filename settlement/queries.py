@@ -4,11 +4,11 @@ from typing import TypeVar
 
 from django.db.models import Exists, Model, OuterRef, Q, QuerySet
 
-from core.access import Actor
-from core.market_time import BillingPeriod
-from core.refusals import NotFound
-from core.remembering import once_a_request
-from core.roles import EVERY_ROLE, SUPPLIERS, Role
+from core.accounts.actor import Actor
+from core.market.refusals import NotFound
+from core.market.roles import EVERY_ROLE, SUPPLIERS, Role
+from core.market.time import BillingPeriod
+from core.storage.request_cache import once_a_request
 from settlement.models import (
     Cause,
     Change,

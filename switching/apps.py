@@ -2,11 +2,11 @@ from typing import Any
 
 from django.apps import AppConfig
 
-from registry import signals
+from registry.supply import signals
 
 
 def _facilities_changed(sender: Any, signal: Any, **change: Any) -> None:
-    from switching.progress import follow_facilities
+    from switching.workflow.progress import follow_facilities
 
     follow_facilities(**change)
 

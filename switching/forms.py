@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from core.access import Actor
+from core.accounts.actor import Actor
 from core.forms import CodeField, DateField, Flag, Form, NumberField, today
-from core.market_time import say_date
-from core.roles import METERING_PROVIDERS
-from core.rulebook import Rulebook
+from core.market.roles import METERING_PROVIDERS
+from core.market.time import say_date
+from core.storage.rulebook import Rulebook
 from registry.forms import AccountForm
 from registry.queries import codes_of
 from switching.models import SwitchRequest

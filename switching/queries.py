@@ -6,8 +6,8 @@ from typing import Any
 
 from django.db.models import Case, Count, Exists, F, OuterRef, Q, QuerySet, Value, When
 
-from core.access import Actor
-from core.roles import METERING_PROVIDERS, SUPPLIERS, Role
+from core.accounts.actor import Actor
+from core.market.roles import METERING_PROVIDERS, SUPPLIERS, Role
 from registry.models import Facility, SupplyPeriod
 from switching.models import (
     Attestation,

@@ -10,15 +10,15 @@ from django.test import Client
 from django.utils import timezone
 
 from core import catalogue
-from core.access import Actor, Channel
-from core.exports import csv_chunks
+from core.accounts.actor import Actor, Channel
+from core.accounts.tokens import create_token
+from core.catalogue.rows import each
+from core.exports.csv_file import csv_chunks
 from core.forms import cleaned
+from core.jobs.operations import start_import, start_job
 from core.jobs.runner import run_here
-from core.listing import each
-from core.market_time import BillingPeriod
+from core.market.time import BillingPeriod
 from core.models import Membership, Organisation, Person
-from core.operations.jobs import start_import, start_job
-from core.operations.tokens import create_token
 
 JUNE = BillingPeriod(2026, 6)
 HEADER = "SEIL,BDATE,TIME,KWH_DEL,KWH_REC"

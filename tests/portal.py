@@ -95,7 +95,7 @@ class Portal:
 
     def demo_token(self, login):
         program = (
-            "from django.utils import timezone; from core.operations.tokens import create_token;"
+            "from django.utils import timezone; from core.accounts.tokens import create_token;"
             f"from crb_portal.demo.logins import acting; who = acting({login!r});"
             "print(create_token(actor=who, name='test', days=1, read_only=False, now=timezone.now())[1])"
         )

@@ -11,11 +11,11 @@ import numpy as np
 import pyarrow as pa
 
 from compliance.rules.grid import ABSENT, SECOND, WHOLE_DAY, ticks
-from core.market_time import FIRST_YEAR, LAST_YEAR, day_number
-from core.packing import Integers
+from core.market.time import FIRST_YEAR, LAST_YEAR, day_number
+from core.market.units import round_half_up
+from core.storage.packing import Integers
 from core.tables.columns import distinct
 from core.tables.dates import AmbiguousDate, date_order, parse_moment
-from core.units import round_half_up
 
 _FRACTION = re.compile(r"(?<=:\d\d:\d\d)[.,](\d+)", re.ASCII)
 # Read day first, each of these dates is another or none.

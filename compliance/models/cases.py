@@ -5,7 +5,7 @@ from django.db import models
 
 from compliance.models.data import Resource
 from compliance.models.flags import Case
-from core.market_time import write_moment
+from core.market.time import write_moment
 from core.models import Organisation, Upload
 from core.models.triggers import append_only, never_deleted
 

@@ -6,7 +6,7 @@ from typing import Self
 from django.db import models
 from django.db.models import F, Q
 
-from core.market_time import say_date, write_moment
+from core.market.time import say_date, write_moment
 from core.models import Organisation
 
 

@@ -7,7 +7,7 @@ from django.db import models
 from compliance.models.data import Resource
 from compliance.rules.money import NOTHING
 from compliance.rules.terms import ROCC
-from core.market_time import BillingPeriod, write_moment
+from core.market.time import BillingPeriod, write_moment
 from core.models import Job, Organisation
 from core.models.triggers import append_only, never_deleted
 

@@ -4,8 +4,9 @@ from datetime import datetime
 
 from django.db import transaction
 
-from compliance import parties
-from compliance.counting import in_order, recount
+from compliance.cases import parties
+from compliance.cases.refusals import WrongStage
+from compliance.cases.tallies import in_order, recount
 from compliance.models import Adjustment, Case, Flag
 from compliance.operations import claims, offer_cases, penalties, reviews
 from compliance.operations.stages import Stage, counting, locked, require_unassessed, require_whole_period
@@ -13,15 +14,15 @@ from compliance.operations.withholding import next_statement
 from compliance.papers import cases as papers
 from compliance.papers.service import serve
 from compliance.papers.wording import php
-from compliance.refusals import WrongStage
 from compliance.rules.money import NOTHING
 from compliance.rules.terms import RCS, ROCC
-from core import audit, deadlines
-from core.access import Actor
-from core.deadlines import Due
-from core.market_time import market_date, say_date
-from core.roles import Role
-from core.rulebook import Rulebook
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.roles import Role
+from core.market.time import market_date, say_date
+from core.notices import deadlines
+from core.notices.deadlines import Due
+from core.storage.rulebook import Rulebook
 
 
 @transaction.atomic

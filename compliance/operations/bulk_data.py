@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 from django.db import transaction
 
-from compliance import telemetry
-from compliance.intake.reading import Cells, Names, ResourceFile, rows_of
+from compliance.flagging import telemetry
+from compliance.intake.reader import Cells, Names, ResourceFile, rows_of
 from compliance.models import OfferDay, Resource, ScheduleDay, TelemetryDay
 from compliance.operations.receiving import begin, loaded, note_received, resources_named, unmonitored
 from compliance.rules.grid import ABSENT, INTERVAL, WHOLE_DAY
 from compliance.rules.samples import Samples
 from compliance.rules.terms import ENERGY, OFFERED_AS, PRODUCTS, PRODUCTS_OF
-from core.access import Actor
-from core.bulk import copy_rows
+from core.accounts.actor import Actor
 from core.forms import ChoiceField
-from core.jobs.outcome import Outcome
-from core.market_time import DISPATCH_INTERVALS, BillingPeriod, day_number
-from core.packing import Integers, pack, unpack
-from core.refusals import Finding, Level, counted
+from core.market.outcome import Outcome
+from core.market.refusals import Finding, Level, counted
+from core.market.time import DISPATCH_INTERVALS, BillingPeriod, day_number
+from core.storage.bulk import copy_rows
+from core.storage.packing import Integers, pack, unpack
 from core.tables.cells import parse_yes_no
 from metering.intake.spool import Columns
 

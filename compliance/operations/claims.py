@@ -6,7 +6,8 @@ from typing import Any
 from django.db import transaction
 from django.db.models import QuerySet
 
-from compliance import parties
+from compliance.cases import parties
+from compliance.cases.refusals import NoAppeal, TooEarly, WrongStage, wrong
 from compliance.models import Case, Claim, Flag
 from compliance.operations.decisions import within
 from compliance.operations.stages import (
@@ -20,14 +21,13 @@ from compliance.operations.stages import (
 from compliance.papers import cases as papers
 from compliance.papers.service import serve
 from compliance.papers.wording import php
-from compliance.refusals import NoAppeal, TooEarly, WrongStage, wrong
 from compliance.rules.terms import RCS, cite
-from core import audit
-from core.access import Actor, Channel
-from core.jobs.outcome import Outcome
-from core.market_time import market_date, say_date
-from core.refusals import counted
-from core.roles import Role
+from core.accounts import audit
+from core.accounts.actor import Actor, Channel
+from core.market.outcome import Outcome
+from core.market.refusals import counted
+from core.market.roles import Role
+from core.market.time import market_date, say_date
 
 PENDING, DISMISSED = "pending", "dismissed"
 

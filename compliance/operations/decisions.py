@@ -6,18 +6,18 @@ from typing import Any
 from django.db import transaction
 from django.db.models import QuerySet
 
-from compliance.counting import recount
+from compliance.cases.refusals import NoAppeal, WrongStage, wrong
+from compliance.cases.tallies import recount
 from compliance.models import Case, Episode, Flag, Review
 from compliance.operations.stages import Stage, follow_flags, locked
 from compliance.papers.wording import php
-from compliance.refusals import NoAppeal, WrongStage, wrong
 from compliance.rules.terms import RCS, cite
-from core import audit
-from core.access import Actor
-from core.jobs.outcome import Outcome
-from core.market_time import write_moment
-from core.refusals import counted
-from core.roles import Role
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import counted
+from core.market.roles import Role
+from core.market.time import write_moment
 
 DECIDER_OF = {Review.Kind.RECONSIDERATION.value: Role.ECO, Review.Kind.APPEAL.value: Role.COMMITTEE}
 

@@ -8,21 +8,21 @@ from typing import Any
 
 from django.db import transaction
 
-from compliance import parties
+from compliance.cases import parties
 from compliance.models import Capacity, Certificate, Contract, Resource, StandingOffer
 from compliance.operations.receiving import begin, loaded, resources_named, unmonitored
 from compliance.rules.terms import OFFERED_AS
-from core import audit
-from core.access import Actor
-from core.changes import Changes
-from core.deadlines import Due
-from core.entries import distinct, other_row
-from core.jobs.outcome import Outcome
-from core.locks import lock_until_commit
-from core.market_time import DISPATCH_INTERVALS
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import Faults
+from core.market.roles import OPERATOR_CODE, Role
+from core.market.time import DISPATCH_INTERVALS
 from core.models import Organisation
-from core.refusals import Faults
-from core.roles import OPERATOR_CODE, Role
+from core.notices.deadlines import Due
+from core.registers.changes import Changes
+from core.registers.entry_kind import distinct, other_row
+from core.storage.locks import lock_until_commit
 
 WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
 

@@ -10,25 +10,25 @@ import numpy as np
 from django.db import transaction
 from django.db.models import QuerySet, Sum
 
-from compliance.basis import Basis
-from compliance.counting import known_sum
+from compliance.cases.refusals import TooEarly
+from compliance.cases.tallies import known_sum
+from compliance.flagging.basis import Basis
 from compliance.models import Case, Coverage, DataGap, Flag, Month, Resource, Run, TradingDay
 from compliance.operations import monthly
 from compliance.operations.flags import CHANGED, CLEARED, NEW, store_flags
-from compliance.refusals import TooEarly
 from compliance.rules import conformance
 from compliance.rules.grid import Grid, Mask, stretches, ticks
 from compliance.rules.money import NOTHING, level_1_penalty
 from compliance.rules.offers import short_offers
 from compliance.rules.samples import Standards
 from compliance.rules.terms import PRODUCTS, PRODUCTS_OF, RCS, ROCC, Breach, Breaches, from_millionths
-from core import audit
-from core.access import Actor
-from core.jobs.outcome import Outcome
-from core.market_time import BillingPeriod, market_date, say_date, trading_day
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import Finding, Level, counted
+from core.market.time import BillingPeriod, market_date, say_date, trading_day
 from core.models import Job
-from core.refusals import Finding, Level, counted
-from core.rulebook import Rulebook
+from core.storage.rulebook import Rulebook
 
 DAILY_DATA = ("offers", "schedules", "instructions", "outages")
 

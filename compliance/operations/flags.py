@@ -5,15 +5,15 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
-from compliance import parties
-from compliance.counting import consecutive, recount
+from compliance.cases import parties
+from compliance.cases.tallies import consecutive, recount
 from compliance.models import Case, Flag, FlagChange, Resource, Run
 from compliance.operations.stages import follow_flags
 from compliance.papers.wording import php
 from compliance.rules.terms import RCS
-from core.bulk import insert_many
-from core.refusals import counted
-from core.roles import Role
+from core.market.refusals import counted
+from core.market.roles import Role
+from core.storage.bulk import insert_many
 
 EVIDENCE = ["ground", "clause", "reason", "measured", "limit", "unit", "rests_on_absent_offer", "is_cleared"]
 AMOUNTS = ["scheduled_mw", "contracted_mw", "level_1_php", "withheld_php"]

@@ -4,22 +4,22 @@ from datetime import date, datetime
 
 from django.db import transaction
 
-from compliance import parties
+from compliance.cases import parties
+from compliance.cases.refusals import NoGround, OutOfTime, WrongStage, wrong
 from compliance.models import Measure, Penalty, Resource
 from compliance.operations.penalties import send_to_sign
 from compliance.operations.stages import locked, require_provider
 from compliance.papers import sanctions as papers
 from compliance.papers.service import serve
-from compliance.refusals import NoGround, OutOfTime, WrongStage, wrong
 from compliance.rules.terms import cite
-from core import audit
-from core.access import Actor
-from core.deadlines import Due
-from core.market_time import market_date, say_date
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.roles import Role
+from core.market.time import market_date, say_date
+from core.market.units import pesos
 from core.models import Upload
-from core.roles import Role
-from core.rulebook import Rulebook
-from core.units import pesos
+from core.notices.deadlines import Due
+from core.storage.rulebook import Rulebook
 
 Status = Measure.Status
 

@@ -4,16 +4,16 @@ from datetime import datetime
 
 from django.db import transaction
 
-from compliance import parties
+from compliance.cases import parties
+from compliance.cases.refusals import TooEarly
 from compliance.models import Month, Paper
 from compliance.papers import monthly
 from compliance.papers.service import serve
-from compliance.refusals import TooEarly
 from compliance.rules.terms import RCS, ROCC
-from core.access import Actor
-from core.market_time import BillingPeriod, end_of, market_date
-from core.roles import Role
-from core.rulebook import Rulebook
+from core.accounts.actor import Actor
+from core.market.roles import Role
+from core.market.time import BillingPeriod, end_of, market_date
+from core.storage.rulebook import Rulebook
 
 REPORTS = (
     (

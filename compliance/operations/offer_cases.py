@@ -5,8 +5,9 @@ from datetime import date, datetime
 
 from django.db import transaction
 
-from compliance import parties
-from compliance.counting import in_order
+from compliance.cases import parties
+from compliance.cases.refusals import TooEarly, WrongStage, wrong
+from compliance.cases.tallies import in_order
 from compliance.models import Case, Circumstance, Flag, Month, OfferNotice, Reply, Resource, TradingDay
 from compliance.operations.stages import (
     Stage,
@@ -19,16 +20,15 @@ from compliance.operations.stages import (
 )
 from compliance.papers import cases as papers
 from compliance.papers.service import serve
-from compliance.refusals import TooEarly, WrongStage, wrong
 from compliance.rules.grid import STEP
 from compliance.rules.terms import ROCC, cite
-from core import audit
-from core.access import Actor
-from core.jobs.outcome import Outcome
-from core.market_time import market_date, say_date, trading_day
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import Finding, Level, counted
+from core.market.roles import Role
+from core.market.time import market_date, say_date, trading_day
 from core.models import Upload
-from core.refusals import Finding, Level, counted
-from core.roles import Role
 
 HOW_TO_RELEASE = (
     "Confirm that the offers are complete on the data coverage page, and flag again if offers came since."

@@ -5,22 +5,22 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from compliance import parties, standing
+from compliance.cases import deregistration, parties
+from compliance.cases.refusals import WrongStage, wrong
 from compliance.models import Case, Penalty, Sanction
 from compliance.operations.stages import locked
 from compliance.papers import sanctions as papers
 from compliance.papers.service import serve
 from compliance.papers.wording import php
-from compliance.refusals import WrongStage, wrong
 from compliance.rules.terms import RULES
-from core import audit
-from core.access import Actor
-from core.deadlines import Due
-from core.jobs.outcome import Outcome
-from core.market_time import DAY, market_date, say_date
-from core.refusals import counted
-from core.roles import Role
-from core.rulebook import Rulebook
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import counted
+from core.market.roles import Role
+from core.market.time import DAY, market_date, say_date
+from core.notices.deadlines import Due
+from core.storage.rulebook import Rulebook
 
 Status = Penalty.Status
 SUSPENSION_LEVEL = 3
@@ -66,8 +66,8 @@ def draft_for_case(case: Case, due: Due, now: datetime) -> None:
         penalty.sanctions.create(
             resource=resource, kind=Sanction.Kind.SUSPENSION, ground=ground, clause="8.1.2(e)(i)"
         )
-    for met in standing.grounds(resource, now):
-        if met.clause == standing.REPEATED and not standing.is_deregistered(resource):
+    for met in deregistration.grounds(resource, now):
+        if met.clause == deregistration.REPEATED and not deregistration.is_deregistered(resource):
             penalty.sanctions.create(
                 resource=resource, kind=Sanction.Kind.DEREGISTRATION, ground=met.facts, clause=met.clause
             )
@@ -92,7 +92,9 @@ def amend(case: Case, now: datetime) -> None:
 
 def _lift_groundless(penalty: Penalty, now: datetime) -> None:
     resource, today = penalty.resource, market_date(now)
-    is_repeated = any(ground.clause == standing.REPEATED for ground in standing.grounds(resource, now))
+    is_repeated = any(
+        ground.clause == deregistration.REPEATED for ground in deregistration.grounds(resource, now)
+    )
     for sanction in resource.sanctions.filter(lifted_at=None, penalty__case__isnull=False).select_related(
         "penalty__case"
     ):

@@ -5,15 +5,15 @@ from datetime import date, datetime
 
 from django.db import transaction
 
-from compliance import parties
+from compliance.cases import parties
+from compliance.cases.refusals import wrong
 from compliance.models import Resource, TradingDay
-from compliance.refusals import wrong
-from core import audit
-from core.access import Actor
-from core.jobs.outcome import Outcome
-from core.locks import lock_until_commit
-from core.market_time import DAY, market_date, say_dates
-from core.refusals import Finding, Level, counted
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import Finding, Level, counted
+from core.market.time import DAY, market_date, say_dates
+from core.storage.locks import lock_until_commit
 
 NAMES_SHOWN = 10
 

@@ -4,22 +4,22 @@ from datetime import datetime
 
 from django.db import transaction
 
-from compliance import parties
-from compliance.counting import recount
+from compliance.cases import parties
+from compliance.cases.refusals import NoAppeal, OutOfTime, WrongStage
+from compliance.cases.tallies import recount
 from compliance.models import Case, Flag, Review
 from compliance.operations import penalties
 from compliance.operations.decisions import DECIDER_OF, pending_review
 from compliance.operations.stages import Stage, locked, require_provider
 from compliance.papers import cases as papers
 from compliance.papers.service import serve
-from compliance.refusals import NoAppeal, OutOfTime, WrongStage
 from compliance.rules.terms import RCS, cite
-from core import audit
-from core.access import Actor
-from core.jobs.outcome import Outcome
-from core.market_time import market_date, say_date
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.roles import Role
+from core.market.time import market_date, say_date
 from core.models import Upload
-from core.roles import Role
 
 
 def open_time_for(case: Case, task: str, now: datetime) -> None:

@@ -4,21 +4,21 @@ from datetime import date, datetime
 
 from django.db import transaction
 
-from compliance import parties, standing
+from compliance.cases import deregistration, parties
+from compliance.cases.refusals import NoGround, TooEarly, WrongStage, wrong
 from compliance.models import Evaluation, Penalty, Resource, Sanction
 from compliance.operations.penalties import send_to_sign
 from compliance.operations.stages import locked, require_provider
 from compliance.papers import sanctions as papers
 from compliance.papers.service import serve
-from compliance.refusals import NoGround, TooEarly, WrongStage, wrong
 from compliance.rules.dates import last_day_of_months
 from compliance.rules.money import NOTHING
 from compliance.rules.terms import cite
-from core import audit
-from core.access import Actor
-from core.market_time import DAY, market_date, say_date
-from core.roles import Role
-from core.rulebook import Rulebook
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.roles import Role
+from core.market.time import DAY, market_date, say_date
+from core.storage.rulebook import Rulebook
 
 Kind = Sanction.Kind
 
@@ -120,9 +120,9 @@ def implement(*, actor: Actor, sanction: Sanction, start_date: date, now: dateti
 def propose_deregistration(*, actor: Actor, resource: Resource, now: datetime) -> Penalty:
     actor.require("reserves.enforce")
     resource = locked(resource)
-    if standing.is_deregistered(resource):
+    if deregistration.is_deregistered(resource):
         raise WrongStage("The facility is deregistered, or that is under way.")
-    grounds = standing.grounds(resource, now)
+    grounds = deregistration.grounds(resource, now)
     if not grounds or resource.provider is None:
         raise NoGround("None of the three grounds for deregistration is met.", clause=cite("8.1.2(f)"))
     facts, clauses = (
@@ -150,10 +150,10 @@ def evaluate(*, actor: Actor, resource: Resource, is_passed: bool, reasons: str,
     """8.1.2(f)(iii). The manual leaves the criteria to guidelines, so the portal counts and the office judges."""
     actor.require("reserves.enforce")
     resource = locked(resource)
-    first, last = standing.year_to_evaluate(resource)
+    first, last = deregistration.year_to_evaluate(resource)
     if market_date(now) <= last:
         raise TooEarly(f"The year to be evaluated runs until {say_date(last)}.", clause=cite("8.1.2(f)(iii)"))
-    obligations, breaches = standing.performance(resource, first, last)
+    obligations, breaches = deregistration.performance(resource, first, last)
     evaluation = Evaluation.objects.create(
         resource=resource,
         start_date=first,
@@ -171,10 +171,10 @@ def evaluate(*, actor: Actor, resource: Resource, is_passed: bool, reasons: str,
 
 def watch_standing(resource: Resource, now: datetime) -> None:
     """Put an evaluation that is due, or a ground for deregistration, on the office's list."""
-    if standing.is_deregistered(resource):
+    if deregistration.is_deregistered(resource):
         parties.release(resource, "evaluate", "deregister", now=now)
         return
-    if market_date(now) > (last := standing.year_to_evaluate(resource)[1]):
+    if market_date(now) > (last := deregistration.year_to_evaluate(resource)[1]):
         due = parties.due_after("follow_up", last)
         parties.owe(
             Role.ECO,
@@ -185,7 +185,7 @@ def watch_standing(resource: Resource, now: datetime) -> None:
             due=due,
             now=now,
         )
-    if grounds := standing.grounds(resource, now):
+    if grounds := deregistration.grounds(resource, now):
         due = parties.due_from_now("follow_up", now)
         parties.owe(
             Role.ECO,

@@ -5,17 +5,17 @@ from typing import TypeVar
 
 from django.db.models import Model, QuerySet
 
-from compliance import parties
+from compliance.cases import parties
+from compliance.cases.refusals import TooEarly, WrongStage
 from compliance.models import Case, Flag, Month
-from compliance.refusals import TooEarly, WrongStage
 from compliance.rules.terms import ROCC, RULES, cite
-from core.access import Actor
-from core.deadlines import Due
-from core.market_time import DAY, end_of, market_date, say_date
+from core.accounts.actor import Actor
+from core.market.refusals import NotFound
+from core.market.roles import Role
+from core.market.time import DAY, end_of, market_date, say_date
 from core.models import Organisation
-from core.refusals import NotFound
-from core.roles import Role
-from core.rulebook import Rulebook
+from core.notices.deadlines import Due
+from core.storage.rulebook import Rulebook
 
 Row = TypeVar("Row", bound=Model)
 Stage = Case.Stage

@@ -7,18 +7,18 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from compliance import parties
+from compliance.cases import parties
+from compliance.cases.refusals import wrong
 from compliance.models import Derating, DispatchInstruction, Outage, UnitSetting
 from compliance.operations.receiving import begin, loaded, note_received, resources_named, unmonitored
-from compliance.refusals import wrong
 from compliance.rules.terms import GCM
-from core import audit
-from core.access import Actor
-from core.entries import distinct, other_row
-from core.jobs.outcome import Outcome
-from core.market_time import PHT, market_date, trading_day, write_moment
-from core.refusals import Faults, Finding, Level, counted
-from core.units import plain
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import Faults, Finding, Level, counted
+from core.market.time import PHT, market_date, trading_day, write_moment
+from core.market.units import plain
+from core.registers.entry_kind import distinct, other_row
 
 RIGHT = "reserves.load-system-data"
 

@@ -6,8 +6,9 @@ from decimal import Decimal
 from django.db import transaction
 from django.db.models import F
 
-from compliance import parties
-from compliance.counting import in_order
+from compliance.cases import parties
+from compliance.cases.refusals import NoGround, OutOfTime, TooEarly, WrongStage, wrong
+from compliance.cases.tallies import in_order
 from compliance.models import Case
 from compliance.operations.claims import follow_claims
 from compliance.operations.stages import (
@@ -20,17 +21,16 @@ from compliance.operations.stages import (
 )
 from compliance.papers import cases as papers
 from compliance.papers.service import serve
-from compliance.refusals import NoGround, OutOfTime, TooEarly, WrongStage, wrong
 from compliance.rules.dates import first_statement
 from compliance.rules.terms import RCS, cite
-from core import audit
-from core.access import Actor
-from core.deadlines import Due
-from core.jobs.outcome import Outcome
-from core.market_time import DAY, BillingPeriod, market_date, say_date
-from core.roles import Role
-from core.rulebook import Rulebook
-from core.units import plain
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.roles import Role
+from core.market.time import DAY, BillingPeriod, market_date, say_date
+from core.market.units import plain
+from core.notices.deadlines import Due
+from core.storage.rulebook import Rulebook
 
 BEFORE_WITHHOLDING = (Stage.FLAGGED, Stage.RECONCILED, Stage.DISPUTED)
 RECONCILIATION = {

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from datetime import date
 
-from compliance.counting import in_order
+from compliance.cases.parties import Party
+from compliance.cases.tallies import in_order
 from compliance.models import Adjustment, Case, Claim, Flag, Review
 from compliance.papers.service import Draft
 from compliance.papers.wording import (
@@ -15,13 +16,12 @@ from compliance.papers.wording import (
     php,
     with_clause,
 )
-from compliance.parties import Party
 from compliance.rules.money import NOTHING
 from compliance.rules.terms import RCS, RULES
-from core.documents import Block, Heading, Pairs
-from core.market_time import BillingPeriod, say_date
-from core.refusals import counted
-from core.roles import Role
+from core.market.refusals import counted
+from core.market.roles import Role
+from core.market.time import BillingPeriod, say_date
+from core.notices.documents import Block, Heading, Pairs
 
 OPERATORS = (Role.MO, Role.SO)
 REPORT = "Compliance Monitoring and Assessment Report"

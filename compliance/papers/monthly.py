@@ -10,10 +10,10 @@ from compliance.papers.service import Draft
 from compliance.papers.wording import day_of, figure, php
 from compliance.rules.money import NOTHING
 from compliance.rules.terms import RCS, ROCC, RULES
-from core.documents import Block, Grid, Heading
-from core.market_time import BillingPeriod, say_date, start_of
-from core.refusals import counted
-from core.roles import Role
+from core.market.refusals import counted
+from core.market.roles import Role
+from core.market.time import BillingPeriod, say_date, start_of
+from core.notices.documents import Block, Grid, Heading
 
 OVERSEERS = (Role.DOE, Role.ERC, Role.BOARD, Role.COMMITTEE)
 GAPS_UNDER = {ROCC: ["offers"], RCS: ["schedules", "telemetry", "settings"]}

@@ -3,15 +3,15 @@
 from datetime import date
 from decimal import Decimal
 
-from compliance.counting import in_order
+from compliance.cases.tallies import in_order
 from compliance.models import Evaluation, Measure, Penalty, Sanction
 from compliance.papers.cases import OPERATORS
 from compliance.papers.service import Draft
 from compliance.papers.wording import allocation, facility, particulars, penalty_table, php
-from core.documents import Block, Heading, Pairs
-from core.market_time import DAY, say_date
-from core.roles import Role
-from core.units import plain
+from core.market.roles import Role
+from core.market.time import DAY, say_date
+from core.market.units import plain
+from core.notices.documents import Block, Heading, Pairs
 
 QUALIFIED = (
     "It applies only to the reserve market: the facility may offer as far as its day-ahead schedule under its "

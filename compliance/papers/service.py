@@ -6,15 +6,16 @@ from datetime import datetime
 
 from django.db.models import Model
 
-from compliance import parties
+from compliance.cases import parties
+from compliance.cases.parties import Party
 from compliance.models import Case, Paper
-from compliance.parties import Party
-from core import audit, notices
-from core.access import Actor
-from core.documents import Block, Pairs, Signature, issue_document
+from core import notices
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.roles import Role
+from core.market.timetable import ASMM
 from core.models import Organisation
-from core.roles import Role
-from core.rules.timetable import ASMM
+from core.notices.documents import Block, Pairs, Signature, issue_document
 
 
 @dataclass(frozen=True)

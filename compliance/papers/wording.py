@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 from datetime import datetime
 from decimal import Decimal
 
-from compliance.counting import consecutive, known_sum, split
+from compliance.cases.tallies import consecutive, known_sum, split
 from compliance.models import Case, Flag, Resource
 from compliance.rules.terms import RCS, RESERVE_TYPES, RULES
-from core.documents import Block, Grid, Heading, Pairs
-from core.market_time import market_date, say_date, write_moment
-from core.units import plain
+from core.market.time import market_date, say_date, write_moment
+from core.market.units import plain
+from core.notices.documents import Block, Grid, Heading, Pairs
 
 
 def php(amount: Decimal | None) -> str:

@@ -13,9 +13,8 @@ from compliance.records.flags import DECIDING, DecisionForm
 from compliance.records.parts import acts_of, documents_field
 from compliance.reports.columns import any_of
 from compliance.rules.terms import RCS, RESERVE_TYPES, ROCC
-from core.access import Actor, Channel
-from core.acts import Act
-from core.catalogue import register
+from core.accounts.actor import Actor, Channel
+from core.catalogue import Act, register
 from core.forms import (
     DateField,
     Flag,

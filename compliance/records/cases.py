@@ -7,24 +7,22 @@ from urllib.parse import quote
 from django.db.models import QuerySet
 
 from compliance import queries
-from compliance.counting import split
+from compliance.cases.tallies import split
 from compliance.models import Case, FlagChange, OfferNotice, Reply, Review
 from compliance.operations.claims import covered
 from compliance.operations.stages import counting
-from compliance.overviews import case_overview
 from compliance.records.parts import ITS_PAPERS, papers_section, uploads, without
 from compliance.reports.columns import RESOURCE, own_page, status
 from compliance.reports.enforcement import ADJUSTMENTS, CIRCUMSTANCES, CLAIMS, FILED, PENALTIES, TIMELY
 from compliance.reports.flags import BREACHES, CASES, CHANGES, EPISODES
+from compliance.reports.overviews import case_overview
 from compliance.rules.terms import RCS, RULES
-from core.access import Actor
-from core.catalogue import register
-from core.charts import Banner, Overview
-from core.detail import Facts, Record, Section
-from core.listing import Action, Column, in_full
-from core.market_time import end_of, start_of
+from core.accounts.actor import Actor
+from core.administration.sections import CHANGE_LOG, ITS_DEADLINES
+from core.catalogue import Action, Column, Facts, Record, Section, in_full, register
+from core.catalogue.overview import Banner, Overview
+from core.market.time import end_of, start_of
 from core.models import Upload
-from core.sections import CHANGE_LOG, ITS_DEADLINES
 
 
 def _filings(actor: Actor, model: Any, case: Case) -> QuerySet[Any]:

@@ -4,19 +4,18 @@ from decimal import Decimal
 from typing import Any
 
 from compliance import queries
+from compliance.cases.parties import capacity_of
 from compliance.models import Measure, Penalty
 from compliance.operations import measures, monthly, penalties, sanctions
 from compliance.papers.wording import php
-from compliance.parties import capacity_of
 from compliance.records.parts import ITS_PAPERS, acts_of, documents_field, uploads, without
 from compliance.reports.columns import RESOURCE, own_page, status
 from compliance.reports.enforcement import MEASURES, PAPERS, PENALTIES, SANCTIONS, with_receipts
 from compliance.rules.terms import RULES
-from core.access import Actor
-from core.acts import Act
-from core.catalogue import register
-from core.charts import Banner, Figure, Overview
-from core.detail import Download, Facts, Record, Section
+from core.accounts.actor import Actor
+from core.administration.sections import CHANGE_LOG, ITS_DEADLINES
+from core.catalogue import Act, Action, Column, Download, Facts, Record, Section, in_full, register
+from core.catalogue.overview import Banner, Figure, Overview
 from core.forms import (
     ChoiceField,
     DateField,
@@ -29,9 +28,7 @@ from core.forms import (
     YesNoField,
     today,
 )
-from core.listing import Action, Column, in_full
-from core.market_time import DAY
-from core.sections import CHANGE_LOG, ITS_DEADLINES
+from core.market.time import DAY
 
 OFFICE, PROVIDER, MARKET, FINANCE = (
     "reserves.enforce",

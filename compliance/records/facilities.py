@@ -4,18 +4,19 @@ from typing import Any
 
 from django.utils import timezone
 
-from compliance import models, queries, standing
+from compliance import models, queries
+from compliance.cases import deregistration
 from compliance.operations import measures, offer_cases, receiving, sanctions, system_data
 from compliance.records.parts import ITS_PAPERS, acts_of, documents_field, without
 from compliance.reports import data
 from compliance.reports.columns import running_period, status
 from compliance.reports.enforcement import CIRCUMSTANCES, MEASURES, SANCTIONS
 from compliance.reports.flags import CASES
-from core.access import Actor
-from core.acts import Act
-from core.catalogue import register
-from core.charts import Banner, Figure, Overview
-from core.detail import Facts, Record, Section, once_for_a_row
+from core.accounts.actor import Actor
+from core.administration.sections import CHANGE_LOG, ITS_DEADLINES
+from core.catalogue import Act, Column, Facts, Record, Report, Section, register
+from core.catalogue.overview import Banner, Figure, Overview
+from core.catalogue.record import once_for_a_row
 from core.forms import (
     CodeField,
     DateField,
@@ -26,19 +27,19 @@ from core.forms import (
     YesNoField,
     today,
 )
-from core.listing import Column, Report
-from core.market_time import DAY, say_date
-from core.sections import CHANGE_LOG, ITS_DEADLINES
+from core.market.time import DAY, say_date
 
 
 @once_for_a_row
-def _open_grounds(resource: models.Resource) -> list[standing.DeregistrationGround]:
-    return [] if standing.is_deregistered(resource) else standing.grounds(resource, timezone.now())
+def _open_grounds(resource: models.Resource) -> list[deregistration.DeregistrationGround]:
+    return (
+        [] if deregistration.is_deregistered(resource) else deregistration.grounds(resource, timezone.now())
+    )
 
 
 def _overview(actor: Actor, resource: models.Resource) -> Overview:
-    first, last = standing.year_to_evaluate(resource)
-    judged, breaches = standing.performance(resource, first, last)
+    first, last = deregistration.year_to_evaluate(resource)
+    judged, breaches = deregistration.performance(resource, first, last)
     year = f"In the year to be evaluated, {say_date(first)} to {say_date(last)}."
     return Overview(
         banners=[
@@ -175,7 +176,7 @@ facility_act(
     right="reserves.enforce",
     form=EvaluationForm,
     operation=sanctions.evaluate,
-    offered=lambda actor, resource: standing.year_to_evaluate(resource)[1] < today(),
+    offered=lambda actor, resource: deregistration.year_to_evaluate(resource)[1] < today(),
     is_binding=True,
     done="The evaluation is issued.",
 )

@@ -5,7 +5,8 @@ from urllib.parse import quote
 
 from django.db.models import QuerySet
 
-from compliance import evidence, models, queries
+from compliance import models, queries
+from compliance.flagging import evidence
 from compliance.operations import decisions
 from compliance.papers.wording import php
 from compliance.records.parts import acts_of, without
@@ -15,13 +16,11 @@ from compliance.reports.enforcement import CIRCUMSTANCES
 from compliance.reports.flags import BREACHES, EPISODES
 from compliance.rules.grid import STEP
 from compliance.rules.terms import RCS, cite
-from core.access import Actor
-from core.catalogue import register
-from core.charts import Banner, Figure, Overview
-from core.detail import Facts, Record, Section
+from core.accounts.actor import Actor
+from core.catalogue import Action, Column, Facts, Record, Section, in_full, register
+from core.catalogue.overview import Banner, Figure, Overview
 from core.forms import ChoiceField, Form, LongTextField
-from core.listing import Action, Column, in_full
-from core.units import plain
+from core.market.units import plain
 
 NO_TELEMETRY = "There is no telemetry to draw. This flag rests on the unit's settings or on an outage."
 

@@ -9,11 +9,8 @@ from django.db.models import QuerySet
 
 from compliance import queries
 from compliance.reports.enforcement import PAPERS, with_receipts
-from core import audit
-from core.acts import Act
-from core.catalogue import register
-from core.detail import Record, Section
-from core.listing import Column, Report
+from core.accounts import audit
+from core.catalogue import Act, Column, Record, Report, Section, register
 from core.models import Upload
 
 documents_field = partial(

@@ -4,9 +4,9 @@ from functools import partial
 from typing import Any
 
 from compliance.rules.terms import RESERVE_TYPES, RULES
+from core.catalogue import Column
 from core.forms import ChoiceField, CodeField, Form, PeriodField, today
-from core.listing import Column
-from core.market_time import DAY, BillingPeriod
+from core.market.time import DAY, BillingPeriod
 
 TONES = {
     **dict.fromkeys(

@@ -18,11 +18,10 @@ from compliance.reports.columns import (
     running_period,
     status,
 )
-from core.access import Actor
-from core.catalogue import register
-from core.charts import Chart, Figure, Overview, Series
+from core.accounts.actor import Actor
+from core.catalogue import Action, Column, Report, register
+from core.catalogue.overview import Chart, Figure, Overview, Series
 from core.forms import Form, PeriodField, today
-from core.listing import Action, Column, Report
 
 
 class CoverageArguments(Form):

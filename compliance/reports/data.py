@@ -6,8 +6,9 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from compliance import models, queries, standing
-from compliance.basis import Basis
+from compliance import models, queries
+from compliance.cases import deregistration
+from compliance.flagging.basis import Basis
 from compliance.operations.facilities import WEEKDAYS
 from compliance.reports.columns import (
     PROVIDER,
@@ -20,11 +21,10 @@ from compliance.reports.columns import (
 )
 from compliance.rules.grid import ABSENT
 from compliance.rules.terms import ENERGY, PRODUCTS, from_millionths
-from core.access import Actor, one
-from core.catalogue import register
+from core.accounts.actor import Actor, one
+from core.catalogue import ID, Action, Column, Report, register
 from core.forms import CodeField, DateField, Form, today
-from core.listing import ID, Action, Column, Report
-from core.market_time import DAY, end_of, start_of
+from core.market.time import DAY, end_of, start_of
 
 BY_NAME = {"resource": "resource__name"}
 MW = Column("mw", "MW", "number")
@@ -32,7 +32,9 @@ FROM_TO = [Column("from", "From", "moment", "start_at"), Column("to", "To", "mom
 
 
 def _standing(resource: models.Resource) -> str:
-    kinds = {row.kind for row in standing.sanctions_of(resource) if row.status_on(today()) == "in force"}
+    kinds = {
+        row.kind for row in deregistration.sanctions_of(resource) if row.status_on(today()) == "in force"
+    }
     return (
         "deregistered" if models.Sanction.Kind.DEREGISTRATION in kinds else "suspended" if kinds else "active"
     )

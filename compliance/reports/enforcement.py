@@ -20,11 +20,10 @@ from compliance.reports.columns import (
     own_page,
     status,
 )
-from core.access import Actor
-from core.catalogue import register
+from core.accounts.actor import Actor
+from core.catalogue import ID, Action, Column, Report, register
 from core.forms import DateField, Form, PeriodArguments, today
-from core.listing import ID, Action, Column, Report
-from core.market_time import end_of
+from core.market.time import end_of
 
 OWN_RESOURCE = replace(RESOURCE, link=own_page)
 OWN_CASE_RESOURCE = replace(CASE_RESOURCE, link=own_page)

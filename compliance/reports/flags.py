@@ -8,7 +8,6 @@ from django.db.models import QuerySet
 
 from compliance import queries
 from compliance.models import Case, Flag, FlagChange
-from compliance.overviews import period_overview
 from compliance.reports.columns import (
     CASE_FILTERS,
     CASE_ID,
@@ -25,11 +24,11 @@ from compliance.reports.columns import (
     own_page,
     status,
 )
+from compliance.reports.overviews import period_overview
 from compliance.rules.terms import RULES, Ground
-from core.access import Actor
-from core.catalogue import register
+from core.accounts.actor import Actor
+from core.catalogue import ID, Action, Column, Report, register
 from core.forms import ChoiceField, CountField, PeriodField
-from core.listing import ID, Action, Column, Report
 
 
 class BreachArguments(FlagArguments):

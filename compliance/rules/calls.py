@@ -9,7 +9,7 @@ from compliance.rules.presence import Presence
 from compliance.rules.samples import Samples, Standards
 from compliance.rules.terms import MANUAL, Breach, Breaches, Ground, from_millionths
 from compliance.rules.unit import Instruction, Unit
-from core.market_time import write_moment
+from core.market.time import write_moment
 
 
 def reserve_called(instruction: Instruction) -> str:

@@ -19,7 +19,7 @@ from compliance.rules.presence import Presence
 from compliance.rules.samples import Samples, Standards
 from compliance.rules.terms import AGC, ENERGY, GCM, RESERVE_TYPES, Breach, Breaches, Ground, from_millionths
 from compliance.rules.unit import Unit
-from core.units import MICRO
+from core.market.units import MICRO
 
 REQUIREMENTS_CLAUSE = {"RR": "5.3.3", "CR": "5.4.4"}
 RESPONSE_CLAUSES = {GCM: ("5.6.1", "5.6.3"), AGC: ("5.7.1", "5.7.3")}

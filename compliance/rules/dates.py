@@ -4,7 +4,7 @@ from calendar import monthrange
 from collections.abc import Callable, Iterable
 from datetime import date, datetime, timedelta
 
-from core.market_time import DAY, BillingPeriod
+from core.market.time import DAY, BillingPeriod
 
 
 def first_statement(

@@ -10,7 +10,7 @@ import numpy as np
 from compliance.rules.samples import Samples, Standards
 from compliance.rules.terms import GCM
 from compliance.rules.unit import Unit
-from core.units import MICRO
+from core.market.units import MICRO
 
 WHOLE = 100 * MICRO
 

@@ -9,8 +9,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from core.market_time import DISPATCH_INTERVALS, DISPATCH_MINUTES, PHT, day_number, day_of_number
-from core.packing import Integers
+from core.market.time import DISPATCH_INTERVALS, DISPATCH_MINUTES, PHT, day_number, day_of_number
+from core.storage.packing import Integers
 
 Mask = NDArray[np.bool_]
 

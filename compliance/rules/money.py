@@ -9,9 +9,9 @@ from functools import lru_cache
 from typing import Self
 
 from compliance.rules.terms import ROCC
-from core.market_time import DISPATCH_MINUTES
-from core.rules.parameters import InForce
-from core.units import pesos
+from core.market.parameters import InForce
+from core.market.time import DISPATCH_MINUTES
+from core.market.units import pesos
 
 INTERVALS_AN_HOUR = 60 // DISPATCH_MINUTES
 KW_IN_A_MW = 1000

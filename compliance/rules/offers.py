@@ -7,7 +7,7 @@ import numpy as np
 
 from compliance.rules.grid import ABSENT, Mask
 from compliance.rules.terms import PRODUCTS, PRODUCTS_OF, Breach, Breaches, Ground, from_millionths
-from core.packing import Integers
+from core.storage.packing import Integers
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ import numpy as np
 
 from compliance.rules.grid import Mask
 from compliance.rules.terms import to_millionths
-from core.packing import Integers
-from core.rules.parameters import InForce
+from core.market.parameters import InForce
+from core.storage.packing import Integers
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from decimal import Decimal
 from enum import StrEnum
 from functools import lru_cache
 
-from core.rules.timetable import ASMM
-from core.units import plain
+from core.market.timetable import ASMM
+from core.market.units import plain
 
 ROCC, RCS = "ROCC", "RCS"
 RULES = {ROCC: "Reserve Offer Capacity Compliance", RCS: "Reserve Conformance Standards"}

@@ -10,7 +10,7 @@ import numpy as np
 from compliance.rules.grid import INTERVAL, Grid, Mask
 from compliance.rules.samples import Setting
 from compliance.rules.terms import PRODUCTS_OF
-from core.packing import Integers
+from core.storage.packing import Integers
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""An API route for every declaration."""

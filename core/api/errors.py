@@ -6,7 +6,7 @@ from rest_framework.exceptions import APIException
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
-from core.refusals import Refusal
+from core.market.refusals import Refusal
 
 
 def explain(problem: Exception, context: dict[str, Any]) -> Response | None:

@@ -8,9 +8,9 @@ from knox import auth as knox
 from rest_framework import authentication, exceptions, permissions
 from rest_framework.request import Request
 
-from core.access import Actor, Channel
+from core.accounts.actor import Actor, Channel
+from core.market.refusals import NotAllowed
 from core.models import ApiToken
-from core.refusals import NotAllowed
 from core.web.guard import PUBLIC, lacks_second_factor, session_actor
 
 

@@ -10,10 +10,10 @@ from django.utils import timezone
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from core.access import Actor
-from core.locks import lock_until_commit
+from core.accounts.actor import Actor
+from core.market.refusals import BadInput, Refusal
 from core.models import AnsweredCall
-from core.refusals import BadInput, Refusal
+from core.storage.locks import lock_until_commit
 
 HEADER = "Idempotency-Key"
 

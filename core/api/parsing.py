@@ -8,7 +8,7 @@ from django.http import QueryDict
 from rest_framework import exceptions, negotiation, parsers
 from rest_framework.request import Request
 
-from core.refusals import BadInput, Finding
+from core.market.refusals import BadInput, Finding
 
 LARGEST_JSON_BYTES = 32 * 2**20
 

@@ -6,8 +6,8 @@ from typing import Any
 from django import forms
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse
 
+from core.catalogue import Column
 from core.forms import ChoiceField, ManyChoicesField, PairsField, PeriodField, YesNoField
-from core.listing import Column
 
 Schema = dict[str, Any]
 

@@ -12,7 +12,7 @@ from rest_framework.request import Request
 from rest_framework.views import APIView
 
 from core import catalogue
-from core.access import Actor
+from core.accounts.actor import Actor
 from core.api import views
 from core.api.idempotency import HEADER, once
 from core.api.schema import (
@@ -28,9 +28,9 @@ from core.api.schema import (
     object_of,
     parameters_of,
 )
-from core.detail import Record
-from core.entries import EntryKind
-from core.exports import XLSX_TYPE
+from core.catalogue import Record
+from core.exports.workbook import XLSX_TYPE
+from core.registers.entry_kind import EntryKind
 
 NUMBER: Schema = {"type": "integer"}
 RETRY = OpenApiParameter(

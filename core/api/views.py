@@ -9,22 +9,21 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 
-from core import catalogue, queries
-from core.access import Actor
-from core.acts import Act
+from core import catalogue
+from core.accounts.actor import Actor
+from core.administration import queries
 from core.api.parsing import arguments_of, as_typed
-from core.catalogue import ImportKind, JobKind
-from core.delivery.feed import as_event, place_new_notices
-from core.detail import Download, Record
-from core.downloads import FORMATS, made_file, report_file, stored_file
-from core.entries import MOST_ROWS, EntryKind
-from core.exports import json_row
+from core.catalogue import Act, Download, ImportKind, JobKind, Record, Report
+from core.catalogue.page import page_of
+from core.exports.downloads import FORMATS, made_file, report_file, stored_file
+from core.exports.json_rows import json_row
 from core.forms import ChoiceField, CountField, Form, TextField, cleaned, refuse_unknown
-from core.jobs.outcome import Outcome
-from core.listing import Report, page_of
+from core.jobs.operations import start_import, start_job
+from core.market.outcome import Outcome
+from core.market.refusals import BadInput, Finding
 from core.models import Job
-from core.operations.jobs import start_import, start_job
-from core.refusals import BadInput, Finding
+from core.notices.feed import as_event, place_new_notices
+from core.registers.entry_kind import MOST_ROWS, EntryKind
 
 PREFIX = "/api/v1"
 USUAL_PAGE_SIZE = 100

@@ -1,20 +1,14 @@
 """Live progress. A job works in one transaction, so its progress travels on a connection of its own."""
 
 import time
-from collections.abc import Callable
 from contextlib import suppress
 
 from django.db import Error, connections
 from django.db.backends.base.base import BaseDatabaseWrapper
 
-# Takes the stage's name and the share of the job that is done.
-Progress = Callable[[str, float], None]
+from core.catalogue import Progress
 
 PAUSE_SECONDS = 0.4
-
-
-def no_progress(stage: str, share: float) -> None:
-    """For callers that nobody watches."""
 
 
 class JobProgress:

@@ -13,16 +13,16 @@ from django.db.models import Count, F
 from django.utils import timezone
 
 from core import catalogue
-from core.access import Actor, Channel
-from core.catalogue import JobContext, JobKind
+from core.accounts.actor import Actor, Channel
+from core.catalogue import JobContext, JobKind, Progress, no_progress
 from core.forms import cleaned
-from core.jobs.outcome import Outcome, Split
-from core.jobs.progress import JobProgress, Progress, no_progress
-from core.jobs.sharing import second_process
-from core.locks import session_lock
-from core.logs import logged_as
+from core.jobs.logs import logged_as
+from core.jobs.progress import JobProgress
+from core.jobs.second_process import second_process
+from core.market.outcome import Outcome, Split
+from core.market.refusals import Finding, Offer, Refusal
 from core.models import Job, JobFinding, JobPart
-from core.refusals import Finding, Offer, Refusal
+from core.storage.locks import session_lock
 from core.tables.cells import storable
 
 logger = logging.getLogger(__name__)

@@ -5,9 +5,9 @@ from typing import Self
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 
+from core.market.refusals import Finding, Level
 from core.models.people import Organisation, Person
 from core.models.triggers import append_only
-from core.refusals import Finding, Level
 
 
 class Upload(models.Model):

@@ -8,7 +8,7 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.db.models import Q
 
-from core.market_time import PHT, say_date, trading_day
+from core.market.time import PHT, say_date, trading_day
 from core.models.indexes import searchable
 from core.models.people import Membership, Organisation, Person
 from core.models.triggers import append_only, never_deleted

@@ -4,8 +4,8 @@ from django.contrib.auth.models import AbstractUser
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 
+from core.market.roles import Role
 from core.models.triggers import never_deleted
-from core.roles import Role
 
 
 class Organisation(models.Model):

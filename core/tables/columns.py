@@ -9,11 +9,11 @@ import pyarrow as pa
 from numpy.typing import NDArray
 from pyarrow import compute
 
-from core.packing import Integers
+from core.market.units import MICRO, micro_kwh
 from core.tables.cells import NumberReader, quoted
 from core.tables.table import offsets_of
-from core.units import MICRO, micro_kwh
 
+Integers = NDArray[np.int64]
 # Stand for a blank and for a faulty cell among millionths.
 BLANK = np.iinfo(np.int64).min
 FAULTY = BLANK + 1

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta, timezone
 from decimal import Decimal
 
-from core.market_time import FIRST_YEAR, LAST_YEAR, PHT
-from core.refusals import Offer
+from core.market.refusals import Offer
+from core.market.time import FIRST_YEAR, LAST_YEAR, PHT
+from core.market.units import round_half_up
 from core.tables.cells import clean_code, quoted, refuse_error
-from core.units import round_half_up
 
 SECONDS_A_DAY = 86_400
 SPREADSHEET_EPOCH = date(1899, 12, 30)

@@ -8,8 +8,8 @@ from typing import IO, Any
 
 from django.conf import settings
 
+from core.market.refusals import Faults, Finding, Level
 from core.models import Upload
-from core.refusals import Faults, Finding, Level
 from core.tables.archives import DAMAGED, Archive
 from core.tables.asides import data_of
 from core.tables.conversions import Conversions

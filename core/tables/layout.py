@@ -10,7 +10,7 @@ from functools import cached_property, lru_cache
 from itertools import chain, pairwise
 from typing import Any, Self
 
-from core.refusals import BadInput, Finding
+from core.market.refusals import BadInput, Finding
 from core.tables.cells import quoted
 from core.tables.measures import UNITS, Unit, unit_alone, unit_in, without_unit
 from core.tables.titles import is_row_of_units, is_value, joined

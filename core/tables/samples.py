@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import IO, Any
 
+from core.market.refusals import Faults
 from core.models import Upload
-from core.refusals import Faults
 from core.tables.cells import clean_text
 from core.tables.layout import Header, Layout, NoHeader, header_key
 from core.tables.titles import is_row_of_units, is_value, joined

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from core.refusals import Finding, Level, counted
+from core.market.refusals import Finding, Level, counted
 from core.tables.cells import NumberReader, clean_text, quoted
 from core.tables.layout import Header
 

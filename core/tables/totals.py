@@ -9,9 +9,9 @@ from decimal import Decimal
 
 import numpy as np
 
+from core.market.units import MICRO
 from core.tables.columns import FAULTY, millionths
 from core.tables.table import Batch, Table
-from core.units import MICRO
 
 # A spreadsheet has no more, and only a spreadsheet puts a sum under a column without a word.
 MOST_SUMMED_ROWS = 2**20

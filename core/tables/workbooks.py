@@ -6,7 +6,7 @@ from contextlib import closing
 from itertools import chain, islice
 from typing import IO
 
-from core.refusals import counted
+from core.market.refusals import counted
 from core.tables.archives import Archive
 from core.tables.cells import NumberReader
 from core.tables.layout import HEADER_WITHIN_LINES, Header, Layout, NoHeader, Unreadable

@@ -14,9 +14,9 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
+from core.accounts import people
 from core.forms import Form, NoArguments, TextField
-from core.operations import people
-from core.refusals import NotFound
+from core.market.refusals import NotFound
 from core.web.guard import ACTING_FOR, PortalRequest, memberships_of, needs, public
 
 

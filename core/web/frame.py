@@ -8,8 +8,9 @@ from django.http import HttpRequest
 from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
 
-from core import catalogue, queries
-from core.access import Actor, Channel
+from core import catalogue
+from core.accounts.actor import Actor, Channel
+from core.administration import queries
 from core.web.guard import PUBLIC, memberships_of, right_at, session_actor
 
 
@@ -48,4 +49,4 @@ def _menus(rights: frozenset[str], here: tuple[str, ...]) -> SafeString:
             shown.append(
                 {"name": menu.name, "links": links, "is_here": any(link["is_here"] for link in links)}
             )
-    return render_to_string("core/parts/menus.html", {"menus": shown})
+    return render_to_string("components/menus.html", {"menus": shown})

@@ -17,10 +17,10 @@ from django.utils.deprecation import MiddlewareMixin
 from django_htmx.http import HttpResponseClientRefresh
 from django_htmx.middleware import HtmxDetails
 
-from core.access import Actor, Channel
+from core.accounts.actor import Actor, Channel
+from core.market.refusals import NotAllowed, Refusal
 from core.models import Membership
-from core.refusals import NotAllowed, Refusal
-from core.uploads import too_large
+from core.storage.uploads import too_large
 
 View = TypeVar("View", bound=Callable[..., Any])
 

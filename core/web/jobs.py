@@ -6,17 +6,17 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
-from core import queries
+from core.administration import queries
+from core.administration.reports.jobs import JOBS
 from core.catalogue import ImportKind, JobKind
-from core.downloads import template_file
-from core.entries import EntryKind
+from core.exports.downloads import template_file
 from core.forms import Form
-from core.operations.jobs import start_import, start_job
-from core.refusals import Refusal
-from core.reports.jobs import JOBS
+from core.jobs.operations import start_import, start_job
+from core.market.refusals import Refusal
+from core.registers.entry_kind import EntryKind
 from core.web.guard import PortalRequest
 from core.web.records import finished
-from core.web.refused import show_on
+from core.web.refusals import show_on
 
 form_page = require_http_methods(["GET", "HEAD", "POST"])
 

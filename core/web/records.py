@@ -10,13 +10,12 @@ from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
 from core import catalogue
-from core.acts import Act
-from core.detail import Download, Record
-from core.downloads import made_file, stored_file
-from core.jobs.outcome import Outcome
-from core.refusals import Level, Refusal
+from core.catalogue import Act, Download, Record
+from core.exports.downloads import made_file, stored_file
+from core.market.outcome import Outcome
+from core.market.refusals import Level, Refusal
 from core.web.guard import PortalRequest, may_open
-from core.web.refused import show_on
+from core.web.refusals import show_on
 
 
 @require_safe

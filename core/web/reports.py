@@ -8,8 +8,9 @@ from django.http import HttpResponseBase, QueryDict
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from core.downloads import report_file
-from core.listing import Action, Report, page_of, query_link
+from core.catalogue import Action, Report, query_link
+from core.catalogue.page import page_of
+from core.exports.downloads import report_file
 from core.web.guard import PortalRequest, may_open
 
 PAGE_ROWS = 50

@@ -7,7 +7,7 @@ from typing import Any
 from django.urls import URLPattern, path
 
 from core import catalogue
-from core.entries import EntryKind
+from core.registers.entry_kind import EntryKind
 from core.web import jobs, records, reports
 from core.web.guard import needs
 

@@ -7,12 +7,12 @@ from datetime import date, datetime, timedelta
 from typing import Any
 
 from core import catalogue
-from core.access import Actor
+from core.accounts.actor import Actor
+from core.jobs.operations import start_import, start_job
 from core.jobs.runner import Setting, run_here
-from core.market_time import start_of
+from core.market.refusals import Refusal
+from core.market.time import start_of
 from core.models import Job
-from core.operations.jobs import start_import, start_job
-from core.refusals import Refusal
 
 METER_HEADER = "SEIL,BDATE,TIME,KWH_DEL,KWH_REC"
 

@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
-from core.market_time import DISPATCH_INTERVALS, DISPATCH_MINUTES
+from core.market.time import DISPATCH_INTERVALS, DISPATCH_MINUTES
 from crb_portal.demo.cast import SITES, Point, Site
 
 Power = NDArray[np.float64]

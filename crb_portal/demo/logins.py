@@ -6,7 +6,7 @@ from functools import cache
 
 from django.contrib.auth.hashers import make_password
 
-from core.access import Actor, Channel
+from core.accounts.actor import Actor, Channel
 from core.models import Membership, Organisation, Person
 from crb_portal.home import kept_secret
 

@@ -5,9 +5,9 @@ from datetime import datetime
 
 from django.db import transaction
 
-from core.locks import lock_until_commit
+from core.jobs.sweeper import run_sweeps
 from core.models import Membership
-from core.sweeping import run_sweeps
+from core.storage.locks import lock_until_commit
 from crb_portal.demo import ilp, reserves, retail, switching, trading
 
 LOGINS = (*retail.LOGINS, *reserves.LOGINS)

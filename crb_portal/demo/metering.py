@@ -5,8 +5,8 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 
-from core.access import Actor
-from core.market_time import BillingPeriod, interval_end, start_of, write_moment
+from core.accounts.actor import Actor
+from core.market.time import BillingPeriod, interval_end, start_of, write_moment
 from core.models import Job
 from crb_portal.demo import loads
 from crb_portal.demo.cast import BACKED_UP, BACKUP_SEIN, SITE

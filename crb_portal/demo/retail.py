@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime, timedelta
 
-from core.access import Actor
-from core.market_time import DAY, BillingPeriod, market_date
+from core.accounts.actor import Actor
+from core.market.time import DAY, BillingPeriod, market_date
 from core.models import Job
-from core.rulebook import Rulebook
+from core.storage.rulebook import Rulebook
 from crb_portal.demo import loads, metering
 from crb_portal.demo.cast import BACKED_UP, BACKUP_SEIN, PARTICIPANTS, POINTS, SITE, SITES, Site
 from crb_portal.demo.doing import morning_of, run_job, send_readings, send_rows

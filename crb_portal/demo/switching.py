@@ -5,13 +5,13 @@ from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
-from core.access import Actor
-from core.documents import render_pdf
-from core.market_time import DAY, BillingPeriod, market_date
+from core.accounts.actor import Actor
+from core.jobs.sweeper import run_sweeps
+from core.market.time import DAY, BillingPeriod, market_date
 from core.models import Upload
-from core.rulebook import Rulebook
-from core.sweeping import run_sweeps
-from core.uploads import store_upload
+from core.notices.documents import render_pdf
+from core.storage.rulebook import Rulebook
+from core.storage.uploads import store_upload
 from crb_portal.demo.cast import NORTH, SITE, SOUTH
 from crb_portal.demo.doing import morning_of, send_rows
 from crb_portal.demo.logins import acting, acting_for

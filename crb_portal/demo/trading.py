@@ -4,7 +4,7 @@ from datetime import datetime
 
 import numpy as np
 
-from core.market_time import interval_end, write_moment
+from core.market.time import interval_end, write_moment
 from crb_portal.demo.doing import morning_of, send_rows, send_text
 from crb_portal.demo.loads import HOURS
 from crb_portal.demo.logins import acting

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from core.refusals import Refusal
+from core.market.refusals import Refusal
 
 PATIENCE_SECONDS = 120
 

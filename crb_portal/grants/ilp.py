@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping, Set
 
-from core.access import OPERATOR
-from core.roles import SUPPLIERS, Role
-from ilp.parties import ADMINISTRATORS, CUSTOMERS, SELLERS
+from core.accounts.actor import OPERATOR
+from core.market.roles import SUPPLIERS, Role
+from ilp.programme.parties import ADMINISTRATORS, CUSTOMERS, SELLERS
 
 PARTIES = ADMINISTRATORS | SELLERS | CUSTOMERS
 

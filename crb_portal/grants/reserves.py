@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Set
 
-from core.access import OPERATOR
-from core.roles import Role
+from core.accounts.actor import OPERATOR
+from core.market.roles import Role
 
 OPERATORS = frozenset({OPERATOR, Role.MO, Role.SO})
 MONITORS = OPERATORS | {Role.ECO}

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Set
 
-from core.access import ADMINISTRATOR, OPERATOR
-from core.roles import EVERY_ROLE, METERING_PROVIDERS, REGULATORS, SUPPLIERS, Role
+from core.accounts.actor import ADMINISTRATOR, OPERATOR
+from core.market.roles import EVERY_ROLE, METERING_PROVIDERS, REGULATORS, SUPPLIERS, Role
 
 STAFF = frozenset({Role.CRB})
 # The System Operator may be the provider of a grid point's meter.

@@ -10,11 +10,11 @@ from typing import Any, TypeVar
 from django import forms
 from django.core.management.base import BaseCommand, CommandParser
 
+from core.catalogue import Progress, no_progress
 from core.forms import ChoiceField, PairsField, cleaned
-from core.jobs.progress import Progress, no_progress
 from core.jobs.runner import Setting, run_here
+from core.market.refusals import SHOWN_IN_A_TERMINAL, BadInput, Level, listed
 from core.models import Job
-from core.refusals import SHOWN_IN_A_TERMINAL, BadInput, Level, listed
 
 PREFIX = "argument:"
 Kind = TypeVar("Kind")

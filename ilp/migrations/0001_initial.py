@@ -3,9 +3,8 @@ import django.core.serializers.json
 import django.db.models.deletion
 import pgtrigger.compiler
 import pgtrigger.migrations
-from django.db import migrations, models
-
 from core.first_migration import FirstMigration
+from django.db import migrations, models
 
 
 class Migration(FirstMigration):

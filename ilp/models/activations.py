@@ -5,12 +5,12 @@ from datetime import datetime
 from django.db import models
 from django.db.models import F, Q
 
-from core.market_time import market_date
+from core.market.time import market_date
 from core.models import Organisation
 from core.models.triggers import append_only, never_deleted
 from ilp.models.agreements import Grid, Site
+from ilp.papers.wording import say_span
 from ilp.rules.energy import Span
-from ilp.wording import say_span
 
 
 class Timed(models.Model):

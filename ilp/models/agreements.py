@@ -5,10 +5,10 @@ from datetime import date
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 
-from core.market_time import BillingPeriod, market_date, trading_day
+from core.market.roles import Role
+from core.market.time import BillingPeriod, market_date, trading_day
 from core.models import Organisation
 from core.models.triggers import never_deleted
-from core.roles import Role
 from ilp.models.triggers import frozen_once
 from ilp.rules import terms
 from ilp.rules.energy import Span

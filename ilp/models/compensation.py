@@ -6,7 +6,7 @@ from django.contrib.postgres.fields import ArrayField
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 
-from core.market_time import BillingPeriod, say_date
+from core.market.time import BillingPeriod, say_date
 from core.models import Organisation
 from core.models.triggers import never_deleted
 from ilp.models.agreements import Site

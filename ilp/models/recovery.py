@@ -5,13 +5,13 @@ from fractions import Fraction
 
 from django.db import models
 
-from core.market_time import BillingPeriod
+from core.market.time import BillingPeriod
+from core.market.units import MICRO
 from core.models import Document, Organisation, Upload
 from core.models.triggers import append_only, never_deleted
-from core.units import MICRO
 from ilp.models.agreements import Grid
 from ilp.models.triggers import frozen_once
-from ilp.wording import shown_rate
+from ilp.papers.wording import shown_rate
 
 
 class Sale(models.Model):

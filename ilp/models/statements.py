@@ -5,7 +5,7 @@ from decimal import Decimal
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 
-from core.market_time import BillingPeriod
+from core.market.time import BillingPeriod
 from core.models import Document, Organisation, Upload
 from core.models.triggers import append_only, never_deleted
 from ilp.models.agreements import Agreement, Site

@@ -6,25 +6,27 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from core import audit, deadlines
-from core.access import Actor
-from core.deadlines import Due
-from core.jobs.outcome import Outcome
-from core.locks import lock_until_commit
-from core.market_time import DISPATCH_MINUTES, market_date
-from core.refusals import NotAllowed, Refusal, counted
-from core.rulebook import Rulebook
-from core.rules.parameters import InForce
-from ilp import console, letters
-from ilp.faults import wrong
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.parameters import InForce
+from core.market.refusals import NotAllowed, Refusal, counted
+from core.market.time import DISPATCH_MINUTES, market_date
+from core.notices import deadlines
+from core.notices.deadlines import Due
+from core.storage.locks import lock_until_commit
+from core.storage.rulebook import Rulebook
 from ilp.models import Activation, Alert, Call, Event
 from ilp.operations import calls
 from ilp.operations.compensation import refresh_after
 from ilp.operations.events import has_manifested
+from ilp.operations.faults import wrong
 from ilp.operations.supply import follow_supply
-from ilp.parties import ADMINISTRATORS, OTHERS, OutOfTurn, Party, begin, owe, tell
+from ilp.papers import letters
+from ilp.papers.wording import say_limit, say_mw, say_span
+from ilp.programme import console
+from ilp.programme.parties import ADMINISTRATORS, OTHERS, OutOfTurn, Party, begin, owe, tell
 from ilp.rules import protocol
-from ilp.wording import say_limit, say_mw, say_span
 
 
 class NoManifestation(Refusal):

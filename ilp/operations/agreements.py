@@ -6,20 +6,20 @@ from typing import Any
 
 from django.db import transaction
 
-from core import audit
-from core.access import Actor, Channel
-from core.changes import Changes
-from core.locks import lock_until_commit
-from core.market_time import DAY, market_date, say_date
-from core.refusals import NotAllowed
-from core.roles import SUPPLIERS, Role
-from core.rulebook import Rulebook
-from ilp.faults import participant, wrong
+from core.accounts import audit
+from core.accounts.actor import Actor, Channel
+from core.market.refusals import NotAllowed
+from core.market.roles import SUPPLIERS, Role
+from core.market.time import DAY, market_date, say_date
+from core.registers.changes import Changes
+from core.storage.locks import lock_until_commit
+from core.storage.rulebook import Rulebook
 from ilp.models import Agreement, Compensation, Contact, Suspension
 from ilp.operations.calls import release_uncovered
+from ilp.operations.faults import participant, wrong
 from ilp.operations.sites import ShortNotice
 from ilp.operations.supply import follow_supply
-from ilp.parties import (
+from ilp.programme.parties import (
     ADMINISTRATORS,
     CUSTOMERS,
     SELLERS,

@@ -5,17 +5,18 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from core import audit, notices
-from core.access import Actor
-from core.market_time import BillingPeriod, market_date
+from core import notices
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.refusals import NotAllowed
+from core.market.time import BillingPeriod, market_date
 from core.models import Organisation
-from core.refusals import NotAllowed
-from ilp.faults import wrong
 from ilp.models import Agreement, Alert
 from ilp.operations.events import LONGEST
+from ilp.operations.faults import wrong
 from ilp.operations.report_dates import owe_red_alert_report
-from ilp.parties import OutOfTurn, begin
-from ilp.wording import say_mw, say_span
+from ilp.papers.wording import say_mw, say_span
+from ilp.programme.parties import OutOfTurn, begin
 
 ORDERS = {
     Alert.Level.YELLOW: "Warn your customers of possible de-loading.",

@@ -9,21 +9,30 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from core import audit
-from core.access import Actor
-from core.entries import distinct
-from core.jobs.outcome import Outcome
-from core.market_time import DAY, market_date, say_dates
-from core.refusals import Faults, Finding, Level, Refusal, counted
-from core.rulebook import Rulebook
-from core.units import micro_kwh
-from ilp.measuring import events_between
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import Faults, Finding, Level, Refusal, counted
+from core.market.time import DAY, market_date, say_dates
+from core.market.units import micro_kwh
+from core.registers.entry_kind import distinct
+from core.storage.rulebook import Rulebook
+from ilp.measurement.dropped_load import events_between
 from ilp.models import Baseline, Event, Site
 from ilp.operations.sites import OwnSites
-from ilp.parties import OutOfTurn, Party, begin, is_operator, parties_of, require_any_party, spoken_for, tell
+from ilp.programme.parties import (
+    OutOfTurn,
+    Party,
+    begin,
+    is_operator,
+    parties_of,
+    require_any_party,
+    spoken_for,
+    tell,
+)
 from ilp.rules import baseline as rules
 from ilp.rules.energy import AN_HOUR, days_of
-from metering.measured import measured_delivered
+from metering.days.measured import measured_delivered
 
 
 class NoReadings(Refusal):

@@ -5,14 +5,16 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from core import audit, deadlines, notices
-from core.access import Actor
-from core.locks import lock_until_commit
-from ilp.faults import wrong
+from core import notices
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.notices import deadlines
+from core.storage.locks import lock_until_commit
 from ilp.models import Call, Event, PhoneCall
 from ilp.operations.compensation import refresh_after
-from ilp.parties import OutOfTurn, Party, begin, require_party, tell
-from ilp.wording import say_mw, say_time
+from ilp.operations.faults import wrong
+from ilp.papers.wording import say_mw, say_time
+from ilp.programme.parties import OutOfTurn, Party, begin, require_party, tell
 
 RECEIPT, RECORD_RECEIPT = "ilp.receipt", "ilp.record-receipt"
 

@@ -6,22 +6,23 @@ from datetime import date, datetime
 
 from django.db import transaction
 
-from core import audit, deadlines
-from core.access import Actor
-from core.deadlines import Due
-from core.jobs.outcome import Outcome
-from core.market_time import DAY, BillingPeriod
-from core.refusals import Finding, Level, counted
-from core.rulebook import Rulebook
-from core.units import pesos
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import Finding, Level, counted
+from core.market.time import DAY, BillingPeriod
+from core.market.units import pesos
+from core.notices import deadlines
+from core.notices.deadlines import Due
+from core.storage.rulebook import Rulebook
 from ilp import queries
-from ilp.measuring import Measured, measure_days, work_out
+from ilp.measurement.dropped_load import Measured, measure_days, work_out
 from ilp.models import Agreement, Compensation, Event, Reading, Site, Statement
 from ilp.operations.report_dates import owe_reports
 from ilp.operations.supply import follow_supply
-from ilp.parties import Party, begin, is_operator, owe, require_party
+from ilp.papers.wording import say_php
+from ilp.programme.parties import Party, begin, is_operator, owe, require_party
 from ilp.rules.energy import days_of
-from ilp.wording import say_php
 
 
 @transaction.atomic

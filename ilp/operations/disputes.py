@@ -5,19 +5,21 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from core import audit, deadlines, notices
-from core.access import Actor, Channel
-from core.locks import lock_until_commit
-from core.market_time import DAY, market_date, say_date
-from core.refusals import NotAllowed
-from core.roles import Role
-from core.rulebook import Rulebook
-from ilp.faults import wrong
+from core import notices
+from core.accounts import audit
+from core.accounts.actor import Actor, Channel
+from core.market.refusals import NotAllowed
+from core.market.roles import Role
+from core.market.time import DAY, market_date, say_date
+from core.notices import deadlines
+from core.storage.locks import lock_until_commit
+from core.storage.rulebook import Rulebook
 from ilp.models import Agreement, Dispute, Statement
 from ilp.models.statements import NOTHING
+from ilp.operations.faults import wrong
 from ilp.operations.statements import follow_payment, payment_date
-from ilp.parties import OutOfTurn, acting_for, begin, owe, parties_of, require_any_party, tell
-from ilp.wording import say_php
+from ilp.papers.wording import say_php
+from ilp.programme.parties import OutOfTurn, acting_for, begin, owe, parties_of, require_any_party, tell
 
 CLAUSE = "ILP Agreement 9"
 

@@ -7,20 +7,20 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from core import audit
-from core.access import Actor
-from core.changes import Changes
-from core.entries import distinct
-from core.jobs.outcome import Outcome
-from core.market_time import DISPATCH_MINUTES, market_date
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import Faults, Finding, Level
+from core.market.time import DISPATCH_MINUTES, market_date
 from core.models import Organisation
-from core.refusals import Faults, Finding, Level
+from core.registers.changes import Changes
+from core.registers.entry_kind import distinct
 from ilp.models import Event, Programme, Site
 from ilp.operations.compensation import refresh_after
 from ilp.operations.sites import OwnSites
 from ilp.operations.supply import follow_supply
-from ilp.parties import OTHERS, OutOfTurn, Party, begin, is_operator, require_party, tell
-from ilp.wording import say_span
+from ilp.papers.wording import say_span
+from ilp.programme.parties import OTHERS, OutOfTurn, Party, begin, is_operator, require_party, tell
 
 # Anything longer is a mistyped date.
 LONGEST = timedelta(days=31)

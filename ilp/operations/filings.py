@@ -6,23 +6,26 @@ from typing import Any
 
 from django.db import transaction
 
-from core import audit, deadlines, notices
-from core.access import Actor
-from core.documents import Block, Grid, Heading, Signature, issue_document
-from core.exports import xlsx_file
-from core.listing import Column
-from core.market_time import BillingPeriod, market_date, say_date
+from core import notices
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.catalogue import Column
+from core.exports.workbook import xlsx_file
+from core.market.refusals import NotAllowed
+from core.market.roles import Role
+from core.market.time import BillingPeriod, market_date, say_date
 from core.models import Upload
-from core.refusals import NotAllowed
-from core.roles import Role
-from core.rulebook import Rulebook
-from ilp import queries, summaries, tables, workbook
-from ilp.faults import wrong
+from core.notices import deadlines
+from core.notices.documents import Block, Grid, Heading, Signature, issue_document
+from core.storage.rulebook import Rulebook
+from ilp import queries
 from ilp.models import Agreement, Compensation, Filing, Recovery
 from ilp.operations.compensation import refresh
+from ilp.operations.faults import wrong
 from ilp.operations.report_dates import deadline_kind, programme_of
-from ilp.parties import ADMINISTRATORS, begin
-from ilp.wording import say_php
+from ilp.papers import summaries, tables, workbook
+from ilp.papers.wording import say_php
+from ilp.programme.parties import ADMINISTRATORS, begin
 
 Kind = Filing.Kind
 PAYMENT_COLUMNS = [

@@ -7,15 +7,15 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from core.access import Actor
-from core.changes import Changes
-from core.entries import distinct, other_row
-from core.jobs.outcome import Outcome
-from core.market_time import BillingPeriod
-from core.refusals import Faults, Finding, Level
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import Faults, Finding, Level
+from core.market.time import BillingPeriod
+from core.registers.changes import Changes
+from core.registers.entry_kind import distinct, other_row
 from ilp.models import DieselPrice, Rate
 from ilp.operations.sites import OwnSites
-from ilp.parties import begin, is_operator
+from ilp.programme.parties import begin, is_operator
 from ilp.rules.compensation import BRANDS, city_key
 
 

@@ -8,22 +8,24 @@ from decimal import Decimal
 from django.db import transaction
 from django.db.models import QuerySet
 
-from core import audit, deadlines, notices
-from core.access import Actor
-from core.deadlines import Due
-from core.locks import lock_until_commit
-from core.market_time import DAY, DISPATCH_INTERVALS, BillingPeriod, interval_end, market_date, say_date
-from core.packing import unpack
-from core.refusals import NotAllowed, Refusal
-from core.roles import Role
-from core.rulebook import Rulebook
-from core.units import micro_kwh
-from ilp.faults import participant, wrong
+from core import notices
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.refusals import NotAllowed, Refusal
+from core.market.roles import Role
+from core.market.time import DAY, DISPATCH_INTERVALS, BillingPeriod, interval_end, market_date, say_date
+from core.market.units import micro_kwh
+from core.notices import deadlines
+from core.notices.deadlines import Due
+from core.storage.locks import lock_until_commit
+from core.storage.packing import unpack
+from core.storage.rulebook import Rulebook
 from ilp.models import Allocation, Reading
 from ilp.operations.compensation import refresh
-from ilp.parties import OTHERS, OutOfTurn, Party, begin, owe, require_party, tell
+from ilp.operations.faults import participant, wrong
+from ilp.papers.wording import say_kwh, say_moment
+from ilp.programme.parties import OTHERS, OutOfTurn, Party, begin, owe, require_party, tell
 from ilp.rules.allocation import allocate, hourly_quantities
-from ilp.wording import say_kwh, say_moment
 from settlement.models import Declaration
 from settlement.operations import contracts
 

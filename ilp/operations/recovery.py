@@ -7,24 +7,25 @@ from fractions import Fraction
 
 from django.db import transaction
 
-from core import audit, notices
-from core.access import Actor
-from core.jobs.outcome import Outcome
-from core.market_time import BillingPeriod, market_date, say_date
+from core import notices
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import Finding, Level, NotAllowed, Refusal
+from core.market.roles import Role
+from core.market.time import BillingPeriod, market_date, say_date
+from core.market.units import micro_kwh, pesos
 from core.models import Organisation
-from core.refusals import Finding, Level, NotAllowed, Refusal
-from core.roles import Role
-from core.rulebook import Rulebook
-from core.units import micro_kwh, pesos
-from ilp import payers
-from ilp.faults import participant, wrong
+from core.storage.rulebook import Rulebook
 from ilp.models import Payment, Recovery, RecoveryLine, StatementLine
 from ilp.models.agreements import PRICE_REGIONS
 from ilp.models.statements import NOTHING
+from ilp.operations.faults import participant, wrong
 from ilp.operations.report_dates import owe_reports, programme_of
-from ilp.parties import ADMINISTRATORS, OutOfTurn, begin
+from ilp.papers.wording import say_moment, say_php
+from ilp.programme import payers
+from ilp.programme.parties import ADMINISTRATORS, OutOfTurn, begin
 from ilp.rules import recovery as rules
-from ilp.wording import say_moment, say_php
 from settlement.models import Price
 
 Bill = RecoveryLine.Bill

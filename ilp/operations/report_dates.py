@@ -2,11 +2,11 @@
 
 from datetime import date, datetime
 
-from core import deadlines
-from core.market_time import DAY, BillingPeriod
+from core.market.roles import Role
+from core.market.time import DAY, BillingPeriod
 from core.models import Organisation
-from core.roles import Role
-from core.rulebook import Rulebook
+from core.notices import deadlines
+from core.storage.rulebook import Rulebook
 from ilp.models import Filing, Programme
 
 

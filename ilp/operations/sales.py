@@ -7,17 +7,17 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from core.access import Actor
-from core.changes import Changes
-from core.entries import distinct
-from core.jobs.outcome import Outcome
-from core.market_time import BillingPeriod
-from core.refusals import Faults
-from core.roles import Role
-from core.units import micro_kwh
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import Faults
+from core.market.roles import Role
+from core.market.time import BillingPeriod
+from core.market.units import micro_kwh
+from core.registers.changes import Changes
+from core.registers.entry_kind import distinct
 from ilp.models import Sale
-from ilp.parties import ADMINISTRATORS, begin, is_operator
-from registry.lookups import Directory
+from ilp.programme.parties import ADMINISTRATORS, begin, is_operator
+from registry.operations.directory import Directory
 
 
 @dataclass(frozen=True)

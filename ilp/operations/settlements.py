@@ -5,14 +5,14 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from core import audit
-from core.access import Actor
-from core.jobs.outcome import Outcome
-from core.refusals import Finding, Level
-from ilp import letters
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import Finding, Level
 from ilp.models import CustomerSettlement, Statement
-from ilp.parties import OutOfTurn, Party, begin, require_party, signature, tell
-from ilp.wording import say_php
+from ilp.papers import letters
+from ilp.papers.wording import say_php
+from ilp.programme.parties import OutOfTurn, Party, begin, require_party, signature, tell
 
 
 def _announce(actor: Actor, row: CustomerSettlement, done: str, to: Party, body: str, now: datetime) -> None:

@@ -8,20 +8,21 @@ from decimal import Decimal
 from django.db import transaction
 from django.db.models import Q
 
-from core import audit
-from core.access import Actor
-from core.changes import Changes
-from core.entries import distinct
-from core.jobs.outcome import Outcome
-from core.market_time import DAY, market_date, say_date
-from core.refusals import Faults, Refusal
-from core.roles import METERING_PROVIDERS, SUPPLIERS, Role
-from core.rulebook import Rulebook
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import Faults, Refusal
+from core.market.roles import METERING_PROVIDERS, SUPPLIERS, Role
+from core.market.time import DAY, market_date, say_date
+from core.registers.changes import Changes
+from core.registers.entry_kind import distinct
+from core.storage.rulebook import Rulebook
 from ilp import queries
 from ilp.models import Agreement, Site
 from ilp.models.agreements import PRICE_REGIONS
 from ilp.operations.supply import follow_supply
-from ilp.parties import (
+from ilp.papers.wording import say_moment
+from ilp.programme.parties import (
     ADMINISTRATORS,
     OTHERS,
     SELLERS,
@@ -32,10 +33,9 @@ from ilp.parties import (
     require_party,
     tell,
 )
-from ilp.wording import say_moment
 from metering.models import Meter
 from metering.operations.meters import register_site_meter
-from registry.lookups import Directory
+from registry.operations.directory import Directory
 
 PROFILE = "profile"
 SCHEDULE = (

@@ -4,23 +4,24 @@ from datetime import date, datetime
 
 from django.db import transaction
 
-from core import audit, deadlines
-from core.access import Actor
-from core.deadlines import Due
-from core.jobs.outcome import Outcome
-from core.market_time import DAY, market_date, say_date, start_of
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import Finding, Level
+from core.market.time import DAY, market_date, say_date, start_of
 from core.models import Upload
-from core.refusals import Finding, Level
-from core.rulebook import Rulebook
-from ilp import letters
-from ilp.faults import wrong
+from core.notices import deadlines
+from core.notices.deadlines import Due
+from core.storage.rulebook import Rulebook
 from ilp.models import Compensation, Statement
 from ilp.models.statements import NOTHING
 from ilp.operations.compensation import refresh
+from ilp.operations.faults import wrong
 from ilp.operations.readings import Held
 from ilp.operations.supply import follow_supply
-from ilp.parties import OTHERS, OutOfTurn, Party, begin, owe, payee, require_party, signature, tell
-from ilp.wording import say_php
+from ilp.papers import letters
+from ilp.papers.wording import say_php
+from ilp.programme.parties import OTHERS, OutOfTurn, Party, begin, owe, payee, require_party, signature, tell
 
 PAYMENT = "ilp.payment"
 

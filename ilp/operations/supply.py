@@ -5,12 +5,12 @@ from datetime import date, datetime
 
 from django.db.models import Q
 
-from core import audit
-from core.access import Actor, Channel
-from core.locks import lock_until_commit
-from core.market_time import market_date, say_date
+from core.accounts import audit
+from core.accounts.actor import Actor, Channel
+from core.market.time import market_date, say_date
+from core.storage.locks import lock_until_commit
 from ilp.models import Agreement, Site
-from ilp.parties import tell
+from ilp.programme.parties import tell
 from ilp.rules.terms import last_day_supplied
 from registry.models import SupplyPeriod
 

@@ -1,6 +1,6 @@
 """Importing these registers the programme's pages and acts."""
 
-from ilp.records import (  # noqa: F401
+from ilp.records import (
     agreements,
     alerts,
     calls,

@@ -6,11 +6,10 @@ from urllib.parse import urlencode
 from django import forms
 from django.utils import timezone
 
-from core.access import Actor
-from core.acts import Act
-from core.catalogue import register
-from core.charts import Banner, Overview
-from core.detail import Facts, Record, Section
+from core.accounts.actor import Actor
+from core.administration.sections import CHANGE_LOG
+from core.catalogue import Act, Action, Column, Facts, Record, Section, register
+from core.catalogue.overview import Banner, Overview
 from core.forms import (
     ChoiceField,
     CodeField,
@@ -23,16 +22,14 @@ from core.forms import (
     TextField,
     today,
 )
-from core.listing import Action, Column
-from core.market_time import DAY, say_date
-from core.roles import Role
-from core.rulebook import Rulebook
-from core.sections import CHANGE_LOG
+from core.market.roles import Role
+from core.market.time import DAY, say_date
+from core.storage.rulebook import Rulebook
 from ilp import queries
 from ilp.forms import GridField, HoursField, MoneyField
 from ilp.models import Agreement, Suspension
 from ilp.operations import agreements, disputes
-from ilp.parties import CUSTOMERS, SELLERS, Party, is_party, spoken_for
+from ilp.programme.parties import CUSTOMERS, SELLERS, Party, is_party, spoken_for
 from ilp.records.parts import acts_on, facts_of
 from ilp.reports.agreements import AGREEMENTS, SITES, STANDING
 from ilp.reports.statements import STATEMENTS

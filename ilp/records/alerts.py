@@ -5,13 +5,11 @@ from typing import Any
 
 from django.utils import timezone
 
-from core.access import Actor
-from core.acts import Act
-from core.catalogue import register
-from core.detail import Record, Section
+from core.accounts.actor import Actor
+from core.catalogue import Act, Record, Section, register
 from core.forms import ChoiceField, Form, LongTextField, MomentField
-from core.market_time import PHT, interval_containing, market_date
-from core.rulebook import Rulebook
+from core.market.time import PHT, interval_containing, market_date
+from core.storage.rulebook import Rulebook
 from ilp import queries
 from ilp.forms import GridField, MegawattField
 from ilp.models import Alert

@@ -6,23 +6,23 @@ from typing import Any
 
 from django.utils import timezone
 
-from core.access import Actor
-from core.catalogue import register
-from core.charts import Banner, Figure, Overview
-from core.detail import Condition, Facts, Record, Section
+from core.accounts.actor import Actor
+from core.administration.sections import ITS_NOTICES
+from core.catalogue import Action, Column, Facts, Record, Section, register
+from core.catalogue.overview import Banner, Figure, Overview
+from core.catalogue.record import Condition
 from core.forms import ChoiceField, Form, LongTextField, ReasonForm, TextField
-from core.listing import Action, Column
-from core.market_time import market_date, say_date
-from core.sections import ITS_NOTICES
-from core.units import plain
-from ilp import letters, queries
+from core.market.time import market_date, say_date
+from core.market.units import plain
+from ilp import queries
 from ilp.forms import MegawattField
 from ilp.models import Call, PhoneCall
 from ilp.operations import calls
-from ilp.parties import Party, speaks_for
+from ilp.papers import letters
+from ilp.papers.wording import say_limit, say_mw, say_time
+from ilp.programme.parties import Party, speaks_for
 from ilp.records.parts import LIVE, acts_on
 from ilp.reports.columns import FACILITY, STATUS_NOW
-from ilp.wording import say_limit, say_mw, say_time
 
 
 def _what_now(call: Call) -> Banner:

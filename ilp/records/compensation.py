@@ -1,18 +1,18 @@
 """A facility's month: its charts, and the working of every peso."""
 
-from core.access import Actor
-from core.catalogue import register
-from core.charts import Banner, Figure, Overview
-from core.detail import Facts, Record, Section
-from core.listing import Column
-from core.rulebook import Rulebook
-from ilp import curves, queries, tables, workbook
+from core.accounts.actor import Actor
+from core.catalogue import Column, Facts, Record, Section, register
+from core.catalogue.overview import Banner, Figure, Overview
+from core.storage.rulebook import Rulebook
+from ilp import queries
+from ilp.measurement import curves
 from ilp.models import Compensation
+from ilp.papers import tables, workbook
+from ilp.papers.wording import say_kwh, say_php
 from ilp.records.parts import facts_of, workbook_download
 from ilp.reports.columns import FACILITY, PERIOD, STATUS
 from ilp.reports.compensation import COMPENSATION
 from ilp.reports.statements import STATEMENTS
-from ilp.wording import say_kwh, say_php
 
 
 def _overview(actor: Actor, row: Compensation) -> Overview:

@@ -5,23 +5,22 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from core.access import Actor
-from core.catalogue import register
-from core.charts import Banner, Figure, Overview
-from core.detail import Record, Section
+from core.accounts.actor import Actor
+from core.catalogue import ID, Column, Record, Section, register
+from core.catalogue.overview import Banner, Figure, Overview
 from core.forms import Form, ReasonForm, TextField, today
-from core.listing import ID, Column
-from core.refusals import counted
-from core.rulebook import Rulebook
-from ilp import console, queries
+from core.market.refusals import counted
+from core.storage.rulebook import Rulebook
+from ilp import queries
 from ilp.models import Activation, Alert, Call
 from ilp.operations import activations
-from ilp.parties import Party
+from ilp.papers.wording import say_limit, say_moment, say_mw
+from ilp.programme import console
+from ilp.programme.parties import Party
 from ilp.records.parts import LIVE, acts_on, facts_of
 from ilp.reports.activations import ACTIVATIONS
 from ilp.reports.columns import FACILITY, OWN_FACILITY, STATUS_NOW, TONES
 from ilp.rules.protocol import confirmation_due
-from ilp.wording import say_limit, say_moment, say_mw
 
 MOST_FACILITIES = 2000
 

@@ -4,11 +4,9 @@ from functools import partial
 
 from django import forms
 
-from core.acts import Act
-from core.catalogue import register
-from core.detail import Record
+from core.catalogue import Act, Record, register
 from core.forms import CountField, DateField, Form, PeriodArguments, today
-from core.market_time import FIRST_YEAR, LAST_YEAR
+from core.market.time import FIRST_YEAR, LAST_YEAR
 from core.models import Upload
 from ilp import queries
 from ilp.operations import filings

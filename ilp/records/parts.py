@@ -5,10 +5,7 @@ from typing import Any
 
 from django.utils.text import slugify
 
-from core.acts import Act
-from core.catalogue import register
-from core.detail import Download, Facts, Record
-from core.listing import Report, in_full
+from core.catalogue import Act, Download, Facts, Record, Report, in_full, register
 
 LIVE = "ilp/live.html"
 

@@ -3,20 +3,21 @@
 from collections import Counter
 from typing import Any
 
-from core.access import Actor
-from core.catalogue import register
-from core.charts import Banner, Overview
-from core.detail import Facts, Record, Section, once_for_a_row
+from core.accounts.actor import Actor
+from core.administration.sections import ITS_DEADLINES
+from core.catalogue import Action, Column, Facts, Record, Section, register
+from core.catalogue.overview import Banner, Overview
+from core.catalogue.record import once_for_a_row
 from core.forms import CodeField, Form, LongTextField, NumberField, PairsField
-from core.listing import Action, Column
-from core.market_time import BillingPeriod
-from core.rulebook import Rulebook
-from core.sections import ITS_DEADLINES
-from ilp import curves, queries, tables
-from ilp.measuring import Measured, measure_days
+from core.market.time import BillingPeriod
+from core.storage.rulebook import Rulebook
+from ilp import queries
+from ilp.measurement import curves
+from ilp.measurement.dropped_load import Measured, measure_days
 from ilp.models import Allocation, Reading
 from ilp.operations import readings
-from ilp.parties import Party, is_party, speaks_for
+from ilp.papers import tables
+from ilp.programme.parties import Party, is_party, speaks_for
 from ilp.records.parts import acts_on, facts_of
 from ilp.reports.columns import FACILITY, STATUS
 from ilp.reports.compensation import ALLOCATIONS

@@ -3,16 +3,14 @@
 from functools import partial
 from typing import Any
 
-from core.access import Actor
-from core.acts import Act
-from core.catalogue import register
-from core.detail import Record, Section
+from core.accounts.actor import Actor
+from core.catalogue import Act, Column, Record, Section, register
 from core.forms import CodeField, Form, NumberField, PeriodArguments, TextField
-from core.listing import Column
-from core.roles import Role
-from ilp import queries, tables, workbook
+from core.market.roles import Role
+from ilp import queries
 from ilp.forms import GridField, MoneyField
 from ilp.operations import recovery
+from ilp.papers import tables, workbook
 from ilp.records.parts import facts_of, workbook_download
 from ilp.reports.columns import page_of
 from ilp.reports.recovery import RECOVERIES

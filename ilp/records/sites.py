@@ -3,20 +3,18 @@
 from typing import Any
 from urllib.parse import urlencode
 
-from core.access import Actor
-from core.catalogue import register
-from core.charts import Banner, Chart, Overview, Series
-from core.detail import Facts, Record, Section
+from core.accounts.actor import Actor
+from core.administration.sections import CHANGE_LOG
+from core.catalogue import Action, Column, Facts, Record, Section, register
+from core.catalogue.overview import Banner, Chart, Overview, Series
 from core.forms import DateField, Form, MomentField, NumberField, ReasonForm, today
-from core.listing import Action, Column
-from core.rulebook import Rulebook
-from core.sections import CHANGE_LOG
-from core.units import MICRO
+from core.market.units import MICRO
+from core.storage.rulebook import Rulebook
 from ilp import queries
-from ilp.measuring import measured_in
+from ilp.measurement.dropped_load import measured_in
 from ilp.models import Baseline, Event, Site
 from ilp.operations import baselines, events, sites
-from ilp.parties import Party, is_party, spoken_for
+from ilp.programme.parties import Party, is_party, spoken_for
 from ilp.records.parts import acts_on, facts_of
 from ilp.reports.activations import EVENTS
 from ilp.reports.agreements import BASELINES, SITES, STANDING

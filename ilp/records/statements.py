@@ -4,25 +4,25 @@ from typing import Any
 
 from django import forms
 
-from core.access import Actor
-from core.catalogue import register
-from core.charts import Banner, Figure, Overview
-from core.detail import Condition, Facts, Record, Section
+from core.accounts.actor import Actor
+from core.administration.sections import ITS_DEADLINES
+from core.catalogue import Column, Facts, Record, Section, register
+from core.catalogue.overview import Banner, Figure, Overview
+from core.catalogue.record import Condition
 from core.forms import DateField, Form, LongTextField, ReasonForm, TextField, today
-from core.listing import Column
-from core.market_time import say_date
+from core.market.time import say_date
 from core.models import Upload
-from core.sections import ITS_DEADLINES
-from ilp import queries, tables, workbook
+from ilp import queries
 from ilp.forms import MoneyField
 from ilp.models import Statement
 from ilp.operations import compensation, disputes, settlements, statements
-from ilp.parties import Party, is_party, payee, speaks_for
+from ilp.papers import tables, workbook
+from ilp.papers.wording import say_php
+from ilp.programme.parties import Party, is_party, payee, speaks_for
 from ilp.records.parts import acts_on, facts_of, pdf, workbook_download
 from ilp.reports.columns import PERIOD, STATUS, code_of, page_of
 from ilp.reports.compensation import COMPENSATION
 from ilp.reports.statements import DISPUTES, SETTLEMENTS
-from ilp.wording import say_php
 
 
 def _overview(actor: Actor, row: Statement) -> Overview:

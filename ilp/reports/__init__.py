@@ -1,3 +1,3 @@
 """Importing these registers the programme's lists."""
 
-from ilp.reports import activations, agreements, compensation, recovery, statements  # noqa: F401
+from ilp.reports import activations, agreements, compensation, recovery, statements

@@ -2,9 +2,10 @@
 
 from django.utils import timezone
 
-from core.catalogue import register
-from core.listing import ID, Action, Column, Report
-from ilp import console, queries, summaries
+from core.catalogue import ID, Action, Column, Report, register
+from ilp import queries
+from ilp.papers import summaries
+from ilp.programme import console
 from ilp.reports.columns import (
     FROM,
     OWN_FACILITY,

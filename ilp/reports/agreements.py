@@ -2,8 +2,7 @@
 
 from django.utils import timezone
 
-from core.catalogue import register
-from core.listing import ID, Action, Column, Report
+from core.catalogue import ID, Action, Column, Report, register
 from ilp import queries
 from ilp.reports.columns import ADMINISTRATOR, OWN_FACILITY, STATUS, code_of, own_page, status_column
 

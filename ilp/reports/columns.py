@@ -6,8 +6,8 @@ from typing import Any
 
 from django.utils import timezone
 
+from core.catalogue import Column
 from core.forms import Form, PeriodField
-from core.listing import Column
 
 TONES = {
     **dict.fromkeys(

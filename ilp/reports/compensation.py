@@ -5,16 +5,15 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from core.access import Actor
-from core.catalogue import register
-from core.charts import Figure, Overview
+from core.accounts.actor import Actor
+from core.catalogue import ID, Action, Column, Report, register
+from core.catalogue.overview import Figure, Overview
 from core.forms import PeriodArguments
-from core.listing import ID, Action, Column, Report
-from core.units import about_kwh, pesos
+from core.market.units import about_kwh, pesos
 from ilp import queries
 from ilp.models import Compensation
+from ilp.papers.wording import say_php
 from ilp.reports.columns import ADMINISTRATOR, FACILITY, OWN_FACILITY, PERIOD, STATUS, AnyPeriod, own_page
-from ilp.wording import say_php
 
 
 class CompensationArguments(PeriodArguments):

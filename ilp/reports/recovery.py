@@ -5,18 +5,18 @@ from typing import Any
 
 from django.db.models import Sum
 
-from core.access import Actor
-from core.catalogue import register
-from core.charts import Banner, Figure, Overview
+from core.accounts.actor import Actor
+from core.catalogue import ID, Action, Column, Report, register
+from core.catalogue.overview import Banner, Figure, Overview
 from core.forms import CountField, Form
-from core.listing import ID, Action, Column, Report
-from core.market_time import FIRST_YEAR, LAST_YEAR, say_date
-from core.units import pesos
-from ilp import queries, summaries, tables
+from core.market.time import FIRST_YEAR, LAST_YEAR, say_date
+from core.market.units import pesos
+from ilp import queries
 from ilp.models import Payment, Programme
-from ilp.parties import ADMINISTRATORS, is_operator
+from ilp.papers import summaries, tables
+from ilp.papers.wording import say_php
+from ilp.programme.parties import ADMINISTRATORS, is_operator
 from ilp.reports.columns import ADMINISTRATOR, PERIOD, AnyPeriod, own_page
-from ilp.wording import say_php
 
 
 def _balance(actor: Actor, given: Mapping[str, Any]) -> Overview:

@@ -1,7 +1,6 @@
 """The lists of statements, customers' settlements and disputes."""
 
-from core.catalogue import register
-from core.listing import ID, Column, Report
+from core.catalogue import ID, Column, Report, register
 from ilp import queries
 from ilp.reports.columns import PERIOD, STATUS, AnyPeriod, code_of, own_page, page_of
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
-from core.units import apportion
+from core.market.units import apportion
 from ilp.rules.energy import Hour
 
 

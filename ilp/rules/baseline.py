@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from fractions import Fraction
 
-from core.rules.calendar import FRIDAY, Calendar, national_holidays
-from core.units import round_half_up
+from core.market.calendar import FRIDAY, Calendar, national_holidays
+from core.market.units import round_half_up
 
 EVERY_DAY, WEEKDAY, WEEKEND, HOLIDAY = "all", "weekday", "weekend", "holiday"
 HOURS = 24

@@ -7,8 +7,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Self
 
-from core.market_time import DAY
-from core.units import MICRO, pesos
+from core.market.time import DAY
+from core.market.units import MICRO, pesos
 from ilp.rules.energy import Hour
 
 BRANDS = ("Petron", "Shell", "Caltex")

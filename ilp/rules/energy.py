@@ -6,8 +6,8 @@ from datetime import date, datetime, timedelta
 from fractions import Fraction
 from itertools import groupby
 
-from core.market_time import DAY, DISPATCH_INTERVALS, DISPATCH_MINUTES, market_date, start_of, trading_day
-from core.units import round_half_up
+from core.market.time import DAY, DISPATCH_INTERVALS, DISPATCH_MINUTES, market_date, start_of, trading_day
+from core.market.units import round_half_up
 
 Span = tuple[datetime, datetime]
 INTERVAL = timedelta(minutes=DISPATCH_MINUTES)

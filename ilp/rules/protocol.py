@@ -6,9 +6,9 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
 
-from core.market_time import DAY, market_date, start_of
-from core.rules.parameters import InForce
-from core.units import plain
+from core.market.parameters import InForce
+from core.market.time import DAY, market_date, start_of
+from core.market.units import plain
 from ilp.rules.baseline import HOURS
 from ilp.rules.energy import Span
 

@@ -5,7 +5,7 @@ from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
 
-from core.units import MICRO, apportion
+from core.market.units import MICRO, apportion
 from ilp.rules.compensation import Working
 from ilp.rules.energy import interval_at
 

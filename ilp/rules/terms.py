@@ -4,7 +4,7 @@ from calendar import monthrange
 from collections.abc import Sequence
 from datetime import date
 
-from core.market_time import DAY, BillingPeriod
+from core.market.time import DAY, BillingPeriod
 
 MARKET_BILLING_DAY = 25
 

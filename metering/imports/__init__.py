@@ -1,1 +1,1 @@
-from metering.imports import inputs, readings  # noqa: F401
+from metering.imports import inputs, readings

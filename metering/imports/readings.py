@@ -3,14 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-from core.access import Actor
-from core.catalogue import FileColumn, ImportKind, JobContext, register
-from core.entries import register_entries
+from core.accounts.actor import Actor
+from core.catalogue import FileColumn, ImportKind, JobContext, Progress, register
 from core.forms import ChoiceField, CodeField, DateField, Form, TextField, YesNoField, cleaned
-from core.jobs.outcome import Outcome
-from core.jobs.progress import Progress
+from core.market.outcome import Outcome
+from core.market.roles import METERING_PROVIDERS, Role
 from core.models import Upload
-from core.roles import METERING_PROVIDERS, Role
+from core.registers.entry_kind import register_entries
 from metering.intake.options import MeterDataOptions
 from metering.models import INTERVALS
 from metering.operations import meters

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
-from core.market_time import MINUTES_A_DAY
+from core.market.time import MINUTES_A_DAY
 from core.tables.cells import clean_code
 from core.tables.dates import parse_time
 

@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
-from core.market_time import (
+from core.market.time import (
     DISPATCH_MINUTES,
     MINUTES_A_DAY,
     day_number,
@@ -16,13 +16,13 @@ from core.market_time import (
     say_dates,
     write_minute,
 )
-from core.packing import Integers
-from core.units import kwh, plain
+from core.market.units import kwh, plain
+from core.storage.packing import Integers
+from metering.days.matrices import Days, day_keys, distinct_days
 from metering.intake.meters import Meters
 from metering.intake.readings import Complaints, Mark, Readings, declared_minutes
 from metering.rules.quality import ABSENT, Channels, Quality
 from metering.rules.spacing import coarse_steps
-from metering.stored_days import Days, day_keys, distinct_days
 
 DAYS_AT_ONCE = 10_000
 

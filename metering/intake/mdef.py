@@ -13,12 +13,12 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from core.market_time import FIRST_YEAR, LAST_YEAR, MINUTES_A_DAY, day_number
-from core.packing import Integers
+from core.market.time import FIRST_YEAR, LAST_YEAR, MINUTES_A_DAY, day_number
+from core.market.units import MICRO, micro_kwh
+from core.storage.packing import Integers
 from core.tables.cells import quoted
 from core.tables.columns import LIMIT
 from core.tables.layout import Unreadable
-from core.units import MICRO, micro_kwh
 from metering.rules.checks import RegisterSpan
 from metering.rules.quality import ABSENT
 from metering.rules.statuses import CHANNEL_BITS, INTERVAL_BITS, INTERVAL_SHIFT, Status

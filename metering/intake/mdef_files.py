@@ -7,20 +7,20 @@ from typing import IO
 import numpy as np
 from django.conf import settings
 
-from core.jobs.progress import Progress, no_progress
-from core.market_time import MINUTES_A_DAY
-from core.packing import Integers, pack_rows
-from core.refusals import Finding, Level, counted
+from core.catalogue import Progress, no_progress
+from core.market.refusals import Finding, Level, counted
+from core.market.time import MINUTES_A_DAY
+from core.storage.packing import Integers, pack_rows
 from core.tables.cells import quoted
 from core.tables.layout import Unreadable
+from metering.days.logs import NO_STATUS, DayLogs
+from metering.days.matrices import distinct_days
 from metering.intake import mdef
 from metering.intake.readings import NO_METER, Mark, Readings, marks_of_interval
 from metering.intake.seins import Seins
 from metering.intake.spool import Spool, batches
-from metering.logs import NO_STATUS, DayLogs
 from metering.rules.checks import RegisterSpan
 from metering.rules.statuses import Status
-from metering.stored_days import distinct_days
 
 # Ten years of every channel at five minutes.
 LARGEST_FILE_BYTES = 100 * 2**20

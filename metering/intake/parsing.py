@@ -9,10 +9,10 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from core.jobs.progress import Progress
+from core.catalogue import Progress
+from core.market.refusals import BadInput, Finding
 from core.models import Upload
-from core.packing import Integers
-from core.refusals import BadInput, Finding
+from core.storage.packing import Integers
 from core.tables.cells import clean_code, quoted
 from core.tables.columns import BLANK, FAULTY, Vocabulary, distinct, millionths
 from core.tables.dates import SECONDS_A_DAY

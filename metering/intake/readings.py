@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from core.market_time import DISPATCH_MINUTES
-from core.packing import Integers
-from core.refusals import Faults, Finding, Level, counted
+from core.market.refusals import Faults, Finding, Level, counted
+from core.market.time import DISPATCH_MINUTES
+from core.storage.packing import Integers
 
 LISTED_REPEATS = 20
 # Rows whose SEIN cannot be read are put under this meter, which is never stored.

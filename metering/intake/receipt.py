@@ -7,16 +7,17 @@ from datetime import date, datetime
 
 import numpy as np
 
-from core.market_time import BillingPeriod, day_of_number, say_dates
-from core.packing import Integers
-from core.refusals import Finding, Level
-from core.rulebook import Rulebook
-from metering import checking, logs, versions
+from core.market.refusals import Finding, Level
+from core.market.time import BillingPeriod, day_of_number, say_dates
+from core.storage.packing import Integers
+from core.storage.rulebook import Rulebook
+from metering.days import logs, versions
+from metering.days.logs import DayLogs
+from metering.days.matrices import Days, day_keys
 from metering.intake.meters import Meters
-from metering.logs import DayLogs
 from metering.models import Delivery, Meter
 from metering.operations import trouble
-from metering.stored_days import Days, day_keys
+from metering.validation import checks
 
 
 @dataclass
@@ -27,14 +28,14 @@ class Receipt:
     new_versions: int = 0
     dates: set[date] = field(default_factory=set)
     # The meters' ids and the days that were stored, in pieces.
-    _stored: list[Integers] = field(default_factory=lambda: [np.zeros((2, 0), np.int64)])
+    _days: list[Integers] = field(default_factory=lambda: [np.zeros((2, 0), np.int64)])
     # By meter id: the days that may have gaps, and those on which the meter's own log fails a check.
     _doubtful: dict[int, set[date]] = field(default_factory=lambda: defaultdict(set))
     _flagged: dict[int, set[date]] = field(default_factory=lambda: defaultdict(set))
 
     @property
     def meter_count(self) -> int:
-        return len(np.unique(np.hstack(self._stored)[0]))
+        return len(np.unique(np.hstack(self._days)[0]))
 
     def _ids(self, numbers: Integers) -> Integers:
         return np.array([self.meters[number].pk for number in numbers.tolist()], np.int64)
@@ -45,19 +46,19 @@ class Receipt:
         given = np.count_nonzero(days.channels.quality, axis=1)
         self.values += int(given.sum())
         self.dates.update(map(day_of_number, np.unique(days.day)))
-        self._stored.append(np.array([ids, days.day]))
+        self._days.append(np.array([ids, days.day]))
         for at in np.flatnonzero(given < days.channels.quality.shape[1]):
             self._doubtful[int(ids[at])].add(day_of_number(days.day[at]))
 
     def store_logs(self, all_logs: Iterable[DayLogs]) -> None:
         for own in all_logs:
             stored = logs.store(replace(own, meter=self._ids(own.meter)))
-            for meter, day in checking.failing(stored, Rulebook.load()):
+            for meter, day in checks.failing(stored, Rulebook.load()):
                 self._flagged[meter].add(day)
 
     def review(self, now: datetime) -> list[Finding]:
         """Bring the trouble reports up to date. Returns a warning for each that this delivery leaves open."""
-        meter, day = np.hstack(self._stored)
+        meter, day = np.hstack(self._days)
         order = np.argsort(day_keys(meter, day))
         meter, day = meter[order], day[order]
         for at in np.flatnonzero((np.diff(meter) == 0) & (np.diff(day) > 1)).tolist():
@@ -76,7 +77,7 @@ class Receipt:
 
     def failures(self) -> list[Finding]:
         """Of the checks, on the days that the meters themselves flagged."""
-        return checking.failures_on(self._flagged)
+        return checks.failures_on(self._flagged)
 
 
 def _skipped_days(before: int, after: int) -> set[date]:

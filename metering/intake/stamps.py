@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from core.market_time import day_number
-from core.packing import Integers
+from core.market.time import day_number
+from core.storage.packing import Integers
 from core.tables.cells import quoted
 from core.tables.columns import Vocabulary
 from core.tables.dates import SECONDS_A_DAY, AmbiguousDate, date_order, parse_stamp, parse_time

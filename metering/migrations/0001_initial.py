@@ -4,10 +4,9 @@ import django.db.models.deletion
 import django.utils.timezone
 import pgtrigger.compiler
 import pgtrigger.migrations
+from core.first_migration import FirstMigration
 from django.conf import settings
 from django.db import migrations, models
-
-from core.first_migration import FirstMigration
 
 
 class Migration(FirstMigration):

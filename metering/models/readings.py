@@ -4,7 +4,7 @@ from django.contrib.postgres.fields import ArrayField
 from django.contrib.postgres.indexes import BrinIndex
 from django.db import models
 
-from core.market_time import MINUTES_A_DAY
+from core.market.time import MINUTES_A_DAY
 from core.models import ColumnMapping as ColumnMapping
 from core.models import Organisation, Person, Upload
 from core.models.triggers import append_only, never_deleted

@@ -7,18 +7,18 @@ from datetime import date, datetime
 from django.db import connection, transaction
 from django.db.models import F, QuerySet
 
-from core import audit
-from core.access import Actor
-from core.bulk import array_literal
-from core.jobs.outcome import Outcome
-from core.locks import lock_until_commit
-from core.market_time import BillingPeriod, end_of, say_dates
-from core.refusals import Finding, Level, Offer, counted
-from core.rulebook import Rulebook
-from metering import unusual
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import Finding, Level, Offer, counted
+from core.market.time import BillingPeriod, end_of, say_dates
+from core.storage.bulk import array_literal
+from core.storage.locks import lock_until_commit
+from core.storage.rulebook import Rulebook
+from metering.days.versions import METER_DATA
 from metering.models import Delivery, Meter, MeterDay, MeterPeriod, UnusualDay
 from metering.queries import is_replaced
-from metering.versions import METER_DATA
+from metering.validation import unusual_values
 
 # Versions are written one after another, so the last has the highest id.
 _APPROVE = """
@@ -69,22 +69,24 @@ def approve(
         summaries = summaries.filter(meter__in=meters)
     waiting = summaries.exclude(approved=F("present"))
     incomplete = _incomplete(period, waiting)
-    doubted = unusual.waiting().filter(
+    doubted = unusual_values.waiting().filter(
         meter_day__meter__in=waiting.values("meter"),
         meter_day__date__range=period.bounds,
         meter_day__intervals_missing=0,
     )
-    held = unusual.listed(doubted.filter(is_held=True, pk__gt=seen))
-    accepted = unusual.listed(doubted.exclude(is_held=True, pk__gt=seen))
+    held = unusual_values.listed(doubted.filter(is_held=True, pk__gt=seen))
+    accepted = unusual_values.listed(doubted.exclude(is_held=True, pk__gt=seen))
     if seen > (UnusualDay.objects.order_by("pk").values_list("pk", flat=True).last() or 0):
-        raise unusual.NoSuchWarning(f"There is no warning {seen}.", remedy="Approve without it, to see them.")
+        raise unusual_values.NoSuchWarning(
+            f"There is no warning {seen}.", remedy="Approve without it, to see them."
+        )
 
     ids = list(waiting.values_list("meter", flat=True))
     approved = _approve_versions(actor, period, ids, [day.number for day in accepted], now)
     _mark_approved(period, summaries, held, accepted)
 
-    findings = unusual.findings(held, "Not approved until an officer has seen this.")
-    findings += unusual.findings(accepted, "Approved as it is.") + _gap_findings(incomplete)
+    findings = unusual_values.findings(held, "Not approved until an officer has seen this.")
+    findings += unusual_values.findings(accepted, "Approved as it is.") + _gap_findings(incomplete)
     figures = {"approved": approved, "incomplete": len(incomplete)}
     said, offers = [f"{counted(approved, 'meter-day')} of {period.title} approved."], []
     if incomplete:
@@ -126,8 +128,8 @@ def _approve_versions(
 def _mark_approved(
     period: BillingPeriod,
     summaries: QuerySet[MeterPeriod],
-    held: Sequence[unusual.Listed],
-    accepted: Sequence[unusual.Listed],
+    held: Sequence[unusual_values.Listed],
+    accepted: Sequence[unusual_values.Listed],
 ) -> None:
     held_bits: dict[int, int] = defaultdict(int)
     for day in held:

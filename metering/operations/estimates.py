@@ -9,12 +9,12 @@ import numpy as np
 from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
 
-from core import audit
-from core.access import Actor, Channel
-from core.jobs.outcome import Outcome
-from core.jobs.progress import Progress, no_progress
-from core.locks import lock_until_commit, try_lock_until_commit
-from core.market_time import (
+from core.accounts import audit
+from core.accounts.actor import Actor, Channel
+from core.catalogue import Progress, no_progress
+from core.market.outcome import Outcome
+from core.market.refusals import Faults, Finding, Level, NotAllowed, Refusal, counted
+from core.market.time import (
     DAY,
     MINUTES_A_DAY,
     PHT,
@@ -25,18 +25,18 @@ from core.market_time import (
     trading_day,
     write_moment,
 )
-from core.packing import Integers
-from core.refusals import Faults, Finding, Level, NotAllowed, Refusal, counted
-from core.rulebook import Rulebook
+from core.market.units import micro_kwh
+from core.storage.locks import lock_until_commit, try_lock_until_commit
+from core.storage.packing import Integers
+from core.storage.rulebook import Rulebook
 from core.tables.cells import NumberReader
-from core.units import micro_kwh
-from metering import versions
-from metering.gaps import Gap, Surroundings, surroundings_of
+from metering.days import versions
+from metering.days.matrices import METERS_AT_ONCE, Days
 from metering.models import Delivery, Meter, MeterPeriod, StandingAuthority, TroubleReport
 from metering.operations import trouble
 from metering.rules.estimation import METHODS, MONTHLY, DoesNotApply, estimate, proposals
 from metering.rules.quality import ABSENT, Channels, Quality
-from metering.stored_days import METERS_AT_ONCE, Days
+from metering.validation.gaps import Gap, Surroundings, surroundings_of
 
 logger = logging.getLogger(__name__)
 

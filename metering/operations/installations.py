@@ -5,17 +5,19 @@ from typing import Any
 
 from django.db import transaction
 
-from core import audit, deadlines, notices
-from core.access import Actor
-from core.market_time import market_date
-from core.refusals import Faults, Refusal
-from core.roles import Role
+from core import notices
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.refusals import Faults, Refusal
+from core.market.roles import Role
+from core.market.time import market_date
+from core.notices import deadlines
+from metering.days.versions import lock_meters_and_registry
 from metering.models import Installation, Meter
 from metering.operations.meters import MeterEntry, register_meters
-from metering.versions import lock_meters_and_registry
-from registry.eligibility import why_it_cannot_meter
-from registry.lookups import Directory
 from registry.models import GridPoint
+from registry.operations.directory import Directory
+from registry.participants.eligibility import why_it_cannot_meter
 
 REVIEW = "installation.review"
 

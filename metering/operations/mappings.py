@@ -6,12 +6,12 @@ from typing import Any
 
 from django.db import transaction
 
-from core.access import Actor
+from core.accounts.actor import Actor
 from core.forms import cleaned
+from core.jobs import mappings
+from core.jobs.mappings import forget
+from core.market.refusals import BadInput, Refusal
 from core.models import Job, Upload
-from core.operations import mappings
-from core.operations.mappings import forget
-from core.refusals import BadInput, Refusal
 from core.tables.layout import UnknownLayout
 from core.tables.samples import Sample, sample_of
 from metering.intake.options import MeterDataOptions, layout_for

@@ -6,19 +6,19 @@ from datetime import date, datetime
 
 from django.db import transaction
 
-from core.access import Actor
-from core.changes import Changes
-from core.entries import distinct
-from core.jobs.outcome import Outcome
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import Faults, Refusal
+from core.market.roles import METERING_PROVIDERS, Role
 from core.models import Organisation
-from core.refusals import Faults, Refusal
-from core.roles import METERING_PROVIDERS, Role
+from core.registers.changes import Changes
+from core.registers.entry_kind import distinct
+from metering.days.versions import lock_meters_and_registry
 from metering.models import Meter
 from metering.operations import orphans, trouble
-from metering.versions import lock_meters_and_registry
-from registry import signals
-from registry.lookups import Directory
 from registry.models import Facility, GridPoint
+from registry.operations.directory import Directory
+from registry.supply import signals
 
 
 class SeinTaken(Refusal):

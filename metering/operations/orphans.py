@@ -5,15 +5,15 @@ from datetime import date, datetime
 
 import numpy as np
 
-from core.market_time import day_of_number, say_dates
-from core.packing import pack, unpack
-from core.refusals import Finding, Level, counted
-from metering import unusual
+from core.market.refusals import Finding, Level, counted
+from core.market.time import day_of_number, say_dates
+from core.storage.packing import pack, unpack
 from metering.intake.days import as_days, trading_days
 from metering.intake.readings import Complaints, Readings
 from metering.intake.receipt import Receipt
 from metering.models import Delivery, Meter, Orphan
 from metering.operations import trouble
+from metering.validation import unusual_values
 
 _STORED = {
     "minute": np.int32,
@@ -78,5 +78,5 @@ def _adopt(orphan: Orphan, meter: Meter, now: datetime) -> list[Finding]:
     orphan.adopted_at = now
     orphan.save(update_fields=["adopted_at"])
     adopted = said(f"Adopted {counted(receipt.values, 'orphan value')} from {delivery}.")
-    doubts = unusual.for_the_sender(delivery.unusual_days.filter(meter_day__meter=meter))
+    doubts = unusual_values.for_the_sender(delivery.unusual_days.filter(meter_day__meter=meter))
     return adopted + doubts + receipt.review(now)

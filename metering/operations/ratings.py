@@ -9,19 +9,20 @@ from decimal import Decimal
 from django.db import connection, transaction
 from django.db.models import Q
 
-from core import audit, notices
-from core.access import Actor, Channel
-from core.bulk import array_literal
-from core.jobs.outcome import Outcome
-from core.locks import lock_until_commit
-from core.market_time import BillingPeriod, end_of, market_date
+from core import notices
+from core.accounts import audit
+from core.accounts.actor import Actor, Channel
+from core.market.outcome import Outcome
+from core.market.refusals import Faults, Refusal, counted
+from core.market.time import BillingPeriod, end_of, market_date
 from core.models import Organisation
-from core.refusals import Faults, Refusal, counted
-from core.rulebook import Rulebook
-from metering.completeness import with_days
+from core.storage.bulk import array_literal
+from core.storage.locks import lock_until_commit
+from core.storage.rulebook import Rulebook
 from metering.models import Meter, MeterPeriod, Rating, SatisfactionSheet, TroubleReport
 from metering.operations.approval import correction_cutoff
 from metering.rules import ratings
+from metering.validation.completeness import with_days
 from registry.models import SupplyPeriod
 
 SPANS = ("month", "half-year", "year")

@@ -9,18 +9,19 @@ from typing import Any
 import numpy as np
 from django.db import transaction
 
-from core import audit
-from core.access import Actor
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.catalogue import Progress, no_progress
 from core.forms import checked_arguments, cleaned
-from core.jobs.outcome import Outcome
-from core.jobs.progress import Progress, no_progress
-from core.locks import lock_until_commit
-from core.market_time import BillingPeriod, market_date, say_dates, write_moment
+from core.market.outcome import Outcome
+from core.market.refusals import Finding, Level, Offer, counted
+from core.market.time import BillingPeriod, market_date, say_dates, write_moment
 from core.models import Upload
-from core.refusals import Finding, Level, Offer, counted
+from core.storage.locks import lock_until_commit
+from core.storage.threads import one_ahead
 from core.tables.dates import ORDER_OFFERS
-from core.threads import one_ahead
-from metering import unusual
+from metering.days.matrices import Days
+from metering.days.versions import METER_DATA
 from metering.intake.days import as_days
 from metering.intake.meters import Meters, registered
 from metering.intake.options import MeterDataOptions, reads_alike
@@ -30,8 +31,7 @@ from metering.intake.receipt import Receipt
 from metering.models import Delivery
 from metering.operations import orphans
 from metering.operations.mappings import UnknownLayout, with_remembered_mapping
-from metering.stored_days import Days
-from metering.versions import METER_DATA
+from metering.validation import unusual_values
 
 ONLY_CLEAN = Offer("Submit only the meters that have no fault", {"only_clean_meters": True})
 
@@ -154,7 +154,7 @@ def _outcome(
 ) -> Outcome:
     gaps, left_out = receipt.review(now), receipt.delivery.left_out
     findings = [replace(fault, level=Level.WARNING) for fault in file.complaints.faults.in_order()]
-    doubts = unusual.for_the_sender(receipt.delivery.unusual_days.all())
+    doubts = unusual_values.for_the_sender(receipt.delivery.unusual_days.all())
     findings += doubts + file.reader.warnings + file.mdef.warnings + file.complaints.warnings
     findings += orphaned + gaps + receipt.failures()
     if future := sorted(day for day in receipt.dates if day > market_date(now)):

@@ -4,17 +4,18 @@ from datetime import date, datetime
 
 from django.db import transaction
 
-from core import audit, notices
-from core.access import Actor
-from core.jobs.outcome import Outcome
-from core.market_time import DAY, say_date, say_dates
-from core.refusals import Faults, Finding, Level, NotAllowed
-from core.roles import Role
-from metering.gaps import newest_days
+from core import notices
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import Faults, Finding, Level, NotAllowed
+from core.market.roles import Role
+from core.market.time import DAY, say_date, say_dates
+from metering.days.versions import lock_meters_and_registry
 from metering.models import Meter
 from metering.operations import orphans, trouble
-from metering.versions import lock_meters_and_registry
-from registry import signals
+from metering.validation.gaps import newest_days
+from registry.supply import signals
 
 
 @transaction.atomic

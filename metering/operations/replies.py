@@ -4,21 +4,23 @@ from datetime import datetime
 
 from django.db import transaction
 
-from core import audit, deadlines, notices
-from core.access import Actor
-from core.documents import Block, Grid, Pairs, Signature, issue_document
-from core.listing import Column
-from core.locks import lock_until_commit
-from core.market_time import BillingPeriod, say_dates
+from core import notices
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.catalogue import Column
+from core.market.refusals import NotAllowed, Refusal, counted
+from core.market.roles import Role
+from core.market.time import BillingPeriod, say_dates
+from core.market.units import kwh, plain
 from core.models import Organisation
-from core.refusals import NotAllowed, Refusal, counted
-from core.roles import Role
-from core.units import kwh, plain
-from metering.gaps import newest_days
-from metering.intervals import methods_in
+from core.notices import deadlines
+from core.notices.documents import Block, Grid, Pairs, Signature, issue_document
+from core.storage.locks import lock_until_commit
+from metering.days.intervals import methods_in
+from metering.days.versions import METER_DATA
 from metering.models import FlowQuery, Meter, MeterDay, TroubleReport
 from metering.operations import trouble
-from metering.versions import METER_DATA
+from metering.validation.gaps import newest_days
 from registry.models import SupplyPeriod
 
 VIEW, CERTIFY, FLOW = "trouble-reports.view", "trouble.certify", "flow.answer"

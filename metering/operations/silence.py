@@ -5,13 +5,13 @@ from datetime import date, datetime
 
 from django.db.models import F, QuerySet
 
-from core.locks import try_lock_until_commit
-from core.market_time import DAY, BillingPeriod, market_date
-from core.rulebook import Rulebook
-from metering.completeness import with_days
+from core.market.time import DAY, BillingPeriod, market_date
+from core.storage.locks import try_lock_until_commit
+from core.storage.rulebook import Rulebook
+from metering.days.versions import METER_DATA
 from metering.models import Meter, SilenceCheck, TroubleReport
 from metering.operations import trouble
-from metering.versions import METER_DATA
+from metering.validation.completeness import with_days
 
 
 def last_day_due(now: datetime) -> date:

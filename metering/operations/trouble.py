@@ -6,13 +6,14 @@ from datetime import date, datetime
 
 from django.db.models import QuerySet
 
-from core import deadlines, notices
-from core.bulk import update_many
-from core.market_time import DAY, BillingPeriod, say_dates
+from core import notices
+from core.market.refusals import counted
+from core.market.roles import Role
+from core.market.time import DAY, BillingPeriod, say_dates
 from core.models import Deadline, Organisation
-from core.refusals import counted
-from core.roles import Role
-from core.rulebook import Rulebook
+from core.notices import deadlines
+from core.storage.bulk import update_many
+from core.storage.rulebook import Rulebook
 from metering.models import Meter, MeterPeriod, TroubleReport
 from metering.operations.approval import correction_cutoff
 

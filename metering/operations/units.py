@@ -9,21 +9,21 @@ from decimal import Decimal
 import numpy as np
 from django.db import transaction
 
-from core import audit
-from core.access import Actor
-from core.changes import Changes
-from core.entries import distinct
-from core.jobs.outcome import Outcome
-from core.market_time import DISPATCH_INTERVALS, DISPATCH_MINUTES, start_of, trading_day
-from core.packing import pack, unpack
-from core.refusals import Faults, Refusal, counted
-from core.roles import METERING_PROVIDERS, Role
-from core.units import round_half_up
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import Faults, Refusal, counted
+from core.market.roles import METERING_PROVIDERS, Role
+from core.market.time import DISPATCH_INTERVALS, DISPATCH_MINUTES, start_of, trading_day
+from core.market.units import round_half_up
+from core.registers.changes import Changes
+from core.registers.entry_kind import distinct
+from core.storage.packing import pack, unpack
+from metering.days.versions import lock_meters_and_registry
 from metering.models import GeneratingUnit, Meter, UnitDay
 from metering.operations.meters import register_site_meter
 from metering.rules.quality import ABSENT
-from metering.versions import lock_meters_and_registry
-from registry.lookups import Directory
+from registry.operations.directory import Directory
 
 
 @dataclass(frozen=True)

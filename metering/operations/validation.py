@@ -9,23 +9,23 @@ from typing import Any
 
 from django.db import transaction
 
-from core import audit
-from core.access import Actor
-from core.entries import distinct
-from core.jobs.outcome import Outcome
-from core.jobs.progress import Progress, no_progress
-from core.locks import lock_until_commit
-from core.market_time import BillingPeriod, say_dates, trading_day
-from core.refusals import Faults, Finding, Level, counted
-from core.rulebook import Rulebook
-from core.units import plain
-from metering.checking import as_warning, failed_checks, failures_on
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.catalogue import Progress, no_progress
+from core.market.outcome import Outcome
+from core.market.refusals import Faults, Finding, Level, counted
+from core.market.time import BillingPeriod, say_dates, trading_day
+from core.market.units import plain
+from core.registers.entry_kind import distinct
+from core.storage.locks import lock_until_commit
+from core.storage.rulebook import Rulebook
+from metering.days.matrices import METERS_AT_ONCE
+from metering.days.versions import METER_DATA
 from metering.models import Diagnostic, Meter, PhaseReading
 from metering.operations.estimates import provided_by
 from metering.operations.silence import last_day_due, report_silence
 from metering.rules.checks import Inputs
-from metering.stored_days import METERS_AT_ONCE
-from metering.versions import METER_DATA
+from metering.validation.checks import as_warning, failed_checks, failures_on
 
 
 @dataclass(frozen=True, kw_only=True)

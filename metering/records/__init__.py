@@ -1,1 +1,1 @@
-from metering.records import estimates, installations, mappings, ratings, readings, trouble  # noqa: F401
+from metering.records import estimates, installations, mappings, ratings, readings, trouble

@@ -5,17 +5,16 @@ from typing import Any
 
 from django.utils import timezone
 
-from core.access import Actor
-from core.acts import Act
-from core.catalogue import register
+from core.accounts.actor import Actor
+from core.catalogue import Act, register
 from core.forms import ChoiceField, Flag, Form, LongTextField, YesNoField, cleaned
-from core.refusals import Refusal
-from core.units import kwh, plain
-from metering.gaps import surroundings_of
+from core.market.refusals import Refusal
+from core.market.units import kwh, plain
 from metering.models import StandingAuthority
 from metering.operations import estimates
 from metering.reports.estimates import GapArguments
 from metering.rules.estimation import METHODS, DoesNotApply, estimate
+from metering.validation.gaps import surroundings_of
 
 
 class EstimateForm(GapArguments):

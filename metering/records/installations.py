@@ -2,14 +2,11 @@
 
 from django import forms
 
-from core.access import Actor
-from core.acts import Act
-from core.catalogue import register
-from core.detail import Facts, Record
+from core.accounts.actor import Actor
+from core.administration.sections import CHANGE_LOG, ITS_DEADLINES
+from core.catalogue import Act, Column, Facts, Record, register
 from core.forms import CodeField, DateField, Flag, LongTextField, ReasonForm, TextField
-from core.listing import Column
 from core.models import Upload
-from core.sections import CHANGE_LOG, ITS_DEADLINES
 from metering import queries
 from metering.imports.readings import interval_field
 from metering.models import Installation

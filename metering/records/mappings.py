@@ -2,12 +2,11 @@
 
 from typing import Any
 
-from core.access import Actor
-from core.acts import Act
-from core.catalogue import register
+from core.accounts.actor import Actor
+from core.administration.records.jobs import JOB
+from core.administration.records.mappings import DONE, LABEL, is_of_unknown_layout, offer_columns
+from core.catalogue import Act, register
 from core.forms import Form, TextField, cleaned
-from core.records.jobs import JOB
-from core.records.mappings import DONE, LABEL, is_of_unknown_layout, offer_columns
 from metering.intake.options import MeterDataOptions, layout_for
 from metering.operations import mappings
 

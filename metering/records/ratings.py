@@ -4,11 +4,10 @@ from typing import Any
 
 from django.core.validators import RegexValidator
 
-from core.access import Actor
-from core.acts import Act
-from core.catalogue import register
+from core.accounts.actor import Actor
+from core.catalogue import Act, register
 from core.forms import ChoiceField, CodeField, Form, LongTextField, last_ended_period
-from core.roles import METERING_PROVIDERS
+from core.market.roles import METERING_PROVIDERS
 from metering.operations.ratings import QUESTIONS, answer_sheet, half_year
 from registry.queries import codes_of
 

@@ -6,27 +6,26 @@ from urllib.parse import urlencode
 
 from django.db.models import QuerySet
 
-from core import queries as core_queries
-from core.access import Actor
-from core.acts import Act
-from core.catalogue import register
-from core.charts import Overview
-from core.detail import Facts, Record, Section, once_for_a_row
+from core.accounts.actor import Actor
+from core.administration import queries as core_queries
+from core.administration.sections import CHANGE_LOG
+from core.catalogue import Act, Action, Column, Facts, Record, Section, in_full, register
+from core.catalogue.overview import Overview
+from core.catalogue.record import once_for_a_row
+from core.catalogue.rows import Rows
 from core.forms import CodeField, DateField, ReasonForm
-from core.listing import Action, Column, Rows, in_full
-from core.market_time import BillingPeriod, say_date
+from core.market.time import BillingPeriod, say_date
 from core.models import Upload
-from core.rulebook import Rulebook
-from core.sections import CHANGE_LOG
+from core.storage.rulebook import Rulebook
 from metering import queries
-from metering.checking import checked_days
+from metering.days.intervals import intervals_of, load_chart, sources_of
 from metering.imports.readings import interval_field
-from metering.intervals import intervals_of, load_chart, sources_of
 from metering.models import Meter, MeterDay
 from metering.operations.replacement import replace_meter
 from metering.reports.estimates import CHECK_COLUMNS
 from metering.reports.readings import INTERVAL_COLUMNS, METER_DAYS, METERS
 from metering.reports.trouble import TROUBLE_REPORTS
+from metering.validation.checks import checked_days
 from registry.forms import IdentifierField
 from registry.records.facilities import FACILITY
 

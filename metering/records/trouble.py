@@ -2,22 +2,20 @@
 
 from functools import partial
 
-from core.access import Actor
-from core.acts import Act
-from core.catalogue import register
-from core.detail import Facts, Record, Section
+from core.accounts.actor import Actor
+from core.administration.sections import CHANGE_LOG, ITS_DEADLINES, ITS_NOTICES
+from core.catalogue import Act, Action, Column, Facts, Record, Section, in_full, register
+from core.catalogue.rows import Rows
 from core.forms import Form, LongTextField, ReasonForm, today
-from core.listing import Action, Column, Rows, in_full
-from core.market_time import BillingPeriod, trading_day
-from core.rulebook import Rulebook
-from core.sections import CHANGE_LOG, ITS_DEADLINES, ITS_NOTICES
+from core.market.time import BillingPeriod, trading_day
+from core.storage.rulebook import Rulebook
 from metering import queries
-from metering.gaps import Surroundings
 from metering.models import TroubleReport
 from metering.operations import replies
 from metering.reports.estimates import gap_link
 from metering.reports.readings import METER_DAYS
 from metering.reports.trouble import FLOW_QUERIES, TROUBLE_REPORTS, TROUBLE_STATUS
+from metering.validation.gaps import Surroundings
 
 
 def _gaps(actor: Actor, report: TroubleReport) -> Rows:

@@ -1,1 +1,1 @@
-from metering.reports import board, estimates, installations, ratings, readings, trouble, unusual  # noqa: F401
+from metering.reports import board, estimates, installations, ratings, readings, trouble, unusual

@@ -6,17 +6,17 @@ from typing import Any
 
 from django.db.models import Case, Count, OuterRef, QuerySet, Subquery, Sum, Value, When
 
-from core.access import Actor
-from core.catalogue import register
-from core.charts import Figure, Overview
+from core.accounts.actor import Actor
+from core.catalogue import Action, Column, Report, query_link, register
+from core.catalogue.overview import Figure, Overview
+from core.catalogue.report import LONG_LIST
 from core.forms import CodeField, Flag, PeriodArguments, today
-from core.listing import LONG_LIST, Action, Column, Report, query_link
-from core.market_time import BillingPeriod
+from core.market.time import BillingPeriod
 from core.models import Organisation
-from core.remembering import once_a_request
+from core.storage.request_cache import once_a_request
 from metering import queries
-from metering.completeness import bits_in, day_letters, with_days
 from metering.models import MeterPeriod
+from metering.validation.completeness import bits_in, day_letters, with_days
 
 MOST_PROVIDERS = 5
 

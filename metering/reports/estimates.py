@@ -8,23 +8,23 @@ from typing import Any
 import numpy as np
 from django.utils import timezone
 
-from core.access import Actor, one
-from core.catalogue import register
-from core.charts import Chart, Overview, Series
+from core.accounts.actor import Actor, one
+from core.catalogue import Action, Column, Report, query_link, register
+from core.catalogue.overview import Chart, Overview, Series
+from core.catalogue.rows import Rows
 from core.forms import ChoiceField, CodeField, Form, MomentField, PeriodArguments
-from core.listing import Action, Column, Report, Rows, query_link
-from core.market_time import write_moment
-from core.packing import Integers
-from core.rulebook import Rulebook
-from core.units import MICRO
+from core.market.time import write_moment
+from core.market.units import MICRO
+from core.storage.packing import Integers
+from core.storage.rulebook import Rulebook
 from metering import queries
-from metering.checking import checked_days
-from metering.gaps import Gap, surroundings_of
-from metering.intervals import intervals_of
+from metering.days.intervals import intervals_of
 from metering.operations.estimates import gap_named
 from metering.rules.checks import FAILED, NOT_CHECKED, PASSED
 from metering.rules.estimation import METHODS, MONTHLY, SCALE, Case, DoesNotApply, estimate
 from metering.rules.quality import Quality
+from metering.validation.checks import checked_days
+from metering.validation.gaps import Gap, surroundings_of
 
 HOURS_AROUND = 6
 

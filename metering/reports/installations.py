@@ -1,8 +1,7 @@
 """The lists of applications, and the published list of registered installations."""
 
-from core.catalogue import register
+from core.catalogue import ID, Action, Column, Report, register
 from core.forms import ChoiceField, Form
-from core.listing import ID, Action, Column, Report
 from metering import queries
 from metering.models import Installation, Meter
 

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from core.access import Actor
-from core.catalogue import register
+from core.accounts.actor import Actor
+from core.catalogue import Action, Column, Report, register
+from core.catalogue.rows import Rows
 from core.forms import ChoiceField, CountField, Form
-from core.listing import Action, Column, Report, Rows
-from core.market_time import FIRST_YEAR, LAST_YEAR
+from core.market.time import FIRST_YEAR, LAST_YEAR
 from metering.models import Rating, SatisfactionSheet
 from metering.operations.ratings import QUESTIONS, SPANS, scores
 

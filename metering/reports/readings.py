@@ -5,13 +5,13 @@ from typing import Any
 
 from django.db.models import F, Q, QuerySet
 
-from core.access import Actor, one
-from core.catalogue import register
-from core.charts import Overview
+from core.accounts.actor import Actor, one
+from core.catalogue import ID, Action, Column, Report, register
+from core.catalogue.overview import Overview
+from core.catalogue.report import LONG_LIST
 from core.forms import ChoiceField, CodeField, Form, PeriodArguments, PeriodField, last_ended_period
-from core.listing import ID, LONG_LIST, Action, Column, Report
 from metering import queries
-from metering.intervals import intervals_of, load_chart
+from metering.days.intervals import intervals_of, load_chart
 from metering.models import Meter, MeterDay, MeterPeriod
 from metering.reports.board import day_figures
 from metering.rules.quality import Quality

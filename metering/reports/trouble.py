@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from core.access import Actor
-from core.catalogue import register
+from core.accounts.actor import Actor
+from core.catalogue import ID, Action, Column, Report, register
+from core.catalogue.rows import Rows
 from core.forms import ChoiceField, Form, PeriodField
-from core.listing import ID, Action, Column, Report, Rows
-from core.market_time import say_dates
+from core.market.time import say_dates
 from metering import queries
 from metering.models import FlowQuery, TroubleReport
 

@@ -5,10 +5,10 @@ from typing import Any
 
 from django.db.models import Case, QuerySet, Value, When
 
-from core.access import Actor
-from core.catalogue import register
+from core.accounts.actor import Actor
+from core.catalogue import Action, Column, Report, register
+from core.catalogue.report import LONG_LIST
 from core.forms import ChoiceField, CodeField, PeriodArguments
-from core.listing import LONG_LIST, Action, Column, Report
 from metering import queries
 from metering.models import UnusualDay
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.market_time import write_minute
-from core.packing import Integers
-from core.refusals import counted
-from core.units import kwh, plain
+from core.market.refusals import counted
+from core.market.time import write_minute
+from core.market.units import kwh, plain
+from core.storage.packing import Integers
 from metering.rules import statuses
 from metering.rules.estimation import Phases
 from metering.rules.statuses import Status

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from core.market_time import DISPATCH_INTERVALS
-from core.packing import Integers
+from core.market.time import DISPATCH_INTERVALS
+from core.storage.packing import Integers
 
 # A count of so many rows fits in a byte.
 _SHORT_RUN = 32

@@ -9,9 +9,9 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from core.market_time import DAY
-from core.packing import Integers
-from core.units import MICRO, round_half_up
+from core.market.time import DAY
+from core.market.units import MICRO, round_half_up
+from core.storage.packing import Integers
 from metering.rules.quality import Quality
 
 # Twelfths of a micro-kWh hold a five-minute share of any reading exactly.

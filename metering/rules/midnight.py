@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from core.packing import Integers
+from core.storage.packing import Integers
 
 DAY = 86_400
 LAST_HOUR = 23 * 3600

@@ -7,8 +7,8 @@ from enum import StrEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from core.packing import Integers
-from core.units import kwh, plain
+from core.market.units import kwh, plain
+from core.storage.packing import Integers
 from metering.rules.quality import Channels
 
 # Fewer values may rise by chance.

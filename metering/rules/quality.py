@@ -6,7 +6,7 @@ from typing import cast
 
 import numpy as np
 
-from core.packing import Integers
+from core.storage.packing import Integers
 
 # Stands for a value that was not given. A channel is never negative.
 ABSENT = -1

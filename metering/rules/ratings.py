@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 
-from core.units import Exact, round_half_up
+from core.market.units import Exact, round_half_up
 
 
 def share(part: int, whole: int) -> Fraction | None:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from core.packing import Integers
+from core.storage.packing import Integers
 
 # A pattern counts once it has so many values, over a third of a day, with few left out.
 LEAST_VALUES, LEAST_SHARE_OF_DAY, LEAST_SHARE_GIVEN = 6, 1 / 3, 0.75

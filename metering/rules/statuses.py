@@ -9,7 +9,7 @@ from operator import or_
 
 import numpy as np
 
-from core.packing import Integers
+from core.storage.packing import Integers
 
 
 class Status(IntFlag):

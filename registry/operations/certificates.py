@@ -6,17 +6,19 @@ from datetime import datetime
 
 from django.db import transaction
 
-from core import audit, deadlines, notices
-from core.access import Actor
-from core.changes import Changes
-from core.entries import distinct
-from core.jobs.outcome import Outcome
-from core.locks import lock_until_commit
+from core import notices
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import Faults, counted
+from core.market.roles import Role
 from core.models import Deadline
-from core.refusals import Faults, counted
-from core.roles import Role
-from registry.lookups import Directory
+from core.notices import deadlines
+from core.registers.changes import Changes
+from core.registers.entry_kind import distinct
+from core.storage.locks import lock_until_commit
 from registry.models import Facility, TransmissionCustomer
+from registry.operations.directory import Directory
 
 CONFIRMATION = "certificate.confirmation"
 CLAUSE = "Retail Registration Manual II.3.2.2"

@@ -6,18 +6,18 @@ from datetime import date, datetime
 
 from django.db import transaction
 
-from core.access import Actor
-from core.changes import Changes
-from core.entries import distinct
-from core.jobs.outcome import Outcome
-from core.locks import lock_until_commit
-from core.market_time import market_date
-from core.refusals import Faults, Finding, Level
-from core.roles import Role
-from registry import signals
-from registry.lookups import Directory
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import Faults, Finding, Level
+from core.market.roles import Role
+from core.market.time import market_date
+from core.registers.changes import Changes
+from core.registers.entry_kind import distinct
+from core.storage.locks import lock_until_commit
 from registry.models import Facility, GridPoint, SupplyPeriod
 from registry.operations.certificates import ask_for_confirmation
+from registry.operations.directory import Directory
+from registry.supply import signals
 
 COLUMN_OF = {"grid_point": "grid_sein", "validated_date": "validated_on"}
 

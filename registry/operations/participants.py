@@ -6,14 +6,14 @@ from datetime import datetime
 
 from django.db import transaction
 
-from core.access import Actor
-from core.changes import Changes
-from core.entries import distinct
-from core.jobs.outcome import Outcome
-from core.locks import lock_until_commit
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import Faults
+from core.market.roles import OPERATOR_CODE, Role
 from core.models import Organisation
-from core.refusals import Faults
-from core.roles import OPERATOR_CODE, Role
+from core.registers.changes import Changes
+from core.registers.entry_kind import distinct
+from core.storage.locks import lock_until_commit
 
 
 @dataclass(frozen=True)

@@ -6,21 +6,23 @@ from datetime import date, datetime
 
 from django.db import transaction
 
-from core import audit, deadlines, notices
-from core.access import Actor
-from core.changes import Changes
-from core.deadlines import Due
-from core.entries import distinct
-from core.jobs.outcome import Outcome
-from core.locks import lock_until_commit
-from core.market_time import DAY, market_date, say_date
+from core import notices
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import Faults, Finding, Level, Refusal, counted
+from core.market.roles import Role
+from core.market.time import DAY, market_date, say_date
 from core.models import Organisation
-from core.refusals import Faults, Finding, Level, Refusal, counted
-from core.roles import Role
-from core.rulebook import Rulebook
-from registry.eligibility import standing_on
-from registry.lookups import Directory
+from core.notices import deadlines
+from core.notices.deadlines import Due
+from core.registers.changes import Changes
+from core.registers.entry_kind import distinct
+from core.storage.locks import lock_until_commit
+from core.storage.rulebook import Rulebook
 from registry.models import Licence, Standing
+from registry.operations.directory import Directory
+from registry.participants.eligibility import standing_on
 from registry.queries import supplied_by
 
 RENEWAL = "licence.renewal"

@@ -7,16 +7,16 @@ from datetime import date, datetime
 
 from django.db import transaction
 
-from core.access import Actor
-from core.entries import distinct
-from core.jobs.outcome import Outcome
-from core.locks import lock_until_commit
-from core.refusals import Faults, Finding, Level, counted
-from core.roles import SUPPLIERS, Role
-from registry.lookups import Directory
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import Faults, Finding, Level, counted
+from core.market.roles import SUPPLIERS, Role
+from core.registers.entry_kind import distinct
+from core.storage.locks import lock_until_commit
 from registry.models import SupplyPeriod
 from registry.operations.certificates import Certificates
-from registry.terms import rewrite, term_of
+from registry.operations.directory import Directory
+from registry.supply.terms import rewrite, term_of
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-from registry.records import facilities, participants  # noqa: F401
+from registry.records import facilities, participants

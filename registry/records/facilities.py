@@ -2,12 +2,10 @@
 
 from dataclasses import replace
 
-from core.access import Actor
-from core.catalogue import register
-from core.detail import Facts, Record, Section
+from core.accounts.actor import Actor
+from core.administration.sections import CHANGE_LOG, ITS_DEADLINES
+from core.catalogue import Action, Column, Facts, Record, Section, query_link, register
 from core.forms import today
-from core.listing import Action, Column, query_link
-from core.sections import CHANGE_LOG, ITS_DEADLINES
 from registry import queries
 from registry.models import Facility
 from registry.reports.facilities import CUSTOMERS, FORM_STATUS, SUPPLY_COLUMNS

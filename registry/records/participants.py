@@ -1,11 +1,8 @@
 """A participant's page."""
 
-from core.acts import Act
-from core.catalogue import register
-from core.detail import Facts, Record, Section
+from core.administration.sections import CHANGE_LOG
+from core.catalogue import Act, Action, Column, Facts, Record, Section, query_link, register
 from core.forms import ChoiceField, DateField, ReasonForm, today
-from core.listing import Action, Column, query_link
-from core.sections import CHANGE_LOG
 from registry import queries
 from registry.models import Standing
 from registry.operations.standing import change_standing

@@ -1,1 +1,1 @@
-from registry.reports import facilities, monitoring, participants  # noqa: F401
+from registry.reports import facilities, monitoring, participants

@@ -5,11 +5,11 @@ from typing import Any
 
 from django.db.models import Q
 
-from core.access import Actor
-from core.catalogue import register
+from core.accounts.actor import Actor
+from core.catalogue import ID, Action, Column, Report, register
+from core.catalogue.rows import Rows
 from core.forms import ChoiceField, CodeField, DateField, Form, TextField, today
-from core.listing import ID, Action, Column, Report, Rows
-from core.market_time import end_of
+from core.market.time import end_of
 from registry import queries
 from registry.models import Facility
 from registry.operations.customers import lacking_columns

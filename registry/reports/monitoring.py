@@ -5,13 +5,14 @@ from typing import Any
 
 from django.utils import timezone
 
-from core.access import Actor
-from core.catalogue import register
+from core.accounts.actor import Actor
+from core.catalogue import Action, Column, Report, register
+from core.catalogue.rows import Rows
 from core.forms import DateField, Form, today
-from core.listing import Action, Column, Report, Rows
-from core.market_time import DAY
-from registry import monitoring, queries
+from core.market.time import DAY
+from registry import queries
 from registry.models import TransmissionCustomer
+from registry.participants import performance
 
 
 class SpanArguments(Form):
@@ -20,7 +21,7 @@ class SpanArguments(Form):
 
 
 def _performance(actor: Actor, given: Mapping[str, Any]) -> Rows:
-    rows = monitoring.performance(
+    rows = performance.performance(
         list(queries.monitored_utilities(actor)), given["since"], given["until"], timezone.now()
     )
     return [row for row in rows if row.forms or row.requests]
@@ -35,7 +36,7 @@ register(
         right="utilities.monitor",
         form=SpanArguments,
         rows=_performance,
-        columns=monitoring.COLUMNS,
+        columns=performance.COLUMNS,
         empty="No customer was filed on these days.",
     )
 )

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from core.access import Actor
-from core.catalogue import register
+from core.accounts.actor import Actor
+from core.catalogue import ID, Action, Column, Report, register
+from core.catalogue.rows import Rows
 from core.forms import ChoiceField, Form, today
-from core.listing import ID, Action, Column, Report, Rows
-from core.roles import Role
+from core.market.roles import Role
 from registry import queries
 from registry.models import Licence
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
-from core.market_time import DAY
+from core.market.time import DAY
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import pgtrigger
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 
-from core.market_time import BillingPeriod
+from core.market.time import BillingPeriod
 from core.models import Job, Organisation
 from metering.models import GeneratingUnit, Meter
 from registry.models import Facility, GridPoint

@@ -3,7 +3,7 @@
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 
-from core.market_time import say_dates
+from core.market.time import say_dates
 from core.models import Organisation
 from metering.models import Meter
 from registry.models import GridPoint

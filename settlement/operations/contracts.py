@@ -9,12 +9,13 @@ from decimal import Decimal
 import numpy as np
 from django.db import transaction
 
-from core import audit, notices
-from core.access import Actor
-from core.entries import distinct, other_row
-from core.jobs.outcome import Outcome
-from core.locks import lock_until_commit
-from core.market_time import (
+from core import notices
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import Faults, Finding, Level, NotAllowed, Refusal, counted
+from core.market.roles import SUPPLIERS, Role
+from core.market.time import (
     DISPATCH_INTERVALS,
     DISPATCH_MINUTES,
     BillingPeriod,
@@ -22,12 +23,12 @@ from core.market_time import (
     start_of,
     trading_day,
 )
+from core.market.units import apportion, micro_kwh
 from core.models import Organisation
-from core.packing import Integers, pack, unpack
-from core.refusals import Faults, Finding, Level, NotAllowed, Refusal, counted
-from core.roles import SUPPLIERS, Role
-from core.units import apportion, micro_kwh
-from registry.lookups import Directory
+from core.registers.entry_kind import distinct, other_row
+from core.storage.locks import lock_until_commit
+from core.storage.packing import Integers, pack, unpack
+from registry.operations.directory import Directory
 from settlement import queries
 from settlement.models import Declaration
 

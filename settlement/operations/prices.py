@@ -7,13 +7,13 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from core import audit
-from core.access import Actor
-from core.entries import distinct
-from core.jobs.outcome import Outcome
-from core.locks import lock_until_commit
-from core.market_time import DISPATCH_MINUTES, BillingPeriod, trading_day, write_moment
-from core.refusals import Faults, counted
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import Faults, counted
+from core.market.time import DISPATCH_MINUTES, BillingPeriod, trading_day, write_moment
+from core.registers.entry_kind import distinct
+from core.storage.locks import lock_until_commit
 from settlement.models import Price
 
 

@@ -3,8 +3,8 @@
 from datetime import date, datetime
 
 from core import notices
-from core.market_time import BillingPeriod
-from core.roles import Role
+from core.market.roles import Role
+from core.market.time import BillingPeriod
 from settlement.models import RevisionMark, Run
 
 

@@ -9,21 +9,23 @@ from operator import itemgetter
 import numpy as np
 from django.db import transaction
 
-from core import audit, notices
-from core.access import Actor
-from core.bulk import insert_many, read_bytes
-from core.jobs.outcome import Outcome
-from core.market_time import BillingPeriod, end_of, say_date
+from core import notices
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import Finding, Level, Offer, Refusal, counted
+from core.market.time import BillingPeriod, end_of, say_date
+from core.market.units import kwh, plain
 from core.models import Job
-from core.packing import Integers, unpack
-from core.refusals import Finding, Level, Offer, Refusal, counted
-from core.rulebook import Rulebook
-from core.units import kwh, plain
+from core.storage.bulk import insert_many, read_bytes
+from core.storage.packing import Integers, unpack
+from core.storage.rulebook import Rulebook
+from metering.days.versions import lock_meters_and_registry
 from metering.operations.approval import late_deliveries
 from metering.operations.replies import raise_flow
-from metering.versions import lock_meters_and_registry
 from registry.models import GridPoint
-from settlement import basis, carrying, computing, storing, summarising
+from settlement.engine import basis, carried_points, result, stored_results
+from settlement.engine.totals import Totals, changes_at, stored_quantities, totals_carried_into
 from settlement.models import Run, RunPoint, Statement, Total
 from settlement.operations import timetable, units
 
@@ -93,9 +95,9 @@ def plan_run(
 def _record_points(run: Run, gathered: basis.Gathered, parameters: Mapping[str, str]) -> None:
     points = GridPoint.objects.in_bulk(gathered.points)
     fingerprints = {
-        pk: carrying.fingerprint(point, gathered.points[pk], parameters) for pk, point in points.items()
+        pk: carried_points.fingerprint(point, gathered.points[pk], parameters) for pk, point in points.items()
     }
-    carried = carrying.carry_points(run, fingerprints)
+    carried = carried_points.carry_points(run, fingerprints)
     RunPoint.objects.bulk_create(
         RunPoint(
             run=run,
@@ -147,10 +149,10 @@ def _not_approved(period: BillingPeriod, kind: str, gaps: list[Finding], count: 
 @transaction.atomic
 def settle_grid_point(*, point: RunPoint) -> None:
     if point.carried_from_id:
-        carrying.carry_results(point.run, [point.grid_point_id])
+        carried_points.carry_results(point.run, [point.grid_point_id])
         return
-    storing.store(point, computing.compute(point))
-    for rows in summarising.changes_at(point):
+    stored_results.store(point, result.compute(point))
+    for rows in changes_at(point):
         insert_many(rows)
 
 
@@ -192,8 +194,8 @@ def _tell(run: Run, now: datetime) -> None:
 @transaction.atomic
 def publish_run(*, actor: Actor, run: Run, now: datetime) -> Outcome:
     actor.require("settlement.run")
-    carried = carrying.carried_points(run)
-    totals = summarising.totals_carried_into(run, carried)
+    carried = carried_points.carried_points(run)
+    totals = totals_carried_into(run, carried)
     points = _check_balance(run, totals, carried)
     Total.objects.bulk_create(totals.rows(), 50)
     run.published_at = now
@@ -224,7 +226,7 @@ def publish_run(*, actor: Actor, run: Run, now: datetime) -> Outcome:
     return Outcome(summary + marked, figures, findings, run.get_absolute_url())
 
 
-def _check_balance(run: Run, totals: summarising.Totals, carried: set[int]) -> int:
+def _check_balance(run: Run, totals: Totals, carried: set[int]) -> int:
     """On what was stored: in every interval, a point's quantities add up to its counted flow.
 
     A carried point was checked so when it was computed, and must only have all its quantities.
@@ -232,7 +234,7 @@ def _check_balance(run: Run, totals: summarising.Totals, carried: set[int]) -> i
     points = list(run.points.values_list("pk", "grid_point", "grid_point__sein"))
     computed = {point: pk for pk, point, _ in points if point not in carried}
     balanced = carried - _changed_totals(run, carried)
-    for point, quantities in groupby(summarising.stored_quantities(run, computed), itemgetter(0)):
+    for point, quantities in groupby(stored_quantities(run, computed), itemgetter(0)):
         flow: Integers | int = 0
         for _, participant, region, intervals, incomplete in quantities:
             flow += intervals

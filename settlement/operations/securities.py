@@ -7,15 +7,15 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from core import audit
-from core.access import Actor
-from core.changes import Changes
-from core.entries import distinct
-from core.jobs.outcome import Outcome
-from core.locks import lock_until_commit
-from core.market_time import BillingPeriod
-from core.refusals import Faults
-from registry.lookups import Directory
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import Faults
+from core.market.time import BillingPeriod
+from core.registers.changes import Changes
+from core.registers.entry_kind import distinct
+from core.storage.locks import lock_until_commit
+from registry.operations.directory import Directory
 from settlement.models import AveragePrice, Security
 from settlement.operations.contracts import BUYERS
 

@@ -2,12 +2,12 @@
 
 from datetime import datetime
 
-from core import deadlines
-from core.access import Actor, Channel
-from core.deadlines import Due
-from core.market_time import BillingPeriod, market_date
+from core.accounts.actor import Actor, Channel
+from core.market.time import BillingPeriod, market_date
 from core.models import Deadline
-from core.rulebook import Rulebook
+from core.notices import deadlines
+from core.notices.deadlines import Due
+from core.storage.rulebook import Rulebook
 from registry.models import GridPoint
 from settlement.models import Run
 

@@ -6,14 +6,14 @@ from datetime import datetime
 
 import numpy as np
 
-from core.market_time import DISPATCH_INTERVALS, day_number
-from core.packing import Integers, pack, unpack
+from core.market.time import DISPATCH_INTERVALS, day_number
+from core.storage.packing import Integers, pack, unpack
+from metering.days.versions import energy_of
 from metering.models import GeneratingUnit, Meter, UnitDay
 from metering.operations.replies import raise_flow
 from metering.rules.conversion import to_dispatch_intervals
 from metering.rules.quality import ABSENT
-from metering.versions import energy_of
-from settlement.basis import Usable
+from settlement.engine.basis import Usable
 from settlement.models import Run, UnitQuantity
 from settlement.rules.gesq import NO_VERSION
 from settlement.rules.units import split_by_output

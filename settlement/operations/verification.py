@@ -12,19 +12,19 @@ import numpy as np
 from django.db.models import Model
 from django.db.models.expressions import RawSQL
 
-from core import audit
-from core.access import Actor
-from core.bulk import array_literal, read_bytes, read_integers
-from core.jobs.outcome import Outcome
-from core.jobs.progress import Progress, no_progress
-from core.market_time import BillingPeriod
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.catalogue import Progress, no_progress
+from core.market.outcome import Outcome
+from core.market.refusals import Finding, NotFound, Refusal, counted
+from core.market.time import BillingPeriod
 from core.models import Upload
-from core.packing import unpack
-from core.refusals import Finding, NotFound, Refusal, counted
-from core.uploads import is_intact
+from core.storage.bulk import array_literal, read_bytes, read_integers
+from core.storage.packing import unpack
+from core.storage.uploads import is_intact
 from metering.models import Delivery
-from settlement import storing, summarising
-from settlement.computing import Result, compute
+from settlement.engine import stored_results, totals
+from settlement.engine.result import Result, compute
 from settlement.models import Cause, Change, FacilityQuantity, Quantity, Run, RunPoint, UnitQuantity
 from settlement.operations import units
 from settlement.rules.gesq import Basis
@@ -41,7 +41,7 @@ class _Published:
 
     def __init__(self, run: Run, read: Callable[[tuple[int, ...]], dict[int, memoryview]]) -> None:
         self.run, self._read = run, read
-        self._regions, self._totals = summarising.regions_of(run), summarising.Totals(run)
+        self._regions, self._totals = totals.regions_of(run), totals.Totals(run)
         self._quantities: dict[int, dict[int, Quantity]] = defaultdict(dict)
         self._holders: dict[int, int] = {}
         holder = RawSQL("CASE WHEN intervals IS NULL THEN carried_from_id ELSE id END", ())
@@ -63,7 +63,7 @@ class _Published:
         yield from self._in_quantities(point, result)
         if not np.array_equal(unpack(point.counted_flow or b""), result.counted_flow.ravel()):
             yield "The grid meter's counted flow differs."
-        if (point.injection_intervals, point.injection_kwh) != storing.injection_of(result):
+        if (point.injection_intervals, point.injection_kwh) != stored_results.injection_of(result):
             yield "The injection that did not count differs."
         facilities = np.column_stack([result.facilities[name] for name in FACILITY_COLUMNS]).tolist()
         if sorted(facilities) != sorted(self._facilities[point.grid_point_id]):
@@ -84,8 +84,8 @@ class _Published:
                 row.participant_id, self._regions[row.grid_point_id], again, row.incomplete_dates
             )
             marks = (
-                storing.capacities_of(share),
-                storing.incomplete_dates_of(share, dates),
+                stored_results.capacities_of(share),
+                stored_results.incomplete_dates_of(share, dates),
                 share.negative_intervals,
             )
             if count := np.count_nonzero(again != published):
@@ -118,7 +118,7 @@ class _Published:
 
 
 def _in_changes(point: RunPoint) -> Iterator[str]:
-    explained: tuple[Iterable[Model], ...] = summarising.changes_at(point)
+    explained: tuple[Iterable[Model], ...] = totals.changes_at(point)
     for model, rows in zip((Change, Cause), explained, strict=True):
         if _contents(rows) != _contents(
             model._default_manager.filter(run=point.run_id, grid_point=point.grid_point_id)

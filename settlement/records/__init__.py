@@ -1,1 +1,1 @@
-from settlement.records import contracts, quantities, securities, statements  # noqa: F401
+from settlement.records import contracts, quantities, securities, statements

@@ -2,14 +2,11 @@
 
 from typing import Any
 
-from core.access import Actor
-from core.acts import Act
-from core.catalogue import register
-from core.detail import Facts, Record, Section
+from core.accounts.actor import Actor
+from core.catalogue import Act, Column, Facts, Record, Section, register
 from core.forms import CodeField, PeriodArguments, ReasonForm
-from core.listing import Column
-from core.market_time import DISPATCH_INTERVALS, interval_end
-from core.packing import unpack
+from core.market.time import DISPATCH_INTERVALS, interval_end
+from core.storage.packing import unpack
 from settlement import queries
 from settlement.models import Declaration
 from settlement.operations import contracts

@@ -2,15 +2,13 @@
 
 from typing import Any
 
-from core.access import Actor
-from core.catalogue import register
-from core.detail import Facts, Record, Section
-from core.listing import Action, Column, in_full, query_link
-from core.market_time import DISPATCH_INTERVALS
-from core.packing import unpack
+from core.accounts.actor import Actor
+from core.catalogue import Action, Column, Facts, Record, Section, in_full, query_link, register
+from core.market.time import DISPATCH_INTERVALS
+from core.storage.packing import unpack
 from settlement import queries
 from settlement.models import Quantity
-from settlement.overviews import quantities_overview
+from settlement.reports.overviews import quantities_overview
 from settlement.reports.quantities import CHANGES, RUNS, TOTALS
 from settlement.reports.working import FACILITY_QUANTITIES
 

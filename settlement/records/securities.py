@@ -1,7 +1,6 @@
 """The act by which staff enter the average price."""
 
-from core.acts import Act
-from core.catalogue import register
+from core.catalogue import Act, register
 from core.forms import Form, NumberField, PeriodField, last_ended_period
 from settlement.operations.securities import enter_average_price
 

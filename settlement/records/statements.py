@@ -4,17 +4,15 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from core.access import Actor
-from core.catalogue import register
-from core.detail import Download, Facts, Record, Section
-from core.documents import Block, Grid, Heading, Pairs, render_pdf
-from core.exports import workbook_file
-from core.listing import query_link
-from core.market_time import say_date
-from core.units import kwh
+from core.accounts.actor import Actor
+from core.catalogue import Download, Facts, Record, Section, query_link, register
+from core.exports.workbook import workbook_file
+from core.market.time import say_date
+from core.market.units import kwh
+from core.notices.documents import Block, Grid, Heading, Pairs, render_pdf
 from settlement.models import Change, FacilityQuantity, Quantity, Statement, Total
-from settlement.overviews import party_overview
 from settlement.queries import causes, statements
+from settlement.reports.overviews import party_overview
 from settlement.reports.quantities import CHANGES, INTERVALS, TOTALS, in_intervals
 from settlement.reports.statements import STATEMENTS
 from settlement.reports.working import CAUSES, FACILITY_QUANTITIES, UNIT_QUANTITIES

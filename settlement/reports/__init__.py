@@ -1,1 +1,1 @@
-from settlement.reports import contracts, prices, quantities, securities, statements, working  # noqa: F401
+from settlement.reports import contracts, prices, quantities, securities, statements, working

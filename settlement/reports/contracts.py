@@ -1,8 +1,7 @@
 """The list of bilateral contract quantities."""
 
-from core.catalogue import register
+from core.catalogue import ID, Action, Column, Report, register
 from core.forms import CodeField, PeriodArguments
-from core.listing import ID, Action, Column, Report
 from settlement import queries
 from settlement.models import Declaration
 

@@ -7,12 +7,11 @@ from typing import Any
 from django.db.models import Avg, QuerySet
 from django.db.models.functions import TruncHour
 
-from core.access import Actor
-from core.catalogue import register
-from core.charts import Chart, Overview, Series
+from core.accounts.actor import Actor
+from core.catalogue import Action, Column, Report, register
+from core.catalogue.overview import Chart, Overview, Series
 from core.forms import ChoiceField, CodeField, PeriodArguments
-from core.listing import Action, Column, Report
-from core.market_time import end_of, start_of, write_moment
+from core.market.time import end_of, start_of, write_moment
 from settlement.models import Price
 
 

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 from django.db.models import Q, QuerySet
 
-from core.access import Actor
-from core.catalogue import register
-from core.charts import Overview
+from core.accounts.actor import Actor
+from core.catalogue import ID, Action, Column, Report, query_link, register
+from core.catalogue.overview import Overview
+from core.catalogue.rows import Rows, Unpacked
 from core.forms import CodeField, CountField, Form, PeriodArguments, PeriodField
-from core.listing import ID, Action, Column, Report, Rows, Unpacked, query_link
-from core.market_time import DISPATCH_INTERVALS, BillingPeriod, interval_end, say_dates, write_moment
-from core.packing import unpack
+from core.market.time import DISPATCH_INTERVALS, BillingPeriod, interval_end, say_dates, write_moment
+from core.storage.packing import unpack
 from settlement import queries
 from settlement.models import Quantity, Run
-from settlement.overviews import quantities_overview, run_overview
+from settlement.reports.overviews import quantities_overview, run_overview
 
 RUN_KINDS = {"preliminary": "busy", "final": "good", "revision": "warn"}
 NOT_SETTLED = "This billing period has not been settled, or has no quantities of yours."

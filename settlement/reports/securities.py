@@ -1,7 +1,6 @@
 """The list of posted security."""
 
-from core.catalogue import register
-from core.listing import Action, Column, Report
+from core.catalogue import Action, Column, Report, register
 from settlement import queries
 
 register(

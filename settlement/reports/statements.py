@@ -1,7 +1,6 @@
 """The list of statements."""
 
-from core.catalogue import register
-from core.listing import ID, Column, Report
+from core.catalogue import ID, Column, Report, register
 from settlement import queries
 from settlement.models import Statement
 from settlement.reports.quantities import RUN_KINDS, RunListArguments

@@ -3,17 +3,19 @@
 from collections.abc import Mapping
 from typing import Any
 
-from core.access import Actor, one
-from core.catalogue import register
+from core.accounts.actor import Actor, one
+from core.catalogue import Column, Report, query_link, register
+from core.catalogue.rows import Rows, Unpacked
 from core.forms import CodeField, CountField, DateField, Form, MomentField
-from core.listing import Column, Report, Rows, Unpacked, query_link
-from core.market_time import DISPATCH_MINUTES, trading_day
-from core.packing import unpack
-from core.refusals import BadInput
+from core.market.refusals import BadInput
+from core.market.time import DISPATCH_MINUTES, trading_day
+from core.storage.packing import unpack
 from registry.queries import of_named_facility
-from settlement import explaining, queries, spot
+from settlement import queries
+from settlement.engine import working
 from settlement.models import UnitQuantity
 from settlement.reports.quantities import NOT_SETTLED, QuantityArguments, RunArguments, chosen, interval_ends
+from settlement.trading import positions
 
 
 def _run(actor: Actor, given: Mapping[str, Any]) -> Any:
@@ -69,7 +71,7 @@ def _basis(actor: Actor, given: Mapping[str, Any]) -> Rows:
         raise BadInput("That is not the end of a dispatch interval.")
     if (day := trading_day(end) if end else given["date"]) and day not in quantity.run.billing_period.dates:
         raise BadInput(f"{day} is not in {quantity.run.billing_period.title}.")
-    return explaining.Working(quantity, day=day, interval_end=end)
+    return working.Working(quantity, day=day, interval_end=end)
 
 
 register(
@@ -200,7 +202,7 @@ register(
         "indicative: the Market Operator's invoice uses nodal prices and has other charges.",
         right="quantities.view",
         form=RunArguments,
-        rows=lambda actor, given: spot.positions(
+        rows=lambda actor, given: positions.positions(
             queries.totals(actor).filter(chosen(actor, given)).exclude(participant=None), given["period"]
         ),
         columns=[

@@ -7,8 +7,8 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from core.market_time import DISPATCH_INTERVALS
-from core.packing import Integers
+from core.market.time import DISPATCH_INTERVALS
+from core.storage.packing import Integers
 from metering.rules.conversion import summed_in_dispatch_intervals
 
 NO_VERSION = 0

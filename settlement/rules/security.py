@@ -3,7 +3,7 @@
 from decimal import Decimal
 from fractions import Fraction
 
-from core.units import Exact, pesos
+from core.market.units import Exact, pesos
 
 
 def additional_security(

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from core.packing import Integers
+from core.storage.packing import Integers
 from metering.rules.quality import ABSENT
 
 

@@ -2,10 +2,9 @@ import django.contrib.postgres.fields
 import django.db.models.deletion
 import pgtrigger.compiler
 import pgtrigger.migrations
+from core.first_migration import FirstMigration
 from django.conf import settings
 from django.db import migrations, models
-
-from core.first_migration import FirstMigration
 
 
 class Migration(FirstMigration):

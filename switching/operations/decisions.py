@@ -4,23 +4,24 @@ from datetime import datetime
 
 from django.db import transaction
 
-from core import deadlines, notices
-from core.access import Actor
-from core.deadlines import Due
-from core.jobs.outcome import Outcome
-from core.market_time import DAY, market_date, say_date, start_of
+from core import notices
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import NotAllowed, Refusal
+from core.market.roles import Role
+from core.market.time import DAY, market_date, say_date, start_of
 from core.models import Upload
-from core.refusals import NotAllowed, Refusal
-from core.roles import Role
+from core.notices import deadlines
+from core.notices.deadlines import Due
 from registry.rules import supply
-from registry.terms import rewrite, supplier_on, terms
-from switching import parties, preflight
+from registry.supply.terms import rewrite, supplier_on, terms
 from switching.models import LastResortEvent, SwitchRequest, Transfer
 from switching.models.requests import UTILITY_KINDS
 from switching.operations.filing import CannotSwitch
-from switching.progress import APPROVAL, advance, close_all, taken_up
 from switching.rules.transitions import Event, OutOfTurn, State, after
-from switching.timeline import INSIDE, move, note, owe, tell
+from switching.workflow import parties, preflight
+from switching.workflow.progress import APPROVAL, advance, close_all, taken_up
+from switching.workflow.timeline import INSIDE, move, note, owe, tell
 
 WITHDRAWAL = "switch.withdrawal"
 

@@ -8,23 +8,23 @@ from typing import Any
 
 from django.db import transaction
 
-from core import deadlines
-from core.access import Actor, Channel
-from core.entries import distinct
-from core.jobs.outcome import Outcome
-from core.locks import lock_until_commit
-from core.market_time import market_date
+from core.accounts.actor import Actor, Channel
+from core.market.outcome import Outcome
+from core.market.refusals import Faults, Finding, Level, Refusal, counted
+from core.market.roles import METERING_PROVIDERS, SUPPLIERS, Role
+from core.market.time import market_date
 from core.models import Upload
-from core.refusals import Faults, Finding, Level, Refusal, counted
-from core.roles import METERING_PROVIDERS, SUPPLIERS, Role
+from core.notices import deadlines
+from core.registers.entry_kind import distinct
+from core.storage.locks import lock_until_commit
 from metering.queries import main_meters
-from registry.lookups import Directory
-from switching import parties, preflight
+from registry.operations.directory import Directory
 from switching.models import Attestation, SwitchRequest
 from switching.operations.filing import file_request
-from switching.progress import taken_up
 from switching.rules.transitions import OutOfTurn, State
-from switching.timeline import INSIDE, VIEW, note, owe, tell, the_portal
+from switching.workflow import parties, preflight
+from switching.workflow.progress import taken_up
+from switching.workflow.timeline import INSIDE, VIEW, note, owe, tell, the_portal
 
 
 @dataclass(frozen=True)

@@ -4,21 +4,24 @@ from datetime import date, datetime
 
 from django.db import transaction
 
-from core import audit, deadlines, notices
-from core.access import Actor
-from core.deadlines import Due
-from core.locks import lock_until_commit
-from core.market_time import DAY, market_date, say_date
-from core.refusals import Faults
-from core.roles import Role
-from core.rulebook import Rulebook
+from core import notices
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.refusals import Faults
+from core.market.roles import Role
+from core.market.time import DAY, market_date, say_date
+from core.notices import deadlines
+from core.notices.deadlines import Due
+from core.storage.locks import lock_until_commit
+from core.storage.rulebook import Rulebook
 from registry.models import Facility
 from registry.rules import supply
-from registry.terms import rewrite, supplier_on, terms
-from switching import parties, queries
+from registry.supply.terms import rewrite, supplier_on, terms
+from switching import queries
 from switching.models import ContractEnd
 from switching.rules.transitions import OutOfTurn
-from switching.timeline import INSIDE, VIEW, the_portal
+from switching.workflow import parties
+from switching.workflow.timeline import INSIDE, VIEW, the_portal
 
 ENDING, CLAUSE = "contract.ending", "Retail Rules 3.2.5.3"
 REMINDERS = ("contract_end.first_reminder", "contract_end.last_reminder")

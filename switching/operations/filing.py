@@ -6,22 +6,22 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from core import deadlines
-from core.access import Actor
-from core.market_time import DAY, BillingPeriod, market_date, say_date
+from core.accounts.actor import Actor
+from core.market.refusals import Finding, Refusal
+from core.market.time import DAY, BillingPeriod, market_date, say_date
 from core.models import Upload
-from core.refusals import Finding, Refusal
-from core.rulebook import Rulebook
+from core.notices import deadlines
+from core.storage.rulebook import Rulebook
 from registry.queries import supplied_by
-from registry.terms import supplier_on
+from registry.supply.terms import supplier_on
 from settlement.models import Security
 from settlement.operations.securities import enter_average_price
-from settlement.security import security_for
-from switching import parties, preflight
+from settlement.trading.security import security_for
 from switching.models import Shortcoming, SwitchRequest
-from switching.progress import NEW_DATE, advance, catch_up, raise_shortcoming, taken_up
 from switching.rules.transitions import OPEN, UNDECIDED, Event, OutOfTurn, State, after
-from switching.timeline import INSIDE, crb_owes, move, note, tell, the_portal
+from switching.workflow import parties, preflight
+from switching.workflow.progress import NEW_DATE, advance, catch_up, raise_shortcoming, taken_up
+from switching.workflow.timeline import INSIDE, crb_owes, move, note, tell, the_portal
 
 ASSESSMENT = "switch.assessment"
 

@@ -8,32 +8,34 @@ from typing import Any
 from django.db import transaction
 from django.db.models import QuerySet
 
-from core import audit, deadlines, notices
-from core.access import Actor
-from core.deadlines import Due
-from core.documents import Pairs, issue_document
-from core.jobs.outcome import Outcome
-from core.locks import lock_until_commit
-from core.market_time import market_date, say_date, write_moment
+from core import notices
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.outcome import Outcome
+from core.market.refusals import Faults, Refusal, counted
+from core.market.roles import SUPPLIERS, Role
+from core.market.time import market_date, say_date, write_moment
 from core.models import Deadline, Organisation, Upload
-from core.refusals import Faults, Refusal, counted
-from core.roles import SUPPLIERS, Role
-from core.rulebook import Rulebook
+from core.notices import deadlines
+from core.notices.deadlines import Due
+from core.notices.documents import Pairs, issue_document
+from core.storage.locks import lock_until_commit
+from core.storage.rulebook import Rulebook
 from core.tables.cells import is_scientific
-from registry.eligibility import why_not_licensed
-from registry.lookups import Directory
 from registry.models import Facility
+from registry.operations.directory import Directory
+from registry.participants.eligibility import why_not_licensed
 from registry.queries import supplied_by
 from registry.rules import supply
 from registry.rules.accounts import Accounts
-from registry.terms import rewrite, terms_of
-from switching import parties
+from registry.supply.terms import rewrite, terms_of
 from switching.models import LastResortEvent, SwitchRequest, Transfer
 from switching.operations.decisions import cancel
 from switching.operations.filing import CannotSwitch
-from switching.progress import catch_up
 from switching.rules.transitions import OPEN, Event, OutOfTurn, State, allows
-from switching.timeline import VIEW, the_portal
+from switching.workflow import parties
+from switching.workflow.progress import catch_up
+from switching.workflow.timeline import VIEW, the_portal
 
 Status = Transfer.Status
 CLAUSE = "Retail Rules 3.4.3.3"

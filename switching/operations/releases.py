@@ -8,22 +8,24 @@ from datetime import date, datetime
 
 from django.db import transaction
 
-from core import audit, deadlines, notices
-from core.access import Actor
-from core.exports import csv_chunks
-from core.listing import Column
-from core.market_time import DAY, market_date, say_date
+from core import notices
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.catalogue import Column
+from core.exports.csv_file import csv_chunks
+from core.market.refusals import Faults, NotAllowed
+from core.market.time import DAY, market_date, say_date
+from core.market.units import pesos
 from core.models import Organisation, Upload
-from core.refusals import Faults, NotAllowed
-from core.rulebook import Rulebook
-from core.units import pesos
-from metering.intervals import intervals_of
+from core.notices import deadlines
+from core.storage.rulebook import Rulebook
+from metering.days.intervals import intervals_of
 from metering.models import MeterDay
 from registry.models import Facility
-from switching import parties
 from switching.models import Release
 from switching.rules.transitions import OutOfTurn
-from switching.timeline import INSIDE, the_portal
+from switching.workflow import parties
+from switching.workflow.timeline import INSIDE, the_portal
 
 Scope, Status = Release.Scope, Release.Status
 CLAUSE, ANSWER = "Disclosure Manual 5.2", "release.answer"

@@ -4,27 +4,29 @@ from datetime import date, datetime
 
 from django.db import transaction
 
-from core import audit, deadlines, notices
-from core.access import Actor
-from core.deadlines import Due
-from core.locks import lock_until_commit
-from core.market_time import DAY, market_date, say_date, start_of
+from core import notices
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.market.refusals import Faults, Refusal
+from core.market.roles import Role
+from core.market.time import DAY, market_date, say_date, start_of
 from core.models import Organisation
-from core.refusals import Faults, Refusal
-from core.roles import Role
+from core.notices import deadlines
+from core.notices.deadlines import Due
+from core.storage.locks import lock_until_commit
+from metering.days.versions import lock_meters_and_registry
 from metering.operations.meters import MeterEntry, register_meters, retire_meters
-from metering.versions import lock_meters_and_registry
-from registry import signals
-from registry.eligibility import why_it_cannot_meter
 from registry.models import Facility, GridPoint
+from registry.participants.eligibility import why_it_cannot_meter
 from registry.rules import supply
-from registry.terms import rewrite, supplier_on, terms
-from switching import parties
+from registry.supply import signals
+from registry.supply.terms import rewrite, supplier_on, terms
 from switching.models import Relocation
 from switching.operations.decisions import cancel
-from switching.progress import catch_up
 from switching.rules.transitions import OPEN, Event, OutOfTurn, State, allows
-from switching.timeline import VIEW, the_portal
+from switching.workflow import parties
+from switching.workflow.progress import catch_up
+from switching.workflow.timeline import VIEW, the_portal
 
 Status = Relocation.Status
 CLAUSE = "Retail Rules 3.2.3"

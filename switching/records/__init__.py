@@ -1,1 +1,1 @@
-from switching.records import endings, last_resort, releases, relocations, request_acts, requests  # noqa: F401
+from switching.records import endings, last_resort, releases, relocations, request_acts, requests

@@ -1,16 +1,14 @@
 """The page of a contract's end, and its acts."""
 
-from core.acts import Act
-from core.catalogue import register
-from core.detail import Facts, Record, Section
+from core.administration.sections import ITS_DEADLINES, ITS_NOTICES
+from core.catalogue import Act, Facts, Record, Section, in_full, register
 from core.forms import ChoiceField, DateField, Form, today
-from core.listing import in_full
-from core.sections import ITS_DEADLINES, ITS_NOTICES
 from registry.records.facilities import FACILITY
-from switching import parties, queries
+from switching import queries
 from switching.models import ContractEnd
 from switching.operations import endings
 from switching.reports.cases import ENDS
+from switching.workflow import parties
 
 END = register(
     Record(

@@ -6,16 +6,13 @@ from typing import Any
 from django import forms
 from django.utils import timezone
 
-from core.access import Actor
-from core.acts import Act
-from core.catalogue import register
-from core.charts import Figure, Overview
-from core.detail import Facts, Record, Section
+from core.accounts.actor import Actor
+from core.administration.sections import ITS_DEADLINES, ITS_NOTICES
+from core.catalogue import Act, Column, Facts, Record, Section, query_link, register
+from core.catalogue.overview import Figure, Overview
 from core.forms import CodeField, DateField, Form, LongTextField, ReasonForm, YesNoField, today
-from core.listing import Column, query_link
+from core.market.roles import SUPPLIERS, Role
 from core.models import Upload
-from core.roles import SUPPLIERS, Role
-from core.sections import ITS_DEADLINES, ITS_NOTICES
 from registry.queries import codes_of
 from registry.records.facilities import FACILITY
 from switching import queries

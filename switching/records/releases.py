@@ -6,12 +6,9 @@ from typing import Any
 from django import forms
 from django.utils import timezone
 
-from core.access import Actor
-from core.acts import Act
-from core.catalogue import register
-from core.detail import Download, Facts, Record, Section
+from core.accounts.actor import Actor
+from core.catalogue import Act, Column, Download, Facts, Record, Section, in_full, register
 from core.forms import DateField, Form, LongTextField, ManyChoicesField, TextField, today
-from core.listing import Column, in_full
 from core.models import Upload
 from registry.forms import AccountForm
 from registry.records.facilities import FACILITY

@@ -2,19 +2,17 @@
 
 from typing import Any
 
-from core.access import Actor
-from core.acts import Act
-from core.catalogue import register
-from core.detail import Facts, Record, Section
+from core.accounts.actor import Actor
+from core.administration.sections import CHANGE_LOG, ITS_DEADLINES
+from core.catalogue import Act, Facts, Record, Section, in_full, register
 from core.forms import CodeField, DateField, Flag, Form, LongTextField, ReasonForm, TextField, YesNoField
-from core.listing import in_full
-from core.sections import CHANGE_LOG, ITS_DEADLINES
 from metering.imports.readings import interval_field
 from registry.forms import IdentifierField
 from registry.records.facilities import FACILITY
-from switching import parties, queries
+from switching import queries
 from switching.operations import relocation
 from switching.reports.cases import RELOCATIONS
+from switching.workflow import parties
 
 RELOCATION = register(
     Record(

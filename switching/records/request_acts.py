@@ -6,9 +6,8 @@ from typing import Any
 
 from django import forms
 
-from core.access import Actor
-from core.acts import Act
-from core.catalogue import register
+from core.accounts.actor import Actor
+from core.catalogue import Act, register
 from core.forms import (
     DateField,
     Flag,
@@ -20,13 +19,13 @@ from core.forms import (
     YesNoField,
     today,
 )
-from core.market_time import DAY
-from switching import parties
+from core.market.time import DAY
 from switching.forms import DraftForm, NewDraftForm, RequestForm
 from switching.models import Attestation, Shortcoming
 from switching.operations import decisions, drafts, filing
 from switching.records.requests import REQUEST, SHORTCOMING, SUMMARY, TERMS
 from switching.rules.transitions import UNDECIDED, Event, State, allows
+from switching.workflow import parties
 
 _about = partial(Act, record=REQUEST, subject="request")
 _by_supplier = partial(_about, right="switches.file")

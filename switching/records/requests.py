@@ -6,24 +6,24 @@ from typing import Any
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from core import deadlines
-from core.access import Actor
-from core.catalogue import register
-from core.charts import Banner, Overview
-from core.detail import Facts, Record, Section
+from core.accounts.actor import Actor
+from core.administration.reports.inbox import DEADLINES
+from core.administration.sections import ITS_NOTICES
+from core.catalogue import Action, Column, Facts, Record, Section, query_link, register
+from core.catalogue.overview import Banner, Overview
+from core.catalogue.rows import Rows
 from core.forms import today
-from core.listing import Action, Column, Rows, query_link
-from core.market_time import say_date
+from core.market.time import say_date
 from core.models import Upload
-from core.reports.inbox import DEADLINES
-from core.sections import ITS_NOTICES
+from core.notices import deadlines
 from registry.records.facilities import FACILITY
-from switching import parties, preflight, queries
+from switching import queries
 from switching.models import Attestation, Release, Shortcoming, SwitchRequest
 from switching.operations.drafts import awaiting
 from switching.operations.releases import consent_in_force, log_release
 from switching.reports.requests import REQUESTS, STAGE, seen_requests
 from switching.rules.transitions import State
+from switching.workflow import parties, preflight
 
 SUMMARY = Facts("Request", REQUESTS.columns[1:-1])
 TERMS = Facts(

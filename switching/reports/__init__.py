@@ -1,1 +1,1 @@
-from switching.reports import cases, requests  # noqa: F401
+from switching.reports import cases, requests

@@ -3,9 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from core.catalogue import register
+from core.catalogue import ID, Action, Column, Report, register
 from core.forms import ChoiceField, CountField, Form, today
-from core.listing import ID, Action, Column, Report
 from switching import queries
 from switching.models import ContractEnd, LastResortEvent, Release, Relocation, Transfer
 from switching.operations.releases import state_of

@@ -5,10 +5,11 @@ from typing import Any
 
 from django.db.models import Q, QuerySet
 
-from core.access import Actor
-from core.catalogue import register
+from core.accounts.actor import Actor
+from core.catalogue import Action, Column, Report, register
+from core.catalogue.report import LONG_LIST
+from core.catalogue.rows import Rows
 from core.forms import ChoiceField, Form, today
-from core.listing import LONG_LIST, Action, Column, Report, Rows
 from core.models import Organisation
 from registry.queries import of_named_facility
 from switching import queries

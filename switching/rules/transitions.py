@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-from core.refusals import Refusal
+from core.market.refusals import Refusal
 
 
 class State(StrEnum):

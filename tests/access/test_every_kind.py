@@ -10,13 +10,13 @@ from django.db import transaction
 from django.utils import timezone
 
 from core import catalogue
-from core.access import Actor, Channel
-from core.entries import EntryKind
-from core.jobs.outcome import Outcome
+from core.accounts.actor import Actor, Channel
+from core.jobs.operations import start_import
 from core.jobs.runner import run_here
+from core.market.outcome import Outcome
+from core.market.roles import Role
 from core.models import Job
-from core.operations.jobs import start_import
-from core.roles import Role
+from core.registers.entry_kind import EntryKind
 from tests.core.test_tables import xlsx, zipped
 from tests.market import said
 

@@ -14,13 +14,13 @@ from django.urls import URLResolver, get_resolver
 from django.utils import timezone
 
 from core import catalogue
-from core.access import Actor, Channel
+from core.accounts.actor import Actor, Channel
 from core.api.guard import TokenAuthentication
-from core.listing import count_of
-from core.market_time import BillingPeriod, market_date
+from core.catalogue.rows import count_of
+from core.market.refusals import NotFound
+from core.market.roles import Role
+from core.market.time import BillingPeriod, market_date
 from core.models import Membership, Organisation, Webhook
-from core.refusals import NotFound
-from core.roles import Role
 from core.web import guard
 from crb_portal.demo.market import LOGINS
 from crb_portal.demo.retail import periods

@@ -18,11 +18,11 @@ from schemathesis.specs.openapi.checks import (
 )
 
 from core import catalogue
-from core.access import Actor, Channel
-from core.delivery import webhooks
+from core.accounts.actor import Actor, Channel
+from core.accounts.tokens import create_token
+from core.market.roles import Role
 from core.models import Membership
-from core.operations.tokens import create_token
-from core.roles import Role
+from core.notices import webhooks
 
 pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("demo_market")]
 CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]

@@ -5,7 +5,7 @@ import re
 import pytest
 from django.utils import timezone
 
-from core.market_time import BillingPeriod, market_date
+from core.market.time import BillingPeriod, market_date
 from crb_portal.demo.cast import POINTS, SOUTH
 from tests.market import flat_lines, meter_file
 

@@ -8,8 +8,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
 from compliance.models import Case, Paper
+from core.jobs.sweeper import run_sweeps
 from core.models import Deadline
-from core.sweeping import run_sweeps
 from tests import market
 
 PERIOD = "2023-10"

@@ -5,7 +5,7 @@ import io
 
 import pytest
 
-from core.jobs.sharing import LEAST_PARTS
+from core.jobs.second_process import LEAST_PARTS
 from tests.compliance.support import PERIOD, text
 from tests.portal import Portal
 

@@ -2,10 +2,10 @@
 
 import pytest
 
-from compliance.evidence import charts, frequency_events
+from compliance.flagging.evidence import charts, frequency_events
 from compliance.models import Flag
+from core.market.refusals import BadInput
 from core.models import AuditEntry
-from core.refusals import BadInput
 from tests import market
 from tests.compliance.support import case, certify, flagged, listed, samples, schedule, send, setting
 

@@ -4,9 +4,9 @@ from datetime import date
 
 import pytest
 
+from compliance.cases.refusals import NoAppeal, OutOfTime, TooEarly, WrongStage
 from compliance.models import Claim
 from compliance.operations.withholding import next_statement
-from compliance.refusals import NoAppeal, OutOfTime, TooEarly, WrongStage
 from core.models import Notice
 from tests import market
 from tests.compliance.support import (

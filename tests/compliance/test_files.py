@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from compliance import telemetry
+from compliance.flagging import telemetry
 from compliance.models import Resource, TelemetryDay
 from compliance.rules.grid import moment_of
 from core.models import Organisation

@@ -4,9 +4,9 @@ from decimal import Decimal
 
 import pytest
 
+from compliance.cases.refusals import OutOfTime, TooEarly, WrongStage
 from compliance.models import Circumstance, Resource
-from compliance.refusals import OutOfTime, TooEarly, WrongStage
-from core.refusals import NotFound
+from core.market.refusals import NotFound
 from tests import market
 from tests.compliance.support import (
     case,

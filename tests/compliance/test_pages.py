@@ -5,7 +5,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from compliance.models import Claim, Reply
-from compliance.overviews import home_overview
+from compliance.reports.overviews import home_overview
 from tests import market
 from tests.compliance.support import (
     PERIOD,

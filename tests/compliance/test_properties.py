@@ -9,14 +9,14 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from compliance import telemetry
+from compliance.flagging import telemetry
 from compliance.rules.conformance import judge
 from compliance.rules.grid import ABSENT, INTERVAL, SECOND, WHOLE_DAY, Grid
 from compliance.rules.samples import Samples, Setting, Standards
 from compliance.rules.terms import Ground
 from compliance.rules.unit import Instruction, Unit
-from core.rulebook import declared_parameters
-from core.rules.parameters import InForce
+from core.market.parameters import InForce
+from core.storage.rulebook import declared_parameters
 from tests.compliance.plain import NOMINAL, M, Plain
 
 FIRST, SECOND_DAY = date(2023, 10, 11), date(2023, 10, 12)

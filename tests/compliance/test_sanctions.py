@@ -4,11 +4,11 @@ from datetime import date
 
 import pytest
 
+from compliance.cases.refusals import NoGround, OutOfTime, TooEarly, WrongStage
 from compliance.models import Measure, Penalty, Resource, Sanction
-from compliance.refusals import NoGround, OutOfTime, TooEarly, WrongStage
 from compliance.rules.dates import last_day_of_months
+from core.market.refusals import BadInput, NotAllowed
 from core.models import Notice, Organisation
-from core.refusals import BadInput, NotAllowed
 from tests import market
 from tests.compliance.support import (
     PERIOD,

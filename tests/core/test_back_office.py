@@ -14,9 +14,9 @@ from django.db import connection, transaction
 from django.utils import timezone
 
 from core import notices
-from core.delivery import webhooks
-from core.delivery.outbox import PAUSES, deliver_waiting
 from core.models import Organisation, Outgoing
+from core.notices import webhooks
+from core.notices.outbox import PAUSES, deliver_waiting
 from tests.market import act, api
 
 pytestmark = pytest.mark.usefixtures("small_market")

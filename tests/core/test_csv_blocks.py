@@ -5,11 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.csv_blocks import kwh_slots, lines
-from core.exports import csv_bytes, csv_chunks
-from core.listing import Column, Unpacked
-from core.market_time import PHT
-from core.units import kwh, plain
+from core.catalogue import Column
+from core.catalogue.rows import Unpacked
+from core.exports.csv_blocks import kwh_slots, lines
+from core.exports.csv_file import csv_bytes, csv_chunks
+from core.market.time import PHT
+from core.market.units import kwh, plain
 
 
 def written(micro):

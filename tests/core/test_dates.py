@@ -2,8 +2,8 @@ from datetime import date, datetime
 
 import pytest
 
-from core.market_time import PHT, BillingPeriod, interval_containing, interval_end, trading_day, write_moment
-from core.rules.calendar import Calendar
+from core.market.calendar import Calendar
+from core.market.time import PHT, BillingPeriod, interval_containing, interval_end, trading_day, write_moment
 from tests.market import export, faults, load
 
 

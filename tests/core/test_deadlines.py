@@ -6,13 +6,14 @@ import pytest
 from django.db import DatabaseError, transaction
 from django.utils import timezone
 
-from core import deadlines, notices
-from core.deadlines import Due
-from core.delivery.outbox import deliver_waiting
-from core.documents import Grid, Heading, Pairs, Signature, issue_document
+from core import notices
+from core.jobs.sweeper import run_sweeps
 from core.models import Document, Notice, Organisation, Outgoing
-from core.rulebook import Rulebook
-from core.sweeping import run_sweeps
+from core.notices import deadlines
+from core.notices.deadlines import Due
+from core.notices.documents import Grid, Heading, Pairs, Signature, issue_document
+from core.notices.outbox import deliver_waiting
+from core.storage.rulebook import Rulebook
 from tests.market import act, api, export, load, membership, signed_in
 
 pytestmark = pytest.mark.usefixtures("small_market")

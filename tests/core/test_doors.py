@@ -8,10 +8,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 from django.test import Client
 
-from core import catalogue, tasks
-from core.listing import Expanded
+from core import catalogue
+from core.catalogue.rows import Expanded
+from core.jobs import tasks
+from core.market.roles import Role
 from core.models import AuditEntry, Job, Organisation
-from core.roles import Role
 from tests.market import api, day_lines, export, june, load, meter_file, signed_in
 
 pytestmark = pytest.mark.usefixtures("small_market")

@@ -6,10 +6,10 @@ import pytest
 from django.db import DatabaseError, transaction
 from django.utils import timezone
 
-from core import catalogue, tasks
-from core.jobs import runner
+from core import catalogue
+from core.jobs import runner, tasks
+from core.jobs.operations import start_import, take_offer
 from core.models import AuditEntry, CalendarOverride, Job
-from core.operations.jobs import start_import, take_offer
 from tests.market import actor, attempt, load
 
 pytestmark = pytest.mark.django_db

@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.packing import pack, pack_rows, unpack, unpack_rows
+from core.market.units import apportion, pesos
+from core.storage.packing import pack, pack_rows, unpack, unpack_rows
 from core.tables.cells import NumberReader
 from core.tables.columns import BLANK, FAULTY, distinct, millionths
 from core.tables.table import texts
-from core.units import apportion, pesos
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,8 @@ import re
 import pytest
 from django.test import Client
 
+from core.market.refusals import NotAllowed, Refusal
 from core.models import ApiToken, Membership, Person
-from core.refusals import NotAllowed, Refusal
 from tests.market import act, api, membership, signed_in
 
 pytestmark = pytest.mark.usefixtures("small_market")

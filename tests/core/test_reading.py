@@ -3,9 +3,9 @@
 import pytest
 from django.test import RequestFactory
 
-from core.bulk import read_cells
 from core.models import Organisation
-from core.remembering import once_a_request, remember_while_reading
+from core.storage.bulk import read_cells
+from core.storage.request_cache import once_a_request, remember_while_reading
 
 
 @pytest.mark.parametrize(("method", "fetches"), [("get", "abab"), ("post", "abaaba")])

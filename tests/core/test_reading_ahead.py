@@ -5,10 +5,10 @@ import io
 import pytest
 from django.core.management import call_command
 
-from core import entries
 from core.jobs.runner import run_here
 from core.models import Job, Upload
-from core.uploads import is_intact
+from core.registers import entry_kind
+from core.storage.uploads import is_intact
 from tests.market import JUNE, act, attempt, export, meter_file, said
 
 pytestmark = pytest.mark.usefixtures("small_market")
@@ -45,5 +45,5 @@ def test_a_remembered_mapping_applies_to_a_file_that_was_read_without_it(tmp_pat
 
 
 def test_a_register_of_too_much_text_is_refused(monkeypatch):
-    monkeypatch.setattr(entries, "MOST_TEXT_BYTES", 100)
+    monkeypatch.setattr(entry_kind, "MOST_TEXT_BYTES", 100)
     assert "more than 100 bytes" in said(attempt("participants", f"code,name,roles\nA,{'x' * 150},RES"))

@@ -14,7 +14,7 @@ import openpyxl
 import pytest
 from django.test import Client
 
-from core.logs import JsonFormatter
+from core.jobs.logs import JsonFormatter
 from core.tables import encodings
 from metering.models import MeterDay
 from tests.core.test_tables import CLEAN, FORMS, zipped

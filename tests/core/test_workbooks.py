@@ -14,7 +14,7 @@ import xlsxwriter
 import xlwt
 from django.core.files.base import ContentFile
 
-from core.refusals import Faults
+from core.market.refusals import Faults
 from core.tables import sheets, xlsx_rows
 from core.tables.cells import NumberReader, clean_text, refuse_error
 from core.tables.dates import parse_moment, parse_stamp, parse_time

@@ -7,11 +7,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
 from core import catalogue
-from core.access import Actor
-from core.market_time import PHT
+from core.accounts.actor import Actor
+from core.jobs.sweeper import run_sweeps
+from core.market.refusals import BadInput
+from core.market.time import PHT
 from core.models import Deadline, Notice
-from core.refusals import BadInput
-from core.sweeping import run_sweeps
 from ilp.models import Agreement, Call, Reading, Site, Statement
 from tests.market import act, actor, day_lines, export, load, membership, meter_file, run
 

@@ -3,10 +3,10 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
+from core.market.refusals import NotAllowed, Refusal
 from core.models import Notice, Outgoing, Webhook
-from core.refusals import NotAllowed, Refusal
 from ilp.models import Agreement, Call, Event
-from ilp.wording import say_span
+from ilp.papers.wording import say_span
 from tests.ilp.programme import (
     activation,
     agreement,

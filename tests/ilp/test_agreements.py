@@ -3,8 +3,8 @@ from datetime import date
 import pytest
 from django.utils import timezone
 
-from core.market_time import DAY
-from core.refusals import BadInput, NotAllowed, Refusal
+from core.market.refusals import BadInput, NotAllowed, Refusal
+from core.market.time import DAY
 from ilp.models import Agreement, Baseline, Call, Event, Site
 from registry.models import SupplyPeriod
 from tests.ilp.programme import agreement, called, captive, enter, event, facility, supply, sweep, told

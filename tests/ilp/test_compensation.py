@@ -1,6 +1,6 @@
 import pytest
 
-from core.refusals import BadInput
+from core.market.refusals import BadInput
 from ilp.models import Event, Site, Statement
 from tests.ilp.programme import captive, diesel, enter, event, payments, readings, sample_hour, told
 from tests.market import act, api, export, faults, load, meter_file, run, said

@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 from django.db import DatabaseError, transaction
 
-from core.refusals import BadInput, NotAllowed, NotFound, Refusal
+from core.market.refusals import BadInput, NotAllowed, NotFound, Refusal
 from ilp.models import Allocation, Dispute, Reading, Statement, StatementLine
 from tests.ilp.programme import (
     captive,

@@ -7,8 +7,8 @@ from django.db import transaction
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from core.market_time import BillingPeriod, interval_end
-from core.refusals import BadInput, Refusal
+from core.market.refusals import BadInput, Refusal
+from core.market.time import BillingPeriod, interval_end
 from ilp.models import Filing, Payment, RecoveryLine
 from metering.models import Meter
 from tests.ilp.programme import (

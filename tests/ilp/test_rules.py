@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.market_time import DAY, PHT, BillingPeriod
-from core.rulebook import declared_parameters
-from core.rules.calendar import Calendar
-from core.rules.parameters import InForce
+from core.market.calendar import Calendar
+from core.market.parameters import InForce
+from core.market.time import DAY, PHT, BillingPeriod
+from core.storage.rulebook import declared_parameters
 from ilp.rules import allocation, baseline, energy, protocol, recovery, terms
 from ilp.rules.compensation import Day, Working, fuel_month
 

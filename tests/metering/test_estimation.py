@@ -3,8 +3,8 @@
 import pytest
 from django.utils import timezone
 
-from core.refusals import NotAllowed, Refusal
-from core.sweeping import run_sweeps
+from core.jobs.sweeper import run_sweeps
+from core.market.refusals import NotAllowed, Refusal
 from metering.models import Delivery, MeterDay
 from tests.market import JUNE, act, api, day_lines, export, flat_lines, june, load, meter_file, run, said
 

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from core.jobs.runner import run_here
-from core.market_time import start_of
+from core.market.time import start_of
 from core.models import Job
 from core.tables.layout import Unreadable
 from crb_portal.demo.mv90 import Channel, mdef_file

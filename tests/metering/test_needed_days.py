@@ -8,11 +8,11 @@ import pytest
 from django.db import connection
 from django.utils import timezone
 
-from metering.completeness import with_days
 from metering.models import Meter
+from metering.validation.completeness import with_days
 from registry.models import Facility
 from registry.rules.supply import Term
-from registry.terms import rewrite
+from registry.supply.terms import rewrite
 from tests.market import JUNE, actor, export, june, load, supply_file
 
 pytestmark = pytest.mark.usefixtures("small_market")

@@ -6,8 +6,8 @@ import pypdf
 import pytest
 
 from core.jobs.runner import run_here
+from core.market.refusals import NotFound, Refusal
 from core.models import Job, Notice
-from core.refusals import NotFound, Refusal
 from metering.models import Meter, TroubleReport
 from tests.market import (
     JUNE,

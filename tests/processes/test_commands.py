@@ -108,3 +108,4 @@ def test_the_wheel_holds_every_file_of_the_packages(tmp_path):
     assert {
         name for name in tracked if name.split("/")[0] in packages and os.path.exists(ROOT / name)
     } <= packed
+    assert {f"crb_portal/{name}" for name in tracked if name.startswith("templates/")} <= packed

@@ -27,7 +27,7 @@ from allauth.mfa.totp.internal.auth import TOTP, generate_totp_secret
 from django.utils import timezone
 from core.access import Actor, Channel
 from core.models import Membership, Person
-from core.operations.tokens import create_token
+from core.accounts.tokens import create_token
 person = Person.objects.create(username="officer", email="officer@example.com")
 TOTP.activate(person, generate_totp_secret())
 actor = Actor.of(Membership.objects.create(person=person, organisation=Actor.operator().organisation), Channel.PAGE)
@@ -37,7 +37,7 @@ FLAG = """
 from django.utils import timezone
 from core import catalogue
 from core.access import Actor, Channel
-from core.operations.jobs import start_job
+from core.jobs.operations import start_job
 kind = catalogue.job_kinds()["reserves"]
 start_job(actor=Actor.operator(Channel.SCHEDULE), kind=kind, arguments={"period": "2026-06"}, now=timezone.now())
 """
@@ -299,7 +299,7 @@ def test_a_correction_that_comes_during_a_run_goes_into_the_next(running):
 def test_two_runs_of_one_period_start_together_and_every_task_comes_twice(running):
     before = running.runs()
     again = (
-        "from core.tasks import *; from core.models import JobPart; [(send(advance_lane, 'settle'), "
+        "from core.jobs.tasks import *; from core.models import JobPart; [(send(advance_lane, 'settle'), "
         "send(run_job_part, p.pk)) for p in [*JobPart.objects.all()] * 2]"
     )
     with running.holding("settlement_quantity") as until_stuck:

@@ -2,10 +2,10 @@
 
 import pytest
 
-from core.refusals import BadInput
+from core.market.refusals import BadInput
 from registry.models import Facility
 from registry.rules.accounts import Accounts
-from switching.parties import facility_named
+from switching.workflow.parties import facility_named
 from tests.market import CUSTOMER_HEADER, actor, customer_line, faults, load, mentions, said
 
 KNOWN = Accounts(["004512", "0007-100", "77", "451000000123", "452000000123", "1234567890123456789", "A012"])

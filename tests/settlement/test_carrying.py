@@ -5,8 +5,8 @@ import itertools
 import pytest
 from django.db import transaction
 
-from core.packing import pack
-from settlement import basis, carrying
+from core.storage.packing import pack
+from settlement.engine import basis, carried_points
 from settlement.models import FacilityQuantity, Quantity, Run
 from settlement.operations import verification
 from tests.market import (
@@ -101,7 +101,7 @@ def carried(into):
 def test_a_run_that_carries_points_over_stores_what_a_full_computation_does(change, unchanged, monkeypatch):
     change()
     partial = settle()
-    monkeypatch.setattr(carrying, "METHOD", 0)
+    monkeypatch.setattr(carried_points, "METHOD", 0)
     monkeypatch.setattr(basis, "usable_now", basis.usable)
     full = settle()
     assert (carried(partial), carried(full)) == (unchanged, set())
@@ -135,7 +135,7 @@ def test_a_run_of_the_first_release_verifies_and_is_not_carried():
 
 
 def test_a_run_that_lacks_a_carried_points_quantities_is_not_published(monkeypatch):
-    monkeypatch.setattr(carrying, "carry_results", lambda *_: None)
+    monkeypatch.setattr(carried_points, "carry_results", lambda *_: None)
     assert "out of balance" in run("settle", allow_incomplete=True, expect="refused").summary
     assert Quantity.objects.count() == 4
 

@@ -5,8 +5,8 @@ from datetime import datetime
 import pytest
 
 from core.tables.dates import parse_moment
-from settlement.midnights import place_midnights
 from settlement.models import Declaration
+from settlement.trading.midnights import place_midnights
 from tests.market import JUNE, export, faults, load, said
 
 HEADER = "Interval,Hourly\nSeller MTN,Buyer Billing ID,Reference MTN (Resource ID),Date,BCQ ,Buyer MTN"

@@ -1,6 +1,6 @@
 import pytest
 
-from core.refusals import Refusal
+from core.market.refusals import Refusal
 from tests.market import JUNE, act, api, export, faults, load
 
 pytestmark = pytest.mark.usefixtures("small_market", "generator")

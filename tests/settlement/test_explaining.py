@@ -6,7 +6,7 @@ import pypdf
 import pytest
 from django.db import connection
 
-from core.packing import pack
+from core.storage.packing import pack
 from metering.models import FlowQuery
 from settlement.models import Statement
 from tests.market import (

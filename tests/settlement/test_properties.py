@@ -11,11 +11,11 @@ from django.db import transaction
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.market_time import DAY
-from core.packing import unpack
+from core.market.time import DAY
+from core.storage.packing import unpack
 from settlement.models import Quantity
 from settlement.rules.units import split_by_output
-from settlement.spot import exact_dot
+from settlement.trading.positions import exact_dot
 from tests.market import JUNE, export, load, meter_file, run, supply_file
 
 METERS = {"GRID1": (24, None), "M1": (96, "001"), "M2": (24, "002"), "M3": (48, "003")}

@@ -4,7 +4,7 @@ import pytest
 from django.db import DatabaseError, transaction
 
 from core.models import JobPart
-from settlement import computing
+from settlement.engine import result as computing
 from settlement.models import Quantity, Run
 from tests.market import (
     JUNE,

@@ -3,8 +3,8 @@
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
+from core.jobs.sweeper import run_sweeps
 from core.models import Deadline
-from core.sweeping import run_sweeps
 from registry.models import Facility
 from switching.models import Shortcoming, SwitchRequest
 from tests.market import act, api, export

@@ -9,12 +9,12 @@ from itertools import pairwise
 import pytest
 from django.utils import timezone
 
-from core.market_time import PHT, market_date
+from core.market.refusals import Refusal
+from core.market.time import PHT, market_date
 from core.models import Deadline
-from core.refusals import Refusal
 from registry.models import SupplyPeriod
-from switching import timeline
 from switching.models import LastResortEvent, Shortcoming, SwitchRequest
+from switching.workflow import timeline
 from tests.market import act
 from tests.switching.steps import approved, draft, filed, paper, ready, sweep
 

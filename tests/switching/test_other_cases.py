@@ -1,6 +1,6 @@
 import pytest
 
-from core.refusals import NotAllowed, Refusal
+from core.market.refusals import NotAllowed, Refusal
 from switching.models import Transfer
 from tests.market import JUNE, act, api, export, flat_lines, june, load, meter_file, run, supply_file
 from tests.switching.steps import approved, due, facility, paper, ready, status, supplier_on, sweep, told

@@ -6,9 +6,9 @@ from fractions import Fraction
 import pytest
 from django.db import connection
 
-from core.market_time import BillingPeriod
+from core.market.refusals import NotAllowed, NotFound, Refusal
+from core.market.time import BillingPeriod
 from core.models import Document, Organisation
-from core.refusals import NotAllowed, NotFound, Refusal
 from settlement.models import AveragePrice
 from settlement.rules.security import additional_security
 from switching.models import SwitchRequest

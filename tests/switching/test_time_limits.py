@@ -5,8 +5,8 @@ From Wednesday 10 June 2026 the working days are 11, 15, 16, 17, 18, 19, 22 June
 
 import pytest
 
+from core.market.refusals import Refusal
 from core.models import Notice
-from core.refusals import Refusal
 from switching.models import SwitchRequest
 from tests.market import CUSTOMER_HEADER, act, export, load
 from tests.switching.steps import (

@@ -2,8 +2,8 @@
 
 from datetime import datetime
 
-from core.access import Actor
-from core.market_time import DAY
+from core.accounts.actor import Actor
+from core.market.time import DAY
 from crb_portal.demo.cast import SITE
 from crb_portal.demo.doing import morning_of
 from crb_portal.demo.ilp.doing import do, enter, paper

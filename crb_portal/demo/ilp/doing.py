@@ -8,9 +8,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db.models import Model
 
 from core import catalogue
-from core.access import Actor
-from core.entries import EntryKind
+from core.accounts.actor import Actor
 from core.forms import cleaned
+from core.registers.entry_kind import EntryKind
 
 
 def enter(actor: Actor, kind: str, now: datetime, *rows: Mapping[str, Any]) -> None:

@@ -4,8 +4,8 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 
-from core.access import Actor
-from core.market_time import DAY, DISPATCH_INTERVALS, BillingPeriod, interval_end, start_of, write_moment
+from core.accounts.actor import Actor
+from core.market.time import DAY, DISPATCH_INTERVALS, BillingPeriod, interval_end, start_of, write_moment
 from crb_portal.demo import loads
 from crb_portal.demo.cast import SITE
 from crb_portal.demo.doing import morning_of, send_readings
@@ -13,9 +13,9 @@ from crb_portal.demo.ilp.agreements import CITY, KILN_KW, KILN_SEIN
 from crb_portal.demo.ilp.doing import do, enter, paper
 from crb_portal.demo.logins import acting
 from crb_portal.demo.retail import periods
-from ilp import payers
 from ilp.models import Activation, Alert, Allocation, Call, CustomerSettlement, Event, Reading, Statement
 from ilp.operations.activations import close_ended
+from ilp.programme import payers
 from ilp.rules.compensation import fuel_month
 
 FROM_HOUR, TO_HOUR = 13, 16

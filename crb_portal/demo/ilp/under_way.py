@@ -2,7 +2,7 @@
 
 from datetime import datetime, timedelta
 
-from core.market_time import interval_containing, write_moment
+from core.market.time import interval_containing, write_moment
 from crb_portal.demo.ilp.doing import do
 from crb_portal.demo.logins import acting
 from ilp.models import Activation, Agreement, Alert

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from core.access import Actor
-from core.market_time import DAY, BillingPeriod, market_date
+from core.accounts.actor import Actor
+from core.market.time import DAY, BillingPeriod, market_date
 from crb_portal.demo.doing import morning_of, send_rows
 from crb_portal.demo.logins import Login, acting, create_logins
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from compliance.rules.grid import STEP
-from core.market_time import BillingPeriod, market_date, start_of, write_moment
+from core.market.time import BillingPeriod, market_date, start_of, write_moment
 from crb_portal.demo.doing import send_text
 from crb_portal.demo.logins import acting
 from crb_portal.demo.reserves.cast import BROKEN, Plant

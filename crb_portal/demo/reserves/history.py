@@ -21,10 +21,10 @@ from compliance.operations import (
     withholding,
 )
 from compliance.rules.terms import RCS, ROCC
-from core.access import Actor, Channel
-from core.market_time import DAY, DISPATCH_INTERVALS, BillingPeriod, market_date, start_of
+from core.accounts.actor import Actor, Channel
+from core.market.time import DAY, DISPATCH_INTERVALS, BillingPeriod, market_date, start_of
 from core.models import Organisation, Upload
-from core.uploads import store_upload
+from core.storage.uploads import store_upload
 from crb_portal.demo.doing import morning_of, run_job, send_rows
 from crb_portal.demo.logins import acting
 from crb_portal.demo.reserves.cast import (

@@ -4,7 +4,7 @@ from typing import Any
 from django.core.management.base import CommandParser
 from django.utils import timezone
 
-from core.refusals import counted
+from core.market.refusals import counted
 from crb_portal.backups import back_up
 from crb_portal.management.terminal import PortalCommand
 

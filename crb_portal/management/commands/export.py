@@ -6,10 +6,11 @@ from django.core.management.base import CommandParser
 from django.utils import timezone
 
 from core import catalogue
-from core.access import Actor
-from core.exports import csv_bytes, xlsx_file
-from core.listing import each
-from core.operations.exports import export_rows
+from core.accounts.actor import Actor
+from core.catalogue.rows import each
+from core.exports.csv_file import csv_bytes
+from core.exports.downloads import export_rows
+from core.exports.workbook import xlsx_file
 from crb_portal.management.terminal import PortalCommand, add_kind, given_arguments
 
 

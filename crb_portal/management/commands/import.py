@@ -8,9 +8,9 @@ from django.core.management.base import CommandParser
 from django.utils import timezone
 
 from core import catalogue
-from core.access import Actor
-from core.jobs.ahead import received_in_turn
-from core.operations.jobs import start_import
+from core.accounts.actor import Actor
+from core.jobs.operations import start_import
+from core.jobs.read_ahead import received_in_turn
 from crb_portal.management.terminal import (
     PortalCommand,
     add_kind,

@@ -3,9 +3,9 @@ from typing import Any
 from django.core.management.base import CommandParser
 from django.utils import timezone
 
-from core.access import Actor
+from core.accounts.actor import Actor
+from core.administration.records.people import InvitationForm, invite
 from core.forms import cleaned
-from core.records.people import InvitationForm, invite
 from crb_portal.management.terminal import PortalCommand
 
 

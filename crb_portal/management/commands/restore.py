@@ -4,8 +4,8 @@ from typing import Any
 from django.core.management.base import CommandParser
 from django.utils import timezone
 
-from core import audit
-from core.access import Actor
+from core.accounts import audit
+from core.accounts.actor import Actor
 from crb_portal.backups import restore
 from crb_portal.management.terminal import PortalCommand
 

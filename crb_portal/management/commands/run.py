@@ -5,8 +5,8 @@ from django.core.management.base import CommandParser
 from django.utils import timezone
 
 from core import catalogue
-from core.access import Actor
-from core.operations.jobs import start_job
+from core.accounts.actor import Actor
+from core.jobs.operations import start_job
 from crb_portal.management.terminal import PortalCommand, add_kind, given_arguments, run_and_tell
 
 

@@ -1,0 +1,149 @@
+"""Counts a case's flags again, and rebuilds its tallies and episodes from them (8.1.2)."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from decimal import Decimal
+from itertools import groupby
+from typing import Any
+
+from django.db import connection
+
+from compliance.models import Case, Episode, Flag, Tally
+from compliance.rules.grid import STEP
+from compliance.rules.money import NOTHING, Scale, contracted_part
+from core.storage.bulk import insert_many
+from core.storage.rulebook import Rulebook
+
+Status = Flag.Status
+
+
+def scale_of(case: Case) -> Scale:
+    return Scale.of(Rulebook.load().on(case.billing_period.first_date))
+
+
+def consecutive(
+    flags: Iterable[Flag], alike: Callable[[Flag], object] = lambda flag: None
+) -> Iterator[list[Flag]]:
+    """Runs of flags, which are given in the order of reserve type and time."""
+
+    def key(numbered: tuple[int, Flag]) -> object:
+        at, flag = numbered
+        return flag.reserve_type, flag.interval_end - STEP * at, alike(flag)
+
+    for _, run in groupby(enumerate(flags), key):
+        yield [flag for _, flag in run]
+
+
+def in_order(flags: Any) -> list[Flag]:
+    return list(flags.order_by("reserve_type", "interval_end"))
+
+
+def known_sum(amounts: Iterable[Decimal | None]) -> Decimal | None:
+    """None if there are amounts and all are missing."""
+    given = list(amounts)
+    known = [amount for amount in given if amount is not None]
+    return sum(known, NOTHING) if known or not given else None
+
+
+def split(case: Case, flags: Sequence[Flag], amount: str) -> tuple[Decimal, Decimal]:
+    """The contracted and the spot part of one of the flags' amounts."""
+    lines = [
+        (getattr(flag, amount) or NOTHING, flag.contracted_mw or NOTHING, flag.scheduled_mw or NOTHING)
+        for flag in flags
+    ]
+    contracted = contracted_part(lines, case.agreed_percent)
+    return contracted, sum((line[0] for line in lines), NOTHING) - contracted
+
+
+def _status(flag: Flag, case: Case) -> str:
+    """Once a case is assessed, only a review changes what counts."""
+    if flag.is_found:
+        return Status.CONFIRMED
+    if flag.decision == Status.EXCUSED and not flag.is_cleared:
+        return Status.EXCUSED
+    if flag.is_cleared:
+        return Status.CLEARED
+    return Status.TOO_LATE if case.assessed_at else flag.decision or Status.PROBABLE
+
+
+def recount(case: Case) -> None:
+    """The case must be locked. It is saved."""
+    scale, flags, changed, tallies = scale_of(case), in_order(case.flags), [], []
+    for reserve_type, of_type in groupby(flags, lambda flag: flag.reserve_type):
+        counted: list[Flag] = []
+        for flag in of_type:
+            before = _result(flag)
+            flag.status, flag.number, flag.level, flag.penalty_php = _status(flag, case), None, None, None
+            if flag.status in (Status.PROBABLE, Status.CONFIRMED):
+                counted.append(flag)
+                flag.number, flag.level = len(counted), scale.level(len(counted))
+                flag.penalty_php = scale.penalty(flag.number, flag.level_1_php)
+            if _result(flag) != before:
+                changed.append(flag)
+        if counted:
+            tallies.append(
+                Tally(
+                    case=case,
+                    reserve_type=reserve_type,
+                    intervals=len(counted),
+                    level=scale.level(len(counted)),
+                    room=scale.room(len(counted)),
+                    unpriced=sum(flag.withheld_php is None for flag in counted),
+                    **_money(counted),
+                )
+            )
+    _store(changed)
+    case.tallies.all().delete()
+    Tally.objects.bulk_create(tallies)
+    _rebuild_episodes(case, [flag for flag in flags if flag.status != Status.CLEARED])
+    case.intervals = sum(tally.intervals for tally in tallies)
+    case.level = max((tally.level for tally in tallies), default=None)
+    case.penalty_php = sum((tally.penalty_php for tally in tallies), NOTHING)
+    case.withheld_php = known_sum(tally.withheld_php for tally in tallies)
+    case.save()
+
+
+def _result(flag: Flag) -> tuple[Any, ...]:
+    return flag.pk, str(flag.status), flag.number, flag.level, flag.penalty_php
+
+
+def _money(flags: Sequence[Flag]) -> dict[str, Decimal | None]:
+    counted = [flag for flag in flags if flag.number]
+    return {
+        name: known_sum(getattr(flag, name) for flag in counted) for name in ("penalty_php", "withheld_php")
+    }
+
+
+def _store(flags: Sequence[Flag]) -> None:
+    """One excused interval renumbers thousands, which `bulk_update` is too slow for."""
+    if not flags:
+        return
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "UPDATE compliance_flag SET status = new.status, number = new.number, level = new.level,"
+            " penalty_php = new.penalty FROM unnest(%s::bigint[], %s::text[], %s::integer[], %s::smallint[],"
+            " %s::numeric[]) AS new(id, status, number, level, penalty) WHERE compliance_flag.id = new.id",
+            [list(column) for column in zip(*map(_result, flags), strict=True)],
+        )
+
+
+def _rebuild_episodes(case: Case, flags: Sequence[Flag]) -> None:
+    """An episode keeps its address for as long as its first interval stays."""
+    episodes = [
+        Episode(
+            case=case,
+            reserve_type=run[0].reserve_type,
+            first_end=run[0].interval_end,
+            last_end=run[-1].interval_end,
+            intervals=len(run),
+            grounds=", ".join(dict.fromkeys(flag.ground for flag in run)).capitalize(),
+            status=run[0].status if len({flag.status for flag in run}) == 1 else "mixed",
+            **_money(run),
+        )
+        for run in consecutive(flags)
+    ]
+    kept = insert_many(
+        episodes,
+        update=["last_end", "intervals", "grounds", "status", "penalty_php", "withheld_php"],
+        unique=["case", "reserve_type", "first_end"],
+    )
+    case.episodes.exclude(pk__in=kept).delete()

@@ -1,0 +1,1 @@
+"""A facility's data as the rules take it, and as evidence shows it."""

@@ -1,0 +1,217 @@
+"""Gathers what is stored about a facility into the arrays that the rules take."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from django.db import connection
+from django.db.models import Q
+
+from compliance.flagging import telemetry
+from compliance.models import Resource, ScheduleDay
+from compliance.rules.calls import reserve_called
+from compliance.rules.grid import ABSENT, NEVER, Grid, Mask, moment_of, ticks
+from compliance.rules.money import reserve_amount
+from compliance.rules.offers import Offering
+from compliance.rules.samples import Samples, Setting
+from compliance.rules.terms import ENERGY, PRODUCTS, PRODUCTS_OF, from_millionths, to_millionths
+from compliance.rules.unit import Instruction, Unit
+from core.market.time import DAY, end_of, market_date, start_of
+from core.storage.packing import Integers, unpack
+from settlement.models import Price
+
+TYPE_OF = {product: reserve_type for reserve_type, products in PRODUCTS_OF.items() for product in products}
+RARE = ("outages", "sanctions", "contracts", "certificates", "standing_offers", "deratings", "instructions")
+
+
+class Basis:
+    """Of some whole trading days. Intervals that have not ended by `until` have no schedule."""
+
+    def __init__(self, resource: Resource, first: date, last: date, until: int = NEVER) -> None:
+        self.resource, self.first, self.last = resource, first, last
+        self.grid = Grid.of_days(first, last)
+        self.has_ended = np.arange(self.grid.count) < self.grid.position(until)
+        self._start, self._end = start_of(first), end_of(last)
+
+    def _days(self, first: date, last: date | None) -> slice:
+        return self.grid.overlapped(ticks(start_of(first)), ticks(end_of(last)) if last else self.grid.stop)
+
+    @cached_property
+    def _has(self) -> dict[str, bool]:
+        """Most facilities have few of these, and one question costs less than asking for each."""
+        tables = (Resource._meta.get_field(name).related_model._meta.db_table for name in RARE)  # type: ignore[union-attr]
+        questions = ", ".join(f"EXISTS (SELECT FROM {table} WHERE resource_id = %(id)s)" for table in tables)
+        with connection.cursor() as cursor:
+            cursor.execute(f"SELECT {questions}", {"id": self.resource.pk})
+            return dict(zip(RARE, cursor.fetchone(), strict=True))
+
+    def _rows(self, name: str, *conditions: Q, **lookups: Any) -> list[Any]:
+        return list(getattr(self.resource, name).filter(*conditions, **lookups)) if self._has[name] else []
+
+    @cached_property
+    def is_out(self) -> Mask:
+        rows = self.resource.outages.all().overlapping(self._start, self._end) if self._has["outages"] else ()
+        return self.grid.mask(
+            self.grid.overlapped(ticks(row.start_at), ticks(row.end_at or self._end)) for row in rows
+        )
+
+    @cached_property
+    def _sanctions(self) -> list[tuple[slice, bool]]:
+        rows = self._rows("sanctions", Q(end_date=None) | Q(end_date__gte=self.first))
+        return [
+            (self._days(row.start_date, row.end_date), bool(row.is_qualified))
+            for row in rows
+            if row.start_date
+        ]
+
+    @cached_property
+    def is_sanctioned(self) -> Mask:
+        return self.grid.mask(days for days, _ in self._sanctions)
+
+    @cached_property
+    def contracted(self) -> dict[str, Integers]:
+        by_type = {reserve_type: self.grid.filled(0) for reserve_type in PRODUCTS_OF}
+        for row in self._rows("contracts", start_date__lte=self.last, end_date__gte=self.first):
+            by_type[row.reserve_type][self._days(row.start_date, row.end_date)] += to_millionths(row.mw)
+        return by_type
+
+    def _certified(self) -> dict[str, Integers]:
+        rows = self.resource.capacities.all()
+        before = (
+            rows.filter(start_date__lte=self.first).order_by("product", "-start_date").distinct("product")
+        )
+        holding = Q(pk__in=before.values("pk")) | Q(start_date__range=(self.first, self.last))
+        certified: dict[str, Integers] = {}
+        for row in rows.filter(holding).order_by("start_date"):
+            mw = certified.setdefault(row.product, self.grid.filled(0))
+            mw[self.grid.since(row.start_date)] = to_millionths(row.mw)
+        # Before a type's first known certificate, the registered capacity is taken on trust.
+        certificates = self._rows("certificates")
+        for product, mw in certified.items():
+            held = [row for row in certificates if row.reserve_type == TYPE_OF[product]]
+            is_valid = self.grid.mask(self._days(row.start_date, row.end_date) for row in held)
+            mw[self.grid.mask(self.grid.since(row.start_date) for row in held) & ~is_valid] = 0
+        return certified
+
+    def _standing(self, products: Iterable[str]) -> dict[str, Integers]:
+        standing = {product: self.grid.filled(ABSENT) for product in products}
+        dates = self.grid.dates
+        rows = self._rows("standing_offers", start_date__lte=self.last, product__in=standing)
+        for row in sorted(rows, key=lambda row: (row.start_date, row.pk)):
+            days = [
+                at
+                for at, day in enumerate(dates)
+                if day >= row.start_date and row.weekday in (None, day.weekday())
+            ]
+            by_day = standing[row.product].reshape(len(dates), -1)
+            by_day[days, row.first_interval - 1 : row.last_interval] = to_millionths(row.mw)
+        return standing
+
+    @cached_property
+    def offerings(self) -> dict[str, Offering]:
+        certified, derated = self._certified(), self.grid.filled(0)
+        for row in self._rows("deratings", start_at__lt=self._end, end_at__gt=self._start):
+            derated[self.grid.overlapped(ticks(row.start_at), ticks(row.end_at))] += to_millionths(row.mw)
+        own, standing = {product: self.grid.filled(ABSENT) for product in PRODUCTS}, self._standing(certified)
+        for day in self.resource.offer_days.filter(date__range=(self.first, self.last)):
+            own[day.product][self.grid.day(day.date)] = unpack(day.mw)
+        return {
+            product: Offering(mw, derated, self.is_out, own[product], standing[product])
+            for product, mw in certified.items()
+        }
+
+    @cached_property
+    def _schedule_days(self) -> list[ScheduleDay]:
+        return list(self.resource.schedule_days.filter(date__range=(self.first, self.last)).defer("run"))
+
+    @cached_property
+    def published(self) -> dict[str, Integers]:
+        """The schedules as the market gave them."""
+        schedules = {product: self.grid.filled(0) for product in (*PRODUCTS, ENERGY)}
+        for day in self._schedule_days:
+            schedules[day.product][self.grid.day(day.date)] = np.maximum(unpack(day.mw), 0)
+        return {product: mw * self.has_ended for product, mw in schedules.items()}
+
+    @cached_property
+    def schedules(self) -> dict[str, Integers]:
+        """8.1.2(e)(v) and (vi): under a sanction none counts, or if it is qualified, only what is contracted."""
+        schedules = {product: mw.copy() for product, mw in self.published.items()}
+        for days, is_qualified in self._sanctions:
+            for product, reserve_type in TYPE_OF.items():
+                most = self.contracted[reserve_type][days] * is_qualified
+                schedules[product][days] = np.minimum(schedules[product][days], most)
+        return schedules
+
+    @cached_property
+    def prices(self) -> dict[str, list[Decimal | None]]:
+        """The schedule row's own, else the region's."""
+        prices: dict[str, list[Decimal | None]] = {product: [None] * self.grid.count for product in PRODUCTS}
+        for day in (day for day in self._schedule_days if day.product != ENERGY):
+            own, first = unpack(day.price), self.grid.day(day.date).start
+            if ((own == ABSENT) & (unpack(day.mw) > 0)).any():
+                regional = Price.objects.filter(
+                    region=day.region,
+                    commodity=day.product.capitalize(),
+                    interval_end__gt=start_of(day.date),
+                    interval_end__lte=end_of(day.date),
+                )
+                for end, price in regional.values_list("interval_end", "price"):
+                    prices[day.product][self.grid.position(ticks(end)) - 1] = price
+            for at in np.flatnonzero(own != ABSENT).tolist():
+                prices[day.product][first + at] = from_millionths(own[at])
+        return prices
+
+    def amount(self, at: int, mw_by_product: dict[str, int]) -> Decimal | None:
+        """What those MW earn in an interval. None where a price is missing."""
+        lines = [
+            (from_millionths(mw), self.prices[product][at]) for product, mw in mw_by_product.items() if mw
+        ]
+        priced = [(mw, price) for mw, price in lines if price is not None]
+        return reserve_amount(*priced) if len(priced) == len(lines) else None
+
+    @cached_property
+    def unit(self) -> Unit:
+        holding, given = None, []
+        if self._has["instructions"]:
+            instructions = self.resource.instructions.order_by("issued_at", "id")
+            holding = instructions.filter(issued_at__lt=self._start).last()
+            given = [
+                *filter(None, [holding]),
+                *instructions.filter(issued_at__range=(self._start, self._end + DAY)),
+            ]
+        # A call that began before these days is judged by the settings of its own time.
+        since = holding.issued_at - DAY if holding else self._start
+        latest_first = self.resource.settings.filter(start_at__lte=self._end).order_by("-start_at")
+        known = list(latest_first[:1])
+        if known and known[0].start_at >= since:
+            known = [
+                *latest_first.filter(start_at__lt=since)[:1],
+                *latest_first.filter(start_at__gte=since).reverse(),
+            ]
+        return Unit(
+            self.grid,
+            self.schedules,
+            [
+                Setting(
+                    ticks(row.start_at),
+                    row.mode,
+                    *map(to_millionths, (row.dead_band_hz, row.droop_pct, row.control_dead_band_mw)),
+                )
+                for row in known
+            ],
+            [
+                Instruction(ticks(row.issued_at), to_millionths(row.mw_to or Decimal(0)), row.category)
+                for row in given
+            ],
+            self.is_out,
+        )
+
+    def samples(self) -> Iterator[Samples]:
+        """With the days on either side, for events that cross the edge, and back to a call that still holds."""
+        calls = [
+            market_date(moment_of(each.time)) for each in self.unit.instructions[:1] if reserve_called(each)
+        ]
+        return telemetry.day_by_day(self.resource, min([self.first - DAY, *calls]), self.last + DAY)

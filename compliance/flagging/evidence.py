@@ -1,0 +1,183 @@
+"""The charts and working behind a flag or an episode."""
+
+from collections.abc import Sequence
+from datetime import date, datetime, timedelta
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from compliance.flagging import telemetry
+from compliance.flagging.basis import Basis
+from compliance.models import Case, Flag, Resource
+from compliance.rules.calls import reserve_called
+from compliance.rules.governor import Event, Governor
+from compliance.rules.grid import ABSENT, STEP, moment_of, ticks
+from compliance.rules.samples import Samples, Standards
+from compliance.rules.terms import GCM, PRODUCTS, PRODUCTS_OF, ROCC, Ground, from_millionths
+from core.catalogue.overview import Chart, Series
+from core.market.time import market_date, trading_day, write_moment
+from core.market.units import MICRO, round_half_up
+from core.storage.request_cache import once_a_request
+from core.storage.rulebook import Rulebook
+
+MOST_POINTS = 4000
+LONGEST_SHOWN = timedelta(hours=6)
+MARGIN = timedelta(minutes=1)
+OFFER_MARGIN = timedelta(hours=1)
+# Long enough to show the call and both of a dispatchable unit's limits.
+CALL_MARGIN = timedelta(minutes=35)
+
+
+@once_a_request
+def _basis(resource: Resource, first: date, last: date) -> Basis:
+    return Basis(resource, first, last)
+
+
+def _standards(case: Case) -> Standards:
+    return Standards.of(Rulebook.load().on(case.billing_period.first_date))
+
+
+def _drawn(values: Any) -> list[float | None]:
+    return [None if value <= ABSENT // 2 else value / MICRO for value in np.asarray(values).tolist()]
+
+
+def charts(
+    case: Case, reserve_type: str, first_end: datetime, last_end: datetime, grounds: str
+) -> list[Chart]:
+    if case.rule == ROCC:
+        return _offer_charts(case, reserve_type, first_end - OFFER_MARGIN, last_end + OFFER_MARGIN)
+    is_call = any(ground in grounds.lower() for ground in (Ground.SYNCHRONISATION, Ground.DELIVERY))
+    start, stop = (
+        first_end - STEP - (CALL_MARGIN if is_call else MARGIN),
+        min(last_end, first_end + LONGEST_SHOWN),
+    )
+    shown = f"Flagged from {write_moment(first_end - STEP)} to {write_moment(last_end)}"
+    note = f"{shown}{'; the start is shown' if stop < last_end else ''}. Drag to zoom."
+    return _telemetry_charts(case, reserve_type, start, stop + MARGIN, note)
+
+
+def _offer_charts(case: Case, reserve_type: str, first_end: datetime, last_end: datetime) -> list[Chart]:
+    basis = _basis(case.resource, trading_day(first_end), trading_day(last_end))
+    part = basis.grid.overlapped(ticks(first_end - STEP), ticks(last_end))
+    timing: dict[str, Any] = {"start": write_moment(first_end), "step_minutes": STEP.seconds / 60}
+    return [
+        Chart(
+            f"{PRODUCTS[product]} reserve: offered and available",
+            "MW",
+            [
+                Series(name="Offered", y=_drawn(offering.offered[part]), **timing),
+                Series(name="Available", y=_drawn(offering.available[part]), **timing),
+                Series(name="Certified", y=_drawn(offering.certified[part]), shape="dashed", **timing),
+            ],
+        )
+        for product, offering in basis.offerings.items()
+        if product in PRODUCTS_OF[reserve_type]
+    ]
+
+
+def _samples(basis: Basis, start: datetime, stop: datetime) -> Samples:
+    days = telemetry.day_by_day(basis.resource, market_date(start), market_date(stop))
+    return Samples.joined([day.between(ticks(start), ticks(stop) + 1) for day in days])
+
+
+def _events(
+    basis: Basis, standards: Standards, reserve_type: str, start: datetime, stop: datetime
+) -> list[Event]:
+    governor = Governor(basis.unit, standards)
+    if basis.unit.responds_in(GCM).any():
+        for day in basis.samples():
+            governor.take(day)
+    return [
+        e for e in governor.events if e.reserve_type == reserve_type and ticks(start) <= e.start < ticks(stop)
+    ]
+
+
+def _thinned(samples: Samples) -> Any:
+    """Which samples to draw: all, or each stretch's extremes, so that no excursion is lost."""
+    if len(samples) <= MOST_POINTS:
+        return np.arange(len(samples))
+    extremes = [
+        rows[pick(values[rows])]
+        for rows in np.array_split(np.arange(len(samples)), MOST_POINTS // 4)
+        for values in (samples.hz, samples.mw)
+        for pick in (np.argmin, np.argmax)
+    ]
+    return np.unique(extremes)
+
+
+def _telemetry_charts(
+    case: Case, reserve_type: str, start: datetime, stop: datetime, note: str
+) -> list[Chart]:
+    basis, standards = _basis(case.resource, market_date(start), market_date(stop)), _standards(case)
+    whole = _samples(basis, start, stop)
+    if not len(whole):
+        return []
+    kept, unit, nominal = _thinned(whole), basis.unit, standards.nominal_frequency
+    samples, at = whole[kept], basis.grid.position(whole.time[kept])
+    after_gap = np.flatnonzero(np.diff(whole.gaps_so_far(standards.sample_gap)[kept])) + 1
+    times = np.insert(samples.time, after_gap, samples.time[after_gap] - 1)
+    x = [moment_of(tick).replace(tzinfo=None).isoformat(" ", "milliseconds") for tick in times.tolist()]
+
+    def line(name: str, values: Any, shape: Any = "line") -> list[Series]:
+        y = _drawn(np.insert(values, after_gap, ABSENT))
+        return [Series(name=name, x=x, y=y, shape=shape)] * any(value is not None for value in y)
+
+    def band(name: str, middle: Any, width: Any) -> list[Series]:
+        """Both edges as one series, so that they share a colour."""
+        known = (unit.mode[at] != "") & (middle != ABSENT)
+        edges = [line(name, np.where(known, middle + sign * width, ABSENT), "dashed") for sign in (1, -1)]
+        return [
+            Series(name=name, x=[*x, x[-1], *x], y=[*up.y, None, *down.y], shape="dashed")
+            for up, down in zip(*edges, strict=True)
+        ]
+
+    set_point = samples.desired.copy()
+    for instruction in unit.instructions:
+        holds = (samples.time >= instruction.time) & (samples.desired == ABSENT)
+        set_point[holds] = instruction.target if reserve_called(instruction) else ABSENT
+    expected, least = np.full(len(samples), ABSENT), np.full(len(samples), ABSENT)
+    for event in _events(basis, standards, reserve_type, start, stop):
+        during = (samples.time >= event.start) & (samples.time < event.start + event.length)
+        move = event.expected * (1 if event.is_low else -1)
+        expected[during] = event.output_before + int(move)
+        least[during] = event.output_before + int(move * Fraction(standards.gcm_accuracy, 100 * MICRO))
+    output = [
+        *line("Output", samples.mw),
+        *line("Set-point", set_point),
+        *band("Control dead band", set_point, unit.control_band[at]),
+        *line("Expected response", expected),
+        *line("Least response that passes", least, "dashed"),
+        *line("Offline", np.where(samples.online, ABSENT, samples.mw), "dots"),
+    ]
+    frequency = [
+        *line("Frequency", samples.hz),
+        *band("Dead band", np.full(len(samples), nominal), unit.dead_band[at]),
+    ]
+    return [
+        Chart("Output against what was asked", "MW", output, note=note, from_zero=False),
+        Chart("System frequency", "Hz", frequency, note=note, from_zero=False),
+    ]
+
+
+def frequency_events(flag: Flag) -> Sequence[dict[str, Any]]:
+    """5.6.2's working, for each event that began in the flag's interval."""
+    if flag.case.rule == ROCC or flag.reserve_type == "DR":
+        return []
+    day = trading_day(flag.interval_end)
+    basis = _basis(flag.case.resource, day, day)
+    return [
+        {
+            "start": f"{moment_of(event.start):%H:%M:%S}",
+            "length": from_millionths(event.length),
+            "worst_hz": from_millionths(event.worst),
+            "before_mw": from_millionths(event.output_before),
+            "expected_mw": from_millionths(round_half_up(event.expected / 1000) * 1000),
+            "actual_mw": from_millionths(event.actual),
+            "accuracy": from_millionths(int(event.accuracy * 10_000) * 10_000),
+            "response_time": from_millionths(event.response_time),
+        }
+        for event in _events(
+            basis, _standards(flag.case), flag.reserve_type, flag.interval_end - STEP, flag.interval_end
+        )
+    ]

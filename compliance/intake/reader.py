@@ -1,0 +1,240 @@
+"""Reads a file in one pass, and hands out its rows one resource's day at a time."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+from django.core.exceptions import ValidationError
+
+from compliance.intake.moments import Moments
+from compliance.rules.grid import ABSENT, INTERVAL, WHOLE_DAY, Mask
+from core.catalogue import Progress
+from core.forms import CodeField
+from core.market.refusals import Faults, Finding
+from core.market.time import day_of_number
+from core.market.units import MICRO
+from core.models import Upload
+from core.storage.packing import Integers
+from core.tables.cells import quoted
+from core.tables.columns import BLANK, FAULTY, distinct, millionths
+from core.tables.dates import ORDER_OFFERS
+from core.tables.files import TableReader
+from core.tables.layout import Layout, UnknownLayout
+from core.tables.table import Batch, Table
+from metering.intake.spool import METERS_IN_A_GROUP, Columns, Spool
+
+# Days are handed out for storing once they reach either of these.
+ROWS_AT_ONCE, DAYS_AT_ONCE = 500_000, 200
+BLANK_CELL = "This must not be blank."
+_DAY_NUMBERS = 2**16
+_CLOCK = re.compile(r"\d+:\d\d.*")
+
+
+@dataclass(frozen=True)
+class Shape:
+    layout: Layout
+    resource: str
+    time: str
+    # The times name intervals by their end, so that midnight belongs to the day before.
+    names_intervals: bool
+    usual_date_order: str | None = None
+
+
+@dataclass
+class Cells:
+    """One batch's columns, each read with its faults noted."""
+
+    table: Table
+    batch: Batch
+    faults: Faults
+    moments: Moments
+
+    def fault(self, name: str, causes: Mapping[int, str]) -> None:
+        for row, cause in causes.items():
+            if cause:
+                self.faults.add(self.table.finding(int(self.batch.lines[row]), name, cause))
+
+    def refuse(self, name: str, rows: Mask, cause: str) -> None:
+        """The cause follows the cell's text, unless that is blank."""
+        found = np.flatnonzero(rows)
+        listed = found[: self.faults.room].tolist()
+        self.faults.count += len(found) - len(listed)
+        texts = {row: self.batch.cells[name][row].as_py() for row in listed}
+        self.fault(
+            name,
+            {row: f"{quoted(text)} {cause}" if text.strip() else BLANK_CELL for row, text in texts.items()},
+        )
+
+    def absent(self) -> Integers:
+        return np.full(len(self.batch.lines), ABSENT)
+
+    def numbers(self, name: str, *, required: bool = True, least: int | None = None) -> Integers:
+        """In millionths, with ABSENT for a blank."""
+        if name not in self.batch.cells:
+            return self.absent()
+        values, causes = millionths(
+            self.batch.cells[name], self.table.numbers, self.table.header.scales.get(name, 1)
+        )
+        self.fault(name, causes)
+        if required:
+            self.refuse(name, values == BLANK, "is not a number.")
+        if least is not None:
+            self.refuse(name, (values > FAULTY) & (values < least * MICRO), f"is below {least}.")
+        return np.maximum(values, ABSENT)
+
+    def words(self, name: str, meaning: Callable[[str], int]) -> Integers:
+        """Each distinct text is given its number once. `meaning` raises ValueError or ValidationError."""
+        if name not in self.batch.cells:
+            return np.full(len(self.batch.lines), meaning(""))
+        positions, words = distinct(self.batch.cells[name])
+        numbers, causes = np.zeros(len(words), np.int64), {}
+        for at, word in enumerate(words):
+            try:
+                numbers[at] = meaning(word)
+            except (ValueError, ValidationError) as problem:
+                said = " ".join(getattr(problem, "messages", [str(problem)]))
+                causes[at] = said if word.strip() else BLANK_CELL
+        rows = np.flatnonzero(np.isin(positions, list(causes))).tolist() if causes else []
+        self.fault(name, {row: causes[positions[row]] for row in rows})
+        return numbers.take(positions)
+
+    def times(self, name: str, *, required: bool = True) -> Integers:
+        if name not in self.batch.cells:
+            return self.absent()
+        values, causes = self.moments.read(self.batch.cells[name])
+        self.fault(name, causes)
+        if required:
+            is_blank = values == ABSENT
+            is_blank[list(causes)] = False
+            self.refuse(name, is_blank, "is not a time.")
+        return values
+
+
+class Names:
+    """Numbers codes in the order in which they are met."""
+
+    def __init__(self, *, max_length: int, required: bool = True) -> None:
+        self.codes: list[str] = []
+        self._numbers: dict[str, int] = {}
+        self._field = CodeField(max_length=max_length, required=required)
+
+    def number(self, text: str) -> int:
+        if text not in self._numbers:
+            code = self._field.clean(text)
+            if code not in self._numbers:
+                self._numbers[code] = len(self.codes)
+                self.codes.append(code)
+            self._numbers[text] = self._numbers[code]
+        return self._numbers[text]
+
+
+class ResourceFile:
+    def __init__(self, upload: Upload, shape: Shape, options: Mapping[str, Any], progress: Progress) -> None:
+        self.faults, self.resources, self.rows = Faults(), Names(max_length=64), 0
+        self.reader = TableReader(upload, shape.layout, options, self.faults)
+        self._upload, self._shape, self._options, self._progress = upload, shape, options, progress
+        self._moments = Moments(options["dates"] or None, shape.usual_date_order, self._all_dates)
+        self._spool = Spool()
+        # Each resource's number and day, as one number, with its key in the spool.
+        self._keys: dict[int, int] = {}
+
+    def _all_dates(self) -> set[str]:
+        return {
+            _CLOCK.sub("", word)
+            for _, batch, _ in TableReader(self._upload, self._shape.layout, self._options, Faults())
+            for word in distinct(batch.cells[self._shape.time])[1]
+        }
+
+    def read(self, columns_of: Callable[[Cells], Columns]) -> None:
+        # One batch is sorted and spooled while the next is parsed.
+        with ThreadPoolExecutor(1) as spooler:
+            spooling = None
+            for columns in self._batches(columns_of):
+                if spooling:
+                    spooling.result()
+                spooling = spooler.submit(self._spool.add, columns)
+            if spooling:
+                spooling.result()
+        if self.faults:
+            self._spool.close()
+        self.refuse()
+
+    def _batches(self, columns_of: Callable[[Cells], Columns]) -> Iterator[Columns]:
+        shape = self._shape
+        for table, batch, share in self.reader:
+            self._progress("Reading the file", share * 0.6)
+            for line, cause in batch.misshapen.items():
+                self.faults.add(table.finding(line, "", cause))
+            cells = Cells(table, batch, self.faults, self._moments)
+            resource, time = cells.words(shape.resource, self.resources.number), cells.times(shape.time)
+            if shape.names_intervals:
+                is_off = (time != ABSENT) & (time % INTERVAL != 0)
+                cells.refuse(shape.time, is_off, "is not the end of a five-minute dispatch interval.")
+                time = time - INTERVAL
+            columns = columns_of(cells)
+            if self.faults:
+                continue
+            source = np.full(len(time), len(self.reader.tables) - 1, np.int32)
+            place = {"meter": self._keys_of(resource, time), "line": batch.lines, "table": source}
+            self.rows += len(time)
+            yield columns | place | {"time": time}
+
+    def _keys_of(self, resource: Integers, time: Integers) -> Any:
+        """A day of telemetry is long, so each resource's day is given a whole group of the spool."""
+        day = int(time.min()) // WHOLE_DAY
+        if day == time.max() // WHOLE_DAY:
+            is_present = np.bincount(resource) > 0
+            days, positions = (
+                np.flatnonzero(is_present) * _DAY_NUMBERS + day,
+                (is_present.cumsum() - 1)[resource],
+            )
+        else:
+            days, positions = np.unique(resource * _DAY_NUMBERS + time // WHOLE_DAY, return_inverse=True)
+        keys = [self._keys.setdefault(each, len(self._keys) * METERS_IN_A_GROUP) for each in days.tolist()]
+        return np.array(keys, np.int32).take(positions)
+
+    def refuse(self) -> None:
+        if self.reader.lacks_header:
+            raise UnknownLayout.of(self.faults.in_order())
+        offers = ORDER_OFFERS if self._moments.is_ambiguous else ()
+        self.faults.refuse(remedy="Mend the file and send it again.", offers=offers)
+
+    def groups(self) -> Iterator[list[tuple[str, date, Columns]]]:
+        """A few days at a time, each with its rows in the file's order. An interval's `time` is its start."""
+        days = {key: divmod(day, _DAY_NUMBERS) for day, key in self._keys.items()}
+        group, rows = [], 0
+        with closing(self._spool):
+            for number, columns in enumerate(self._spool, 1):
+                resource, day = days[int(columns.pop("meter")[0])]
+                group.append((self.resources.codes[resource], day_of_number(day), columns))
+                rows += len(columns["time"])
+                if rows >= ROWS_AT_ONCE or len(group) == DAYS_AT_ONCE or number == len(days):
+                    self._progress("Storing each resource's days", 0.6 + 0.35 * number / len(days))
+                    yield group
+                    group, rows = [], 0
+
+    def without_repeats(self, rows: Columns, key: Sequence[str], values: Sequence[str]) -> Columns:
+        """Sorted by the key. An exact repeat counts once; a repeat of the key alone is a fault."""
+        if (np.diff(rows[key[0]]) > 0).all():
+            return rows
+        rows = rows_of(rows, np.lexsort([rows[name] for name in reversed(key)]))
+        is_repeat = np.all([rows[name][1:] == rows[name][:-1] for name in key], axis=0)
+        differs = np.any([rows[name][1:] != rows[name][:-1] for name in values], axis=0)
+        for row in np.flatnonzero(is_repeat & differs).tolist():
+            self.faults.add(self._conflict(rows, row))
+        return rows_of(rows, np.append(True, ~is_repeat))
+
+    def _conflict(self, rows: Columns, row: int) -> Finding:
+        earlier, later = (self.reader.tables[int(rows["table"][at])] for at in (row, row + 1))
+        place = f"Line {rows['line'][row]}" + ("" if earlier is later else f" of {earlier.name}")
+        message = f"{place} has the same resource and time, with other values."
+        return later.finding(int(rows["line"][row + 1]), self._shape.time, message)
+
+
+def rows_of(columns: Columns, rows: Any) -> Columns:
+    return {name: values[rows] for name, values in columns.items()}

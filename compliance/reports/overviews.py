@@ -1,0 +1,138 @@
+"""Headline figures: the running count toward each level, and the money at stake."""
+
+from collections import Counter
+from datetime import date
+from itertools import accumulate
+
+from django.db.models import Sum
+
+from compliance import queries
+from compliance.cases.tallies import scale_of
+from compliance.models import Case, Tally
+from compliance.operations.offer_cases import HOW_TO_RELEASE, unnoticed
+from compliance.operations.stages import Stage, counting
+from compliance.papers.wording import php
+from compliance.rules.money import Scale
+from compliance.rules.terms import RCS, RESERVE_TYPES, ROCC
+from core.accounts.actor import Actor
+from core.catalogue.overview import Banner, Chart, Figure, Overview, Series
+from core.forms import today
+from core.market.refusals import counted
+from core.market.time import BillingPeriod, say_date, trading_day
+from core.storage.rulebook import Rulebook
+
+LEVEL_TONES = {1: "", 2: "warn", 3: "bad"}
+
+
+def _count(tally: Tally, scale: Scale, label: str, url: str = "") -> Figure:
+    notes = {
+        1: f"Level 1. The penalty doubles past {scale.level_1_most:,}; suspension past {scale.level_2_most:,}.",
+        2: f"Level 2. Suspension past {scale.level_2_most:,}.",
+        3: "Level 3: suspension.",
+    }
+    toward = "" if tally.room is None else f" of {tally.intervals + tally.room:,}"
+    return Figure(label, f"{tally.intervals:,}{toward}", notes[tally.level], LEVEL_TONES[tally.level], url)
+
+
+def period_overview(actor: Actor, period: BillingPeriod) -> Overview:
+    """For a period's list, and for a home page."""
+    tallies = queries.tallies(actor).filter(case__period=str(period))
+    highest = tallies.order_by("-intervals").first()
+    if highest is None:
+        return Overview()
+    sums = tallies.aggregate(count=Sum("intervals"), penalty=Sum("penalty_php"), withheld=Sum("withheld_php"))
+    scale, url = Scale.of(Rulebook.load().on(period.first_date)), f"/reserve-penalties/?period={period}"
+    label = f"Highest count: {highest.case.resource} {highest.reserve_type}"
+    return Overview(
+        figures=[
+            Figure("Reserve intervals flagged", f"{sums['count']:,}", period.title, url=url),
+            _count(highest, scale, label, highest.case.get_absolute_url()),
+            Figure("Penalties at stake", php(sums["penalty"]), "If every flag is confirmed."),
+            Figure("Reserve payment at stake", php(sums["withheld"]), "Not paid for conformance breaches."),
+        ]
+    )
+
+
+def home_overview(actor: Actor) -> Overview:
+    """The running period, for whoever follows reserve cases."""
+    return (
+        period_overview(actor, BillingPeriod.containing(today())) if actor.may(queries.VIEW) else Overview()
+    )
+
+
+def _next_step(case: Case) -> str:
+    def by(day: date | None) -> str:
+        return say_date(day) if day else ""
+
+    if case.stage == Stage.REPORTED:
+        if case.review_by_date and today() <= case.review_by_date:
+            return f"The report is issued. The provider may contest it until {by(case.review_by_date)}."
+        return "The report is issued, and its findings are final."
+    steps = {
+        Stage.FLAGGED: "These flags are not yet findings. The office issues a Non-Compliance Notice each week."
+        if case.rule == ROCC
+        else f"These flags are not yet findings. The System Operator may confirm or dispute them until "
+        f"{by(case.reconcile_by_date)}; after that the reserve payment is withheld.",
+        Stage.CLEARED: "No flag is left.",
+        Stage.NOTICED: "The provider is to reply to the Non-Compliance Notice.",
+        Stage.REPLIED: "The office assesses the intervals, once the billing period is over.",
+        Stage.RECONCILED: "The System Operator has confirmed. The Market Operator withholds the reserve payment.",
+        Stage.DISPUTED: f"The two operators may reconcile until {by(case.reconcile_by_date)}.",
+        Stage.WITHHELD: f"The reserve payment is withheld. The last day for a claim is {by(case.claim_by_date)}.",
+        Stage.CLAIMED: "The office decides on each claimed interval, and then completes its assessment.",
+        Stage.ASSESSED: "The assessment is complete. The office issues its report.",
+        Stage.UNDER_REVIEW: "Under review. Intervals excused now drop out when the review is decided.",
+    }
+    return steps[Stage(case.stage)]
+
+
+def _running_count(case: Case, scale: Scale) -> Chart:
+    dates = [day for day in case.billing_period.dates if day <= today()]
+    x, by_type = list(map(str, dates)), dict[str, Counter[date]]()
+    for reserve_type, end in counting(case).values_list("reserve_type", "interval_end"):
+        by_type.setdefault(reserve_type, Counter())[trading_day(end)] += 1
+    series = [
+        Series(name=name, x=x, y=list(accumulate(by_type[reserve_type][day] for day in dates)), shape="line")
+        for reserve_type, name in RESERVE_TYPES.items()
+        if reserve_type in by_type
+    ]
+    for name, most in (("Level 2", scale.level_1_most), ("Level 3", scale.level_2_most)):
+        series.append(Series(name=f"{name} past {most:,}", x=x, y=[most] * len(x), shape="dashed"))
+    return Chart("Running count", "Intervals", series)
+
+
+def case_overview(actor: Actor, case: Case) -> Overview:
+    scale, tallies = scale_of(case), list(case.tallies.order_by("reserve_type"))
+    figures = [_count(tally, scale, f"{RESERVE_TYPES[tally.reserve_type]} breaches") for tally in tallies]
+    figures.append(Figure("Penalty" if case.assessed_at else "Penalty at stake", php(case.penalty_php)))
+    banners = [Banner(_next_step(case), "good" if case.stage in (Stage.CLEARED, Stage.REPORTED) else "busy")]
+    if case.deducted_php is not None:
+        figures.append(
+            Figure("Withheld", php(case.deducted_php), f"In the statement for {case.statement_period}.")
+        )
+    elif case.rule == RCS:
+        figures.append(Figure("Reserve payment at stake", php(case.withheld_php)))
+    if adjustment := queries.adjustments(actor).filter(case=case).first():
+        note = f"In the statement of {say_date(adjustment.statement_date)}."
+        figures.append(
+            Figure("Given back", php(adjustment.amount_php), note, "good", adjustment.get_absolute_url())
+        )
+    if unpriced := sum(tally.unpriced for tally in tallies):
+        banners.append(
+            Banner(
+                f"{counted(unpriced, 'interval')} without a price. Nothing is withheld until all have one."
+            )
+        )
+    if (
+        case.rule == ROCC
+        and not case.assessed_at
+        and actor.may("reserves.enforce")
+        and (held := unnoticed(case)[1])
+    ):
+        banners.append(Banner(f"{counted(len(held), 'flag')} cannot enter a notice yet. {HOW_TO_RELEASE}"))
+    if case.withheld_at and not case.assessed_at and (late := counting(case).filter(noticed_at=None).count()):
+        said = "flagged after the Notice of Probable Breach. Nothing is withheld or imposed for those."
+        banners.append(Banner(f"{counted(late, 'interval')} {said}"))
+    # Far below the first threshold, the chart would be a flat line.
+    is_near = any(tally.intervals * 10 >= scale.level_1_most for tally in tallies)
+    return Overview(banners=banners, figures=figures, charts=[_running_count(case, scale)] if is_near else [])

@@ -1,0 +1,113 @@
+"""Who is acting, and whether they may. Every door asks here; the grants are one table, named in settings."""
+
+from collections.abc import Mapping, Set
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cache
+from typing import Any, Self, TypeVar
+
+from django.conf import settings
+from django.db.models import Model, QuerySet
+from django.utils.module_loading import import_string
+
+from core.market.refusals import NotAllowed, NotFound
+from core.market.roles import OPERATOR_CODE, Role
+from core.models import Membership, Organisation, Person
+
+Row = TypeVar("Row", bound=Model)
+Rows = TypeVar("Rows", bound="QuerySet[Any]")
+
+# Held, beside the market roles, by a person who administers their organisation.
+ADMINISTRATOR = "administrator"
+# Held only by the `crb` command and the schedule, which also work where the CRB's officers may not.
+OPERATOR = "operator"
+
+
+class Channel(StrEnum):
+    PAGE = "page"
+    API = "api"
+    COMMAND = "command"
+    SCHEDULE = "schedule"
+
+
+@dataclass(frozen=True)
+class Actor:
+    """A person, or the operator's own command, acting for one organisation."""
+
+    organisation: Organisation
+    roles: frozenset[str]
+    channel: Channel
+    person: Person | None = None
+
+    @classmethod
+    def of(cls, membership: Membership, channel: Channel) -> Self:
+        roles = membership.market_roles | ({ADMINISTRATOR} if membership.is_administrator else set())
+        return cls(membership.organisation, frozenset(roles), channel, membership.person)
+
+    @classmethod
+    def operator(cls, channel: Channel = Channel.COMMAND) -> Self:
+        organisation, _ = Organisation.objects.get_or_create(
+            code=OPERATOR_CODE, defaults={"name": Role.CRB.label, "roles": [Role.CRB]}
+        )
+        return cls(organisation, frozenset({Role.CRB, ADMINISTRATOR, OPERATOR}), channel)
+
+    @property
+    def name(self) -> str:
+        if self.person:
+            return str(self.person)
+        return "The portal" if self.channel == Channel.SCHEDULE else "Operator"
+
+    @property
+    def is_staff(self) -> bool:
+        return Role.CRB in self.roles
+
+    def holds(self, *roles: str) -> bool:
+        return not self.roles.isdisjoint(roles)
+
+    @property
+    def rights(self) -> frozenset[str]:
+        return _rights_of(frozenset(self.roles))
+
+    def may(self, right: str) -> bool:
+        return right in self.rights
+
+    def require(self, right: str) -> None:
+        if not self.may(right):
+            raise NotAllowed(
+                f"Your role at {self.organisation.name} does not allow this.",
+                remedy="If you act for several organisations, check which one you have chosen.",
+            )
+
+    def scope(self, right: str, rows: Rows, own: Mapping[Any, Any]) -> Rows:
+        """The rows that the actor sees: all for staff, else those that any of their roles owns.
+
+        `own` maps a role, or a set of roles, to a condition. An empty one grants every row. One that is costly
+        to build can be a function, which is called only for an actor who holds the role.
+        """
+        if not self.may(right):
+            return rows.none()
+        if self.is_staff:
+            return rows
+        allowed = None
+        for roles, given in own.items():
+            if self.holds(*([roles] if isinstance(roles, str) else roles)):
+                condition = given() if callable(given) else given
+                if not condition:
+                    return rows
+                allowed = condition if allowed is None else allowed | condition
+        return rows.none() if allowed is None else rows.filter(allowed)
+
+
+@cache
+def _rights_of(roles: frozenset[str]) -> frozenset[str]:
+    grants: Mapping[str, Set[str]] = import_string(settings.GRANTS)
+    return frozenset(right for right, holders in grants.items() if not roles.isdisjoint(holders))
+
+
+def one(rows: QuerySet[Row], **lookup: Any) -> Row:
+    """A row of a scoped queryset. Another party's row looks like one that does not exist."""
+    rows = rows.filter(**lookup)
+    row = next(iter(rows.order_by()), None) if "pk" in lookup else rows.first()
+    if row is None:
+        raise NotFound(f"There is no such {rows.model._meta.verbose_name}, or it is not yours to see.")
+    return row

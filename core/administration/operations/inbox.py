@@ -1,0 +1,77 @@
+"""Acknowledging notices, and choosing where else they go."""
+
+import base64
+import secrets
+from datetime import datetime
+
+from django.db import transaction
+
+from core import notices
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.administration import queries
+from core.market.outcome import Outcome
+from core.market.refusals import NotAllowed, counted
+from core.models import Notice, Webhook
+
+
+@transaction.atomic
+def acknowledge(*, actor: Actor, notice: Notice | None = None, now: datetime) -> Outcome:
+    """One notice, or all that are not formal. It changes no deadline: those run from receipt in the inbox."""
+    actor.require("account.use")
+    new = queries.inbox(actor).filter(acknowledged_at=None)
+    count = (new.filter(pk=notice.pk) if notice else new.filter(document=None)).update(
+        acknowledged_at=now, acknowledged_by=actor.person
+    )
+    audit.record(actor=actor, action="acknowledged", subject=notice or counted(count, "notice"), now=now)
+    return Outcome(f"{counted(count, 'notice')} acknowledged.", link="/notices/")
+
+
+@transaction.atomic
+def add_webhook(*, actor: Actor, url: str, now: datetime) -> Outcome:
+    from core.notices.webhooks import checked_address
+
+    actor.require("account.use")
+    if actor.person is None:
+        raise NotAllowed("A webhook belongs to a person.")
+    checked_address(url)
+    webhook = Webhook.objects.create(
+        membership=actor.person.memberships.get(organisation=actor.organisation),
+        url=url,
+        secret=f"whsec_{base64.b64encode(secrets.token_bytes(32)).decode()}",
+        created_at=now,
+    )
+    audit.record(actor=actor, action="added webhook", subject=webhook, now=now)
+    said = "Check each call's signature with this secret, as the Standard Webhooks specification says."
+    return Outcome(said, link=webhook.get_absolute_url(), id=webhook.pk, shown_once=webhook.secret)
+
+
+@transaction.atomic
+def try_webhook(*, actor: Actor, webhook: Webhook, now: datetime) -> None:
+    actor.require("account.use")
+    said = f"{actor.name} asked for it."
+    notices.notify(
+        to=[actor.organisation],
+        right="account.use",
+        kind="test",
+        subject=webhook,
+        title="A test",
+        body=said,
+        link="",
+        now=now,
+    )
+
+
+@transaction.atomic
+def resend_failed(*, actor: Actor, webhook: Webhook, now: datetime) -> Outcome:
+    actor.require("account.use")
+    count = webhook.outgoing.filter(delivered_at=None).update(next_try_at=now)
+    return Outcome(f"{counted(count, 'call')} will be tried now.")
+
+
+@transaction.atomic
+def remove_webhook(*, actor: Actor, webhook: Webhook, now: datetime) -> Outcome:
+    actor.require("account.use")
+    audit.record(actor=actor, action="removed webhook", subject=webhook, now=now)
+    webhook.delete()
+    return Outcome("The webhook is removed.", link="/webhooks/")

@@ -1,0 +1,116 @@
+"""Core's reads, each for an actor."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from django.db.models import Model, Q, QuerySet
+
+from core import catalogue
+from core.accounts import audit
+from core.accounts.actor import ADMINISTRATOR, Actor
+from core.market.calendar import national_holidays
+from core.market.roles import EVERY_ROLE
+from core.models import (
+    ApiToken,
+    AuditEntry,
+    CalendarOverride,
+    ColumnMapping,
+    Deadline,
+    Invitation,
+    Job,
+    JobFinding,
+    Membership,
+    Notice,
+    Webhook,
+)
+from core.models.notices import DeadlineQuerySet
+from core.storage.rulebook import Rulebook
+
+
+def jobs(actor: Actor) -> QuerySet[Job]:
+    rows = Job.objects.select_related("organisation", "person", "upload").order_by("-id")
+    # Nobody may read, in a job's file or findings, what their own role hides.
+    kinds = [*catalogue.import_kinds().values(), *catalogue.job_kinds().values()]
+    rows = rows.filter(kind__in=[kind.name for kind in kinds if actor.may(kind.right)])
+    return actor.scope("jobs.view", rows, {EVERY_ROLE: Q(organisation=actor.organisation)})
+
+
+def mappings(actor: Actor) -> QuerySet[ColumnMapping]:
+    kinds = [kind.name for kind in catalogue.import_kinds().values() if actor.may(kind.right)]
+    return ColumnMapping.objects.filter(sender=actor.organisation, kind__in=kinds).order_by("id")
+
+
+def findings(actor: Actor) -> QuerySet[JobFinding]:
+    return JobFinding.objects.filter(job__in=jobs(actor).values("id")).order_by("id")
+
+
+def audit_entries(actor: Actor) -> QuerySet[AuditEntry]:
+    rows = AuditEntry.objects.select_related("organisation").order_by("-id")
+    return actor.scope("audit.view", rows, {ADMINISTRATOR: Q(organisation=actor.organisation)})
+
+
+def change_log(actor: Actor, *subjects: Model) -> QuerySet[AuditEntry]:
+    """What was done to things that the actor sees: by anyone for staff, else by their own organisation."""
+    rows = AuditEntry.objects.select_related("organisation").order_by("-id")
+    rows = rows.filter(subject_key__in=[audit.key_of(subject) for subject in subjects])
+    return actor.scope("account.use", rows, {EVERY_ROLE: Q(organisation=actor.organisation)})
+
+
+def memberships(actor: Actor) -> QuerySet[Membership]:
+    rows = Membership.objects.select_related("person", "organisation").order_by("organisation__code", "id")
+    return actor.scope("people.manage", rows, {ADMINISTRATOR: Q(organisation=actor.organisation)})
+
+
+def invitations(actor: Actor) -> QuerySet[Invitation]:
+    rows = Invitation.objects.select_related("organisation").order_by("-id")
+    return actor.scope("people.manage", rows, {ADMINISTRATOR: Q(organisation=actor.organisation)})
+
+
+def tokens(actor: Actor) -> QuerySet[ApiToken]:
+    own = ApiToken.objects.filter(
+        membership__person=actor.person, membership__organisation=actor.organisation
+    )
+    return own.select_related("secret").order_by("-id")
+
+
+def inbox(actor: Actor) -> QuerySet[Notice]:
+    rows = Notice.objects.filter(recipient=actor.organisation, right__among=actor.rights)
+    return rows.select_related("document").defer("document__pdf").order_by("-id")
+
+
+def due_from(actor: Actor) -> DeadlineQuerySet:
+    return _deadlines(_owed_by(actor))
+
+
+def deadlines(actor: Actor) -> DeadlineQuerySet:
+    return _deadlines(_owed_by(actor) | Q(overseer__in=actor.roles))
+
+
+def _owed_by(actor: Actor) -> Q:
+    return Q(organisation=actor.organisation, right__among=actor.rights)
+
+
+def _deadlines(seen: Q) -> DeadlineQuerySet:
+    return Deadline.objects.filter(seen).select_related("organisation").order_by("due_at", "id")
+
+
+def webhooks(actor: Actor) -> QuerySet[Webhook]:
+    return Webhook.objects.filter(
+        membership__person=actor.person, membership__organisation=actor.organisation
+    ).order_by("id")
+
+
+@dataclass(frozen=True)
+class CalendarDay:
+    date: date
+    name: str
+    working: bool
+    source: str
+
+
+def calendar_days(year: int) -> list[CalendarDay]:
+    """The year's national holidays and staff's amendments."""
+    calendar = Rulebook.load().calendar
+    named = {day: (name, "National calendar") for day, name in national_holidays(year).items()}
+    named |= {day.date: (day.name, "CRB staff") for day in CalendarOverride.objects.filter(date__year=year)}
+    return [CalendarDay(day, name, calendar.is_working(day), by) for day, (name, by) in sorted(named.items())]

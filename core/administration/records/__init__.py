@@ -1,0 +1,1 @@
+from core.administration.records import inbox, jobs, mappings, people

@@ -1,0 +1,137 @@
+"""The pages of a notice and of a webhook."""
+
+from django import forms
+
+from core.accounts.actor import Actor
+from core.administration import queries
+from core.administration.operations import inbox
+from core.administration.reports.inbox import NOTICE_STATUS, NOTICES, WEBHOOKS
+from core.catalogue import Act, Action, Column, Download, Facts, Record, Section, in_full, register
+from core.forms import Form
+from core.models import Notice
+
+NOTICE = register(
+    Record(
+        name="notices",
+        right="account.use",
+        rows=queries.inbox,
+        status=NOTICE_STATUS,
+        links=lambda actor, notice: [Action("Open the case", notice.link)] * bool(notice.link),
+        downloads=[
+            Download(
+                name="pdf",
+                label="Download the PDF",
+                file_name=lambda notice: f"{notice.document}.pdf",
+                content=lambda actor, notice: bytes(notice.document.pdf),
+                shown=lambda actor, notice: notice.document_id is not None,
+            )
+        ],
+        facts=[
+            Facts(
+                "Notice",
+                [
+                    Column("body", "Text"),
+                    *in_full(NOTICES.columns, but=["id", "title", "status", "kind"]),
+                    Column("acknowledged_at", "Acknowledged", "moment"),
+                    Column("acknowledged_by", "By", compute=lambda notice: str(notice.acknowledged_by or "")),
+                    Column("title", "Title", on_page=False),
+                    Column("kind", "Kind", on_page=False),
+                    Column("data", "Data", "data", on_page=False),
+                ],
+            )
+        ],
+    )
+)
+
+
+def _is_new(actor: Actor, notice: Notice) -> bool:
+    return notice.acknowledged_at is None
+
+
+register(
+    Act(
+        name="acknowledge",
+        label="Acknowledge",
+        description="Record that your organisation has read this notice. Its deadlines run either way.",
+        right="account.use",
+        record=NOTICE,
+        subject="notice",
+        operation=inbox.acknowledge,
+        offered=_is_new,
+        tone="primary",
+    )
+)
+register(
+    Act(
+        name="acknowledge-all",
+        under="notices",
+        label="Acknowledge all",
+        description="Formal notices, which have a number, are left for you to acknowledge one by one.",
+        right="account.use",
+        operation=inbox.acknowledge,
+    )
+)
+
+WEBHOOK = register(
+    Record(
+        name="webhooks",
+        right="account.use",
+        rows=queries.webhooks,
+        facts=[Facts("Webhook", WEBHOOKS.columns[1:])],
+        sections=[
+            Section(
+                name="deliveries",
+                title="Delivery log",
+                rows=lambda actor, webhook: webhook.outgoing.select_related("notice").order_by("-id"),
+                columns=[
+                    Column(
+                        "notice",
+                        "Notice",
+                        path="notice__title",
+                        link=lambda row: row.notice.get_absolute_url(),
+                    ),
+                    Column("status", "Status", "status", tones={"delivered": "good"}),
+                    Column("tries", "Tries", compute=lambda row: "; ".join(row.tries)),
+                    Column("next_try_at", "Next try", "moment"),
+                ],
+                empty="Nothing has been sent yet.",
+            )
+        ],
+    )
+)
+
+
+class WebhookForm(Form):
+    url = forms.URLField(
+        max_length=500, assume_scheme="https", label="Address", help_text="A public HTTPS address."
+    )
+
+
+register(
+    Act(
+        name="new",
+        under="webhooks",
+        label="Add a webhook",
+        description="From now on, each notice that you can read is posted to it as JSON.",
+        right="account.use",
+        form=WebhookForm,
+        operation=inbox.add_webhook,
+    )
+)
+for name, label, description, operation in (
+    ("test", "Send a test", "Put a test notice in the inbox, and so through the webhook.", inbox.try_webhook),
+    ("resend", "Resend what failed", "Try each undelivered call again now.", inbox.resend_failed),
+    ("remove", "Remove the webhook", "Nothing more is sent to it.", inbox.remove_webhook),
+):
+    register(
+        Act(
+            name=name,
+            label=label,
+            description=description,
+            right="account.use",
+            record=WEBHOOK,
+            subject="webhook",
+            operation=operation,
+            tone="danger" * (name == "remove"),
+        )
+    )

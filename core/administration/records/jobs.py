@@ -1,0 +1,70 @@
+"""A job's page."""
+
+from core.administration import queries
+from core.administration.reports.jobs import FINDINGS
+from core.catalogue import Act, Column, Facts, Record, Section, register
+from core.forms import CountField, Form
+from core.jobs import operations
+from core.models import Upload
+
+JOB = register(
+    Record(
+        name="jobs",
+        right="jobs.view",
+        rows=queries.jobs,
+        title=lambda job: job.title,
+        status=Column("status", "Status", "status"),
+        template="core/job.html",
+        files=lambda actor, job: Upload.objects.filter(pk=job.upload_id),
+        facts=[
+            Facts(
+                "Details",
+                [
+                    Column("kind", "Kind", "code", on_page=False),
+                    Column("stage", "Stage", on_page=False),
+                    Column("percent", "Percent done", "count", on_page=False),
+                    Column("summary", "Result", on_page=False),
+                    Column("refusal_code", "Refusal", "code", on_page=False),
+                    Column("link", "Page of the result", on_page=False),
+                    Column("figures", "Figures", "data", on_page=False),
+                    Column("offers", "Ways to go on", "data", on_page=False),
+                    Column("arguments", "Arguments", "data"),
+                    Column("participant", "For", path="organisation__name"),
+                    Column("person", "By", compute=lambda job: str(job.person or "Operator")),
+                    Column("created_at", "Started", "moment"),
+                    Column("finished_at", "Finished", "moment"),
+                    Column("sha256", "SHA-256 of the file", "code", "upload__sha256"),
+                ],
+            )
+        ],
+        sections=[
+            Section(
+                name="findings",
+                title="Findings",
+                columns=FINDINGS.columns,
+                rows=lambda actor, job: job.findings.order_by("id"),
+                more=lambda job: f"/findings/?job={job.pk}",
+            )
+        ],
+    )
+)
+
+
+class OfferForm(Form):
+    offer = CountField(min_value=0, help_text="The offer's place among the job's offers, from 0.")
+
+
+register(
+    Act(
+        name="go-on",
+        label="Go on",
+        description="Start the job again in one of the ways that it offered.",
+        right="jobs.view",
+        record=JOB,
+        subject="job",
+        form=OfferForm,
+        operation=operations.take_offer,
+        offered=lambda actor, job: False,
+        done="Started again.",
+    )
+)

@@ -1,0 +1,172 @@
+"""Inviting and removing people, and their API tokens."""
+
+from datetime import datetime
+
+from django import forms
+from django.conf import settings
+
+from core.accounts import people, tokens
+from core.accounts.actor import Actor, one
+from core.administration import queries
+from core.administration.reports.people import INVITATIONS, PEOPLE, TOKENS
+from core.catalogue import Act, Facts, Record, register
+from core.forms import CodeField, CountField, Flag, Form, ManyChoicesField, TextField
+from core.market.outcome import Outcome
+from core.market.roles import Role
+from core.models import ApiToken, Invitation, Membership, Organisation
+
+
+class InvitationForm(Form):
+    email = forms.EmailField(label="E-mail address", max_length=150)
+    participant = CodeField(required=False, help_text="The organisation's code. By default, your own.")
+    roles = ManyChoicesField(
+        dict(Role.choices),
+        required=False,
+        help_text="With none chosen, every role that the organisation holds.",
+    )
+    administrator = Flag(help_text="May invite and remove the organisation's people.")
+
+    def fit(self, actor: Actor, subject: object = None) -> None:
+        if actor.is_staff:
+            self.suggestions["participant"] = dict(Organisation.objects.values_list("code", "name"))
+        else:
+            self.fields["participant"].widget = forms.HiddenInput()
+            own = [(role, Role(role).label) for role in actor.organisation.roles]
+            self.fields["roles"].widget.choices = own
+
+
+def invite(
+    *, actor: Actor, email: str, participant: str, roles: list[str], administrator: bool, now: datetime
+) -> Outcome:
+    organisation = one(Organisation.objects.all(), code=participant or actor.organisation.code)
+    key = people.invite(
+        actor=actor,
+        organisation=organisation,
+        email=email,
+        roles=roles,
+        is_administrator=administrator,
+        now=now,
+    )
+    return Outcome(
+        f"Send this link to {email}. It works once, within {people.INVITATION_LASTS.days} days.",
+        link="/invitations/",
+        shown_once=f"{settings.PORTAL_URL}/join/{key}/",
+    )
+
+
+register(
+    Act(
+        name="invite",
+        under="people",
+        label="Invite a person",
+        description="Make the link with which a person joins an organisation.",
+        right="people.manage",
+        form=InvitationForm,
+        operation=invite,
+    )
+)
+
+
+def _remove(*, actor: Actor, membership: Membership, now: datetime) -> Outcome:
+    people.remove_person(actor=actor, membership=membership, now=now)
+    return Outcome(f"{membership.person} no longer acts for {membership.organisation.name}.", link="/people/")
+
+
+register(
+    Act(
+        name="remove",
+        label="Remove this person",
+        description="They lose access at once, and so do their API tokens. What they did stays on record.",
+        right="people.manage",
+        record=register(
+            Record(
+                name="people",
+                right="people.manage",
+                rows=queries.memberships,
+                title=lambda membership: str(membership.person),
+                facts=[Facts("Membership", PEOPLE.columns[2:])],
+            )
+        ),
+        subject="membership",
+        operation=_remove,
+        tone="danger",
+    )
+)
+
+
+def _withdraw(*, actor: Actor, invitation: Invitation, now: datetime) -> Outcome:
+    people.withdraw_invitation(actor=actor, invitation=invitation, now=now)
+    return Outcome("The invitation is withdrawn.", link="/invitations/")
+
+
+register(
+    Act(
+        name="withdraw",
+        label="Withdraw the invitation",
+        description="Its link stops working.",
+        right="people.manage",
+        record=register(
+            Record(
+                name="invitations",
+                right="people.manage",
+                rows=queries.invitations,
+                title=lambda invitation: invitation.email,
+                facts=[Facts("Invitation", INVITATIONS.columns[2:])],
+            )
+        ),
+        subject="invitation",
+        operation=_withdraw,
+        tone="danger",
+    )
+)
+
+
+class TokenForm(Form):
+    name = TextField(max_length=100, help_text="What will use it, such as the billing system.")
+    days = CountField(max_value=366, initial=90, label="Days until it expires")
+    read_only = Flag(help_text="It can fetch, but neither upload nor start anything.")
+
+
+def _create_token(*, actor: Actor, name: str, days: int, read_only: bool, now: datetime) -> Outcome:
+    token, text = tokens.create_token(actor=actor, name=name, days=days, read_only=read_only, now=now)
+    return Outcome(
+        "Send it with each request, as the header “Authorization: Token …”.", id=token.pk, shown_once=text
+    )
+
+
+def _revoke(*, actor: Actor, token: ApiToken, now: datetime) -> Outcome:
+    tokens.revoke_token(actor=actor, token=token, now=now)
+    return Outcome("The token is revoked.", link="/tokens/")
+
+
+register(
+    Act(
+        name="new",
+        under="tokens",
+        label="Create a token",
+        description="A program with the token acts as you, for this organisation.",
+        right="account.use",
+        form=TokenForm,
+        operation=_create_token,
+    )
+)
+
+register(
+    Act(
+        name="revoke",
+        label="Revoke the token",
+        description="Programs that use it are refused from now on.",
+        right="account.use",
+        record=register(
+            Record(
+                name="tokens",
+                right="account.use",
+                rows=queries.tokens,
+                facts=[Facts("Token", TOKENS.columns[2:])],
+            )
+        ),
+        subject="token",
+        operation=_revoke,
+        tone="danger",
+    )
+)

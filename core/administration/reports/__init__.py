@@ -1,0 +1,1 @@
+from core.administration.reports import inbox, jobs, mappings, people, rules

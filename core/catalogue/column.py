@@ -1,0 +1,99 @@
+"""A column says how to get one value of a row, and how it reads."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from typing import Any, Generic, Literal, SupportsInt
+
+from typing_extensions import TypeVar
+
+from core.market.time import PHT
+from core.market.units import kwh, plain
+
+# `energy` is held in micro-kWh and shown in kWh. `code` and `status` are texts that a page sets apart.
+# `data` is a JSON value, for records only. A `strip` is a letter for each day, which a page shows as squares.
+Kind = Literal[
+    "text",
+    "code",
+    "status",
+    "count",
+    "number",
+    "money",
+    "energy",
+    "date",
+    "moment",
+    "yes-no",
+    "data",
+    "strip",
+]
+NUMBERS = ("count", "number", "money", "energy")
+# A column that only follows a path fits any row.
+Read = TypeVar("Read", contravariant=True, default=object)
+
+
+@dataclass(frozen=True)
+class Column(Generic[Read]):
+    name: str
+    label: str
+    kind: Kind = "text"
+    # A path such as `meter__sein`, by default the name. It also sorts, where the database knows it.
+    path: str = ""
+    compute: Callable[[Read], object] | None = None
+    link: Callable[[Read], str] | None = None
+    on_page: bool = True
+    # For a status: "good", "busy", "warn" or "bad", by value.
+    tones: Mapping[str, str] = field(default_factory=dict)
+
+    def value(self, row: Read) -> Any:
+        """Of the type that the column's kind says."""
+        value = self.compute(row) if self.compute else _at_path(row, self.path or self.name)
+        if isinstance(value, list) and self.kind != "data":
+            return " ".join(value)
+        return kwh(value) if self.kind == "energy" and isinstance(value, SupportsInt) else value
+
+    def text(self, row: Read) -> str:
+        """The value as a person reads it."""
+        value = self.value(row)
+        if value is None:
+            return ""
+        match self.kind:
+            case "yes-no":
+                return "Yes" if value else "No"
+            case "date":
+                return f"{value.day} {value:%b %Y}"
+            case "moment":
+                return f"{value.astimezone(PHT).day} {value.astimezone(PHT):%b %Y, %H:%M}"
+            case "count":
+                return f"{value:,}"
+            case "money":
+                return f"{value:,.2f}"
+            case "number":
+                return f"{Decimal(plain(value)):,f}"
+            case "energy":
+                return f"{value:,.6f}"
+            case "data":
+                return "; ".join(f"{name.replace('_', ' ')}: {item}" for name, item in value.items())
+            case "status":
+                return str(value[:1].upper() + value[1:])
+        return str(value)
+
+    @property
+    def sorts_by(self) -> str:
+        return self.path or ("" if self.compute else self.name)
+
+
+def _at_path(row: object, path: str) -> object:
+    value = row
+    for step in path.split("__"):
+        if value is None:
+            break
+        value = value[step] if isinstance(value, dict) else getattr(value, step)
+    return value
+
+
+ID = Column("id", "Number", "count", on_page=False)
+
+
+def in_full(columns: Sequence[Column[Read]], *, but: Collection[str] = ()) -> list[Column[Read]]:
+    """A report's columns as a record's facts, with those that its page has no room for."""
+    return [replace(column, on_page=True) for column in columns if column.name not in but]

@@ -1,0 +1,49 @@
+"""A kind of job, and what it is given when it runs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+
+from core.accounts.actor import Actor
+from core.forms import Arguments, Form
+from core.market.outcome import Outcome, Split
+from core.models import Job
+
+# Takes the stage's name and the share of the job that is done.
+Progress = Callable[[str, float], None]
+
+
+def no_progress(stage: str, share: float) -> None:
+    """For callers that nobody watches."""
+
+
+@dataclass(frozen=True)
+class JobContext:
+    job: Job
+    actor: Actor
+    arguments: Arguments
+    now: datetime
+    progress: Progress
+    # What the kind's `read_ahead` gave, if it was asked.
+    read: object = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class JobKind:
+    """`run` does the job in one transaction, or plans it and returns a Split.
+
+    Each part then has its own transaction, and `finish` has the last. `abandon` clears up after a split
+    job that did not finish.
+    """
+
+    name: str
+    title: str
+    description: str
+    # What the button says.
+    action: str
+    right: str
+    form: type[Form]
+    run: Callable[[JobContext], Outcome | Split]
+    run_part: Callable[[JobContext, str], None] | None = None
+    finish: Callable[[JobContext], Outcome] | None = None
+    abandon: Callable[[Job], None] | None = None

@@ -1,0 +1,118 @@
+"""Records. One definition of a thing's facts and tables feeds its page and its API route."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Generic, ParamSpec, TypeVar
+
+from django.db.models import Model, QuerySet
+
+from core.accounts.actor import Actor, one
+from core.catalogue.column import Column, Read
+from core.catalogue.overview import Overview
+from core.catalogue.report import Action
+from core.catalogue.rows import Row, Rows
+from core.models import Upload
+from core.storage.request_cache import once_a_request
+
+Subject = TypeVar("Subject", bound=Model)
+Owner = TypeVar("Owner", bound=Model, contravariant=True)
+Condition = Callable[[Actor, Row], bool]
+Given = ParamSpec("Given")
+
+
+def always(actor: Actor, row: object) -> bool:
+    return True
+
+
+def once_for_a_row(work: Callable[Given, Row]) -> Callable[Given, Row]:
+    """For what several parts of a record need."""
+    return once_a_request(work)
+
+
+@dataclass(frozen=True)
+class Facts(Generic[Read]):
+    """A group of a record's values. `shown` keeps it from those who see the record but not this part.
+
+    A group with no title is for the API alone.
+    """
+
+    title: str
+    columns: Sequence[Column[Read]]
+    shown: Condition[Read] = always
+
+
+@dataclass(frozen=True, kw_only=True)
+class Section(Generic[Owner, Row]):
+    """A table that belongs to a record. It shows its first rows, and `more` links to a report of all."""
+
+    name: str
+    title: str
+    columns: Sequence[Column[Row]]
+    rows: Callable[[Actor, Owner], Rows[Row]]
+    # Without this text, an empty table is left off the page.
+    empty: str = ""
+    more: Callable[[Owner], str] | None = None
+    shown: Condition[Owner] = always
+    limit: int = 100
+    # Relations that the rows take from the record, such as a statement's `run`, and so need not join.
+    shares: Sequence[str] = ()
+
+    def first_rows(self, actor: Actor, row: Owner) -> tuple[list[Row], bool]:
+        """The rows to show, and whether there are more."""
+        rows = list(self.rows(actor, row)[: self.limit + 1])
+        for name in self.shares:
+            shared = getattr(row, name)
+            for each in rows:
+                if getattr(each, f"{name}_id") == shared.pk:
+                    setattr(each, name, shared)
+        return rows[: self.limit], len(rows) > self.limit
+
+
+@dataclass(frozen=True, kw_only=True)
+class Download(Generic[Owner]):
+    """A file that is made from a record, at `/<record>/<id>/<name>/`."""
+
+    name: str
+    label: str
+    file_name: Callable[[Owner], str]
+    content: Callable[[Actor, Owner], bytes]
+    shown: Condition[Owner] = always
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record(Generic[Subject]):
+    """A page at `/<name>/<id>/`, below the report of the same name."""
+
+    name: str
+    right: str
+    rows: Callable[[Actor], QuerySet[Subject]]
+    title: Callable[[Subject], str] = str
+    status: Column[Subject] | None = None
+    facts: Sequence[Facts[Subject]] = ()
+    sections: list[Section[Subject, Any]] = field(default_factory=list)
+    overview: Callable[[Actor, Subject], Overview] | None = None
+    links: Callable[[Actor, Subject], Sequence[Action]] | None = None
+    # The stored files that the actor may download from `/<name>/<id>/files/<file's id>/`.
+    files: Callable[[Actor, Subject], QuerySet[Upload]] | None = None
+    downloads: Sequence[Download[Subject]] = ()
+    template: str = "core/record.html"
+
+    def extend(self, *sections: Section[Subject, Any]) -> None:
+        """For a later app to add its tables, which go before the last of the record's own."""
+        self.sections[-1:-1] = sections
+
+    def find(self, actor: Actor, pk: int) -> Subject:
+        actor.require(self.right)
+        return one(self.rows(actor), pk=pk)
+
+    def facts_for(self, actor: Actor, row: Subject) -> list[Facts[Subject]]:
+        return [group for group in self.facts if group.shown(actor, row)]
+
+    def sections_for(self, actor: Actor, row: Subject) -> list[Section[Subject, Any]]:
+        return [section for section in self.sections if section.shown(actor, row)]
+
+    def files_for(self, actor: Actor, row: Subject) -> QuerySet[Upload]:
+        return self.files(actor, row) if self.files else Upload.objects.none()
+
+    def url(self, row: Subject) -> str:
+        return f"/{self.name}/{row.pk}/"

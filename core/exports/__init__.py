@@ -1,0 +1,1 @@
+"""The one exporter: any report's rows as CSV, XLSX or JSON."""

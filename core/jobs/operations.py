@@ -1,0 +1,88 @@
+"""Starting imports and jobs."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import IO, Any
+
+from django.db import transaction
+
+from core import catalogue
+from core.accounts import audit
+from core.accounts.actor import Actor, Channel
+from core.catalogue import ImportKind, JobKind
+from core.forms import checked_arguments
+from core.market.refusals import Refusal
+from core.models import Job, Upload
+from core.storage.uploads import Kept, receive_again, store_upload
+
+
+class NoSuchOffer(Refusal):
+    """The job did not offer that way to go on."""
+
+
+def start_job(*, actor: Actor, kind: JobKind, arguments: Mapping[str, Any], now: datetime) -> Job:
+    actor.require(kind.right)
+    return _submit(actor, kind, checked_arguments(kind.form, arguments), None, now)
+
+
+def start_import(
+    *,
+    actor: Actor,
+    kind: ImportKind,
+    name: str,
+    content: IO[bytes] | Kept,
+    arguments: Mapping[str, Any],
+    now: datetime,
+) -> Job:
+    actor.require(kind.right)
+    checked = checked_arguments(kind.form, arguments)
+    return _submit(actor, kind, checked, store_upload(actor=actor, name=name, content=content, now=now), now)
+
+
+def take_offer(*, actor: Actor, job: Job, offer: int, now: datetime) -> Job:
+    if not 0 <= offer < len(job.offers):
+        raise NoSuchOffer(f"Job {job.pk} has no such offer.")
+    return start_again(
+        actor=actor, job=job, arguments=job.arguments | job.offers[offer]["arguments"], now=now
+    )
+
+
+def start_again(*, actor: Actor, job: Job, arguments: Mapping[str, Any], now: datetime) -> Job:
+    """With other arguments, on the same file if it had one."""
+    kind = catalogue.kind_of(job)
+    actor.require(kind.right)
+    checked = checked_arguments(kind.form, arguments)
+    return _submit(
+        actor, kind, checked, receive_again(job.upload, actor=actor, now=now) if job.upload else None, now
+    )
+
+
+@transaction.atomic
+def _submit(
+    actor: Actor, kind: JobKind, arguments: dict[str, Any], upload: Upload | None, now: datetime
+) -> Job:
+    job = Job.objects.create(
+        kind=kind.name,
+        title=" · ".join(filter(None, (kind.title, upload.name if upload else arguments.get("period")))),
+        # One sender's files apply in the order in which they came.
+        lane=f"import {actor.organisation.pk}" if upload else kind.name,
+        arguments=arguments,
+        upload=upload,
+        organisation=actor.organisation,
+        person=actor.person,
+        roles=sorted(actor.roles),
+        channel=actor.channel,
+        created_at=now,
+        touched_at=now,
+    )
+    details = arguments | ({"sha256": upload.sha256} if upload else {})
+    audit.record(
+        actor=actor, action="uploaded" if upload else "started", subject=job, now=now, details=details
+    )
+    # A command runs its own job, with or without a worker.
+    if actor.channel != Channel.COMMAND:
+        from core.jobs.celery import send
+        from core.jobs.tasks import advance_lane
+
+        send(advance_lane, job.lane)
+    return job

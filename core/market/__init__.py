@@ -1,0 +1,1 @@
+"""Time, the calendar, units, dated parameters and refusals. No database."""

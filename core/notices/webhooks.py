@@ -1,0 +1,79 @@
+"""Calls a webhook, signed as the Standard Webhooks specification says, and never at a private address."""
+
+import ipaddress
+import json
+import socket
+import ssl
+from contextlib import closing
+from datetime import UTC, datetime
+from http.client import HTTPConnection
+from urllib.parse import urlsplit
+
+from django.conf import settings
+from standardwebhooks import Webhook as Signer
+
+from core.market.refusals import Refusal
+from core.models import Notice, Webhook
+from core.notices.feed import as_event
+
+PATIENCE_SECONDS = 10
+# These carry an IPv4 address that a gateway would reach for us.
+_TRANSLATED = [
+    ipaddress.ip_network(network) for network in ("64:ff9b::/96", "64:ff9b:1::/48", "2002::/16", "::/96")
+]
+
+
+class UnsafeAddress(Refusal):
+    """A webhook must be a public HTTPS address."""
+
+
+def _is_public(text: str) -> bool:
+    address = ipaddress.ip_address(text.partition("%")[0])
+    address = getattr(address, "ipv4_mapped", None) or address
+    is_local = getattr(address, "is_site_local", False) or any(address in network for network in _TRANSLATED)
+    return address.is_global and not address.is_multicast and not is_local
+
+
+def checked_address(url: str) -> tuple[str, int]:
+    """The address to connect to. Using it, and not the name again, leaves no time for the name to change."""
+    parts = urlsplit(url)
+    is_trusted = parts.hostname in settings.WEBHOOK_PRIVATE_HOSTS
+    if (
+        parts.username
+        or parts.password
+        or parts.scheme not in (("https", "http") if is_trusted else ("https",))
+    ):
+        raise UnsafeAddress("A webhook's address must start with https://, and hold no password.")
+    try:
+        port = parts.port or (443 if parts.scheme == "https" else 80)
+        found = [
+            str(each[4][0]) for each in socket.getaddrinfo(parts.hostname, port, type=socket.SOCK_STREAM)
+        ]
+    except (OSError, ValueError) as problem:
+        raise UnsafeAddress(f"{parts.hostname} cannot be found.") from problem
+    if not is_trusted and not all(map(_is_public, found)):
+        raise UnsafeAddress(f"{parts.hostname} has a private address, which the portal does not call.")
+    return found[0], port
+
+
+def call(webhook: Webhook, notice: Notice, now: datetime) -> int:
+    """Returns the answer's status. Redirects are not followed, and the answer's body is not read."""
+    parts, address = urlsplit(webhook.url), checked_address(webhook.url)
+    body, message_id = json.dumps(as_event(notice)), f"notice_{notice.pk}"
+    headers = {
+        "Host": parts.netloc.encode("idna").decode(),
+        "Content-Type": "application/json",
+        "webhook-id": message_id,
+        "webhook-timestamp": str(int(now.timestamp())),
+        "webhook-signature": Signer(webhook.secret).sign(message_id, now.astimezone(UTC), body),
+    }
+    with closing(HTTPConnection(*address)) as connection:
+        connection.sock = socket.create_connection(address, PATIENCE_SECONDS)
+        if parts.scheme == "https":
+            connection.sock = ssl.create_default_context().wrap_socket(
+                connection.sock, server_hostname=parts.hostname
+            )
+        connection.request(
+            "POST", (parts.path or "/") + f"?{parts.query}" * bool(parts.query), body.encode(), headers
+        )
+        return connection.getresponse().status

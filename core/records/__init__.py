@@ -1,1 +1,0 @@
-from core.records import inbox, jobs, mappings, people  # noqa: F401

@@ -1,0 +1,1 @@
+"""Registers, whose entries come from a file, a page or JSON alike."""

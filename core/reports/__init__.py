@@ -1,1 +1,0 @@
-from core.reports import inbox, jobs, mappings, people, rules  # noqa: F401

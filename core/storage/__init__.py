@@ -1,0 +1,1 @@
+"""Packed arrays, bulk writes, locks, uploads, and what is fetched once."""

@@ -1,0 +1,137 @@
+"""Reads and writes many rows at once."""
+
+import io
+import json
+import struct
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from itertools import chain, repeat
+from typing import Any
+
+import numpy as np
+from django.db import connection, models
+from numpy.typing import NDArray
+
+from core.market.time import day_number
+
+Values = int | NDArray[np.integer] | Sequence[bytes]
+
+_SIGNATURE = b"PGCOPY\n\xff\r\n\0" + bytes(8)
+_END = b"\xff\xff"
+_POSTGRES_EPOCH = day_number(date(2000, 1, 1))
+_FIXED_TYPES = {"smallint": ">i2", "integer": ">i4", "bigint": ">i8", "date": ">i4"}
+
+
+def copy_rows(model: type[models.Model], rows: int, columns: Mapping[str, Values]) -> None:
+    """Insert rows, given by column: whole numbers, dates as day numbers, or bytes."""
+    fields: dict[str, Any] = {name: model._meta.get_field(name) for name in columns}
+    types = {name: field.db_type(connection) for name, field in fields.items()}
+    fixed = [name for name in columns if types[name] in _FIXED_TYPES]
+    variable = [name for name in columns if name not in fixed]
+
+    layout = [("fields", ">i2")]
+    for name in fixed:
+        layout += [(f"{name} size", ">i4"), (name, _FIXED_TYPES[types[name]])]
+    heads = np.empty(rows, layout)
+    heads["fields"] = len(columns)
+    for name in fixed:
+        heads[f"{name} size"] = heads.dtype[name].itemsize
+        heads[name] = np.asarray(columns[name]) - (_POSTGRES_EPOCH if types[name] == "date" else 0)
+    pieces: list[Iterable[Any]] = [heads.view(f"V{heads.dtype.itemsize}").tolist()]
+    for name in variable:
+        values: Any = columns[name]
+        pieces += [map(struct.pack, repeat(">i"), map(len, values)), values]
+
+    body = b"".join(chain([_SIGNATURE], chain.from_iterable(zip(*pieces, strict=True)), [_END]))
+    quote = connection.ops.quote_name
+    names = ", ".join(quote(fields[name].column) for name in fixed + variable)
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        statement = f"COPY {quote(model._meta.db_table)} ({names}) FROM STDIN (FORMAT binary)"
+        cursor.copy_expert(statement, io.BytesIO(body), size=2**20)
+
+
+def insert_many(
+    rows: Sequence[models.Model], *, unique: Sequence[str] = (), update: Sequence[str] = ()
+) -> list[int]:
+    """Like `bulk_create`, and several times as fast, for rows of texts, numbers and times. Returns their ids.
+
+    Where a row has the `unique` fields of a stored one, that takes its `update` fields.
+    """
+    if not rows:
+        return []
+    meta, quote = rows[0]._meta, connection.ops.quote_name
+    columns = {field.name: str(field.column) for field in meta.concrete_fields if not field.primary_key}
+
+    def listed(names: Iterable[str], prefix: str = "") -> str:
+        return ", ".join(prefix + quote(columns[name]) for name in names)
+
+    table = quote(meta.db_table)
+    statement = f"INSERT INTO {table} ({listed(columns)}) SELECT {listed(columns)}"
+    statement += f" FROM json_populate_recordset(NULL::{table}, %s)"
+    if unique:
+        statement += (
+            f" ON CONFLICT ({listed(unique)}) DO UPDATE SET ({listed(update)}) = "
+            f"ROW({listed(update, 'excluded.')})"
+        )
+    values = [{column: vars(row)[column] for column in columns.values()} for row in rows]
+    with connection.cursor() as cursor:
+        cursor.execute(f"{statement} RETURNING id", [json.dumps(values, default=str)])
+        return [pk for (pk,) in cursor.fetchall()]
+
+
+def update_many(rows: Sequence[models.Model], fields: Sequence[str]) -> None:
+    """Like `bulk_update`, and many times as fast, for the values that `insert_many` takes."""
+    if not rows:
+        return
+    meta, quote = rows[0]._meta, connection.ops.quote_name
+    columns, table = (
+        [str(field.column) for field in meta.concrete_fields if field.name in fields],
+        quote(meta.db_table),
+    )
+    values = [{column: getattr(row, column) for column in ("id", *columns)} for row in rows]
+    changes = ", ".join(f"{name} = new.{name}" for name in map(quote, columns))
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"UPDATE {table} SET {changes} FROM json_populate_recordset(NULL::{table}, %s) new WHERE {table}.id = new.id",
+            [json.dumps(values, default=str)],
+        )
+
+
+def read_integers(query: str, parameters: Mapping[str, Any], columns: int) -> NDArray[np.int64]:
+    """A query's rows as a matrix. Every column must be a bigint, and none null."""
+    row = np.dtype([("fields", ">i2"), ("cells", [("size", ">i4"), ("value", ">i8")], (columns,))])
+    cells = np.frombuffer(_copied(query, parameters), row)["cells"]
+    assert (cells["size"] == 8).all()
+    return cells["value"].astype(np.int64)
+
+
+def read_cells(query: str, parameters: Mapping[str, Any]) -> list[list[memoryview]]:
+    """A few rows of large values, without the hexadecimal text in which a query would send them. No nulls."""
+    body, rows = _copied(query, parameters), []
+    while body:
+        cells, body = int.from_bytes(body[:2]), body[2:]
+        row = []
+        for _ in range(cells):
+            end = 4 + int.from_bytes(body[:4])
+            assert end <= len(body)
+            row.append(body[4:end])
+            body = body[end:]
+        rows.append(row)
+    return rows
+
+
+def read_bytes(model: type[models.Model], column: str, pks: Sequence[int]) -> dict[int, memoryview]:
+    query = f"SELECT id, {column} FROM {model._meta.db_table} WHERE id = ANY(%(pks)s::bigint[])"
+    return {int.from_bytes(pk): value for pk, value in read_cells(query, {"pks": array_literal(pks)})}
+
+
+def _copied(query: str, parameters: Mapping[str, Any]) -> memoryview:
+    content = io.BytesIO()
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        cursor.copy_expert(cursor.mogrify(f"COPY ({query}) TO STDOUT (FORMAT binary)", parameters), content)
+    return content.getbuffer()[len(_SIGNATURE) : -len(_END)]
+
+
+def array_literal(numbers: NDArray[np.integer] | Sequence[int]) -> str:
+    """For `= ANY(%s::bigint[])`: PostgreSQL reads one literal far faster than a list of values."""
+    return "{" + str(np.asarray(numbers).tolist())[1:-1] + "}"

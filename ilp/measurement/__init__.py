@@ -1,0 +1,1 @@
+"""The load that a facility dropped, against its baseline."""

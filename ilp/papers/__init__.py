@@ -1,0 +1,1 @@
+"""Letters, workbooks and the wording of notices."""

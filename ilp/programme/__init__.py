@@ -1,0 +1,1 @@
+"""Who takes part in the programme, and who pays for it."""

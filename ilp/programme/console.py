@@ -1,0 +1,155 @@
+"""What the administrator's console knows: the MW committed, and who else could be called."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from decimal import Decimal
+
+from core.market.calendar import Calendar
+from core.market.time import DAY, end_of, market_date, start_of
+from core.storage.rulebook import Rulebook
+from ilp.models import Activation, Agreement, Call, Event, Site
+from ilp.papers.wording import say_number
+from ilp.rules import protocol
+from ilp.rules.baseline import shape_on
+from ilp.rules.energy import AN_HOUR, Span, counted_intervals, days_of, minutes_within, overlap
+
+# Reaches every billing month that an activation can touch.
+AROUND = timedelta(days=32)
+SHORT_NOTICE = "The notice is shorter than the protocol's."
+
+
+@dataclass(frozen=True)
+class Tally:
+    committed: Decimal
+    awaited: Decimal
+    short: Decimal
+
+
+def tally(activation: Activation, now: datetime) -> Tally:
+    calls, is_over = activation.calls.all(), activation.is_over(now)
+    sure = [
+        call for call in calls if (call.instructed_at and call.is_standing if is_over else call.is_able(now))
+    ]
+    committed = sum((call.mw for call in sure), Decimal(0))
+    awaited = sum((call.mw for call in calls if call.is_awaited(now)), Decimal(0))
+    return Tally(committed, awaited, max(activation.mw_needed - committed - awaited, Decimal(0)))
+
+
+@dataclass(frozen=True)
+class Candidate:
+    site: Site
+    minutes_used: int
+    # Why it cannot be called at all.
+    bar: str
+    # Why its schedule does not fit. It may still be asked.
+    objection: str
+    # Why, although its schedule fits, the customer may choose.
+    choice: str
+    is_beyond_hours: bool
+    is_proposed: bool = False
+
+    @property
+    def hours_used(self) -> Decimal:
+        return round(Decimal(self.minutes_used) / 60, 2)
+
+    @property
+    def advice(self) -> str:
+        if self.bar or self.objection:
+            return "unavailable" if self.bar else "may be asked"
+        return "call" if self.is_proposed else "in reserve"
+
+    @property
+    def why_optional(self) -> str:
+        return f"{self.objection} {self.choice}".strip()
+
+
+def _engagements(activation: Activation, now: datetime) -> list[tuple[Site, Span]]:
+    """The time that the administrator's facilities have given, or have been asked for in other activations."""
+    events = Event.objects.filter(
+        site__agreement__administrator=activation.administrator_id,
+        kind=Event.Kind.ACTIVATION,
+        withdrawn_at=None,
+        end_at__gt=activation.start_at - AROUND,
+    )
+    calls = Call.objects.filter(
+        activation__administrator=activation.administrator_id, instructed_at=None, activation__end_at__gt=now
+    ).exclude(activation=activation)
+    return [(event.site, event.span) for event in events.select_related("site")] + [
+        (call.site, call.activation.span)
+        for call in calls.select_related("site", "activation")
+        if call.is_open(now)
+    ]
+
+
+def _months(agreement: Agreement, span: Span) -> list[Span]:
+    bounds = (
+        agreement.billing_month(period) for period in sorted({*map(agreement.period_of, days_of(span))})
+    )
+    return [(start_of(first), end_of(last)) for first, last in bounds]
+
+
+def _bar(site: Site, span: Span, own: list[Span], calendar: Calendar) -> str:
+    if (status := site.status_during(span)) != "in force":
+        return f"Its agreement is {status}."
+    if site.available_mw is None:
+        return "It has declared no available load."
+    for day in days_of(span):
+        baseline, hours = (
+            site.baseline_on(day),
+            {at // AN_HOUR + 1 for at in counted_intervals(day, [span], [])},
+        )
+        if baseline is None or not hours <= shape_on(baseline.shapes, day, calendar).keys():
+            return "It has no agreed baseline for that time."
+    return "It is in another activation then." if any(overlap(span, other) for other in own) else ""
+
+
+def candidates(activation: Activation, now: datetime) -> list[Candidate]:
+    """The grid's facilities that have not been called, those proposed first."""
+    if activation.is_over(now):
+        return []
+    span, rulebook = (max(activation.start_at, now), activation.end_at), Rulebook.load()
+    of_site: dict[int, list[Span]] = defaultdict(list)
+    of_agreement: dict[int, list[Span]] = defaultdict(list)
+    for site, engaged in _engagements(activation, now):
+        of_site[site.pk].append(engaged)
+        of_agreement[site.agreement_id].append(engaged)
+    sites = (
+        Site.objects.filter(
+            agreement__administrator=activation.administrator_id, agreement__grid=activation.alert.grid
+        )
+        .exclude(calls__activation=activation)
+        .exclude(agreement__end_date__lt=market_date(now) - DAY)
+        .select_related("agreement")
+        .prefetch_related("agreement__suspensions", "baselines")
+    )
+    is_late = now >= protocol.confirmation_due(activation.start_at, rulebook.on(market_date(now)))
+    found = []
+    for site in sites.order_by("code"):
+        agreed, months, used = (
+            site.agreement.monthly_hours,
+            _months(site.agreement, span),
+            of_agreement[site.agreement_id],
+        )
+        is_beyond = agreed is None or any(
+            minutes_within([*used, span], month) > agreed * 60 for month in months
+        )
+        hours = (
+            "No monthly hours are agreed."
+            if agreed is None
+            else f"It goes beyond the {say_number(agreed)} h agreed for the month."
+        )
+        choice = " ".join([hours] * is_beyond + [SHORT_NOTICE] * is_late)
+        bar, objection = (
+            _bar(site, span, of_site[site.pk], rulebook.calendar),
+            site.schedule.objection(span, now),
+        )
+        found.append(Candidate(site, minutes_within(used, months[0]), bar, objection, choice, is_beyond))
+    offers = [
+        protocol.Offer(each.site.code, each.site.available_mw, each.minutes_used, each.is_beyond_hours)
+        for each in found
+        if each.site.available_mw and not each.bar and not each.objection
+    ]
+    chosen = protocol.whom_to_call(offers, tally(activation, now).short)
+    found = [replace(each, is_proposed=each.site.code in chosen) for each in found]
+    return sorted(found, key=lambda each: (not each.is_proposed, bool(each.bar), bool(each.objection)))

@@ -1,0 +1,1 @@
+"""Meter-days as they are stored, and as others read them."""

@@ -1,0 +1,27 @@
+"""Raw measured energy, for uses that take no estimate and wait for no approval."""
+
+from datetime import date
+
+import numpy as np
+from numpy.typing import NDArray
+
+from core.market.time import DISPATCH_INTERVALS
+from core.storage.packing import Integers, unpack
+from metering.models import Meter
+from metering.rules.conversion import to_dispatch_intervals
+from metering.rules.quality import CARRIED_OVER, Quality
+
+
+def measured_delivered(meter: Meter, first_date: date, last_date: date) -> tuple[Integers, NDArray[np.bool_]]:
+    """Micro-kWh, and whether it was measured: a row for each day, a column for each dispatch interval."""
+    shape = ((last_date - first_date).days + 1, DISPATCH_INTERVALS)
+    energy, is_measured = np.zeros(shape, np.int64), np.zeros(shape, bool)
+    for day in (
+        meter.days.filter(date__range=(first_date, last_date)).order_by("date", "-version").distinct("date")
+    ):
+        row = (day.date - first_date).days
+        is_measured[row] = np.repeat(
+            unpack(day.quality) % CARRIED_OVER == Quality.MEASURED, shape[1] // day.intervals
+        )
+        energy[row] = to_dispatch_intervals(unpack(day.delivered)[None])[0] * is_measured[row]
+    return energy, is_measured

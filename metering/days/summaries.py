@@ -1,0 +1,100 @@
+"""Keeps MeterPeriod in step with the meter-days, and reads a meter's history from it."""
+
+from collections import defaultdict
+from datetime import date
+
+import numpy as np
+from django.db import connection
+from numpy.typing import NDArray
+
+from core.market.time import DAY, BillingPeriod, day_number, day_of_number
+from core.storage.bulk import array_literal, read_integers
+from core.storage.packing import Integers
+from metering.days.matrices import METERS_AT_ONCE, day_keys, newest_versions
+from metering.models import UnusualDay
+from metering.rules.plausibility import History, is_trusted, peaks_of
+
+UNKNOWN = -1
+_NO_PEAK = np.iinfo(np.int64).max
+_SUMMARISE = f"""
+INSERT INTO metering_meterperiod AS old
+    (meter_id, first_date, present, complete, approved, usable, lowest_peak, highest_peak)
+SELECT meter, date '1970-01-01' + first, present, complete, 0, 0, lowest, nullif(highest, {UNKNOWN})
+FROM unnest(%s::bigint[], %s::int[], %s::int[], %s::int[], %s::bigint[], %s::bigint[])
+    AS new (meter, first, present, complete, lowest, highest)
+ON CONFLICT (first_date, meter_id) DO UPDATE SET present = old.present | excluded.present,
+    complete = (old.complete & ~excluded.present) | excluded.complete,
+    approved = old.approved & ~excluded.present,
+    lowest_peak = coalesce(least(nullif(old.lowest_peak, 0), nullif(excluded.lowest_peak, 0)), 0),
+    highest_peak = CASE WHEN old.highest_peak + excluded.highest_peak IS NOT NULL
+        THEN greatest(old.highest_peak, excluded.highest_peak) END
+"""
+_HISTORY = f"""
+SELECT meter_id, (first_date - '1970-01-01')::bigint, present::bigint,
+    coalesce(lowest_peak, 0), coalesce(highest_peak, {UNKNOWN})
+FROM metering_meterperiod WHERE first_date = ANY(%(firsts)s) AND meter_id = ANY(%(meters)s::bigint[])
+"""
+_SET_PEAKS = """
+UPDATE metering_meterperiod SET lowest_peak = lowest, highest_peak = highest
+FROM unnest(%s::bigint[], %s::bigint[], %s::bigint[]) AS new (meter, lowest, highest)
+WHERE first_date = %s AND meter_id = meter
+"""
+
+
+def _extremes(group: Integers, size: int, lows: Integers, highs: Integers) -> tuple[Integers, Integers]:
+    """Each group's lowest and highest peak. A peak of 0 stands for none."""
+    lowest, highest = np.full(size, _NO_PEAK), np.zeros(size, np.int64)
+    np.minimum.at(lowest, group, np.where(lows > 0, lows, _NO_PEAK))
+    np.maximum.at(highest, group, highs)
+    return np.where(lowest == _NO_PEAK, 0, lowest), highest
+
+
+def summarise(meter: Integers, day: Integers, is_complete: NDArray[np.bool_], peaks: Integers) -> None:
+    """For new versions. A peak is 0 if it is not trusted, and UNKNOWN if the period's are to be found anew."""
+    dates, at = np.unique(day, return_inverse=True)
+    firsts = [day_number(BillingPeriod.containing(day_of_number(each)).first_date) for each in dates]
+    first = np.array(firsts, np.int64)[at]
+    _, rows, group = np.unique(day_keys(meter, first), return_index=True, return_inverse=True)
+    present, complete = np.zeros((2, len(rows)), np.int64)
+    np.bitwise_or.at(present, group, 1 << (day - first))
+    np.bitwise_or.at(complete, group, is_complete << (day - first))
+    lowest, highest = _extremes(group, len(rows), peaks, peaks)
+    highest[group[peaks == UNKNOWN]] = UNKNOWN
+    with connection.cursor() as cursor:
+        columns = (meter[rows], first[rows], present, complete, lowest, highest)
+        cursor.execute(_SUMMARISE, list(map(array_literal, columns)))
+
+
+def history_of(meters: Integers, first_date: date, last_date: date, *, days: int) -> History:
+    """Of meters in the order of their ids, over the billing periods within so many days of the dates."""
+    firsts, period = [], BillingPeriod.containing(first_date - DAY * days)
+    while period.first_date <= last_date + DAY * days:
+        firsts.append(period.first_date)
+        period = period.shifted(1)
+    rows = read_integers(_HISTORY, {"firsts": firsts, "meters": array_literal(meters)}, columns=5)
+    unknown = defaultdict(list)
+    for row in np.flatnonzero(rows[:, 4] == UNKNOWN).tolist():
+        unknown[BillingPeriod.containing(day_of_number(rows[row, 1]))].append(row)
+    for period, own in unknown.items():
+        for start in range(0, len(own), METERS_AT_ONCE):
+            some = sorted(own[start : start + METERS_AT_ONCE], key=lambda row: rows[row, 0])
+            rows[some, 3], rows[some, 4] = _find_peaks(rows[some, 0], period)
+    place, counts = np.searchsorted(meters, rows[:, 0]), np.zeros(len(meters), np.int64)
+    np.add.at(counts, place, np.bitwise_count(rows[:, 2]))
+    return History(counts, *_extremes(place, len(meters), rows[:, 3], rows[:, 4]))
+
+
+def _find_peaks(meters: Integers, period: BillingPeriod) -> tuple[Integers, Integers]:
+    unusual = UnusualDay.objects.filter(meter_day__meter__in=meters.tolist(), meter_day__approval=None)
+    doubted = [
+        pk
+        for pk, cause, is_held in unusual.values_list("meter_day", "cause", "is_held")
+        if not is_trusted(cause, is_held)
+    ]
+    stored = newest_versions(meters, *period.bounds)
+    place = np.searchsorted(meters, np.concatenate([days.meter for days in stored]))
+    peaks = np.concatenate([peaks_of(days.channels) * ~np.isin(days.id, doubted) for days in stored])
+    lowest, highest = _extremes(place, len(meters), peaks, peaks)
+    with connection.cursor() as cursor:
+        cursor.execute(_SET_PEAKS, [*map(array_literal, (meters, lowest, highest)), period.first_date])
+    return lowest, highest

@@ -1,0 +1,141 @@
+"""Reads and writes meter-days in bulk. Callers that write hold the lock named METER_DATA."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from core.market.time import MINUTES_A_DAY, day_of_number
+from core.storage.bulk import Values, array_literal, copy_rows, insert_many, read_cells
+from core.storage.locks import lock_until_commit
+from core.storage.packing import HEADER_SIZE, Integers, pack_rows, unpack_joined, unpack_rows
+from core.storage.rulebook import Rulebook
+from metering.days import summaries
+from metering.days.matrices import Days, day_keys, newest_versions
+from metering.models import Delivery, MeterDay, UnusualDay
+from metering.rules import plausibility
+from metering.rules.plausibility import Doubt
+from metering.rules.quality import CARRIED_OVER, Channels, Quality, first_version, next_version
+
+METER_DATA = "meter data"
+
+
+def lock_meters_and_registry() -> None:
+    """Always in this order, so that a wait for a long import never holds up the registry."""
+    lock_until_commit(METER_DATA)
+    lock_until_commit("registry")
+
+
+def unpacked(rows: Sequence[Sequence[Any]], interval_minutes: int) -> Channels:
+    """From rows that end with the delivered, received and quality arrays."""
+    return Channels(
+        *(unpack_rows([row[at] for row in rows], MINUTES_A_DAY // interval_minutes) for at in (-3, -2, -1))
+    )
+
+
+def store(days: Days, delivery: Delivery) -> int:
+    """Lay values over the stored ones, as a new version of each day that they change. Returns how many."""
+    if not len(days.day):
+        return 0
+    days, version, peaks_before = _laid_over(days)
+    if not len(days.day):
+        return 0
+    channels, doubts = days.channels, _doubts(days)
+    quality = channels.quality.astype(np.int8) % CARRIED_OVER
+    columns: dict[str, Values] = {
+        "meter": days.meter,
+        "date": days.day,
+        "version": version,
+        "delivery": delivery.pk,
+        "interval_minutes": days.interval_minutes,
+        "kwh_del": channels.delivered.sum(axis=1),
+        "kwh_rec": channels.received.sum(axis=1),
+        "intervals_missing": np.count_nonzero(quality == Quality.MISSING.value, axis=1),
+        "intervals_estimated": np.count_nonzero(quality > Quality.MEASURED.value, axis=1),
+    }
+    packed = {name: pack_rows(matrix) for name, matrix in vars(channels).items()}
+    copy_rows(MeterDay, len(version), columns | packed)
+    _record(doubts, days, delivery)
+
+    peaks = plausibility.peaks_of(channels)
+    peaks[
+        [row for row, doubt in doubts.items() if not plausibility.is_trusted(doubt.cause, doubt.is_held)]
+    ] = 0
+    peaks[peaks < peaks_before] = summaries.UNKNOWN
+    summaries.summarise(days.meter, days.day, np.asarray(quality.all(axis=1)), peaks)
+    return len(version)
+
+
+def _laid_over(days: Days) -> tuple[Days, Integers, Integers]:
+    """The days that change as they are afterwards, their version numbers, and the peaks that they had."""
+    merged, keys = first_version(days.channels), day_keys(days.meter, days.day)
+    merged = Channels(merged.delivered, merged.received, merged.quality.copy())
+    is_new = np.asarray(merged.quality.any(axis=1) | merged.received.any(axis=1))
+    version, peaks_before = np.ones(len(keys), np.int64), np.zeros(len(keys), np.int64)
+    for stored in newest_versions(np.unique(days.meter), *_bounds(days)):
+        _, rows, own = np.intersect1d(keys, day_keys(stored.meter, stored.day), return_indices=True)
+        before = stored.channels.rows(own)
+        version[rows], peaks_before[rows] = stored.version[own] + 1, plausibility.peaks_of(before)
+        # Values at another interval length cannot be joined, so the new ones stand alone.
+        if stored.interval_minutes == days.interval_minutes:
+            later, is_new[rows] = next_version(before, days.channels.rows(rows))
+            for name, matrix in vars(merged).items():
+                matrix[rows] = getattr(later, name)
+    whole = replace(days, channels=merged)
+    return whole if is_new.all() else whole.rows(is_new), version[is_new], peaks_before[is_new]
+
+
+def _bounds(days: Days) -> tuple[date, date]:
+    return day_of_number(days.day.min()), day_of_number(days.day.max())
+
+
+def _doubts(days: Days) -> dict[int, Doubt]:
+    first, last = _bounds(days)
+    rules = Rulebook.load().on(last)
+    margins = plausibility.Margins(
+        unusual=rules.decimal("checks.unusual"),
+        held=rules.decimal("checks.held"),
+        rest=rules.decimal("checks.rest"),
+        least_days=rules.count("checks.least_history"),
+    )
+    meters, place = np.unique(days.meter, return_inverse=True)
+    history = summaries.history_of(meters, first, last, days=rules.count("checks.history"))
+    return plausibility.doubts(days.channels, place, days.day, history, margins)
+
+
+def _record(doubts: Mapping[int, Doubt], days: Days, delivery: Delivery) -> None:
+    if not doubts:
+        return
+    rows = sorted(doubts)
+    written = MeterDay.objects.filter(meter__in=set(days.meter[rows].tolist()), date__range=_bounds(days))
+    ids = {
+        (meter, day): pk for meter, day, pk in written.order_by("version").values_list("meter", "date", "pk")
+    }
+    insert_many(
+        [
+            UnusualDay(
+                meter_day_id=ids[days.meter[row], day_of_number(days.day[row])],
+                delivery=delivery,
+                cause=doubts[row].cause,
+                is_held=doubts[row].is_held,
+                detail=doubts[row].detail,
+            )
+            for row in rows
+        ]
+    )
+
+
+def energy_of(ids: Integers) -> list[tuple[Integers, Integers, Integers]]:
+    """Some versions, in groups that are packed alike: their ids, and their delivered and received matrices."""
+    groups = read_cells(
+        "SELECT string_agg(int8send(id), ''), string_agg(delivered, ''), string_agg(received, '')"
+        " FROM metering_meterday WHERE id = ANY(%(ids)s::bigint[])"
+        " GROUP BY substr(delivered, 1, %(header)s), substr(received, 1, %(header)s)",
+        {"ids": array_literal(ids), "header": HEADER_SIZE},
+    )
+    return [
+        (np.frombuffer(own, ">i8").astype(np.int64), unpack_joined(delivered), unpack_joined(received))
+        for own, delivered, received in groups
+    ]

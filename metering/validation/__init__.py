@@ -1,0 +1,1 @@
+"""What is wrong with a meter's days, or missing from them."""

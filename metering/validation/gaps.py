@@ -1,0 +1,226 @@
+"""Finds a meter's gaps, and gathers what the estimation methods need."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from core.market.time import (
+    DAY,
+    DISPATCH_INTERVALS,
+    DISPATCH_MINUTES,
+    BillingPeriod,
+    day_number,
+    day_of_number,
+    end_of,
+    start_of,
+    trading_day,
+)
+from core.storage.packing import Integers
+from core.storage.rulebook import Rulebook
+from metering.days.matrices import Days, newest_versions
+from metering.models import Meter, MeterDay, PhaseReading
+from metering.rules.estimation import SCALE, Case, Limits, Phases, Track, runs_of
+from metering.rules.quality import CARRIED_OVER, Quality
+
+FIVE_MINUTES = timedelta(minutes=DISPATCH_MINUTES)
+
+
+@dataclass(frozen=True)
+class Gap:
+    """From the start of its first interval to the end of its last."""
+
+    meter: Meter
+    start: datetime
+    end: datetime
+
+    @property
+    def minutes(self) -> int:
+        return self.meter.as_on(self.start.date())[1]
+
+    @property
+    def dates(self) -> list[date]:
+        first = self.start.date()
+        return [first + DAY * at for at in range((trading_day(self.end) - first).days + 1)]
+
+    @property
+    def ends(self) -> list[datetime]:
+        step = timedelta(minutes=self.minutes)
+        return [self.start + step * (at + 1) for at in range((self.end - self.start) // step)]
+
+
+def newest_days(meter: Meter, first_date: date, last_date: date) -> list[MeterDay]:
+    rows = meter.days.filter(date__range=(first_date, last_date))
+    return list(rows.order_by("date", "-version").distinct("date"))
+
+
+class Surroundings:
+    """Meters' values in dispatch intervals around a billing period. One serves all meters, and keeps the grid's."""
+
+    def __init__(self, period: BillingPeriod, rulebook: Rulebook) -> None:
+        self.period, self._rulebook = period, rulebook
+        # A gap may start in the period before, and its sums then reach one further back.
+        self.first_date, self.last_date = period.shifted(-2).first_date, period.shifted(1).last_date
+        self._origin = start_of(self.first_date)
+        self._shape = ((self.last_date - self.first_date).days + 1, DISPATCH_INTERVALS)
+        self._stored: dict[int, list[Days]] = {}
+        self._sources: dict[int, _Sources] = {}
+        self._unfolded = lru_cache(4)(self._unfold)
+        self._grid_track = lru_cache(200)(self._track)
+
+    def place(self, moment: datetime) -> int:
+        return (moment - self._origin) // FIVE_MINUTES
+
+    def load(self, meters: Sequence[Meter]) -> None:
+        """Read at once all that these meters' gaps need, in place of what was read before."""
+        self._sources = _sources_of(meters, self.first_date, self.last_date)
+        grids = {pk for sources in self._sources.values() for _, pk in sources.grid_meters if pk}
+        self._stored = {pk: days for pk, days in self._stored.items() if pk in grids}
+        backups = {pk for sources in self._sources.values() for pk in sources.backups}
+        unread = (self._sources.keys() | backups | grids) - self._stored.keys()
+        self._stored |= {pk: [] for pk in unread}
+        for days in newest_versions(list(unread), self.first_date, self.last_date):
+            order = np.argsort(days.meter)
+            for rows in np.split(order, np.flatnonzero(np.diff(days.meter[order])) + 1):
+                self._stored[int(days.meter[rows[0]])].append(days.rows(rows))
+
+    def _need(self, meter: Meter) -> None:
+        if meter.pk not in self._sources:
+            self.load([meter])
+
+    def of(self, meter: Meter) -> tuple[Integers, NDArray[np.int8]]:
+        """Both channels in twelfths of a micro-kWh, and the quality."""
+        self._need(meter)
+        return self._unfolded(meter.pk)
+
+    def _unfold(self, pk: int) -> tuple[Integers, NDArray[np.int8]]:
+        values, quality = np.zeros((2, *self._shape), np.int64), np.zeros(self._shape, np.int8)
+        for days in self._stored[pk]:
+            rows, parts = days.day - day_number(self.first_date), days.interval_minutes // DISPATCH_MINUTES
+            values[0, rows] = np.repeat(days.channels.delivered * (SCALE // parts), parts, axis=1)
+            values[1, rows] = np.repeat(days.channels.received * (SCALE // parts), parts, axis=1)
+            quality[rows] = np.repeat(days.channels.quality % CARRIED_OVER, parts, axis=1)
+        return values.reshape(2, -1), quality.ravel()
+
+    def stale_dates(self, meter: Meter) -> list[date]:
+        """Days that are stored at another interval than the meter now has for them."""
+        self._need(meter)
+        return sorted(
+            day
+            for days in (self._stored[meter.pk] if meter.history else ())
+            for day in map(day_of_number, days.day)
+            if meter.as_on(day)[1] != days.interval_minutes
+        )
+
+    def gaps(self, meter: Meter, today: date) -> Iterator[Gap]:
+        """Those that touch the period, on days that have ended. One that no value bounds stops at the period's edge."""
+        first, last = meter.service
+        is_missing: NDArray[np.bool_] = self.of(meter)[1] == Quality.MISSING.value
+        lowest = self.place(start_of(max(first, self.period.shifted(-1).first_date)))
+        highest = self.place(end_of(min(last, self.last_date, today - DAY)))
+        start, stop = self.place(start_of(self.period.first_date)), self.place(end_of(self.period.last_date))
+        cuts = [
+            self.place(start_of(change.date))
+            for change in meter.history
+            if change.previous_interval_minutes != meter.as_on(change.date)[1]
+        ]
+        stale_edges = (edge(day) for day in self.stale_dates(meter) for edge in (start_of, end_of))
+        cuts = sorted({*cuts, *map(self.place, stale_edges)})
+        for run in runs_of(is_missing):
+            begin = run.start if run.start > lowest else max(lowest, start)
+            end = run.stop if run.stop < highest else min(highest, stop)
+            edges = [begin, *(cut for cut in cuts if begin < cut < end), end]
+            for low, high in pairwise(edges):
+                if low < high and low < stop and high > start:
+                    yield Gap(meter, self._origin + FIVE_MINUTES * low, self._origin + FIVE_MINUTES * high)
+
+    def _track(self, pk: int, minutes: int) -> Track:
+        (values, quality), parts = self._unfolded(pk), minutes // DISPATCH_MINUTES
+        sums, is_measured = values[:, ::parts].copy(), quality[::parts] == Quality.MEASURED.value
+        for part in range(1, parts):
+            sums += values[:, part::parts]
+            is_measured &= quality[part::parts] == Quality.MEASURED.value
+        return Track(sums, is_measured)
+
+    def case(self, gap: Gap) -> Case:
+        meter, minutes, first_day = gap.meter, gap.minutes, gap.start.date()
+        parts, period, rules = (
+            minutes // DISPATCH_MINUTES,
+            BillingPeriod.containing(first_day),
+            self._rulebook.on(first_day),
+        )
+        places = range(self.place(gap.start) // parts, self.place(gap.end) // parts)
+        self._need(meter)
+        main, sources = self._track(meter.pk, minutes), self._sources[meter.pk]
+        # Values that are being replaced as uncertain are no source.
+        is_measured = main.is_measured.copy()
+        is_measured[places.start : places.stop] = False
+        grid = next((pk for until, pk in sources.grid_meters if first_day < until), None)
+        return Case(
+            first_date=self.first_date,
+            minutes=minutes,
+            gap=places,
+            history=slice(
+                self.place(start_of(period.shifted(-1).first_date)) // parts,
+                self.place(end_of(period.last_date)) // parts,
+            ),
+            main=replace(main, is_measured=is_measured),
+            limits=Limits(
+                rules.count("estimation.interpolation"),
+                rules.decimal("estimation.backup"),
+                rules.decimal("estimation.corrected_backup"),
+            ),
+            backups=[self._track(backup, minutes) for backup in sources.backups],
+            grid=self._grid_track(grid, minutes) if grid else None,
+            is_variable_load=meter.is_variable_load,
+            phases={
+                self.place(row.interval_end) // parts - 1: Phases(
+                    [*map(Decimal, row.volts)], [*map(Decimal, row.amps)], row.power_factor
+                )
+                for row in sources.phases
+                if gap.start < row.interval_end <= gap.end
+            },
+        )
+
+
+@dataclass
+class _Sources:
+    """What may fill a meter's gaps, beside its own values. Meters are named by id."""
+
+    backups: list[int] = field(default_factory=list)
+    # Oldest first: the day before which the facility took its energy through a grid meter, and that meter.
+    grid_meters: list[tuple[date, int | None]] = field(default_factory=list)
+    phases: list[PhaseReading] = field(default_factory=list)
+
+
+def _sources_of(meters: Sequence[Meter], first_date: date, last_date: date) -> dict[int, _Sources]:
+    found = {meter.pk: _Sources() for meter in meters}
+    for main, pk in Meter.objects.filter(backs_up__in=found).order_by("sein").values_list("backs_up", "pk"):
+        found[main].backups.append(pk)
+    own = Meter.objects.filter(pk__in=found).order_by("facility__moves__date")
+    places = list(
+        own.values_list(
+            "pk",
+            "facility__grid_point__meter",
+            "facility__moves__date",
+            "facility__moves__previous_grid_point__meter",
+        )
+    )
+    for pk, _, moved, before in places:
+        if moved:
+            found[pk].grid_meters.append((moved, before))
+    for pk, present, _, _ in places:
+        found[pk].grid_meters.append((date.max, present))
+    span = (start_of(first_date), end_of(last_date))
+    for row in PhaseReading.objects.filter(meter__in=found, interval_end__range=span):
+        found[row.meter_id].phases.append(row)
+    return found
+
+
+def surroundings_of(gap: Gap) -> Surroundings:
+    return Surroundings(BillingPeriod.containing(trading_day(gap.ends[0])), Rulebook.load())

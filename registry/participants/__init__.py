@@ -1,0 +1,1 @@
+"""Participants' eligibility and performance."""

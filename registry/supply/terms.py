@@ -1,0 +1,75 @@
+"""Reads and rewrites facilities' supply. Callers that write hold the lock named "registry"."""
+
+from collections.abc import Collection, Mapping, Sequence
+from datetime import date, datetime
+
+from core.accounts import audit
+from core.accounts.actor import Actor
+from core.models import Organisation
+from registry.models import Facility, SupplyPeriod
+from registry.rules.supply import Term, first_difference, term_on
+from registry.supply import signals
+
+
+def term_of(period: SupplyPeriod) -> Term:
+    return Term(period.start_date, period.end_date, period.supplier_id, period.member_id)
+
+
+def terms_of(facility_ids: Collection[int]) -> dict[int, list[Term]]:
+    terms: dict[int, list[Term]] = {pk: [] for pk in facility_ids}
+    for period in SupplyPeriod.objects.standing().filter(facility__in=facility_ids).order_by("start_date"):
+        terms[period.facility_id].append(term_of(period))
+    return terms
+
+
+def terms(facility: Facility) -> list[Term]:
+    return terms_of([facility.pk])[facility.pk]
+
+
+def supplier_on(facility: Facility, day: date) -> Organisation | None:
+    term = term_on(terms(facility), day)
+    return Organisation.objects.get(pk=term.supplier_id) if term and term.supplier_id else None
+
+
+def rewrite(*, actor: Actor, wanted: Mapping[Facility, Sequence[Term]], reason: str, now: datetime) -> None:
+    """Make these the facilities' terms. What they replace stays on record, with the time until which it was known."""
+    stored = {
+        (period.facility_id, term_of(period)): period.pk
+        for period in SupplyPeriod.objects.standing().filter(facility__in=wanted)
+    }
+    before, kept = (
+        terms_of([facility.pk for facility in wanted]),
+        {(f.pk, term) for f, own in wanted.items() for term in own},
+    )
+    SupplyPeriod.objects.filter(pk__in=[pk for key, pk in stored.items() if key not in kept]).update(
+        known_until=now
+    )
+    added = [
+        (facility, term)
+        for facility, own in wanted.items()
+        for term in own
+        if (facility.pk, term) not in stored
+    ]
+    SupplyPeriod.objects.bulk_create(
+        [SupplyPeriod(facility=facility, known_from=now, **vars(term)) for facility, term in added],
+        batch_size=2000,
+    )
+    changes = {
+        facility: day
+        for facility, own in wanted.items()
+        if (day := first_difference(before[facility.pk], own))
+    }
+    audit.record_all(
+        [
+            audit.entry(
+                actor=actor,
+                action="changed supply",
+                subject=facility,
+                now=now,
+                details={"from": day, "reason": reason},
+            )
+            for facility, day in changes.items()
+        ]
+    )
+    if changes:
+        signals.supply_changed.send(SupplyPeriod, from_date=min(changes.values()), reason=reason, now=now)

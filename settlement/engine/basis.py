@@ -1,0 +1,176 @@
+"""Gathers what a run rests on: who answers for each meter-day, and which version of it is approved."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from itertools import pairwise
+
+import numpy as np
+
+from core.market.refusals import Finding, Level
+from core.market.time import BillingPeriod, day_number, say_dates
+from core.storage.bulk import read_cells
+from core.storage.packing import Integers, pack, unpack
+from metering.days.approved import approved_corrections, approved_versions, approved_versions_of
+from metering.models import Delivery, Meter
+from registry.models import Facility
+from registry.supply.spans import Span, supply_spans
+from settlement.models import Run, RunPoint
+from settlement.models.carried import carried_sql
+from settlement.rules.gesq import NO_VERSION, Basis, Capacity
+
+NO_POINT = NO_METER = 0
+
+
+@dataclass(frozen=True)
+class Gathered:
+    period: BillingPeriod
+    # By grid point. Facilities whose form names none stand under NO_POINT.
+    points: dict[int, Basis]
+
+    def gaps(self, level: Level) -> tuple[list[Finding], int]:
+        """What is not approved, by meter, and how many meter-days that is."""
+        dates, lacking = self.period.dates, defaultdict(set)
+        for basis in self.points.values():
+            gaps = basis.rows(basis.version == NO_VERSION)
+            for meter, facility, day in zip(
+                gaps.meter.tolist(), gaps.facility.tolist(), gaps.day.tolist(), strict=True
+            ):
+                lacking[meter, facility].add(dates[day])
+        seins = dict(Meter.objects.filter(pk__in=[meter for meter, _ in lacking]).values_list("pk", "sein"))
+        unmetered = Facility.objects.select_related("du").in_bulk(
+            [pk for meter, pk in lacking if meter == NO_METER]
+        )
+        findings = [
+            Finding(f"Not approved on {say_dates(sorted(days))}.", level, subject=seins[meter])
+            if meter != NO_METER
+            else Finding(
+                f"No main meter is registered, so there is no approved data on {say_dates(sorted(days))}.",
+                level,
+                subject=str(unmetered[facility]),
+            )
+            for (meter, facility), days in lacking.items()
+        ]
+        return sorted(findings, key=lambda finding: finding.subject), sum(map(len, lacking.values()))
+
+    def without_grid_point(self) -> list[Finding]:
+        ids = set(self.points[NO_POINT].facility.tolist()) if NO_POINT in self.points else set()
+        facilities = Facility.objects.filter(pk__in=ids).select_related("du").order_by("id")
+        return [Finding("The utility's form names no grid point.", subject=str(row)) for row in facilities]
+
+
+@dataclass(frozen=True)
+class Usable:
+    """The approved versions that a run may use: the first table that has a meter-day gives its version."""
+
+    tables: Sequence[Integers]
+
+    def versions(self, meter: Integers, day: Integers) -> Integers:
+        found = np.full(len(meter), NO_VERSION)
+        for table in filter(len, self.tables):
+            found = np.where(found == NO_VERSION, _versions(meter, day, table), found)
+        return found
+
+
+def usable(period: BillingPeriod, *, late: Sequence[int] = (), allow_late: bool = False) -> Usable:
+    """`late` names the deliveries after the cut-off.
+
+    Where nothing came in time, a late estimate stands in, so that no gap blocks a final run for good. A late file
+    does so only with `allow_late`.
+    """
+    first, last = period.bounds
+    tables = [approved_versions(first, last, not_from=late)]
+    if late:
+        files = Delivery.objects.filter(pk__in=late).exclude(upload=None).values_list("pk", flat=True)
+        tables.append(approved_versions(first, last, not_from=() if allow_late else list(files), first=True))
+    return Usable(tables)
+
+
+def usable_now(period: BillingPeriod, *, late: Sequence[int], allow_late: bool) -> Usable:
+    """The versions that `usable` gives, found from the period's last run where that is possible."""
+    last = Run.objects.filter(period=str(period), published_at__isnull=False).order_by("number").last()
+    if last is None or late:
+        return usable(period, late=late, allow_late=allow_late)
+    return _usable_after(last)
+
+
+def _usable_after(run: Run) -> Usable:
+    """No approval is ever taken back, so a version that the run recorded stands unless a correction is approved."""
+    period = run.billing_period
+    columns = ", ".join(carried_sql(RunPoint, name) for name in ("meter", "day", "version"))
+    points = read_cells(f"SELECT {columns} FROM settlement_runpoint WHERE run_id = %(run)s", {"run": run.pk})
+    meter, day, version = (
+        np.concatenate([unpack(cell) for cell in cells]) for cells in zip(*points, strict=True)
+    )
+    recorded = np.column_stack([meter, day + day_number(period.first_date), version])
+
+    meters = np.array(Meter.objects.values_list("pk", flat=True))
+    is_recorded = np.zeros((meters.max() + 1, len(period.dates)), bool)
+    is_recorded[meter, day] = version != NO_VERSION
+    others = meters[~is_recorded[meters].all(axis=1)].tolist()
+    return Usable(
+        [approved_corrections(*period.bounds), approved_versions_of(others, *period.bounds), recorded]
+    )
+
+
+def gather(period: BillingPeriod, approved: Usable) -> Gathered:
+    first, last = period.bounds
+    main_meters = defaultdict(list)
+    # Each: grid point, participant, capacity, facility, meter, first day, last day.
+    stretches: list[tuple[int, ...]] = []
+    for pk, facility, point, du, start, end in Meter.objects.filter(backs_up=None).values_list(
+        "pk", "facility", "grid_point", "grid_point__du", "start_date", "end_date"
+    ):
+        if point:
+            stretches.append((point, du, Capacity.UTILITY, 0, pk, day_number(first), day_number(last)))
+        else:
+            main_meters[facility].append((pk, start or date.min, end or date.max))
+    for span in supply_spans(first, last):
+        stretches += _stretches(span, main_meters[span.facility_id])
+
+    table = np.array(sorted(stretches), np.int64).reshape(-1, 7)
+    lengths = table[:, 6] - table[:, 5] + 1
+    ends = np.cumsum(lengths)
+    participant, capacity, facility, meter = np.repeat(table[:, 1:5].T, lengths, axis=1)
+    day = np.arange(len(meter)) + np.repeat(table[:, 6] + 1 - ends, lengths)
+    version = approved.versions(meter, day)
+    whole = Basis(day - day_number(first), participant, capacity, facility, meter, version)
+    # A point's later stretch overwrites its earlier.
+    last_rows = dict(zip(table[:, 0].tolist(), ends.tolist(), strict=True))
+    bounds = pairwise([0, *last_rows.values()])
+    return Gathered(
+        period, {pk: whole.rows(slice(*rows)) for pk, rows in zip(last_rows, bounds, strict=True)}
+    )
+
+
+def _stretches(span: Span, meters: list[tuple[int, date, date]]) -> list[tuple[int, ...]]:
+    capacity = Capacity.MEMBER if span.is_member else Capacity.SUPPLIER
+    whose = (span.grid_point_id or NO_POINT, span.participant_id, int(capacity), span.facility_id)
+    whole = day_number(span.first_date), day_number(span.last_date)
+    stretches: list[tuple[int, ...]] = []
+    for pk, start, end in meters:
+        first, last = max(day_number(start), whole[0]), min(day_number(end), whole[1])
+        if first <= last:
+            stretches.append((*whose, pk, first, last))
+    if any(stretch[-2:] == whole for stretch in stretches):
+        return stretches
+    covered = {day for *_, first, last in stretches for day in range(first, last + 1)}
+    days = range(whole[0], whole[1] + 1)
+    return stretches + [(*whose, NO_METER, day, day) for day in days if day not in covered]
+
+
+def _versions(meter: Integers, day: Integers, approved: Integers) -> Integers:
+    # The sentinel gives every search a place to land.
+    keys = np.append(approved[:, 0] * 2**20 + approved[:, 1], np.iinfo(np.int64).max)
+    order, wanted = np.argsort(keys, kind="stable"), meter * 2**20 + day
+    found = order[np.searchsorted(keys, wanted, sorter=order)]
+    return np.where(keys[found] == wanted, np.append(approved[:, 2], NO_VERSION)[found], NO_VERSION)
+
+
+def packed(basis: Basis) -> dict[str, bytes]:
+    return {name: pack(values) for name, values in vars(basis).items()}
+
+
+def basis_of(point: RunPoint) -> Basis:
+    return Basis(**{name: unpack(getattr(point, name)) for name in Basis.__annotations__})

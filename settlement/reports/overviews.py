@@ -1,0 +1,115 @@
+"""Headline figures and charts of quantities."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import date
+from typing import Any
+
+import numpy as np
+from django.db.models import Q, QuerySet, Sum
+
+from core.accounts.actor import Actor
+from core.catalogue.overview import Banner, Chart, Figure, Overview, Series
+from core.market.time import DISPATCH_INTERVALS, DISPATCH_MINUTES, interval_end, say_dates, write_moment
+from core.market.units import MICRO, about_kwh
+from core.storage.packing import Integers, Packed, unpack
+from settlement import queries
+from settlement.models import Quantity, Run, Total
+
+MOST_LINES, MOST_FINE_LINES = 6, 3
+TO_KW = 60 // DISPATCH_MINUTES
+
+
+def run_overview(actor: Actor, run: Run | None, participant: str = "") -> Overview:
+    """Of what the actor sees of a run, or of one participant in it."""
+    if run is None:
+        return Overview()
+    wanted = Q(run=run, participant__code=participant) if participant else Q(run=run)
+    totals = queries.totals(actor).filter(wanted)
+    if participant or not actor.is_staff:
+        return party_overview(run, totals, queries.quantities(actor).filter(wanted))
+    parties = totals.exclude(participant=None).order_by()
+    sizes = parties.values("participant").annotate(size=Sum("kwh")).order_by("-size", "participant")
+    largest = parties.filter(participant__in=sizes.values("participant")[:MOST_LINES])
+    return _overview(
+        run, _whole(totals.filter(participant=None)), largest.values_list("participant__code", "intervals")
+    )
+
+
+def party_overview(run: Run, totals: QuerySet[Total], quantities: QuerySet[Quantity]) -> Overview:
+    """For one participant's rows in a run."""
+    largest = quantities.order_by("-kwh", "grid_point").values_list("grid_point__sein", "intervals")
+    return _overview(run, _whole(totals), largest[:MOST_LINES], is_one_party=True)
+
+
+def quantities_overview(quantities: Sequence[Quantity]) -> Overview:
+    """For a few quantities of one run."""
+    if not quantities:
+        return Overview()
+    is_one_party = len({row.participant_id for row in quantities}) == 1
+    return _overview(
+        quantities[0].run,
+        [(row.intervals, row.incomplete_dates) for row in quantities],
+        [(str(row.grid_point if is_one_party else row.participant), row.intervals) for row in quantities],
+        is_one_party=is_one_party,
+    )
+
+
+def _whole(totals: QuerySet[Total]) -> list[tuple[Packed, list[date]]]:
+    return list(totals.order_by().values_list("intervals", "incomplete_dates"))
+
+
+def _overview(
+    run: Run,
+    whole: Sequence[tuple[Packed, list[date]]],
+    parts: Iterable[tuple[Any, Packed]],
+    *,
+    is_one_party: bool = False,
+) -> Overview:
+    """`whole` adds up to the total, with its incomplete dates. `parts` are the lines, each with its name."""
+    if not whole:
+        return Overview()
+    dates = run.billing_period.dates
+    lines: dict[str, Integers] = defaultdict(lambda: np.zeros(len(dates) * DISPATCH_INTERVALS, np.int64))
+    for name, intervals in parts:
+        lines[name] += unpack(intervals)
+    total = np.sum([unpack(intervals) for intervals, _ in whole], axis=0)
+    by_size = sorted(lines, key=lambda name: (-int(lines[name].sum()), name))
+    if len(by_size) > MOST_LINES or not np.array_equal(total, sum(lines.values())):
+        lines["All others"] = total - sum(lines[name] for name in by_size[: MOST_LINES - 1])
+        by_size = [*by_size[: MOST_LINES - 1], "All others"]
+
+    # More lines would hide one another at five minutes.
+    is_fine = is_one_party and len(by_size) <= MOST_FINE_LINES
+    step = DISPATCH_MINUTES if is_fine else 60
+    series = [
+        Series(
+            name=name,
+            y=(lines[name].reshape(-1, step // DISPATCH_MINUTES).sum(axis=1) / MICRO).round(3).tolist(),
+            start=write_moment(interval_end(dates[0], 0, step)),
+            step_minutes=step,
+        )
+        for name in by_size
+    ]
+    peak_day, peak_at = divmod(int(total.argmax()), DISPATCH_INTERVALS)
+    peak = interval_end(dates[peak_day], peak_at)
+    incomplete = sorted({day for _, days in whole for day in days})
+    return Overview(
+        banners=[Banner(f"Incomplete on {say_dates(incomplete)}: some meter data was not approved.")]
+        * bool(incomplete),
+        figures=[
+            Figure("Energy", about_kwh(int(total.sum())), f"{dates[0]:%d %b} to {dates[-1]:%d %b %Y}"),
+            Figure(
+                "Peak",
+                about_kwh(int(total.max()) * TO_KW).removesuffix("h"),
+                f"Interval ending {peak:%d %b, %H:%M}",
+            ),
+            Figure(
+                "Run",
+                run.kind.capitalize(),
+                f"Number {run.number} of this period",
+                url=run.get_absolute_url(),
+            ),
+        ],
+        charts=[Chart("Quantities", "kWh in five minutes" if is_fine else "kWh in an hour", series)],
+    )

@@ -1,0 +1,1 @@
+"""Contracts, spot positions and security."""

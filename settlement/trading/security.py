@@ -1,0 +1,90 @@
+"""Gathers the figures for a switch's additional security, and keeps its working."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from decimal import Decimal
+from fractions import Fraction
+
+from django.db.models import Count, F, Sum
+from django.db.models.functions import TruncDate
+
+from core.market.parameters import InForce
+from core.market.time import DAY, BillingPeriod, end_of, start_of
+from core.market.units import kwh, plain, round_half_up
+from metering.models import MeterDay
+from registry.models import Facility
+from settlement.models import AveragePrice, Price
+from settlement.rules.security import additional_security
+
+WHOLE_MARKET = "SYSTEM"
+DAYS_A_YEAR = 365
+
+
+@dataclass(frozen=True)
+class Working:
+    """Texts, so that it is stored as it was shown."""
+
+    mwh: str
+    days: int
+    load_source: str
+    factor: str
+    exposure_percent: str
+    price: str
+    price_source: str
+
+
+def average_price(day: date, rules: InForce) -> tuple[Fraction, str] | None:
+    """Over the billing periods before the day's own, with its source. None until prices cover them or staff enter it."""
+    period = BillingPeriod.containing(day)
+    first, last = period.shifted(-rules.count("security.price_periods")).first_date, period.first_date - DAY
+    prices = Price.objects.filter(
+        region=WHOLE_MARKET,
+        commodity=Price.Commodity.ENERGY,
+        interval_end__gt=start_of(first),
+        interval_end__lte=end_of(last),
+    )
+    trading_day = TruncDate(F("interval_end") - timedelta(minutes=1))
+    found = prices.aggregate(total=Sum("price"), count=Count("id"), days=Count(trading_day, distinct=True))
+    if found["days"] > max((last - first).days, 0):
+        return Fraction(found["total"]) / found[
+            "count"
+        ], f"The mean of {found['count']:,} system prices from {first} to {last}"
+    entered = AveragePrice.objects.filter(period=str(period)).order_by("id").last()
+    return (Fraction(entered.price), f"Entered by the CRB for {first} to {last}") if entered else None
+
+
+def _history(facility: Facility, day: date, months: int) -> tuple[Decimal, int]:
+    """Net MWh and their days. A day with a gap is left out, since missing is not zero."""
+    year, month = divmod(day.year * 12 + day.month - 1 - months, 12)
+    first = date(year, month + 1, 1) + (day.day - 1) * DAY
+    rows = MeterDay.objects.filter(
+        meter__facility=facility, meter__backs_up=None, date__gte=first, date__lt=day
+    )
+    newest = rows.order_by("meter", "date", "-version").distinct("meter", "date")
+    days = list(newest.values_list("date", "kwh_del", "kwh_rec", "intervals_missing"))
+    whole = {row[0] for row in days} - {row[0] for row in days if row[3]}
+    return kwh(sum(row[1] - row[2] for row in days if row[0] in whole)) / 1000, len(whole)
+
+
+def security_for(
+    facility: Facility, *, day: date, projected_mwh: Decimal, exposure_percent: Decimal, rules: InForce
+) -> tuple[Decimal, Working] | None:
+    """None while the average price is unknown and matters."""
+    priced = (
+        average_price(day, rules)
+        if exposure_percent
+        else (Fraction(0), "Not needed, since nothing is bought on the WESM")
+    )
+    if priced is None:
+        return None
+    mwh, days = _history(facility, day, rules.count("security.price_periods"))
+    source = "Metered quantities" if days else "Projected quantities, since the customer has no history"
+    mwh, days = (mwh, days) if days else (projected_mwh, DAYS_A_YEAR)
+    above, below = rules.count("security.exposure_days"), max(rules.count("security.month_days"), 1)
+    amount = additional_security(
+        mwh=mwh, days=days, factor=Fraction(above, below), exposure_percent=exposure_percent, price=priced[0]
+    )
+    price = plain(Decimal(round_half_up(priced[0] * 10**6)).scaleb(-6))
+    return amount, Working(
+        plain(mwh), days, source, f"{above}/{below}", plain(exposure_percent), price, priced[1]
+    )

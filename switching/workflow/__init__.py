@@ -1,0 +1,1 @@
+"""A switch request's way from draft to effect."""
