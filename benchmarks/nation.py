@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
-from typing import Any
 
 import numpy as np
+from django.db.models import Model
 
 from benchmarks.harness import Bench
 from benchmarks.meter_month import METERS_AT_A_POINT, Market
@@ -52,6 +52,7 @@ def _store_readings(dates: Sequence[date]) -> None:
 
     from core.accounts.actor import Actor
     from metering.days import versions
+    from metering.days.matrices import Days
     from metering.models import Delivery, Meter
     from metering.rules.quality import Channels
 
@@ -65,21 +66,19 @@ def _store_readings(dates: Sequence[date]) -> None:
             pk, point = np.repeat(meters[start : start + METERS_AT_ONCE], len(days), axis=0).T
             wh = random.integers(20_000, 400_000, (len(pk), 96)) + (point > 0)[:, None] * 50_000_000
             channels = Channels(wh * 1000, np.zeros_like(wh), np.ones_like(wh))
-            versions.store(
-                versions.Days(pk.astype(np.int64), np.resize(days, len(pk)), 15, channels), delivery
-            )
+            versions.store(Days(pk.astype(np.int64), np.resize(days, len(pk)), 15, channels), delivery)
 
 
-def _copy(model: Any, where: str, changed: Mapping[str, str]) -> None:
+def _copy(model: type[Model], where: str, changed: Mapping[str, str]) -> None:
     """For each row of the table `copies`, the model's rows that belong to its original."""
     from django.db import connection
 
     columns = {
-        field.column: f'old."{field.column}"'
+        str(field.column): f'old."{field.column}"'
         for field in model._meta.concrete_fields
         if not field.primary_key
     }
-    columns |= changed
+    columns.update(changed)
     names, table = ", ".join(f'"{name}"' for name in columns), model._meta.db_table
     with connection.cursor() as cursor:
         cursor.execute(

@@ -64,7 +64,7 @@ def visits() -> Iterator[Visit]:
             form.fit(actor)
             given = {field.name: str(field.initial) for field in form if field.initial is not None}
             if actor.may(report.right) and report.arguments_form(given).is_valid():
-                asked = [given, *[given | {"search": "7351"}] * bool(report.search)]
+                asked = [given, given | {"search": "7351"}] if report.search else [given]
                 urls[name] = [
                     f"{door}/{name}/?{urlencode(each)}" for door in ("", "/api/v1") for each in asked
                 ]

@@ -12,7 +12,7 @@ import zipfile
 import zlib
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 from django.apps import apps
 from django.conf import settings
@@ -31,6 +31,16 @@ MANIFEST = "manifest.json"
 LEFT_OUT = {"django_migrations", "django_session", "core_cache", "core_heartbeat"}
 
 
+class Manifest(TypedDict):
+    # Each table's columns.
+    tables: dict[str, list[str]]
+    migrations: list[tuple[str, str]]
+    # Their hashes.
+    uploads: list[str]
+    format: int
+    made_at: str
+
+
 class CannotRestore(Refusal):
     """The file is no whole backup that this release can read, or the database is in use."""
 
@@ -44,7 +54,7 @@ def _copy(table: str, columns: list[str], direction: str) -> str:
     return f"COPY {quote(table)} ({', '.join(map(quote, columns))}) {direction}"
 
 
-def back_up(target: Path, now: datetime) -> dict[str, Any]:
+def back_up(target: Path, now: datetime) -> Manifest:
     """From one snapshot, so the portal may keep running."""
     if target.exists():
         raise CannotBackUp(f"{target} exists.", remedy="Choose another name.")
@@ -52,10 +62,7 @@ def back_up(target: Path, now: datetime) -> dict[str, Any]:
     draft.touch(mode=0o600)
     try:
         with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-            manifest: dict[str, Any] = _write_tables(archive) | {
-                "format": FORMAT_VERSION,
-                "made_at": now.isoformat(),
-            }
+            manifest = _write_tables(archive, now)
             for sha256 in manifest["uploads"]:
                 if not (stored := Path(settings.MEDIA_ROOT) / sha256).exists():
                     raise CannotBackUp(
@@ -72,7 +79,7 @@ def back_up(target: Path, now: datetime) -> dict[str, Any]:
 
 
 @transaction.atomic
-def _write_tables(archive: zipfile.ZipFile) -> dict[str, Any]:
+def _write_tables(archive: zipfile.ZipFile, now: datetime) -> Manifest:
     tables = {}
     with connection.cursor() as cursor:
         cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
@@ -90,15 +97,17 @@ def _write_tables(archive: zipfile.ZipFile) -> dict[str, Any]:
             "tables": tables,
             "migrations": cursor.fetchall(),
             "uploads": sorted(set(Upload.objects.values_list("sha256", flat=True))),
+            "format": FORMAT_VERSION,
+            "made_at": now.isoformat(),
         }
 
 
-def restore(source: Path) -> dict[str, Any]:
+def restore(source: Path) -> Manifest:
     """Into a database that holds no market. A backup of an earlier release is then migrated."""
     try:
         with zipfile.ZipFile(source) as archive, session_lock("migrate", wait=True):
-            manifest: dict[str, Any] = json.loads(archive.read(MANIFEST))
-            migrations = [tuple(each) for each in manifest["migrations"]]
+            manifest: Manifest = json.loads(archive.read(MANIFEST))
+            migrations = [(app, name) for app, name in manifest["migrations"]]
             if manifest["format"] > FORMAT_VERSION or not set(migrations) <= set(
                 MigrationExecutor(connection).loader.graph.nodes
             ):
@@ -115,7 +124,7 @@ def restore(source: Path) -> dict[str, Any]:
 
 
 @transaction.atomic
-def _restore_in_one(archive: zipfile.ZipFile, manifest: dict[str, Any], migrations: list[Any]) -> None:
+def _restore_in_one(archive: zipfile.ZipFile, manifest: Manifest, migrations: list[tuple[str, str]]) -> None:
     if damaged := archive.testzip():
         raise ValueError(f"{damaged} is damaged")
     _drop_empty_tables()
@@ -144,7 +153,7 @@ def _restore_in_one(archive: zipfile.ZipFile, manifest: dict[str, Any], migratio
 
 
 def _drop_empty_tables() -> None:
-    """Any command makes the tables, so their being there says nothing. Only what people did counts."""
+    """Every command makes the tables, so their being there says nothing. Only what people did counts."""
     tables = set(connection.introspection.table_names())
     with connection.cursor() as cursor:
         if "core_auditentry" in tables:

@@ -3,7 +3,6 @@
 import pkgutil
 from contextlib import closing
 from pathlib import Path
-from typing import Any
 
 import psycopg2
 from django.conf import settings
@@ -45,7 +44,8 @@ def open_database(*, create_through: str | None) -> None:
 
 
 def _create(existing: str) -> None:
-    parameters: dict[str, Any] = connection.get_connection_params() | {"dbname": existing}
+    parameters = connection.get_connection_params()
+    parameters["dbname"] = existing
     with closing(psycopg2.connect(**parameters)) as server:
         server.autocommit = True
         try:

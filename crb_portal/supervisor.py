@@ -115,7 +115,8 @@ def _part(name: str, listener: socket.socket | None) -> Part:
     if name == "scheduler":
         # The schedule's state needs no file: every periodic task is a sweep that catches up by itself.
         return Part(name, [*celery, "beat", "--scheduler", "celery.beat:Scheduler", "--loglevel", "WARNING"])
-    assert listener is not None
+    if listener is None:
+        raise CannotServe("The web server has no address to listen on.")
     return Part(
         "web server",
         [

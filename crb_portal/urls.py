@@ -1,5 +1,3 @@
-from typing import Any
-
 from allauth.account import views as account
 from allauth.mfa.base import views as mfa
 from allauth.mfa.recovery_codes import views as recovery
@@ -21,7 +19,7 @@ from crb_portal import probes
 from crb_portal.home_page import home_page
 
 
-def not_found(request: HttpRequest, exception: Any = None) -> HttpResponse:
+def not_found(request: HttpRequest, exception: object = None) -> HttpResponse:
     refusal = NotFound("There is nothing at this address.")
     is_api = request.path.startswith("/api/")
     return JsonResponse(refusal.as_json(), status=404) if is_api else refusal_page(request, refusal)

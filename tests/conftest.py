@@ -17,6 +17,7 @@ from crb_portal.embedded.postgres import Postgres
 from crb_portal.home import home_folder
 from crb_portal.tuning import tune_memory
 from tests import market
+from tests.clock import hold_the_date
 from tests.portal import Portal
 from tests.snapshots import build_or_copy
 
@@ -35,6 +36,7 @@ hypothesis_settings.load_profile("seeded")
 
 def pytest_configure():
     """A worker keeps to one core with its servers, since waking another core for each query is slow in a VM."""
+    hold_the_date()
     tune_memory()
     if (worker := os.environ.get("PYTEST_XDIST_WORKER")) and hasattr(os, "sched_setaffinity"):
         cores = sorted(os.sched_getaffinity(0))

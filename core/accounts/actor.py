@@ -1,13 +1,13 @@
 """Who is acting, and whether they may. Every door asks here; the grants are one table, named in settings."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cache
 from typing import Any, Self, TypeVar
 
 from django.conf import settings
-from django.db.models import Model, QuerySet
+from django.db.models import Model, Q, QuerySet
 from django.utils.module_loading import import_string
 
 from core.market.refusals import NotAllowed, NotFound
@@ -16,6 +16,8 @@ from core.models import Membership, Organisation, Person
 
 Row = TypeVar("Row", bound=Model)
 Rows = TypeVar("Rows", bound="QuerySet[Any]")
+# A role, or several.
+Holders = TypeVar("Holders", bound=Iterable[str])
 
 # Held, beside the market roles, by a person who administers their organisation.
 ADMINISTRATOR = "administrator"
@@ -78,7 +80,7 @@ class Actor:
                 remedy="If you act for several organisations, check which one you have chosen.",
             )
 
-    def scope(self, right: str, rows: Rows, own: Mapping[Any, Any]) -> Rows:
+    def scope(self, right: str, rows: Rows, own: Mapping[Holders, Q | Callable[[], Q]]) -> Rows:
         """The rows that the actor sees: all for staff, else those that any of their roles owns.
 
         `own` maps a role, or a set of roles, to a condition. An empty one grants every row. One that is costly
@@ -104,7 +106,7 @@ def _rights_of(roles: frozenset[str]) -> frozenset[str]:
     return frozenset(right for right, holders in grants.items() if not roles.isdisjoint(holders))
 
 
-def one(rows: QuerySet[Row], **lookup: Any) -> Row:
+def one(rows: QuerySet[Row], **lookup: object) -> Row:
     """A row of a scoped queryset. Another party's row looks like one that does not exist."""
     rows = rows.filter(**lookup)
     row = next(iter(rows.order_by()), None) if "pk" in lookup else rows.first()

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from datetime import datetime
-from typing import Any
 
 from django.db.models import Model
 
@@ -16,7 +15,7 @@ def entry(
     action: str,
     subject: Model | str,
     now: datetime,
-    details: Mapping[str, Any] | None = None,
+    details: Mapping[str, object] | None = None,
 ) -> AuditEntry:
     """An unsaved entry, for `record_all`."""
     return AuditEntry(
@@ -38,7 +37,7 @@ def record(
     action: str,
     subject: Model | str,
     now: datetime,
-    details: Mapping[str, Any] | None = None,
+    details: Mapping[str, object] | None = None,
 ) -> None:
     entry(actor=actor, action=action, subject=subject, now=now, details=details).save()
 

@@ -1,7 +1,5 @@
 """Who is calling the API, and whether they may. `request.auth` is the Actor."""
 
-from typing import Any
-
 from drf_spectacular.authentication import SessionScheme
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from knox import auth as knox
@@ -10,12 +8,12 @@ from rest_framework.request import Request
 
 from core.accounts.actor import Actor, Channel
 from core.market.refusals import NotAllowed
-from core.models import ApiToken
+from core.models import ApiToken, Person
 from core.web.guard import PUBLIC, lacks_second_factor, session_actor
 
 
 class TokenAuthentication(authentication.BaseAuthentication):
-    def authenticate(self, request: Request) -> tuple[Any, Actor] | None:
+    def authenticate(self, request: Request) -> tuple[Person, Actor] | None:
         words = authentication.get_authorization_header(request).split()
         if not words or words[0].lower() not in (b"token", b"bearer"):
             return None
@@ -37,13 +35,13 @@ class TokenAuthentication(authentication.BaseAuthentication):
 class SessionAuthentication(authentication.SessionAuthentication):
     """Lets a signed-in person try the API from its reference page."""
 
-    def authenticate(self, request: Request) -> tuple[Any, Actor | None] | None:
+    def authenticate(self, request: Request) -> tuple[Person, Actor | None] | None:
         found = super().authenticate(request)
         return found and (found[0], session_actor(request._request, Channel.API))
 
 
 class HasRight(permissions.BasePermission):
-    def has_permission(self, request: Request, view: Any) -> bool:
+    def has_permission(self, request: Request, view: object) -> bool:
         right = getattr(view, "right", "")
         if right == PUBLIC:
             return True
@@ -61,7 +59,7 @@ class TokenScheme(OpenApiAuthenticationExtension):
     target_class = TokenAuthentication
     name = "token"
 
-    def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
+    def get_security_definition(self, auto_schema: object) -> dict[str, str]:
         return {"type": "http", "scheme": "bearer", "description": "Create a token on the API tokens page."}
 
 

@@ -1,11 +1,12 @@
 """Reading a request's body."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import IO, Any
 
 from django.http import QueryDict
 from rest_framework import exceptions, negotiation, parsers
+from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
 
 from core.market.refusals import BadInput, Finding
@@ -18,7 +19,7 @@ class ExactJSONParser(parsers.BaseParser):
 
     media_type = "application/json"
 
-    def parse(self, stream: IO[Any], media_type: str | None = None, parser_context: Any = None) -> Any:
+    def parse(self, stream: IO[bytes], media_type: str | None = None, parser_context: object = None) -> Any:
         body = stream.read(LARGEST_JSON_BYTES + 1)
         if len(body) > LARGEST_JSON_BYTES:
             raise exceptions.ParseError(
@@ -33,11 +34,14 @@ class ExactJSONParser(parsers.BaseParser):
 class AnyAccept(negotiation.DefaultContentNegotiation):
     """`format` chooses the answer's type, whatever the Accept header says."""
 
-    def select_renderer(self, request: Request, renderers: Any, format_suffix: Any = None) -> Any:
-        return renderers[0], renderers[0].media_type
+    def select_renderer(
+        self, request: Request, renderers: Iterable[BaseRenderer], format_suffix: object = None
+    ) -> tuple[BaseRenderer, str]:
+        first, *_ = renderers
+        return first, first.media_type
 
 
-def as_typed(data: Any) -> dict[str, Any]:
+def as_typed(data: object) -> dict[str, object]:
     """A body's fields as a form takes them: texts, booleans, and lists of texts."""
     if isinstance(data, QueryDict):
         data = {name: values if len(values) > 1 else values[0] for name, values in data.lists()}
@@ -46,7 +50,7 @@ def as_typed(data: Any) -> dict[str, Any]:
     return {name: value for name, value in data.items() if value is not None}
 
 
-def arguments_of(request: Request, fields: Mapping[str, Any]) -> dict[str, Any]:
+def arguments_of(request: Request, fields: Mapping[str, object]) -> dict[str, object]:
     """The body without its files."""
     arguments = {name: value for name, value in as_typed(request.data).items() if name not in request.FILES}
     faults = []

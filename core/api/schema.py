@@ -7,6 +7,7 @@ from django import forms
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse
 
 from core.catalogue import Column
+from core.catalogue.rows import Row
 from core.forms import ChoiceField, ManyChoicesField, PairsField, PeriodField, YesNoField
 
 Schema = dict[str, Any]
@@ -36,7 +37,7 @@ def object_of(properties: Mapping[str, Schema], required: Iterable[str] | None =
     return {"type": "object", "properties": dict(properties)} | ({"required": names} if names else {})
 
 
-def column_schemas(columns: Iterable[Column]) -> dict[str, Schema]:
+def column_schemas(columns: Iterable[Column[Row]]) -> dict[str, Schema]:
     return {
         column.name: {"description": column.label}
         | ({} if column.kind == "data" else nullable(_BY_KIND.get(column.kind, TEXT)))

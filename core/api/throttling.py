@@ -1,7 +1,6 @@
 """Limits how often one person, or one address, may call the API."""
 
 import time
-from typing import Any
 
 from django.conf import settings
 from django.core.cache import caches
@@ -13,7 +12,7 @@ MINUTE = 60
 
 
 class CallsAMinute(BaseThrottle):
-    def allow_request(self, request: Request, view: Any) -> bool:
+    def allow_request(self, request: Request, view: object) -> bool:
         caller = f"person {request.user.pk}" if request.user.is_authenticated else self.get_ident(request)
         key, counters = f"calls:{caller}:{int(time.time()) // MINUTE}".replace(" ", ":"), caches["counters"]
         try:

@@ -6,8 +6,10 @@ from functools import partial
 from typing import Any
 
 from django import forms
+from django.http import HttpResponseBase
 from django.urls import URLPattern, path
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
+from rest_framework.exceptions import NotAuthenticated
 from rest_framework.request import Request
 from rest_framework.views import APIView
 
@@ -29,6 +31,7 @@ from core.api.schema import (
     parameters_of,
 )
 from core.catalogue import Record
+from core.catalogue.record import Subject
 from core.exports.workbook import XLSX_TYPE
 from core.registers.entry_kind import EntryKind
 
@@ -37,15 +40,17 @@ RETRY = OpenApiParameter(
     HEADER, str, "header", description="With the same key, a retry gets the first answer."
 )
 JSON, MULTIPART = "application/json", "multipart/form-data"
+# By status, or by status and media type.
+Responses = dict[int | str | tuple[int, str], Schema | OpenApiResponse]
 
 
 def api_route(
     method: str,
     route: str,
     right: str,
-    handle: Callable[..., Any],
+    handle: Callable[..., HttpResponseBase],
     *,
-    responses: dict[Any, Any],
+    responses: Responses,
     **described: Any,
 ) -> URLPattern:
     """`handle` gets the request, the actor and the route's numbers."""
@@ -55,16 +60,17 @@ def api_route(
         described["parameters"] = [RETRY]
 
     @extend_schema(operation_id=name, responses=responses | REFUSED, **described)
-    def handler(view: APIView, request: Request, **numbers: int) -> Any:
-        assert isinstance(request.auth, Actor)
-        call = partial(handle, request, request.auth, **numbers)
+    def handler(view: APIView, request: Request, **numbers: int) -> HttpResponseBase:
+        if not isinstance(request.auth, Actor):
+            raise NotAuthenticated
+        call: Callable[[], Any] = partial(handle, request, request.auth, **numbers)
         return once(request, request.auth, call) if method == "post" else call()
 
     view: type[APIView] = type(name, (APIView,), {"right": right, method: handler})
     return path(route, view.as_view())
 
 
-def _record_schema(record: Record) -> Schema:
+def _record_schema(record: Record[Subject]) -> Schema:
     columns = [column for group in record.facts for column in group.columns]
     always = {
         "id": NUMBER,
@@ -139,12 +145,13 @@ def _reading_routes() -> Iterator[URLPattern]:
 
 
 def _changing_routes() -> Iterator[URLPattern]:
-    started = {
+    started: Responses = {
         202: OpenApiResponse(_record_schema(catalogue.records()["jobs"]), "The job. Follow it at its URL.")
     }
     for act in catalogue.acts().values():
         fields = act.form.base_fields
         has_file = any(isinstance(field, forms.FileField) for field in fields.values())
+        media_type = MULTIPART if has_file else JSON
         yield api_route(
             "post",
             act.route,
@@ -152,7 +159,7 @@ def _changing_routes() -> Iterator[URLPattern]:
             partial(views.carry_out, act=act),
             summary=act.label,
             description=act.description,
-            request={MULTIPART if has_file else JSON: body_of(fields)} if fields else None,
+            request={media_type: body_of(fields)} if fields else None,
             responses={200: OUTCOME},
         )
     for kind in catalogue.import_kinds().values():

@@ -1,7 +1,6 @@
 """What each kind of API route does."""
 
 from dataclasses import asdict
-from typing import Any
 
 from django.http import HttpResponseBase
 from django.utils import timezone
@@ -15,6 +14,8 @@ from core.administration import queries
 from core.api.parsing import arguments_of, as_typed
 from core.catalogue import Act, Download, ImportKind, JobKind, Record, Report
 from core.catalogue.page import page_of
+from core.catalogue.record import Subject
+from core.catalogue.rows import Row
 from core.exports.downloads import FORMATS, made_file, report_file, stored_file
 from core.exports.json_rows import json_row
 from core.forms import ChoiceField, CountField, Form, TextField, cleaned, refuse_unknown
@@ -42,7 +43,7 @@ def whoami(request: Request, actor: Actor) -> Response:
     )
 
 
-def report_rows(request: Request, actor: Actor, report: Report) -> HttpResponseBase:
+def report_rows(request: Request, actor: Actor, report: Report[Row]) -> HttpResponseBase:
     arguments = request.query_params
     refuse_unknown(arguments, [*report.arguments_form.base_fields, *Listing.base_fields])
     listing = cleaned(Listing, arguments)
@@ -55,15 +56,16 @@ def report_rows(request: Request, actor: Actor, report: Report) -> HttpResponseB
     return Response({"count": page.count, "next": following if page.has_next else None, "results": results})
 
 
-def record_body(actor: Actor, record: Record, row: Any) -> dict[str, Any]:
+def record_body(actor: Actor, record: Record[Subject], row: Subject) -> dict[str, object]:
     columns = [column for group in record.facts_for(actor, row) for column in group.columns]
-    body = {"id": row.pk, "url": PREFIX + record.url(row)}
+    body: dict[str, object] = {"id": row.pk, "url": PREFIX + record.url(row)}
     body |= json_row([record.status, *columns] if record.status else columns, row)
     cut_short = []
     for section in record.sections_for(actor, row):
         rows, has_more = section.first_rows(actor, row)
         body[section.name] = [json_row(section.columns, each) for each in rows]
-        cut_short += [section.name] * has_more
+        if has_more:
+            cut_short.append(section.name)
     files = {f"files/{file.pk}": file.name for file in record.files_for(actor, row)}
     files |= {made.name: made.file_name(row) for made in record.downloads if made.shown(actor, row)}
     return body | {
@@ -73,16 +75,18 @@ def record_body(actor: Actor, record: Record, row: Any) -> dict[str, Any]:
     }
 
 
-def record_detail(request: Request, actor: Actor, record: Record, pk: int) -> Response:
+def record_detail(request: Request, actor: Actor, record: Record[Subject], pk: int) -> Response:
     return Response(record_body(actor, record, record.find(actor, pk)))
 
 
-def record_file(request: Request, actor: Actor, record: Record, pk: int, file: int) -> HttpResponseBase:
+def record_file(
+    request: Request, actor: Actor, record: Record[Subject], pk: int, file: int
+) -> HttpResponseBase:
     return stored_file(actor, record, pk, file)
 
 
 def record_download(
-    request: Request, actor: Actor, record: Record, pk: int, download: Download
+    request: Request, actor: Actor, record: Record[Subject], pk: int, download: Download[Subject]
 ) -> HttpResponseBase:
     return made_file(actor, record, pk, download)
 
@@ -111,7 +115,7 @@ def _outcome(outcome: Outcome) -> Response:
     return Response({name: value for name, value in asdict(outcome).items() if name != "offers"})
 
 
-def carry_out(request: Request, actor: Actor, act: Act, pk: int | None = None) -> Response:
+def carry_out(request: Request, actor: Actor, act: Act[Subject], pk: int | None = None) -> Response:
     row, fields = act.find(actor, pk), act.form.base_fields
     arguments = arguments_of(request, fields)
     refuse_unknown([*arguments, *request.FILES], fields)
@@ -121,7 +125,7 @@ def carry_out(request: Request, actor: Actor, act: Act, pk: int | None = None) -
 
 def _accepted(actor: Actor, job: Job) -> Response:
     body = record_body(actor, catalogue.records()["jobs"], job)
-    return Response(body, status=202, headers={"Location": body["url"]})
+    return Response(body, status=202, headers={"Location": f"{PREFIX}{job.get_absolute_url()}"})
 
 
 def import_file(request: Request, actor: Actor, kind: ImportKind) -> Response:
@@ -129,9 +133,9 @@ def import_file(request: Request, actor: Actor, kind: ImportKind) -> Response:
     if list(files) != ["file"] or len(files.getlist("file")) != 1:
         fault = Finding("Send one file, as the multipart field `file`.", subject="file")
         raise BadInput("An argument is missing or wrong.", findings=[fault])
-    file: Any = files["file"]
+    [file] = files.getlist("file")
     job = start_import(
-        actor=actor, kind=kind, name=file.name, content=file, arguments=arguments, now=timezone.now()
+        actor=actor, kind=kind, name=file.name or "", content=file, arguments=arguments, now=timezone.now()
     )
     return _accepted(actor, job)
 

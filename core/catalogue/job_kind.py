@@ -7,7 +7,8 @@ from datetime import datetime
 from core.accounts.actor import Actor
 from core.forms import Arguments, Form
 from core.market.outcome import Outcome, Split
-from core.models import Job
+from core.market.refusals import Refusal
+from core.models import Job, Upload
 
 # Takes the stage's name and the share of the job that is done.
 Progress = Callable[[str, float], None]
@@ -26,6 +27,12 @@ class JobContext:
     progress: Progress
     # What the kind's `read_ahead` gave, if it was asked.
     read: object = None
+
+    @property
+    def upload(self) -> Upload:
+        if self.job.upload is None:
+            raise Refusal("This job has no file.")
+        return self.job.upload
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -65,7 +65,8 @@ class Unpacked(Expanded[SimpleNamespace]):
 
     def __init__(self, stored: QuerySet[Any, Stored], size: int, cells: Callable[[Stored], Cells]) -> None:
         super().__init__(stored, size, lambda one, part: self._rows(cells(one), part))
-        self.size, self._cells = size, cells
+        self.size = size
+        self._cells: Callable[[Any], Cells] = cells
 
     def blocks(self) -> Iterator[Cells]:
         return map(self._cells, self._stored.iterator(chunk_size=50))

@@ -1,9 +1,8 @@
 """Files as HTTP responses, the same for pages and the API."""
 
 import io
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
-from typing import Any
 
 from django.http import FileResponse, StreamingHttpResponse
 from django.utils import timezone
@@ -13,16 +12,18 @@ from django.utils.text import slugify
 from core.accounts import audit
 from core.accounts.actor import Actor, one
 from core.catalogue import Column, Download, ImportKind, Record, Report
-from core.catalogue.rows import Rows, each
+from core.catalogue.record import Subject
+from core.catalogue.rows import Row, Rows, each
 from core.exports.csv_file import csv_bytes
 from core.exports.workbook import XLSX_TYPE, xlsx_file
+from core.forms import Arguments
 from core.market.refusals import BadInput, NotFound
 
 FORMATS = ("csv", "xlsx")
 
 
 def table_file(
-    name: str, format: str, columns: Sequence[Column], rows: Iterable[Any]
+    name: str, format: str, columns: Sequence[Column[Row]], rows: Iterable[Row]
 ) -> StreamingHttpResponse:
     if format not in FORMATS:
         raise BadInput("There is no such format.", remedy=f"The formats are: {', '.join(FORMATS)}.")
@@ -35,7 +36,7 @@ def table_file(
     )
 
 
-def report_file(actor: Actor, report: Report, arguments: Mapping[str, Any]) -> StreamingHttpResponse:
+def report_file(actor: Actor, report: Report[Row], arguments: Arguments) -> StreamingHttpResponse:
     rows = export_rows(actor=actor, report=report, arguments=arguments, now=timezone.now())
     name = slugify(f"{report.name} {arguments.get('period', '')}")
     return table_file(name, arguments["format"], report.columns, rows)
@@ -46,7 +47,7 @@ def template_file(kind: ImportKind, format: str) -> StreamingHttpResponse:
     return table_file(kind.name, format, [Column(column.name, column.name) for column in kind.columns], [])
 
 
-def stored_file(actor: Actor, record: Record, pk: int, file: int) -> FileResponse:
+def stored_file(actor: Actor, record: Record[Subject], pk: int, file: int) -> FileResponse:
     row = record.find(actor, pk)
     upload = one(record.files_for(actor, row), pk=file)
     audit.record(actor=actor, action="downloaded", subject=upload, now=timezone.now())
@@ -59,7 +60,7 @@ def stored_file(actor: Actor, record: Record, pk: int, file: int) -> FileRespons
     )
 
 
-def made_file(actor: Actor, record: Record, pk: int, download: Download) -> FileResponse:
+def made_file(actor: Actor, record: Record[Subject], pk: int, download: Download[Subject]) -> FileResponse:
     row = record.find(actor, pk)
     if not download.shown(actor, row):
         raise NotFound("There is no such file, or it is not yours to see.")
@@ -68,7 +69,7 @@ def made_file(actor: Actor, record: Record, pk: int, download: Download) -> File
     return FileResponse(io.BytesIO(content), as_attachment=True, filename=name)
 
 
-def export_rows(*, actor: Actor, report: Report, arguments: Mapping[str, Any], now: datetime) -> Rows:
+def export_rows(*, actor: Actor, report: Report[Row], arguments: Arguments, now: datetime) -> Rows[Row]:
     """A report's rows for a file. Data that leaves the portal is audited."""
     rows = report.select(actor, arguments)
     details = {name: arguments[name] for name in report.arguments_form.base_fields if arguments.get(name)}

@@ -3,14 +3,14 @@
 from collections.abc import Iterable
 from datetime import datetime
 from decimal import Decimal
-from typing import Any
 
 from core.catalogue import Column
+from core.catalogue.rows import Row
 from core.market.time import write_moment
 from core.market.units import plain
 
 
-def json_value(column: Column, row: Any) -> Any:
+def json_value(column: Column[Row], row: Row) -> object:
     """Decimals are strings, so that no reader passes them through a float."""
     value = column.value(row)
     if value is None or isinstance(value, int) or column.kind == "data":
@@ -20,5 +20,5 @@ def json_value(column: Column, row: Any) -> Any:
     return write_moment(value) if isinstance(value, datetime) else str(value)
 
 
-def json_row(columns: Iterable[Column], row: Any) -> dict[str, Any]:
+def json_row(columns: Iterable[Column[Row]], row: Row) -> dict[str, object]:
     return {column.name: json_value(column, row) for column in columns}

@@ -4,10 +4,15 @@ import tempfile
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 from core.catalogue import Column
+from core.catalogue.rows import Row
 from core.market.time import PHT
+
+if TYPE_CHECKING:
+    from xlsxwriter import Workbook
+    from xlsxwriter.worksheet import Worksheet
 
 SHEET_ROWS = 1_048_575
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -21,11 +26,11 @@ _NUMBER_FORMATS = {
 }
 
 
-def xlsx_file(columns: Sequence[Column], rows: Iterable[Any], *, title: str) -> IO[bytes]:
+def xlsx_file(columns: Sequence[Column[Row]], rows: Iterable[Row], *, title: str) -> IO[bytes]:
     return workbook_file({title: (columns, rows)})
 
 
-def workbook_file(tables: Mapping[str, tuple[Sequence[Column], Iterable[Any]]]) -> IO[bytes]:
+def workbook_file(tables: Mapping[str, tuple[Sequence[Column[Any]], Iterable[object]]]) -> IO[bytes]:
     """A temporary file, at its start. Rows beyond a sheet's limit go on further sheets."""
     import xlsxwriter
 
@@ -37,11 +42,13 @@ def workbook_file(tables: Mapping[str, tuple[Sequence[Column], Iterable[Any]]]) 
     return file
 
 
-def _write_table(workbook: Any, title: str, columns: Sequence[Column], rows: Iterable[Any]) -> None:
+def _write_table(
+    workbook: "Workbook", title: str, columns: Sequence[Column[Row]], rows: Iterable[Row]
+) -> None:
     heading = workbook.add_format({"bold": True, "bg_color": "#E8EEF4", "bottom": 1})
     formats = [workbook.add_format({"num_format": _NUMBER_FORMATS.get(c.kind, "General")}) for c in columns]
 
-    def add_sheet(count: int) -> Any:
+    def add_sheet(count: int) -> "Worksheet":
         sheet = workbook.add_worksheet(f"{title[:26]} {count + 1}" if count else title[:31])
         sheet.freeze_panes(1, 0)
         for at, column in enumerate(columns):
@@ -57,7 +64,7 @@ def _write_table(workbook: Any, title: str, columns: Sequence[Column], rows: Ite
             _write_cell(sheet, number % SHEET_ROWS + 1, at, column.value(row), formats[at])
 
 
-def _write_cell(sheet: Any, line: int, at: int, value: Any, style: Any) -> None:
+def _write_cell(sheet: "Worksheet", line: int, at: int, value: object, style: object) -> None:
     if isinstance(value, bool):
         sheet.write_string(line, at, "yes" if value else "no", style)
     elif isinstance(value, int | Decimal):

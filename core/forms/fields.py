@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from datetime import date, datetime
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypedDict, TypeVar, Unpack
 
 from django import forms
 from django.core.exceptions import ValidationError
@@ -17,12 +17,24 @@ from core.tables.dates import parse_moment
 if TYPE_CHECKING:
     pass
 
+Choice = TypeVar("Choice")
+
+
+class Options(TypedDict, total=False):
+    """What the portal's fields pass on to Django's."""
+
+    required: bool
+    label: str | None
+    help_text: str
+    initial: object
+    widget: forms.Widget
+
 
 class TextField(forms.CharField):
-    def __init__(self, *, max_length: int = 200, **options: Any) -> None:
+    def __init__(self, *, max_length: int = 200, **options: Unpack[Options]) -> None:
         super().__init__(max_length=max_length, **options)
 
-    def to_python(self, value: Any) -> str:
+    def to_python(self, value: object) -> str:
         return clean_text(super().to_python(value) or "")
 
 
@@ -32,10 +44,10 @@ class CodeField(TextField):
     PATTERN = re.compile(r"[A-Z0-9][A-Z0-9_./&+#()-]*")
     LONGEST = 32
 
-    def __init__(self, *, max_length: int = LONGEST, **options: Any) -> None:
+    def __init__(self, *, max_length: int = LONGEST, **options: Unpack[Options]) -> None:
         super().__init__(max_length=max_length, **options)
 
-    def to_python(self, value: Any) -> str:
+    def to_python(self, value: object) -> str:
         code = clean_code(super().to_python(value))
         if code and not self.PATTERN.fullmatch(code):
             raise ValidationError(f"{quoted(code)} is not a code: use letters and digits, with no spaces.")
@@ -45,7 +57,7 @@ class CodeField(TextField):
 class DateField(forms.DateField):
     widget = forms.DateInput(attrs={"type": "date"}, format="%Y-%m-%d")
 
-    def __init__(self, **options: Any) -> None:
+    def __init__(self, **options: Unpack[Options]) -> None:
         super().__init__(input_formats=["%Y-%m-%d"], **options)
         self.error_messages["invalid"] = "Write the date as YYYY-MM-DD."
 
@@ -60,11 +72,11 @@ class MomentField(forms.DateTimeField):
 
     widget = forms.DateTimeInput(attrs={"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
 
-    def to_python(self, value: Any) -> datetime | None:
-        if value in self.empty_values or isinstance(value, datetime):
-            return value or None
+    def to_python(self, value: object) -> datetime | None:
+        if isinstance(value, datetime):
+            return value
         try:
-            return parse_moment(str(value), None)
+            return None if value in self.empty_values else parse_moment(str(value), None)
         except ValueError as problem:
             raise ValidationError(str(problem)) from problem
 
@@ -73,11 +85,16 @@ class NumberField(forms.DecimalField):
     """By default not negative, and with up to six decimals."""
 
     def __init__(
-        self, *, min_value: Any = 0, max_digits: int = 18, decimal_places: int = 6, **options: Any
+        self,
+        *,
+        min_value: int | Decimal | None = 0,
+        max_digits: int = 18,
+        decimal_places: int = 6,
+        **options: Unpack[Options],
     ) -> None:
         super().__init__(min_value=min_value, max_digits=max_digits, decimal_places=decimal_places, **options)
 
-    def to_python(self, value: Any) -> Any:
+    def to_python(self, value: object) -> Any:
         number = super().to_python(value)
         # Trailing zeros are no decimals too many.
         return (
@@ -90,10 +107,10 @@ class NumberField(forms.DecimalField):
 class LongTextField(forms.CharField):
     widget = forms.Textarea(attrs={"rows": 4})
 
-    def __init__(self, *, max_length: int = 4000, **options: Any) -> None:
+    def __init__(self, *, max_length: int = 4000, **options: Unpack[Options]) -> None:
         super().__init__(max_length=max_length, **options)
 
-    def to_python(self, value: Any) -> str:
+    def to_python(self, value: object) -> str:
         return "\n".join(map(clean_text, (super().to_python(value) or "").splitlines())).strip()
 
 
@@ -104,7 +121,7 @@ class PeriodField(forms.Field):
         options.setdefault("help_text", "YYYY-MM: from the 26th of the month before to the 25th.")
         super().__init__(label=label, **options)
 
-    def to_python(self, value: Any) -> BillingPeriod | None:
+    def to_python(self, value: object) -> BillingPeriod | None:
         try:
             return None if value in self.empty_values else BillingPeriod.parse(str(value))
         except ValueError as problem:
@@ -114,11 +131,13 @@ class PeriodField(forms.Field):
 class ChoiceField(forms.ChoiceField):
     """Takes a choice in any letter case."""
 
-    def __init__(self, choices: Mapping[Any, Any], *, blank: str = "Choose", **options: Any) -> None:
+    def __init__(
+        self, choices: Mapping[Choice, object], *, blank: str = "Choose", **options: Unpack[Options]
+    ) -> None:
         self.values = [str(value) for value in choices]
         super().__init__(choices=[("", blank), *choices.items()], **options)
 
-    def to_python(self, value: Any) -> Any:
+    def to_python(self, value: object) -> str:
         text = re.sub(r"\.0*$", "", clean_code(super().to_python(value) or ""))
         known = {value.upper(): value for value in self.values}
         if text and text not in known:
@@ -132,34 +151,35 @@ class ManyChoicesField(forms.MultipleChoiceField):
     widget = forms.CheckboxSelectMultiple
     takes_list = True
 
-    def __init__(self, choices: Mapping[Any, Any], **options: Any) -> None:
+    def __init__(self, choices: Mapping[Choice, object], **options: Unpack[Options]) -> None:
         self.one = ChoiceField(choices)
         super().__init__(choices=list(choices.items()), **options)
 
-    def to_python(self, value: Any) -> list[str]:
+    def to_python(self, value: object) -> list[str]:
         text = " ".join(map(str, value)) if isinstance(value, list | tuple) else str(value or "")
         chosen = {self.one.to_python(word) for word in re.split(r"[\s,;/]+", text)}
         return [value for value in self.one.values if value in chosen]
 
 
 class YesNoField(forms.Field):
-    def __init__(self, **options: Any) -> None:
-        super().__init__(
-            widget=forms.Select(choices=[("", "Choose"), ("yes", "Yes"), ("no", "No")]), **options
-        )
+    def __init__(self, **options: Unpack[Options]) -> None:
+        options["widget"] = forms.Select(choices=[("", "Choose"), ("yes", "Yes"), ("no", "No")])
+        super().__init__(**options)
 
-    def to_python(self, value: Any) -> bool | None:
+    def to_python(self, value: object) -> bool | None:
         try:
             return None if value in self.empty_values else parse_yes_no(str(value))
         except ValueError as problem:
             raise ValidationError(str(problem)) from problem
 
-    def prepare_value(self, value: Any) -> Any:
-        return ("yes" if value else "no") if isinstance(value, bool) else value
+    def prepare_value(self, value: object) -> object:
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        return value
 
 
 class _Checkbox(forms.CheckboxInput):
-    def value_from_datadict(self, data: Mapping[str, Any], files: Any, name: str) -> Any:
+    def value_from_datadict(self, data: Mapping[str, object], files: object, name: str) -> Any:
         # Django's own takes "no" and "0" for a tick.
         given = str(data.get(name) or "no")
         try:
@@ -174,14 +194,14 @@ class Flag(forms.BooleanField):
     def __init__(self, *, required: bool = False, **options: Any) -> None:
         super().__init__(required=required, **options)
 
-    def to_python(self, value: Any) -> bool:
+    def to_python(self, value: object) -> bool:
         if isinstance(value, str):
             raise ValidationError(f"{quoted(value)} is neither yes nor no.")
         return bool(value)
 
 
 class CountField(forms.IntegerField):
-    def __init__(self, *, min_value: int = 1, max_value: int = 2**63 - 1, **options: Any) -> None:
+    def __init__(self, *, min_value: int = 1, max_value: int = 2**63 - 1, **options: Unpack[Options]) -> None:
         super().__init__(min_value=min_value, max_value=max_value, **options)
 
 
@@ -191,7 +211,7 @@ class PairsField(forms.Field):
     widget = forms.Textarea(attrs={"rows": 3})
     takes_list = True
 
-    def to_python(self, value: Any) -> dict[str, str]:
+    def to_python(self, value: object) -> dict[str, str]:
         lines = "\n".join(map(str, value)) if isinstance(value, list) else str(value or "")
         pairs: dict[str, str] = {}
         for line in filter(str.strip, lines.splitlines()):

@@ -120,13 +120,13 @@ def refuse_unknown(arguments: Iterable[str], known: Collection[str]) -> None:
         )
 
 
-def checked_arguments(form_class: type[forms.Form], arguments: Arguments) -> dict[str, Any]:
+def checked_arguments(form_class: type[forms.Form], arguments: Arguments) -> dict[str, object]:
     """The arguments that were given, checked, and spelt one way so that they can be stored and compared."""
     refuse_unknown(arguments, form_class.base_fields)
     return {name: _spelt(value) for name, value in cleaned(form_class, arguments).items() if value}
 
 
-def _spelt(value: Any) -> Any:
+def _spelt(value: object) -> object:
     if isinstance(value, dict):
         return "\n".join(f"{name}={text}" for name, text in sorted(value.items()))
     return value if isinstance(value, bool | list) else str(value)

@@ -1,8 +1,6 @@
 """Remembers how a sender's own layout of any kind of file is read."""
 
-from collections.abc import Mapping
 from datetime import datetime
-from typing import Any
 
 from django.db import transaction
 
@@ -10,7 +8,7 @@ from core import catalogue
 from core.accounts import audit
 from core.accounts.actor import Actor
 from core.catalogue import JobContext
-from core.forms import checked_arguments, cleaned
+from core.forms import Arguments, checked_arguments, cleaned
 from core.jobs.operations import start_again
 from core.market.outcome import Outcome
 from core.market.refusals import BadInput, Faults, Refusal
@@ -26,7 +24,7 @@ REMEMBERED = (
 )
 
 
-def remembered(actor: Actor, kind: str, upload: Upload, options: Mapping[str, Any]) -> dict[str, Any]:
+def remembered(actor: Actor, kind: str, upload: Upload, options: Arguments) -> Arguments:
     own = list(ColumnMapping.objects.filter(sender=actor.organisation, kind=kind).order_by("-id"))
     if not own:
         return {}
@@ -35,18 +33,15 @@ def remembered(actor: Actor, kind: str, upload: Upload, options: Mapping[str, An
     return next((dict(mapping.options) for mapping in exact or own if sample.has(mapping.header)), {})
 
 
-def with_remembered(
-    actor: Actor, kind: str, upload: Upload, arguments: Mapping[str, Any]
-) -> Mapping[str, Any]:
+def with_remembered(actor: Actor, kind: str, upload: Upload, arguments: Arguments) -> Arguments:
     """What the sender says for this file stands over what is remembered."""
     if arguments.get("column"):
         return arguments
-    return remembered(actor, kind, upload, arguments) | {
-        name: value for name, value in arguments.items() if value
-    }
+    said = {name: value for name, value in arguments.items() if value}
+    return {**remembered(actor, kind, upload, arguments), **said}
 
 
-def options_of(context: JobContext) -> Mapping[str, Any]:
+def options_of(context: JobContext) -> Arguments:
     """An import's options, with any that are remembered for its file's header."""
     job = context.job
     if job.upload is None:
@@ -56,7 +51,7 @@ def options_of(context: JobContext) -> Mapping[str, Any]:
     )
 
 
-def answered(actor: Actor, job: Job, answers: Mapping[str, Any]) -> tuple[Sample, dict[str, Any]]:
+def answered(actor: Actor, job: Job, answers: Arguments) -> tuple[Sample, Arguments]:
     """The refused file's first rows, and its arguments with the answers: options, and `FIELD_column` choices."""
     kind = catalogue.kind_of(job)
     actor.require(kind.right)
@@ -82,9 +77,7 @@ def unanswered(layout: Layout, sample: Sample) -> list[str]:
     return layout.lacking({*layout.chosen, *layout.columns_in(sample.titles)})
 
 
-def remember_and_read(
-    actor: Actor, job: Job, sample: Sample, arguments: Mapping[str, Any], now: datetime
-) -> Job:
+def remember_and_read(actor: Actor, job: Job, sample: Sample, arguments: Arguments, now: datetime) -> Job:
     options = {name: value for name, value in arguments.items() if name in REMEMBERED}
     mapping, _ = ColumnMapping.objects.update_or_create(
         sender=actor.organisation, kind=job.kind, header=sample.header, defaults={"options": options}
@@ -100,7 +93,7 @@ def layout_of(job: Job) -> Layout | None:
 
 
 @transaction.atomic
-def choose_columns(*, actor: Actor, job: Job, now: datetime, **answers: Any) -> Job:
+def choose_columns(*, actor: Actor, job: Job, now: datetime, **answers: object) -> Job:
     """Read a refused file again with these columns, and remember them."""
     if (layout := layout_of(job)) is None:
         raise Refusal("This job's columns cannot be chosen here.")

@@ -1,8 +1,7 @@
 """Starting imports and jobs."""
 
-from collections.abc import Mapping
 from datetime import datetime
-from typing import IO, Any
+from typing import IO
 
 from django.db import transaction
 
@@ -10,7 +9,7 @@ from core import catalogue
 from core.accounts import audit
 from core.accounts.actor import Actor, Channel
 from core.catalogue import ImportKind, JobKind
-from core.forms import checked_arguments
+from core.forms import Arguments, checked_arguments
 from core.market.refusals import Refusal
 from core.models import Job, Upload
 from core.storage.uploads import Kept, receive_again, store_upload
@@ -20,7 +19,7 @@ class NoSuchOffer(Refusal):
     """The job did not offer that way to go on."""
 
 
-def start_job(*, actor: Actor, kind: JobKind, arguments: Mapping[str, Any], now: datetime) -> Job:
+def start_job(*, actor: Actor, kind: JobKind, arguments: Arguments, now: datetime) -> Job:
     actor.require(kind.right)
     return _submit(actor, kind, checked_arguments(kind.form, arguments), None, now)
 
@@ -31,7 +30,7 @@ def start_import(
     kind: ImportKind,
     name: str,
     content: IO[bytes] | Kept,
-    arguments: Mapping[str, Any],
+    arguments: Arguments,
     now: datetime,
 ) -> Job:
     actor.require(kind.right)
@@ -47,7 +46,7 @@ def take_offer(*, actor: Actor, job: Job, offer: int, now: datetime) -> Job:
     )
 
 
-def start_again(*, actor: Actor, job: Job, arguments: Mapping[str, Any], now: datetime) -> Job:
+def start_again(*, actor: Actor, job: Job, arguments: Arguments, now: datetime) -> Job:
     """With other arguments, on the same file if it had one."""
     kind = catalogue.kind_of(job)
     actor.require(kind.right)
@@ -58,15 +57,13 @@ def start_again(*, actor: Actor, job: Job, arguments: Mapping[str, Any], now: da
 
 
 @transaction.atomic
-def _submit(
-    actor: Actor, kind: JobKind, arguments: dict[str, Any], upload: Upload | None, now: datetime
-) -> Job:
+def _submit(actor: Actor, kind: JobKind, arguments: Arguments, upload: Upload | None, now: datetime) -> Job:
     job = Job.objects.create(
         kind=kind.name,
         title=" · ".join(filter(None, (kind.title, upload.name if upload else arguments.get("period")))),
         # One sender's files apply in the order in which they came.
         lane=f"import {actor.organisation.pk}" if upload else kind.name,
-        arguments=arguments,
+        arguments=dict(arguments),
         upload=upload,
         organisation=actor.organisation,
         person=actor.person,
@@ -75,7 +72,7 @@ def _submit(
         created_at=now,
         touched_at=now,
     )
-    details = arguments | ({"sha256": upload.sha256} if upload else {})
+    details = {**arguments, "sha256": upload.sha256} if upload else arguments
     audit.record(
         actor=actor, action="uploaded" if upload else "started", subject=job, now=now, details=details
     )

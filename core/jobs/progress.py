@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from django.db import Error, connections
 from django.db.backends.base.base import BaseDatabaseWrapper
+from django.utils import timezone
 
 from core.catalogue import Progress
 
@@ -28,9 +29,9 @@ class JobProgress:
             cursor.execute(
                 # Progress is not worth a wait for the disk.
                 "SET LOCAL synchronous_commit = off;"
-                " UPDATE core_job SET stage = %s, percent = %s, touched_at = now() WHERE id ="
+                " UPDATE core_job SET stage = %s, percent = %s, touched_at = %s WHERE id ="
                 " (SELECT id FROM core_job WHERE id = %s FOR NO KEY UPDATE SKIP LOCKED)",
-                [stage, min(int(share * 100), 99), self._job_id],
+                [stage, min(int(share * 100), 99), timezone.now(), self._job_id],
             )
 
     def close(self) -> None:

@@ -1,14 +1,14 @@
 """Receives a command's files, each while the one before it is loaded, so that both cores stay busy."""
 
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Generator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from threading import Event
-from typing import Any
 
 from core.catalogue import ImportKind, Progress
+from core.forms import Arguments
 from core.market.refusals import Refusal
 from core.models import Upload
 from core.storage.uploads import Kept, keeping, plain_name
@@ -24,7 +24,7 @@ class Received:
 
 
 def received_in_turn(
-    kind: ImportKind, arguments: Mapping[str, Any], paths: Sequence[Path], progress: Progress
+    kind: ImportKind, arguments: Arguments, paths: Sequence[Path], progress: Progress
 ) -> Generator[Received, None, None]:
     """`progress` is told only of the first, since the others are read behind a job."""
     is_stopped = Event()
@@ -45,7 +45,7 @@ def received_in_turn(
     yield received
 
 
-def _received(kind: ImportKind, arguments: Mapping[str, Any], path: Path, progress: Progress) -> Received:
+def _received(kind: ImportKind, arguments: Arguments, path: Path, progress: Progress) -> Received:
     read = None
     try:
         with path.open("rb") as content, keeping(content) as (kept, draft):

@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from typing import Any
 
 from django.db import InterfaceError, OperationalError, connection, transaction
 from django.db.models import Count, F
@@ -81,7 +80,8 @@ def run_part(part_id: int, setting: Setting = UNWATCHED) -> str | None:
         parts.update(attempts=F("attempts") + 1)
 
         def work(kind: JobKind, context: JobContext) -> None:
-            assert kind.run_part is not None
+            if kind.run_part is None:
+                raise TypeError(f"{kind.name} was split, but cannot run a part.")
             kind.run_part(context, part.key)
             JobPart.objects.filter(pk=part_id).update(is_done=True)
 
@@ -126,8 +126,7 @@ def _step(job: Job, setting: Setting) -> None:
     )
 
     def work(kind: JobKind, context: JobContext) -> None:
-        if job.is_split:
-            assert kind.finish is not None
+        if job.is_split and kind.finish:
             result: Outcome | Split = kind.finish(context)
         elif context.arguments.get("preview"):
             result = _preview(kind, context)
@@ -153,7 +152,8 @@ def _preview(kind: JobKind, context: JobContext) -> Outcome:
     with transaction.atomic():
         outcome = kind.run(context)
         transaction.set_rollback(True)
-    assert isinstance(outcome, Outcome)
+    if isinstance(outcome, Split):
+        raise Refusal("This job has no preview.")
     summary = f"Preview only, nothing was stored. Loading the file would give: {outcome.summary}"
     return replace(outcome, summary=summary, link="", offers=[Offer("Load this file", {"preview": False})])
 
@@ -200,7 +200,7 @@ def _give_up(job: Job, status: str, summary: str, refusal: Refusal | None = None
 
 
 def _close(
-    job: Job, status: str, summary: str, findings: Sequence[Finding], offers: Sequence[Offer], **more: Any
+    job: Job, status: str, summary: str, findings: Sequence[Finding], offers: Sequence[Offer], **more: object
 ) -> bool:
     """End the job, unless it has ended already."""
     now = timezone.now()

@@ -4,7 +4,6 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from enum import StrEnum
-from typing import Any
 
 SHOWN_IN_A_TERMINAL = 100
 KEPT_FAULTS = 20_000
@@ -72,7 +71,7 @@ class Refusal(Exception):
         reason = f"{self.message.removesuffix('.')} ({self.clause})." if self.clause else self.message
         return f"{reason} {self.remedy}".strip()
 
-    def as_json(self) -> dict[str, Any]:
+    def as_json(self) -> dict[str, object]:
         findings = [asdict(finding) for finding in self.findings]
         return {
             "code": self.code,

@@ -1,6 +1,10 @@
 from typing import Any
 
+from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models import CharField, ForeignKey, IntegerField, Lookup
+from django.db.models.sql.compiler import SQLCompiler
+
+Sql = tuple[str, tuple[Any, ...]]
 
 
 @CharField.register_lookup
@@ -10,7 +14,7 @@ class Among(Lookup):
     lookup_name = "among"
     prepare_rhs = False
 
-    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, Any]:
+    def as_sql(self, compiler: SQLCompiler, connection: BaseDatabaseWrapper) -> Sql:
         column, parameters = self.process_lhs(compiler, connection)
         return f"{column} = ANY(%s::text[])", (*parameters, sorted(self.rhs))
 
@@ -20,6 +24,6 @@ class Among(Lookup):
 class AmongNumbers(Among):
     """The same for hundreds of ids, which PostgreSQL too reads far faster as one literal."""
 
-    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, Any]:
+    def as_sql(self, compiler: SQLCompiler, connection: BaseDatabaseWrapper) -> Sql:
         column, parameters = self.process_lhs(compiler, connection)
         return f"{column} = ANY(%s::bigint[])", (*parameters, "{" + ",".join(map(str, self.rhs)) + "}")

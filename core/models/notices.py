@@ -74,7 +74,9 @@ class Deadline(models.Model):
         if self.closed_at is None:
             return "overdue" if now >= self.due_at else "due"
         is_late = self.closed_at >= self.due_at
-        return ("met late" if is_late else "met") if self.was_met else "missed" if is_late else "dropped"
+        if self.was_met:
+            return "met late" if is_late else "met"
+        return "missed" if is_late else "dropped"
 
 
 class Document(models.Model):
@@ -176,7 +178,9 @@ class Outgoing(models.Model):
 
     @property
     def status(self) -> str:
-        return "delivered" if self.delivered_at else "pending" if self.next_try_at else "failed"
+        if self.delivered_at:
+            return "delivered"
+        return "pending" if self.next_try_at else "failed"
 
 
 class AnsweredCall(models.Model):

@@ -140,8 +140,8 @@ def follow_calendar(now: datetime) -> int:
     calendar, words, moved = Rulebook.load().calendar, [], []
     running = Deadline.objects.open().filter(due_at__gt=now, working_days__isnull=False)
     for deadline in running.select_related("organisation").select_for_update(of=["self"]):
-        assert deadline.from_date is not None
-        assert deadline.working_days is not None
+        if deadline.from_date is None or deadline.working_days is None:
+            continue
         # A cancelled holiday never makes anyone late for a day that has already gone.
         due_at = max(
             Due.in_working_days(deadline.working_days, deadline.from_date, calendar).at,

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 from django.db.models import Max, Model
 
 from core.accounts import audit
 from core.catalogue import Column
 from core.catalogue.column import NUMBERS
+from core.catalogue.rows import Row
 from core.market.time import PHT, market_date, say_date
 from core.models import Document
 from core.storage.locks import lock_until_commit
@@ -38,7 +38,7 @@ class Grid:
     rows: Sequence[Sequence[str]]
 
     @classmethod
-    def of(cls, columns: Sequence[Column], rows: Iterable[Any]) -> "Grid":
+    def of(cls, columns: Sequence[Column[Row]], rows: Iterable[Row]) -> "Grid":
         """A column that is empty in every row is left out."""
         rows = list(rows)
         shown = [

@@ -4,8 +4,6 @@ Ids are given before commit, so a reader that followed them could pass one that 
 given afterwards, by one transaction at a time, so whatever appears later always has a higher one.
 """
 
-from typing import Any
-
 from django.conf import settings
 from django.db import connection, transaction
 
@@ -27,7 +25,7 @@ def place_new_notices() -> None:
         )
 
 
-def as_event(notice: Notice) -> dict[str, Any]:
+def as_event(notice: Notice) -> dict[str, object]:
     return {
         "id": notice.pk,
         "type": notice.kind,

@@ -35,7 +35,7 @@ def drafts(
     body: str,
     now: datetime,
     link: str | None = None,
-    data: Mapping[str, Any] | None = None,
+    data: Mapping[str, object] | None = None,
     document: Document | None = None,
 ) -> list[Draft]:
     """For `issue`. Of each organisation's people, those who hold the right get it. `data` is for programs."""

@@ -73,7 +73,6 @@ def call(webhook: Webhook, notice: Notice, now: datetime) -> int:
             connection.sock = ssl.create_default_context().wrap_socket(
                 connection.sock, server_hostname=parts.hostname
             )
-        connection.request(
-            "POST", (parts.path or "/") + f"?{parts.query}" * bool(parts.query), body.encode(), headers
-        )
+        query = f"?{parts.query}" if parts.query else ""
+        connection.request("POST", (parts.path or "/") + query, body.encode(), headers)
         return connection.getresponse().status

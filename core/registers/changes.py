@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 from django.db.models import Model
 
@@ -15,7 +15,7 @@ from core.market.refusals import Finding, Level, counted
 Row = TypeVar("Row", bound=Model)
 
 
-def _shown(value: Any) -> str:
+def _shown(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, list):
@@ -26,11 +26,11 @@ def _shown(value: Any) -> str:
 @dataclass
 class Changes(Generic[Row]):
     model: type[Row]
-    added: list[tuple[int, Row, dict[str, Any]]] = field(default_factory=list)
+    added: list[tuple[int, Row, dict[str, object]]] = field(default_factory=list)
     updated: list[tuple[int, Row, dict[str, tuple[str, str]]]] = field(default_factory=list)
     unchanged: int = 0
 
-    def put(self, entry: int, stored: Row | None, **values: Any) -> Row:
+    def put(self, entry: int, stored: Row | None, **values: object) -> Row:
         """Note that an entry's row, stored or new, should have these values."""
         if stored is None:
             row = self.model(**values)

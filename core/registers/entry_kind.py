@@ -21,7 +21,7 @@ from django.forms.utils import pretty_name
 from core import catalogue
 from core.accounts.actor import Actor
 from core.catalogue import FileColumn, ImportKind, JobContext
-from core.forms import Form
+from core.forms import Arguments, Form
 from core.jobs.mappings import options_of
 from core.market.outcome import Outcome
 from core.market.refusals import BadInput, Faults, Finding, Level, Offer, Refusal
@@ -41,10 +41,10 @@ Namer = Callable[[int, int], str]
 _NOT_KNOWN = re.compile(r"\b(is no|has no|has filed no|does not hold|is not registered)\b")
 
 
-class _Entries(list[Any]):
+class _Entries(list[Entry]):
     """What an operation is given. It knows where each entry came from."""
 
-    def __init__(self, entries: Iterable[Any], name: Namer) -> None:
+    def __init__(self, entries: Iterable[Entry], name: Namer) -> None:
         super().__init__(entries)
         self.name = name
 
@@ -60,14 +60,14 @@ class Operation(Protocol):
 @dataclass(frozen=True, kw_only=True)
 class EntryKind(ImportKind):
     entry_form: type[Form]
-    entry_class: Callable[..., Any]
+    entry_class: Callable[..., object]
     operation: Operation
     # What the page for one entry is called.
     entry_title: str
     # For a published layout: the order to take where the file does not show one.
     usual_date_order: str | None = None
     # For blank cells, from the rows above the header and the options.
-    usual_values: Callable[[Sequence[Sequence[str]], Mapping[str, Any]], Mapping[str, str]] | None = None
+    usual_values: Callable[[Sequence[Sequence[str]], Arguments], Mapping[str, str]] | None = None
     # Given a file's rows and its order of dates, rewrites cells whose meaning depends on their neighbours.
     respell: Callable[[Sequence[dict[str, Any]], str | None], None] | None = None
 
@@ -75,7 +75,7 @@ class EntryKind(ImportKind):
         self,
         *,
         actor: Actor,
-        rows: Sequence[Mapping[str, Any]],
+        rows: Sequence[Mapping[str, object]],
         now: datetime,
         faults: Faults | None = None,
         name: Namer = _by_number,
@@ -113,11 +113,11 @@ class EntryKind(ImportKind):
         return replace(outcome, findings=findings, link=outcome.link or f"/{self.report}/")
 
     def _unknown_in_faulty_rows(
-        self, actor: Actor, checked: Mapping[int, Mapping[str, Any]], now: datetime
+        self, actor: Actor, checked: Mapping[int, Mapping[str, object]], now: datetime
     ) -> list[Finding]:
         """Tries the rows with examples in place of their faulty cells, to learn which codes name nothing.
 
-        Any other fault might be an example's doing, and is not told.
+        Other faults might be an example's doing, and are not told.
         """
         fields, examples = self.entry_form.base_fields, {}
         for column in self.columns:
@@ -149,7 +149,9 @@ class EntryKind(ImportKind):
 
         return list(filter(is_about_own_code, findings))
 
-    def _check(self, index: int, row: Mapping[str, Any], faults: Faults, unread: set[Any]) -> dict[str, Any]:
+    def _check(
+        self, index: int, row: Mapping[str, object], faults: Faults, unread: set[tuple[int | None, str]]
+    ) -> dict[str, object]:
         """The values of the row's sound cells."""
         values, fields = {}, self.entry_form.base_fields
         for name in row.keys() - fields.keys():
@@ -170,7 +172,7 @@ class EntryKind(ImportKind):
         return values
 
 
-def _repeats(entries: _Entries) -> list[Finding]:
+def _repeats(entries: _Entries[object]) -> list[Finding]:
     firsts: dict[str, int] = {}
     repeats = []
     for index, entry in enumerate(entries):
@@ -252,9 +254,8 @@ def _load(kind: EntryKind, layout: Layout, context: JobContext) -> Outcome:
     from core.tables.files import TableReader
 
     context = replace(context, arguments=options_of(context))
-    assert context.job.upload is not None
     faults = Faults()
-    reader = TableReader(context.job.upload, layout, context.arguments, faults)
+    reader = TableReader(context.upload, layout, context.arguments, faults)
     rows: list[dict[str, Any]] = []
     places = []
     size = 0
@@ -348,14 +349,14 @@ def _number(table: "Table", name: str, cell: str) -> Decimal | None:
     return number if number is None or scale == 1 else number * scale.numerator / scale.denominator
 
 
-def other_row(entries: Sequence[Any], index: int, other: int) -> str:
+def other_row(entries: Sequence[object], index: int, other: int) -> str:
     """How a finding about one entry names another: by its line, if they came from a file."""
     return (entries.name if isinstance(entries, _Entries) else _by_number)(index, other)
 
 
 def distinct(entries: Sequence[Entry], faults: Faults, *key: str) -> Iterator[tuple[int, Entry]]:
     """Each entry with its number. An exact repeat counts once; a repeat of the key alone is a fault."""
-    seen: dict[tuple[Any, ...], int] = {}
+    seen: dict[tuple[object, ...], int] = {}
     for index, entry in enumerate(entries):
         identity = tuple(getattr(entry, name) for name in key)
         if identity not in seen:

@@ -37,7 +37,7 @@ def copy_rows(model: type[models.Model], rows: int, columns: Mapping[str, Values
     for name in fixed:
         heads[f"{name} size"] = heads.dtype[name].itemsize
         heads[name] = np.asarray(columns[name]) - (_POSTGRES_EPOCH if types[name] == "date" else 0)
-    pieces: list[Iterable[Any]] = [heads.view(f"V{heads.dtype.itemsize}").tolist()]
+    pieces: list[Iterable[bytes]] = [heads.view(f"V{heads.dtype.itemsize}").tolist()]
     for name in variable:
         values: Any = columns[name]
         pieces += [map(struct.pack, repeat(">i"), map(len, values)), values]
@@ -73,7 +73,7 @@ def insert_many(
             f" ON CONFLICT ({listed(unique)}) DO UPDATE SET ({listed(update)}) = "
             f"ROW({listed(update, 'excluded.')})"
         )
-    values = [{column: vars(row)[column] for column in columns.values()} for row in rows]
+    values = [{column: getattr(row, column) for column in columns.values()} for row in rows]
     with connection.cursor() as cursor:
         cursor.execute(f"{statement} RETURNING id", [json.dumps(values, default=str)])
         return [pk for (pk,) in cursor.fetchall()]
@@ -84,10 +84,8 @@ def update_many(rows: Sequence[models.Model], fields: Sequence[str]) -> None:
     if not rows:
         return
     meta, quote = rows[0]._meta, connection.ops.quote_name
-    columns, table = (
-        [str(field.column) for field in meta.concrete_fields if field.name in fields],
-        quote(meta.db_table),
-    )
+    table = quote(meta.db_table)
+    columns = [str(field.column) for field in meta.concrete_fields if field.name in fields]
     values = [{column: getattr(row, column) for column in ("id", *columns)} for row in rows]
     changes = ", ".join(f"{name} = new.{name}" for name in map(quote, columns))
     with connection.cursor() as cursor:
@@ -97,15 +95,16 @@ def update_many(rows: Sequence[models.Model], fields: Sequence[str]) -> None:
         )
 
 
-def read_integers(query: str, parameters: Mapping[str, Any], columns: int) -> NDArray[np.int64]:
+def read_integers(query: str, parameters: Mapping[str, object], columns: int) -> NDArray[np.int64]:
     """A query's rows as a matrix. Every column must be a bigint, and none null."""
     row = np.dtype([("fields", ">i2"), ("cells", [("size", ">i4"), ("value", ">i8")], (columns,))])
     cells = np.frombuffer(_copied(query, parameters), row)["cells"]
-    assert (cells["size"] == 8).all()
+    if (cells["size"] != 8).any():
+        raise TypeError("A column is null, or no bigint.")
     return cells["value"].astype(np.int64)
 
 
-def read_cells(query: str, parameters: Mapping[str, Any]) -> list[list[memoryview]]:
+def read_cells(query: str, parameters: Mapping[str, object]) -> list[list[memoryview]]:
     """A few rows of large values, without the hexadecimal text in which a query would send them. No nulls."""
     body, rows = _copied(query, parameters), []
     while body:
@@ -113,7 +112,8 @@ def read_cells(query: str, parameters: Mapping[str, Any]) -> list[list[memoryvie
         row = []
         for _ in range(cells):
             end = 4 + int.from_bytes(body[:4])
-            assert end <= len(body)
+            if end > len(body):
+                raise TypeError("A column is null.")
             row.append(body[4:end])
             body = body[end:]
         rows.append(row)
@@ -125,7 +125,7 @@ def read_bytes(model: type[models.Model], column: str, pks: Sequence[int]) -> di
     return {int.from_bytes(pk): value for pk, value in read_cells(query, {"pks": array_literal(pks)})}
 
 
-def _copied(query: str, parameters: Mapping[str, Any]) -> memoryview:
+def _copied(query: str, parameters: Mapping[str, object]) -> memoryview:
     content = io.BytesIO()
     with connection.cursor() as cursor, connection.wrap_database_errors:
         cursor.copy_expert(cursor.mogrify(f"COPY ({query}) TO STDOUT (FORMAT binary)", parameters), content)

@@ -1,8 +1,7 @@
 """A quick way through an app's first migration."""
 
-from typing import Any
-
 from django.db import migrations
+from django.db.backends.base.schema import BaseDatabaseSchemaEditor
 from django.db.migrations.state import ProjectState
 
 
@@ -13,7 +12,7 @@ class FirstMigration(migrations.Migration):
     """
 
     def apply(
-        self, project_state: ProjectState, schema_editor: Any, collect_sql: bool = False
+        self, project_state: ProjectState, schema_editor: BaseDatabaseSchemaEditor, collect_sql: bool = False
     ) -> ProjectState:
         existing = set(project_state.models)
         vars(project_state).pop("apps", None)

@@ -31,12 +31,12 @@ def declared_parameters() -> dict[str, Parameter]:
 def _parameter(key: str, table: dict[str, Any]) -> Parameter:
     """A count is written as a TOML integer, and a decimal as a string, so that no float is involved."""
     choices = tuple(table.get("choices", ()))
-    kind = "choice" if choices else "count" if isinstance(table["values"][0]["value"], int) else "decimal"
+    number = "count" if isinstance(table["values"][0]["value"], int) else "decimal"
     values = tuple(
         DatedValue(str(value["value"]), value["citation"], value.get("from"), value.get("assumed", False))
         for value in table["values"]
     )
-    return Parameter(key, table["title"], table["unit"], kind, choices, values)
+    return Parameter(key, table["title"], table["unit"], "choice" if choices else number, choices, values)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -27,7 +26,7 @@ def distinct(cells: pa.StringArray) -> tuple[NDArray[np.int32], list[str]]:
         return np.zeros(len(cells), np.int32), [""]
     if len(cells) > 2 and cells[1] in (cells[0], cells[2]):
         # A sorted column: comparing neighbours is quicker than hashing each cell.
-        runs: Any = compute.run_end_encode(cells)
+        runs = compute.run_end_encode(cells)
         positions, words = _hashed(runs.values)
         ends = np.frombuffer(runs.run_ends.buffers()[1], np.int32, len(positions))
         return positions.repeat(np.diff(ends, prepend=0)), words

@@ -58,7 +58,9 @@ def date_order(cells: Iterable[str]) -> str | None:
         if match := _EITHER_ORDER.match(_WEEKDAY.sub("", clean_code(cell))):
             first, second = int(match[1]), int(match[2])
             votes += (second <= 12 < first <= 31) - (first <= 12 < second <= 31)
-    return None if votes == 0 else "dmy" if votes > 0 else "mdy"
+    if votes == 0:
+        return None
+    return "dmy" if votes > 0 else "mdy"
 
 
 def parse_stamp(cell: str, order: str | None) -> Stamp:
@@ -159,13 +161,13 @@ def _day(text: str, cell: str, order: str | None) -> date:
             )
         is_day_first = order == "dmy" or (order is None and int(first) > 12)
         day, month = (first, second) if is_day_first else (second, first)
-        reading = f", reading the file's dates {'day' if is_day_first else 'month'} first" if order else ""
+        if order:
+            reading = f", reading the file's dates {'day' if is_day_first else 'month'} first"
     else:
         year, month, day = _with_month_name(text, cell)
+    century = 1900 if year >= "90" else 2000
     try:
-        parsed = date(
-            int(year) + (0 if len(year) > 2 else 1900 if year >= "90" else 2000), int(month), int(day)
-        )
+        parsed = date(int(year) + (century if len(year) <= 2 else 0), int(month), int(day))
     except ValueError:
         raise ValueError(f"{quoted(cell)} is not a day of the calendar{reading}.") from None
     return _in_range(parsed, cell)

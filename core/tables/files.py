@@ -2,9 +2,9 @@
 
 import io
 import zipfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from pathlib import PurePosixPath
-from typing import IO, Any
+from typing import IO
 
 from django.conf import settings
 
@@ -14,7 +14,7 @@ from core.tables.archives import DAMAGED, Archive
 from core.tables.asides import data_of
 from core.tables.conversions import Conversions
 from core.tables.delimited import read_delimited
-from core.tables.layout import Layout, NoHeader, UnclearHeader, Unreadable
+from core.tables.layout import Layout, NoHeader, Options, UnclearHeader, Unreadable
 from core.tables.notes import NOTE_START_BYTES, is_note
 from core.tables.table import Batch, Table, warnings_of
 
@@ -37,7 +37,7 @@ class TableReader:
         self,
         upload: Upload,
         layout: Layout,
-        options: Mapping[str, Any],
+        options: Options,
         faults: Faults,
         *,
         other_format: OtherFormat | None = None,

@@ -21,6 +21,8 @@ HEADER_WITHIN_LINES = 100
 MOST_COLUMNS = 16_384
 # As in the title "Solar plant, 10 MW", which says nothing of the columns.
 _AMOUNT = re.compile(r"\d ?[kMG]?Wh?\b", re.IGNORECASE)
+# What a sender says of a file, each of the type that its form field gives.
+Options = Mapping[str, Any]
 
 
 class Unreadable(ValueError):
@@ -126,7 +128,7 @@ class Layout:
     # The unit that the sender says the figures are in.
     given_unit: Unit | None = None
 
-    def told(self, options: Mapping[str, Any]) -> Self:
+    def told(self, options: Options) -> Self:
         """With what the sender says about this file."""
         chosen = self.chosen or options.get("column") or {}
         if unknown := chosen.keys() - self.fields.keys() - self.chosen.keys():

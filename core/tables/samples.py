@@ -1,16 +1,16 @@
 """The first rows of a file whose layout is not known, and which of them is its header."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import count
-from typing import IO, Any
+from typing import IO
 
 from core.market.refusals import Faults
 from core.models import Upload
 from core.tables.cells import clean_text
-from core.tables.layout import Header, Layout, NoHeader, header_key
+from core.tables.layout import Header, Layout, NoHeader, Options, header_key
 from core.tables.titles import is_row_of_units, is_value, joined
 
 WIDEST = 300
@@ -79,7 +79,7 @@ class _Onlooker(Layout):
         raise NoHeader("", line=None, matches=0)
 
 
-def sample_of(upload: Upload, options: Mapping[str, Any]) -> Sample:
+def sample_of(upload: Upload, options: Options) -> Sample:
     """Of the sheet, or under the separator, that looks most like a table."""
     from core.tables.files import TableReader
 

@@ -28,7 +28,7 @@ from core.tables.sheets import (
 LARGEST_XLS_BYTES = 40 * 2**20
 # A row takes this many cells' worth of time and memory even when it is empty.
 _NARROWEST_ROW = 8
-# Any record but padding, a row, a cell or a text can become an object of a hundred times its size.
+# A record other than padding, a row, a cell or a text can become an object of a hundred times its size.
 MOST_OTHER_RECORDS = 200_000
 _LIGHT_RECORDS = {
     0,

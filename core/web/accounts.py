@@ -1,7 +1,5 @@
 """Joining by invitation, and choosing the organisation to act for."""
 
-from typing import Any
-
 from allauth.account.adapter import DefaultAccountAdapter
 from django import forms
 from django.conf import settings
@@ -25,7 +23,7 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
         return False
 
     def add_message(
-        self, request: HttpRequest, level: int, template: str = "", *args: Any, **options: Any
+        self, request: HttpRequest, level: int, template: str = "", *args: object, **options: object
     ) -> None:
         # The page that follows a sign-in says enough.
         if "logged_in" not in template:

@@ -1,7 +1,6 @@
 """What every page shows around its content: who is acting, and where they can go."""
 
 from functools import lru_cache
-from typing import Any
 
 from django.conf import settings
 from django.http import HttpRequest
@@ -14,7 +13,7 @@ from core.administration import queries
 from core.web.guard import PUBLIC, memberships_of, right_at, session_actor
 
 
-def frame(request: HttpRequest) -> dict[str, Any]:
+def frame(request: HttpRequest) -> dict[str, object]:
     if not hasattr(request, "user"):
         return {}
     actor = session_actor(request, Channel.PAGE)

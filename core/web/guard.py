@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from allauth.mfa.utils import is_mfa_enabled
 from django.conf import settings
@@ -19,10 +19,11 @@ from django_htmx.middleware import HtmxDetails
 
 from core.accounts.actor import Actor, Channel
 from core.market.refusals import NotAllowed, Refusal
-from core.models import Membership
+from core.models import Membership, Person
+from core.storage.request_cache import once_a_request
 from core.storage.uploads import too_large
 
-View = TypeVar("View", bound=Callable[..., Any])
+View = TypeVar("View", bound=Callable[..., object])
 
 PUBLIC = "public"
 ACTING_FOR = "membership"
@@ -49,12 +50,13 @@ def memberships_of(request: HttpRequest) -> list[Membership]:
     """The signed-in person's memberships, the chosen one first."""
     if not request.user.is_authenticated:
         return []
-    if "memberships" not in vars(request):
-        rows = request.user.memberships.select_related("organisation")
-        chosen = request.session.get(ACTING_FOR)
-        vars(request)["memberships"] = sorted(rows, key=lambda row: (row.pk != chosen, row.pk))
-    memberships: list[Membership] = vars(request)["memberships"]
-    return memberships
+    return _chosen_first(request.user, request.session.get(ACTING_FOR))
+
+
+@once_a_request
+def _chosen_first(person: Person, chosen: int | None) -> list[Membership]:
+    rows = person.memberships.select_related("organisation")
+    return sorted(rows, key=lambda row: (row.pk != chosen, row.pk))
 
 
 def session_actor(request: HttpRequest, channel: Channel) -> Actor | None:
@@ -108,7 +110,9 @@ def lacks_second_factor(actor: Actor) -> bool:
 
 
 class GuardMiddleware(MiddlewareMixin):
-    def process_view(self, request: PortalRequest, view: Any, args: Any, kwargs: Any) -> HttpResponse | None:
+    def process_view(
+        self, request: PortalRequest, view: object, args: object, kwargs: object
+    ) -> HttpResponse | None:
         right = getattr(view, "right", "")
         # An API view has a `cls`, and core.api.guard asks the same question of it.
         if right == PUBLIC or hasattr(view, "cls"):

@@ -1,7 +1,5 @@
 """The page of any record, and of any act."""
 
-from typing import Any
-
 from django import forms
 from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
@@ -11,6 +9,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from core import catalogue
 from core.catalogue import Act, Download, Record
+from core.catalogue.record import Subject
 from core.exports.downloads import made_file, stored_file
 from core.market.outcome import Outcome
 from core.market.refusals import Level, Refusal
@@ -19,7 +18,7 @@ from core.web.refusals import show_on
 
 
 @require_safe
-def record_page(request: PortalRequest, record: Record, pk: int) -> HttpResponse:
+def record_page(request: PortalRequest, record: Record[Subject], pk: int) -> HttpResponse:
     actor = request.actor
     row = record.find(actor, pk)
     sections = []
@@ -46,32 +45,34 @@ def record_page(request: PortalRequest, record: Record, pk: int) -> HttpResponse
 
 
 @require_safe
-def file_page(request: PortalRequest, record: Record, pk: int, file: int) -> HttpResponseBase:
+def file_page(request: PortalRequest, record: Record[Subject], pk: int, file: int) -> HttpResponseBase:
     return stored_file(request.actor, record, pk, file)
 
 
 @require_safe
-def download_page(request: PortalRequest, record: Record, pk: int, download: Download) -> HttpResponseBase:
+def download_page(
+    request: PortalRequest, record: Record[Subject], pk: int, download: Download[Subject]
+) -> HttpResponseBase:
     return made_file(request.actor, record, pk, download)
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
-def act_page(request: PortalRequest, act: Act, pk: int | None = None) -> HttpResponse:
+def act_page(request: PortalRequest, act: Act[Subject], pk: int | None = None) -> HttpResponse:
     actor, step = request.actor, request.POST.get("step")
     row = act.find(actor, pk)
     is_sent = request.method == "POST"
     form = act.form(request.POST, request.FILES) if is_sent else act.form(initial=request.GET.dict())
     form.fit(actor, row)
-    context: dict[str, Any] = {
+    context: dict[str, object] = {
         "title": act.label,
         "description": act.description,
         "form": form,
         "button": "Continue" if act.is_binding and form.fields else act.label,
         "tone": act.tone,
         "row": row,
-        "facts": [group for group in act.shows if group.shown(actor, row)],
+        "facts": [group for group in act.shows if row and group.shown(actor, row)],
         "back": act.back(row),
-        "back_label": act.record.title(row) if act.record else "Back",
+        "back_label": act.record.title(row) if act.record and row else "Back",
     }
     if form.is_valid() and step != "change":
         if act.is_binding and form.fields and not request.FILES and step != "confirm":
@@ -95,7 +96,7 @@ def finished(request: PortalRequest, outcome: Outcome) -> HttpResponse:
     return redirect(outcome.link)
 
 
-def _answers(form: forms.Form) -> list[tuple[str, Any]]:
+def _answers(form: forms.Form) -> list[tuple[str, object]]:
     answers = []
     for field in form.visible_fields():
         value, labels = form.cleaned_data[field.name], dict(getattr(field.field, "choices", ()))

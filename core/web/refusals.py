@@ -15,4 +15,7 @@ def show_on(form: forms.Form, refusal: Refusal) -> None:
         form.add_error(None, str(refusal))
     for finding in findings:
         name = finding.column or finding.subject
-        form.add_error(*((name, finding.message) if name in form.fields else (None, str(finding))))
+        if name in form.fields:
+            form.add_error(name, finding.message)
+        else:
+            form.add_error(None, str(finding))

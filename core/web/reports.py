@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from typing import Any
 
 from django.http import HttpResponseBase, QueryDict
 from django.shortcuts import render
@@ -10,6 +9,7 @@ from django.views.decorators.http import require_safe
 
 from core.catalogue import Action, Report, query_link
 from core.catalogue.page import page_of
+from core.catalogue.rows import Row
 from core.exports.downloads import report_file
 from core.web.guard import PortalRequest, may_open
 
@@ -17,13 +17,13 @@ PAGE_ROWS = 50
 
 
 @require_safe
-def report_page(request: PortalRequest, report: Report) -> HttpResponseBase:
+def report_page(request: PortalRequest, report: Report[Row]) -> HttpResponseBase:
     actor, arguments = request.actor, _with_initial_values(request, report)
     if arguments.get("format"):
         return report_file(actor, report, arguments)
     form = report.arguments_form(arguments)
     form.fit(actor)
-    context: dict[str, Any] = {
+    context: dict[str, object] = {
         "report": report,
         "form": form,
         "arguments": arguments,
@@ -49,7 +49,7 @@ def _carrying(action: Action, arguments: QueryDict) -> Action:
     return replace(action, url=query_link(action.url, **carried)) if carried else action
 
 
-def _with_initial_values(request: PortalRequest, report: Report) -> QueryDict:
+def _with_initial_values(request: PortalRequest, report: Report[Row]) -> QueryDict:
     """A page opens on something useful, such as the last billing period, where a program has to ask."""
     arguments, blank = request.GET.copy(), report.arguments_form()
     blank.fit(request.actor)

@@ -1,11 +1,10 @@
 """How values, tables and charts look on every page."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cache
 from html import escape
 from pathlib import Path
-from typing import Any
 
 from django import forms, template
 from django.contrib.staticfiles import finders
@@ -17,6 +16,7 @@ from core.accounts.actor import Actor
 from core.catalogue import Column
 from core.catalogue.column import NUMBERS
 from core.catalogue.overview import Chart
+from core.catalogue.rows import Row
 from core.web import guard
 
 register = template.Library()
@@ -32,7 +32,7 @@ USUAL_TONES = {
 }
 
 
-def _cell(actor: Actor | None, column: Column, row: Any) -> str:
+def _cell(actor: Actor | None, column: Column[Row], row: Row) -> str:
     """As HTML. A page has hundreds, too many for a template's loop."""
     text = column.text(row)
     if not text:
@@ -40,7 +40,8 @@ def _cell(actor: Actor | None, column: Column, row: Any) -> str:
     shown = escape(text)
     if column.kind == "energy":
         # Millionths stand smaller, and unseen where they are zero, so that the points line up.
-        shown = f'{shown[:-3]}<small class="{"zero" * shown.endswith("000")}">{shown[-3:]}</small>'
+        style = "zero" if shown.endswith("000") else ""
+        shown = f'{shown[:-3]}<small class="{style}">{shown[-3:]}</small>'
     elif column.kind == "strip":
         squares = {
             ord(each): f'<i class="{column.tones.get(each, "")}">{escape(each)}</i>' for each in set(text)
@@ -58,7 +59,7 @@ def _cell(actor: Actor | None, column: Column, row: Any) -> str:
     return f'<a href="{escape(url)}">{shown}</a>' if url and guard.may_open(actor, url) else shown
 
 
-def _style(column: Column, cells: Iterable[str]) -> str:
+def _style(column: Column[Row], cells: Iterable[str]) -> str:
     """A column of long texts keeps a width that can be read, where a browser would squeeze it to a word."""
     if column.kind in ("text", "code", "data") and any(len(TAG.sub("", cell)) > LONG_TEXT for cell in cells):
         return "long"
@@ -66,14 +67,18 @@ def _style(column: Column, cells: Iterable[str]) -> str:
 
 
 @register.simple_tag(takes_context=True)
-def cell(context: Context, column: Column, row: Any) -> str:
+def cell(context: Context, column: Column[Row], row: Row) -> str:
     return SafeString(_cell(context.get("actor"), column, row))
 
 
 @register.inclusion_tag("components/table.html", takes_context=True)
 def table(
-    context: Context, columns: Sequence[Column], rows: Iterable[Any], label: str, sortable: Any = ()
-) -> Any:
+    context: Context,
+    columns: Sequence[Column[Row]],
+    rows: Iterable[Row],
+    label: str,
+    sortable: Collection[str] = (),
+) -> dict[str, object]:
     """A column that is empty in every row is left out."""
     columns = [column for column in columns if column.on_page]
     actor = context.get("actor")
@@ -100,7 +105,7 @@ def table(
 
 
 @register.inclusion_tag("components/field.html")
-def field(bound: forms.BoundField, hints: bool = True) -> dict[str, Any]:
+def field(bound: forms.BoundField, hints: bool = True) -> dict[str, object]:
     suggestions = getattr(bound.form, "suggestions", {}).get(bound.name)
     if suggestions:
         bound.field.widget.attrs |= {"list": f"{bound.auto_id}_list", "autocomplete": "off"}

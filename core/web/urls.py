@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
 
+from django.http import HttpResponseBase
 from django.urls import URLPattern, path
 
 from core import catalogue
@@ -12,7 +12,7 @@ from core.web import jobs, records, reports
 from core.web.guard import needs
 
 
-def _page(route: str, right: str, view: Callable[..., Any], **bound: Any) -> URLPattern:
+def _page(route: str, right: str, view: Callable[..., HttpResponseBase], **bound: object) -> URLPattern:
     return path(route, needs(right)(partial(view, **bound)))
 
 

@@ -4,7 +4,6 @@ import csv
 import io
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime, timedelta
-from typing import Any
 
 from core import catalogue
 from core.accounts.actor import Actor
@@ -44,7 +43,7 @@ def send_text(
     return finish(job, now, expected)
 
 
-def send_rows(actor: Actor, kind: str, rows: Sequence[Mapping[str, Any]], now: datetime) -> Job:
+def send_rows(actor: Actor, kind: str, rows: Sequence[Mapping[str, object]], now: datetime) -> Job:
     text = io.StringIO()
     writer = csv.DictWriter(text, list({name: None for row in rows for name in row}))
     writer.writeheader()
@@ -58,5 +57,5 @@ def send_readings(
     return send_text(actor, "meter-data", name, "\n".join([METER_HEADER, *lines]), now, expected)
 
 
-def run_job(actor: Actor, kind: str, now: datetime, /, **arguments: Any) -> Job:
+def run_job(actor: Actor, kind: str, now: datetime, /, **arguments: object) -> Job:
     return finish(start_job(actor=actor, kind=catalogue.job_kinds()[kind], arguments=arguments, now=now), now)

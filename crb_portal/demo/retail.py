@@ -39,7 +39,13 @@ def load_registry(now: datetime) -> None:
     participants = [{"code": code, "name": name, "roles": roles} for code, name, roles in PARTICIPANTS]
     send_rows(Actor.operator(), "participants", participants, then)
     create_logins(LOGINS)
-    operator = acting("operator")
+    operator, since = acting("operator"), first.shifted(-14).first_date
+    _license(operator, since, then, now)
+    _register_sites(operator, then)
+    _register_supply(operator, since, switched=second.first_date + 15 * DAY, then=then)
+
+
+def _license(operator: Actor, since: date, then: datetime, now: datetime) -> None:
     licensed = [
         ("ARAW", "RES", 900),
         ("HANGIN", "RES", 50),
@@ -47,7 +53,6 @@ def load_registry(now: datetime) -> None:
         ("ISLADU", "SOLR", 1500),
         ("SUKAT", "RMSP", 700),
     ]
-    since = first.shifted(-14).first_date
     licences = [
         {
             "participant": code,
@@ -74,6 +79,9 @@ def load_registry(now: datetime) -> None:
         [{"participant": "ARAW", "reference": "Demo surety bond", "date": since, "php": 6_000_000}],
         then,
     )
+
+
+def _register_sites(operator: Actor, then: datetime) -> None:
     points = [
         {
             "sein": point.sein,
@@ -96,7 +104,8 @@ def load_registry(now: datetime) -> None:
     }
     send_rows(operator, "meters", [*map(_meter, SITES), backup], then)
 
-    switched = second.first_date + 15 * DAY
+
+def _register_supply(operator: Actor, since: date, *, switched: date, then: datetime) -> None:
     supply = {site.code: _registration(site, since) for site in SITES if site.supplier}
     supply["STEEL"]["member"] = "BAKAL"
     supply["COLD"]["start_date"] = switched

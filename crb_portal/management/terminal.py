@@ -1,7 +1,7 @@
 """What the `import`, `run` and `export` commands share: options from forms, progress, and a job's result."""
 
 import sys
-from argparse import ArgumentParser
+from argparse import ArgumentParser, _SubParsersAction
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -11,7 +11,7 @@ from django import forms
 from django.core.management.base import BaseCommand, CommandParser
 
 from core.catalogue import Progress, no_progress
-from core.forms import ChoiceField, PairsField, cleaned
+from core.forms import Arguments, ChoiceField, PairsField, cleaned
 from core.jobs.runner import Setting, run_here
 from core.market.refusals import SHOWN_IN_A_TERMINAL, BadInput, Level, listed
 from core.models import Job
@@ -22,31 +22,30 @@ Kind = TypeVar("Kind")
 
 class PortalCommand(BaseCommand):
     requires_system_checks: list[str] = []
-    suppressed_base_arguments = {
-        *(
-            "--version",
-            "--verbosity",
-            "--settings",
-            "--pythonpath",
-            "--traceback",
-            "--no-color",
-            "--force-color",
-        )
-    }
+    suppressed_base_arguments = {"--version", "--verbosity", "--settings", "--pythonpath", "--traceback"}
+    suppressed_base_arguments |= {"--no-color", "--force-color"}
     _first_word = ""
 
     def run_from_argv(self, argv: list[str]) -> None:
         self._first_word = "".join(argv[2:3])
         super().run_from_argv(argv)
 
+    def handle(self, *args: str, **options: object) -> None:
+        self.run(options)
+
+    def run(self, options: Arguments) -> None:
+        raise NotImplementedError
+
     def offered(self, kinds: Mapping[str, Kind]) -> Iterable[Kind]:
         """Only the kind that the command line names, if it names one, since loading them all is slow."""
         return [kinds[self._first_word]] if self._first_word in kinds else kinds.values()
 
 
-def add_kind(kinds: Any, name: str, description: str, form: type[forms.Form]) -> ArgumentParser:
+def add_kind(
+    kinds: "_SubParsersAction[CommandParser]", name: str, description: str, form: type[forms.Form]
+) -> ArgumentParser:
     """A subcommand with an option for each of the form's fields."""
-    parser: CommandParser = kinds.add_parser(name, help=description, description=description)
+    parser = kinds.add_parser(name, help=description, description=description)
     for field_name, field in form.base_fields.items():
         options: dict[str, Any] = {"dest": PREFIX + field_name, "help": field.help_text or field.label}
         if isinstance(field, forms.BooleanField):
@@ -65,7 +64,7 @@ def _option(field_name: str) -> str:
     return f"--{field_name.replace('_', '-')}"
 
 
-def given_arguments(options: Mapping[str, Any], form: type[forms.Form]) -> dict[str, Any]:
+def given_arguments(options: Arguments, form: type[forms.Form]) -> dict[str, object]:
     given = {
         name.removeprefix(PREFIX): value
         for name, value in options.items()

@@ -17,7 +17,7 @@ from core.market.outcome import Outcome
 from core.market.roles import Role
 from core.models import Job
 from core.registers.entry_kind import EntryKind
-from tests.core.test_tables import xlsx, zipped
+from tests.core.tables.support import xlsx, zipped
 from tests.market import said
 
 pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("demo_market")]

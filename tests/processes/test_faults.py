@@ -16,7 +16,7 @@ import psycopg2
 import pytest
 from redis import Redis
 
-from tests.core.test_security import stray_cell
+from tests.core.tables.support import stray_cell
 from tests.market import CUSTOMER_HEADER, customer_line, flat_lines, meter_file, supply_file
 from tests.portal import Portal, wait_for
 
@@ -25,7 +25,7 @@ pytestmark = pytest.mark.processes
 TOKEN = """
 from allauth.mfa.totp.internal.auth import TOTP, generate_totp_secret
 from django.utils import timezone
-from core.access import Actor, Channel
+from core.accounts.actor import Actor, Channel
 from core.models import Membership, Person
 from core.accounts.tokens import create_token
 person = Person.objects.create(username="officer", email="officer@example.com")
@@ -36,7 +36,7 @@ print(create_token(actor=actor, name="test", days=1, read_only=False, now=timezo
 FLAG = """
 from django.utils import timezone
 from core import catalogue
-from core.access import Actor, Channel
+from core.accounts.actor import Actor, Channel
 from core.jobs.operations import start_job
 kind = catalogue.job_kinds()["reserves"]
 start_job(actor=Actor.operator(Channel.SCHEDULE), kind=kind, arguments={"period": "2026-06"}, now=timezone.now())

@@ -8,21 +8,21 @@ from core.administration.operations import inbox
 from core.administration.reports.inbox import NOTICE_STATUS, NOTICES, WEBHOOKS
 from core.catalogue import Act, Action, Column, Download, Facts, Record, Section, in_full, register
 from core.forms import Form
-from core.models import Notice
+from core.models import Notice, Outgoing, Webhook
 
 NOTICE = register(
-    Record(
+    Record[Notice](
         name="notices",
         right="account.use",
         rows=queries.inbox,
         status=NOTICE_STATUS,
-        links=lambda actor, notice: [Action("Open the case", notice.link)] * bool(notice.link),
+        links=lambda actor, notice: [Action("Open the case", notice.link)] if notice.link else [],
         downloads=[
             Download(
                 name="pdf",
                 label="Download the PDF",
                 file_name=lambda notice: f"{notice.document}.pdf",
-                content=lambda actor, notice: bytes(notice.document.pdf),
+                content=lambda actor, notice: bytes(notice.document.pdf) if notice.document else b"",
                 shown=lambda actor, notice: notice.document_id is not None,
             )
         ],
@@ -49,7 +49,7 @@ def _is_new(actor: Actor, notice: Notice) -> bool:
 
 
 register(
-    Act(
+    Act[Notice](
         name="acknowledge",
         label="Acknowledge",
         description="Record that your organisation has read this notice. Its deadlines run either way.",
@@ -73,13 +73,13 @@ register(
 )
 
 WEBHOOK = register(
-    Record(
+    Record[Webhook](
         name="webhooks",
         right="account.use",
         rows=queries.webhooks,
         facts=[Facts("Webhook", WEBHOOKS.columns[1:])],
         sections=[
-            Section(
+            Section[Webhook, Outgoing](
                 name="deliveries",
                 title="Delivery log",
                 rows=lambda actor, webhook: webhook.outgoing.select_related("notice").order_by("-id"),
@@ -124,7 +124,7 @@ for name, label, description, operation in (
     ("remove", "Remove the webhook", "Nothing more is sent to it.", inbox.remove_webhook),
 ):
     register(
-        Act(
+        Act[Webhook](
             name=name,
             label=label,
             description=description,
@@ -132,6 +132,6 @@ for name, label, description, operation in (
             record=WEBHOOK,
             subject="webhook",
             operation=operation,
-            tone="danger" * (name == "remove"),
+            tone="danger" if name == "remove" else "",
         )
     )

@@ -5,17 +5,17 @@ from core.administration.reports.jobs import FINDINGS
 from core.catalogue import Act, Column, Facts, Record, Section, register
 from core.forms import CountField, Form
 from core.jobs import operations
-from core.models import Upload
+from core.models import Job, JobFinding, Upload
 
 JOB = register(
-    Record(
+    Record[Job](
         name="jobs",
         right="jobs.view",
         rows=queries.jobs,
         title=lambda job: job.title,
         status=Column("status", "Status", "status"),
         template="core/job.html",
-        files=lambda actor, job: Upload.objects.filter(pk=job.upload_id),
+        files=lambda actor, job: Upload.objects.filter(pk=job.upload_id or 0),
         facts=[
             Facts(
                 "Details",
@@ -38,7 +38,7 @@ JOB = register(
             )
         ],
         sections=[
-            Section(
+            Section[Job, JobFinding](
                 name="findings",
                 title="Findings",
                 columns=FINDINGS.columns,
@@ -55,7 +55,7 @@ class OfferForm(Form):
 
 
 register(
-    Act(
+    Act[Job](
         name="go-on",
         label="Go on",
         description="Start the job again in one of the ways that it offered.",

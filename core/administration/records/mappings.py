@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from itertools import zip_longest
-from typing import Any
 
 from django import forms
 from django.forms.utils import pretty_name
@@ -14,7 +13,7 @@ from core.administration.reports.mappings import MAPPINGS
 from core.catalogue import Act, Facts, Record, register
 from core.forms import Form, ReadingOptions, TextField
 from core.jobs import mappings
-from core.models import Job
+from core.models import ColumnMapping, Job
 from core.tables.layout import Layout
 from core.tables.samples import sample_of
 
@@ -34,7 +33,7 @@ def offer_columns(form: Form, actor: Actor, job: Job, layout: Layout, names: Ite
     ]
     for name in names:
         form.fields[f"{name}_column"].widget = forms.Select(choices=[("", "None"), *choices])
-    known = mappings.remembered(actor, job.kind, job.upload, job.arguments) | job.arguments
+    known = {**mappings.remembered(actor, job.kind, job.upload, job.arguments), **job.arguments}
     chosen = dict(line.partition("=")[::2] for line in known.get("column", "").splitlines())
     found = {name: sample.choices[at] for name, (at, *_) in layout.columns_in(sample.titles).items()}
     found = {name: choice for name, choice in found.items() if choice not in chosen.values()}
@@ -48,8 +47,8 @@ class ColumnsForm(Form):
     unit = ReadingOptions.base_fields["unit"]
     dates = ReadingOptions.base_fields["dates"]
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
-        if (layout := mappings.layout_of(subject)) is None:
+    def fit(self, actor: Actor, subject: Job | None = None) -> None:
+        if subject is None or (layout := mappings.layout_of(subject)) is None:
             return
         del self.fields["column"]
         if not layout.has_units:
@@ -70,7 +69,7 @@ def is_of_unknown_layout(job: Job) -> bool:
 
 
 register(
-    Act(
+    Act[Job](
         name="choose-columns",
         label=LABEL,
         description="The file is then read again, and the choice is remembered for your files with the same header.",
@@ -86,13 +85,13 @@ register(
 )
 
 register(
-    Act(
+    Act[ColumnMapping](
         name="forget",
         label="Forget the mapping",
         description="The next file with this header is refused until you map it again.",
         right="jobs.view",
         record=register(
-            Record(
+            Record[ColumnMapping](
                 name="mappings",
                 right="jobs.view",
                 rows=queries.mappings,

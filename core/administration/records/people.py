@@ -73,13 +73,13 @@ def _remove(*, actor: Actor, membership: Membership, now: datetime) -> Outcome:
 
 
 register(
-    Act(
+    Act[Membership](
         name="remove",
         label="Remove this person",
         description="They lose access at once, and so do their API tokens. What they did stays on record.",
         right="people.manage",
         record=register(
-            Record(
+            Record[Membership](
                 name="people",
                 right="people.manage",
                 rows=queries.memberships,
@@ -100,13 +100,13 @@ def _withdraw(*, actor: Actor, invitation: Invitation, now: datetime) -> Outcome
 
 
 register(
-    Act(
+    Act[Invitation](
         name="withdraw",
         label="Withdraw the invitation",
         description="Its link stops working.",
         right="people.manage",
         record=register(
-            Record(
+            Record[Invitation](
                 name="invitations",
                 right="people.manage",
                 rows=queries.invitations,
@@ -152,13 +152,13 @@ register(
 )
 
 register(
-    Act(
+    Act[ApiToken](
         name="revoke",
         label="Revoke the token",
         description="Programs that use it are refused from now on.",
         right="account.use",
         record=register(
-            Record(
+            Record[ApiToken](
                 name="tokens",
                 right="account.use",
                 rows=queries.tokens,

@@ -1,8 +1,5 @@
 """The lists of deadlines, notices and webhooks."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from django.utils import timezone
 
 from core.accounts.actor import Actor
@@ -10,8 +7,8 @@ from core.administration import queries
 from core.catalogue import ID, Action, Column, Report, register
 from core.catalogue.report import LONG_LIST
 from core.catalogue.rows import Rows
-from core.forms import ChoiceField, Flag, Form
-from core.models import Notice, Webhook
+from core.forms import Arguments, ChoiceField, Flag, Form
+from core.models import Deadline, Notice, Webhook
 
 
 class DeadlineArguments(Form):
@@ -29,7 +26,7 @@ class NoticeArguments(Form):
     formal = Flag(label="Formal notices only")
 
 
-def _deadlines(actor: Actor, given: Mapping[str, Any]) -> Rows:
+def _deadlines(actor: Actor, given: Arguments) -> Rows[Deadline]:
     rows = queries.due_from(actor) if given["own"] else queries.deadlines(actor)
     by_status = {
         "open": rows.open(),
@@ -39,13 +36,13 @@ def _deadlines(actor: Actor, given: Mapping[str, Any]) -> Rows:
     return by_status.get(given["status"], rows)
 
 
-def _notices(actor: Actor, given: Mapping[str, Any]) -> Rows:
+def _notices(actor: Actor, given: Arguments) -> Rows[Notice]:
     rows = queries.inbox(actor).filter(acknowledged_at=None) if given["new"] else queries.inbox(actor)
     return rows.exclude(document=None) if given["formal"] else rows
 
 
 DEADLINES = register(
-    Report(
+    Report[Deadline](
         name="deadlines",
         title="Deadlines",
         description="What your organisation must do and by when, and what it oversees. A deadline is its last day.",
@@ -78,7 +75,7 @@ DEADLINES = register(
     )
 )
 
-NOTICE_STATUS = Column(
+NOTICE_STATUS = Column[Notice](
     "status",
     "Status",
     "status",
@@ -87,7 +84,7 @@ NOTICE_STATUS = Column(
 )
 
 NOTICES = register(
-    Report(
+    Report[Notice](
         name="notices",
         title="Inbox",
         description="A notice counts as received when it arrives here. It also goes by e-mail, and to your webhooks.",
@@ -110,7 +107,7 @@ NOTICES = register(
 )
 
 WEBHOOKS = register(
-    Report(
+    Report[Webhook](
         name="webhooks",
         title="Webhooks",
         description="The portal posts each notice that you can read to these addresses, and retries for four days.",

@@ -1,15 +1,12 @@
 """The lists of jobs and their findings."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from core.accounts.actor import Actor, one
 from core.administration import queries
 from core.catalogue import ID, Column, Report, register
 from core.catalogue.rows import Rows
-from core.forms import ChoiceField, CountField, Form
+from core.forms import Arguments, ChoiceField, CountField, Form
 from core.market.refusals import Level
-from core.models import Job
+from core.models import Job, JobFinding
 
 
 class JobArguments(Form):
@@ -21,14 +18,14 @@ class FindingArguments(Form):
     level = ChoiceField({level.value: level.title() for level in Level}, blank="Any", required=False)
 
 
-def _finding_rows(actor: Actor, arguments: Mapping[str, Any]) -> Rows:
-    lookup = {"pk": arguments["job"]} if arguments["job"] else {}
-    job = one(queries.jobs(actor), **lookup) if lookup else queries.jobs(actor).first()
+def _finding_rows(actor: Actor, arguments: Arguments) -> Rows[JobFinding]:
+    jobs = queries.jobs(actor)
+    job = one(jobs, pk=arguments["job"]) if arguments["job"] else jobs.first()
     return queries.findings(actor).filter(job=job)
 
 
 JOBS = register(
-    Report(
+    Report[Job](
         name="jobs",
         title="Uploads and jobs",
         description="Each file that was sent and each job that was started, with what came of it.",
@@ -52,7 +49,7 @@ JOBS = register(
 )
 
 FINDINGS = register(
-    Report(
+    Report[JobFinding](
         name="findings",
         title="Findings",
         description="The faults, warnings and notes of one upload or job.",

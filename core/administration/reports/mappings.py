@@ -2,9 +2,10 @@
 
 from core.administration import queries
 from core.catalogue import ID, Column, Report, register
+from core.models import ColumnMapping
 
 MAPPINGS = register(
-    Report(
+    Report[ColumnMapping](
         name="mappings",
         title="Remembered layouts",
         description="How your files in other layouts are read. A file in an unknown layout leads to the mapping page.",

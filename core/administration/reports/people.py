@@ -4,6 +4,7 @@ from core.administration import queries
 from core.catalogue import ID, Action, Column, Report, register
 from core.catalogue.report import LONG_LIST
 from core.forms import CodeField, DateField, Form
+from core.models import ApiToken, AuditEntry, Invitation, Membership
 
 
 class AuditArguments(Form):
@@ -13,7 +14,7 @@ class AuditArguments(Form):
 
 
 AUDIT = register(
-    Report(
+    Report[AuditEntry](
         name="audit",
         title="Audit trail",
         description="Who did what, and when. Entries can be neither changed nor removed.",
@@ -39,10 +40,12 @@ AUDIT = register(
     )
 )
 
-_ROLES = Column("roles", "Roles", compute=lambda row: row.roles or row.organisation.roles)
+_ROLES = Column[Membership | Invitation](
+    "roles", "Roles", compute=lambda row: row.roles or row.organisation.roles
+)
 
 PEOPLE = register(
-    Report(
+    Report[Membership](
         name="people",
         title="People",
         description="Who can sign in, and for which organisation.",
@@ -65,7 +68,7 @@ PEOPLE = register(
 )
 
 INVITATIONS = register(
-    Report(
+    Report[Invitation](
         name="invitations",
         title="Invitations",
         description="Links that have been made and not yet used.",
@@ -85,7 +88,7 @@ INVITATIONS = register(
 )
 
 TOKENS = register(
-    Report(
+    Report[ApiToken](
         name="tokens",
         title="API tokens",
         description="A token lets a program do through the API what you can do on these pages.",

@@ -1,14 +1,14 @@
 """The reports of dates and parameters."""
 
-from collections.abc import Mapping
-from typing import Any
+from typing import NamedTuple
 
 from core.accounts.actor import Actor
 from core.administration import queries
 from core.catalogue import Action, Column, Report, register
-from core.catalogue.rows import Rows
-from core.forms import CountField, DateField, Form, PeriodField, last_ended_period, today
+from core.forms import Arguments, CountField, DateField, Form, PeriodField, last_ended_period, today
+from core.market.parameters import DatedValue, Parameter
 from core.market.time import FIRST_YEAR, LAST_YEAR
+from core.market.timetable import SwitchDates, TimetableItem
 from core.storage.rulebook import Rulebook
 
 
@@ -28,20 +28,28 @@ class OnArguments(Form):
     on = DateField(required=False, initial=today, label="In force on", help_text="By default, today.")
 
 
-def _parameter_rows(actor: Actor, arguments: Mapping[str, Any]) -> Rows:
+class ParameterRow(NamedTuple):
+    parameter: Parameter
+    value: DatedValue
+    status: str
+
+
+def _parameter_rows(actor: Actor, arguments: Arguments) -> list[ParameterRow]:
     day = arguments["on"] or today()
     rows = []
     for parameter in Rulebook.load().parameters.values():
         in_force = parameter.on(day)
         for value in parameter.values:
-            is_later = value.start_date is not None and value.start_date > day
-            status = "in force" if value is in_force else "future" if is_later else "replaced"
-            rows.append({"parameter": parameter, "value": value, "status": status})
+            if value is in_force:
+                status = "in force"
+            else:
+                status = "future" if value.start_date and value.start_date > day else "replaced"
+            rows.append(ParameterRow(parameter, value, status))
     return rows
 
 
 register(
-    Report(
+    Report[TimetableItem](
         name="timetable",
         title="Timetable",
         description="What is due after a billing period, and how each date is counted. A deadline is its last day.",
@@ -62,7 +70,7 @@ register(
 )
 
 register(
-    Report(
+    Report[SwitchDates](
         name="switch-dates",
         title="Switch dates",
         description="For a switch request filed on a day: when the assessment is due, and the earliest date on "
@@ -80,7 +88,7 @@ register(
 )
 
 register(
-    Report(
+    Report[queries.CalendarDay](
         name="calendar",
         title="Calendar",
         description="Working days are Monday to Friday, except as listed here.",
@@ -99,7 +107,7 @@ register(
 )
 
 register(
-    Report(
+    Report[ParameterRow](
         name="parameters",
         title="Rule parameters",
         description="Every threshold, rate and count of days that the portal uses, with its source. A past "

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from datetime import datetime
-from typing import Any
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db.models import Model
@@ -13,13 +12,14 @@ from core.forms import cleaned
 from core.registers.entry_kind import EntryKind
 
 
-def enter(actor: Actor, kind: str, now: datetime, *rows: Mapping[str, Any]) -> None:
+def enter(actor: Actor, kind: str, now: datetime, *rows: Mapping[str, object]) -> None:
     found = catalogue.import_kinds()[kind]
-    assert isinstance(found, EntryKind)
+    if not isinstance(found, EntryKind):
+        raise TypeError(f"{kind} is no register.")
     found.enter(actor=actor, rows=rows, now=now)
 
 
-def do(actor: Actor, route: str, now: datetime, row: Model | None = None, /, **typed: Any) -> int:
+def do(actor: Actor, route: str, now: datetime, row: Model | None = None, /, **typed: object) -> int:
     """Carry out an act, as in `ilp-calls/accept`. Returns the number of what it made or changed."""
     act = catalogue.acts()[route.replace("/", "/<int:pk>/" if row else "/") + "/"]
     files = {name: value for name, value in typed.items() if isinstance(value, SimpleUploadedFile)}

@@ -131,12 +131,12 @@ class Desk:
 
     def pay(self, plant: Plant, rule: str, amount: Decimal | None = None) -> None:
         penalty = self.case(plant, rule).penalty
-        paid: dict[str, Any] = {
-            "paid_date": market_date(self.now),
-            "amount_php": amount or penalty.amount_php,
-        }
         penalties.record_payment(
-            penalty=penalty, reference=f"DEMO-OR-{penalty.pk}", **paid, **self.by(acting("finance"))
+            penalty=penalty,
+            reference=f"DEMO-OR-{penalty.pk}",
+            paid_date=market_date(self.now),
+            amount_php=amount or penalty.amount_php,
+            **self.by(acting("finance")),
         )
 
     def implement(self, sanction: Sanction) -> None:

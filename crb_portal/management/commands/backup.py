@@ -1,9 +1,9 @@
 from pathlib import Path
-from typing import Any
 
 from django.core.management.base import CommandParser
 from django.utils import timezone
 
+from core.forms import Arguments
 from core.market.refusals import counted
 from crb_portal.backups import back_up
 from crb_portal.management.terminal import PortalCommand
@@ -15,7 +15,7 @@ class Command(PortalCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", type=Path)
 
-    def handle(self, *args: Any, **options: Any) -> None:
+    def run(self, options: Arguments) -> None:
         manifest = back_up(options["file"], timezone.now())
         self.stdout.write(
             f"{options['file']} holds the database and {counted(len(manifest['uploads']), 'upload')}."

@@ -1,10 +1,11 @@
 import sys
-from typing import Any
 
 from django.core.management.base import CommandParser
 from django.db import connection
 from django.utils import timezone
 
+from core.forms import Arguments
+from core.market.refusals import Refusal
 from crb_portal.demo.logins import demo_password
 from crb_portal.demo.market import LOGINS, load_market
 from crb_portal.management.terminal import PortalCommand
@@ -19,8 +20,9 @@ class Command(PortalCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--port", type=int, default=USUAL_PORT, help="0 takes any free port.")
 
-    def handle(self, *args: Any, **options: Any) -> None:
-        assert connection.settings_dict["NAME"].endswith("_demo"), "Start the demo as `crb demo`."
+    def run(self, options: Arguments) -> None:
+        if not connection.settings_dict["NAME"].endswith("_demo"):
+            raise Refusal("This is the real market's database.", remedy="Start the demo as `crb demo`.")
         with listen("127.0.0.1", options["port"]) as listener:
             load_market(now=timezone.now(), tell=lambda stage: print(stage, file=sys.stderr, flush=True))
 

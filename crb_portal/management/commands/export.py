@@ -1,6 +1,5 @@
 import shutil
 import sys
-from typing import Any
 
 from django.core.management.base import CommandParser
 from django.utils import timezone
@@ -11,6 +10,7 @@ from core.catalogue.rows import each
 from core.exports.csv_file import csv_bytes
 from core.exports.downloads import export_rows
 from core.exports.workbook import xlsx_file
+from core.forms import Arguments
 from crb_portal.management.terminal import PortalCommand, add_kind, given_arguments
 
 
@@ -25,7 +25,7 @@ class Command(PortalCommand):
             subcommand.add_argument("--sort", metavar="COLUMN", help="Descending as --sort=-COLUMN.")
             subcommand.add_argument("--format", choices=["csv", "xlsx"], default="csv")
 
-    def handle(self, *args: Any, **options: Any) -> None:
+    def run(self, options: Arguments) -> None:
         report = catalogue.reports()[options["report"]]
         arguments = given_arguments(options, report.arguments_form) | {"sort": options["sort"]}
         rows = export_rows(actor=Actor.operator(), report=report, arguments=arguments, now=timezone.now())

@@ -2,13 +2,13 @@ import sys
 from contextlib import closing
 from itertools import chain
 from pathlib import Path
-from typing import Any
 
 from django.core.management.base import CommandParser
 from django.utils import timezone
 
 from core import catalogue
 from core.accounts.actor import Actor
+from core.forms import Arguments
 from core.jobs.operations import start_import
 from core.jobs.read_ahead import received_in_turn
 from crb_portal.management.terminal import (
@@ -30,7 +30,7 @@ class Command(PortalCommand):
             subcommand.epilog = f"Columns: {', '.join(column.name for column in kind.columns)}."
             subcommand.add_argument("files", nargs="+", type=Path, metavar="FILE")
 
-    def handle(self, *args: Any, **options: Any) -> None:
+    def run(self, options: Arguments) -> None:
         kind = catalogue.import_kinds()[options["kind"]]
         arguments, actor = given_arguments(options, kind.form), Actor.operator()
         actor.require(kind.right)

@@ -1,11 +1,11 @@
 from pathlib import Path
-from typing import Any
 
 from django.core.management.base import CommandParser
 from django.utils import timezone
 
 from core.accounts import audit
 from core.accounts.actor import Actor
+from core.forms import Arguments
 from crb_portal.backups import restore
 from crb_portal.management.terminal import PortalCommand
 
@@ -16,7 +16,7 @@ class Command(PortalCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", type=Path)
 
-    def handle(self, *args: Any, **options: Any) -> None:
+    def run(self, options: Arguments) -> None:
         made_at = restore(options["file"])["made_at"]
         audit.record(
             actor=Actor.operator(), action="restored", subject=f"the backup of {made_at}", now=timezone.now()

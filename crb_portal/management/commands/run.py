@@ -1,11 +1,11 @@
 import sys
-from typing import Any
 
 from django.core.management.base import CommandParser
 from django.utils import timezone
 
 from core import catalogue
 from core.accounts.actor import Actor
+from core.forms import Arguments
 from core.jobs.operations import start_job
 from crb_portal.management.terminal import PortalCommand, add_kind, given_arguments, run_and_tell
 
@@ -18,7 +18,7 @@ class Command(PortalCommand):
         for kind in self.offered(catalogue.job_kinds()):
             add_kind(jobs, kind.name, kind.description, kind.form)
 
-    def handle(self, *args: Any, **options: Any) -> None:
+    def run(self, options: Arguments) -> None:
         kind = catalogue.job_kinds()[options["job"]]
         arguments = given_arguments(options, kind.form)
         job = start_job(actor=Actor.operator(), kind=kind, arguments=arguments, now=timezone.now())

@@ -1,8 +1,8 @@
 from contextlib import nullcontext
-from typing import Any
 
 from django.core.management.base import CommandParser
 
+from core.forms import Arguments
 from core.models import Membership
 from crb_portal.management.terminal import PortalCommand
 from crb_portal.supervisor import PARTS, address_of, listen, supervise
@@ -16,7 +16,7 @@ class Command(PortalCommand):
         parser.add_argument("--host", default="127.0.0.1", help="The address to listen on.")
         parser.add_argument("--only", choices=PARTS, action="append", help="Run this part alone.")
 
-    def handle(self, *args: Any, **options: Any) -> None:
+    def run(self, options: Arguments) -> None:
         parts = options["only"] or PARTS
         is_empty = not Membership.objects.exists()
         with listen(options["host"], options["port"]) if "web" in parts else nullcontext() as listener:

@@ -21,7 +21,7 @@ from core.tables.dates import parse_moment, parse_stamp, parse_time
 from core.tables.files import TableReader
 from core.tables.formats import Formats
 from core.tables.layout import Layout
-from tests.core.test_tables import zipped
+from tests.core.tables.support import zipped
 from tests.market import faults
 
 LAYOUT = Layout(

@@ -1,4 +1,4 @@
-"""The event feed and webhooks. Name resolution and sockets are mocks: nothing here reaches a network."""
+"""Name resolution and sockets are mocks: nothing here reaches a network."""
 
 import base64
 import hashlib
@@ -6,61 +6,18 @@ import hmac
 import io
 import json
 import socket
-import threading
 from types import SimpleNamespace
 
 import pytest
-from django.db import connection, transaction
-from django.utils import timezone
 
-from core import notices
-from core.models import Organisation, Outgoing
+from core.models import Outgoing
 from core.notices import webhooks
 from core.notices.outbox import PAUSES, deliver_waiting
+from tests.core.notices.support import tell
 from tests.market import act, api
 
 pytestmark = pytest.mark.usefixtures("small_market")
 PUBLIC = "93.184.216.34"
-
-
-def tell(title, code="RESA", right="account.use"):
-    party = Organisation.objects.get(code=code)
-    notices.notify(
-        to=[party], right=right, kind="test", subject=party, title=title, body="", now=timezone.now()
-    )
-
-
-def titles_after(program, cursor):
-    answer = program.get("/api/v1/events/", {"after": cursor}).json()
-    return [event["title"] for event in answer["events"]], answer["cursor"]
-
-
-@pytest.mark.django_db(transaction=True)
-def test_the_feed_never_skips_an_event_whose_transaction_commits_late():
-    written, may_commit, program = threading.Event(), threading.Event(), api("RESA")
-
-    def slow():
-        with transaction.atomic():
-            tell("began first")
-            written.set()
-            may_commit.wait(60)
-        connection.close()
-
-    thread = threading.Thread(target=slow)
-    thread.start()
-    written.wait(60)
-    tell("committed first")
-    tell("another party's", "RESB")
-    tell("for a role that it lacks", right="settlement.run")
-    first, cursor = titles_after(program, 0)
-    may_commit.set()
-    thread.join()
-    second, cursor = titles_after(program, cursor)
-    assert (first, second, titles_after(program, cursor)) == (
-        ["committed first"],
-        ["began first"],
-        ([], cursor),
-    )
 
 
 @pytest.fixture

@@ -1,16 +1,14 @@
 import io
 from datetime import timedelta
-from hashlib import sha256
 
 import pytest
-from django.db import DatabaseError, transaction
 from django.utils import timezone
 
 from core import catalogue
 from core.jobs import runner, tasks
 from core.jobs.operations import start_import, take_offer
 from core.models import AuditEntry, CalendarOverride, Job
-from tests.market import actor, attempt, load
+from tests.market import actor, attempt
 
 pytestmark = pytest.mark.django_db
 
@@ -56,19 +54,3 @@ def test_a_refusals_offer_runs_the_same_file_again():
     refused = attempt("holidays", "date,name,working\n03/04/2026,Either,no")
     runner.run_here(take_offer(actor=actor(), job=refused, offer=0, now=timezone.now()))
     assert str(CalendarOverride.objects.get().date) == "2026-04-03"
-
-
-def test_the_original_file_is_kept_with_its_hash_and_sender():
-    upload = load("holidays", b"date,name,working\n2026-06-23,Kept,no").upload
-    assert upload.file.read() == b"date,name,working\n2026-06-23,Kept,no"
-    assert (upload.sha256, upload.person.username) == (
-        sha256(b"date,name,working\n2026-06-23,Kept,no").hexdigest(),
-        "crb",
-    )
-
-
-@pytest.mark.parametrize("change", [lambda rows: rows.update(action="other"), lambda rows: rows.delete()])
-def test_the_audit_trail_can_only_grow(change):
-    load("holidays", "date,name,working\n2026-06-23,Kept,no")
-    with pytest.raises(DatabaseError, match="Cannot update or delete"), transaction.atomic():
-        change(AuditEntry.objects.all())

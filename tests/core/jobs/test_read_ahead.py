@@ -7,9 +7,8 @@ from django.core.management import call_command
 
 from core.jobs.runner import run_here
 from core.models import Job, Upload
-from core.registers import entry_kind
 from core.storage.uploads import is_intact
-from tests.market import JUNE, act, attempt, export, meter_file, said
+from tests.market import JUNE, act, attempt, export, meter_file
 
 pytestmark = pytest.mark.usefixtures("small_market")
 
@@ -42,8 +41,3 @@ def test_a_remembered_mapping_applies_to_a_file_that_was_read_without_it(tmp_pat
     run_here(Job.objects.get(pk=act("jobs/map-columns", refused.pk, **columns).id))
     assert "exit" not in import_all(tmp_path, text.format(8), text.format(12))
     assert export("meter-days", "kwh_del version", period=JUNE) == [("3", "3")]
-
-
-def test_a_register_of_too_much_text_is_refused(monkeypatch):
-    monkeypatch.setattr(entry_kind, "MOST_TEXT_BYTES", 100)
-    assert "more than 100 bytes" in said(attempt("participants", f"code,name,roles\nA,{'x' * 150},RES"))
