@@ -3,7 +3,6 @@
 import re
 from decimal import Decimal
 from functools import partial
-from typing import Any
 
 from core.accounts.actor import Actor
 from core.forms import ChoiceField, CodeField, Form, NumberField, PeriodField
@@ -21,7 +20,7 @@ MegawattField = partial(NumberField, min_value=SMALLEST, max_digits=10)
 class MonthField(PeriodField):
     """Also takes a date, which is what a spreadsheet makes of a month."""
 
-    def to_python(self, value: Any) -> BillingPeriod | None:
+    def to_python(self, value: object) -> BillingPeriod | None:
         dated = re.fullmatch(r"(\d{4}-\d\d)-\d\d([ T]00:00(:00)?)?", str(value))
         return super().to_python(dated[1] if dated else value)
 
@@ -29,7 +28,7 @@ class MonthField(PeriodField):
 class FacilityForm(Form):
     facility = CodeField(help_text="Its code in the programme.")
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
+    def fit(self, actor: Actor, subject: object = None) -> None:
         self.suggestions["facility"] = dict(
             queries.sites(actor).prefetch_related(None).values_list("code", "name")
         )

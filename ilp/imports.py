@@ -29,7 +29,7 @@ _RateField = partial(NumberField, required=False, max_digits=16, decimal_places=
 class AdministratorForm(Form):
     administrator = CodeField(help_text="The participant code of the utility, or of NGCP.")
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
+    def fit(self, actor: Actor, subject: object = None) -> None:
         self.initial.setdefault("administrator", actor.organisation.code)
 
 

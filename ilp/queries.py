@@ -1,24 +1,26 @@
 """The programme's reads, each for an actor."""
 
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from django.db.models import Q, QuerySet
+from django.db.models import Model, Q, QuerySet
 
 from core.accounts.actor import Actor
 from core.market.roles import SUPPLIERS, Role
 from ilp import models
 from ilp.programme.parties import ADMINISTRATORS, CUSTOMERS, ROLES, Party
 
-Rows = TypeVar("Rows", bound="QuerySet[Any]")
+Row = TypeVar("Row", bound=Model)
 
 
-def _of_parties(actor: Actor, rows: Rows, path: str, right: str = "ilp.view", **more: Q) -> Rows:
+def _of_parties(
+    actor: Actor, rows: QuerySet[Row], path: str, right: str = "ilp.view", **more: Q
+) -> QuerySet[Row]:
     """The rows under agreements to which the actor is a party. `path` leads to the agreement."""
     own = {ROLES[party]: Q(**{f"{path}{party}": actor.organisation}) for party in Party}
     return actor.scope(right, rows.select_related(*(f"{path}{party}" for party in Party)), {**own, **more})
 
 
-def _administered(actor: Actor, rows: Rows, also: Q | None = None) -> Rows:
+def _administered(actor: Actor, rows: QuerySet[Row], also: Q | None = None) -> QuerySet[Row]:
     own = Q(administrator=actor.organisation) | (also or Q())
     return actor.scope("ilp.administer", rows.select_related("administrator"), {ADMINISTRATORS: own})
 
@@ -71,7 +73,8 @@ def readings(actor: Actor) -> QuerySet[models.Reading]:
 
 
 def allocations(actor: Actor) -> QuerySet[models.Allocation]:
-    path, own = "reading__site__agreement__", actor.organisation
+    path = "reading__site__agreement__"
+    own = actor.organisation
     rows = models.Allocation.objects.select_related("generator", f"{path}supplier", f"{path}administrator")
     seen = {
         Role.DU: Q(**{f"{path}administrator": own}),
@@ -82,9 +85,8 @@ def allocations(actor: Actor) -> QuerySet[models.Allocation]:
 
 
 def compensations(actor: Actor) -> QuerySet[models.Compensation]:
-    return _of_parties(
-        actor, models.Compensation.objects.order_by("-period", "site__code"), "site__agreement__"
-    )
+    rows = models.Compensation.objects.order_by("-period", "site__code")
+    return _of_parties(actor, rows, "site__agreement__")
 
 
 def statements(actor: Actor) -> QuerySet[models.Statement]:

@@ -1,7 +1,5 @@
 """The switch request form."""
 
-from typing import Any
-
 from core.accounts.actor import Actor
 from core.forms import CodeField, DateField, Flag, Form, NumberField, today
 from core.market.roles import METERING_PROVIDERS
@@ -29,26 +27,25 @@ class TermsForm(Form):
         help_text="Only if the site has no registered meter yet. By default, the utility.",
     )
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
+    def fit(self, actor: Actor, subject: SwitchRequest | None = None) -> None:
         super().fit(actor)
-        earliest, field = (
-            Rulebook.load().switch_dates(today()).earliest_effective_date,
-            self.fields["effective_date"],
-        )
+        earliest = Rulebook.load().switch_dates(today()).earliest_effective_date
+        field = self.fields["effective_date"]
         field.widget.attrs["min"] = str(earliest)
         field.help_text = (
             f"If you file today, the earliest is {say_date(earliest)}. Leave time for the signatures."
         )
         self.suggestions["rmsp"] = codes_of(*METERING_PROVIDERS)
         if isinstance(subject, SwitchRequest):
-            values = {name: getattr(subject, name) for name in self.fields if name.endswith("_date")} | {
-                "projected_mwh": subject.projected_mwh.normalize() + 0,
-                "wesm_percent": subject.wesm_percent.normalize() + 0,
-                "direct_member": subject.member_id is not None,
-                "rmsp": subject.rmsp.code,
-                "file_when_signed": subject.files_when_signed,
-            }
-            self.initial.update(values)
+            self.initial.update(
+                {name: getattr(subject, name) for name in self.fields if name.endswith("_date")},
+                # Adding 0 turns 4.2E+3 back into 4200.
+                projected_mwh=subject.projected_mwh.normalize() + 0,
+                wesm_percent=subject.wesm_percent.normalize() + 0,
+                direct_member=subject.member_id is not None,
+                rmsp=subject.rmsp.code,
+                file_when_signed=subject.files_when_signed,
+            )
 
 
 class DraftForm(TermsForm):

@@ -2,7 +2,6 @@
 
 from datetime import date
 from functools import cache
-from typing import Any
 
 from django.db.models import Case, Count, Exists, F, OuterRef, Q, QuerySet, Value, When
 
@@ -20,14 +19,15 @@ from switching.models import (
     Transfer,
 )
 from switching.models.requests import UTILITY_KINDS
-from switching.rules.transitions import OPEN, State
+from switching.rules.workflow import OPEN, State
 
 UNFINISHED_ENDS = ("not switched", "switch filed")
 
 
 def requests(actor: Actor, today: date) -> QuerySet[SwitchRequest]:
     """Others than the supplier see a request once it is filed, or once they are asked to sign it."""
-    own, is_filed = actor.organisation, Q(filed_at__isnull=False)
+    own = actor.organisation
+    is_filed = Q(filed_at__isnull=False)
 
     @cache
     def asked() -> Q:
@@ -39,24 +39,20 @@ def requests(actor: Actor, today: date) -> QuerySet[SwitchRequest]:
         When(status=State.APPROVED, effective_date__lte=today, then=Value(State.EFFECTIVE.value)),
         default=F("status"),
     )
-    rows = (
-        SwitchRequest.objects.select_related("facility__du", "supplier").annotate(stage=stage).order_by("-id")
-    )
-    return actor.scope(
-        "switches.view",
-        rows,
-        {
-            SUPPLIERS: lambda: Q(supplier=own) | (is_filed & Q(incumbent=own)) | asked(),
-            METERING_PROVIDERS: lambda: (is_filed & Q(rmsp=own)) | asked(),
-            Role.DU: lambda: is_filed & Q(Exists(Facility.objects.filter(pk=OuterRef("facility"), du=own))),
-            Role.CC: lambda: (is_filed | asked()) & Q(facility__customer=own),
-        },
-    )
+    rows = SwitchRequest.objects.select_related("facility__du", "supplier").annotate(stage=stage)
+    seen = {
+        SUPPLIERS: lambda: Q(supplier=own) | (is_filed & Q(incumbent=own)) | asked(),
+        METERING_PROVIDERS: lambda: (is_filed & Q(rmsp=own)) | asked(),
+        Role.DU: lambda: is_filed & Q(Exists(Facility.objects.filter(pk=OuterRef("facility"), du=own))),
+        Role.CC: lambda: (is_filed | asked()) & Q(facility__customer=own),
+    }
+    return actor.scope("switches.view", rows.order_by("-id"), seen)
 
 
 def as_known_to(actor: Actor, rows: QuerySet[SwitchRequest]) -> QuerySet[SwitchRequest]:
     """Adds `supplier_code` and `customer_name`, blank where the actor may not know them."""
-    own, is_its_own = actor.organisation, Q(supplier=actor.organisation)
+    own = actor.organisation
+    is_its_own = Q(supplier=actor.organisation)
     knows_supplier = is_its_own | Q(facility__du=own) | Q(rmsp=own) | Q(facility__customer=own)
     knows_customer = ~is_its_own | Q(facility__du=own) | Q(status__in=[State.APPROVED, State.EFFECTIVE])
 
@@ -71,35 +67,25 @@ def as_known_to(actor: Actor, rows: QuerySet[SwitchRequest]) -> QuerySet[SwitchR
 
 def shortcomings(actor: Actor) -> QuerySet[Shortcoming]:
     own = actor.organisation
-    rows = Shortcoming.objects.select_related("request__facility__du", "deadline__organisation").order_by(
-        "-id"
-    )
-    return actor.scope(
-        "switches.view",
-        rows,
-        {
-            SUPPLIERS: Q(request__supplier=own),
-            Role.CC: Q(request__facility__customer=own),
-            METERING_PROVIDERS: Q(deadline__organisation=own, kind__in=UTILITY_KINDS),
-        },
-    )
+    rows = Shortcoming.objects.select_related("request__facility__du", "deadline__organisation")
+    seen = {
+        SUPPLIERS: Q(request__supplier=own),
+        Role.CC: Q(request__facility__customer=own),
+        METERING_PROVIDERS: Q(deadline__organisation=own, kind__in=UTILITY_KINDS),
+    }
+    return actor.scope("switches.view", rows.order_by("-id"), seen)
 
 
 def transfers(actor: Actor) -> QuerySet[Transfer]:
     own = actor.organisation
-    rows = Transfer.objects.select_related("event__supplier", "facility__du", "solr").order_by(
-        "-event_id", "id"
-    )
-    return actor.scope(
-        "switches.view",
-        rows,
-        {
-            Role.SOLR: Q(solr=own),
-            SUPPLIERS: Q(event__supplier=own),
-            Role.DU: Q(facility__du=own),
-            Role.CC: Q(facility__customer=own),
-        },
-    )
+    rows = Transfer.objects.select_related("event__supplier", "facility__du", "solr")
+    seen = {
+        Role.SOLR: Q(solr=own),
+        SUPPLIERS: Q(event__supplier=own),
+        Role.DU: Q(facility__du=own),
+        Role.CC: Q(facility__customer=own),
+    }
+    return actor.scope("switches.view", rows.order_by("-event_id", "id"), seen)
 
 
 def last_resort_events(actor: Actor) -> QuerySet[LastResortEvent]:
@@ -119,11 +105,8 @@ def unsupplied(actor: Actor, today: date) -> QuerySet[Transfer]:
     has_one = Exists(
         since.filter(Q(start_date__lte=today) | Q(start_date__lte=OuterRef("event__transfer_date")))
     )
-    return actor.scope(
-        "unsupplied.view",
-        transfers(actor).filter(~has_one, facility__ceased_date=None),
-        {Role.DU: Q(facility__du=actor.organisation)},
-    )
+    rows = transfers(actor).filter(~has_one, facility__ceased_date=None)
+    return actor.scope("unsupplied.view", rows, {Role.DU: Q(facility__du=actor.organisation)})
 
 
 def _of_facility(actor: Actor) -> dict[object, Q]:
@@ -136,7 +119,7 @@ def relocations(actor: Actor) -> QuerySet[Relocation]:
     return actor.scope("cases.view", rows, _of_facility(actor))
 
 
-def with_progress(ends: QuerySet[ContractEnd]) -> QuerySet[Any]:
+def with_progress(ends: QuerySet[ContractEnd]) -> QuerySet[ContractEnd]:
     """Adds `status`."""
     stays = SupplyPeriod.objects.standing().filter(
         facility=OuterRef("facility"), supplier=OuterRef("supplier"), end_date=None

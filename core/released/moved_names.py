@@ -106,6 +106,7 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "switching.parties": "switching.workflow.parties",
     "switching.preflight": "switching.workflow.preflight",
     "switching.progress": "switching.workflow.progress",
+    "switching.rules.transitions": "switching.rules.workflow",
     "switching.timeline": "switching.workflow.timeline",
     # compliance
     "compliance.basis": "compliance.flagging.basis",

@@ -23,16 +23,14 @@ class Curve:
 
     def metered(self, hour_ending: int) -> int | None:
         positions = range((hour_ending - 1) * AN_HOUR, hour_ending * AN_HOUR)
-        return (
-            sum(self.readings[at] for at in positions)
-            if all(at in self.readings for at in positions)
-            else None
-        )
+        is_whole = all(at in self.readings for at in positions)
+        return sum(self.readings[at] for at in positions) if is_whole else None
 
 
 def curve(site: Site, day: date, hours: Sequence[Hour], calendar: Calendar) -> Curve:
     """The instructed hours are as they were computed, and the rest of the day as it is now known."""
-    baseline, readings = site.baseline_on(day), {}
+    baseline = site.baseline_on(day)
+    readings = {}
     shape = shape_on(baseline.shapes, day, calendar) if baseline else {}
     if site.meter:
         values, is_measured = measured_delivered(site.meter, day, day)
@@ -44,12 +42,14 @@ def curve(site: Site, day: date, hours: Sequence[Hour], calendar: Calendar) -> C
 
 
 def chart(site: Site, day: date, hours: Sequence[Hour], calendar: Calendar) -> Chart:
-    found, positions = curve(site, day, hours, calendar), range(DISPATCH_INTERVALS)
+    found = curve(site, day, hours, calendar)
+    positions = range(DISPATCH_INTERVALS)
     baseline = {
         at: found.baseline[at // AN_HOUR + 1] for at in positions if at // AN_HOUR + 1 in found.baseline
     }
     metered = {at: value * AN_HOUR for at, value in found.readings.items()}
     deloaded = {at: baseline[at] - metered[at] for hour in hours for at in hour.positions}
+    lines = {"Baseline": baseline, "Metered" if site.meter else "Remaining": metered, "De-loaded": deloaded}
     series = [
         Series(
             name=name,
@@ -58,10 +58,6 @@ def chart(site: Site, day: date, hours: Sequence[Hour], calendar: Calendar) -> C
             step_minutes=DISPATCH_MINUTES,
             shape="bars" if line is deloaded else "steps",
         )
-        for name, line in (
-            ("Baseline", baseline),
-            ("Metered" if site.meter else "Remaining", metered),
-            ("De-loaded", deloaded),
-        )
+        for name, line in lines.items()
     ]
     return Chart(f"Baseline and load on {say_date(day)}", "kW", series)

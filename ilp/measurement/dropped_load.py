@@ -92,7 +92,9 @@ def work_out(
     site: Site, period: BillingPeriod, measured: dict[date, Measured], rulebook: Rulebook
 ) -> tuple[Working | None, list[str]]:
     """The working, or what holds the payment. A day that the supplier has confirmed stands as confirmed."""
-    agreement, days, holds = site.agreement, [], []
+    agreement = site.agreement
+    days = []
+    holds = []
     first, last = agreement.billing_month(period)
     rows = site.readings.filter(date__range=(first, last), confirmed_at__isnull=False).order_by("version")
     confirmed = {row.date: row for row in rows}
@@ -102,22 +104,16 @@ def work_out(
         holds += found.holds
         if not found.hours and not found.holds:
             continue
-        prices, rules = diesel_prices(site, fuel_month(day)), rulebook.on(day)
+        prices = diesel_prices(site, fuel_month(day))
+        rules = rulebook.on(day)
         if brands := [brand for brand in BRANDS if brand not in prices]:
             holds.append(
                 f"There is no diesel price of {', '.join(brands)} in {site.city} for {fuel_month(day)}."
             )
             continue
-        days.append(
-            Day(
-                day,
-                found.hours,
-                reading.confirmed_kwh if reading else None,
-                [prices[brand] for brand in BRANDS],
-                rules.decimal("ilp.fuel_consumption"),
-                rules.decimal("ilp.maintenance_rate"),
-            )
-        )
+        kwh = reading.confirmed_kwh if reading else None
+        litres, upkeep = rules.decimal("ilp.fuel_consumption"), rules.decimal("ilp.maintenance_rate")
+        days.append(Day(day, found.hours, kwh, [prices[brand] for brand in BRANDS], litres, upkeep))
     name = "wheeling_charge" if agreement.is_tripartite else "average_rate"
     rate = site.rates.filter(period=str(period)).values_list(name, flat=True).first()
     if rate is None and (days or holds):

@@ -59,7 +59,9 @@ class Alert(Timed):
     def status_at(self, now: datetime) -> str:
         if self.lifted_at:
             return "lifted"
-        return "over" if now >= self.end_at else "in force" if now >= self.start_at else "expected"
+        if now >= self.end_at:
+            return "over"
+        return "in force" if now >= self.start_at else "expected"
 
 
 class Activation(Timed):
@@ -164,7 +166,9 @@ class Call(models.Model):
             return "de-loading" if self.began_at else "activated"
         if self.is_able(now):
             return "confirmed"
-        return ("received" if self.received_at else "notified") if self.is_awaited(now) else "no answer"
+        if not self.is_awaited(now):
+            return "no answer"
+        return "received" if self.received_at else "notified"
 
 
 class PhoneCall(models.Model):

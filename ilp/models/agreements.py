@@ -61,7 +61,7 @@ class Agreement(models.Model):
     # These two are None where the rule parameter applies.
     maintenance_cap = models.DecimalField(max_digits=18, decimal_places=2, null=True)
     payment_days = models.SmallIntegerField(null=True)
-    # The parties that have yet to sign, as ilp.parties.Party names them.
+    # The parties that have yet to sign, as ilp.programme.parties.Party names them.
     awaiting = ArrayField(models.CharField(max_length=16), default=list)
     # The day of the last signature. None also for an agreement from before the portal's record.
     start_date = models.DateField(null=True)
@@ -220,4 +220,6 @@ class Baseline(models.Model):
 
     @property
     def status(self) -> str:
-        return "agreed" if self.agreed_at else "refused" if self.objection else "proposed"
+        if self.agreed_at:
+            return "agreed"
+        return "refused" if self.objection else "proposed"

@@ -90,7 +90,9 @@ class Reading(models.Model):
     def status(self) -> str:
         if self.is_replaced:
             return "replaced"
-        return "confirmed" if self.confirmed_at else "to confirm" if self.sent_at else "to send"
+        if self.confirmed_at:
+            return "confirmed"
+        return "to confirm" if self.sent_at else "to send"
 
 
 class Allocation(models.Model):
@@ -116,13 +118,9 @@ class Allocation(models.Model):
 
     @property
     def status(self) -> str:
-        return (
-            "re-declared"
-            if self.redeclared_at
-            else "replaced"
-            if self.reading.is_replaced
-            else "to re-declare"
-        )
+        if self.redeclared_at:
+            return "re-declared"
+        return "replaced" if self.reading.is_replaced else "to re-declare"
 
 
 class Compensation(models.Model):
@@ -157,9 +155,10 @@ class Compensation(models.Model):
 
     @property
     def is_stated(self) -> bool:
-        return self.stated_php is not None and (self.stated_kwh, self.stated_php) == (
-            self.kwh,
-            self.payment_php,
+        return (
+            self.stated_php is not None
+            and self.stated_php == self.payment_php
+            and self.stated_kwh == self.kwh
         )
 
     @property
@@ -172,4 +171,6 @@ class Compensation(models.Model):
     def status(self) -> str:
         if self.holds or self.awaits_supplier:
             return "held" if self.holds else "provisional"
-        return "confirmed" if self.is_stated else "computed" if self.stated_php is None else "to adjust"
+        if self.is_stated:
+            return "confirmed"
+        return "computed" if self.stated_php is None else "to adjust"

@@ -76,7 +76,9 @@ class Statement(models.Model):
             return "to sign" if self.sent_at else "to send"
         if self.payable_php:
             return "to pay"
-        return "to receipt" if self.unreceipted else "disputed" if self.unpaid_php else "paid"
+        if self.unreceipted:
+            return "to receipt"
+        return "disputed" if self.unpaid_php else "paid"
 
 
 class StatementLine(models.Model):
@@ -141,7 +143,9 @@ class CustomerSettlement(models.Model):
 
     @property
     def status(self) -> str:
-        return "paid" if self.paid_at else "to pay" if self.signed_at else "to sign"
+        if self.paid_at:
+            return "paid"
+        return "to pay" if self.signed_at else "to sign"
 
 
 class Dispute(models.Model):
@@ -169,4 +173,6 @@ class Dispute(models.Model):
 
     @property
     def status(self) -> str:
-        return "resolved" if self.resolved_at else "with the ERC" if self.elevated_at else "open"
+        if self.resolved_at:
+            return "resolved"
+        return "with the ERC" if self.elevated_at else "open"

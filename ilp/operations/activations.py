@@ -25,8 +25,9 @@ from ilp.operations.supply import follow_supply
 from ilp.papers import letters
 from ilp.papers.wording import say_limit, say_mw, say_span
 from ilp.programme import console
-from ilp.programme.parties import ADMINISTRATORS, OTHERS, OutOfTurn, Party, begin, owe, tell
+from ilp.programme.parties import OTHERS, OutOfTurn, Party, begin, inform, owe, require_administrator
 from ilp.rules import protocol
+from ilp.rules.energy import is_on_a_mark
 
 
 class NoManifestation(Refusal):
@@ -42,18 +43,16 @@ def open_activation(
     *, actor: Actor, alert: Alert, mw_needed: Decimal, start_at: datetime, end_at: datetime, now: datetime
 ) -> Activation:
     begin(actor, "ilp.administer", alert)
-    if not actor.holds(*ADMINISTRATORS):
-        raise NotAllowed("Only a utility or NGCP can call customers.")
+    require_administrator(actor, "can call customers")
     if not has_manifested(actor.organisation, now):
+        said = "The manifestation to the ERC comes before the first activation."
         raise NoManifestation(
-            "The manifestation to the ERC comes before the first activation.",
-            clause="ILP Rules, Article VII, section 1",
-            remedy="File it under Reports to regulators.",
+            said, clause="ILP Rules, Article VII, section 1", remedy="File it under Reports to regulators."
         )
     if alert.lifted_at or now >= alert.end_at:
         raise OutOfTurn("The alert is over.")
     for name, moment in (("start_at", start_at), ("end_at", end_at)):
-        if moment.second or moment.minute % DISPATCH_MINUTES:
+        if not is_on_a_mark(moment):
             raise wrong(name, f"Give a time on a {DISPATCH_MINUTES}-minute mark, as energy is measured so.")
         if not alert.start_at <= moment <= alert.end_at:
             raise wrong(name, f"The alert is for {say_span(alert.span)}.")
@@ -87,40 +86,46 @@ def _clocks(activation: Activation, now: datetime) -> protocol.Clocks:
     return protocol.clocks(is_yellow=is_yellow, notified_at=now, start=activation.start_at, rules=_rules(now))
 
 
+def _owe(call: Call, party: Party, task: str, step: str, due_at: datetime, now: datetime) -> None:
+    kind = calls.RECEIPT if party == Party.CUSTOMER else calls.RECORD_RECEIPT
+    clause = f"ILP Protocol {step}"
+    due = Due(due_at)
+    owe(call.site.agreement, party, kind=kind, subject=call, task=task, clause=clause, due=due, now=now)
+
+
+def _at_once(now: datetime) -> datetime:
+    return now + protocol.MINUTE * _rules(now).count("ilp.immediately")
+
+
+def _page_with_notice(call: Call, now: datetime) -> None:
+    alert, span = call.activation.alert, call.activation.span
+    answer = f"If you cannot de-load, say why by {say_limit(call.decline_due_at)}."
+    if call.why_optional:
+        answer = f"Taking part is your choice. {call.why_optional}"
+    title = f"{alert}: {call.site} may be asked to de-load {say_mw(call.mw)}, {say_span(span)}"
+    body = (
+        f"Confirm receipt by {say_limit(call.receipt_due_at)}. {answer} Prepare, but wait for the activation."
+    )
+    calls.page_customer(call, "ilp.call.notified", title, body, now)
+
+
 def _send_notices(actor: Actor, activation: Activation, to: list[Call], now: datetime) -> Outcome:
     """Steps A-1 to D-1, which start the customer's clocks."""
-    clocks, alert = _clocks(activation, now), activation.alert
+    clocks = _clocks(activation, now)
+    alert = activation.alert
     step = clocks.step
     confirm_by = protocol.confirmation_due(activation.start_at, _rules(now))
     for call in to:
-        call.why_optional = call.why_optional or console.SHORT_NOTICE * (now >= confirm_by)
-        call.step, call.notified_at, call.received_at, call.accepted_at = step, now, None, None
+        if now >= confirm_by and not call.why_optional:
+            call.why_optional = console.SHORT_NOTICE
+        call.step, call.notified_at = step, now
+        call.received_at = call.accepted_at = None
         call.receipt_due_at, call.decline_due_at = clocks.receipt_due_at, clocks.decline_due_at
         call.save()
         audit.record(actor=actor, action=f"sent notice {step}-1 for", subject=call, now=now)
         deadlines.drop(call, now=now)
-        owe(
-            call.site.agreement,
-            Party.CUSTOMER,
-            kind=calls.RECEIPT,
-            subject=call,
-            task="Confirm receipt of the notice",
-            clause=f"ILP Protocol {step}-2",
-            due=Due(clocks.receipt_due_at),
-            now=now,
-        )
-        answer = (
-            f"Taking part is your choice. {call.why_optional}"
-            if call.why_optional
-            else f"If you cannot de-load, say why by {say_limit(clocks.decline_due_at)}."
-        )
-        calls.page_customer(
-            call,
-            "ilp.call.notified",
-            f"{alert}: {call.site} may be asked to de-load {say_mw(call.mw)}, {say_span(activation.span)}",
-            f"Confirm receipt by {say_limit(clocks.receipt_due_at)}. {answer} Prepare, but wait for the activation.",
-            now,
-        )
+        _owe(call, Party.CUSTOMER, "Confirm receipt of the notice", f"{step}-2", clocks.receipt_due_at, now)
+        _page_with_notice(call, now)
     if alert.level != Alert.Level.YELLOW and not deadlines.of(activation).exists():
         deadlines.start(
             kind="ilp.activation",
@@ -145,22 +150,16 @@ def notify(*, actor: Actor, activation: Activation, facilities: str = "", now: d
     named = dict.fromkeys(re.findall(r"[^\s,;]+", facilities.upper()))
     for code in named:
         if code not in known:
-            raise wrong(
-                "facilities", f"{code} is not your facility on this grid, or it has been called already."
-            )
+            said = f"{code} is not your facility on this grid, or it has been called already."
+            raise wrong("facilities", said)
         if known[code].bar:
             raise wrong("facilities", f"{code} cannot be called. {known[code].bar}")
     chosen = [known[code] for code in named] or [each for each in known.values() if each.is_proposed]
     if not chosen:
         raise wrong("facilities", "The console proposes nobody. Name the facilities to ask.")
     new = [
-        Call(
-            activation=activation,
-            site=each.site,
-            mw=each.site.available_mw or 0,
-            why_optional=each.why_optional,
-        )
-        for each in chosen
+        Call(activation=activation, site=it.site, mw=it.site.available_mw or 0, why_optional=it.why_optional)
+        for it in chosen
     ]
     return _send_notices(actor, activation, new, now)
 
@@ -176,11 +175,8 @@ def red_alert_for(activation: Activation) -> Alert | None:
 def due_another_notice(activation: Activation, now: datetime) -> list[Call]:
     """Those whose last notice was of an earlier step: yellow has turned red, or the day has come."""
     step = "" if red_alert_for(activation) else _clocks(activation, now).step
-    return [
-        call
-        for call in activation.calls.all()
-        if call.is_open(now) and not call.instructed_at and call.step != step
-    ]
+    waiting = [call for call in activation.calls.all() if call.is_open(now) and not call.instructed_at]
+    return [call for call in waiting if call.step != step]
 
 
 @transaction.atomic
@@ -189,10 +185,8 @@ def notify_again(*, actor: Actor, activation: Activation, now: datetime) -> Outc
     waiting = due_another_notice(activation, now)
     if red := red_alert_for(activation):
         activation.alert = red
-        activation.start_at, activation.end_at = (
-            max(activation.start_at, red.start_at),
-            min(activation.end_at, red.end_at),
-        )
+        activation.start_at = max(activation.start_at, red.start_at)
+        activation.end_at = min(activation.end_at, red.end_at)
         activation.save()
         audit.record(actor=actor, action="moved to a red alert", subject=activation, now=now)
     elif not waiting:
@@ -212,11 +206,10 @@ def activate(*, actor: Actor, activation: Activation, now: datetime) -> Outcome:
     _begin(actor, activation, now)
     _require_alert(activation)
     if activation.alert.level == Alert.Level.YELLOW:
-        raise OutOfTurn(
-            "Only a red alert or a dry run activates the programme.",
-            clause="ILP Rules, Article III, section 3",
-        )
-    able, events = ready(activation, now), []
+        said = "Only a red alert or a dry run activates the programme."
+        raise OutOfTurn(said, clause="ILP Rules, Article III, section 3")
+    able = ready(activation, now)
+    events = []
     if not able:
         raise OutOfTurn("Nobody who can de-load is waiting for the activation.")
     for call in able:
@@ -232,42 +225,14 @@ def activate(*, actor: Actor, activation: Activation, now: datetime) -> Outcome:
         )
         events.append(event)
         audit.record(actor=actor, action="activated", subject=call, now=now, details={"mw": call.mw})
-        _owe_at_once(call, Party.CUSTOMER, "Confirm receipt of the activation", "D-5", now)
+        _owe(call, Party.CUSTOMER, "Confirm receipt of the activation", "D-5", _at_once(now), now)
         title = f"Activated: {call.site} is to de-load {say_mw(call.mw)}, {say_span(event.span)}"
-        calls.page_customer(
-            call,
-            "ilp.call.activated",
-            title,
-            "Confirm receipt now. At the end, load back without further word.",
-            now,
-        )
-        tell(
-            call.site.agreement,
-            [Party.SUPPLIER],
-            kind="ilp.call.activated",
-            subject=call,
-            title=title,
-            body=event.cause,
-            now=now,
-        )
+        body = "Confirm receipt now. At the end, load back without further word."
+        calls.page_customer(call, "ilp.call.activated", title, body, now)
+        inform(call, [Party.SUPPLIER], "ilp.call.activated", title, event.cause, now)
     deadlines.meet(activation, now=now)
     refresh_after(events, now)
     return Outcome(f"{counted(len(able), 'facility', 'facilities')} activated.", {"activated": len(able)})
-
-
-def _owe_at_once(call: Call, party: Party, task: str, step: str, now: datetime) -> None:
-    kind = calls.RECEIPT if party == Party.CUSTOMER else calls.RECORD_RECEIPT
-    due = Due(now + protocol.MINUTE * _rules(now).count("ilp.immediately"))
-    owe(
-        call.site.agreement,
-        party,
-        kind=kind,
-        subject=call,
-        task=task,
-        clause=f"ILP Protocol {step}",
-        due=due,
-        now=now,
-    )
 
 
 @transaction.atomic
@@ -293,18 +258,11 @@ def _close(activation: Activation, now: datetime) -> None:
             continue
         call.record_sent_at = now
         call.save()
-        tell(
-            call.site.agreement,
-            OTHERS,
-            kind="ilp.call.recorded",
-            subject=call,
-            title=f"Record of the activation: {call}",
-            body=f"{letters.participation(call)} The cause: {activation.alert.cause}",
-            document=letters.activation_record(call, now),
-            now=now,
-        )
+        title = f"Record of the activation: {call}"
+        body = f"{letters.participation(call)} The cause: {activation.alert.cause}"
+        inform(call, OTHERS, "ilp.call.recorded", title, body, now, letters.activation_record(call, now))
         if call.site.agreement.supplier_id:
-            _owe_at_once(call, Party.SUPPLIER, "Confirm receipt of the record", "D-8", now)
+            _owe(call, Party.SUPPLIER, "Confirm receipt of the record", "D-8", _at_once(now), now)
 
 
 def close_ended(now: datetime) -> None:

@@ -2,7 +2,6 @@
 
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Any
 
 from django.db import transaction
 
@@ -14,41 +13,44 @@ from core.market.time import DAY, market_date, say_date
 from core.registers.changes import Changes
 from core.storage.locks import lock_until_commit
 from core.storage.rulebook import Rulebook
-from ilp.models import Agreement, Compensation, Contact, Suspension
+from ilp.models import Agreement, Compensation, Suspension
 from ilp.operations.calls import release_uncovered
 from ilp.operations.faults import participant, wrong
-from ilp.operations.sites import ShortNotice
+from ilp.operations.sites import NEEDS_SUPPLIER, NGCP_IS_STANDARD, ShortNotice
 from ilp.operations.supply import follow_supply
 from ilp.programme.parties import (
-    ADMINISTRATORS,
     CUSTOMERS,
+    EVERYONE,
     SELLERS,
     OutOfTurn,
     Party,
     begin,
+    inform,
     is_party,
     parties_of,
+    require_administrator,
     require_any_party,
     require_party,
     spoken_for,
-    tell,
 )
 from ilp.rules.terms import MARKET_BILLING_DAY, next_renewal
 
 
 def _announce(actor: Actor, agreement: Agreement, done: str, title: str, body: str, now: datetime) -> None:
-    audit.record(
-        actor=actor, action=done.replace("-", " "), subject=agreement, now=now, details={"note": body}
-    )
-    tell(agreement, kind=f"ilp.agreement.{done}", subject=agreement, title=title, body=body, now=now)
+    action = done.replace("-", " ")
+    audit.record(actor=actor, action=action, subject=agreement, now=now, details={"note": body})
+    inform(agreement, EVERYONE, f"ilp.agreement.{done}", title, body, now)
 
 
-def _take_effect(agreement: Agreement, day: date, today: date) -> None:
-    agreement.awaiting, agreement.start_date = [], day
+def _take_effect(agreement: Agreement, day: date, today: date) -> date:
+    """Returns the day of its next renewal."""
+    agreement.awaiting = []
+    agreement.start_date = day
     agreement.renewal_date = next_renewal(day, today, Rulebook.load().on(today).count("ilp.term"))
+    return agreement.renewal_date
 
 
-def _check_cap(scheme: str, cap: Decimal | None) -> None:
+def _check_cap(scheme: str, cap: object) -> None:
     if cap is not None and scheme != Agreement.Scheme.TRIPARTITE:
         raise wrong("maintenance_cap", "Only the tripartite scheme caps maintenance (ILP Agreement 8.3.1).")
 
@@ -72,28 +74,28 @@ def draw_up(
 ) -> Agreement:
     """With `signed_date` it was signed on paper. Otherwise it waits for each party's signature."""
     begin(actor, "ilp.administer")
-    if not actor.holds(*ADMINISTRATORS):
-        raise NotAllowed("Only a utility or NGCP can administer an agreement.")
-    is_direct, today = actor.organisation.holds(Role.SO), market_date(now)
+    require_administrator(actor, "can administer an agreement")
+    is_direct = actor.organisation.holds(Role.SO)
+    today = market_date(now)
     if Agreement.objects.filter(code=code).exists():
         raise wrong("code", f"The code {code} is taken.")
     if not customer and (is_direct or not customer_name):
-        raise wrong(
-            "customer", "Give the customer's participant code" + ("." if is_direct else ", or its name.")
-        )
+        said = "Give the customer's participant code" + ("." if is_direct else ", or its name.")
+        raise wrong("customer", said)
     if scheme == Agreement.Scheme.TRIPARTITE and is_direct:
-        raise wrong("scheme", "NGCP pays by the standard scheme (ILP Rules, Article V, section 2).")
+        raise wrong("scheme", NGCP_IS_STANDARD)
     if scheme == Agreement.Scheme.TRIPARTITE and not supplier:
-        raise wrong("supplier", "The tripartite scheme pays the supplier, so name it (ILP Agreement 8.5).")
+        raise wrong("supplier", NEEDS_SUPPLIER)
     if signed_date and signed_date > today:
         raise wrong("signed_date", f"{signed_date} is in the future.")
     _check_cap(scheme, maintenance_cap)
-    roles = Role.DCC if is_direct else Role.CC if supplier else Role.CAPTIVE
-    party = participant("customer", customer, {roles}) if customer else None
+    usual_role = Role.CC if supplier else Role.CAPTIVE
+    party = participant("customer", customer, {Role.DCC if is_direct else usual_role}) if customer else None
+    sellers = SELLERS if is_direct else SUPPLIERS
     agreement = Agreement(
         code=code,
         administrator=actor.organisation,
-        supplier=participant("supplier", supplier, SELLERS if is_direct else SUPPLIERS) if supplier else None,
+        supplier=participant("supplier", supplier, sellers) if supplier else None,
         customer=party,
         customer_name=party.name if party else customer_name,
         grid=grid,
@@ -104,17 +106,13 @@ def draw_up(
         payment_days=payment_days,
     )
     agreement.awaiting = [each.value for each in parties_of(agreement)]
+    body = "It takes effect once every party has signed."
     if signed_date:
         _take_effect(agreement, signed_date, today)
+        body = f"It was signed on {say_date(signed_date)}."
     agreement.save()
-    body = (
-        f"It was signed on {say_date(signed_date)}."
-        if signed_date
-        else "It takes effect once every party has signed."
-    )
-    _announce(
-        actor, agreement, "drew-up", f"{actor.organisation.name} has entered agreement {code}", body, now
-    )
+    title = f"{actor.organisation.name} has entered agreement {code}"
+    _announce(actor, agreement, "drew-up", title, body, now)
     return agreement
 
 
@@ -134,44 +132,43 @@ def sign(*, actor: Actor, agreement: Agreement, now: datetime) -> None:
     if not signing:
         raise OutOfTurn("This agreement does not wait for your signature.")
     if not agreement.sites.exists():
-        raise OutOfTurn(
-            "The agreement has no facility.", clause="ILP Agreement 1.1", remedy="Add its facilities first."
-        )
+        said = "The agreement has no facility."
+        raise OutOfTurn(said, clause="ILP Agreement 1.1", remedy="Add its facilities first.")
     agreement.awaiting = [party for party in agreement.awaiting if party not in signing]
-    if not agreement.awaiting:
+    if agreement.awaiting:
+        body = f"It waits for the {' and the '.join(agreement.awaiting)}."
+    else:
         _take_effect(agreement, market_date(now), market_date(now))
+        body = "It is now in force."
     agreement.save()
-    body = (
-        f"It waits for the {' and the '.join(agreement.awaiting)}."
-        if agreement.awaiting
-        else "It is now in force."
-    )
-    _announce(
-        actor, agreement, "signed", f"{actor.organisation.name} has signed agreement {agreement}", body, now
-    )
+    title = f"{actor.organisation.name} has signed agreement {agreement}"
+    _announce(actor, agreement, "signed", title, body, now)
 
 
 @transaction.atomic
 def amend(
-    *, actor: Actor, agreement: Agreement, reason: str, customer: str, now: datetime, **terms: Any
+    *,
+    actor: Actor,
+    agreement: Agreement,
+    reason: str,
+    customer: str,
+    now: datetime,
+    **terms: Decimal | int | str | None,
 ) -> None:
     """A blank keeps a term. Those that price a month are fixed once the month has been stated."""
     _begin(actor, agreement, now)
     require_party(actor, agreement, Party.ADMINISTRATOR)
-    given = {
+    given: dict[str, object] = {
         name: value for name, value in terms.items() if value not in (None, "", getattr(agreement, name))
     }
     _check_cap(agreement.scheme, given.get("maintenance_cap"))
     months = Compensation.objects.filter(site__agreement=agreement)
     if "billing_day" in given and months.exists():
-        raise wrong(
-            "billing_day",
-            "Compensation has been computed by the present billing month. Make a new agreement.",
-        )
+        said = "Compensation has been computed by the present billing month. Make a new agreement."
+        raise wrong("billing_day", said)
     if "maintenance_cap" in given and months.exclude(stated_php=None).exists():
-        raise wrong(
-            "maintenance_cap", "A new cap would change months that are already stated. Make a new agreement."
-        )
+        said = "A new cap would change months that are already stated. Make a new agreement."
+        raise wrong("maintenance_cap", said)
     if customer:
         given["customer"] = participant("customer", customer, CUSTOMERS)
         if agreement.customer not in (None, given["customer"]):
@@ -218,13 +215,12 @@ def add_contact(
 def remove_contact(*, actor: Actor, agreement: Agreement, party: str, email: str, now: datetime) -> None:
     _begin(actor, agreement, now)
     _require_own_contact(actor, agreement, party)
-    contact: Contact | None = agreement.contacts.filter(party=party, email__iexact=email).first()
+    contact = agreement.contacts.filter(party=party, email__iexact=email).first()
     if contact is None:
         raise wrong("email", f"The {party} has no contact with this address.")
     title = f"A contact is removed from agreement {agreement}"
-    _announce(
-        actor, agreement, "removed-a-contact-of", title, f"{contact.name} no longer gets its notices.", now
-    )
+    body = f"{contact.name} no longer gets its notices."
+    _announce(actor, agreement, "removed-a-contact-of", title, body, now)
     contact.delete()
 
 
@@ -247,10 +243,9 @@ def give_notice(
     today = market_date(now)
     days = 0 if agreement.awaiting else Rulebook.load().on(today).count("ilp.termination_notice")
     if effective_date < today + DAY * days:
+        said = f"Too late for {say_date(effective_date)}: ending an agreement needs {days} days' notice."
         raise ShortNotice(
-            f"Too late for {say_date(effective_date)}: ending an agreement needs {days} days' notice.",
-            clause="ILP Agreement 11.2",
-            remedy=f"The earliest date is {say_date(today + DAY * days)}.",
+            said, clause="ILP Agreement 11.2", remedy=f"The earliest date is {say_date(today + DAY * days)}."
         )
     _end(actor, agreement, effective_date - DAY, f"Notice by {actor.organisation.name}: {reason}", now)
 
@@ -287,19 +282,12 @@ def renew(now: datetime) -> None:
         return
     lock_until_commit("ilp")
     for agreement in due:
-        assert agreement.start_date is not None
-        if agreement.end_date and agreement.end_date < today:
+        has_ended = agreement.end_date and agreement.end_date < today
+        if has_ended or agreement.start_date is None:
             agreement.renewal_date = None
         else:
-            _take_effect(agreement, agreement.start_date, today)
-            assert agreement.renewal_date is not None
-            body = f"Its next renewal is on {say_date(agreement.renewal_date)} (ILP Agreement 11.1)."
-            _announce(
-                Actor.operator(Channel.SCHEDULE),
-                agreement,
-                "renewed",
-                f"Agreement {agreement} is renewed",
-                body,
-                now,
-            )
+            renewal = _take_effect(agreement, agreement.start_date, today)
+            body = f"Its next renewal is on {say_date(renewal)} (ILP Agreement 11.1)."
+            portal = Actor.operator(Channel.SCHEDULE)
+            _announce(portal, agreement, "renewed", f"Agreement {agreement} is renewed", body, now)
         agreement.save()

@@ -85,6 +85,5 @@ def lift(*, actor: Actor, alert: Alert, now: datetime) -> None:
     alert.lifted_at = now
     alert.save()
     audit.record(actor=actor, action="lifted", subject=alert, now=now)
-    _tell_administrators(
-        alert, "ilp.alert.lifted", f"Lifted: {alert}", "Stand down what you no longer need.", now
-    )
+    body = "Stand down what you no longer need."
+    _tell_administrators(alert, "ilp.alert.lifted", f"Lifted: {alert}", body, now)

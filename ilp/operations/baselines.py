@@ -21,14 +21,15 @@ from ilp.measurement.dropped_load import events_between
 from ilp.models import Baseline, Event, Site
 from ilp.operations.sites import OwnSites
 from ilp.programme.parties import (
+    EVERYONE,
     OutOfTurn,
     Party,
     begin,
+    inform,
     is_operator,
     parties_of,
     require_any_party,
     spoken_for,
-    tell,
 )
 from ilp.rules import baseline as rules
 from ilp.rules.energy import AN_HOUR, days_of
@@ -68,15 +69,8 @@ def _put(
         agreed_at=None if awaiting else now,
     )
     audit.record(actor=actor, action="proposed" if awaiting else "entered", subject=baseline, now=now)
-    tell(
-        site.agreement,
-        awaiting,
-        kind="ilp.baseline.proposed",
-        subject=baseline,
-        title=f"Agree the baseline of {site}",
-        body=f"De-loaded energy will be measured against it. {source}",
-        now=now,
-    )
+    body = f"De-loaded energy will be measured against it. {source}"
+    inform(baseline, awaiting, "ilp.baseline.proposed", f"Agree the baseline of {site}", body, now)
     return baseline
 
 
@@ -91,7 +85,8 @@ def enter_baselines(*, actor: Actor, entries: Sequence[BaselineEntry], now: date
         if site := sites.find(index, entry.facility):
             groups[site, entry.start_date].append(entry)
     faults.refuse()
-    made, findings = [], []
+    made = []
+    findings = []
     for (site, start), rows in groups.items():
         last = site.baselines.filter(start_date=start, objection="").order_by("id").last()
         shapes: rules.Shapes = deepcopy(last.shapes) if last else {}
@@ -116,7 +111,8 @@ def propose(*, actor: Actor, site: Site, last_date: date | None = None, now: dat
     require_any_party(actor, site.agreement)
     if site.meter is None:
         raise NoReadings(f"{site} has no interval meter.", remedy="Enter its agreed 24-hour profile.")
-    today, rulebook = market_date(now), Rulebook.load()
+    today = market_date(now)
+    rulebook = Rulebook.load()
     last = min(last_date or today, today - DAY)
     first = last - DAY * (max(rulebook.on(today).count("ilp.baseline_days"), 1) - 1)
     energy, is_measured = measured_delivered(site.meter, first, last)
@@ -132,10 +128,8 @@ def propose(*, actor: Actor, site: Site, last_date: date | None = None, now: dat
     }
     shapes, used = rules.propose(days, rulebook.calendar)
     if rules.WEEKDAY not in shapes:
-        raise NoReadings(
-            f"{site.meter} has no ordinary, wholly measured working day from {first} to {last}.",
-            remedy="Choose another last day, or enter a baseline.",
-        )
+        said = f"{site.meter} has no ordinary, wholly measured working day from {first} to {last}."
+        raise NoReadings(said, remedy="Choose another last day, or enter a baseline.")
     source = f"It is the mean of {counted(len(used), 'day')} of readings: {say_dates(used)}."
     return _put(actor, site, shapes, today, source, now)
 
@@ -157,14 +151,7 @@ def agree(*, actor: Actor, baseline: Baseline, now: datetime) -> None:
     audit.record(actor=actor, action="agreed", subject=baseline, now=now)
     if baseline.agreed_at:
         title = f"The baseline of {baseline.site} is agreed"
-        tell(
-            baseline.site.agreement,
-            kind="ilp.baseline.agreed",
-            subject=baseline,
-            title=title,
-            body=baseline.source,
-            now=now,
-        )
+        inform(baseline, EVERYONE, "ilp.baseline.agreed", title, baseline.source, now)
 
 
 @transaction.atomic
@@ -174,11 +161,4 @@ def refuse(*, actor: Actor, baseline: Baseline, reason: str, now: datetime) -> N
     baseline.save()
     audit.record(actor=actor, action="refused", subject=baseline, now=now, details={"reason": reason})
     title = f"{actor.organisation.name} does not agree the baseline of {baseline.site}"
-    tell(
-        baseline.site.agreement,
-        kind="ilp.baseline.refused",
-        subject=baseline,
-        title=title,
-        body=reason,
-        now=now,
-    )
+    inform(baseline, EVERYONE, "ilp.baseline.refused", title, reason, now)

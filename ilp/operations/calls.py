@@ -14,7 +14,7 @@ from ilp.models import Call, Event, PhoneCall
 from ilp.operations.compensation import refresh_after
 from ilp.operations.faults import wrong
 from ilp.papers.wording import say_mw, say_time
-from ilp.programme.parties import OutOfTurn, Party, begin, require_party, tell
+from ilp.programme.parties import OutOfTurn, Party, begin, inform, require_party, tell
 
 RECEIPT, RECORD_RECEIPT = "ilp.receipt", "ilp.record-receipt"
 
@@ -101,9 +101,9 @@ def _decline(actor: Actor, call: Call, reason: str, now: datetime) -> None:
     _note_receipt(call, now)
     _cut_short(call, now)
     audit.record(actor=actor, action="declined", subject=call, now=now, details={"reason": reason})
-    to = [Party.ADMINISTRATOR, *[Party.SUPPLIER] * bool(call.instructed_at)]
+    to = [Party.ADMINISTRATOR, Party.SUPPLIER] if call.instructed_at else [Party.ADMINISTRATOR]
     title = f"{call.site} cannot de-load {say_mw(call.mw)}"
-    tell(call.site.agreement, to, kind="ilp.call.declined", subject=call, title=title, body=reason, now=now)
+    inform(call, to, "ilp.call.declined", title, reason, now)
 
 
 @transaction.atomic
@@ -143,15 +143,8 @@ def log_phone_call(
 
 def _tell_progress(actor: Actor, call: Call, kind: str, did: str, now: datetime) -> None:
     audit.record(actor=actor, action=f"{did} in", subject=call, now=now)
-    tell(
-        call.site.agreement,
-        [Party.SUPPLIER, Party.ADMINISTRATOR],
-        kind=kind,
-        subject=call,
-        title=f"{call.site} {did} at {say_time(now)}",
-        body=f"It committed {say_mw(call.mw)}.",
-        now=now,
-    )
+    title = f"{call.site} {did} at {say_time(now)}"
+    inform(call, [Party.SUPPLIER, Party.ADMINISTRATOR], kind, title, f"It committed {say_mw(call.mw)}.", now)
 
 
 @transaction.atomic
@@ -160,10 +153,8 @@ def begin_deloading(*, actor: Actor, call: Call, now: datetime) -> None:
     _begin(actor, call)
     _require_open(call, now)
     if not call.instructed_at:
-        raise OutOfTurn(
-            "Wait for the activation: de-loading without an instruction is not paid.",
-            clause="ILP Agreement 3",
-        )
+        said = "Wait for the activation: de-loading without an instruction is not paid."
+        raise OutOfTurn(said, clause="ILP Agreement 3")
     if call.began_at:
         raise OutOfTurn("You have already said so.")
     call.began_at = now
@@ -199,9 +190,8 @@ def release(call: Call, reason: str, now: datetime) -> None:
     call.save()
     deadlines.drop(call, now=now)
     _cut_short(call, now)
-    page_customer(
-        call, "ilp.call.released", f"Stand down: {call.site} is not to de-load any further", reason, now
-    )
+    title = f"Stand down: {call.site} is not to de-load any further"
+    page_customer(call, "ilp.call.released", title, reason, now)
 
 
 def release_uncovered(now: datetime) -> None:
@@ -212,11 +202,11 @@ def release_uncovered(now: datetime) -> None:
             declined_at=None, released_at=None, activation__closed_at=None, activation__end_at__gt=now
         )
         found = []
-        for call in rows.select_related("activation", "site__agreement").prefetch_related(
-            "site__agreement__suspensions"
-        ):
+        rows = rows.select_related("activation", "site__agreement")
+        for call in rows.prefetch_related("site__agreement__suspensions"):
             status = call.site.status_during((max(now, call.activation.start_at), call.activation.end_at))
-            found += [(call, status)] * (status != "in force")
+            if status != "in force":
+                found.append((call, status))
         return found
 
     if uncovered():

@@ -19,6 +19,7 @@ from ilp import queries
 from ilp.measurement.dropped_load import Measured, measure_days, work_out
 from ilp.models import Agreement, Compensation, Event, Reading, Site, Statement
 from ilp.operations.report_dates import owe_reports
+from ilp.operations.steps import days_allowed, start_step
 from ilp.operations.supply import follow_supply
 from ilp.papers.wording import say_php
 from ilp.programme.parties import Party, begin, is_operator, owe, require_party
@@ -30,14 +31,14 @@ def compute(*, actor: Actor, period: BillingPeriod, now: datetime) -> Outcome:
     """For every agreement that the actor administers."""
     begin(actor, "ilp.administer")
     follow_supply(now)
-    agreements, rulebook = queries.agreements(actor), Rulebook.load()
+    agreements = queries.agreements(actor)
+    rulebook = Rulebook.load()
     if not is_operator(actor):
         agreements = agreements.filter(administrator=actor.organisation)
     rows = [row for agreement in agreements for row in refresh(agreement, period, rulebook, now)]
     outcome = _summed_up(rows, period)
-    audit.record(
-        actor=actor, action="computed compensation", subject=str(period), now=now, details=outcome.figures
-    )
+    action = "computed compensation"
+    audit.record(actor=actor, action=action, subject=str(period), now=now, details=outcome.figures)
     outcome.link = f"/ilp-compensation/?period={period}"
     return outcome
 
@@ -63,12 +64,10 @@ def _summed_up(rows: list[Compensation], period: BillingPeriod) -> Outcome:
         for row in rows
         for hold in row.holds
     ]
-    return Outcome(
-        f"{period.title}: {say_php(pesos(sum(payments)))} for {counted(len(payments), 'facility', 'facilities')}, "
-        f"and {counted(held, 'payment')} held.",
-        {"computed": len(payments), "held": held},
-        findings,
-    )
+    total = say_php(pesos(sum(payments)))
+    paid = counted(len(payments), "facility", "facilities")
+    said = f"{period.title}: {total} for {paid}, and {counted(held, 'payment')} held."
+    return Outcome(said, {"computed": len(payments), "held": held}, findings)
 
 
 def refresh_after(events: Iterable[Event], now: datetime) -> None:
@@ -87,33 +86,39 @@ def refresh(
     agreement: Agreement, period: BillingPeriod, rulebook: Rulebook, now: datetime
 ) -> list[Compensation]:
     """Compute an agreement's month anew. What was sent stays as it is; a difference opens a correction."""
-    first, last = agreement.billing_month(period)
-    rows = []
-    for site in agreement.sites.select_related("meter").prefetch_related("baselines").order_by("code"):
-        measured = measure_days(site, first, last, rulebook.calendar)
-        readings = list(site.readings.filter(date__range=(first, last)).order_by("version"))
-        if agreement.is_tripartite:
-            for day in sorted(measured.keys() | {reading.date for reading in readings}):
-                versions = [reading for reading in readings if reading.date == day]
-                _follow_day(site, day, measured.get(day), versions, rulebook, now)
-        row = site.compensations.filter(period=str(period)).first()
-        row = row or Compensation(site=site, period=str(period))
-        confirmed = {reading.date for reading in readings if reading.confirmed_at}
-        if not measured and not confirmed and row.stated_php is None:
-            site.compensations.filter(period=str(period)).delete()
-            continue
-        working, row.holds = work_out(site, period, measured, rulebook)
-        row.working = working.stored() if working else None
-        row.kwh, row.payment_php = (working.kwh, working.payment) if working else (None, None)
-        row.maintenance_php = pesos(working.maintenance) if working else None
-        row.awaits_supplier = agreement.is_tripartite and not measured.keys() <= confirmed
-        row.computed_at = now
-        row.save()
-        rows.append(row)
+    sites = agreement.sites.select_related("meter").prefetch_related("baselines").order_by("code")
+    rows = [row for site in sites if (row := _refresh_site(site, period, rulebook, now))]
     _follow_month(agreement, period, any(not row.is_stated for row in rows), rulebook, now)
     if rows:
         owe_reports(agreement.administrator, period, rulebook, now)
     return rows
+
+
+def _refresh_site(
+    site: Site, period: BillingPeriod, rulebook: Rulebook, now: datetime
+) -> Compensation | None:
+    """None for a month in which the facility has nothing to be paid for."""
+    first, last = site.agreement.billing_month(period)
+    measured = measure_days(site, first, last, rulebook.calendar)
+    readings = list(site.readings.filter(date__range=(first, last)).order_by("version"))
+    if site.agreement.is_tripartite:
+        for day in sorted(measured.keys() | {reading.date for reading in readings}):
+            versions = [reading for reading in readings if reading.date == day]
+            _follow_day(site, day, measured.get(day), versions, rulebook, now)
+    stored = site.compensations.filter(period=str(period))
+    row = stored.first() or Compensation(site=site, period=str(period))
+    confirmed = {reading.date for reading in readings if reading.confirmed_at}
+    if not measured and not confirmed and row.stated_php is None:
+        stored.delete()
+        return None
+    working, row.holds = work_out(site, period, measured, rulebook)
+    row.working = working.stored() if working else None
+    row.kwh, row.payment_php = (working.kwh, working.payment) if working else (None, None)
+    row.maintenance_php = pesos(working.maintenance) if working else None
+    row.awaits_supplier = site.agreement.is_tripartite and not measured.keys() <= confirmed
+    row.computed_at = now
+    row.save()
+    return row
 
 
 def _follow_day(
@@ -167,15 +172,7 @@ def _follow_month(
         )
         last = agreement.billing_month(period)[1]
         if agreement.is_tripartite and draft.number == 1:
-            owe(
-                agreement,
-                Party.ADMINISTRATOR,
-                kind="ilp.computation",
-                subject=draft,
-                task="Send the computation and the conforme letter",
-                clause="ILP Agreement 8.3",
-                due=Due.in_working_days(
-                    rulebook.on(last).count("ilp.computation_due"), last + DAY, rulebook.calendar
-                ),
-                now=now,
+            days = days_allowed("ilp.computation", rulebook, last)
+            start_step(
+                draft, "ilp.computation", Due.in_working_days(days, last + DAY, rulebook.calendar), now
             )

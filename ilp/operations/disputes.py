@@ -19,7 +19,16 @@ from ilp.models.statements import NOTHING
 from ilp.operations.faults import wrong
 from ilp.operations.statements import follow_payment, payment_date
 from ilp.papers.wording import say_php
-from ilp.programme.parties import OutOfTurn, acting_for, begin, owe, parties_of, require_any_party, tell
+from ilp.programme.parties import (
+    EVERYONE,
+    OutOfTurn,
+    acting_for,
+    begin,
+    inform,
+    owe,
+    parties_of,
+    require_any_party,
+)
 
 CLAUSE = "ILP Agreement 9"
 
@@ -36,7 +45,8 @@ def raise_dispute(
 ) -> Dispute:
     """About an agreement, or about one of its statements, from which the amount is then kept back."""
     agreement = statement.agreement if statement else agreement
-    assert agreement is not None
+    if agreement is None:
+        raise wrong("agreement", "Name the agreement or the statement that is in dispute.")
     begin(actor, "ilp.act", statement or agreement)
     require_any_party(actor, agreement)
     if statement and not statement.sent_at:
@@ -55,7 +65,7 @@ def raise_dispute(
     audit.record(actor=actor, action="raised", subject=dispute, now=now, details={"reason": reason})
     body = f"{reason} If it is not settled by {say_date(dispute.last_date)}, it goes to the ERC ({CLAUSE})."
     title = f"Notice of dispute from {actor.organisation.name}"
-    tell(agreement, kind="ilp.dispute.raised", subject=dispute, title=title, body=body, now=now)
+    inform(dispute, EVERYONE, "ilp.dispute.raised", title, body, now)
     due = deadlines.Due.on(dispute.last_date)
     for party in parties_of(agreement):
         if acting_for(agreement, party) == party:
@@ -98,9 +108,7 @@ def resolve(*, actor: Actor, dispute: Dispute, resolution: str, now: datetime) -
     deadlines.meet(dispute, now=now)
     audit.record(actor=actor, action="resolved", subject=dispute, now=now, details={"resolution": resolution})
     title = f"{dispute} is resolved by {actor.organisation.name}"
-    tell(
-        dispute.agreement, kind="ilp.dispute.resolved", subject=dispute, title=title, body=resolution, now=now
-    )
+    inform(dispute, EVERYONE, "ilp.dispute.resolved", title, resolution, now)
     if statement:
         follow_payment(statement, now)
 
@@ -114,15 +122,13 @@ def elevate_unsettled(now: datetime) -> None:
         dispute.elevated_at = now
         dispute.save()
         deadlines.drop(dispute, now=now)
-        audit.record(
-            actor=Actor.operator(Channel.SCHEDULE), action="raised to the ERC", subject=dispute, now=now
+        portal = Actor.operator(Channel.SCHEDULE)
+        audit.record(actor=portal, action="raised to the ERC", subject=dispute, now=now)
+        kind = "ilp.dispute.elevated"
+        title = f"{dispute} is raised to the ERC"
+        body = f"The parties did not settle it by {say_date(dispute.last_date)} ({CLAUSE}). {dispute.reason}"
+        inform(dispute, parties_of(dispute.agreement), kind, title, body, now)
+        erc = notices.holders_of(Role.ERC)
+        notices.notify(
+            to=erc, right="ilp.dispute", kind=kind, subject=dispute, title=title, body=body, now=now
         )
-        notice = {
-            "kind": "ilp.dispute.elevated",
-            "subject": dispute,
-            "title": f"{dispute} is raised to the ERC",
-            "body": f"The parties did not settle it by {say_date(dispute.last_date)} ({CLAUSE}). {dispute.reason}",
-            "now": now,
-        }
-        tell(dispute.agreement, parties_of(dispute.agreement), **notice)
-        notices.notify(to=notices.holders_of(Role.ERC), right="ilp.dispute", **notice)

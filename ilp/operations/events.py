@@ -1,7 +1,7 @@
 """Recording activations that were instructed outside the console, and load dropping."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import datetime, timedelta
 from decimal import Decimal
 
@@ -20,7 +20,8 @@ from ilp.operations.compensation import refresh_after
 from ilp.operations.sites import OwnSites
 from ilp.operations.supply import follow_supply
 from ilp.papers.wording import say_span
-from ilp.programme.parties import OTHERS, OutOfTurn, Party, begin, is_operator, require_party, tell
+from ilp.programme.parties import OTHERS, OutOfTurn, Party, begin, inform, is_operator, require_party
+from ilp.rules.energy import is_on_a_mark
 
 # Anything longer is a mistyped date.
 LONGEST = timedelta(days=31)
@@ -51,9 +52,8 @@ def _fault(actor: Actor, entry: EventEntry, site: Site, now: datetime) -> tuple[
         return None
     if (status := site.status_during((entry.start_at, entry.end_at))) != "in force":
         return "from", f"The agreement of {site} was {status} then (ILP Agreement 11)."
-    others = Event.objects.filter(site__meter=site.meter_id, kind=entry.kind, withdrawn_at=None).exclude(
-        site=site
-    )
+    others = Event.objects.filter(site__meter=site.meter_id, kind=entry.kind, withdrawn_at=None)
+    others = others.exclude(site=site)
     if site.meter_id and others.filter(start_at__lt=entry.end_at, end_at__gt=entry.start_at).exists():
         return "from", f"{site.meter} was then activated under another agreement."
     # The operator loads history, whose manifestation is not in the portal.
@@ -72,7 +72,7 @@ def enter_events(*, actor: Actor, entries: Sequence[EventEntry], now: datetime) 
     """A row with a stored event's facility, kind and start corrects it."""
     begin(actor, "ilp.administer")
     follow_supply(now)
-    faults, changes, warnings, replaced = Faults(), Changes(Event), [], []
+    faults = Faults()
     sites = OwnSites(actor, (entry.facility for entry in entries), faults)
     rows = Event.objects.filter(site__in=sites.by_code.values(), withdrawn_at=None)
     stored = {(row.site_id, row.kind, row.start_at): row for row in rows}
@@ -85,25 +85,22 @@ def enter_events(*, actor: Actor, entries: Sequence[EventEntry], now: datetime) 
             elif key not in latest or latest[key][1].end_at < entry.end_at:
                 latest[key] = index, entry, site
     faults.refuse()
+    changes = Changes(Event)
+    warnings, replaced = [], []
     for key, (index, entry, site) in latest.items():
         if before := stored.get(key):
             replaced.append(Event(site=site, start_at=before.start_at, end_at=before.end_at))
-        given = {
-            name: value
-            for name, value in vars(entry).items()
-            if name != "facility" and value not in (None, "")
-        }
+        given = {name: value for name, value in asdict(entry).items() if value not in (None, "")}
+        del given["facility"]
         changes.put(index, before, site=site, **given)
-        if any(
-            moment.second or moment.minute % DISPATCH_MINUTES for moment in (entry.start_at, entry.end_at)
-        ):
+        if not is_on_a_mark(entry.start_at) or not is_on_a_mark(entry.end_at):
             said = f"Only {DISPATCH_MINUTES}-minute intervals that are wholly instructed, with no load dropping, count."
             warnings.append(Finding(said, Level.WARNING, entry=index))
     outcome = changes.save(actor=actor, now=now)
     events = [event for _, event, _ in [*changes.added, *changes.updated]]
     for event in events:
         is_drop = event.kind == Event.Kind.LOAD_DROP
-        said = "Load dropping is never compensated (ILP Rules, Article III, section 5)." * is_drop
+        said = "Load dropping is never compensated (ILP Rules, Article III, section 5)." if is_drop else ""
         _tell(event, f"{event.get_kind_display()}: {event}", f"{event.cause} {said}".strip(), now)
     refresh_after([*replaced, *events], now)
     outcome.findings[:0] = warnings
@@ -112,15 +109,7 @@ def enter_events(*, actor: Actor, entries: Sequence[EventEntry], now: datetime) 
 
 def _tell(event: Event, title: str, body: str, now: datetime) -> None:
     body = body or f"The administrator has recorded {say_span(event.span)} as instructed."
-    tell(
-        event.site.agreement,
-        OTHERS,
-        kind=f"ilp.event.{event.kind}",
-        subject=event,
-        title=title,
-        body=body,
-        now=now,
-    )
+    inform(event, OTHERS, f"ilp.event.{event.kind}", title, body, now)
 
 
 def _begin(actor: Actor, event: Event, now: datetime) -> None:
@@ -139,13 +128,8 @@ def record_remaining_load(*, actor: Actor, event: Event, remaining_kw: Decimal, 
         raise OutOfTurn("This is only for the activation of a facility on a profile basis.")
     event.remaining_kw = remaining_kw
     event.save()
-    audit.record(
-        actor=actor,
-        action="recorded the remaining load of",
-        subject=event,
-        now=now,
-        details={"kw": remaining_kw},
-    )
+    action = "recorded the remaining load of"
+    audit.record(actor=actor, action=action, subject=event, now=now, details={"kw": remaining_kw})
     refresh_after([event], now)
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from datetime import date, datetime
-from typing import Any
 
 from django.db import transaction
 
@@ -10,8 +9,8 @@ from core import notices
 from core.accounts import audit
 from core.accounts.actor import Actor
 from core.catalogue import Column
+from core.catalogue.rows import Row
 from core.exports.workbook import xlsx_file
-from core.market.refusals import NotAllowed
 from core.market.roles import Role
 from core.market.time import BillingPeriod, market_date, say_date
 from core.models import Upload
@@ -25,7 +24,7 @@ from ilp.operations.faults import wrong
 from ilp.operations.report_dates import deadline_kind, programme_of
 from ilp.papers import summaries, tables, workbook
 from ilp.papers.wording import say_php
-from ilp.programme.parties import ADMINISTRATORS, begin
+from ilp.programme.parties import begin, require_administrator
 
 Kind = Filing.Kind
 PAYMENT_COLUMNS = [
@@ -40,8 +39,7 @@ PAYMENT_COLUMNS = [
 
 def _begin(actor: Actor, right: str = "ilp.administer") -> None:
     begin(actor, right)
-    if not actor.holds(*ADMINISTRATORS):
-        raise NotAllowed("Only a utility or NGCP files these.")
+    require_administrator(actor, "files these")
 
 
 def _file(
@@ -54,7 +52,8 @@ def _file(
     support: Upload | None = None,
 ) -> Filing:
     own = actor.organisation
-    programme, title = programme_of(own), f"Interruptible Load Program: {kind.label.lower()} {covers}".strip()
+    programme = programme_of(own)
+    title = f"Interruptible Load Program: {kind.label.lower()} {covers}".strip()
     attached = [f"Attached: {support.name}."] if support else []
     signed = [*blocks, *attached, Signature(actor.name, f"For {own.name}")]
     document = issue_document(
@@ -71,8 +70,9 @@ def _file(
     )
     deadlines.meet(programme, deadline_kind(kind, covers), now=now)
     audit.record(actor=actor, action="filed", subject=filing, now=now)
+    regulators = [Role.ERC, Role.DOE] if kind == Kind.ANNUAL else [Role.ERC]
     notices.notify(
-        to=notices.holders_of(Role.ERC, *[Role.DOE] * (kind == Kind.ANNUAL)),
+        to=notices.holders_of(*regulators),
         right="ilp.follow",
         kind=f"ilp.filing.{kind}",
         subject=filing,
@@ -84,7 +84,7 @@ def _file(
     return filing
 
 
-def _sheet(columns: Sequence[Column], rows: Sequence[Any], title: str) -> bytes:
+def _sheet(columns: Sequence[Column[Row]], rows: Sequence[Row], title: str) -> bytes:
     with xlsx_file(columns, rows, title=title) as file:
         return file.read()
 
@@ -97,16 +97,18 @@ def _require_ended(field: str, last: date, now: datetime) -> None:
 @transaction.atomic
 def manifest(*, actor: Actor, support: Upload, filed_date: date | None = None, now: datetime) -> Filing:
     _begin(actor)
-    programme, day = programme_of(actor.organisation), filed_date or market_date(now)
+    programme = programme_of(actor.organisation)
+    day = filed_date or market_date(now)
     if day > market_date(now):
         raise wrong("filed_date", f"{day} is in the future.")
     programme.manifested_date = min(day, programme.manifested_date or day)
     programme.save()
     blocks: list[Block] = [
         f"To the Energy Regulatory Commission: {actor.organisation.name} manifests its intent to offer the "
-        "Interruptible Load Program to its customers (ILP Rules, Article VII, section 1).",
-        *[f"This was first submitted on {say_date(day)}."] * bool(filed_date),
+        "Interruptible Load Program to its customers (ILP Rules, Article VII, section 1)."
     ]
+    if filed_date:
+        blocks.append(f"This was first submitted on {say_date(day)}.")
     return _file(actor, Kind.MANIFESTATION, "", blocks, now, support=support)
 
 
@@ -115,16 +117,14 @@ def file_monthly(
     *, actor: Actor, period: BillingPeriod, support: Upload | None = None, now: datetime
 ) -> Filing:
     _begin(actor)
-    own, rulebook = actor.organisation, Rulebook.load()
+    own = actor.organisation
+    rulebook = Rulebook.load()
     agreements = list(Agreement.objects.filter(administrator=own).order_by("code"))
-    _require_ended(
-        "period", max([period.last_date, *(each.billing_month(period)[1] for each in agreements)]), now
-    )
+    last = max([period.last_date, *(each.billing_month(period)[1] for each in agreements)])
+    _require_ended("period", last, now)
     if support is None and not own.holds(Role.SO):
-        raise wrong(
-            "support",
-            "Attach the schedules of contracted demand and of purchases (Article VII, section 2, c and d).",
-        )
+        said = "Attach the schedules of contracted demand and of purchases (Article VII, section 2, c and d)."
+        raise wrong("support", said)
     rows = [row for agreement in agreements for row in refresh(agreement, period, rulebook, now)]
     workings = [(row.site, working) for row in rows if (working := row.worked)]
     recoveries = list(Recovery.objects.filter(administrator=own, period=str(period)).order_by("id"))
@@ -136,26 +136,30 @@ def file_monthly(
     ]
     if fuel := tables.fuel_rows([(site.city, working) for site, working in workings]):
         blocks += [Heading("Verified price of fuel"), Grid.of(tables.FUEL_COLUMNS, fuel)]
-    blocks += [Heading("Recovery"), *["Nothing was recovered on this month's bills."] * (not recoveries)]
-    for recovery in recoveries:
-        blocks.append(
-            f"{recovery}: {say_php(recovery.amount_php)}, for payments of {say_php(recovery.paid_php)}."
-        )
-        if recovery.spot_applied_php is not None and recovery.invoices_php is not None:
+    blocks += [Heading("Recovery"), *_recovery_blocks(recoveries)]
+    content = workbook.calculations(workings, recoveries)
+    return _file(actor, Kind.MONTHLY, period, blocks, now, content, support)
+
+
+def _recovery_blocks(recoveries: Sequence[Recovery]) -> list[Block]:
+    blocks: list[Block] = []
+    for row in recoveries:
+        blocks.append(f"{row}: {say_php(row.amount_php)}, for payments of {say_php(row.paid_php)}.")
+        if row.spot_applied_php is not None and row.invoices_php is not None:
             blocks.append(
-                f"Spot revenue met {say_php(recovery.spot_applied_php)}. Invoices add {say_php(recovery.invoices_php)}."
+                f"Spot revenue met {say_php(row.spot_applied_php)}. Invoices add {say_php(row.invoices_php)}."
             )
-        blocks += [Grid.of(tables.SHARE_COLUMNS, recovery.lines.all())] * bool(recovery.kwh)
-    return _file(
-        actor, Kind.MONTHLY, period, blocks, now, workbook.calculations(workings, recoveries), support
-    )
+        if row.kwh:
+            blocks.append(Grid.of(tables.SHARE_COLUMNS, row.lines.all()))
+    return blocks or ["Nothing was recovered on this month's bills."]
 
 
 @transaction.atomic
 def file_red_alerts(*, actor: Actor, period: BillingPeriod, now: datetime) -> Filing:
     _begin(actor, "ilp.operate-grid")
     _require_ended("period", period.last_date, now)
-    rows, columns = summaries.red_alerts(queries.alerts(actor), period), summaries.RED_ALERT_COLUMNS
+    rows = summaries.red_alerts(queries.alerts(actor), period)
+    columns = summaries.RED_ALERT_COLUMNS
     blocks: list[Block] = [
         f"The red alerts of {period.title}, and the programmes that they activated (ILP Rules, Article VII, section 3).",
         Grid.of(columns, rows) if rows else "There was none.",
@@ -174,6 +178,6 @@ def file_annual(*, actor: Actor, year: int, now: datetime) -> Filing:
         "To the Energy Regulatory Commission and the Department of Energy (ILP Rules, Article VII, section 4). "
         "Payments and recovery stand beside the month of the de-loading.",
         Grid.of(summaries.MONTH_COLUMNS[1:], rows) if rows else "No facility was activated.",
-        *(f"{row.period}: {'; '.join(sorted(row.names.values()))}." for row in rows),
+        *(f"{row.period}: {row.customer_names}." for row in rows),
     ]
     return _file(actor, Kind.ANNUAL, year, blocks, now, _sheet(summaries.MONTH_COLUMNS, rows, str(year)))

@@ -39,7 +39,9 @@ class DieselEntry:
 def enter_rates(*, actor: Actor, entries: Sequence[RateEntry], now: datetime) -> Outcome:
     """A blank keeps what is stored."""
     begin(actor, "ilp.administer")
-    faults, changes, warnings = Faults(), Changes(Rate), []
+    faults = Faults()
+    changes = Changes(Rate)
+    warnings = []
     sites = OwnSites(actor, (entry.facility for entry in entries), faults)
     stored = {(row.site_id, row.period): row for row in Rate.objects.filter(site__in=sites.by_code.values())}
     for index, entry in distinct(entries, faults, "facility", "period"):
@@ -61,7 +63,9 @@ def enter_rates(*, actor: Actor, entries: Sequence[RateEntry], now: datetime) ->
 @transaction.atomic
 def enter_diesel_prices(*, actor: Actor, entries: Sequence[DieselEntry], now: datetime) -> Outcome:
     begin(actor, "ilp.administer")
-    faults, changes, warnings = Faults(), Changes(DieselPrice), []
+    faults = Faults()
+    changes = Changes(DieselPrice)
+    warnings = []
     owner = None if is_operator(actor) else actor.organisation
     stored = {
         (row.city_key, row.month, row.brand): row for row in DieselPrice.objects.filter(administrator=owner)
@@ -74,23 +78,14 @@ def enter_diesel_prices(*, actor: Actor, entries: Sequence[DieselEntry], now: da
             warnings.append(Finding(said, Level.WARNING, column="brand", entry=index))
         elif key not in seen:
             seen[key] = index
+            named = {"city": entry.city, "city_key": city, "month": month, "brand": brand}
             changes.put(
-                index,
-                stored.get(key),
-                administrator=owner,
-                city=entry.city,
-                city_key=city,
-                month=month,
-                brand=brand,
-                php_per_liter=entry.php_per_liter,
+                index, stored.get(key), administrator=owner, **named, php_per_liter=entry.php_per_liter
             )
         elif entries[seen[key]].php_per_liter != entry.php_per_liter:
-            faults.at(
-                index,
-                "php_per_liter",
-                f"There is another price of {brand} in {entry.city} for {month} on"
-                f" {other_row(entries, index, seen[key])}.",
-            )
+            other = other_row(entries, index, seen[key])
+            said = f"There is another price of {brand} in {entry.city} for {month} on {other}."
+            faults.at(index, "php_per_liter", said)
     faults.refuse()
     outcome = changes.save(actor=actor, now=now)
     outcome.findings[:0] = warnings

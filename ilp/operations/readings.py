@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 
 from django.db import transaction
@@ -24,7 +24,7 @@ from ilp.models import Allocation, Reading
 from ilp.operations.compensation import refresh
 from ilp.operations.faults import participant, wrong
 from ilp.papers.wording import say_kwh, say_moment
-from ilp.programme.parties import OTHERS, OutOfTurn, Party, begin, owe, require_party, tell
+from ilp.programme.parties import OTHERS, OutOfTurn, Party, begin, inform, owe, require_party, tell
 from ilp.rules.allocation import allocate, hourly_quantities
 from settlement.models import Declaration
 from settlement.operations import contracts
@@ -49,7 +49,9 @@ def _refresh(reading: Reading, rulebook: Rulebook, now: datetime) -> None:
 def send(*, actor: Actor, reading: Reading, now: datetime) -> None:
     """As the meter data now stands. From here the figure never changes."""
     begin(actor, "ilp.administer", reading)
-    site, rulebook, today = reading.site, Rulebook.load(), market_date(now)
+    site = reading.site
+    rulebook = Rulebook.load()
+    today = market_date(now)
     require_party(actor, site.agreement, Party.ADMINISTRATOR)
     _refresh(reading, rulebook, now)
     if not Reading.objects.filter(pk=reading.pk, sent_at=None).exists():
@@ -62,26 +64,15 @@ def send(*, actor: Actor, reading: Reading, now: datetime) -> None:
     reading.sent_at = now
     reading.save()
     deadlines.meet(reading, now=now)
-    audit.record(
-        actor=actor,
-        action="sent the de-loaded kWh of",
-        subject=reading,
-        now=now,
-        details={"kwh": say_kwh(reading.kwh)},
-    )
+    details = {"kwh": say_kwh(reading.kwh)}
+    audit.record(actor=actor, action="sent the de-loaded kWh of", subject=reading, now=now, details=details)
     same_day = Reading.objects.filter(
         site__agreement=site.agreement, date=reading.date, sent_at__isnull=False
     )
     total = sum(row.kwh or 0 for row in same_day.order_by("site", "-version").distinct("site"))
-    tell(
-        site.agreement,
-        OTHERS,
-        kind="ilp.reading.sent",
-        subject=reading,
-        title=f"{reading}: {say_kwh(reading.kwh)} de-loaded",
-        body=f"The total sent for the agreement on that day is {say_kwh(total)}. The supplier checks it with the customer.",
-        now=now,
-    )
+    title = f"{reading}: {say_kwh(reading.kwh)} de-loaded"
+    body = f"The total sent for the agreement on that day is {say_kwh(total)}. The supplier checks it with the customer."
+    tell(site.agreement, OTHERS, subject=reading, kind="ilp.reading.sent", title=title, body=body, now=now)
     owe(
         site.agreement,
         Party.SUPPLIER,
@@ -105,12 +96,11 @@ def _shares(given: Mapping[str, str], hours: list[int]) -> dict[int, dict[str, D
     """By hour ending. An hour that has lines of its own takes none of the day's."""
     lines: dict[int | None, dict[str, Decimal]] = {}
     for name, text in given.items():
-        match, share = SHARE.fullmatch(name), text.removesuffix("%").strip()
+        match = SHARE.fullmatch(name)
+        share = text.removesuffix("%").strip()
         if not match or not re.fullmatch(r"\d{1,3}(\.\d{1,6})?", share, re.ASCII):
-            raise wrong(
-                "generators",
-                f"“{name}={text}” is not a generator's code and its percentage, such as AGOS=60.",
-            )
+            said = f"“{name}={text}” is not a generator's code and its percentage, such as AGOS=60."
+            raise wrong("generators", said)
         hour = int(match["hour"]) if match["hour"] else None
         if hour is not None and hour not in hours:
             raise wrong("generators", f"Nothing was de-loaded in the hour ending {hour}.")
@@ -118,10 +108,8 @@ def _shares(given: Mapping[str, str], hours: list[int]) -> dict[int, dict[str, D
     shares = {hour: lines.get(hour) or lines.get(None, {}) for hour in hours}
     for hour, of_hour in shares.items():
         if sum(of_hour.values()) != 100:
-            raise wrong(
-                "generators",
-                f"The shares of the hour ending {hour} add up to {sum(of_hour.values())}, not 100.",
-            )
+            said = f"The shares of the hour ending {hour} add up to {sum(of_hour.values())}, not 100."
+            raise wrong("generators", said)
     return shares
 
 
@@ -142,16 +130,15 @@ def confirm(
     now: datetime,
 ) -> None:
     begin(actor, "ilp.act", reading)
-    agreement, rulebook = reading.site.agreement, Rulebook.load()
+    agreement = reading.site.agreement
+    rulebook = Rulebook.load()
     require_party(actor, agreement, Party.SUPPLIER)
     if reading.status != "to confirm" or reading.kwh is None:
         raise OutOfTurn(f"This figure does not wait for confirmation: its status is “{reading.status}”.")
     confirmed = reading.kwh if kwh is None else micro_kwh(kwh)
     if confirmed > reading.kwh:
-        raise wrong(
-            "kwh",
-            f"The meter shows {say_kwh(reading.kwh)}. To claim more, raise a dispute (ILP Agreement 9).",
-        )
+        said = f"The meter shows {say_kwh(reading.kwh)}. To claim more, raise a dispute (ILP Agreement 9)."
+        raise wrong("kwh", said)
     if confirmed != reading.kwh and not note:
         raise wrong("note", "Say why you confirm less than was metered.")
     hours = reading.deloaded_hours
@@ -163,27 +150,19 @@ def confirm(
     reading.confirmed_kwh, reading.confirmed_at, reading.note = confirmed, now, note
     reading.save()
     deadlines.meet(reading, now=now)
-    audit.record(
-        actor=actor, action="confirmed", subject=reading, now=now, details={"kwh": say_kwh(confirmed)}
-    )
+    details = {"kwh": say_kwh(confirmed)}
+    audit.record(actor=actor, action="confirmed", subject=reading, now=now, details=details)
     for code, intervals in allocated.items():
         _allot(reading, code, intervals, rulebook, now)
     title = f"{reading}: {say_kwh(confirmed)} confirmed"
     body = f"It is allocated to {', '.join(allocated) or 'no generator'}. {note}".strip()
-    tell(
-        agreement,
-        [Party.ADMINISTRATOR],
-        kind="ilp.reading.confirmed",
-        subject=reading,
-        title=title,
-        body=body,
-        now=now,
-    )
+    inform(reading, [Party.ADMINISTRATOR], "ilp.reading.confirmed", title, body, now)
     _refresh(reading, rulebook, now)
 
 
 def _allot(reading: Reading, code: str, intervals: dict[int, int], rulebook: Rulebook, now: datetime) -> None:
-    generator, today = participant("generators", code, {Role.GEN}), market_date(now)
+    generator = participant("generators", code, {Role.GEN})
+    today = market_date(now)
     allocation = reading.allocations.create(
         generator=generator, intervals=sorted(intervals.items()), kwh=sum(intervals.values())
     )
@@ -217,27 +196,35 @@ def _allot(reading: Reading, code: str, intervals: dict[int, int], rulebook: Rul
 
 def _contract(allocation: Allocation, selling_node: str, reference_node: str) -> Declaration:
     """The newest version of the generator's declaration to the supplier for that day."""
-    supplier, day = allocation.reading.site.agreement.supplier, allocation.reading.date
-    rows = Declaration.objects.filter(seller=allocation.generator, buyer=supplier, date=day).order_by(
-        "version"
-    )
+    supplier = allocation.reading.site.agreement.supplier
+    day = allocation.reading.date
+    rows = Declaration.objects.filter(seller=allocation.generator, buyer=supplier, date=day)
     newest = {
         (row.selling_node, row.reference_node): row
-        for row in rows
+        for row in rows.order_by("version")
         if selling_node in ("", row.selling_node) and reference_node in ("", row.reference_node)
     }
     if not newest:
-        raise NotDeclared(
-            f"You have declared no such contract quantities to {supplier} for {say_date(day)}.",
-            clause="ILP Agreement 7.2",
-            remedy="Declare them first.",
-        )
+        said = f"You have declared no such contract quantities to {supplier} for {say_date(day)}."
+        raise NotDeclared(said, clause="ILP Agreement 7.2", remedy="Declare them first.")
     if len(newest) > 1:
-        raise wrong(
-            "selling_node",
-            f"Choose one of your contracts: {'; '.join(' to '.join(pair) for pair in newest)}.",
-        )
+        said = f"Choose one of your contracts: {'; '.join(' to '.join(pair) for pair in newest)}."
+        raise wrong("selling_node", said)
     return newest.popitem()[1]
+
+
+def _add_to_contract(
+    actor: Actor, contract: contracts.Contract, day: date, added: dict[int, int], now: datetime
+) -> None:
+    standing = Declaration.objects.filter(**vars(contract), date=day).order_by("version").last()
+    declared = unpack(standing.intervals).tolist() if standing else [0] * DISPATCH_INTERVALS
+    values = {interval_end(day, at): declared[at] + micro for at, micro in added.items()}
+    if short := [end for end, micro in values.items() if micro < 0]:
+        first = say_moment(short[0])
+        said = f"You declared less to {contract.buyer} than is to be moved, first in the interval ending {first}."
+        raise NotDeclared(said, remedy="Correct your declaration first.")
+    reason = "Re-declared under the Interruptible Load Program (ILP Agreement 7.2)."
+    contracts.declare(actor=actor, contract=contract, values=values, reason=reason, now=now)
 
 
 @transaction.atomic
@@ -251,7 +238,8 @@ def redeclare(
     if allocation.status != "to re-declare":
         raise OutOfTurn(f"This allocation has been {allocation.status}.")
     lock_until_commit("contracts")
-    reading, agreement = allocation.reading, allocation.reading.site.agreement
+    reading = allocation.reading
+    agreement = allocation.reading.site.agreement
     earlier = _redeclared(reading).filter(generator=allocation.generator).last()
     if earlier:
         selling_node, reference_node = earlier.selling_node, earlier.reference_node
@@ -260,27 +248,12 @@ def redeclare(
     moved = {at: new.get(at, 0) - old.get(at, 0) for at in sorted(new.keys() | old.keys())}
     for buyer, sign in ((source.buyer, -1), (agreement.administrator, 1)):
         contract = contracts.Contract(allocation.generator, buyer, source.selling_node, source.reference_node)
-        standing = Declaration.objects.filter(**vars(contract), date=reading.date).order_by("version").last()
-        declared = unpack(standing.intervals).tolist() if standing else [0] * DISPATCH_INTERVALS
-        values = {interval_end(reading.date, at): declared[at] + sign * micro for at, micro in moved.items()}
-        if short := [end for end, micro in values.items() if micro < 0]:
-            raise NotDeclared(
-                f"You declared less to {buyer} than is to be moved, first in the interval ending {say_moment(short[0])}.",
-                remedy="Correct your declaration first.",
-            )
-        reason = "Re-declared under the Interruptible Load Program (ILP Agreement 7.2)."
-        contracts.declare(actor=actor, contract=contract, values=values, reason=reason, now=now)
-    allocation.redeclared_at, allocation.selling_node, allocation.reference_node = (
-        now,
-        source.selling_node,
-        source.reference_node,
-    )
+        _add_to_contract(
+            actor, contract, reading.date, {at: sign * micro for at, micro in moved.items()}, now
+        )
+    allocation.redeclared_at = now
+    allocation.selling_node, allocation.reference_node = source.selling_node, source.reference_node
     allocation.save()
     deadlines.meet(allocation, now=now)
-    audit.record(
-        actor=actor,
-        action="re-declared",
-        subject=allocation,
-        now=now,
-        details={"kwh": say_kwh(allocation.kwh)},
-    )
+    details = {"kwh": say_kwh(allocation.kwh)}
+    audit.record(actor=actor, action="re-declared", subject=allocation, now=now, details=details)

@@ -11,7 +11,7 @@ from core import notices
 from core.accounts import audit
 from core.accounts.actor import Actor
 from core.market.outcome import Outcome
-from core.market.refusals import Finding, Level, NotAllowed, Refusal
+from core.market.refusals import Finding, Level, Refusal
 from core.market.roles import Role
 from core.market.time import BillingPeriod, market_date, say_date
 from core.market.units import micro_kwh, pesos
@@ -24,7 +24,7 @@ from ilp.operations.faults import participant, wrong
 from ilp.operations.report_dates import owe_reports, programme_of
 from ilp.papers.wording import say_moment, say_php
 from ilp.programme import payers
-from ilp.programme.parties import ADMINISTRATORS, OutOfTurn, begin
+from ilp.programme.parties import OutOfTurn, begin, require_administrator
 from ilp.rules import recovery as rules
 from settlement.models import Price
 
@@ -40,43 +40,45 @@ class NothingToRecover(Refusal):
     """Every payment has been recovered."""
 
 
-@transaction.atomic
-def recover(
-    *, actor: Actor, period: BillingPeriod, captive_kwh: Decimal | None = None, grid: str = "", now: datetime
-) -> Outcome:
-    """Put on a billing period's bills all that was paid by its end and has not been recovered."""
-    begin(actor, "ilp.administer")
-    own = actor.organisation
-    if not actor.holds(*ADMINISTRATORS):
-        raise NotAllowed("Only a utility or NGCP recovers.")
-    if market_date(now) <= period.last_date:
-        raise wrong("period", f"Its energy is known only after {say_date(period.last_date)}.")
-    is_ngcp, under = own.holds(Role.SO), programme_of(own).under
-    if bool(grid) != bool(is_ngcp or under):
-        raise wrong(
-            "grid",
-            "NGCP's programme recovers by grid, so choose one."
-            if not grid
-            else "Leave this blank: you recover from your own customers.",
-        )
-    if (captive_kwh is None) != bool(grid):
-        raise wrong(
-            "captive_kwh",
-            "Leave this blank under NGCP's programme."
-            if grid
-            else "Give the kWh billed to captive customers.",
-        )
+def _check_basis(grid: str, captive_kwh: Decimal | None, *, is_by_grid: bool) -> None:
+    if is_by_grid and not grid:
+        raise wrong("grid", "NGCP's programme recovers by grid, so choose one.")
+    if grid and not is_by_grid:
+        raise wrong("grid", "Leave this blank: you recover from your own customers.")
+    if grid and captive_kwh is not None:
+        raise wrong("captive_kwh", "Leave this blank under NGCP's programme.")
+    if not grid and captive_kwh is None:
+        raise wrong("captive_kwh", "Give the kWh billed to captive customers.")
+
+
+def _unrecovered(own: Organisation, period: BillingPeriod, grid: str) -> tuple[list[Payment], list[Recovery]]:
+    """The administrator's own payments, and the invoices that others have sent it."""
     rows = Payment.objects.filter(
         statement__agreement__administrator=own, recovery=None, paid_date__lte=period.last_date
     )
     if grid and (unplaced := rows.filter(statement__agreement__grid="").first()):
         raise NoBasis(f"Agreement {unplaced.statement.agreement} names no grid.", remedy="Amend it first.")
     payments = list(rows.filter(statement__agreement__grid=grid) if grid else rows)
-    invoices = list(
-        Recovery.objects.filter(invoiced_to=own, grid=grid, passed_on_in=None, period__lte=str(period))
-    )
+    invoices = Recovery.objects.filter(invoiced_to=own, grid=grid, passed_on_in=None, period__lte=str(period))
     if not payments and not invoices:
         raise NothingToRecover(f"Nothing that was paid by {say_date(period.last_date)} is left to recover.")
+    return payments, list(invoices)
+
+
+@transaction.atomic
+def recover(
+    *, actor: Actor, period: BillingPeriod, captive_kwh: Decimal | None = None, grid: str = "", now: datetime
+) -> Outcome:
+    """Put on a billing period's bills all that was paid by its end and has not been recovered."""
+    begin(actor, "ilp.administer")
+    require_administrator(actor, "recovers")
+    own = actor.organisation
+    if market_date(now) <= period.last_date:
+        raise wrong("period", f"Its energy is known only after {say_date(period.last_date)}.")
+    is_ngcp = own.holds(Role.SO)
+    under = programme_of(own).under
+    _check_basis(grid, captive_kwh, is_by_grid=bool(is_ngcp or under))
+    payments, invoices = _unrecovered(own, period, grid)
     paid = sum((payment.amount_php for payment in payments), NOTHING)
     recovery = Recovery(
         administrator=own, period=str(period), grid=grid, paid_php=paid, amount_php=paid, made_at=now
@@ -104,7 +106,8 @@ def recover(
     Recovery.objects.filter(pk__in=[invoice.pk for invoice in invoices]).update(passed_on_in=recovery)
     audit.record(actor=actor, action="made", subject=recovery, now=now, details={"php": recovery.amount_php})
     owe_reports(own, period, Rulebook.load(), now)
-    said = f"{say_php(recovery.amount_php)} is {f'invoiced to {under.name}' if under else 'shared among the bills'}."
+    how = f"invoiced to {under.name}" if under else "shared among the bills"
+    said = f"{say_php(recovery.amount_php)} is {how}."
     return Outcome(said, findings=findings, link=recovery.get_absolute_url(), id=recovery.pk)
 
 
@@ -116,20 +119,17 @@ def _share(recovery: Recovery, shares: Sequence[Share]) -> None:
             for payer, _ in shares
             if payer.kwh is None
         ]
+        said = "Every customer bears its share, and the energy of some is not known."
         raise NoBasis(
-            "Every customer bears its share, and the energy of some is not known.",
-            clause="ILP Rules, Article V",
-            remedy="Enter their billed energy.",
-            findings=unknown,
+            said, clause="ILP Rules, Article V", remedy="Enter their billed energy.", findings=unknown
         )
     if recovery.amount_php and not sum(kwh):
-        raise NoBasis(
-            "No customer that bears the charge has any energy in the period.",
-            remedy="Enter the billed energy first.",
-        )
+        said = "No customer that bears the charge has any energy in the period."
+        raise NoBasis(said, remedy="Enter the billed energy first.")
     recovery.kwh = sum(kwh)
     recovery.save()
     if recovery.kwh:
+        amounts = rules.shares(recovery.amount_php, kwh)
         RecoveryLine.objects.bulk_create(
             RecoveryLine(
                 recovery=recovery,
@@ -137,11 +137,9 @@ def _share(recovery: Recovery, shares: Sequence[Share]) -> None:
                 name=payer.name,
                 bill=bill,
                 kwh=micro,
-                amount_php=amount,
+                amount_php=php,
             )
-            for (payer, bill), micro, amount in zip(
-                shares, kwh, rules.shares(recovery.amount_php, kwh), strict=True
-            )
+            for (payer, bill), micro, php in zip(shares, kwh, amounts, strict=True)
         )
 
 
@@ -149,20 +147,22 @@ def _spot_revenue(payments: Sequence[Payment], grid: str) -> Decimal:
     """A part payment brings its share of its statement's revenue, and an adjustment only what it adds."""
     total = Fraction(0)
     for payment in payments:
-        statement, added = payment.statement, Fraction(0)
+        statement = payment.statement
+        added = Fraction(0)
         for line in statement.lines.all():
             earlier = StatementLine.objects.filter(
                 site=line.site_id, statement__period=statement.period, pk__lt=line.pk
             )
             before = earlier.order_by("id").last()
             added += _revenue_of(line, grid) - (_revenue_of(before, grid) if before else 0)
-        assert statement.amount_php is not None
-        total += added * Fraction(payment.amount_php) / Fraction(statement.amount_php)
+        if statement.amount_php:
+            total += added * Fraction(payment.amount_php) / Fraction(statement.amount_php)
     return pesos(total)
 
 
 def _revenue_of(line: StatementLine, grid: str) -> Fraction:
-    energy, region = rules.spot_energy(line.worked), PRICE_REGIONS[grid]
+    energy = rules.spot_energy(line.worked)
+    region = PRICE_REGIONS[grid]
     rows = Price.objects.filter(region=region, commodity=Price.Commodity.ENERGY, interval_end__in=energy)
     prices = dict(rows.values_list("interval_end", "price"))
     if missing := sorted(energy.keys() - prices.keys()):
@@ -223,13 +223,12 @@ def record_invoice(
 def choose_programme(*, actor: Actor, under: str, now: datetime) -> None:
     """A utility runs its own programme, or agrees to be under NGCP's (ILP Rules, Article III, section 1)."""
     begin(actor, "ilp.join")
-    programme, ngcp = (
-        programme_of(actor.organisation),
-        participant("under", under, {Role.SO}) if under else None,
-    )
+    programme = programme_of(actor.organisation)
+    ngcp = participant("under", under, {Role.SO}) if under else None
     if programme.under == ngcp:
         raise OutOfTurn("That is already so.")
-    before, programme.under = programme.under, ngcp
+    before = programme.under
+    programme.under = ngcp
     programme.save()
     said = f"is under the programme of {ngcp.name}" if ngcp else "runs its own programme"
     audit.record(actor=actor, action="changed", subject=programme, now=now, details={"now": said})

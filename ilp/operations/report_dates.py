@@ -21,7 +21,8 @@ def deadline_kind(kind: str, covers: object) -> str:
 def _owe(
     administrator: Organisation, kind: Filing.Kind, covers: object, section: int, last: date, now: datetime
 ) -> None:
-    programme, name = programme_of(administrator), deadline_kind(kind, covers)
+    programme = programme_of(administrator)
+    name = deadline_kind(kind, covers)
     filed = Filing.objects.filter(administrator=administrator, kind=kind, covers=str(covers))
     if not deadlines.of(programme, name).exists() and not filed.exists():
         deadlines.start(
@@ -44,7 +45,8 @@ def _monthly_date(period: BillingPeriod, rulebook: Rulebook) -> date:
 def owe_reports(
     administrator: Organisation, period: BillingPeriod, rulebook: Rulebook, now: datetime
 ) -> None:
-    section, year_end = 3 if administrator.holds(Role.SO) else 2, date(period.year, 12, 31)
+    section = 3 if administrator.holds(Role.SO) else 2
+    year_end = date(period.year, 12, 31)
     _owe(administrator, Filing.Kind.MONTHLY, period, section, _monthly_date(period, rulebook), now)
     last = year_end + DAY * rulebook.on(year_end).count("ilp.annual_report_due")
     _owe(administrator, Filing.Kind.ANNUAL, period.year, 4, last, now)

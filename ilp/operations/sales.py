@@ -37,12 +37,12 @@ class SaleEntry:
 @transaction.atomic
 def enter_sales(*, actor: Actor, entries: Sequence[SaleEntry], now: datetime) -> Outcome:
     begin(actor, "ilp.administer")
-    faults, changes = Faults(), Changes(Sale)
+    faults = Faults()
+    changes = Changes(Sale)
     directory = Directory(actor, faults)
     directory.load_facilities(entry.customer for entry in entries)
-    rows = Sale.objects.filter(period__in={str(entry.period) for entry in entries}).select_related(
-        "administrator"
-    )
+    periods = {str(entry.period) for entry in entries}
+    rows = Sale.objects.filter(period__in=periods).select_related("administrator")
     stored = {(row.administrator, row.period, row.grid, row.customer): row for row in rows}
     for index, entry in distinct(entries, faults, "administrator", "period", "grid", "customer_key"):
         administrator = directory.participant(index, "administrator", entry.administrator, ADMINISTRATORS)
@@ -53,12 +53,12 @@ def enter_sales(*, actor: Actor, entries: Sequence[SaleEntry], now: datetime) ->
         elif administrator.holds(Role.SO) != bool(entry.grid):
             faults.at(index, "grid", "NGCP names the grid, and a utility leaves it blank.")
         elif entry.grid:
-            directory.participant(
-                index, "customer", entry.customer_key, {Role.DU, Role.DCC, Role.CC, Role.GEN}
-            )
+            roles = {Role.DU, Role.DCC, Role.CC, Role.GEN}
+            directory.participant(index, "customer", entry.customer_key, roles)
         else:
             directory.facility(index, administrator, entry.customer, "customer")
-        period, customer = str(entry.period), entry.customer_key
+        period = str(entry.period)
+        customer = entry.customer_key
         changes.put(
             index,
             stored.get((administrator, period, entry.grid, customer)),

@@ -12,21 +12,19 @@ from core.market.refusals import Finding, Level
 from ilp.models import CustomerSettlement, Statement
 from ilp.papers import letters
 from ilp.papers.wording import say_php
-from ilp.programme.parties import OutOfTurn, Party, begin, require_party, signature, tell
+from ilp.programme.parties import OutOfTurn, Party, begin, inform, require_party, signature
+
+NOT_NEUTRAL = (
+    "This is not what the utility pays you. The programme may bring a supplier no gain or loss "
+    "(ILP Rules, Article III, section 1)."
+)
 
 
 def _announce(actor: Actor, row: CustomerSettlement, done: str, to: Party, body: str, now: datetime) -> None:
     audit.record(actor=actor, action=done, subject=row, now=now)
-    tell(
-        row.statement.agreement,
-        [to],
-        kind=f"ilp.settlement.{done}",
-        subject=row,
-        title=f"{row}: {say_php(row.amount_php)} {done}",
-        body=body,
-        document=row.letter if done == "offered" else None,
-        now=now,
-    )
+    title = f"{row}: {say_php(row.amount_php)} {done}"
+    letter = row.letter if done == "offered" else None
+    inform(row, [to], f"ilp.settlement.{done}", title, body, now, letter)
 
 
 @transaction.atomic
@@ -36,9 +34,8 @@ def offer(
     """Until the customer signs, a new letter replaces the last."""
     begin(actor, "ilp.settle", statement)
     require_party(actor, statement.agreement, Party.SUPPLIER, Party.SUPPLIER)
-    row = CustomerSettlement.objects.filter(statement=statement).first() or CustomerSettlement(
-        statement=statement
-    )
+    row = CustomerSettlement.objects.filter(statement=statement).first()
+    row = row or CustomerSettlement(statement=statement)
     if not statement.agreement.is_tripartite or not statement.sent_at:
         raise OutOfTurn("This follows the utility's computation in the tripartite scheme.")
     if row.signed_at:
@@ -48,13 +45,9 @@ def offer(
     row.letter = letters.customer_conforme(row, actor, now)
     row.save()
     _announce(actor, row, "offered", Party.CUSTOMER, "Check the calculation, and sign if you agree.", now)
-    neutral = "This is not what the utility pays you. The programme may bring a supplier no gain or loss "
-    findings = [Finding(f"{neutral}(ILP Rules, Article III, section 1).", Level.WARNING)] * (
-        amount_php != statement.amount_php
-    )
-    return Outcome(
-        "The customer has your conforme letter.", findings=findings, link=row.get_absolute_url(), id=row.pk
-    )
+    findings = [] if amount_php == statement.amount_php else [Finding(NOT_NEUTRAL, Level.WARNING)]
+    said = "The customer has your conforme letter."
+    return Outcome(said, findings=findings, link=row.get_absolute_url(), id=row.pk)
 
 
 @transaction.atomic
@@ -63,14 +56,11 @@ def sign(*, actor: Actor, settlement: CustomerSettlement, now: datetime) -> None
     require_party(actor, settlement.statement.agreement, Party.CUSTOMER, Party.SUPPLIER)
     if settlement.signed_at:
         raise OutOfTurn("This letter has been signed.")
-    settlement.signed_at, settlement.signed_by = (
-        now,
-        signature(actor, settlement.statement.agreement, Party.CUSTOMER),
-    )
+    settlement.signed_at = now
+    settlement.signed_by = signature(actor, settlement.statement.agreement, Party.CUSTOMER)
     settlement.save()
-    _announce(
-        actor, settlement, "signed", Party.SUPPLIER, "Settle it with the customer (ILP Agreement 8.7).", now
-    )
+    body = "Settle it with the customer (ILP Agreement 8.7)."
+    _announce(actor, settlement, "signed", Party.SUPPLIER, body, now)
 
 
 @transaction.atomic

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import datetime
 from decimal import Decimal
+from functools import partial
 
 from django.db import transaction
 from django.db.models import Q
@@ -28,6 +29,7 @@ from ilp.programme.parties import (
     SELLERS,
     Party,
     begin,
+    inform,
     is_operator,
     parties_of,
     require_party,
@@ -38,6 +40,8 @@ from metering.operations.meters import register_site_meter
 from registry.operations.directory import Directory
 
 PROFILE = "profile"
+NEEDS_SUPPLIER = "The tripartite scheme pays the supplier, so name it (ILP Agreement 8.5)."
+NGCP_IS_STANDARD = "NGCP pays by the standard scheme (ILP Rules, Article V, section 2)."
 SCHEDULE = (
     "name",
     "sin",
@@ -87,7 +91,8 @@ class OwnSites:
         rows = queries.sites(actor).filter(code__in=set(codes))
         if not is_operator(actor):
             rows = rows.filter(agreement__administrator=actor.organisation)
-        self.by_code, self._faults = {row.code: row for row in rows}, faults
+        self.by_code = {row.code: row for row in rows}
+        self._faults = faults
 
     def find(self, entry: int, code: str) -> Site | None:
         if code not in self.by_code:
@@ -100,40 +105,12 @@ def enter_sites(*, actor: Actor, entries: Sequence[SiteEntry], now: datetime) ->
     """A facility that names no agreement gets one of its own, as signed before the portal's record."""
     begin(actor, "ilp.administer")
     follow_supply(now)
-    faults, changes = Faults(), Changes(Site)
-    directory = Directory(actor, faults)
-    stored = {row.code: row for row in Site.objects.select_related("agreement", "meter")}
-    for index, entry in distinct(entries, faults, "facility"):
-        before, site = faults.count, stored.get(entry.facility)
-        agreement = _agreement(actor, index, entry, site, directory, faults, now)
-        if agreement is None:
-            continue
-        meter = _meter(actor, index, entry, agreement, directory, faults, now)
-        if faults.count == before:
-            _check_meter(index, meter, site, agreement, stored.values(), market_date(now), faults)
-        given = {name: value for name in SCHEDULE if (value := getattr(entry, name)) not in (None, "")}
-        shortest, longest = (
-            given.get(name, getattr(site, name, None)) for name in ("min_running_hours", "max_running_hours")
-        )
-        if shortest and longest is not None and longest < shortest:
-            faults.at(index, "max_running_hours", "The longest running time is below the shortest.")
-        if faults.count > before:
-            continue
-        if site is None and meter and meter.facility:
-            known = meter.facility
-            given = {
-                "name": known.customer_name,
-                "sin": known.account_number,
-                "address": known.service_address,
-            } | given
-        if agreement.pk is None:
-            _save_own_agreement(actor, agreement, meter, given.get("name") or entry.facility, now)
-        stored[entry.facility] = changes.put(
-            index, site, code=entry.facility, agreement=agreement, city=entry.city, meter=meter, **given
-        )
-    faults.refuse()
-    outcome = changes.save(actor=actor, now=now)
-    for agreement in {site.agreement: None for _, site, _ in [*changes.added, *changes.updated]}:
+    rows = _SiteRows(actor, now)
+    for index, entry in distinct(entries, rows.faults, "facility"):
+        rows.enter(index, entry)
+    rows.faults.refuse()
+    outcome = rows.changes.save(actor=actor, now=now)
+    for agreement in {site.agreement: None for _, site, _ in [*rows.changes.added, *rows.changes.updated]}:
         _announce(actor, agreement, now)
     follow_supply(now)
     return outcome
@@ -141,134 +118,143 @@ def enter_sites(*, actor: Actor, entries: Sequence[SiteEntry], now: datetime) ->
 
 def _is_correctable(agreement: Agreement) -> bool:
     """One that a row implied, and under which nothing has happened."""
-    is_used = Site.objects.filter(
-        Q(events__isnull=False) | Q(calls__isnull=False), agreement=agreement
-    ).exists()
+    is_used = agreement.sites.filter(Q(events__isnull=False) | Q(calls__isnull=False)).exists()
     return not (agreement.start_date or agreement.awaiting or is_used)
 
 
-def _agreement(
-    actor: Actor,
-    index: int,
-    entry: SiteEntry,
-    site: Site | None,
-    directory: Directory,
-    faults: Faults,
-    now: datetime,
-) -> Agreement | None:
-    """The agreement that the row names or implies, unsaved if it is new."""
-    before, is_tripartite = faults.count, entry.scheme == Agreement.Scheme.TRIPARTITE
-    administrator = directory.participant(index, "administrator", entry.administrator, ADMINISTRATORS)
-    supplier = directory.participant(
-        index, "supplier", entry.supplier, SUPPLIERS if is_tripartite else SELLERS
-    )
-    code = entry.agreement or (site.agreement.code if site else entry.facility)
-    found = Agreement.objects.filter(code=code).first()
-    if administrator is None or faults.count > before:
-        return None
-    if administrator != actor.organisation and not is_operator(actor):
-        faults.at(index, "administrator", f"You act for {actor.organisation}, not for {administrator}.")
-    elif site and (site.agreement != found or site.agreement.administrator != administrator):
-        faults.at(index, "facility", f"{site} is under another agreement. Give it a new code under this one.")
-    elif entry.agreement and (found is None or found.administrator != administrator):
-        faults.at(index, "agreement", f"{administrator} has no agreement {code}.")
-    elif found and found.administrator != administrator:
-        faults.at(index, "facility", f"The code {code} is taken.")
-    elif is_tripartite and supplier is None and not entry.agreement:
-        faults.at(
-            index, "supplier", "The tripartite scheme pays the supplier, so name it (ILP Agreement 8.5)."
-        )
-    elif is_tripartite and not administrator.holds(Role.DU):
-        faults.at(index, "scheme", "NGCP pays by the standard scheme (ILP Rules, Article V, section 2).")
-    elif found and not entry.agreement and _is_correctable(found):
-        terms = Changes(Agreement)
-        terms.put(index, found, scheme=entry.scheme, supplier=supplier or found.supplier)
-        terms.save(actor=actor, now=now)
-        return found
-    elif found and found.scheme != entry.scheme:
-        faults.at(index, "scheme", f"Agreement {code} is on the {found.scheme} scheme.")
-    elif found and supplier and found.supplier != supplier:
-        faults.at(index, "supplier", f"{supplier} is not the supplier in agreement {code}.")
-    else:
-        return found or Agreement(
-            code=code, administrator=administrator, supplier=supplier, scheme=entry.scheme
-        )
-    return None
+class _SiteRows:
+    """Checks each row against the stored facilities and the rows before it."""
 
+    def __init__(self, actor: Actor, now: datetime) -> None:
+        self.actor, self.now = actor, now
+        self.faults = Faults()
+        self.changes = Changes(Site)
+        self.directory = Directory(actor, self.faults)
+        self.sites = {row.code: row for row in Site.objects.select_related("agreement", "meter")}
 
-def _meter(
-    actor: Actor,
-    index: int,
-    entry: SiteEntry,
-    agreement: Agreement,
-    directory: Directory,
-    faults: Faults,
-    now: datetime,
-) -> Meter | None:
-    if bool(entry.sein) == (entry.basis == PROFILE):
-        faults.at(
-            index, "sein", "Give the interval meter's SEIN, or leave it blank and set the basis to profile."
+    def enter(self, index: int, entry: SiteEntry) -> None:
+        before = self.faults.count
+        site = self.sites.get(entry.facility)
+        agreement = self._agreement(index, entry, site)
+        if agreement is None:
+            return
+        meter = self._meter(index, entry, agreement)
+        if self.faults.count == before:
+            self._check_meter(index, meter, site, agreement)
+        given = {name: value for name in SCHEDULE if (value := getattr(entry, name)) not in (None, "")}
+        shortest = given.get("min_running_hours", site.min_running_hours if site else None)
+        longest = given.get("max_running_hours", site.max_running_hours if site else None)
+        if shortest and longest is not None and longest < shortest:
+            self.faults.at(index, "max_running_hours", "The longest running time is below the shortest.")
+        if self.faults.count > before:
+            return
+        if site is None and meter and (known := meter.facility):
+            usual = {
+                "name": known.customer_name,
+                "sin": known.account_number,
+                "address": known.service_address,
+            }
+            given = usual | given
+        if agreement.pk is None:
+            _save_own_agreement(self.actor, agreement, meter, given.get("name") or entry.facility, self.now)
+        self.sites[entry.facility] = self.changes.put(
+            index, site, code=entry.facility, agreement=agreement, city=entry.city, meter=meter, **given
         )
-    if not entry.sein or entry.basis == PROFILE:
-        return None
-    meter = Meter.objects.filter(sein=entry.sein).select_related("facility__grid_point").first()
-    is_direct = agreement.administrator.holds(Role.SO)
-    if meter is None and is_direct and agreement.customer and entry.interval_minutes:
-        code = entry.rmsp or agreement.administrator.code
-        rmsp = directory.participant(index, "rmsp", code, METERING_PROVIDERS | {Role.SO})
-        if rmsp is None:
+
+    def _agreement(self, index: int, entry: SiteEntry, site: Site | None) -> Agreement | None:
+        """The agreement that the row names or implies, unsaved if it is new."""
+        fault = partial(self.faults.at, index)
+        before = self.faults.count
+        is_tripartite = entry.scheme == Agreement.Scheme.TRIPARTITE
+        administrator = self.directory.participant(
+            index, "administrator", entry.administrator, ADMINISTRATORS
+        )
+        roles = SUPPLIERS if is_tripartite else SELLERS
+        supplier = self.directory.participant(index, "supplier", entry.supplier, roles)
+        code = entry.agreement or (site.agreement.code if site else entry.facility)
+        found = Agreement.objects.filter(code=code).first()
+        if administrator is None or self.faults.count > before:
             return None
-        return register_site_meter(
-            actor=actor,
-            sein=entry.sein,
-            owner=agreement.customer,
-            rmsp=rmsp,
-            interval_minutes=int(entry.interval_minutes),
-            now=now,
-        )
-    if meter and meter.facility:
-        # Only the operator puts a utility's customer under NGCP, which would then see its readings.
-        is_theirs = meter.facility.du == agreement.administrator or (is_direct and is_operator(actor))
-    else:
-        is_theirs = bool(
-            meter and is_direct and meter.owner_id and agreement.customer_id in (None, meter.owner_id)
-        )
-    if not is_theirs:
-        hint = " To register one, name an agreement with its customer, and give interval_minutes." * is_direct
-        faults.at(
-            index, "sein", f"No customer of {agreement.administrator} has the meter {entry.sein}.{hint}"
-        )
-    return meter
+        if administrator != self.actor.organisation and not is_operator(self.actor):
+            fault("administrator", f"You act for {self.actor.organisation}, not for {administrator}.")
+        elif site and (site.agreement != found or site.agreement.administrator != administrator):
+            fault("facility", f"{site} is under another agreement. Give it a new code under this one.")
+        elif entry.agreement and (found is None or found.administrator != administrator):
+            fault("agreement", f"{administrator} has no agreement {code}.")
+        elif found and found.administrator != administrator:
+            fault("facility", f"The code {code} is taken.")
+        elif is_tripartite and supplier is None and not entry.agreement:
+            fault("supplier", NEEDS_SUPPLIER)
+        elif is_tripartite and not administrator.holds(Role.DU):
+            fault("scheme", NGCP_IS_STANDARD)
+        elif found is None:
+            return Agreement(code=code, administrator=administrator, supplier=supplier, scheme=entry.scheme)
+        elif not entry.agreement and _is_correctable(found):
+            terms = Changes(Agreement)
+            terms.put(index, found, scheme=entry.scheme, supplier=supplier or found.supplier)
+            terms.save(actor=self.actor, now=self.now)
+            return found
+        elif found.scheme != entry.scheme:
+            fault("scheme", f"Agreement {code} is on the {found.scheme} scheme.")
+        elif supplier and found.supplier != supplier:
+            fault("supplier", f"{supplier} is not the supplier in agreement {code}.")
+        else:
+            return found
+        return None
 
+    def _meter(self, index: int, entry: SiteEntry, agreement: Agreement) -> Meter | None:
+        if bool(entry.sein) == (entry.basis == PROFILE):
+            said = "Give the interval meter's SEIN, or leave it blank and set the basis to profile."
+            self.faults.at(index, "sein", said)
+        if not entry.sein or entry.basis == PROFILE:
+            return None
+        meter = Meter.objects.filter(sein=entry.sein).select_related("facility__grid_point").first()
+        is_direct = agreement.administrator.holds(Role.SO)
+        if meter is None and is_direct and (owner := agreement.customer) and entry.interval_minutes:
+            code = entry.rmsp or agreement.administrator.code
+            rmsp = self.directory.participant(index, "rmsp", code, METERING_PROVIDERS | {Role.SO})
+            if rmsp is None:
+                return None
+            minutes = int(entry.interval_minutes)
+            return register_site_meter(
+                actor=self.actor,
+                sein=entry.sein,
+                owner=owner,
+                rmsp=rmsp,
+                interval_minutes=minutes,
+                now=self.now,
+            )
+        if meter is None or not self._is_theirs(meter, agreement):
+            said = f"No customer of {agreement.administrator} has the meter {entry.sein}."
+            if is_direct:
+                said += " To register one, name an agreement with its customer, and give interval_minutes."
+            self.faults.at(index, "sein", said)
+        return meter
 
-def _check_meter(
-    index: int,
-    meter: Meter | None,
-    site: Site | None,
-    agreement: Agreement,
-    sites: Iterable[Site],
-    today: date,
-    faults: Faults,
-) -> None:
-    since, is_new = agreement.start_date or today, site is None or site.meter != meter
-    if is_new and site and site.events.exists():
-        faults.at(
-            index, "sein", f"{site} has events on its present meter. Enter the new one under a new code."
-        )
-    elif (
-        is_new
-        and meter
-        and any(other.meter == meter and (other.end_date or since) >= since for other in sites)
-    ):
-        faults.at(
-            index, "sein", f"{meter} is already in the programme, and its energy is paid for once only."
-        )
-    elif meter and (facility := meter.facility):
-        suppliers = set(facility.supply_periods.filter(known_until=None).values_list("supplier", flat=True))
-        if agreement.supplier_id and suppliers and agreement.supplier_id not in suppliers:
-            faults.at(index, "supplier", f"{agreement.supplier} does not supply this facility.")
-        elif agreement.customer_id and facility.customer_id not in (None, agreement.customer_id):
-            faults.at(index, "sein", f"{meter} is another customer's meter.")
+    def _is_theirs(self, meter: Meter, agreement: Agreement) -> bool:
+        is_direct = agreement.administrator.holds(Role.SO)
+        if meter.facility:
+            # Only the operator puts a utility's customer under NGCP, which would then see its readings.
+            return meter.facility.du == agreement.administrator or (is_direct and is_operator(self.actor))
+        return is_direct and bool(meter.owner_id) and agreement.customer_id in (None, meter.owner_id)
+
+    def _check_meter(self, index: int, meter: Meter | None, site: Site | None, agreement: Agreement) -> None:
+        fault = partial(self.faults.at, index)
+        since = agreement.start_date or market_date(self.now)
+        is_new = site is None or site.meter != meter
+        sharing = (other for other in self.sites.values() if other.meter == meter)
+        if is_new and site and site.events.exists():
+            fault("sein", f"{site} has events on its present meter. Enter the new one under a new code.")
+        elif is_new and meter and any((other.end_date or since) >= since for other in sharing):
+            fault("sein", f"{meter} is already in the programme, and its energy is paid for once only.")
+        elif meter and (facility := meter.facility):
+            suppliers = set(
+                facility.supply_periods.filter(known_until=None).values_list("supplier", flat=True)
+            )
+            if agreement.supplier_id and suppliers and agreement.supplier_id not in suppliers:
+                fault("supplier", f"{agreement.supplier} does not supply this facility.")
+            elif agreement.customer_id and facility.customer_id not in (None, agreement.customer_id):
+                fault("sein", f"{meter} is another customer's meter.")
 
 
 def _save_own_agreement(
@@ -277,7 +263,8 @@ def _save_own_agreement(
     facility = meter.facility if meter else None
     region = facility.grid_point.region.upper() if facility and facility.grid_point else ""
     agreement.grid = next((grid for grid, spelt in PRICE_REGIONS.items() if region in (grid, spelt)), "")
-    agreement.customer = facility.customer if facility else meter.owner if meter else None
+    if meter:
+        agreement.customer = facility.customer if facility else meter.owner
     agreement.customer_name = agreement.customer.name if agreement.customer else name
     agreement.save()
     audit.record(actor=actor, action="added agreement", subject=agreement, now=now)
@@ -289,36 +276,23 @@ def _announce(actor: Actor, agreement: Agreement, now: datetime) -> None:
         agreement.awaiting = [party.value for party in parties_of(agreement)]
         agreement.save(update_fields=["awaiting"])
     elif not is_operator(actor):
-        tell(
-            agreement,
-            OTHERS,
-            kind="ilp.agreement.changed",
-            subject=agreement,
-            title=f"The facilities under agreement {agreement} have changed",
-            body="Check them against what you signed (ILP Agreement 14).",
-            now=now,
-        )
+        title = f"The facilities under agreement {agreement} have changed"
+        body = "Check them against what you signed (ILP Agreement 14)."
+        inform(agreement, OTHERS, "ilp.agreement.changed", title, body, now)
 
 
 @transaction.atomic
 def announce_reading(*, actor: Actor, site: Site, reading_at: datetime, now: datetime) -> None:
     begin(actor, "ilp.administer", site)
     require_party(actor, site.agreement, Party.ADMINISTRATOR)
-    today, clause = market_date(now), "ILP Rules, Article IV, section 2"
+    today = market_date(now)
+    clause = "ILP Rules, Article IV, section 2"
     days = Rulebook.load().on(today).count("ilp.meter_reading_notice")
     if market_date(reading_at) < today + DAY * days:
-        raise ShortNotice(
-            f"The customer is owed {days} days' notice of a reading.",
-            clause=clause,
-            remedy=f"The earliest day is {say_date(today + DAY * days)}.",
-        )
-    audit.record(
-        actor=actor,
-        action="announced a reading of",
-        subject=site,
-        now=now,
-        details={"at": say_moment(reading_at)},
-    )
+        said = f"The customer is owed {days} days' notice of a reading."
+        raise ShortNotice(said, clause=clause, remedy=f"The earliest day is {say_date(today + DAY * days)}.")
+    details = {"at": say_moment(reading_at)}
+    audit.record(actor=actor, action="announced a reading of", subject=site, now=now, details=details)
     tell(
         site.agreement,
         [Party.CUSTOMER],

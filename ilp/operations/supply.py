@@ -10,7 +10,7 @@ from core.accounts.actor import Actor, Channel
 from core.market.time import market_date, say_date
 from core.storage.locks import lock_until_commit
 from ilp.models import Agreement, Site
-from ilp.programme.parties import tell
+from ilp.programme.parties import EVERYONE, inform
 from ilp.rules.terms import last_day_supplied
 from registry.models import SupplyPeriod
 
@@ -25,12 +25,11 @@ def _changed() -> list[tuple[Site, date | None]]:
     changed = []
     for site in sites:
         agreement = site.agreement
-        assert site.meter is not None
-        last = last_day_supplied(supply[site.meter.facility_id], agreement.supplier_id, agreement.start_date)
+        own = supply[site.meter.facility_id] if site.meter else []
+        last = last_day_supplied(own, agreement.supplier_id, agreement.start_date)
         # What happens after an agreement's end is nothing to it.
-        ends_anyway = min(last or date.max, site.supply_end_date or date.max) >= (
-            agreement.end_date or date.max
-        )
+        soonest = min(last or date.max, site.supply_end_date or date.max)
+        ends_anyway = soonest >= (agreement.end_date or date.max)
         if last != site.supply_end_date and not ends_anyway:
             changed.append((site, last))
     return changed
@@ -55,27 +54,15 @@ def follow_supply(now: datetime) -> None:
         site.supply_end_date = last
         site.save(update_fields=["supply_end_date"])
         said = f"leaves the programme after {say_date(last)}" if last else "stays in the programme"
-        audit.record(
-            actor=portal, action="followed the supply of", subject=site, now=now, details={"last_day": last}
-        )
-        tell(
-            site.agreement,
-            kind="ilp.facility.supply-changed",
-            subject=site,
-            title=f"{site} {said}",
-            body="Its supply has changed in the registry, and the agreement follows it (ILP Agreement 11.3).",
-            now=now,
-        )
+        action = "followed the supply of"
+        audit.record(actor=portal, action=action, subject=site, now=now, details={"last_day": last})
+        body = "Its supply has changed in the registry, and the agreement follows it (ILP Agreement 11.3)."
+        inform(site, EVERYONE, "ilp.facility.supply-changed", f"{site} {said}", body, now)
     for agreement in _unsupplied(today):
         agreement.end_date = max(site.supply_end_date or today for site in agreement.sites.all())
         agreement.end_reason = "The customer's supplier changed (ILP Agreement 11.3)."
         agreement.save()
         audit.record(actor=portal, action="ended", subject=agreement, now=now)
-        tell(
-            agreement,
-            kind="ilp.agreement.ended",
-            subject=agreement,
-            title=f"Agreement {agreement} ended on {say_date(agreement.end_date)}",
-            body=f"{agreement.end_reason} What is owed under it is still due.",
-            now=now,
-        )
+        title = f"Agreement {agreement} ended on {say_date(agreement.end_date)}"
+        body = f"{agreement.end_reason} What is owed under it is still due."
+        inform(agreement, EVERYONE, "ilp.agreement.ended", title, body, now)

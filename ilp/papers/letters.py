@@ -17,10 +17,8 @@ from ilp.rules.protocol import MINUTE
 
 
 def _parties(agreement: Agreement) -> dict[str, str]:
-    return {
-        "Agreement": agreement.code,
-        **{party.title(): name_of(agreement, party) for party in parties_of(agreement)},
-    }
+    names = {party.title(): name_of(agreement, party) for party in parties_of(agreement)}
+    return {"Agreement": agreement.code, **names}
 
 
 def _month(statement: Statement) -> dict[str, str]:
@@ -35,15 +33,15 @@ def instructed_time(call: Call) -> Event | None:
 def participation(call: Call) -> str:
     if event := instructed_time(call):
         return f"{call.site} committed {say_mw(call.mw)}, and was instructed to de-load from {say_span(event.span)}."
-    return (
-        f"{call.site} could not de-load: {call.reason}"
-        if call.declined_at
-        else f"{call.site} was not instructed to de-load."
-    )
+    if call.declined_at:
+        return f"{call.site} could not de-load: {call.reason}"
+    return f"{call.site} was not instructed to de-load."
 
 
 def activation_record(call: Call, now: datetime) -> Document:
-    site, alert, event = call.site, call.activation.alert, instructed_time(call)
+    site = call.site
+    alert = call.activation.alert
+    event = instructed_time(call)
     facts = {
         **_parties(site.agreement),
         "Facility": ", ".join(filter(None, (site.code, site.name, site.sin and f"SIN {site.sin}"))),
@@ -77,7 +75,8 @@ def activation_record(call: Call, now: datetime) -> Document:
 
 
 def conforme(statement: Statement, actor: Actor, now: datetime) -> Document:
-    agreement, lines = statement.agreement, list(statement.lines.select_related("site").order_by("id"))
+    agreement = statement.agreement
+    lines = list(statement.lines.select_related("site").order_by("id"))
     amount = statement.amount_php or NOTHING
     clause = (
         "clause 8.3.1 of the agreement" if agreement.is_tripartite else "the ILP Rules, Article IV, section 1"
@@ -100,43 +99,34 @@ def conforme(statement: Statement, actor: Actor, now: datetime) -> Document:
     title = (
         "Conforme letter" if statement.number == 1 else f"Conforme letter: adjustment {statement.number - 1}"
     )
+    issuer = agreement.administrator.name
     return issue_document(
-        series="ILP-CON",
-        issuer=agreement.administrator.name,
-        title=title,
-        subject=statement,
-        blocks=blocks,
-        now=now,
+        series="ILP-CON", issuer=issuer, title=title, subject=statement, blocks=blocks, now=now
     )
 
 
 def account(statement: Statement, now: datetime) -> Document:
-    assert statement.payment_due_date is not None
-    agreement = statement.agreement
+    issuer = name_of(statement.agreement, payee(statement.agreement))
     facts = {
         "Our number": statement.invoice_number,
         "Amount": say_php(statement.unpaid_php),
-        "Due by": say_date(statement.payment_due_date),
+        "Due by": say_date(statement.payment_due_date) if statement.payment_due_date else "",
     }
     blocks: list[Block] = [
         f"We have checked conforme letter {statement.letter}, and sign it.",
         Pairs(_month(statement) | facts),
         Grid.of(tables.LINE_COLUMNS, statement.lines.order_by("id")),
-        Signature(statement.signed_by, f"For {name_of(agreement, payee(agreement))}"),
+        Signature(statement.signed_by, f"For {issuer}"),
     ]
-    issuer = name_of(agreement, payee(agreement))
+    title = "Statement of account"
     return issue_document(
-        series="ILP-SOA",
-        issuer=issuer,
-        title="Statement of account",
-        subject=statement,
-        blocks=blocks,
-        now=now,
+        series="ILP-SOA", issuer=issuer, title=title, subject=statement, blocks=blocks, now=now
     )
 
 
 def customer_conforme(settlement: CustomerSettlement, actor: Actor, now: datetime) -> Document:
-    statement, issuer = settlement.statement, name_of(settlement.statement.agreement, Party.SUPPLIER)
+    statement = settlement.statement
+    issuer = name_of(settlement.statement.agreement, Party.SUPPLIER)
     blocks: list[Block] = [
         f"Under our contract, your de-loading compensation is {say_php(settlement.amount_php)}. If you agree, sign "
         "this letter in the portal, and we will settle it.",

@@ -22,7 +22,7 @@ class RedAlert:
     activated_to: datetime | None
 
 
-RED_ALERT_COLUMNS = [
+RED_ALERT_COLUMNS: list[Column[RedAlert]] = [
     Column("grid", "Grid", path="alert__grid", link=lambda row: row.alert.get_absolute_url()),
     Column("from", "From", "moment", "alert__start_at"),
     Column("to", "To", "moment", "alert__over_at"),
@@ -35,6 +35,12 @@ RED_ALERT_COLUMNS = [
 ]
 
 
+def _answers(event: Event, alert: Alert) -> bool:
+    if event.call:
+        return event.call.activation.alert_id == alert.pk
+    return event.site.agreement.grid == alert.grid and overlap(event.span, alert.span)
+
+
 def red_alerts(alerts: QuerySet[Alert], period: BillingPeriod | None) -> list[RedAlert]:
     """An alert belongs to the billing period in which it starts."""
     alerts = alerts.filter(level=Alert.Level.RED).order_by("start_at", "id")
@@ -44,17 +50,10 @@ def red_alerts(alerts: QuerySet[Alert], period: BillingPeriod | None) -> list[Re
             start_at__gte=start_of(period.first_date), start_at__lt=end_of(period.last_date)
         )
         events = events.filter(end_at__gt=start_of(period.first_date))
-    known, rows = list(events.select_related("site__agreement__administrator", "call__activation")), []
+    known = list(events.select_related("site__agreement__administrator", "call__activation"))
+    rows = []
     for alert in alerts:
-        own = [
-            event
-            for event in known
-            if (
-                event.call.activation.alert_id == alert.pk
-                if event.call
-                else event.site.agreement.grid == alert.grid and overlap(event.span, alert.span)
-            )
-        ]
+        own = [event for event in known if _answers(event, alert)]
         rows.append(
             RedAlert(
                 alert,
@@ -79,17 +78,16 @@ class Month:
     paid_php: Decimal = Decimal("0.00")
     recovered_php: Decimal = Decimal("0.00")
 
+    @property
+    def customer_names(self) -> str:
+        return "; ".join(sorted(self.names.values()))
 
-MONTH_COLUMNS = [
+
+MONTH_COLUMNS: list[Column[Month]] = [
     Column("administrator", "Administrator", "code"),
     Column("period", "Billing month"),
     Column("customers", "Customers", "count", compute=lambda row: len(row.names)),
-    Column(
-        "customer_names",
-        "Their names",
-        compute=lambda row: "; ".join(sorted(row.names.values())),
-        on_page=False,
-    ),
+    Column("customer_names", "Their names", on_page=False, compute=lambda row: row.customer_names),
     Column("compensable_kwh", "Compensable kWh", "energy", "kwh"),
     Column("held", "Payments held", "count"),
     Column("compensation_php", "Compensation, PHP", "money"),
@@ -110,7 +108,7 @@ def months(compensations: QuerySet[Compensation], year: int | None) -> list[Mont
         month_of[agreement.pk, row.period] = month
         month.names[agreement.pk] = agreement.customer_name
         month.kwh += max(row.kwh or 0, 0)
-        month.held += bool(row.holds)
+        month.held += 1 if row.holds else 0
         month.compensation_php += row.payment_php or 0
     payments = Payment.objects.filter(statement__agreement__in=compensations.values("site__agreement"))
     for payment in payments.select_related("statement"):

@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from decimal import Decimal
+from typing import TypedDict
 
 from core.catalogue import Column
+from core.market.units import Exact
+from ilp.models import StatementLine
 from ilp.papers.wording import say_kwh, say_number, say_php, shown_rate
 from ilp.rules.compensation import BRANDS, Working, fuel_month
 from ilp.rules.energy import Hour
@@ -24,7 +27,7 @@ FUEL_COLUMNS = [
     *(Column(brand.lower(), brand, "number") for brand in BRANDS),
     Column("fuel_cost", "Mean, PHP per litre", "number"),
 ]
-LINE_COLUMNS = [
+LINE_COLUMNS: list[Column[StatementLine]] = [
     Column("facility", "Facility", "code", "site__code"),
     Column("kwh", "kWh", "energy"),
     Column("payment_php", "For the month, PHP", "money"),
@@ -42,7 +45,16 @@ SHARE_COLUMNS = [
 ]
 
 
-def hour_rows(day: date, hours: list[Hour]) -> list[dict[str, Any]]:
+class HourRow(TypedDict):
+    date: date
+    hour_ending: int
+    minutes: int
+    baseline_kwh: int
+    metered_kwh: int
+    deloaded_kwh: int
+
+
+def hour_rows(day: date, hours: list[Hour]) -> list[HourRow]:
     return [
         {
             "date": day,
@@ -56,13 +68,13 @@ def hour_rows(day: date, hours: list[Hour]) -> list[dict[str, Any]]:
     ]
 
 
-def all_hour_rows(working: Working) -> list[dict[str, Any]]:
+def all_hour_rows(working: Working) -> list[HourRow]:
     return [row for day in working.days for row in hour_rows(day.date, day.hours)]
 
 
-def fuel_rows(workings: list[tuple[str, Working]]) -> list[dict[str, Any]]:
-    """Once for each city and month."""
-    rows = {
+def fuel_rows(workings: list[tuple[str, Working]]) -> list[dict[str, str | Decimal]]:
+    """Once for each city and month, with a price under each brand's name."""
+    rows: dict[tuple[str, str], dict[str, str | Decimal]] = {
         (city, fuel_month(day.date)): {
             "city": city,
             "month": fuel_month(day.date),
@@ -85,29 +97,27 @@ class Step:
 def steps(working: Working, *, is_tripartite: bool) -> list[Step]:
     """How every peso of a payment arises."""
 
-    def shown(value: Any) -> str:
+    def shown(value: Exact) -> str:
         return say_number(shown_rate(value))
 
-    avoided, rows = "wheeling charge" if is_tripartite else "average rate", []
+    avoided = "wheeling charge" if is_tripartite else "average rate"
+    rows = []
     for day in working.days:
-        on, rate = f"{day.date.day} {day.date:%b}", working.rate(day)
+        on = f"{day.date.day} {day.date:%b}"
+        rate = working.rate(day)
         prices = " + ".join(
             f"{brand} {say_number(price)}" for brand, price in zip(BRANDS, day.diesel, strict=True)
         )
         formula = f"{shown(day.fuel_cost)} × {day.litres_per_kwh} L/kWh − {avoided} {say_number(working.avoided_rate)}"
+        if rate == 0:
+            formula += ", and not below zero"
+        mean = f"({prices}) ÷ {len(BRANDS)}, end of {fuel_month(day.date)}"
         basis = "metered" if day.confirmed is None else "confirmed"
+        energy = f"{shown(rate)} × {say_kwh(day.kwh)}, as {basis}"
         rows += [
-            Step(
-                f"Fuel cost, {on}",
-                f"({prices}) ÷ {len(BRANDS)}, end of {fuel_month(day.date)}",
-                f"PHP {shown(day.fuel_cost)}/L",
-            ),
-            Step(f"Rate, {on}", formula + ", and not below zero" * (rate == 0), f"PHP {shown(rate)}/kWh"),
-            Step(
-                f"Energy, {on}",
-                f"{shown(rate)} × {say_kwh(day.kwh)}, as {basis}",
-                f"PHP {shown(working.incremental_cost(day))}",
-            ),
+            Step(f"Fuel cost, {on}", mean, f"PHP {shown(day.fuel_cost)}/L"),
+            Step(f"Rate, {on}", formula, f"PHP {shown(rate)}/kWh"),
+            Step(f"Energy, {on}", energy, f"PHP {shown(working.incremental_cost(day))}"),
         ]
     upkeep = " + ".join(
         f"{rate} × {say_kwh(sum(day.kwh for day in working.days if day.maintenance_rate == rate))}"
@@ -116,8 +126,5 @@ def steps(working: Working, *, is_tripartite: bool) -> list[Step]:
     if working.maintenance_cap is not None:
         upkeep = f"The lower of {upkeep or 0} and {say_number(working.maintenance_cap)}"
     total = "The sum, rounded once" if working.kwh > 0 else "A total of no more than 0 kWh pays nothing"
-    return [
-        *rows,
-        Step("Maintenance", upkeep, f"PHP {shown(working.maintenance)}"),
-        Step("Payment", total, say_php(working.payment)),
-    ]
+    rows.append(Step("Maintenance", upkeep, f"PHP {shown(working.maintenance)}"))
+    return [*rows, Step("Payment", total, say_php(working.payment))]

@@ -6,16 +6,66 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
 
 from core.market.units import MICRO, Exact, kwh
 from core.storage.rulebook import Rulebook
 from ilp.measurement import curves
 from ilp.models import Recovery, Site
 from ilp.rules.baseline import HOURS
-from ilp.rules.compensation import BRANDS, Working, fuel_month
+from ilp.rules.compensation import BRANDS, Day, Working, fuel_month
+from ilp.rules.energy import Hour
 
 FIRST_LINE = 2
+# The formulas name these columns by letter, from A.
+PAYMENT_HEADS = [
+    "Facility",
+    "Scheme",
+    "Compensable kWh",
+    "Incremental cost, PHP",
+    "Maintenance cap, PHP",
+    "Maintenance, PHP",
+    "Payment, PHP",
+    "As in the portal, PHP",
+    "Difference",
+]
+DAY_HEADS = [
+    "Facility",
+    "Day",
+    "Diesel at the end of",
+    *BRANDS,
+    "Fuel cost, PHP/L",
+    "Litres per kWh",
+    "Average rate or wheeling charge",
+    "Incremental rate",
+    "Metered de-loading, kWh",
+    "Confirmed kWh",
+    "Compensable kWh",
+    "Incremental cost, PHP",
+    "Maintenance rate",
+    "Maintenance, PHP",
+]
+HOUR_HEADS = [
+    "Facility",
+    "Day",
+    "Hour ending",
+    "Minutes instructed",
+    "Baseline of the hour, kWh",
+    "Its share, kWh",
+    "Metered kWh",
+    "De-loaded kWh",
+]
+RECOVERY_HEADS = [
+    "Recovery",
+    "Paid, PHP",
+    "Spot revenue, PHP",
+    "Spot revenue applied, PHP",
+    "Invoices, PHP",
+    "To recover, PHP",
+    "kWh",
+    "Charge, PHP/kWh",
+    "Billed or invoiced, PHP",
+    "Gain or loss",
+]
 
 
 @dataclass(frozen=True)
@@ -26,11 +76,14 @@ class Formula:
     value: Exact
 
 
+Cell = Formula | str | int | Decimal | date | None
+
+
 @dataclass
 class Sheet:
     name: str
     heads: Sequence[str]
-    rows: list[Sequence[Any]] = field(default_factory=list)
+    rows: list[Sequence[Cell]] = field(default_factory=list)
 
     @property
     def next_line(self) -> int:
@@ -38,117 +91,67 @@ class Sheet:
 
     def total(self, column: str, first: int) -> str:
         """The sum of a column, from that line to the last so far."""
-        return (
-            f"SUM({self.name}!{column}{first}:{column}{self.next_line - 1})"
-            if first < self.next_line
-            else "0"
-        )
+        last = self.next_line - 1
+        return f"SUM({self.name}!{column}{first}:{column}{last})" if first <= last else "0"
+
+
+def _hour_cells(hour: Hour) -> list[Cell]:
+    share = Formula("E#*D#/60", kwh(hour.baseline))
+    deloaded = Formula("F#-G#", kwh(hour.kwh))
+    return [hour.hour_ending, hour.minutes, kwh(hour.whole_baseline), share, kwh(hour.metered), deloaded]
+
+
+def _day_cells(site: Site, working: Working, day: Day, sum_of_hours: str) -> list[Cell]:
+    return [
+        site.code,
+        day.date,
+        f"{fuel_month(day.date)}, {site.city}",
+        *day.diesel,
+        Formula("AVERAGE(D#:F#)", day.fuel_cost),
+        day.litres_per_kwh,
+        working.avoided_rate,
+        Formula("MAX(0,G#*H#-I#)", working.rate(day)),
+        Formula(sum_of_hours, kwh(day.metered_kwh)),
+        None if day.confirmed is None else kwh(day.confirmed),
+        Formula("IF(ISBLANK(L#),K#,L#)", kwh(day.kwh)),
+        Formula("J#*M#", working.incremental_cost(day)),
+        day.maintenance_rate,
+        Formula("O#*M#", Fraction(day.maintenance_rate) * Fraction(day.kwh, MICRO)),
+    ]
+
+
+def _payment_cells(site: Site, working: Working, days: Sheet, first_day: int) -> list[Cell]:
+    upkeep = f"MAX(0,{days.total('P', first_day)})"
+    return [
+        site.code,
+        site.agreement.scheme,
+        Formula(days.total("M", first_day), kwh(working.kwh)),
+        Formula(days.total("N", first_day), sum(map(working.incremental_cost, working.days))),
+        working.maintenance_cap,
+        Formula(f"IF(C#>0,IF(ISBLANK(E#),{upkeep},MIN(E#,{upkeep})),0)", working.maintenance),
+        Formula("IF(C#>0,ROUND(MAX(0,D#+F#),2),0)", working.payment),
+        working.payment,
+        Formula("ROUND(G#-H#,2)", 0),
+    ]
 
 
 def _compensation_sheets(workings: Sequence[tuple[Site, Working]]) -> list[Sheet]:
-    payments = Sheet(
-        "Compensation",
-        [
-            "Facility",
-            "Scheme",
-            "Compensable kWh",
-            "Incremental cost, PHP",
-            "Maintenance cap, PHP",
-            "Maintenance, PHP",
-            "Payment, PHP",
-            "As in the portal, PHP",
-            "Difference",
-        ],
-    )
-    days = Sheet(
-        "Days",
-        [
-            "Facility",
-            "Day",
-            "Diesel at the end of",
-            *BRANDS,
-            "Fuel cost, PHP/L",
-            "Litres per kWh",
-            "Average rate or wheeling charge",
-            "Incremental rate",
-            "Metered de-loading, kWh",
-            "Confirmed kWh",
-            "Compensable kWh",
-            "Incremental cost, PHP",
-            "Maintenance rate",
-            "Maintenance, PHP",
-        ],
-    )
-    hours = Sheet(
-        "Hours",
-        [
-            "Facility",
-            "Day",
-            "Hour ending",
-            "Minutes instructed",
-            "Baseline of the hour, kWh",
-            "Its share, kWh",
-            "Metered kWh",
-            "De-loaded kWh",
-        ],
-    )
+    payments = Sheet("Compensation", PAYMENT_HEADS)
+    days = Sheet("Days", DAY_HEADS)
+    hours = Sheet("Hours", HOUR_HEADS)
     for site, working in workings:
         first_day = days.next_line
         for day in working.days:
             first_hour = hours.next_line
-            hours.rows += [
-                [
-                    site.code,
-                    day.date,
-                    hour.hour_ending,
-                    hour.minutes,
-                    kwh(hour.whole_baseline),
-                    Formula("E#*D#/60", kwh(hour.baseline)),
-                    kwh(hour.metered),
-                    Formula("F#-G#", kwh(hour.kwh)),
-                ]
-                for hour in day.hours
-            ]
-            days.rows.append(
-                [
-                    site.code,
-                    day.date,
-                    f"{fuel_month(day.date)}, {site.city}",
-                    *day.diesel,
-                    Formula("AVERAGE(D#:F#)", day.fuel_cost),
-                    day.litres_per_kwh,
-                    working.avoided_rate,
-                    Formula("MAX(0,G#*H#-I#)", working.rate(day)),
-                    Formula(hours.total("H", first_hour), kwh(day.metered_kwh)),
-                    None if day.confirmed is None else kwh(day.confirmed),
-                    Formula("IF(ISBLANK(L#),K#,L#)", kwh(day.kwh)),
-                    Formula("J#*M#", working.incremental_cost(day)),
-                    day.maintenance_rate,
-                    Formula("O#*M#", Fraction(day.maintenance_rate) * Fraction(day.kwh, MICRO)),
-                ]
-            )
-        upkeep = f"MAX(0,{days.total('P', first_day)})"
-        payments.rows.append(
-            [
-                site.code,
-                site.agreement.scheme,
-                Formula(days.total("M", first_day), kwh(working.kwh)),
-                Formula(days.total("N", first_day), sum(map(working.incremental_cost, working.days))),
-                working.maintenance_cap,
-                Formula(f"IF(C#>0,IF(ISBLANK(E#),{upkeep},MIN(E#,{upkeep})),0)", working.maintenance),
-                Formula("IF(C#>0,ROUND(MAX(0,D#+F#),2),0)", working.payment),
-                working.payment,
-                Formula("ROUND(G#-H#,2)", 0),
-            ]
-        )
+            hours.rows += [[site.code, day.date, *_hour_cells(hour)] for hour in day.hours]
+            days.rows.append(_day_cells(site, working, day, hours.total("H", first_hour)))
+        payments.rows.append(_payment_cells(site, working, days, first_day))
     return [payments, days, hours]
 
 
 def _curve_sheet(workings: Sequence[tuple[Site, Working]]) -> Sheet:
-    sheet, calendar = (
-        Sheet("Load curves", ["Facility", "Day", "Hour ending", "Baseline kWh", "Metered kWh"]),
-        Rulebook.load().calendar,
-    )
+    sheet = Sheet("Load curves", ["Facility", "Day", "Hour ending", "Baseline kWh", "Metered kWh"])
+    calendar = Rulebook.load().calendar
     for site, working in workings:
         for day in working.days:
             curve = curves.curve(site, day.date, day.hours, calendar)
@@ -161,41 +164,20 @@ def _curve_sheet(workings: Sequence[tuple[Site, Working]]) -> Sheet:
 
 
 def _recovery_sheets(recoveries: Sequence[Recovery]) -> list[Sheet]:
-    totals = Sheet(
-        "Recovery",
-        [
-            "Recovery",
-            "Paid, PHP",
-            "Spot revenue, PHP",
-            "Spot revenue applied, PHP",
-            "Invoices, PHP",
-            "To recover, PHP",
-            "kWh",
-            "Charge, PHP/kWh",
-            "Billed or invoiced, PHP",
-            "Gain or loss",
-        ],
-    )
+    totals = Sheet("Recovery", RECOVERY_HEADS)
     shares = Sheet(
         "Shares", ["Customer", "Name", "Through the", "kWh", "Exact share, PHP", "Billed, PHP", "Rounding"]
     )
     for recovery in recoveries:
-        first, rate = (
-            shares.next_line,
-            Fraction(recovery.amount_php) / recovery.kwh if recovery.kwh else Fraction(0),
-        )
-        shares.rows += [
-            [
-                line.customer,
-                line.name,
-                line.bill,
-                kwh(line.kwh),
-                Formula(f"D#*Recovery!H{totals.next_line}", rate * line.kwh),
-                line.amount_php,
-                Formula("F#-E#", Fraction(line.amount_php) - rate * line.kwh),
-            ]
-            for line in recovery.lines.all()
-        ]
+        first = shares.next_line
+        rate = Fraction(recovery.amount_php) / recovery.kwh if recovery.kwh else Fraction(0)
+        for line in recovery.lines.all():
+            exact = Formula(f"D#*Recovery!H{totals.next_line}", rate * line.kwh)
+            rounding = Formula("F#-E#", Fraction(line.amount_php) - rate * line.kwh)
+            shares.rows.append(
+                [line.customer, line.name, line.bill, kwh(line.kwh), exact, line.amount_php, rounding]
+            )
+        billed = Formula(shares.total("F", first), recovery.amount_php)
         totals.rows.append(
             [
                 str(recovery),
@@ -206,9 +188,7 @@ def _recovery_sheets(recoveries: Sequence[Recovery]) -> list[Sheet]:
                 Formula("B#-D#+E#", recovery.amount_php),
                 Formula(shares.total("D", first), kwh(recovery.kwh or 0)),
                 Formula("IF(G#>0,F#/G#,0)", rate * MICRO),
-                recovery.amount_php
-                if recovery.invoiced_to_id
-                else Formula(shares.total("F", first), recovery.amount_php),
+                recovery.amount_php if recovery.invoiced_to_id else billed,
                 Formula("ROUND(I#-F#,2)", 0),
             ]
         )
@@ -232,13 +212,8 @@ def calculations(workings: Sequence[tuple[Site, Working]] = (), recoveries: Sequ
             for line, row in enumerate(sheet.rows, FIRST_LINE):
                 for at, value in enumerate(row):
                     if isinstance(value, Formula):
-                        page.write_formula(
-                            line - 1,
-                            at,
-                            "=" + value.text.replace("#", str(line)),
-                            derived,
-                            float(value.value),
-                        )
+                        formula = "=" + value.text.replace("#", str(line))
+                        page.write_formula(line - 1, at, formula, derived, float(value.value))
                     elif isinstance(value, str):
                         page.write_string(line - 1, at, value)
                     elif isinstance(value, int | Decimal | date):

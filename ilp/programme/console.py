@@ -27,10 +27,12 @@ class Tally:
 
 
 def tally(activation: Activation, now: datetime) -> Tally:
-    calls, is_over = activation.calls.all(), activation.is_over(now)
-    sure = [
-        call for call in calls if (call.instructed_at and call.is_standing if is_over else call.is_able(now))
-    ]
+    calls = activation.calls.all()
+    is_over = activation.is_over(now)
+    if is_over:
+        sure = [call for call in calls if call.instructed_at and call.is_standing]
+    else:
+        sure = [call for call in calls if call.is_able(now)]
     committed = sum((call.mw for call in sure), Decimal(0))
     awaited = sum((call.mw for call in calls if call.is_awaited(now)), Decimal(0))
     return Tally(committed, awaited, max(activation.mw_needed - committed - awaited, Decimal(0)))
@@ -75,17 +77,13 @@ def _engagements(activation: Activation, now: datetime) -> list[tuple[Site, Span
     calls = Call.objects.filter(
         activation__administrator=activation.administrator_id, instructed_at=None, activation__end_at__gt=now
     ).exclude(activation=activation)
-    return [(event.site, event.span) for event in events.select_related("site")] + [
-        (call.site, call.activation.span)
-        for call in calls.select_related("site", "activation")
-        if call.is_open(now)
-    ]
+    given = [(event.site, event.span) for event in events.select_related("site")]
+    asked = [call for call in calls.select_related("site", "activation") if call.is_open(now)]
+    return given + [(call.site, call.activation.span) for call in asked]
 
 
 def _months(agreement: Agreement, span: Span) -> list[Span]:
-    bounds = (
-        agreement.billing_month(period) for period in sorted({*map(agreement.period_of, days_of(span))})
-    )
+    bounds = map(agreement.billing_month, sorted({*map(agreement.period_of, days_of(span))}))
     return [(start_of(first), end_of(last)) for first, last in bounds]
 
 
@@ -95,20 +93,27 @@ def _bar(site: Site, span: Span, own: list[Span], calendar: Calendar) -> str:
     if site.available_mw is None:
         return "It has declared no available load."
     for day in days_of(span):
-        baseline, hours = (
-            site.baseline_on(day),
-            {at // AN_HOUR + 1 for at in counted_intervals(day, [span], [])},
-        )
+        baseline = site.baseline_on(day)
+        hours = {at // AN_HOUR + 1 for at in counted_intervals(day, [span], [])}
         if baseline is None or not hours <= shape_on(baseline.shapes, day, calendar).keys():
             return "It has no agreed baseline for that time."
     return "It is in another activation then." if any(overlap(span, other) for other in own) else ""
+
+
+def _why_beyond_hours(agreement: Agreement, spans: list[Span], months: list[Span]) -> str:
+    agreed = agreement.monthly_hours
+    if agreed is None:
+        return "No monthly hours are agreed."
+    is_beyond = any(minutes_within(spans, month) > agreed * 60 for month in months)
+    return f"It goes beyond the {say_number(agreed)} h agreed for the month." if is_beyond else ""
 
 
 def candidates(activation: Activation, now: datetime) -> list[Candidate]:
     """The grid's facilities that have not been called, those proposed first."""
     if activation.is_over(now):
         return []
-    span, rulebook = (max(activation.start_at, now), activation.end_at), Rulebook.load()
+    span = (max(activation.start_at, now), activation.end_at)
+    rulebook = Rulebook.load()
     of_site: dict[int, list[Span]] = defaultdict(list)
     of_agreement: dict[int, list[Span]] = defaultdict(list)
     for site, engaged in _engagements(activation, now):
@@ -126,30 +131,21 @@ def candidates(activation: Activation, now: datetime) -> list[Candidate]:
     is_late = now >= protocol.confirmation_due(activation.start_at, rulebook.on(market_date(now)))
     found = []
     for site in sites.order_by("code"):
-        agreed, months, used = (
-            site.agreement.monthly_hours,
-            _months(site.agreement, span),
-            of_agreement[site.agreement_id],
-        )
-        is_beyond = agreed is None or any(
-            minutes_within([*used, span], month) > agreed * 60 for month in months
-        )
-        hours = (
-            "No monthly hours are agreed."
-            if agreed is None
-            else f"It goes beyond the {say_number(agreed)} h agreed for the month."
-        )
-        choice = " ".join([hours] * is_beyond + [SHORT_NOTICE] * is_late)
-        bar, objection = (
-            _bar(site, span, of_site[site.pk], rulebook.calendar),
-            site.schedule.objection(span, now),
-        )
-        found.append(Candidate(site, minutes_within(used, months[0]), bar, objection, choice, is_beyond))
+        months, used = _months(site.agreement, span), of_agreement[site.agreement_id]
+        beyond = _why_beyond_hours(site.agreement, [*used, span], months)
+        choice = f"{beyond} {SHORT_NOTICE}".strip() if is_late else beyond
+        bar = _bar(site, span, of_site[site.pk], rulebook.calendar)
+        objection = site.schedule.objection(span, now)
+        found.append(Candidate(site, minutes_within(used, months[0]), bar, objection, choice, bool(beyond)))
+    return _with_proposal(found, tally(activation, now).short)
+
+
+def _with_proposal(found: list[Candidate], mw_short: Decimal) -> list[Candidate]:
     offers = [
         protocol.Offer(each.site.code, each.site.available_mw, each.minutes_used, each.is_beyond_hours)
         for each in found
         if each.site.available_mw and not each.bar and not each.objection
     ]
-    chosen = protocol.whom_to_call(offers, tally(activation, now).short)
+    chosen = protocol.whom_to_call(offers, mw_short)
     found = [replace(each, is_proposed=each.site.code in chosen) for each in found]
     return sorted(found, key=lambda each: (not each.is_proposed, bool(each.bar), bool(each.objection)))

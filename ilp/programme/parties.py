@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from datetime import datetime
 from enum import StrEnum
-from typing import Any
 
 from django.db.models import Model
 
@@ -11,10 +10,11 @@ from core import notices
 from core.accounts.actor import OPERATOR, Actor
 from core.market.refusals import NotAllowed, Refusal
 from core.market.roles import SUPPLIERS, Role
-from core.models import Organisation
+from core.models import Document, Organisation
 from core.notices import deadlines
+from core.notices.deadlines import Due
 from core.storage.locks import lock_until_commit
-from ilp.models import Agreement
+from ilp.models import Agreement, Baseline, Call, CustomerSettlement, Dispute, Event, Reading, Site, Statement
 
 ADMINISTRATORS = frozenset({Role.DU, Role.SO})
 SELLERS = SUPPLIERS | {Role.GEN}
@@ -28,7 +28,11 @@ class Party(StrEnum):
 
 
 ROLES = {Party.ADMINISTRATOR: ADMINISTRATORS, Party.SUPPLIER: SELLERS, Party.CUSTOMER: CUSTOMERS}
+EVERYONE = tuple(Party)
 OTHERS = (Party.SUPPLIER, Party.CUSTOMER)
+UnderAgreement = (
+    Agreement | Site | Statement | Dispute | CustomerSettlement | Baseline | Call | Event | Reading
+)
 
 
 class OutOfTurn(Refusal):
@@ -45,6 +49,11 @@ def begin(actor: Actor, right: str, *rows: Model) -> None:
 
 def is_operator(actor: Actor) -> bool:
     return actor.holds(OPERATOR)
+
+
+def require_administrator(actor: Actor, does: str) -> None:
+    if not actor.holds(*ADMINISTRATORS):
+        raise NotAllowed(f"Only a utility or NGCP {does}.")
 
 
 def organisation_of(agreement: Agreement, party: Party) -> Organisation | None:
@@ -105,12 +114,34 @@ def signature(actor: Actor, agreement: Agreement, party: Party) -> str:
     return f"Signed on paper, as recorded by {actor.name} of {actor.organisation.name}"
 
 
-def tell(agreement: Agreement, parties: Iterable[Party] = Party, **notice: Any) -> None:
+def tell(agreement: Agreement, parties: Iterable[Party] = Party, **notice: object) -> None:
     """In each party's inbox, and by e-mail to its contacts and their alternates (ILP Agreement 17)."""
     parties = list(parties)
     emails = " ".join(contact.email for contact in agreement.contacts.all() if contact.party in parties)
     to = [*(organisation_of(agreement, party) for party in parties), emails]
     notices.notify(to=to, right="ilp.view", **notice)
+
+
+def inform(
+    subject: UnderAgreement,
+    parties: Iterable[Party],
+    kind: str,
+    title: str,
+    body: str,
+    now: datetime,
+    document: Document | None = None,
+) -> None:
+    """Tell the parties to the agreement that the subject is under."""
+    agreement = _agreement_of(subject)
+    tell(agreement, parties, kind=kind, subject=subject, title=title, body=body, document=document, now=now)
+
+
+def _agreement_of(subject: UnderAgreement) -> Agreement:
+    if isinstance(subject, Baseline | Call | Event | Reading):
+        return subject.site.agreement
+    if isinstance(subject, CustomerSettlement):
+        return subject.statement.agreement
+    return subject if isinstance(subject, Agreement) else subject.agreement
 
 
 def owe(
@@ -121,7 +152,7 @@ def owe(
     subject: Model,
     task: str,
     clause: str,
-    due: deadlines.Due,
+    due: Due,
     now: datetime,
 ) -> None:
     """Start a party's deadline. The administrator follows up that of a party with nobody in the portal."""

@@ -40,12 +40,9 @@ def contestable_customers(utility: Organisation, period: BillingPeriod) -> list[
     mains = Meter.objects.filter(facility__in=supplied, backs_up=None)
     for meter in mains:
         meters[meter.facility_id].append(meter)
-    newest = MeterDay.objects.filter(meter__in=mains, date__range=period.bounds).order_by(
-        "meter_id", "date", "-version"
-    )
-    values = newest.distinct("meter_id", "date").values_list(
-        "meter_id", "date", "kwh_del", "intervals_missing"
-    )
+    days = MeterDay.objects.filter(meter__in=mains, date__range=period.bounds)
+    newest = days.order_by("meter_id", "date", "-version").distinct("meter_id", "date")
+    values = newest.values_list("meter_id", "date", "kwh_del", "intervals_missing")
     energy = {(meter, day): kwh for meter, day, kwh, missing in values if not missing}
 
     def metered(facility: int) -> int | None:
@@ -58,15 +55,13 @@ def contestable_customers(utility: Organisation, period: BillingPeriod) -> list[
         is_whole = {day for _, day in needed} == supplied[facility] and all(key in energy for key in needed)
         return sum(energy[key] for key in needed) if is_whole else None
 
-    return [
-        Payer(
-            row.account_number,
-            row.title,
-            billed[row.account_number] if row.account_number in billed else metered(row.pk),
-        )
-        for row in Facility.objects.filter(du=utility).order_by("account_number")
-        if row.pk in supplied or row.account_number in billed
-    ]
+    payers = []
+    for row in Facility.objects.filter(du=utility).order_by("account_number"):
+        if row.account_number in billed:
+            payers.append(Payer(row.account_number, row.title, billed[row.account_number]))
+        elif row.pk in supplied:
+            payers.append(Payer(row.account_number, row.title, metered(row.pk)))
+    return payers
 
 
 def load_customers(ngcp: Organisation, period: BillingPeriod, grid: str) -> tuple[list[Payer], list[str]]:

@@ -1,14 +1,13 @@
 """An agreement's page, and what its parties do to it."""
 
-from typing import Any
-from urllib.parse import urlencode
+from functools import partial
 
 from django import forms
 from django.utils import timezone
 
 from core.accounts.actor import Actor
 from core.administration.sections import CHANGE_LOG
-from core.catalogue import Act, Action, Column, Facts, Record, Section, register
+from core.catalogue import Action, Column, Facts, Record, Section, query_link, register
 from core.catalogue.overview import Banner, Overview
 from core.forms import (
     ChoiceField,
@@ -27,16 +26,22 @@ from core.market.time import DAY, say_date
 from core.storage.rulebook import Rulebook
 from ilp import queries
 from ilp.forms import GridField, HoursField, MoneyField
-from ilp.models import Agreement, Suspension
+from ilp.models import Agreement, Contact, Site, Statement, Suspension
 from ilp.operations import agreements, disputes
 from ilp.programme.parties import CUSTOMERS, SELLERS, Party, is_party, spoken_for
-from ilp.records.parts import acts_on, facts_of
+from ilp.records.declarations import Acts, facts_of
 from ilp.reports.agreements import AGREEMENTS, SITES, STANDING
 from ilp.reports.statements import STATEMENTS
 from registry.queries import codes_of
 
 PARTIES = {party.value: party.title() for party in Party}
 HOURS_A_MONTH = 744
+_MonthlyHours = partial(
+    HoursField,
+    max_value=HOURS_A_MONTH,
+    label="Hours a month",
+    help_text="Beyond these, the customer may choose.",
+)
 
 
 def _is_running(actor: Actor, row: Agreement) -> bool:
@@ -57,12 +62,12 @@ def _overview(actor: Actor, row: Agreement) -> Overview:
 
 
 def _links(actor: Actor, row: Agreement) -> list[Action]:
-    given = urlencode({"agreement": row.code, "scheme": row.scheme})
-    return [Action("Add a facility", f"/imports/ilp-facilities/entry/?{given}")] * _administers(actor, row)
+    url = query_link("/imports/ilp-facilities/entry/", agreement=row.code, scheme=row.scheme)
+    return [Action("Add a facility", url)] if _administers(actor, row) else []
 
 
 AGREEMENT = register(
-    Record(
+    Record[Agreement](
         name="ilp-agreements",
         right="ilp.view",
         rows=queries.agreements,
@@ -92,14 +97,14 @@ AGREEMENT = register(
             ),
         ],
         sections=[
-            Section(
+            Section[Agreement, Site](
                 name="facilities",
                 title="Facilities",
                 columns=[column for column in SITES.columns if column.name != "agreement"],
                 rows=lambda actor, row: queries.sites(actor).filter(agreement=row),
                 empty="It has no facility yet.",
             ),
-            Section(
+            Section[Agreement, Contact](
                 name="contacts",
                 title="Contacts",
                 columns=[
@@ -112,7 +117,7 @@ AGREEMENT = register(
                 rows=lambda actor, row: row.contacts.all(),
                 empty="No contact is named, so no notice goes by SMS.",
             ),
-            Section(
+            Section[Agreement, Suspension](
                 name="suspensions",
                 title="Suspensions",
                 columns=[
@@ -122,7 +127,7 @@ AGREEMENT = register(
                 ],
                 rows=lambda actor, row: row.suspensions.order_by("id"),
             ),
-            Section(
+            Section[Agreement, Statement](
                 name="statements",
                 title="Statements",
                 columns=STATEMENTS.columns,
@@ -139,9 +144,7 @@ class TermsForm(Form):
         required=False, label="Customer's code", help_text="If it is a participant, whose people sign in."
     )
     grid = GridField(required=False)
-    monthly_hours = HoursField(
-        max_value=HOURS_A_MONTH, label="Hours a month", help_text="Beyond these, the customer may choose."
-    )
+    monthly_hours = _MonthlyHours()
     billing_day = CountField(
         required=False,
         max_value=31,
@@ -155,7 +158,7 @@ class TermsForm(Form):
         required=False, max_value=366, label="Days to pay", help_text="If they are not the rules' own."
     )
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
+    def fit(self, actor: Actor, subject: object = None) -> None:
         self.suggestions["customer"] = codes_of(*([Role.DCC] if actor.holds(Role.SO) else CUSTOMERS))
         self.suggestions["supplier"] = codes_of(*SELLERS)
 
@@ -168,12 +171,7 @@ class AgreementForm(TermsForm):
     supplier = CodeField(required=False, help_text="Blank for a captive customer.")
     scheme = ChoiceField(dict(Agreement.Scheme.choices))
     grid = GridField()
-    monthly_hours = HoursField(
-        required=True,
-        max_value=HOURS_A_MONTH,
-        label="Hours a month",
-        help_text="Beyond these, the customer may choose.",
-    )
+    monthly_hours = _MonthlyHours(required=True)
     signed_date = DateField(
         required=False,
         label="Signed on paper",
@@ -189,10 +187,9 @@ class ContactAddressForm(Form):
     party = ChoiceField(PARTIES, label="For the")
     email = forms.EmailField(label="E-mail", max_length=254)
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
-        self.initial.setdefault(
-            "party", next((party.value for party in Party if is_party(actor, subject, party)), "")
-        )
+    def fit(self, actor: Actor, subject: Agreement | None = None) -> None:
+        own = [party.value for party in Party if subject and is_party(actor, subject, party)]
+        self.initial.setdefault("party", own[0] if own else "")
 
 
 class ContactForm(ContactAddressForm):
@@ -208,10 +205,9 @@ class NoticeForm(ReasonForm):
 
     effective_date = DateField(label="Ends on", help_text="The first day without the agreement.")
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
-        self.initial.setdefault(
-            "effective_date", today() + DAY * Rulebook.load().on(today()).count("ilp.termination_notice")
-        )
+    def fit(self, actor: Actor, subject: object = None) -> None:
+        days = Rulebook.load().on(today()).count("ilp.termination_notice")
+        self.initial.setdefault("effective_date", today() + DAY * days)
 
 
 class LinkForm(ReasonForm):
@@ -223,21 +219,18 @@ class LinkForm(ReasonForm):
     )
 
 
-register(
-    Act(
-        name="new",
-        under="ilp-agreements",
-        label="Draw up an agreement",
-        description="With a captive customer, with a supplier and its customer, or for NGCP with a directly connected "
-        "customer or ecozone. Add its facilities next.",
-        right="ilp.administer",
-        form=AgreementForm,
-        operation=agreements.draw_up,
-        done="The agreement is entered.",
-    )
+Acts[Agreement](under="ilp-agreements").add(
+    "new",
+    "Draw up an agreement",
+    "With a captive customer, with a supplier and its customer, or for NGCP with a directly connected "
+    "customer or ecozone. Add its facilities next.",
+    right="ilp.administer",
+    form=AgreementForm,
+    operation=agreements.draw_up,
+    done="The agreement is entered.",
 )
-_act = acts_on(AGREEMENT, "agreement")
-_act(
+_acts = Acts[Agreement](AGREEMENT, "agreement")
+_acts.add(
     "sign",
     "Sign",
     "You agree to the terms and the facilities as they stand. The administrator also signs for a party that has "
@@ -247,7 +240,7 @@ _act(
     tone="primary",
     done="You have signed.",
 )
-_act(
+_acts.add(
     "contact",
     "Add a contact",
     "Contacts get each notice by e-mail, and the customer's also by SMS and telephone.",
@@ -256,7 +249,7 @@ _act(
     offered=_is_running,
     done="The contact is saved.",
 )
-_act(
+_acts.add(
     "remove-contact",
     "Remove a contact",
     "They get no further notice.",
@@ -265,7 +258,7 @@ _act(
     offered=lambda actor, row: _is_running(actor, row) and row.contacts.exists(),
     done="The contact is removed.",
 )
-_act(
+_acts.add(
     "amend",
     "Amend",
     "Record an amendment that the parties have signed. A blank keeps the term.",
@@ -276,7 +269,7 @@ _act(
     is_binding=True,
     done="The parties have been told.",
 )
-_act(
+_acts.add(
     "link",
     "Report a linked agreement",
     "This agreement is suspended or ends with the connection, supply or wheeling agreement (ILP Agreement 11.3).",
@@ -286,7 +279,7 @@ _act(
     is_binding=True,
     done="The parties have been told.",
 )
-_act(
+_acts.add(
     "dispute",
     "Raise a dispute",
     "If it is not settled in time, it goes to the ERC (ILP Agreement 9).",
@@ -295,7 +288,7 @@ _act(
     is_binding=True,
     done="The parties have your notice.",
 )
-_act(
+_acts.add(
     "end",
     "Give notice to end",
     "What is owed under the agreement stays due (ILP Agreement 11.2 and 11.4).",

@@ -1,33 +1,30 @@
 """An alert's page, and the acts that issue, lift and answer one."""
 
-from datetime import datetime
-from typing import Any
-
 from django.utils import timezone
 
 from core.accounts.actor import Actor
-from core.catalogue import Act, Record, Section, register
+from core.catalogue import Record, Section, register
 from core.forms import ChoiceField, Form, LongTextField, MomentField
 from core.market.time import PHT, interval_containing, market_date
 from core.storage.rulebook import Rulebook
 from ilp import queries
 from ilp.forms import GridField, MegawattField
-from ilp.models import Alert
+from ilp.models import Activation, Alert
 from ilp.operations import activations, alerts
-from ilp.records.parts import acts_on, facts_of
+from ilp.records.declarations import Acts, facts_of
 from ilp.reports.activations import ACTIVATIONS, ALERTS
 from ilp.reports.columns import STATUS_NOW
 from ilp.rules.protocol import MINUTE
 
 ALERT = register(
-    Record(
+    Record[Alert](
         name="ilp-alerts",
         right="ilp.follow",
         rows=queries.alerts,
         status=STATUS_NOW,
         facts=[facts_of("Alert", ALERTS)],
         sections=[
-            Section(
+            Section[Alert, Activation](
                 name="activations",
                 title="Your activations",
                 columns=ACTIVATIONS.columns,
@@ -60,11 +57,13 @@ class ActivationForm(SpanForm):
 
     mw_needed = MegawattField(max_digits=12, label="MW needed")
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
+    def fit(self, actor: Actor, subject: Alert | None = None) -> None:
         """The alert's own times, but no sooner than the protocol's notice allows, where it leaves any time."""
+        if subject is None:
+            return
         now = timezone.now()
         notice = MINUTE * Rulebook.load().on(market_date(now)).count("ilp.activation_notice")
-        soonest: datetime = interval_containing(now + notice if now + notice < subject.end_at else now)
+        soonest = interval_containing(now + notice if now + notice < subject.end_at else now)
         self.initial.setdefault("start_at", max(subject.start_at, soonest).astimezone(PHT))
         self.initial.setdefault("end_at", subject.end_at.astimezone(PHT))
 
@@ -73,34 +72,28 @@ def _is_current(actor: Actor, row: Alert) -> bool:
     return timezone.now() < row.over_at and not row.lifted_at
 
 
-register(
-    Act(
-        name="new",
-        under="ilp-alerts",
-        label="Issue an alert",
-        description="Every administrator with an agreement on the grid is told at once.",
-        right="ilp.operate-grid",
-        form=AlertForm,
-        operation=alerts.issue,
-        is_binding=True,
-        done="The administrators have been told.",
-    )
+Acts[Alert](under="ilp-alerts").add(
+    "new",
+    "Issue an alert",
+    "Every administrator with an agreement on the grid is told at once.",
+    right="ilp.operate-grid",
+    form=AlertForm,
+    operation=alerts.issue,
+    is_binding=True,
+    done="The administrators have been told.",
 )
-register(
-    Act(
-        name="dry-run",
-        under="ilp-alerts",
-        label="Order a dry run",
-        description="It runs, and is paid and recovered, as a red alert is (ILP Rules, Article IV, section 5).",
-        right="ilp.order-dry-run",
-        form=DryRunForm,
-        operation=alerts.issue,
-        is_binding=True,
-        done="The administrators have been told.",
-    )
+Acts[Alert](under="ilp-alerts").add(
+    "dry-run",
+    "Order a dry run",
+    "It runs, and is paid and recovered, as a red alert is (ILP Rules, Article IV, section 5).",
+    right="ilp.order-dry-run",
+    form=DryRunForm,
+    operation=alerts.issue,
+    is_binding=True,
+    done="The administrators have been told.",
 )
-_act = acts_on(ALERT, "alert")
-_act(
+_acts = Acts[Alert](ALERT, "alert")
+_acts.add(
     "answer",
     "Find customers to call",
     "The console proposes whom to call for the MW that you need. Nothing is sent yet.",
@@ -111,7 +104,7 @@ _act(
     tone="primary",
     done="Check the proposal, then send the notices.",
 )
-_act(
+_acts.add(
     "lift",
     "Lift",
     "The administrators are told, and can activate nobody further.",

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 from django.utils import timezone
 
@@ -21,7 +20,7 @@ from ilp.operations import calls
 from ilp.papers import letters
 from ilp.papers.wording import say_limit, say_mw, say_time
 from ilp.programme.parties import Party, speaks_for
-from ilp.records.parts import LIVE, acts_on
+from ilp.records.declarations import LIVE, Acts
 from ilp.reports.columns import FACILITY, STATUS_NOW
 
 
@@ -30,13 +29,11 @@ def _what_now(call: Call) -> Banner:
     if not call.is_open(now):
         return Banner(letters.participation(call), "")
     if call.instructed_at:
-        said = (
-            f"Activated: de-load {say_mw(call.mw)} until {say_limit(call.activation.end_at)}, then load back."
-        )
-        return Banner(
-            said + " Confirm receipt now." * (not call.instruction_received_at),
-            "good" if call.began_at else "bad",
-        )
+        until = say_limit(call.activation.end_at)
+        said = f"Activated: de-load {say_mw(call.mw)} until {until}, then load back."
+        if not call.instruction_received_at:
+            said += " Confirm receipt now."
+        return Banner(said, "good" if call.began_at else "bad")
     if call.is_able(now):
         return Banner("Prepare, and wait for the activation. De-loading without it is not paid.", "good")
     receipt = "" if call.received_at else f"Confirm receipt by {say_limit(call.receipt_due_at)}. "
@@ -61,7 +58,7 @@ def _links(actor: Actor, call: Call) -> list[Action]:
 
 
 CALL = register(
-    Record(
+    Record[Call](
         name="ilp-calls",
         right="ilp.view",
         rows=queries.calls,
@@ -105,7 +102,7 @@ CALL = register(
             ),
         ],
         sections=[
-            Section(
+            Section[Call, PhoneCall](
                 name="phone_calls",
                 title="Telephone calls",
                 columns=[
@@ -128,8 +125,9 @@ class CommitForm(Form):
         required=False, label="MW", help_text="What the facility will drop. If blank, all that was asked."
     )
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
-        self.initial.setdefault("mw", plain(subject.mw))
+    def fit(self, actor: Actor, subject: Call | None = None) -> None:
+        if subject:
+            self.initial.setdefault("mw", plain(subject.mw))
 
 
 class PhoneForm(CommitForm):
@@ -139,14 +137,15 @@ class PhoneForm(CommitForm):
     result = ChoiceField(dict(PhoneCall.Result.choices))
     note = LongTextField(required=False, help_text="If the customer cannot de-load, its reason.")
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
+    def fit(self, actor: Actor, subject: Call | None = None) -> None:
         super().fit(actor, subject)
-        contacts = [str(each) for each in subject.site.agreement.contacts.filter(party=Party.CUSTOMER)]
+        rows = subject.site.agreement.contacts.filter(party=Party.CUSTOMER) if subject else ()
+        contacts = [str(each) for each in rows]
         self.suggestions["contact"] = dict.fromkeys(contacts, "")
         self.initial.setdefault("contact", "".join(contacts[:1]))
 
 
-def _when(party: Party, is_due: Callable[[Call], object], *, while_open: bool = True) -> Condition:
+def _when(party: Party, is_due: Callable[[Call], object], *, while_open: bool = True) -> Condition[Call]:
     return lambda actor, row: (
         bool(is_due(row))
         and (row.is_open(timezone.now()) or not while_open)
@@ -154,8 +153,8 @@ def _when(party: Party, is_due: Callable[[Call], object], *, while_open: bool = 
     )
 
 
-_act = acts_on(CALL, "call")
-_act(
+_acts = Acts[Call](CALL, "call")
+_acts.add(
     "accept",
     "We can de-load",
     "This also confirms receipt of the notice. Then wait for the activation.",
@@ -165,7 +164,7 @@ _act(
     tone="primary",
     done="The administrator has your answer.",
 )
-_act(
+_acts.add(
     "begin",
     "We have begun de-loading",
     "Your supplier and the administrator are told (ILP Protocol D-6).",
@@ -174,7 +173,7 @@ _act(
     tone="primary",
     done="Thank you. They have been told.",
 )
-_act(
+_acts.add(
     "reload",
     "We are loading back",
     "Your supplier and the administrator are told (ILP Protocol D-7).",
@@ -182,7 +181,7 @@ _act(
     offered=_when(Party.CUSTOMER, lambda row: row.began_at and not row.reloaded_at, while_open=False),
     done="Thank you. They have been told.",
 )
-_act(
+_acts.add(
     "receipt",
     "Confirm receipt",
     "The administrator sees that you have the notice. Unless taking part is your choice, it then counts on you.",
@@ -193,7 +192,7 @@ _act(
     ),
     done="Receipt is confirmed.",
 )
-_act(
+_acts.add(
     "decline",
     "We cannot de-load",
     "Say why. In an emergency, also say when you expect it to be over (ILP Agreement 3.3).",
@@ -203,7 +202,7 @@ _act(
     tone="danger",
     done="The administrator has your answer.",
 )
-_act(
+_acts.add(
     "phone",
     "Log a telephone call",
     "A customer that you reach has received the notice, and must say at once if it cannot de-load.",
@@ -213,7 +212,7 @@ _act(
     offered=_when(Party.ADMINISTRATOR, lambda row: True),
     done="The call is logged.",
 )
-_act(
+_acts.add(
     "record-receipt",
     "Confirm receipt of the record",
     "The administrator sees that you have the record of this activation (ILP Protocol D-8).",

@@ -6,28 +6,26 @@ from core.catalogue.overview import Banner, Figure, Overview
 from core.storage.rulebook import Rulebook
 from ilp import queries
 from ilp.measurement import curves
-from ilp.models import Compensation
+from ilp.models import Compensation, Statement
 from ilp.papers import tables, workbook
 from ilp.papers.wording import say_kwh, say_php
-from ilp.records.parts import facts_of, workbook_download
+from ilp.records.declarations import facts_of, workbook_download
 from ilp.reports.columns import FACILITY, PERIOD, STATUS
 from ilp.reports.compensation import COMPENSATION
 from ilp.reports.statements import STATEMENTS
 
 
 def _overview(actor: Actor, row: Compensation) -> Overview:
-    working, calendar = row.worked, Rulebook.load().calendar
+    working = row.worked
+    calendar = Rulebook.load().calendar
     if working is None:
         return Overview(banners=[Banner(f"Payment held. {hold}", "bad") for hold in row.holds])
-    banners = [
-        Banner("Provisional: it is on metered kWh until the supplier has confirmed them.")
-    ] * row.awaits_supplier
+    banners = []
+    if row.awaits_supplier:
+        banners.append(Banner("Provisional: it is on metered kWh until the supplier has confirmed them."))
     if row.adjustment_php is not None and row.stated_php is not None:
-        banners.append(
-            Banner(
-                f"{say_php(row.stated_php)} stands as stated. The adjustment is {say_php(row.adjustment_php)}."
-            )
-        )
+        said = f"{say_php(row.stated_php)} stands as stated. The adjustment is {say_php(row.adjustment_php)}."
+        banners.append(Banner(said))
     return Overview(
         banners=banners,
         figures=[Figure("Payment", say_php(working.payment)), Figure("De-loaded", say_kwh(working.kwh))],
@@ -35,18 +33,23 @@ def _overview(actor: Actor, row: Compensation) -> Overview:
     )
 
 
+def _steps(actor: Actor, row: Compensation) -> list[tables.Step]:
+    working = row.worked
+    return tables.steps(working, is_tripartite=row.site.agreement.is_tripartite) if working else []
+
+
+def _workbook(row: Compensation) -> bytes:
+    return workbook.calculations([(row.site, working)] if (working := row.worked) else [])
+
+
 register(
-    Record(
+    Record[Compensation](
         name="ilp-compensation",
         right="ilp.view",
         rows=queries.compensations,
         status=STATUS,
         overview=_overview,
-        downloads=[
-            workbook_download(
-                lambda row: workbook.calculations([(row.site, row.worked)]), lambda row: row.working
-            )
-        ],
+        downloads=[workbook_download(_workbook, lambda row: row.working)],
         facts=[
             Facts(
                 "Month",
@@ -60,24 +63,17 @@ register(
             facts_of("Figures", COMPENSATION, "facility"),
         ],
         sections=[
-            Section(
-                name="working",
-                title="Working",
-                columns=tables.STEP_COLUMNS,
-                rows=lambda actor, row: (
-                    tables.steps(row.worked, is_tripartite=row.site.agreement.is_tripartite)
-                    if row.working
-                    else []
-                ),
+            Section[Compensation, tables.Step](
+                name="working", title="Working", columns=tables.STEP_COLUMNS, rows=_steps
             ),
-            Section(
+            Section[Compensation, tables.HourRow](
                 name="hours",
                 title="Hours",
                 columns=tables.HOUR_COLUMNS,
-                rows=lambda actor, row: tables.all_hour_rows(row.worked) if row.working else [],
+                rows=lambda actor, row: tables.all_hour_rows(working) if (working := row.worked) else [],
                 limit=744,
             ),
-            Section(
+            Section[Compensation, Statement](
                 name="statements",
                 title="Statements",
                 columns=STATEMENTS.columns,

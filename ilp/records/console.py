@@ -1,7 +1,5 @@
 """The console: an activation's page, which follows the answers as they come."""
 
-from typing import Any
-
 from django.db.models import QuerySet
 from django.utils import timezone
 
@@ -17,7 +15,7 @@ from ilp.operations import activations
 from ilp.papers.wording import say_limit, say_moment, say_mw
 from ilp.programme import console
 from ilp.programme.parties import Party
-from ilp.records.parts import LIVE, acts_on, facts_of
+from ilp.records.declarations import LIVE, Acts, facts_of
 from ilp.reports.activations import ACTIVATIONS
 from ilp.reports.columns import FACILITY, OWN_FACILITY, STATUS_NOW, TONES
 from ilp.rules.protocol import confirmation_due
@@ -47,61 +45,56 @@ def _advice(row: Activation) -> list[Banner]:
 
 def _overview(actor: Actor, row: Activation) -> Overview:
     now = timezone.now()
-    tally, calls = console.tally(row, now), row.calls.all()
+    tally = console.tally(row, now)
+    calls = row.calls.all()
+    tone = "good" if tally.committed >= row.mw_needed else "warn"
     figures = [
         Figure("Needed", say_mw(row.mw_needed)),
-        Figure(
-            "Committed", say_mw(tally.committed), tone="good" if tally.committed >= row.mw_needed else "warn"
-        ),
-        Figure(
-            "Awaiting an answer",
-            say_mw(tally.awaited),
-            counted(sum(call.is_awaited(now) for call in calls), "call"),
-        ),
-        Figure(
-            "Still to find",
-            say_mw(tally.short),
-            f"{sum(bool(call.declined_at) for call in calls)} declined",
-            "bad" * bool(tally.short),
-        ),
+        Figure("Committed", say_mw(tally.committed), tone=tone),
     ]
-    return Overview(banners=_advice(row), figures=figures[:2] if row.is_over(now) else figures)
+    if not row.is_over(now):
+        awaited = counted(sum(call.is_awaited(now) for call in calls), "call")
+        declined = f"{sum(bool(call.declined_at) for call in calls)} declined"
+        figures.append(Figure("Awaiting an answer", say_mw(tally.awaited), awaited))
+        figures.append(Figure("Still to find", say_mw(tally.short), declined, "bad" if tally.short else ""))
+    return Overview(banners=_advice(row), figures=figures)
 
 
 def _calls(actor: Actor, row: Activation) -> QuerySet[Call]:
-    return (
-        queries.calls(actor)
-        .filter(activation=row)
-        .prefetch_related("phone_calls", "site__agreement__contacts")
-    )
+    rows = queries.calls(actor).filter(activation=row)
+    return rows.prefetch_related("phone_calls", "site__agreement__contacts")
 
 
 def _next(call: Call) -> str:
     now = timezone.now()
     if call.reason or not call.is_open(now):
-        return call.reason + " (declined late)" * bool(call.declined_late)
+        return f"{call.reason} (declined late)" if call.declined_late else call.reason
     if call.instructed_at:
         return "" if call.instruction_received_at else "Has not confirmed receipt of the activation"
     if call.is_able(now):
         return "Waits for the activation"
     if not call.is_awaited(now):
         return "Telephone now"
-    return (
-        f"May decline until {say_limit(call.decline_due_at)}"
-        if call.received_at
-        else f"Receipt due {say_limit(call.receipt_due_at)}"
-    )
+    if call.received_at:
+        return f"May decline until {say_limit(call.decline_due_at)}"
+    return f"Receipt due {say_limit(call.receipt_due_at)}"
 
 
 def _telephone(call: Call) -> str:
     if logged := list(call.phone_calls.all()):
         return str(max(logged, key=lambda each: each.pk).get_result_display())
     contacts = [each for each in call.site.agreement.contacts.all() if each.party == Party.CUSTOMER]
-    return (f"Ring {contacts[0].phone}" if contacts else "Log a call") if call.is_open(timezone.now()) else ""
+    if not call.is_open(timezone.now()):
+        return ""
+    return f"Ring {contacts[0].phone}" if contacts else "Log a call"
+
+
+def _phone_page(call: Call) -> str:
+    return f"{call.get_absolute_url()}phone/" if call.is_open(timezone.now()) else ""
 
 
 ACTIVATION = register(
-    Record(
+    Record[Activation](
         name="ilp-activations",
         right="ilp.administer",
         rows=queries.activations,
@@ -110,7 +103,7 @@ ACTIVATION = register(
         overview=_overview,
         facts=[facts_of("Activation", ACTIVATIONS)],
         sections=[
-            Section(
+            Section[Activation, Call](
                 name="calls",
                 title="Called",
                 columns=[
@@ -120,17 +113,12 @@ ACTIVATION = register(
                     Column("step", "Step"),
                     STATUS_NOW,
                     Column("note", "Note", compute=_next),
-                    Column(
-                        "telephone",
-                        "Telephone",
-                        compute=_telephone,
-                        link=lambda call: f"{call.get_absolute_url()}phone/" * call.is_open(timezone.now()),
-                    ),
+                    Column("telephone", "Telephone", compute=_telephone, link=_phone_page),
                 ],
                 rows=_calls,
                 limit=MOST_FACILITIES,
             ),
-            Section(
+            Section[Activation, console.Candidate](
                 name="proposal",
                 title="Whom to call",
                 columns=[
@@ -158,11 +146,9 @@ class NoticesForm(Form):
         help_text="Their codes, separated by spaces. If blank, those that the console proposes.",
     )
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
-        proposed = (
-            each.site.code for each in console.candidates(subject, timezone.now()) if each.is_proposed
-        )
-        self.initial.setdefault("facilities", " ".join(proposed))
+    def fit(self, actor: Actor, subject: Activation | None = None) -> None:
+        found = console.candidates(subject, timezone.now()) if subject else []
+        self.initial.setdefault("facilities", " ".join(each.site.code for each in found if each.is_proposed))
 
 
 def _is_open(actor: Actor, row: Activation) -> bool:
@@ -174,41 +160,37 @@ def _may_activate(actor: Actor, row: Activation) -> bool:
     return _is_open(actor, row) and is_red and bool(activations.ready(row, timezone.now()))
 
 
-_act = acts_on(ACTIVATION, "activation")
-_act(
+_acts = Acts[Activation](ACTIVATION, "activation", right="ilp.administer")
+_acts.add(
     "activate",
     "Confirm the activation",
     "Everyone who can de-load is told to, and from the start their time is paid (ILP Protocol D-4).",
-    right="ilp.administer",
     operation=activations.activate,
     offered=_may_activate,
     tone="primary",
 )
-_act(
+_acts.add(
     "notify",
     "Send the notices",
     "They go to each customer's inbox and contacts, and to your SMS gateway. The customer's clocks start now.",
-    right="ilp.administer",
     form=NoticesForm,
     operation=activations.notify,
     offered=_is_open,
 )
-_act(
+_acts.add(
     "notify-again",
     "Notify again",
     "The alert has turned red, or its day has come. The customers answer again, on the new step's clocks.",
-    right="ilp.administer",
     operation=activations.notify_again,
     offered=lambda actor, row: (
         _is_open(actor, row)
         and bool(activations.red_alert_for(row) or activations.due_another_notice(row, timezone.now()))
     ),
 )
-_act(
+_acts.add(
     "stand-down",
     "Stand down",
     "Everyone is told to stop. The time instructed until now is paid.",
-    right="ilp.administer",
     form=ReasonForm,
     operation=activations.stand_down,
     offered=_is_open,

@@ -4,17 +4,18 @@ from functools import partial
 
 from django import forms
 
-from core.catalogue import Act, Record, register
+from core.catalogue import Record, register
 from core.forms import CountField, DateField, Form, PeriodArguments, today
 from core.market.time import FIRST_YEAR, LAST_YEAR
 from core.models import Upload
 from ilp import queries
+from ilp.models import Filing
 from ilp.operations import filings
-from ilp.records.parts import facts_of, pdf, workbook_download
+from ilp.records.declarations import Acts, facts_of, pdf, workbook_download
 from ilp.reports.recovery import FILINGS
 
 register(
-    Record(
+    Record[Filing](
         name="ilp-filings",
         right="ilp.follow",
         rows=queries.filings,
@@ -22,7 +23,7 @@ register(
         files=lambda actor, row: Upload.objects.filter(pk=row.support_id),
         downloads=[
             pdf("pdf", "PDF", "document"),
-            workbook_download(lambda row: bytes(row.workbook), lambda row: row.workbook),
+            workbook_download(lambda row: bytes(row.workbook or b""), lambda row: row.workbook),
         ],
     )
 )
@@ -49,42 +50,36 @@ class AnnualForm(Form):
     year = CountField(min_value=FIRST_YEAR, max_value=LAST_YEAR, initial=lambda: today().year - 1)
 
 
-_act = partial(Act, under="ilp-filings", right="ilp.administer", is_binding=True, done="It is filed.")
-register(
-    _act(
-        name="manifestation",
-        label="File the manifestation",
-        description="Tell the ERC that you intend to offer the programme. This comes before your first activation.",
-        form=ManifestationForm,
-        operation=filings.manifest,
-    )
+_file = partial(
+    Acts[Filing](under="ilp-filings", right="ilp.administer").add, is_binding=True, done="It is filed."
 )
-register(
-    _act(
-        name="monthly",
-        label="File a monthly report",
-        description="The ERC gets the month's compensation, fuel prices and recovery, with the load curves and "
-        "a workbook of the calculations. By filing, you verify the fuel prices.",
-        form=MonthlyForm,
-        operation=filings.file_monthly,
-    )
+_file(
+    "manifestation",
+    "File the manifestation",
+    "Tell the ERC that you intend to offer the programme. This comes before your first activation.",
+    form=ManifestationForm,
+    operation=filings.manifest,
 )
-register(
-    _act(
-        name="red-alerts",
-        label="File the report of red alerts",
-        description="The ERC gets the billing period's red alerts, and the programmes that they activated.",
-        right="ilp.operate-grid",
-        form=PeriodArguments,
-        operation=filings.file_red_alerts,
-    )
+_file(
+    "monthly",
+    "File a monthly report",
+    "The ERC gets the month's compensation, fuel prices and recovery, with the load curves and "
+    "a workbook of the calculations. By filing, you verify the fuel prices.",
+    form=MonthlyForm,
+    operation=filings.file_monthly,
 )
-register(
-    _act(
-        name="annual",
-        label="File the annual report",
-        description="The ERC and the DOE get the year by month.",
-        form=AnnualForm,
-        operation=filings.file_annual,
-    )
+_file(
+    "red-alerts",
+    "File the report of red alerts",
+    "The ERC gets the billing period's red alerts, and the programmes that they activated.",
+    right="ilp.operate-grid",
+    form=PeriodArguments,
+    operation=filings.file_red_alerts,
+)
+_file(
+    "annual",
+    "File the annual report",
+    "The ERC and the DOE get the year by month.",
+    form=AnnualForm,
+    operation=filings.file_annual,
 )

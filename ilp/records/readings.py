@@ -1,7 +1,7 @@
 """The pages of a day's de-loaded kWh and of a generator's allocation."""
 
 from collections import Counter
-from typing import Any
+from typing import NamedTuple
 
 from core.accounts.actor import Actor
 from core.administration.sections import ITS_DEADLINES
@@ -18,7 +18,7 @@ from ilp.models import Allocation, Reading
 from ilp.operations import readings
 from ilp.papers import tables
 from ilp.programme.parties import Party, is_party, speaks_for
-from ilp.records.parts import acts_on, facts_of
+from ilp.records.declarations import Acts, facts_of
 from ilp.reports.columns import FACILITY, STATUS
 from ilp.reports.compensation import ALLOCATIONS
 from ilp.rules.energy import AN_HOUR
@@ -41,7 +41,7 @@ def _overview(actor: Actor, row: Reading) -> Overview:
 
 
 READING = register(
-    Record(
+    Record[Reading](
         name="ilp-readings",
         right="ilp.view",
         rows=queries.readings,
@@ -73,13 +73,13 @@ READING = register(
             ),
         ],
         sections=[
-            Section(
+            Section[Reading, tables.HourRow](
                 name="hours",
                 title="Hours",
                 columns=tables.HOUR_COLUMNS,
                 rows=lambda actor, row: tables.hour_rows(row.date, _measured(row).hours),
             ),
-            Section(
+            Section[Reading, Allocation](
                 name="allocations",
                 title="Allocation to generators",
                 columns=ALLOCATIONS.columns,
@@ -112,14 +112,16 @@ class ConfirmationForm(Form):
     def clean_generators(self) -> Shares:
         return Shares(self.cleaned_data["generators"])
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
+    def fit(self, actor: Actor, subject: Reading | None = None) -> None:
+        if subject is None:
+            return
         declared = Declaration.objects.filter(buyer=actor.organisation, date=subject.date)
         if len(sellers := set(declared.values_list("seller__code", flat=True))) == 1:
             self.initial.setdefault("generators", f"{sellers.pop()}=100")
 
 
-_act = acts_on(READING, "reading")
-_act(
+_acts = Acts[Reading](READING, "reading")
+_acts.add(
     "send",
     "Send to the supplier",
     "The figure is frozen as the meter data now stands, and the supplier's time to confirm it starts.",
@@ -129,7 +131,7 @@ _act(
     tone="primary",
     done="The supplier and the customer have the figure.",
 )
-_act(
+_acts.add(
     "confirm",
     "Confirm the kWh",
     "Check them with your customer first. You are paid on what you confirm, and your generators re-declare it.",
@@ -144,15 +146,20 @@ _act(
 )
 
 
-def _hours(actor: Actor, row: Allocation) -> list[dict[str, int]]:
+class AllocatedHour(NamedTuple):
+    hour_ending: int
+    kwh: int
+
+
+def _allocated_hours(actor: Actor, row: Allocation) -> list[AllocatedHour]:
     totals: Counter[int] = Counter()
     for position, micro in row.intervals:
         totals[position // AN_HOUR + 1] += micro
-    return [{"hour_ending": hour, "kwh": micro} for hour, micro in totals.items()]
+    return [AllocatedHour(hour, micro) for hour, micro in totals.items()]
 
 
 ALLOCATION = register(
-    Record(
+    Record[Allocation](
         name="ilp-allocations",
         right="ilp.view-allocations",
         rows=queries.allocations,
@@ -173,11 +180,11 @@ ALLOCATION = register(
             ),
         ],
         sections=[
-            Section(
+            Section[Allocation, AllocatedHour](
                 name="hours",
                 title="Hours",
                 columns=[Column("hour_ending", "Hour ending", "count"), Column("kwh", "kWh", "energy")],
-                rows=_hours,
+                rows=_allocated_hours,
             ),
             ITS_DEADLINES,
         ],
@@ -192,7 +199,7 @@ class RedeclarationForm(Form):
     reference_node = CodeField(required=False, max_length=64)
 
 
-acts_on(ALLOCATION, "allocation")(
+Acts[Allocation](ALLOCATION, "allocation").add(
     "redeclare",
     "Re-declare",
     "This energy moves from your declaration to the supplier into one to the utility. Each buyer then confirms its own.",

@@ -1,11 +1,10 @@
 """The pages of a facility, of a baseline and of an event."""
 
-from typing import Any
-from urllib.parse import urlencode
+from typing import NamedTuple
 
 from core.accounts.actor import Actor
 from core.administration.sections import CHANGE_LOG
-from core.catalogue import Action, Column, Facts, Record, Section, register
+from core.catalogue import Action, Column, Facts, Record, Section, query_link, register
 from core.catalogue.overview import Banner, Chart, Overview, Series
 from core.forms import DateField, Form, MomentField, NumberField, ReasonForm, today
 from core.market.units import MICRO
@@ -15,7 +14,7 @@ from ilp.measurement.dropped_load import measured_in
 from ilp.models import Baseline, Event, Site
 from ilp.operations import baselines, events, sites
 from ilp.programme.parties import Party, is_party, spoken_for
-from ilp.records.parts import acts_on, facts_of
+from ilp.records.declarations import Acts, facts_of
 from ilp.reports.activations import EVENTS
 from ilp.reports.agreements import BASELINES, SITES, STANDING
 from ilp.reports.columns import FACILITY, STATUS
@@ -55,23 +54,19 @@ def _site_overview(actor: Actor, site: Site) -> Overview:
 
 def _site_links(actor: Actor, site: Site) -> list[Action]:
     agreement = site.agreement
-    meter = {"sein": site.meter.sein} if site.meter else {"basis": sites.PROFILE}
-    given = urlencode(
-        {
-            "facility": site.code,
-            "scheme": agreement.scheme,
-            "agreement": agreement.code,
-            "city": site.city,
-            **meter,
-        }
-    )
-    return [Action("Change", f"/imports/ilp-facilities/entry/?{given}")] * is_party(
-        actor, agreement, Party.ADMINISTRATOR
-    )
+    given = {
+        "facility": site.code,
+        "scheme": agreement.scheme,
+        "agreement": agreement.code,
+        "city": site.city,
+    }
+    given |= {"sein": site.meter.sein} if site.meter else {"basis": sites.PROFILE}
+    change = Action("Change", query_link("/imports/ilp-facilities/entry/", **given))
+    return [change] if is_party(actor, agreement, Party.ADMINISTRATOR) else []
 
 
 SITE = register(
-    Record(
+    Record[Site](
         name="ilp-facilities",
         right="ilp.view",
         rows=queries.sites,
@@ -85,13 +80,13 @@ SITE = register(
             ),
         ],
         sections=[
-            Section(
+            Section[Site, Baseline](
                 name="baselines",
                 title="Baselines",
                 columns=BASELINES.columns,
                 rows=lambda actor, row: queries.baselines(actor).filter(site=row),
             ),
-            Section(
+            Section[Site, Event](
                 name="events",
                 title=EVENTS.title,
                 columns=EVENTS.columns,
@@ -111,8 +106,8 @@ class MeterReadingForm(Form):
     reading_at = MomentField(label="Time of the reading")
 
 
-_site_act = acts_on(SITE, "site")
-_site_act(
+_site_acts = Acts[Site](SITE, "site")
+_site_acts.add(
     "propose",
     "Propose a baseline",
     "Each hour's mean of the facility's recent readings, without holidays, activations and load dropping. "
@@ -122,7 +117,7 @@ _site_act(
     offered=lambda actor, row: row.meter_id is not None,
     done="The baseline is proposed.",
 )
-_site_act(
+_site_acts.add(
     "meter-reading",
     "Announce a meter reading",
     "The customer may send a representative to a reading or inspection (ILP Rules, Article IV, section 2).",
@@ -133,18 +128,18 @@ _site_act(
 )
 
 
-def _hours(actor: Actor, baseline: Baseline) -> list[dict[str, Any]]:
-    return [
-        {
-            "hour_ending": at + 1,
-            **{kind: baseline.shapes[kind][at] if kind in baseline.shapes else None for kind in DAY_TYPES},
-        }
-        for at in range(HOURS)
-    ]
+class BaselineHour(NamedTuple):
+    hour_ending: int
+    by_day_type: dict[str, int | None]
+
+
+def _hours(actor: Actor, baseline: Baseline) -> list[BaselineHour]:
+    shapes = {kind: baseline.shapes.get(kind, [None] * HOURS) for kind in DAY_TYPES}
+    return [BaselineHour(at + 1, {kind: shapes[kind][at] for kind in shapes}) for at in range(HOURS)]
 
 
 BASELINE = register(
-    Record(
+    Record[Baseline](
         name="ilp-baselines",
         right="ilp.view",
         rows=queries.baselines,
@@ -158,12 +153,15 @@ BASELINE = register(
             ),
         ],
         sections=[
-            Section(
+            Section[Baseline, BaselineHour](
                 name="hours",
                 title="kWh by hour",
                 columns=[
                     Column("hour_ending", "Hour ending", "count"),
-                    *(Column(kind, name, "energy") for kind, name in DAY_TYPES.items()),
+                    *(
+                        Column(kind, name, "energy", f"by_day_type__{kind}")
+                        for kind, name in DAY_TYPES.items()
+                    ),
                 ],
                 rows=_hours,
             )
@@ -176,8 +174,8 @@ def _may_answer(actor: Actor, row: Baseline) -> bool:
     return bool(spoken_for(actor, row.site.agreement, row.awaiting))
 
 
-_baseline_act = acts_on(BASELINE, "baseline")
-_baseline_act(
+_baseline_acts = Acts[Baseline](BASELINE, "baseline")
+_baseline_acts.add(
     "agree",
     "Agree",
     "De-loaded energy will be measured against this shape.",
@@ -186,7 +184,7 @@ _baseline_act(
     tone="primary",
     done="You have agreed.",
 )
-_baseline_act(
+_baseline_acts.add(
     "refuse",
     "Refuse",
     "The other parties are told why. Any party can propose another.",
@@ -204,7 +202,7 @@ def _deloaded(event: Event) -> int | None:
 
 
 EVENT = register(
-    Record(
+    Record[Event](
         name="ilp-events",
         right="ilp.view",
         rows=queries.events,
@@ -224,12 +222,11 @@ class RemainingLoadForm(Form):
     )
 
 
-_event_act = acts_on(EVENT, "event")
-_event_act(
+_event_acts = Acts[Event](EVENT, "event", right="ilp.administer")
+_event_acts.add(
     "remaining-load",
     "Record the load that remained",
     "The facility has no interval meter, so this is taken from its agreed profile (ILP Rules, Article IV, section 1).",
-    right="ilp.administer",
     form=RemainingLoadForm,
     operation=events.record_remaining_load,
     offered=lambda actor, row: (
@@ -238,11 +235,10 @@ _event_act(
     tone="primary",
     done="The load is recorded.",
 )
-_event_act(
+_event_acts.add(
     "withdraw",
     "Withdraw",
     "For an event that was recorded by mistake. If its month has been stated, an adjustment follows.",
-    right="ilp.administer",
     form=ReasonForm,
     operation=events.withdraw,
     offered=lambda actor, row: not row.withdrawn_at,

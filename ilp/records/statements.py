@@ -1,8 +1,7 @@
 """The pages of a statement, of a supplier's settlement with its customer, and of a dispute."""
 
-from typing import Any
-
 from django import forms
+from django.db.models import QuerySet
 
 from core.accounts.actor import Actor
 from core.administration.sections import ITS_DEADLINES
@@ -14,35 +13,41 @@ from core.market.time import say_date
 from core.models import Upload
 from ilp import queries
 from ilp.forms import MoneyField
-from ilp.models import Statement
+from ilp.models import Compensation, CustomerSettlement, Dispute, Payment, Statement, StatementLine
 from ilp.operations import compensation, disputes, settlements, statements
 from ilp.papers import tables, workbook
 from ilp.papers.wording import say_php
 from ilp.programme.parties import Party, is_party, payee, speaks_for
-from ilp.records.parts import acts_on, facts_of, pdf, workbook_download
+from ilp.records.declarations import Acts, facts_of, pdf, workbook_download
 from ilp.reports.columns import PERIOD, STATUS, code_of, page_of
 from ilp.reports.compensation import COMPENSATION
 from ilp.reports.statements import DISPUTES, SETTLEMENTS
 
 
+def _month(actor: Actor, row: Statement) -> QuerySet[Compensation]:
+    return queries.compensations(actor).filter(site__agreement=row.agreement, period=row.period)
+
+
+def _workbook(row: Statement) -> bytes:
+    return workbook.calculations([(line.site, line.worked) for line in row.lines.order_by("id")])
+
+
 def _overview(actor: Actor, row: Statement) -> Overview:
     if row.amount_php is None:
         last = row.agreement.billing_month(row.billing_period)[1]
-        month = queries.compensations(actor).filter(site__agreement=row.agreement, period=row.period)
-        banners = [Banner(f"{each.site}: {why}") for each in month if (why := statements.why_left_out(each))]
-        return Overview(
-            banners=[Banner(f"The billing month runs until {say_date(last)}.", "")] * (today() <= last)
-            + banners
-        )
+        banners = [Banner(f"The billing month runs until {say_date(last)}.", "")] if today() <= last else []
+        for each in _month(actor, row):
+            if why := statements.why_left_out(each):
+                banners.append(Banner(f"{each.site}: {why}"))
+        return Overview(banners=banners)
     figures = [Figure("Amount", say_php(row.amount_php)), Figure("Paid", say_php(row.paid_php))]
-    return Overview(
-        figures=figures
-        + [Figure("In dispute", say_php(row.disputed_php), tone="bad")] * bool(row.disputed_php)
-    )
+    if row.disputed_php:
+        figures.append(Figure("In dispute", say_php(row.disputed_php), tone="bad"))
+    return Overview(figures=figures)
 
 
 STATEMENT = register(
-    Record(
+    Record[Statement](
         name="ilp-statements",
         right="ilp.view",
         rows=queries.statements,
@@ -52,12 +57,7 @@ STATEMENT = register(
         downloads=[
             pdf("letter", "Conforme letter", "letter"),
             pdf("account", "Statement of account", "account"),
-            workbook_download(
-                lambda row: workbook.calculations(
-                    [(line.site, line.worked) for line in row.lines.order_by("id")]
-                ),
-                lambda row: row.sent_at,
-            ),
+            workbook_download(_workbook, lambda row: row.sent_at),
         ],
         facts=[
             Facts(
@@ -83,21 +83,19 @@ STATEMENT = register(
             ),
         ],
         sections=[
-            Section(
+            Section[Statement, StatementLine](
                 name="lines",
                 title="As sent",
                 columns=tables.LINE_COLUMNS,
                 rows=lambda actor, row: row.lines.select_related("site").order_by("id"),
             ),
-            Section(
+            Section[Statement, Compensation](
                 name="facilities",
                 title="The month as last computed",
                 columns=COMPENSATION.columns,
-                rows=lambda actor, row: queries.compensations(actor).filter(
-                    site__agreement=row.agreement, period=row.period
-                ),
+                rows=_month,
             ),
-            Section(
+            Section[Statement, Payment](
                 name="payments",
                 title="Payments",
                 columns=[
@@ -109,13 +107,13 @@ STATEMENT = register(
                 ],
                 rows=lambda actor, row: row.payments.all(),
             ),
-            Section(
+            Section[Statement, Dispute](
                 name="disputes",
                 title="Disputes",
                 columns=DISPUTES.columns,
                 rows=lambda actor, row: queries.disputes(actor).filter(statement=row),
             ),
-            Section(
+            Section[Statement, CustomerSettlement](
                 name="settlements",
                 title="Settlement with the customer",
                 columns=SETTLEMENTS.columns,
@@ -149,8 +147,9 @@ class OfferForm(Form):
     amount_php = MoneyField(min_value=None, label="Amount, PHP")
     calculation = LongTextField(help_text="How the amount follows from the confirmed kWh and your contract.")
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
-        self.initial.setdefault("amount_php", subject.amount_php)
+    def fit(self, actor: Actor, subject: Statement | None = None) -> None:
+        if subject:
+            self.initial.setdefault("amount_php", subject.amount_php)
 
 
 class DisputeForm(ReasonForm):
@@ -159,7 +158,7 @@ class DisputeForm(ReasonForm):
     )
 
 
-def _administrator_at(status: str) -> Condition:
+def _administrator_at(status: str) -> Condition[Statement]:
     return lambda actor, row: row.status == status and is_party(actor, row.agreement, Party.ADMINISTRATOR)
 
 
@@ -169,15 +168,12 @@ def _is_payee(actor: Actor, row: Statement) -> bool:
 
 def _may_offer(actor: Actor, row: Statement) -> bool:
     is_supplier = row.agreement.is_tripartite and is_party(actor, row.agreement, Party.SUPPLIER)
-    return (
-        is_supplier
-        and bool(row.sent_at)
-        and not queries.settlements(actor).filter(statement=row, signed_at__isnull=False).exists()
-    )
+    signed = queries.settlements(actor).filter(statement=row, signed_at__isnull=False)
+    return is_supplier and bool(row.sent_at) and not signed.exists()
 
 
-_act = acts_on(STATEMENT, "statement")
-_act(
+_acts = Acts[Statement](STATEMENT, "statement")
+_acts.add(
     "send",
     "Send the computation",
     "The month is computed once more, frozen, and sent in a conforme letter. A later correction is an adjustment.",
@@ -186,7 +182,7 @@ _act(
     offered=_administrator_at("to send"),
     tone="primary",
 )
-_act(
+_acts.add(
     "compute",
     "Compute again",
     "With the readings, prices and rates as they now stand.",
@@ -194,7 +190,7 @@ _act(
     operation=compensation.compute_again,
     offered=_administrator_at("to send"),
 )
-_act(
+_acts.add(
     "sign",
     "Sign and bill",
     "You sign the conforme letter and issue your statement of account, from which the time to pay runs.",
@@ -205,7 +201,7 @@ _act(
     tone="primary",
     done="The statement of account is issued.",
 )
-_act(
+_acts.add(
     "pay",
     "Record the payment",
     "Of all that is unpaid and undisputed. For an adjustment below zero, record its refund or set-off.",
@@ -216,7 +212,7 @@ _act(
     is_binding=True,
     tone="primary",
 )
-_act(
+_acts.add(
     "receipt",
     "Issue the receipt",
     "Record your official receipt for what has been paid (ILP Agreement 8.6).",
@@ -226,7 +222,7 @@ _act(
     tone="primary",
     done="The receipt is recorded.",
 )
-_act(
+_acts.add(
     "settle",
     "Settle with the customer",
     "Send your customer a conforme letter for its own compensation. The utility does not see it.",
@@ -236,7 +232,7 @@ _act(
     offered=_may_offer,
     is_binding=True,
 )
-_act(
+_acts.add(
     "dispute",
     "Raise a dispute",
     "If it is not settled in time, it goes to the ERC (ILP Agreement 9).",
@@ -248,7 +244,7 @@ _act(
 )
 
 SETTLEMENT = register(
-    Record(
+    Record[CustomerSettlement](
         name="ilp-settlements",
         right="ilp.settle",
         rows=queries.settlements,
@@ -270,12 +266,11 @@ SETTLEMENT = register(
         ],
     )
 )
-_settlement_act = acts_on(SETTLEMENT, "settlement")
-_settlement_act(
+_settlement_acts = Acts[CustomerSettlement](SETTLEMENT, "settlement", right="ilp.settle")
+_settlement_acts.add(
     "sign",
     "Sign",
     "The customer agrees to the amount, and the supplier then settles it.",
-    right="ilp.settle",
     operation=settlements.sign,
     offered=lambda actor, row: (
         not row.signed_at and speaks_for(actor, row.statement.agreement, Party.CUSTOMER, Party.SUPPLIER)
@@ -283,11 +278,10 @@ _settlement_act(
     tone="primary",
     done="The letter is signed.",
 )
-_settlement_act(
+_settlement_acts.add(
     "pay",
     "Record the payment",
     "The customer is told.",
-    right="ilp.settle",
     form=ReferenceForm,
     operation=settlements.pay,
     offered=lambda actor, row: (
@@ -298,7 +292,7 @@ _settlement_act(
 )
 
 DISPUTE = register(
-    Record(
+    Record[Dispute](
         name="ilp-disputes",
         right="ilp.dispute",
         rows=queries.disputes,
@@ -332,7 +326,7 @@ class ResolutionForm(Form):
     resolution = LongTextField(help_text="What was agreed, or what the ERC determined.")
 
 
-acts_on(DISPUTE, "dispute")(
+Acts[Dispute](DISPUTE, "dispute").add(
     "resolve",
     "Close the dispute",
     "What was kept back becomes payable. If a figure changes, the administrator corrects it and sends an adjustment.",

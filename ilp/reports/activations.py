@@ -1,9 +1,12 @@
 """The lists of alerts, activations, calls and events."""
 
+from decimal import Decimal
+
 from django.utils import timezone
 
 from core.catalogue import ID, Action, Column, Report, register
 from ilp import queries
+from ilp.models import Activation, Alert, Call, Event
 from ilp.papers import summaries
 from ilp.programme import console
 from ilp.reports.columns import (
@@ -19,7 +22,7 @@ from ilp.reports.columns import (
 )
 
 ALERTS = register(
-    Report(
+    Report[Alert](
         name="ilp-alerts",
         title="Alerts",
         description="The System Operator's yellow and red alerts, and the DOE's dry runs. Open one to call customers.",
@@ -48,7 +51,7 @@ ALERTS = register(
 )
 
 register(
-    Report(
+    Report[summaries.RedAlert](
         name="ilp-red-alerts",
         title="Red alerts",
         description="Each red alert, and the programmes that it activated (ILP Rules, Article VII, section 3).",
@@ -60,8 +63,13 @@ register(
     )
 )
 
+
+def _committed(activation: Activation) -> Decimal:
+    return console.tally(activation, timezone.now()).committed
+
+
 ACTIVATIONS = register(
-    Report(
+    Report[Activation](
         name="ilp-activations",
         title="Activations",
         description="Each opens the console from which you call customers and follow their answers.",
@@ -73,12 +81,7 @@ ACTIVATIONS = register(
             TO,
             Column("alert", "Alert", compute=lambda row: str(row.alert), link=page_of("alert")),
             Column("mw_needed", "MW needed", "number"),
-            Column(
-                "mw_committed",
-                "MW committed",
-                "number",
-                compute=lambda row: console.tally(row, timezone.now()).committed,
-            ),
+            Column("mw_committed", "MW committed", "number", compute=_committed),
             STATUS_NOW,
         ],
         actions=[Action("Choose an alert", "/ilp-alerts/")],
@@ -87,7 +90,7 @@ ACTIVATIONS = register(
 )
 
 CALLS = register(
-    Report(
+    Report[Call](
         name="ilp-calls",
         title="Calls to de-load",
         description="What each facility was asked, and what it answered. Open a call to answer it.",
@@ -108,7 +111,7 @@ CALLS = register(
 )
 
 EVENTS = register(
-    Report(
+    Report[Event](
         name="ilp-events",
         title="De-loading and load drops",
         description="Instructed de-loading, which is paid, and load dropping, which never is.",

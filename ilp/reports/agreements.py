@@ -4,12 +4,13 @@ from django.utils import timezone
 
 from core.catalogue import ID, Action, Column, Report, register
 from ilp import queries
+from ilp.models import Agreement, Baseline, Site
 from ilp.reports.columns import ADMINISTRATOR, OWN_FACILITY, STATUS, code_of, own_page, status_column
 
-STANDING = status_column(lambda row: row.status_during((timezone.now(),) * 2))
+STANDING: Column[Agreement | Site] = status_column(lambda row: row.status_during((timezone.now(),) * 2))
 
 AGREEMENTS = register(
-    Report(
+    Report[Agreement](
         name="ilp-agreements",
         title="Interruptible load agreements",
         description="Under each, a customer runs its own generators in a grid emergency, and is paid what that costs.",
@@ -36,7 +37,7 @@ AGREEMENTS = register(
 )
 
 SITES = register(
-    Report(
+    Report[Site](
         name="ilp-facilities",
         title="Interruptible facilities",
         description="What each facility can de-load, and when (ILP Agreement, Annex A).",
@@ -80,7 +81,7 @@ SITES = register(
 )
 
 BASELINES = register(
-    Report(
+    Report[Baseline](
         name="ilp-baselines",
         title="Baselines",
         description="The load that a facility would have drawn. The last agreed one that has begun counts.",

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from operator import attrgetter
-from typing import Any
+from typing import Protocol
 
 from django.utils import timezone
 
 from core.catalogue import Column
+from core.catalogue.rows import Row
 from core.forms import Form, PeriodField
+from ilp.models import Activation, Alert, Call
 
 TONES = {
     **dict.fromkeys(
@@ -26,11 +28,20 @@ class AnyPeriod(Form):
     period = PeriodField(required=False)
 
 
-def own_page(row: Any) -> str:
-    return str(row.get_absolute_url())
+class HasPage(Protocol):
+    def get_absolute_url(self) -> str: ...
 
 
-def page_of(path: str) -> Callable[[Any], str]:
+class HasStatus(Protocol):
+    @property
+    def status(self) -> str: ...
+
+
+def own_page(row: HasPage) -> str:
+    return row.get_absolute_url()
+
+
+def page_of(path: str) -> Callable[[object], str]:
     found = attrgetter(path.replace("__", "."))
     return lambda row: own_page(found(row))
 
@@ -40,12 +51,12 @@ def code_of(name: str, label: str, path: str) -> Column:
     return Column(name, label, "code", f"{path}__code", link=page_of(path))
 
 
-def status_column(compute: Callable[[Any], str]) -> Column:
+def status_column(compute: Callable[[Row], str]) -> Column[Row]:
     return Column("status", "Status", "status", compute=compute, tones=TONES)
 
 
-STATUS = status_column(lambda row: row.status)
-STATUS_NOW = status_column(lambda row: row.status_at(timezone.now()))
+STATUS: Column[HasStatus] = status_column(lambda row: row.status)
+STATUS_NOW: Column[Alert | Activation | Call] = status_column(lambda row: row.status_at(timezone.now()))
 FACILITY = code_of("facility", "Facility", "site")
 OWN_FACILITY = Column("facility", "Facility", "code", "site__code", link=own_page)
 ADMINISTRATOR = Column("administrator", "Administrator", "code", "administrator__code")

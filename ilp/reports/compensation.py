@@ -1,47 +1,44 @@
 """Compensation, and the lists of what it is computed from."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from django.db.models import QuerySet
 
 from core.accounts.actor import Actor
 from core.catalogue import ID, Action, Column, Report, register
 from core.catalogue.overview import Figure, Overview
-from core.forms import PeriodArguments
+from core.forms import Arguments, PeriodArguments
 from core.market.units import about_kwh, pesos
 from ilp import queries
-from ilp.models import Compensation
+from ilp.models import Allocation, Compensation, DieselPrice, Rate, Reading
 from ilp.papers.wording import say_php
 from ilp.reports.columns import ADMINISTRATOR, FACILITY, OWN_FACILITY, PERIOD, STATUS, AnyPeriod, own_page
 
 
 class CompensationArguments(PeriodArguments):
-    def fit(self, actor: Actor, subject: Any = None) -> None:
+    def fit(self, actor: Actor, subject: object = None) -> None:
         """Most months have no activation, so the page opens on the last that has a figure."""
         if latest := queries.compensations(actor).filter(holds=[]).values_list("period", flat=True).first():
             self.initial.setdefault("period", latest)
 
 
-def _of_period(actor: Actor, given: Mapping[str, Any]) -> QuerySet[Compensation]:
+def _of_period(actor: Actor, given: Arguments) -> QuerySet[Compensation]:
     return queries.compensations(actor).filter(period=str(given["period"]))
 
 
-def _overview(actor: Actor, given: Mapping[str, Any]) -> Overview:
+def _overview(actor: Actor, given: Arguments) -> Overview:
     rows = list(_of_period(actor, given).values_list("kwh", "payment_php"))
     held = sum(payment is None for _, payment in rows)
     figures = [
         Figure("Compensation", say_php(pesos(sum(payment or 0 for _, payment in rows)))),
         Figure("De-loaded", about_kwh(sum(kwh or 0 for kwh, _ in rows))),
         Figure(
-            "Payments held", str(held), tone="bad" * bool(held), url=f"/ilp-held/?period={given['period']}"
+            "Payments held", str(held), tone="bad" if held else "", url=f"/ilp-held/?period={given['period']}"
         ),
     ]
     return Overview(figures=figures if rows else [])
 
 
 COMPENSATION = register(
-    Report(
+    Report[Compensation](
         name="ilp-compensation",
         title="Compensation",
         description="Each activated facility's payment for a billing month, as last computed. In the tripartite "
@@ -73,7 +70,7 @@ COMPENSATION = register(
 )
 
 register(
-    Report(
+    Report[Compensation](
         name="ilp-held",
         title="Held payments",
         description="Facilities that cannot be paid until something missing is given and the month is computed again.",
@@ -88,7 +85,7 @@ register(
 )
 
 register(
-    Report(
+    Report[Rate](
         name="ilp-rates",
         title="Customers' rates",
         description="What each facility pays for a kWh, which is taken off its fuel cost.",
@@ -110,7 +107,7 @@ register(
 )
 
 register(
-    Report(
+    Report[DieselPrice](
         name="ilp-diesel-prices",
         title="Diesel prices",
         description="At each month's end. They price the de-loading of the calendar month after.",
@@ -132,7 +129,7 @@ register(
 )
 
 READINGS = register(
-    Report(
+    Report[Reading](
         name="ilp-readings",
         title="De-loaded kWh",
         description="Each facility's day of de-loading, which the utility sends and the supplier confirms "
@@ -155,7 +152,7 @@ READINGS = register(
 )
 
 ALLOCATIONS = register(
-    Report(
+    Report[Allocation](
         name="ilp-allocations",
         title="Re-declarations",
         description="Confirmed energy that a supplier's generators re-declare to the utility (ILP Agreement 7.2).",

@@ -1,25 +1,22 @@
 """The lists of recoveries, of their lines and basis, and of what is filed with the regulators."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from django.db.models import Sum
 
 from core.accounts.actor import Actor
 from core.catalogue import ID, Action, Column, Report, register
 from core.catalogue.overview import Banner, Figure, Overview
-from core.forms import CountField, Form
+from core.forms import Arguments, CountField, Form
 from core.market.time import FIRST_YEAR, LAST_YEAR, say_date
 from core.market.units import pesos
 from ilp import queries
-from ilp.models import Payment, Programme
+from ilp.models import Filing, Payment, Programme, Recovery, RecoveryLine, Sale
 from ilp.papers import summaries, tables
 from ilp.papers.wording import say_php
 from ilp.programme.parties import ADMINISTRATORS, is_operator
 from ilp.reports.columns import ADMINISTRATOR, PERIOD, AnyPeriod, own_page
 
 
-def _balance(actor: Actor, given: Mapping[str, Any]) -> Overview:
+def _balance(actor: Actor, given: Arguments) -> Overview:
     payments = Payment.objects.filter(statement__agreement__administrator=actor.organisation)
     paid, left = (
         pesos(rows.aggregate(php=Sum("amount_php"))["php"] or 0)
@@ -35,7 +32,7 @@ def _balance(actor: Actor, given: Mapping[str, Any]) -> Overview:
 
 
 RECOVERIES = register(
-    Report(
+    Report[Recovery](
         name="ilp-recoveries",
         title="Recovery",
         description="What was paid, put on customers' bills to the centavo (ILP Rules, Article V).",
@@ -67,7 +64,7 @@ RECOVERIES = register(
 )
 
 register(
-    Report(
+    Report[RecoveryLine](
         name="ilp-recovery-lines",
         title="Lines for the bills",
         description="Each customer's share of a recovery, for the billing system.",
@@ -86,7 +83,7 @@ register(
 )
 
 register(
-    Report(
+    Report[Sale](
         name="ilp-sales",
         title="Billed energy",
         description="The kWh by which recovery is shared. With no row, a contestable customer shares as metered.",
@@ -110,16 +107,15 @@ class YearArguments(Form):
     year = CountField(required=False, min_value=FIRST_YEAR, max_value=LAST_YEAR)
 
 
-def _months(actor: Actor, given: Mapping[str, Any]) -> list[summaries.Month]:
+def _months(actor: Actor, given: Arguments) -> list[summaries.Month]:
     rows = queries.compensations(actor)
-    return summaries.months(
-        rows if is_operator(actor) else rows.filter(site__agreement__administrator=actor.organisation),
-        given["year"],
-    )
+    if not is_operator(actor):
+        rows = rows.filter(site__agreement__administrator=actor.organisation)
+    return summaries.months(rows, given["year"])
 
 
 register(
-    Report(
+    Report[summaries.Month](
         name="ilp-annual",
         title="The year by month",
         description="Customers, energy, and what was paid and recovered for it (ILP Rules, Article VII, section 4).",
@@ -132,25 +128,24 @@ register(
 )
 
 
-def _standing(actor: Actor, given: Mapping[str, Any]) -> Overview:
+def _manifestation(actor: Actor, given: Arguments) -> Overview:
     if not actor.holds(*ADMINISTRATORS):
         return Overview()
     programme = Programme.objects.filter(administrator=actor.organisation).first()
     if programme and programme.manifested_date:
-        return Overview(
-            banners=[Banner(f"Your manifestation dates from {say_date(programme.manifested_date)}.", "good")]
-        )
+        said = f"Your manifestation dates from {say_date(programme.manifested_date)}."
+        return Overview(banners=[Banner(said, "good")])
     return Overview(banners=[Banner("File your manifestation first. Until then you cannot activate anyone.")])
 
 
 FILINGS = register(
-    Report(
+    Report[Filing](
         name="ilp-filings",
         title="Reports to regulators",
         description="What administrators have filed under the ILP Rules, Article VII, each as it was filed.",
         right="ilp.follow",
         rows=lambda actor, given: queries.filings(actor),
-        overview=_standing,
+        overview=_manifestation,
         columns=[
             ID,
             Column("kind", "Filing", compute=lambda row: row.get_kind_display(), link=own_page),

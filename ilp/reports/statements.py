@@ -2,10 +2,11 @@
 
 from core.catalogue import ID, Column, Report, register
 from ilp import queries
+from ilp.models import CustomerSettlement, Dispute, Statement
 from ilp.reports.columns import PERIOD, STATUS, AnyPeriod, code_of, own_page, page_of
 
 STATEMENTS = register(
-    Report(
+    Report[Statement](
         name="ilp-statements",
         title="Statements",
         description="Each agreement's month, from the conforme letter to the receipt. A number above 1 is an adjustment.",
@@ -29,7 +30,7 @@ STATEMENTS = register(
 )
 
 SETTLEMENTS = register(
-    Report(
+    Report[CustomerSettlement](
         name="ilp-settlements",
         title="Customers' settlements",
         description="What a supplier pays its customer under their own contract (ILP Agreement 8.7). "
@@ -48,7 +49,7 @@ SETTLEMENTS = register(
 )
 
 DISPUTES = register(
-    Report(
+    Report[Dispute](
         name="ilp-disputes",
         title="Disputes",
         description="Raised from an agreement or a statement. One that is not settled in time goes to the ERC.",

@@ -18,8 +18,9 @@ def day_types(day: date, calendar: Calendar) -> list[str]:
     """The shapes that may stand for a day, the closest first."""
     if calendar.is_working(day):
         return [WEEKDAY, EVERY_DAY]
+    kinds = [WEEKEND, EVERY_DAY] if day.weekday() > FRIDAY else [EVERY_DAY]
     is_holiday = day in calendar.overrides or day in national_holidays(day.year)
-    return [HOLIDAY] * is_holiday + [WEEKEND] * (day.weekday() > FRIDAY) + [EVERY_DAY]
+    return [HOLIDAY, *kinds] if is_holiday else kinds
 
 
 def shape_on(shapes: Shapes, day: date, calendar: Calendar) -> dict[int, int]:

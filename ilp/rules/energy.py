@@ -63,6 +63,10 @@ def days_of(span: Span) -> list[date]:
     return [first + DAY * offset for offset in range((trading_day(span[1]) - first).days + 1)]
 
 
+def is_on_a_mark(moment: datetime) -> bool:
+    return not moment.second and not moment.minute % DISPATCH_MINUTES
+
+
 def interval_at(day: date, position: int) -> Span:
     start = start_of(day) + INTERVAL * position
     return start, start + INTERVAL
@@ -88,7 +92,9 @@ def steady_reading(hourly: int, position: int) -> int:
 
 def deloaded_hours(readings: Mapping[int, int], baseline: Mapping[int, int]) -> list[Hour]:
     """From each counted interval's reading, and the baseline by hour ending."""
-    hours, exact, given = [], Fraction(0), 0
+    hours = []
+    exact = Fraction(0)
+    given = 0
     for hour, group in groupby(sorted(readings), lambda position: position // AN_HOUR + 1):
         positions = list(group)
         # The running total is rounded, so that the day's shares add up to its baseline.

@@ -53,7 +53,8 @@ class Schedule:
     def is_available(self, span: Span) -> bool:
         length = (self.to_hour - self.from_hour) % HOURS
         opens = start_of(market_date(span[0])) + timedelta(hours=self.from_hour)
-        opens -= DAY * (opens > span[0])
+        if opens > span[0]:
+            opens -= DAY
         return length == 0 or span[1] <= opens + timedelta(hours=length)
 
     def objection(self, span: Span, now: datetime) -> str:

@@ -125,6 +125,9 @@ class ContractEnd(models.Model):
     # The first day without supply.
     disconnected_date = models.DateField(null=True)
 
+    # Added by switching.queries.with_progress.
+    status: str
+
     class Meta:
         verbose_name = "contract end"
         triggers = [never_deleted()]

@@ -6,7 +6,7 @@ from django.db.models import Q
 from core.models import Deadline, Organisation, Person, Upload
 from core.models.triggers import append_only, never_deleted
 from registry.models import Facility
-from switching.rules.transitions import OPEN, State
+from switching.rules.workflow import OPEN, State
 
 
 class SwitchRequest(models.Model):
@@ -29,7 +29,7 @@ class SwitchRequest(models.Model):
     filed_at = models.DateTimeField(null=True)
     assessed_at = models.DateTimeField(null=True)
     security_php = models.DecimalField(max_digits=30, decimal_places=2, null=True)
-    # The fields of settlement.security.Working.
+    # The fields of settlement.trading.security.Working.
     security_working = models.JSONField(default=dict)
     # Where the term that the approval cut short would have ended, so that it can be put back.
     earlier_end_date = models.DateField(null=True)
@@ -37,6 +37,9 @@ class SwitchRequest(models.Model):
     withdrawal_agreement = models.ForeignKey(Upload, models.PROTECT, null=True, related_name="+")
     reversal_proposed_by = models.ForeignKey(Person, models.PROTECT, null=True, related_name="+")
     reason = models.TextField(blank=True)
+
+    # Added by switching.queries.
+    stage: str
 
     class Meta:
         constraints = [
@@ -103,7 +106,9 @@ class Attestation(models.Model):
     @property
     def status(self) -> str:
         if self.answered_at:
-            return "refused" if self.refusal else "uploaded" if self.document_id else "signed"
+            if self.refusal:
+                return "refused"
+            return "uploaded" if self.document_id else "signed"
         return "asked" if self.deadline_id else "needed"
 
     @property

@@ -1,5 +1,6 @@
 """The ways in which a request ends: approval, disapproval, withdrawal, cancellation and reversal."""
 
+from collections.abc import Iterable
 from datetime import datetime
 
 from django.db import transaction
@@ -9,19 +10,18 @@ from core.accounts.actor import Actor
 from core.market.outcome import Outcome
 from core.market.refusals import NotAllowed, Refusal
 from core.market.roles import Role
-from core.market.time import DAY, market_date, say_date, start_of
+from core.market.time import DAY, market_date, say_date
 from core.models import Upload
 from core.notices import deadlines
-from core.notices.deadlines import Due
 from registry.rules import supply
 from registry.supply.terms import rewrite, supplier_on, terms
 from switching.models import LastResortEvent, SwitchRequest, Transfer
 from switching.models.requests import UTILITY_KINDS
 from switching.operations.filing import CannotSwitch
-from switching.rules.transitions import Event, OutOfTurn, State, after
+from switching.rules.workflow import Event, OutOfTurn, State, after, allows
 from switching.workflow import parties, preflight
-from switching.workflow.progress import APPROVAL, advance, close_all, taken_up
-from switching.workflow.timeline import INSIDE, move, note, owe, tell
+from switching.workflow.progress import APPROVAL, advance, catch_up, close_all, taken_up
+from switching.workflow.timeline import INSIDE, move, note, start_step, tell
 
 WITHDRAWAL = "switch.withdrawal"
 
@@ -45,24 +45,16 @@ def approve(*, actor: Actor, request: SwitchRequest, now: datetime) -> None:
     facility, effective = request.facility, request.effective_date
     before = terms(facility)
     cut_short = supply.term_on(before, effective - DAY)
-    request.incumbent, request.earlier_end_date = (
-        supplier_on(facility, effective - DAY),
-        cut_short.end_date if cut_short else effective - DAY,
-    )
+    request.incumbent = supplier_on(facility, effective - DAY)
+    request.earlier_end_date = cut_short.end_date if cut_short else effective - DAY
     said = f"The switch is approved, and takes effect at 00:00 on {say_date(effective)}."
     deadlines.meet(request, APPROVAL, now=now)
     move(request, Event.APPROVE, actor, now, said)
     wanted = supply.switched(before, effective, request.supplier_id, request.member_id)
     rewrite(actor=actor, wanted={facility: wanted}, reason=f"{request} was approved", now=now)
-    tell(
-        request,
-        parties.everyone(request),
-        "approved",
-        "Confirmation of a switch",
-        f"{said} (Retail Rules 3.2.2.2 and 3.2.2.3)",
-        now,
-        is_formal=True,
-    )
+    title = "Confirmation of a switch"
+    body = f"{said} (Retail Rules 3.2.2.2 and 3.2.2.3)"
+    tell(request, parties.everyone(request), "approved", title, body, now, is_formal=True)
 
 
 @transaction.atomic
@@ -91,10 +83,11 @@ def _end(request: SwitchRequest, event: Event, actor: Actor, reason: str, title:
     after(was, event)
     if was in (State.APPROVED, State.EFFECTIVE):
         _put_back(request, actor, f"{request} was {event}", now)
-    asked = request.attestations.filter(is_current=True, deadline__isnull=False)
-    told = (
-        [request.supplier, *(row.party for row in asked)] if was == State.DRAFT else parties.everyone(request)
-    )
+    if was == State.DRAFT:
+        asked = request.attestations.filter(is_current=True, deadline__isnull=False)
+        told: list[notices.Recipient] = [request.supplier, *(row.party for row in asked)]
+    else:
+        told = parties.everyone(request)
     request.reason = reason
     move(request, event, actor, now, f"{title}. {reason}")
     close_all(request, now)
@@ -107,16 +100,13 @@ def _put_back(request: SwitchRequest, actor: Actor, reason: str, now: datetime) 
     if not any(term.start_date == start and term.supplier_id == request.supplier_id for term in before):
         # A last-resort event or a ceased registration has already taken its days.
         return
-    earlier, end = supply.term_on(before, start - DAY), request.earlier_end_date
-    # A supplier that has defaulted since does not get the facility back.
-    defaults = (
-        LastResortEvent.objects.filter(
-            supplier=earlier.supplier_id or 0, transfer_date__gt=earlier.start_date
-        )
-        if earlier
-        else None
-    )
-    event = defaults.order_by("transfer_date").first() if defaults is not None else None
+    earlier = supply.term_on(before, start - DAY)
+    end = request.earlier_end_date
+    event = None
+    if earlier:
+        # A supplier that has defaulted since does not get the facility back.
+        defaults = LastResortEvent.objects.filter(supplier=earlier.supplier_id or 0)
+        event = defaults.filter(transfer_date__gt=earlier.start_date).order_by("transfer_date").first()
     if event and (end is None or end >= event.transfer_date):
         end = event.transfer_date - DAY
         Transfer.objects.get_or_create(
@@ -128,6 +118,17 @@ def _put_back(request: SwitchRequest, actor: Actor, reason: str, now: datetime) 
 def cancel(request: SwitchRequest, actor: Actor, reason: str, now: datetime) -> None:
     """For another operation, which holds the lock."""
     _end(request, Event.CANCEL, actor, reason, "The request is cancelled", now)
+
+
+def cancel_all(requests: Iterable[SwitchRequest], actor: Actor, reason: str, now: datetime) -> int:
+    """Those that have not ended or taken effect meanwhile. Returns how many."""
+    cancelled = 0
+    for request in requests:
+        catch_up(request, now)
+        if allows(request.status, Event.CANCEL):
+            cancel(request, actor, reason, now)
+            cancelled += 1
+    return cancelled
 
 
 @transaction.atomic
@@ -142,24 +143,13 @@ def withdraw(
         return Outcome("The request is withdrawn.")
     customer = request.facility.customer
     if customer is None:
-        raise NeedsAgreement(
-            "An approved switch is withdrawn only if the customer agrees.",
-            remedy="Upload its signed agreement.",
-        )
+        said = "An approved switch is withdrawn only if the customer agrees."
+        raise NeedsAgreement(said, remedy="Upload its signed agreement.")
     request.withdrawal_asked_at, request.reason = now, reason
     request.save()
     note(request, actor, f"The customer is asked to agree to a withdrawal. {reason}", now)
     deadlines.drop(request, WITHDRAWAL, now=now)
-    owe(
-        request,
-        customer,
-        WITHDRAWAL,
-        "Answer the request to withdraw",
-        "Retail Rules 3.2.2",
-        Due(start_of(request.effective_date)),
-        now,
-        INSIDE,
-    )
+    start_step(request, WITHDRAWAL, now, party=customer)
     tell(request, [customer], "withdrawal-asked", "The supplier asks to withdraw", reason, now, right=INSIDE)
     return Outcome("The customer has been asked to agree. Until it does, the switch stands.")
 
@@ -176,16 +166,9 @@ def answer_withdrawal(*, actor: Actor, request: SwitchRequest, agrees: bool, now
         return
     request.withdrawal_asked_at, request.reason = None, ""
     request.save()
-    note(request, actor, "The customer does not agree to a withdrawal.", now)
-    tell(
-        request,
-        [request.supplier],
-        "withdrawal-refused",
-        "The switch stands",
-        "The customer does not agree to a withdrawal.",
-        now,
-        right=INSIDE,
-    )
+    said = "The customer does not agree to a withdrawal."
+    note(request, actor, said, now)
+    tell(request, [request.supplier], "withdrawal-refused", "The switch stands", said, now, right=INSIDE)
 
 
 @transaction.atomic
@@ -197,14 +180,8 @@ def propose_reversal(*, actor: Actor, request: SwitchRequest, reason: str, now: 
     request.reversal_proposed_by, request.reason = actor.person, reason
     request.save()
     note(request, actor, f"A reversal is proposed. {reason}", now)
-    tell(
-        request,
-        notices.holders_of(Role.CRB),
-        "reversal-proposed",
-        "A reversal needs a second officer",
-        reason,
-        now,
-    )
+    title = "A reversal needs a second officer"
+    tell(request, notices.holders_of(Role.CRB), "reversal-proposed", title, reason, now)
 
 
 @transaction.atomic

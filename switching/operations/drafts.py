@@ -13,18 +13,19 @@ from core.market.outcome import Outcome
 from core.market.refusals import Faults, Finding, Level, Refusal, counted
 from core.market.roles import METERING_PROVIDERS, SUPPLIERS, Role
 from core.market.time import market_date
-from core.models import Upload
+from core.models import Organisation, Upload
 from core.notices import deadlines
 from core.registers.entry_kind import distinct
 from core.storage.locks import lock_until_commit
 from metering.queries import main_meters
+from registry.models import Facility
 from registry.operations.directory import Directory
 from switching.models import Attestation, SwitchRequest
 from switching.operations.filing import file_request
-from switching.rules.transitions import OutOfTurn, State
+from switching.rules.workflow import OutOfTurn, State
 from switching.workflow import parties, preflight
 from switching.workflow.progress import taken_up
-from switching.workflow.timeline import INSIDE, VIEW, note, owe, tell, the_portal
+from switching.workflow.timeline import INSIDE, note, start_step, tell, the_portal
 
 
 @dataclass(frozen=True)
@@ -41,52 +42,51 @@ class RequestEntry:
     file_when_signed: bool | None = None
 
 
+def _store(
+    actor: Actor, entry: RequestEntry, facility: Facility, rmsp: Organisation | None, now: datetime
+) -> SwitchRequest:
+    meter = main_meters(facility, entry.effective_date).first()
+    values = {
+        "effective_date": entry.effective_date,
+        "contract_start_date": entry.contract_start_date,
+        "contract_end_date": entry.contract_end_date,
+        "projected_mwh": entry.projected_mwh,
+        "wesm_percent": entry.wesm_percent,
+        "member": facility.customer if entry.direct_member else None,
+        "rmsp": meter.rmsp if meter else rmsp or facility.du,
+        "files_when_signed": bool(entry.file_when_signed),
+    }
+    draft, is_new = SwitchRequest.objects.update_or_create(
+        values,
+        values | {"created_at": now},
+        facility=facility,
+        supplier=actor.organisation,
+        status=State.DRAFT,
+    )
+    note(draft, actor, "Drafted." if is_new else "The draft was changed.", now)
+    _current(draft, now)
+    return draft
+
+
 def _save(actor: Actor, entries: Sequence[RequestEntry], now: datetime) -> dict[int, SwitchRequest]:
     """A supplier has one draft for a facility, so a second entry changes it."""
     actor.require("switches.file")
     lock_until_commit("registry")
-    faults, saved = Faults(), {}
+    faults = Faults()
+    saved = {}
     directory = Directory(actor, faults)
     directory.load_facilities(entry.account_number for entry in entries)
     for index, entry in distinct(entries, faults, "du", "account_number"):
-        facility = directory.facility(
-            index, directory.participant(index, "du", entry.du, {Role.DU}), entry.account_number
-        )
+        du = directory.participant(index, "du", entry.du, {Role.DU})
+        facility = directory.facility(index, du, entry.account_number)
         rmsp = directory.participant(index, "rmsp", entry.rmsp, METERING_PROVIDERS)
         if entry.contract_end_date < entry.contract_start_date:
             faults.at(index, "contract_end_date", "The contract ends before it starts.")
         if facility and entry.direct_member and facility.customer is None:
-            faults.at(
-                index,
-                "direct_member",
-                "The customer is not a participant. Its utility must name its code on the form.",
-            )
+            said = "The customer is not a participant. Its utility must name its code on the form."
+            faults.at(index, "direct_member", said)
         if facility and not faults:
-            meter = main_meters(facility, entry.effective_date).first()
-            terms = {
-                name: getattr(entry, name)
-                for name in (
-                    "effective_date",
-                    "contract_start_date",
-                    "contract_end_date",
-                    "projected_mwh",
-                    "wesm_percent",
-                )
-            }
-            values: dict[str, Any] = terms | {
-                "member": facility.customer if entry.direct_member else None,
-                "rmsp": meter.rmsp if meter else rmsp or facility.du,
-                "files_when_signed": bool(entry.file_when_signed),
-            }
-            saved[index], is_new = SwitchRequest.objects.update_or_create(
-                facility=facility,
-                supplier=actor.organisation,
-                status=State.DRAFT,
-                defaults=values,
-                create_defaults=values | {"created_at": now},
-            )
-            note(saved[index], actor, "Drafted." if is_new else "The draft was changed.", now)
-            _current(saved[index], now)
+            saved[index] = _store(actor, entry, facility, rmsp, now)
     faults.refuse()
     return saved
 
@@ -109,7 +109,9 @@ def save_draft(
 def draft_in_bulk(*, actor: Actor, entries: Sequence[RequestEntry], now: datetime) -> Outcome:
     """Each is filed as soon as its last attestation comes, unless its row says otherwise."""
     entries = [replace(entry, file_when_signed=entry.file_when_signed is not False) for entry in entries]
-    drafts, findings, today = _save(actor, entries, now), [], market_date(now)
+    drafts = _save(actor, entries, now)
+    findings = []
+    today = market_date(now)
     for index, draft in drafts.items():
         _ask(draft, actor, now, again=False)
         _file_if_signed(draft, now)
@@ -132,53 +134,41 @@ def _draft(actor: Actor, right: str, request: SwitchRequest, now: datetime) -> S
     return request
 
 
-def _renewed(row: Attestation, now: datetime, **changes: Any) -> Attestation:
+def _renewed(row: Attestation, now: datetime, **changes: object) -> Attestation:
     deadlines.close(row.deadline, now=now, was_met=False)
     row.is_current = False
     row.save(update_fields=["is_current"])
-    return Attestation.objects.create(
-        **{"request": row.request, "kind": row.kind, "party": row.party, "statement": row.statement} | changes
-    )
+    kept = {"request": row.request, "kind": row.kind, "party": row.party, "statement": row.statement}
+    return Attestation.objects.create(**kept | changes)
 
 
 def _current(request: SwitchRequest, now: datetime) -> list[Attestation]:
     """The four as they must now read. A signature does not outlive a change of its statement or its party."""
-    stored, rows = {row.kind: row for row in request.attestations.filter(is_current=True)}, []
+    stored = {row.kind: row for row in request.attestations.filter(is_current=True)}
+    rows = []
     for kind, (party, statement) in preflight.wanted_attestations(request).items():
         row = stored.get(kind) or request.attestations.create(kind=kind, party=party, statement=statement)
         is_same_party = row.party == party or (row.party is None and row.is_given)
-        rows.append(
-            row
-            if is_same_party and row.statement == statement
-            else _renewed(row, now, party=party, statement=statement)
-        )
+        if not is_same_party or row.statement != statement:
+            row = _renewed(row, now, party=party, statement=statement)
+        rows.append(row)
     return rows
 
 
 def _ask(request: SwitchRequest, actor: Actor, now: datetime, *, again: bool) -> int:
+    askable = ("needed", "refused") if again else ("needed",)
     asked = 0
     for row in _current(request, now):
-        if row.party is None or row.status not in (("needed", "refused") if again else ("needed",)):
+        party = row.party
+        if party is None or row.status not in askable:
             continue
-        row = _renewed(row, now) if row.refusal else row
-        assert row.party is not None
-        right, task = (
-            INSIDE if row.kind == Attestation.Kind.CONTRACT else VIEW,
-            f"Sign or refuse: {str(row).lower()}",
-        )
-        row.deadline = owe(
-            request,
-            row.party,
-            "switch.signature",
-            task,
-            "Retail Rules 3.2.2.1",
-            "switch.signature",
-            now,
-            right,
-        )
+        if row.refusal:
+            row = _renewed(row, now)
+        row.deadline = deadline = start_step(request, f"switch.signature/{row.kind}", now, party=party)
         row.save()
-        body = f"{row.statement} Please sign this, or say why not, by {row.deadline.due_text}."
-        tell(request, [row.party], "attestation-asked", "Your signature is asked", body, now, right=right)
+        body = f"{row.statement} Please sign this, or say why not, by {deadline.due_text}."
+        title = "Your signature is asked"
+        tell(request, [party], "attestation-asked", title, body, now, right=deadline.right)
         asked += 1
     if asked:
         note(request, actor, f"{counted(asked, 'signature')} asked for.", now)
@@ -196,9 +186,8 @@ def has_someone_to_ask(request: SwitchRequest) -> bool:
 
 @transaction.atomic
 def ask_again(*, actor: Actor, request: SwitchRequest, now: datetime) -> Outcome:
-    return Outcome(
-        f"{counted(_ask(_own_draft(actor, request, now), actor, now, again=True), 'signature')} asked for."
-    )
+    asked = _ask(_own_draft(actor, request, now), actor, now, again=True)
+    return Outcome(f"{counted(asked, 'signature')} asked for.")
 
 
 @transaction.atomic
@@ -239,47 +228,24 @@ def answer(
         note(request, actor, f"{row.status.capitalize()}: {str(row).lower()}.", now)
     names = ", ".join(str(row).lower() for row in rows)
     if reason:
-        tell(
-            request,
-            [request.supplier, the_portal().organisation],
-            "attestation-refused",
-            f"Refused: {names}",
-            reason,
-            now,
-            right=INSIDE,
-        )
+        to = [request.supplier, the_portal().organisation]
+        tell(request, to, "attestation-refused", f"Refused: {names}", reason, now, right=INSIDE)
     else:
-        tell(
-            request,
-            [request.supplier],
-            "attestation-signed",
-            f"Signed: {names}",
-            " ".join(row.statement for row in rows),
-            now,
-            right=INSIDE,
-        )
+        body = " ".join(row.statement for row in rows)
+        tell(request, [request.supplier], "attestation-signed", f"Signed: {names}", body, now, right=INSIDE)
         _file_if_signed(request, now)
 
 
 def _file_if_signed(request: SwitchRequest, now: datetime) -> None:
-    if request.files_when_signed and all(
-        row.is_given for row in request.attestations.filter(is_current=True)
-    ):
-        on_its_behalf = Actor(
-            request.supplier, frozenset(request.supplier.roles) & SUPPLIERS, Channel.SCHEDULE
-        )
-        try:
-            file_request(actor=on_its_behalf, request=request, now=now)
-        except Refusal as refusal:
-            tell(
-                request,
-                [request.supplier],
-                "not-filed",
-                "It is signed, but could not be filed",
-                str(refusal),
-                now,
-                right=INSIDE,
-            )
+    current = request.attestations.filter(is_current=True)
+    if not request.files_when_signed or not all(row.is_given for row in current):
+        return
+    on_its_behalf = Actor(request.supplier, frozenset(request.supplier.roles) & SUPPLIERS, Channel.SCHEDULE)
+    try:
+        file_request(actor=on_its_behalf, request=request, now=now)
+    except Refusal as refusal:
+        title = "It is signed, but could not be filed"
+        tell(request, [request.supplier], "not-filed", title, str(refusal), now, right=INSIDE)
 
 
 @transaction.atomic
@@ -287,7 +253,8 @@ def file_drafts(*, actor: Actor, document: Upload | None = None, now: datetime) 
     """File each of the supplier's drafts that passes. A document stands for every attestation not yet given."""
     actor.require("switches.file")
     lock_until_commit("registry")
-    filed, findings = 0, []
+    filed = 0
+    findings = []
     for draft in SwitchRequest.objects.filter(supplier=actor.organisation, status=State.DRAFT).order_by("id"):
         if document:
             upload_attestations(actor=actor, request=draft, kinds=(), document=document, now=now)
@@ -298,11 +265,8 @@ def file_drafts(*, actor: Actor, document: Upload | None = None, now: datetime) 
             filed += 1
         except Refusal as refusal:
             findings.append(Finding(str(refusal), Level.WARNING, subject=str(draft)))
-    return Outcome(
-        f"{counted(filed, 'request')} filed, {len(findings):,} left as drafts.",
-        {"filed": filed, "left": len(findings)},
-        findings,
-    )
+    summary = f"{counted(filed, 'request')} filed, {len(findings):,} left as drafts."
+    return Outcome(summary, {"filed": filed, "left": len(findings)}, findings)
 
 
 @transaction.atomic

@@ -9,7 +9,7 @@ from django.db import transaction
 from core.accounts.actor import Actor
 from core.market.refusals import Finding, Refusal
 from core.market.time import DAY, BillingPeriod, market_date, say_date
-from core.models import Upload
+from core.models import Organisation, Upload
 from core.notices import deadlines
 from core.storage.rulebook import Rulebook
 from registry.queries import supplied_by
@@ -18,10 +18,10 @@ from settlement.models import Security
 from settlement.operations.securities import enter_average_price
 from settlement.trading.security import security_for
 from switching.models import Shortcoming, SwitchRequest
-from switching.rules.transitions import OPEN, UNDECIDED, Event, OutOfTurn, State, after
+from switching.rules.workflow import OPEN, UNDECIDED, Event, OutOfTurn, State, after
 from switching.workflow import parties, preflight
 from switching.workflow.progress import NEW_DATE, advance, catch_up, raise_shortcoming, taken_up
-from switching.workflow.timeline import INSIDE, crb_owes, move, note, tell, the_portal
+from switching.workflow.timeline import INSIDE, move, note, start_step, tell, the_portal
 
 ASSESSMENT = "switch.assessment"
 
@@ -53,7 +53,7 @@ def file_request(*, actor: Actor, request: SwitchRequest, now: datetime) -> Swit
     move(request, Event.FILE, actor, now, said)
     deadlines.meet_all(request.facility.contract_ends.all(), "contract.ending", now=now)
     tell(request, parties.everyone(request), "filed", "A switch has been asked for", said, now)
-    crb_owes(request, ASSESSMENT, "Assess the request", "Retail Rules 3.2.2.1", now)
+    start_step(request, ASSESSMENT, now)
     has_uploads = request.attestations.filter(is_current=True, document__isnull=False).exists()
     if _state_security(request, now) and not has_uploads:
         _finish_assessment(request, the_portal(), now)
@@ -77,27 +77,20 @@ def _state_security(request: SwitchRequest, now: datetime) -> bool:
     request.save()
     if request.security_php:
         text = f"Additional security of PHP {request.security_php:,.2f} is required (Billing and Settlement Manual 7.4.7)."
-        raise_shortcoming(request, the_portal(), Shortcoming.Kind.SECURITY, request.payer, text, now)
-    if request.incumbent and request.incumbent != request.supplier:
-        tell(
-            request,
-            [request.incumbent],
-            "requirement",
-            "Your updated prudential requirement",
-            _requirement(request),
-            now,
-            right=INSIDE,
-        )
+        payer = parties.owner_of(request, "switch.security")
+        raise_shortcoming(request, the_portal(), Shortcoming.Kind.SECURITY, payer, text, now)
+    if (incumbent := request.incumbent) and incumbent != request.supplier:
+        title = "Your updated prudential requirement"
+        tell(request, [incumbent], "requirement", title, _requirement(request, incumbent), now, right=INSIDE)
     return True
 
 
-def _requirement(request: SwitchRequest) -> str:
+def _requirement(request: SwitchRequest, incumbent: Organisation) -> str:
     """Retail Transactions Manual II.3.1.3.2(a), from the incumbent's own switches alone."""
-    assert request.incumbent is not None
     day = request.effective_date - DAY
-    supplied = supplied_by(request.incumbent).overlapping(day, day).values("facility")
+    supplied = supplied_by(incumbent).overlapping(day, day).values("facility")
     own = SwitchRequest.objects.filter(
-        supplier=request.incumbent, member=None, status=State.EFFECTIVE, facility__in=supplied
+        supplier=incumbent, member=None, status=State.EFFECTIVE, facility__in=supplied
     )
     amounts = {
         pk: php or Decimal(0)
@@ -115,31 +108,17 @@ def _finish_assessment(request: SwitchRequest, actor: Actor, now: datetime) -> N
     request.save()
     deadlines.meet(request, ASSESSMENT, now=now)
     further = " ".join(row.text for row in request.shortcomings.filter(closed_at=None).order_by("id"))
+    note(request, actor, "The assessment is complete." if further else "The attestations are in order.", now)
     said = f"Still needed: {further}" if further else "It asks for nothing further."
-    note(
-        request,
-        actor,
-        "The attestations are in order." if not further else "The assessment is complete.",
-        now,
-    )
-    tell(
-        request,
-        [request.supplier, request.member],
-        "assessed",
-        "It has been assessed",
-        said,
-        now,
-        right=INSIDE,
-    )
+    to = [request.supplier, request.member]
+    tell(request, to, "assessed", "It has been assessed", said, now, right=INSIDE)
 
 
 def _undecided(actor: Actor, right: str, request: SwitchRequest, now: datetime) -> SwitchRequest:
     request = taken_up(actor, right, request, now)
     if request.status not in UNDECIDED:
-        raise OutOfTurn(
-            f"The request's status is “{request.status}”. {request.reason}".strip(),
-            clause="Retail Rules 3.2.2.4",
-        )
+        said = f"The request's status is “{request.status}”. {request.reason}".strip()
+        raise OutOfTurn(said, clause="Retail Rules 3.2.2.4")
     return request
 
 
@@ -158,17 +137,11 @@ def assess(
         raise OutOfTurn("The request has been assessed.")
     if request.security_php is None:
         if average_price is not None:
-            enter_average_price(
-                actor=actor,
-                period=BillingPeriod.containing(market_date(request.filed_at)),
-                price=average_price,
-                now=now,
-            )
+            period = BillingPeriod.containing(market_date(request.filed_at))
+            enter_average_price(actor=actor, period=period, price=average_price, now=now)
         if not _state_security(request, now):
-            raise NoAveragePrice(
-                "The loaded prices do not cover the past twelve billing periods.",
-                remedy="Enter the average price.",
-            )
+            said = "The loaded prices do not cover the past twelve billing periods."
+            raise NoAveragePrice(said, remedy="Enter the average price.")
     if shortcoming:
         raise_shortcoming(request, actor, Shortcoming.Kind.REQUIREMENT, request.supplier, shortcoming, now)
     _finish_assessment(request, actor, now)
@@ -194,16 +167,14 @@ def rectify(
     """Also posts security. It stops that shortcoming's clock."""
     request = _undecided(actor, INSIDE, shortcoming.request, now)
     shortcoming = request.shortcomings.get(pk=shortcoming.pk)
-    parties.only(
-        shortcoming.deadline.organisation == actor.organisation and not shortcoming.is_the_utilitys,
-        "the party that owes it",
-    )
+    parties.only(parties.must_answer(actor, shortcoming), "the party that owes it")
     if shortcoming.status != "open":
         raise OutOfTurn(f"This shortcoming is {shortcoming.status}.")
     deadlines.close(shortcoming.deadline, now=now)
     is_security = shortcoming.kind == Shortcoming.Kind.SECURITY
-    task = "Confirm the security" if is_security else "Check the rectification"
-    shortcoming.review = crb_owes(request, "switch.review", task, "Retail Rules 3.2.2.4", now)
+    shortcoming.review = start_step(
+        request, "switch.review/security" if is_security else "switch.review", now
+    )
     shortcoming.answered_at, shortcoming.answer, shortcoming.document = now, answer, document
     shortcoming.save()
     note(request, actor, f"{'Security posted' if is_security else 'Rectified'}: {answer}", now)
@@ -220,34 +191,19 @@ def review(*, actor: Actor, shortcoming: Shortcoming, reason: str = "", now: dat
     shortcoming.closed_at, shortcoming.is_cleared = now, not reason
     shortcoming.save()
     deadlines.close(shortcoming.review, now=now)
-    kind, party = Shortcoming.Kind(shortcoming.kind), shortcoming.deadline.organisation
+    kind = Shortcoming.Kind(shortcoming.kind)
+    party = shortcoming.deadline.organisation
     if reason:
-        raise_shortcoming(
-            request, actor, kind, party, f"{shortcoming.text} The answer was not accepted: {reason}", now
-        )
+        text = f"{shortcoming.text} The answer was not accepted: {reason}"
+        raise_shortcoming(request, actor, kind, party, text, now)
     else:
-        said = (
-            "The security is confirmed."
-            if kind == Shortcoming.Kind.SECURITY
-            else "The rectification is accepted."
-        )
-        note(request, actor, said, now)
-        tell(
-            request,
-            [party, request.supplier],
-            "cleared",
-            said.removesuffix("."),
-            shortcoming.text,
-            now,
-            right=INSIDE,
-        )
-        if kind == Shortcoming.Kind.SECURITY:
-            Security.objects.create(
-                participant=party,
-                reference=str(request),
-                date=market_date(now),
-                php=request.security_php or 0,
-            )
+        is_security = kind == Shortcoming.Kind.SECURITY
+        said = "The security is confirmed" if is_security else "The rectification is accepted"
+        note(request, actor, f"{said}.", now)
+        tell(request, [party, request.supplier], "cleared", said, shortcoming.text, now, right=INSIDE)
+        if is_security:
+            php = request.security_php or 0
+            Security.objects.create(participant=party, reference=str(request), date=market_date(now), php=php)
     advance(request, now)
     return request
 
@@ -258,11 +214,11 @@ def redate(*, actor: Actor, request: SwitchRequest, effective_date: date, now: d
     request = taken_up(actor, "switches.file", request, now)
     parties.only(parties.is_supplier(actor, request.supplier), "the new supplier")
     after(request.status, Event.REDATE)
-    today, request.effective_date = market_date(now), effective_date
+    today = market_date(now)
+    request.effective_date = effective_date
     obstacles = preflight.too_late(effective_date, market_date(request.filed_at or now))
-    obstacles = obstacles or [f"The new date must be after today, {say_date(today)}."] * (
-        effective_date <= today
-    )
+    if not obstacles and effective_date <= today:
+        obstacles = [f"The new date must be after today, {say_date(today)}."]
     if obstacles := obstacles + preflight.standing_obstacles(request, today):
         raise CannotSwitch(obstacles)
     said = f"The effective date is now {say_date(effective_date)}."

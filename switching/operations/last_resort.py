@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
-from typing import Any
+from functools import partial
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -30,12 +30,11 @@ from registry.rules import supply
 from registry.rules.accounts import Accounts
 from registry.supply.terms import rewrite, terms_of
 from switching.models import LastResortEvent, SwitchRequest, Transfer
-from switching.operations.decisions import cancel
+from switching.operations.decisions import cancel_all
 from switching.operations.filing import CannotSwitch
-from switching.rules.transitions import OPEN, Event, OutOfTurn, State, allows
+from switching.rules.workflow import OPEN, OutOfTurn, State
 from switching.workflow import parties
-from switching.workflow.progress import catch_up
-from switching.workflow.timeline import VIEW, the_portal
+from switching.workflow.timeline import VIEW, announce, the_portal
 
 Status = Transfer.Status
 CLAUSE = "Retail Rules 3.4.3.3"
@@ -56,29 +55,24 @@ def declare(
     lock_until_commit("registry")
     faults = Faults()
     directory = Directory(actor, faults)
-    defaulter, named = (
-        directory.participant(0, "supplier", supplier, SUPPLIERS),
-        directory.participant(0, "solr", solr, {Role.SOLR}),
-    )
+    defaulter = directory.participant(0, "supplier", supplier, SUPPLIERS)
+    named = directory.participant(0, "solr", solr, {Role.SOLR})
     if defaulter and defaulter == named:
         faults.at(0, "solr", "This is the supplier that has defaulted.")
-    faults.refuse()
-    assert defaulter is not None
-    cancelled = _cancel_pending(defaulter, actor, now)
+    defaulter = parties.found_or_refused(defaulter, faults, "supplier")
+    pending = SwitchRequest.objects.filter(supplier=defaulter, status__in=OPEN | {State.DRAFT}).order_by("id")
+    why = "The new supplier is the subject of a last-resort event (Retail Rules 3.4)."
+    cancelled = cancel_all(pending, actor, why, now)
     supplied = supplied_by(defaulter).overlapping(transfer_date, date.max).values("facility")
     facilities = list(
         Facility.objects.filter(pk__in=supplied).select_related("du", "customer").order_by("id")
     )
     if not facilities and not cancelled:
         raise OutOfTurn(f"{defaulter.name} supplies no facility from {say_date(transfer_date)}.")
-    if lacking := sorted(
-        {
-            row.du.code
-            for row in facilities
-            if not named and (row.du == defaulter or not row.du.holds(Role.SOLR))
-        }
-    ):
-        faults.at(0, "solr", f"Name one, since {', '.join(lacking)} cannot be the supplier of last resort.")
+    unfit = {row.du.code for row in facilities if row.du == defaulter or not row.du.holds(Role.SOLR)}
+    if unfit and not named:
+        said = f"Name one, since {', '.join(sorted(unfit))} cannot be the supplier of last resort."
+        faults.at(0, "solr", said)
         faults.refuse()
 
     closes_at = now + timedelta(hours=Rulebook.load().on(market_date(now)).count("last_resort.filing"))
@@ -95,120 +89,56 @@ def declare(
         Transfer(event=event, facility=facility, solr=named or facility.du) for facility in facilities
     ]
     Transfer.objects.bulk_create(transfers, batch_size=2000)
-    audit.record(
-        actor=actor,
-        action="declared",
-        subject=event,
-        now=now,
-        details={"facilities": len(transfers), "reason": reason},
-    )
+    details = {"facilities": len(transfers), "reason": reason}
+    audit.record(actor=actor, action="declared", subject=event, now=now, details=details)
     _announce(event, transfers, now)
     return event
 
 
-def _cancel_pending(defaulter: Organisation, actor: Actor, now: datetime) -> int:
-    cancelled = 0
-    for request in SwitchRequest.objects.filter(supplier=defaulter, status__in=OPEN | {State.DRAFT}).order_by(
-        "id"
-    ):
-        catch_up(request, now)
-        if allows(request.status, Event.CANCEL):
-            cancel(
-                request,
-                actor,
-                "The new supplier is the subject of a last-resort event (Retail Rules 3.4).",
-                now,
-            )
-            cancelled += 1
-    return cancelled
-
-
 def _announce(event: LastResortEvent, transfers: Sequence[Transfer], now: datetime) -> None:
-    title, when, until = (
-        "Notice of a last-resort event",
-        say_date(event.transfer_date),
-        write_moment(event.closes_at),
-    )
+    title = "Notice of a last-resort event"
+    name = event.supplier.name
+    when, until = say_date(event.transfer_date), write_moment(event.closes_at)
     body = (
-        f"{event.supplier.name} no longer supplies its customers from 00:00 on {when} (Retail Rules 3.4.2). Each customer"
+        f"{name} no longer supplies its customers from 00:00 on {when} (Retail Rules 3.4.2). Each customer"
         f" may choose the supplier of last resort, which must file their joint attestation before {until} ({CLAUSE})."
     )
-    facts = Pairs(
-        {
-            "Defaulting supplier": event.supplier.name,
-            "Reason": event.reason,
-            "Transfer date": when,
-            "Filing closes": until,
-        }
-    )
+    facts = {
+        "Defaulting supplier": name,
+        "Reason": event.reason,
+        "Transfer date": when,
+        "Filing closes": until,
+    }
+    issuer = the_portal().organisation.name
     document = issue_document(
-        series="LR",
-        issuer=the_portal().organisation.name,
-        title=title,
-        subject=event,
-        blocks=[body, facts],
-        now=now,
+        series="LR", issuer=issuer, title=title, subject=event, blocks=[body, Pairs(facts)], now=now
     )
-    common: dict[str, Any] = {"right": VIEW, "kind": "last-resort.declared", "document": document, "now": now}
+    word = partial(notices.drafts, right=VIEW, kind="last-resort.declared", document=document, now=now)
+    owing = partial(
+        deadlines.planned, right=VIEW, clause=CLAUSE, due=Due(event.closes_at), overseer=Role.CRB, now=now
+    )
     solrs = Counter(transfer.solr for transfer in transfers if transfer.solr)
     to = [event.supplier, *solrs, *(transfer.facility.du for transfer in transfers)]
-    drafts = notices.drafts(
-        to=to, subject=event, title=f"{title}: {event.supplier.name}", body=body, **common
-    )
+    drafts = word(to=to, subject=event, title=f"{title}: {name}", body=body)
     owed = [
-        _owed(FILING, event, solr, f"File for {counted(count, 'customer')}", event, now)
+        owing(kind=FILING, subject=event, organisation=solr, task=f"File for {counted(count, 'customer')}")
         for solr, count in solrs.items()
     ]
     for transfer in transfers:
         facility = transfer.facility
-        assert transfer.solr is not None
-        own = f"{body} The supplier of last resort for account {facility} is {transfer.solr.name}."
-        drafts += notices.drafts(
-            to=facility.contacts, subject=transfer, title=f"{title}: account {facility}", body=own, **common
-        )
+        own = f"{body} The supplier of last resort for account {facility} is {(transfer.solr or facility.du).name}."
+        drafts += word(to=facility.contacts, subject=transfer, title=f"{title}: account {facility}", body=own)
         if facility.customer:
-            owed.append(
-                _owed(
-                    CHOICE,
-                    transfer,
-                    facility.customer,
-                    "Choose whether the supplier of last resort serves you",
-                    event,
-                    now,
-                )
-            )
+            task = "Choose whether the supplier of last resort serves you"
+            owed.append(owing(kind=CHOICE, subject=transfer, organisation=facility.customer, task=task))
     Deadline.objects.bulk_create(owed, batch_size=2000)
     notices.issue(drafts)
 
 
-def _owed(
-    kind: str,
-    subject: Transfer | LastResortEvent,
-    party: Organisation,
-    task: str,
-    event: LastResortEvent,
-    now: datetime,
-) -> Deadline:
-    return deadlines.planned(
-        kind=kind,
-        subject=subject,
-        organisation=party,
-        right=VIEW,
-        task=task,
-        clause=CLAUSE,
-        due=Due(event.closes_at),
-        overseer=Role.CRB,
-        now=now,
-    )
-
-
 def _check_time(event: LastResortEvent, now: datetime) -> None:
     if now >= event.closes_at:
-        raise TooLate(
-            f"Too late: filing closed at {write_moment(event.closes_at)}.",
-            clause=CLAUSE,
-            remedy="An ordinary switch is still possible.",
-        )
+        said = f"Too late: filing closed at {write_moment(event.closes_at)}."
+        raise TooLate(said, clause=CLAUSE, remedy="An ordinary switch is still possible.")
 
 
 @transaction.atomic
@@ -219,22 +149,23 @@ def choose(*, actor: Actor, transfer: Transfer, accepts: bool, now: datetime) ->
     lock_until_commit("registry")
     _check_time(transfer.event, now)
     status = Status.CHOSEN if accepts else Status.DECLINED
-    if not Transfer.objects.filter(pk=transfer.pk, status__in=[*UNFILED, Status.DECLINED]).update(
-        status=status, chosen_at=now, chosen_by=actor.name
-    ):
+    unfiled = Transfer.objects.filter(pk=transfer.pk, status__in=[*UNFILED, Status.DECLINED])
+    if not unfiled.update(status=status, chosen_at=now, chosen_by=actor.name):
         raise OutOfTurn("The supplier of last resort has already filed.")
     audit.record(actor=actor, action="answered", subject=transfer, now=now, details={"choice": status})
     deadlines.meet(transfer, CHOICE, now=now)
     said = f"Account {transfer.facility} has {status} the supplier of last resort"
-    notices.notify(
-        to=[transfer.solr, the_portal().organisation],
-        right=VIEW,
-        kind=f"last-resort.{status}",
-        subject=transfer,
-        title=said,
-        body=f"{said}.",
-        now=now,
-    )
+    to = [transfer.solr, the_portal().organisation]
+    announce(transfer, to, f"last-resort.{status}", said, f"{said}.", now)
+
+
+def _check_accounts(named: set[str], own: QuerySet[Transfer], faults: Faults) -> None:
+    unfiled = set(own.filter(status__in=UNFILED).values_list("facility__account_number", flat=True))
+    held = Accounts(sorted(unfiled))
+    for account in sorted(named - unfiled):
+        known = held.rounded_to(account) if is_scientific(account) else held.shortened_to(account)
+        hint = f" A spreadsheet may have made it from {' or '.join(known)}." if known else ""
+        faults.at(0, "accounts", f"Account {account} is not one that you can still file for.{hint}")
 
 
 @transaction.atomic
@@ -247,20 +178,13 @@ def file_transfers(
     _check_time(event, now)
     if obstacles := why_not_licensed(actor.organisation, {Role.SOLR}, market_date(now)):
         raise CannotSwitch(obstacles)
-    own, faults = event.transfers.filter(solr=actor.organisation), Faults()
-    covered, named = own.filter(status=Status.NOTIFIED), set(accounts.splitlines()) - {""}
+    own = event.transfers.filter(solr=actor.organisation)
+    faults = Faults()
+    covered = own.filter(status=Status.NOTIFIED)
+    named = set(accounts.splitlines()) - {""}
     if named:
         covered = covered.filter(facility__account_number__in=named)
-        unfiled = set(own.filter(status__in=UNFILED).values_list("facility__account_number", flat=True))
-        accounts_held = Accounts(sorted(unfiled))
-        for account in sorted(named - unfiled):
-            known = (
-                accounts_held.rounded_to(account)
-                if is_scientific(account)
-                else accounts_held.shortened_to(account)
-            )
-            hint = f" A spreadsheet may have made it from {' or '.join(known)}." if known else ""
-            faults.at(0, "accounts", f"Account {account} is not one that you can still file for.{hint}")
+        _check_accounts(named, own, faults)
         if document is None:
             faults.at(0, "document", "Upload the attestation that these customers signed.")
     faults.refuse()
@@ -268,9 +192,8 @@ def file_transfers(
     count = covered.update(status=Status.FILED, filed_at=now, document=document) if document else 0
     count += own.filter(status=Status.CHOSEN).update(status=Status.FILED, filed_at=now)
     if not count:
-        raise OutOfTurn(
-            "No customer has chosen you yet.", remedy="Wait for them, or upload a signed joint attestation."
-        )
+        said = "No customer has chosen you yet."
+        raise OutOfTurn(said, remedy="Wait for them, or upload a signed joint attestation.")
     audit.record(actor=actor, action="filed for", subject=event, now=now, details={"facilities": count})
     if not own.filter(status__in=UNFILED).exists():
         deadlines.meet(event, FILING, organisation=actor.organisation, now=now)
@@ -294,67 +217,41 @@ def decide_transfers(*, actor: Actor, event: LastResortEvent, reason: str = "", 
     actor.require("switches.decide")
     lock_until_commit("registry")
     filed = event.transfers.filter(status=Status.FILED)
-    transfers = list(
-        (filed.exclude(document=None) if reason else filed).select_related(
-            "facility__du", "facility__customer", "solr"
-        )
-    )
+    chosen = filed.exclude(document=None) if reason else filed
+    transfers = list(chosen.select_related("facility__du", "facility__customer", "solr"))
     if not transfers:
         raise OutOfTurn("No such transfer waits for a decision.")
     decided = Transfer.objects.filter(pk__in=[transfer.pk for transfer in transfers])
-    solrs = [transfer.solr for transfer in transfers]
     if reason:
         decided.update(status=Status.NOTIFIED, filed_at=None)
-        notices.notify(
-            to=solrs,
-            right=VIEW,
-            kind="last-resort.returned",
-            subject=event,
-            title="Your joint attestation is not accepted",
-            body=reason,
-            now=now,
-        )
+        solrs = [transfer.solr for transfer in transfers]
+        announce(event, solrs, "last-resort.returned", "Your joint attestation is not accepted", reason, now)
     else:
-        before = terms_of([transfer.facility_id for transfer in transfers])
-        wanted = {
-            row.facility: supply.with_last_resort(before[row.facility_id], row.solr_id, event.transfer_date)
-            for row in transfers
-        }
-        rewrite(actor=actor, wanted=wanted, reason=f"{event}: transferred", now=now)
+        _hand_over(event, transfers, actor, now)
         decided.update(status=Status.TRANSFERRED)
-        common: dict[str, Any] = {
-            "right": VIEW,
-            "kind": "last-resort.transferred",
-            "body": f"Supply runs from 00:00 on {say_date(event.transfer_date)}.",
-            "now": now,
-        }
-        drafts = notices.drafts(
-            to=[*solrs, *(row.facility.du for row in transfers)],
-            subject=event,
-            title=f"{event}: transfers approved",
-            **common,
-        )
-        for row in transfers:
-            drafts += notices.drafts(
-                to=row.facility.contacts,
-                subject=row,
-                title=f"Account {row.facility} is now supplied by {row.solr}",
-                **common,
-            )
-        notices.issue(drafts)
     if not filed.exists():
         deadlines.meet(event, APPROVAL, now=now)
-    audit.record(
-        actor=actor,
-        action="returned" if reason else "approved",
-        subject=event,
-        now=now,
-        details={"facilities": len(transfers), "reason": reason},
-    )
-    return Outcome(
-        f"{counted(len(transfers), 'transfer')} {'returned' if reason else 'approved'}.",
-        {"decided": len(transfers)},
-    )
+    done = "returned" if reason else "approved"
+    details = {"facilities": len(transfers), "reason": reason}
+    audit.record(actor=actor, action=done, subject=event, now=now, details=details)
+    return Outcome(f"{counted(len(transfers), 'transfer')} {done}.", {"decided": len(transfers)})
+
+
+def _hand_over(event: LastResortEvent, transfers: Sequence[Transfer], actor: Actor, now: datetime) -> None:
+    before = terms_of([transfer.facility_id for transfer in transfers])
+    wanted = {
+        row.facility: supply.with_last_resort(before[row.facility_id], row.solr_id, event.transfer_date)
+        for row in transfers
+    }
+    rewrite(actor=actor, wanted=wanted, reason=f"{event}: transferred", now=now)
+    body = f"Supply runs from 00:00 on {say_date(event.transfer_date)}."
+    word = partial(notices.drafts, right=VIEW, kind="last-resort.transferred", body=body, now=now)
+    to = [*(row.solr for row in transfers), *(row.facility.du for row in transfers)]
+    drafts = word(to=to, subject=event, title=f"{event}: transfers approved")
+    for row in transfers:
+        title = f"Account {row.facility} is now supplied by {row.solr}"
+        drafts += word(to=row.facility.contacts, subject=row, title=title)
+    notices.issue(drafts)
 
 
 def _unfiled(now: datetime) -> QuerySet[Transfer]:

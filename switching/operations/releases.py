@@ -3,7 +3,7 @@
 No scope covers supply contract data, so it is never released (5.3.1).
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime
 
 from django.db import transaction
@@ -23,25 +23,40 @@ from metering.days.intervals import intervals_of
 from metering.models import MeterDay
 from registry.models import Facility
 from switching.models import Release
-from switching.rules.transitions import OutOfTurn
+from switching.rules.workflow import OutOfTurn
 from switching.workflow import parties
-from switching.workflow.timeline import INSIDE, the_portal
+from switching.workflow.timeline import INSIDE, announce, the_portal
 
 Scope, Status = Release.Scope, Release.Status
 CLAUSE, ANSWER = "Disclosure Manual 5.2", "release.answer"
 HISTORY = 366 * DAY
+CONTACT_FIELDS = (
+    "account_number",
+    "customer_name",
+    "billing_address",
+    "service_address",
+    "telephone",
+    "email",
+)
+METER_COLUMNS = [
+    *(Column(name, name) for name in ("sein", "serial_number", "interval_minutes", "purpose")),
+    Column("grid_sein", "grid_sein", path="facility__grid_point__sein"),
+    Column("meter_specification", "meter_specification", path="facility__meter_specification"),
+    Column("rmsp", "rmsp", path="rmsp__code"),
+]
+LOAD_COLUMNS = [
+    Column("sein", "SEIN", path="day__meter__sein"),
+    Column("interval_end", "Interval ending", "moment"),
+    *(Column(name, name, "energy") for name in ("kwh_del", "kwh_rec")),
+]
 
 
 def state_of(release: Release, today: date) -> str:
     if release.status != Status.CONSENTED:
         return release.status
-    return (
-        "ended"
-        if release.last_date < today
-        else "fee unpaid"
-        if release.fee_php and not release.fee_reference
-        else "in force"
-    )
+    if release.last_date < today:
+        return "ended"
+    return "fee unpaid" if release.fee_php and not release.fee_reference else "in force"
 
 
 def consent_in_force(supplier: Organisation, facility: Facility, scope: str, today: date) -> Release | None:
@@ -51,15 +66,8 @@ def consent_in_force(supplier: Organisation, facility: Facility, scope: str, tod
 
 def _tell(release: Release, actor: Actor, to: list[notices.Recipient], body: str, now: datetime) -> None:
     audit.record(actor=actor, action="took a step in", subject=release, now=now, details={"step": body})
-    notices.notify(
-        to=to,
-        right=INSIDE,
-        kind=f"release.{release.status}".replace(" ", "-"),
-        subject=release,
-        title=f"{release}: {release.status}",
-        body=body,
-        now=now,
-    )
+    kind = f"release.{release.status}".replace(" ", "-")
+    announce(release, to, kind, f"{release}: {release.status}", body, now, INSIDE)
 
 
 def _terms(release: Release) -> str:
@@ -80,7 +88,9 @@ def ask(
 ) -> Release:
     """The customer answers in the portal, or the CRB verifies its signed consent."""
     actor.require("switches.file")
-    facility, today, faults = parties.facility_named(actor, du, account_number), market_date(now), Faults()
+    facility = parties.facility_named(actor, du, account_number)
+    today = market_date(now)
+    faults = Faults()
     if last_date < today:
         faults.at(0, "last_date", "This day has passed.")
     if facility.customer is None and document is None:
@@ -108,13 +118,8 @@ def ask(
             due=deadlines.in_working_days("switch.review", now),
             now=now,
         )
-    _tell(
-        release,
-        actor,
-        [*facility.contacts],
-        f"{actor.organisation.name} asks for: {_terms(release)} Its purpose: {purpose}",
-        now,
-    )
+    body = f"{actor.organisation.name} asks for: {_terms(release)} Its purpose: {purpose}"
+    _tell(release, actor, [*facility.contacts], body, now)
     return release
 
 
@@ -141,7 +146,8 @@ def answer(
 ) -> None:
     """The consent may be for less, or for a shorter time, than was asked."""
     actor.require("releases.answer")
-    release, faults = _locked(release), Faults()
+    release = _locked(release)
+    faults = Faults()
     if not may_answer(actor, release):
         raise OutOfTurn("This request does not wait for your answer.")
     if not set(scope) <= set(release.scope):
@@ -149,22 +155,14 @@ def answer(
     if last_date and last_date > release.last_date:
         faults.at(0, "last_date", "This is longer than was asked for.")
     faults.refuse()
-    release.status, release.answered_at, release.answered_by = (
-        Status.CONSENTED if consents else Status.REFUSED,
-        now,
-        actor.name,
-    )
+    release.status = Status.CONSENTED if consents else Status.REFUSED
+    release.answered_at, release.answered_by = now, actor.name
     release.scope, release.last_date = list(scope) or release.scope, last_date or release.last_date
     release.save()
     deadlines.meet(release, ANSWER, now=now)
-    fee = f" The service fee of PHP {release.fee_php:,.2f} is due first." * bool(release.fee_php)
-    _tell(
-        release,
-        actor,
-        [release.supplier, *release.facility.contacts],
-        _terms(release) + fee if consents else "Nothing is released.",
-        now,
-    )
+    fee = f" The service fee of PHP {release.fee_php:,.2f} is due first." if release.fee_php else ""
+    body = _terms(release) + fee if consents else "Nothing is released."
+    _tell(release, actor, [release.supplier, *release.facility.contacts], body, now)
 
 
 @transaction.atomic
@@ -203,6 +201,16 @@ def log_release(actor: Actor, release: Release, what: str, now: datetime) -> Non
     release.entries.create(what=what, to=f"{actor.name} at {actor.organisation}", released_at=now)
 
 
+def _csv_of(facility: Facility, scope: str, today: date) -> Iterator[str]:
+    if scope == Scope.CONTACT:
+        return csv_chunks([Column(name, name) for name in CONTACT_FIELDS], [facility])
+    if scope == Scope.METERING:
+        return csv_chunks(METER_COLUMNS, facility.meters.order_by("sein"))
+    days = MeterDay.objects.filter(meter__facility=facility, meter__backs_up=None, date__gte=today - HISTORY)
+    newest = days.select_related("meter").order_by("meter", "date", "-version").distinct("meter", "date")
+    return csv_chunks(LOAD_COLUMNS, (row for day in newest for row in intervals_of(day)))
+
+
 @transaction.atomic
 def fetch(*, actor: Actor, release: Release, scope: str, now: datetime) -> bytes:
     """One scope's information as CSV, and a line in the log."""
@@ -210,37 +218,4 @@ def fetch(*, actor: Actor, release: Release, scope: str, now: datetime) -> bytes
     if not may_fetch(actor, release, scope, market_date(now)):
         raise NotAllowed("No consent in force covers this.", clause=CLAUSE)
     log_release(actor, release, Scope(scope).label, now)
-    facility = release.facility
-    if scope == Scope.CONTACT:
-        names = (
-            "account_number",
-            "customer_name",
-            "billing_address",
-            "service_address",
-            "telephone",
-            "email",
-        )
-        chunks = csv_chunks([Column(name, name) for name in names], [facility])
-    elif scope == Scope.METERING:
-        paths = {
-            "grid_sein": "facility__grid_point__sein",
-            "meter_specification": "facility__meter_specification",
-            "rmsp": "rmsp__code",
-        }
-        names_of_meter = ("sein", "serial_number", "interval_minutes", "purpose", *paths)
-        chunks = csv_chunks(
-            [Column(name, name, path=paths.get(name, "")) for name in names_of_meter],
-            facility.meters.order_by("sein"),
-        )
-    else:
-        days = MeterDay.objects.filter(
-            meter__facility=facility, meter__backs_up=None, date__gte=market_date(now) - HISTORY
-        )
-        newest = days.select_related("meter").order_by("meter", "date", "-version").distinct("meter", "date")
-        columns = [
-            Column("sein", "SEIN", path="day__meter__sein"),
-            Column("interval_end", "Interval ending", "moment"),
-            *(Column(name, name, "energy") for name in ("kwh_del", "kwh_rec")),
-        ]
-        chunks = csv_chunks(columns, (row for day in newest for row in intervals_of(day)))
-    return "".join(chunks).encode()
+    return "".join(_csv_of(release.facility, scope, market_date(now))).encode()

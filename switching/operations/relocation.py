@@ -4,11 +4,9 @@ from datetime import date, datetime
 
 from django.db import transaction
 
-from core import notices
 from core.accounts import audit
 from core.accounts.actor import Actor
 from core.market.refusals import Faults, Refusal
-from core.market.roles import Role
 from core.market.time import DAY, market_date, say_date, start_of
 from core.models import Organisation
 from core.notices import deadlines
@@ -22,11 +20,10 @@ from registry.rules import supply
 from registry.supply import signals
 from registry.supply.terms import rewrite, supplier_on, terms
 from switching.models import Relocation
-from switching.operations.decisions import cancel
-from switching.rules.transitions import OPEN, Event, OutOfTurn, State, allows
+from switching.operations.decisions import cancel_all
+from switching.rules.workflow import OPEN, OutOfTurn, State
 from switching.workflow import parties
-from switching.workflow.progress import catch_up
-from switching.workflow.timeline import VIEW, the_portal
+from switching.workflow.timeline import announce, owe, the_portal
 
 Status = Relocation.Status
 CLAUSE = "Retail Rules 3.2.3"
@@ -40,28 +37,9 @@ class MustSwitchFirst(Refusal):
 def _tell(relocation: Relocation, actor: Actor, body: str, now: datetime) -> None:
     facility = relocation.facility
     audit.record(actor=actor, action="took a step in", subject=relocation, now=now, details={"step": body})
-    notices.notify(
-        to=[relocation.supplier, facility.du, the_portal().organisation, *facility.contacts],
-        right=VIEW,
-        kind=f"relocation.{relocation.status}",
-        subject=relocation,
-        title=f"{relocation}: {relocation.status}",
-        body=body,
-        now=now,
-    )
-
-
-def _owe(relocation: Relocation, kind: str, party: Organisation, task: str, due: Due, now: datetime) -> None:
-    deadlines.start(
-        kind=kind,
-        subject=relocation,
-        organisation=party,
-        right=VIEW,
-        task=task,
-        clause=CLAUSE,
-        due=due,
-        overseer=Role.CRB,
-        now=now,
+    to = [relocation.supplier, facility.du, the_portal().organisation, *facility.contacts]
+    announce(
+        relocation, to, f"relocation.{relocation.status}", f"{relocation}: {relocation.status}", body, now
     )
 
 
@@ -84,15 +62,13 @@ def give_notice(
     parties.only(speaks_for(actor, facility), "the customer, its utility or the CRB")
     lock_until_commit("registry")
     facility.refresh_from_db()
-    faults, point = Faults(), GridPoint.objects.filter(sein=grid_sein, du=facility.du).first()
+    faults = Faults()
+    point = GridPoint.objects.filter(sein=grid_sein, du=facility.du).first()
     if date <= market_date(now) or facility.moves.filter(date__gte=date).exists():
         faults.at(0, "date", "The move must be after today, and after any earlier one.")
     if point is None and not has_new_certificate:
-        faults.at(
-            0,
-            "grid_sein",
-            f"Name a grid point of {facility.du}. A site in another franchise needs a new registration.",
-        )
+        said = f"Name a grid point of {facility.du}. A site in another franchise needs a new registration."
+        faults.at(0, "grid_sein", said)
     faults.refuse()
     if facility.ceased_date or any(row.is_open for row in facility.relocations.all()):
         raise OutOfTurn("The facility has an open relocation, or its registration has ceased.")
@@ -109,15 +85,10 @@ def give_notice(
         notified_at=now,
     )
     if supplier and must_agree:
-        _owe(
-            relocation,
-            ANSWER,
-            supplier,
-            "Say whether you will supply the new site",
-            deadlines.in_working_days("switch.signature", now),
-            now,
-        )
-    _owe(relocation, COMPLETION, the_portal().organisation, "Record the relocation", Due(start_of(date)), now)
+        task = "Say whether you will supply the new site"
+        owe(relocation, supplier, ANSWER, task, CLAUSE, "switch.signature", now)
+    crb = the_portal().organisation
+    owe(relocation, crb, COMPLETION, "Record the relocation", CLAUSE, Due(start_of(date)), now)
     _tell(relocation, actor, f"The customer moves to {service_address} on {say_date(date)}.", now)
     return relocation
 
@@ -140,15 +111,10 @@ def answer(*, actor: Actor, relocation: Relocation, agrees: bool, reason: str = 
     relocation.status, relocation.reason = Status.AGREED if agrees else Status.DECLINED, reason
     relocation.save()
     deadlines.meet(relocation, ANSWER, now=now)
-    declined = (
-        "The supplier will not supply the new site, so the customer must switch first (Retail Rules 3.2.3.3)."
-    )
-    _tell(
-        relocation,
-        actor,
-        f"{'The supplier will supply the new site.' if agrees else declined} {reason}".strip(),
-        now,
-    )
+    said = "The supplier will supply the new site."
+    if not agrees:
+        said = "The supplier will not supply the new site, so the customer must switch first (Retail Rules 3.2.3.3)."
+    _tell(relocation, actor, f"{said} {reason}".strip(), now)
 
 
 @transaction.atomic
@@ -185,23 +151,15 @@ def complete(
             f"The registration ceases on {say_date(day)}. The new site needs its own (Retail Rules 3.2.3.4)."
         )
     else:
-        if (
-            relocation.status in (Status.ASKED, Status.DECLINED)
-            and supplier_on(facility, day) == relocation.supplier
-        ):
+        lacks_agreement = relocation.status in (Status.ASKED, Status.DECLINED)
+        if lacks_agreement and supplier_on(facility, day) == relocation.supplier:
+            said = "The supplier has not agreed to supply the new site."
             raise MustSwitchFirst(
-                "The supplier has not agreed to supply the new site.",
-                clause="Retail Rules 3.2.3.3",
-                remedy="The customer must switch first.",
+                said, clause="Retail Rules 3.2.3.3", remedy="The customer must switch first."
             )
+        du = facility.du.code
         entry = MeterEntry(
-            sein,
-            facility.du.code,
-            facility.account_number,
-            rmsp or facility.du.code,
-            serial_number,
-            interval_minutes,
-            start_date=day,
+            sein, du, facility.account_number, rmsp or du, serial_number, interval_minutes, start_date=day
         )
         _move(relocation, entry, actor, now)
         said = f"From {say_date(day)} the facility is metered by {sein}, at {relocation.grid_point}."
@@ -213,7 +171,8 @@ def complete(
 
 
 def _move(relocation: Relocation, meter: MeterEntry, actor: Actor, now: datetime) -> None:
-    facility, faults = relocation.facility, Faults()
+    facility = relocation.facility
+    faults = Faults()
     for name in ("sein", "serial_number", "interval_minutes"):
         if not getattr(meter, name):
             faults.at(0, name, "The new site's meter needs this.")
@@ -228,34 +187,21 @@ def _move(relocation: Relocation, meter: MeterEntry, actor: Actor, now: datetime
         previous_grid_point=facility.grid_point,
         previous_address=facility.service_address,
     )
-    facility.grid_point, facility.service_address, facility.meter_number = (
-        relocation.grid_point,
-        relocation.service_address,
-        meter.serial_number,
-    )
+    facility.grid_point = relocation.grid_point
+    facility.service_address = relocation.service_address
+    facility.meter_number = meter.serial_number
     facility.save()
-    audit.record(
-        actor=actor,
-        action="relocated",
-        subject=facility,
-        now=now,
-        details={"from": relocation.date, "to": relocation.service_address},
-    )
+    details = {"from": relocation.date, "to": relocation.service_address}
+    audit.record(actor=actor, action="relocated", subject=facility, now=now, details=details)
     register_meters(actor=actor, entries=[meter], now=now)
     signals.supply_changed.send(Facility, from_date=relocation.date, reason=str(relocation), now=now)
 
 
 def _cease(facility: Facility, day: date, actor: Actor, now: datetime) -> None:
-    for request in facility.switch_requests.filter(status__in=OPEN | {State.DRAFT}, effective_date__gte=day):
-        catch_up(request, now)
-        if allows(request.status, Event.CANCEL):
-            cancel(request, actor, "The facility's registration ceases (Retail Rules 3.2.3.4).", now)
+    pending = facility.switch_requests.filter(status__in=OPEN | {State.DRAFT}, effective_date__gte=day)
+    cancel_all(pending, actor, "The facility's registration ceases (Retail Rules 3.2.3.4).", now)
     facility.ceased_date = day
     facility.save(update_fields=["ceased_date"])
     audit.record(actor=actor, action="ceased", subject=facility, now=now, details={"from": day})
-    rewrite(
-        actor=actor,
-        wanted={facility: supply.ended(terms(facility), day)},
-        reason="Its registration ceased",
-        now=now,
-    )
+    wanted = {facility: supply.ended(terms(facility), day)}
+    rewrite(actor=actor, wanted=wanted, reason="Its registration ceased", now=now)

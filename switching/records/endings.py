@@ -1,8 +1,11 @@
 """The page of a contract's end, and its acts."""
 
+from functools import partial
+
 from core.administration.sections import ITS_DEADLINES, ITS_NOTICES
 from core.catalogue import Act, Facts, Record, Section, in_full, register
 from core.forms import ChoiceField, DateField, Form, today
+from registry.models import Facility
 from registry.records.facilities import FACILITY
 from switching import queries
 from switching.models import ContractEnd
@@ -11,7 +14,7 @@ from switching.reports.cases import ENDS
 from switching.workflow import parties
 
 END = register(
-    Record(
+    Record[ContractEnd](
         name="contract-ends",
         right="cases.view",
         rows=lambda actor: queries.contract_ends(actor, today()),
@@ -22,7 +25,7 @@ END = register(
 )
 
 FACILITY.extend(
-    Section(
+    Section[Facility, ContractEnd](
         name="contract_ends",
         title="Contract ends",
         columns=ENDS.columns,
@@ -40,8 +43,10 @@ class DisconnectionForm(Form):
     date = DateField(label="First day without supply", initial=today)
 
 
+_about = partial(Act[ContractEnd], record=END, subject="end")
+
 for act in (
-    Act(
+    Act[Facility](
         name="end-contract",
         label="Give notice of the contract's end",
         description="The customer is told by when it must switch, and is reminded (Retail Rules 3.2.5).",
@@ -57,24 +62,20 @@ for act in (
         is_binding=True,
         done="The notice has gone out.",
     ),
-    Act(
+    _about(
         name="withdraw",
         label="Withdraw the notice",
         description="The contract goes on.",
         right="contract-ends.notify",
-        record=END,
-        subject="end",
         operation=endings.withdraw,
         offered=lambda actor, end: end.status in queries.UNFINISHED_ENDS,
         done="The notice is withdrawn.",
     ),
-    Act(
+    _about(
         name="disconnect",
         label="Record a disconnection",
         description="The supplier no longer answers for the facility from that day.",
         right="customers.file",
-        record=END,
-        subject="end",
         form=DisconnectionForm,
         operation=endings.record_disconnection,
         offered=lambda actor, end: end.status in queries.UNFINISHED_ENDS and end.last_date <= today(),

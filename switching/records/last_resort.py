@@ -1,9 +1,9 @@
 """The pages of a last-resort event and of one facility in it."""
 
 from functools import partial
-from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from core.accounts.actor import Actor
@@ -13,6 +13,7 @@ from core.catalogue.overview import Figure, Overview
 from core.forms import CodeField, DateField, Form, LongTextField, ReasonForm, YesNoField, today
 from core.market.roles import SUPPLIERS, Role
 from core.models import Upload
+from registry.models import Facility
 from registry.queries import codes_of
 from registry.records.facilities import FACILITY
 from switching import queries
@@ -23,22 +24,21 @@ from switching.reports.cases import EVENTS, TRANSFERS
 
 def _overview(actor: Actor, event: LastResortEvent) -> Overview:
     counts = queries.transfer_counts(actor, event)
-    return Overview(
-        figures=[
-            Figure(label, f"{counts[status]:,}", url=query_link("/transfers/", event=event.pk, status=status))
-            for status, label in Transfer.Status.choices
-            if status in counts
-        ]
-    )
+    figures = [
+        Figure(label, f"{counts[status]:,}", url=query_link("/transfers/", event=event.pk, status=status))
+        for status, label in Transfer.Status.choices
+        if status in counts
+    ]
+    return Overview(figures=figures)
 
 
-def _documents(actor: Actor, event: LastResortEvent) -> Any:
+def _documents(actor: Actor, event: LastResortEvent) -> QuerySet[Upload]:
     own = event.transfers.all() if actor.is_staff else event.transfers.filter(solr=actor.organisation)
     return Upload.objects.filter(pk__in=own.values("document"))
 
 
 EVENT = register(
-    Record(
+    Record[LastResortEvent](
         name="last-resort",
         right="switches.view",
         rows=queries.last_resort_events,
@@ -47,7 +47,7 @@ EVENT = register(
         facts=[Facts("Event", EVENTS.columns[1:])],
         sections=[
             ITS_DEADLINES,
-            Section(
+            Section[LastResortEvent, Transfer](
                 name="transfers",
                 title="Facilities",
                 columns=TRANSFERS.columns,
@@ -60,7 +60,7 @@ EVENT = register(
 )
 
 TRANSFER = register(
-    Record(
+    Record[Transfer](
         name="transfers",
         right="switches.view",
         rows=queries.transfers,
@@ -88,7 +88,7 @@ TRANSFER = register(
 )
 
 FACILITY.extend(
-    Section(
+    Section[Facility, Transfer](
         name="last_resort",
         title="Last-resort events",
         columns=TRANSFERS.columns,
@@ -106,7 +106,7 @@ class DeclareForm(ReasonForm):
         required=False, label="Supplier of last resort", help_text="By default, each facility's own utility."
     )
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
+    def fit(self, actor: Actor, subject: object = None) -> None:
         self.suggestions = {"supplier": codes_of(*SUPPLIERS), "solr": codes_of(Role.SOLR)}
 
 
@@ -131,17 +131,11 @@ def _has_filed(actor: Actor, event: LastResortEvent) -> bool:
     return event.transfers.filter(status=Transfer.Status.FILED).exists()
 
 
-_decide = partial(
-    Act,
-    right="switches.decide",
-    record=EVENT,
-    subject="event",
-    operation=last_resort.decide_transfers,
-    offered=_has_filed,
-)
+_about = partial(Act[LastResortEvent], record=EVENT, subject="event")
+_decide = partial(_about, right="switches.decide", operation=last_resort.decide_transfers, offered=_has_filed)
 
 for act in (
-    Act(
+    Act[LastResortEvent](
         name="declare",
         under="last-resort",
         label="Declare the event",
@@ -154,13 +148,11 @@ for act in (
         tone="danger",
         done="The event is declared, and the notices have gone out.",
     ),
-    Act(
+    _about(
         name="file",
         label="File for the customers",
         description="You attest that you agree to supply them from the transfer date (Retail Rules 3.4.3.3).",
         right="last-resort.file",
-        record=EVENT,
-        subject="event",
         form=FileForm,
         operation=last_resort.file_transfers,
         offered=lambda actor, event: (
@@ -181,7 +173,7 @@ for act in (
         description="For transfers that rest on an uploaded document.",
         form=ReasonForm,
     ),
-    Act(
+    Act[Transfer](
         name="choose",
         label="Give your choice",
         description="A yes is your signature on the joint attestation. With a no, you have no supplier until you switch.",

@@ -1,7 +1,6 @@
 """The page of a request for customer information, with its downloads and its log."""
 
 from functools import partial
-from typing import Any
 
 from django import forms
 from django.utils import timezone
@@ -11,17 +10,18 @@ from core.catalogue import Act, Column, Download, Facts, Record, Section, in_ful
 from core.forms import DateField, Form, LongTextField, ManyChoicesField, TextField, today
 from core.models import Upload
 from registry.forms import AccountForm
+from registry.models import Facility
 from registry.records.facilities import FACILITY
 from switching import queries
-from switching.models import Release
+from switching.models import Release, ReleaseEntry
 from switching.operations import releases
 from switching.reports.cases import RELEASES
 
 SCOPES = dict(Release.Scope.choices)
 
 
-def _download(scope: str, label: str) -> Download:
-    return Download(
+def _download(scope: str, label: str) -> Download[Release]:
+    return Download[Release](
         name=scope,
         label=label,
         file_name=lambda release: f"customer-{release.pk}-{scope}.csv",
@@ -33,7 +33,7 @@ def _download(scope: str, label: str) -> Download:
 
 
 RELEASE = register(
-    Record(
+    Record[Release](
         name="releases",
         right="switches.trade",
         rows=queries.releases,
@@ -42,7 +42,7 @@ RELEASE = register(
         files=lambda actor, release: Upload.objects.filter(pk=release.document_id),
         downloads=[_download(scope, label) for scope, label in SCOPES.items()],
         sections=[
-            Section(
+            Section[Release, ReleaseEntry](
                 name="log",
                 title="Log of releases",
                 columns=[Column("released_at", "When", "moment"), Column("what", "What"), Column("to", "To")],
@@ -55,7 +55,7 @@ RELEASE = register(
 )
 
 FACILITY.extend(
-    Section(
+    Section[Facility, Release](
         name="releases",
         title="Requests for information",
         columns=RELEASES.columns,
@@ -82,19 +82,20 @@ class ConsentForm(Form):
     )
     last_date = DateField(required=False, label="Until")
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
-        self.fields["scope"].widget.choices = [(scope, SCOPES[scope]) for scope in subject.scope]
-        self.initial.update(scope=subject.scope, last_date=subject.last_date)
+    def fit(self, actor: Actor, subject: Release | None = None) -> None:
+        if subject:
+            self.fields["scope"].widget.choices = [(scope, SCOPES[scope]) for scope in subject.scope]
+            self.initial.update(scope=subject.scope, last_date=subject.last_date)
 
 
 class FeeForm(Form):
     reference = TextField(label="Receipt number")
 
 
-_about = partial(Act, record=RELEASE, subject="release", right="releases.answer")
+_about = partial(Act[Release], record=RELEASE, subject="release", right="releases.answer")
 
 for act in (
-    Act(
+    Act[Release](
         name="new",
         under="releases",
         label="Ask for the information",

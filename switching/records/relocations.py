@@ -1,6 +1,6 @@
 """A relocation's page, and its acts."""
 
-from typing import Any
+from functools import partial
 
 from core.accounts.actor import Actor
 from core.administration.sections import CHANGE_LOG, ITS_DEADLINES
@@ -8,14 +8,16 @@ from core.catalogue import Act, Facts, Record, Section, in_full, register
 from core.forms import CodeField, DateField, Flag, Form, LongTextField, ReasonForm, TextField, YesNoField
 from metering.imports.readings import interval_field
 from registry.forms import IdentifierField
+from registry.models import Facility
 from registry.records.facilities import FACILITY
 from switching import queries
+from switching.models import Relocation
 from switching.operations import relocation
 from switching.reports.cases import RELOCATIONS
 from switching.workflow import parties
 
 RELOCATION = register(
-    Record(
+    Record[Relocation](
         name="relocations",
         right="cases.view",
         rows=queries.relocations,
@@ -26,7 +28,7 @@ RELOCATION = register(
 )
 
 FACILITY.extend(
-    Section(
+    Section[Facility, Relocation](
         name="relocations",
         title="Relocations",
         columns=RELOCATIONS.columns,
@@ -45,8 +47,9 @@ class NoticeForm(Form):
         required=False, label="New grid point", help_text="Needed if the certificate stays."
     )
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
-        self.suggestions["grid_sein"] = dict(subject.du.grid_points.values_list("sein", "trading_node"))
+    def fit(self, actor: Actor, subject: Facility | None = None) -> None:
+        if subject:
+            self.suggestions["grid_sein"] = dict(subject.du.grid_points.values_list("sein", "trading_node"))
 
 
 class AnswerForm(Form):
@@ -65,8 +68,10 @@ class MeterForm(Form):
     rmsp = CodeField(required=False, label="Metering provider", help_text="By default, the utility.")
 
 
+_about = partial(Act[Relocation], record=RELOCATION, subject="relocation")
+
 for act in (
-    Act(
+    Act[Facility](
         name="relocate",
         label="Give notice of a move",
         description="With the same certificate, the supplier agrees to continue or the customer switches first.",
@@ -78,13 +83,11 @@ for act in (
         offered=lambda actor, facility: not facility.ceased_date and relocation.speaks_for(actor, facility),
         done="The notice has gone out.",
     ),
-    Act(
+    _about(
         name="answer",
         label="Answer",
         description="If you will not continue, the customer must switch before it moves.",
         right="switches.file",
-        record=RELOCATION,
-        subject="relocation",
         form=AnswerForm,
         operation=relocation.answer,
         offered=lambda actor, row: (
@@ -93,13 +96,11 @@ for act in (
         tone="primary",
         done="Your answer is recorded.",
     ),
-    Act(
+    _about(
         name="complete",
         label="Record the relocation",
         description="The present meters go out of service the day before the move.",
         right="switches.decide",
-        record=RELOCATION,
-        subject="relocation",
         form=MeterForm,
         operation=relocation.complete,
         offered=lambda actor, row: row.is_open,
@@ -107,13 +108,11 @@ for act in (
         tone="primary",
         done="The relocation is recorded.",
     ),
-    Act(
+    _about(
         name="withdraw",
         label="Withdraw the notice",
         description="The facility stays where it is.",
         right="relocations.notify",
-        record=RELOCATION,
-        subject="relocation",
         form=ReasonForm,
         operation=relocation.withdraw,
         offered=lambda actor, row: row.is_open,

@@ -1,13 +1,12 @@
 """What each party can do with a switch request."""
 
-from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from django import forms
 
 from core.accounts.actor import Actor
 from core.catalogue import Act, register
+from core.catalogue.record import Condition
 from core.forms import (
     DateField,
     Flag,
@@ -21,35 +20,38 @@ from core.forms import (
 )
 from core.market.time import DAY
 from switching.forms import DraftForm, NewDraftForm, RequestForm
-from switching.models import Attestation, Shortcoming
+from switching.models import Attestation, Shortcoming, SwitchRequest
 from switching.operations import decisions, drafts, filing
 from switching.records.requests import REQUEST, SHORTCOMING, SUMMARY, TERMS
-from switching.rules.transitions import UNDECIDED, Event, State, allows
+from switching.rules.workflow import UNDECIDED, Event, State, allows
 from switching.workflow import parties
 
-_about = partial(Act, record=REQUEST, subject="request")
+KINDS = dict(Attestation.Kind.choices)
+
+_about = partial(Act[SwitchRequest], record=REQUEST, subject="request")
+_from_list = partial(Act[SwitchRequest], under="switches", right="switches.file")
 _by_supplier = partial(_about, right="switches.file")
 _by_officer = partial(_about, right="switches.decide")
 
 
-def _supplier_can(event: Event) -> Callable[[Actor, Any], bool]:
+def _supplier_can(event: Event) -> Condition[SwitchRequest]:
     return lambda actor, request: (
         parties.is_supplier(actor, request.supplier) and allows(request.stage, event)
     )
 
 
-def _can(event: Event) -> Callable[[Actor, Any], bool]:
+def _can(event: Event) -> Condition[SwitchRequest]:
     return lambda actor, request: allows(request.stage, event)
 
 
-def _lacks(*statuses: str) -> Callable[[Actor, Any], bool]:
+def _lacks(*statuses: str) -> Condition[SwitchRequest]:
     return lambda actor, request: (
         _supplier_can(Event.FILE)(actor, request)
         and any(row.status in statuses for row in request.attestations.filter(is_current=True))
     )
 
 
-def _is_asked(actor: Actor, request: Any) -> bool:
+def _is_asked(actor: Actor, request: SwitchRequest) -> bool:
     return request.status == State.DRAFT and bool(drafts.awaiting(actor, request))
 
 
@@ -68,23 +70,17 @@ class AllDraftsForm(Form):
 class UploadForm(Form):
     document = forms.FileField(label="Signed document")
     kinds = ManyChoicesField(
-        dict(Attestation.Kind.choices),
-        required=False,
-        label="It attests",
-        help_text="With none chosen, all that are lacking.",
+        KINDS, required=False, label="It attests", help_text="With none chosen, all that are lacking."
     )
 
 
 class SignForm(Form):
     kinds = ManyChoicesField(
-        dict(Attestation.Kind.choices),
-        required=False,
-        label="Statements",
-        help_text="With none chosen, all of them.",
+        KINDS, required=False, label="Statements", help_text="With none chosen, all of them."
     )
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
-        asked = drafts.awaiting(actor, subject)
+    def fit(self, actor: Actor, subject: SwitchRequest | None = None) -> None:
+        asked = drafts.awaiting(actor, subject) if subject else []
         self.fields["kinds"].widget.choices = [(row.kind, row.statement) for row in asked]
         self.initial["kinds"] = [row.kind for row in asked]
 
@@ -103,8 +99,8 @@ class AssessForm(Form):
         required=False, help_text="What is wrong with the uploaded documents, if anything."
     )
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
-        if subject.security_php is not None:
+    def fit(self, actor: Actor, subject: SwitchRequest | None = None) -> None:
+        if subject and subject.security_php is not None:
             self.fields["average_price"].widget = forms.HiddenInput()
 
 
@@ -121,7 +117,7 @@ class RectifyForm(Form):
 class DateForm(Form):
     effective_date = DateField(label="New effective date")
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
+    def fit(self, actor: Actor, subject: object = None) -> None:
         self.fields["effective_date"].widget.attrs["min"] = str(today() + DAY)
 
 
@@ -138,42 +134,32 @@ class AgreeForm(Form):
     agrees = YesNoField(label="Do you agree that the switch is withdrawn?")
 
 
-def _owes(actor: Actor, row: Shortcoming) -> bool:
-    return (
-        row.status == "open" and not row.is_the_utilitys and row.deadline.organisation == actor.organisation
-    )
-
-
-_on_shortcoming = partial(Act, record=SHORTCOMING, subject="shortcoming", shows=SHORTCOMING.facts)
+_on_shortcoming = partial(
+    Act[Shortcoming], record=SHORTCOMING, subject="shortcoming", shows=SHORTCOMING.facts
+)
 
 for act in (
-    Act(
+    _from_list(
         name="new",
-        under="switches",
         label="Start the switch",
         description="This saves a draft and asks the other parties to sign. Nothing is filed yet, and a check then "
         "lists whatever is still needed.",
-        right="switches.file",
         form=NewDraftForm,
         operation=drafts.save_draft,
         done="The draft is saved, and the parties have been asked to sign.",
     ),
-    Act(
+    _from_list(
         name="file-signed",
-        under="switches",
         label="File the signed request",
         description="File in one step, when you hold all four attestations on paper (Retail Rules 3.2.2.1).",
-        right="switches.file",
         form=SignedRequestForm,
         operation=drafts.file_signed,
         done="The request is filed.",
     ),
-    Act(
+    _from_list(
         name="file-drafts",
-        under="switches",
         label="File all drafts",
         description="Each of your drafts that passes the pre-flight check is filed. The others stay drafts.",
-        right="switches.file",
         form=AllDraftsForm,
         operation=drafts.file_drafts,
     ),
@@ -339,7 +325,7 @@ for act in (
         right="switches.trade",
         form=RectifyForm,
         operation=filing.rectify,
-        offered=_owes,
+        offered=lambda actor, row: row.status == "open" and parties.must_answer(actor, row),
         tone="primary",
         done="Your answer is with the CRB.",
     ),

@@ -1,7 +1,7 @@
 """A switch request's page. Each party sees its own part of it."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import NamedTuple
 
 from django.db.models import Q, QuerySet
 from django.utils import timezone
@@ -9,24 +9,29 @@ from django.utils import timezone
 from core.accounts.actor import Actor
 from core.administration.reports.inbox import DEADLINES
 from core.administration.sections import ITS_NOTICES
-from core.catalogue import Action, Column, Facts, Record, Section, query_link, register
+from core.catalogue import ID, Action, Column, Facts, Record, Section, query_link, register
 from core.catalogue.overview import Banner, Overview
 from core.catalogue.rows import Rows
 from core.forms import today
 from core.market.time import say_date
-from core.models import Upload
+from core.models import Deadline, Upload
 from core.notices import deadlines
+from registry.models import Facility
 from registry.records.facilities import FACILITY
 from switching import queries
-from switching.models import Attestation, Release, Shortcoming, SwitchRequest
+from switching.models import Attestation, Release, Shortcoming, Step, SwitchRequest
 from switching.operations.drafts import awaiting
 from switching.operations.releases import consent_in_force, log_release
 from switching.reports.requests import REQUESTS, STAGE, seen_requests
-from switching.rules.transitions import State
+from switching.rules.workflow import State
 from switching.workflow import parties, preflight
 
+SIGNATURE_TONES = {"signed": "good", "uploaded": "good", "asked": "busy", "needed": "warn"}
+STOPS, DELAYS = "stops the filing", "may delay it"
+OF_DEADLINE = ("task", "due", "last_date", "status", "clause", "kind")
+OF_FACILITY = ("du", "account_number", "customer_name")
 SUMMARY = Facts("Request", REQUESTS.columns[1:-1])
-TERMS = Facts(
+TERMS = Facts[SwitchRequest](
     "Contract and projections",
     [
         Column("contract_start_date", "Contract's first day", "date"),
@@ -34,10 +39,7 @@ TERMS = Facts(
         Column("projected_mwh", "Projected, MWh a year", "number"),
         Column("wesm_percent", "Bought on the WESM, %", "number"),
         Column(
-            "direct_member",
-            "Direct WESM Member",
-            "yes-no",
-            compute=lambda request: request.member_id is not None,
+            "direct_member", "Direct WESM Member", "yes-no", compute=lambda row: row.member_id is not None
         ),
         Column("rmsp", "Metering provider", path="rmsp__name"),
     ],
@@ -45,62 +47,52 @@ TERMS = Facts(
 )
 
 
-def _working(actor: Actor, request: SwitchRequest) -> Rows:
+class Factor(NamedTuple):
+    item: str
+    value: str
+    source: str
+
+
+def _working(actor: Actor, request: SwitchRequest) -> list[Factor]:
     working = request.security_working
     if not working:
         return []
     load = f"{working['mwh']} MWh over {working['days']} days"
     # The customer's load is the new supplier's to see only with the customer's consent.
-    if (
-        not actor.is_staff
-        and not parties.is_customer(actor, request.facility)
-        and working["load_source"].startswith("Metered")
-    ):
+    needs_consent = not actor.is_staff and not parties.is_customer(actor, request.facility)
+    if needs_consent and working["load_source"].startswith("Metered"):
         if consent := consent_in_force(request.supplier, request.facility, Release.Scope.LOAD, today()):
             log_release(actor, consent, f"The load in the security of switch {request.pk}", timezone.now())
         else:
             load = "Shown only with the customer's consent"
     return [
-        {"item": "Energy a day", "value": load, "source": working["load_source"]},
-        {
-            "item": "× factor",
-            "value": working["factor"],
-            "source": "WESM Billing and Settlement Manual 7.4.7",
-        },
-        {"item": "× exposure", "value": f"{working['exposure_percent']}%", "source": "The request"},
-        {
-            "item": "× average price",
-            "value": f"PHP {working['price']} per MWh",
-            "source": working["price_source"],
-        },
-        {
-            "item": "= additional security",
-            "value": f"PHP {request.security_php:,.2f}",
-            "source": "Rounded to the centavo",
-        },
+        Factor("Energy a day", load, working["load_source"]),
+        Factor("× factor", working["factor"], "WESM Billing and Settlement Manual 7.4.7"),
+        Factor("× exposure", f"{working['exposure_percent']}%", "The request"),
+        Factor("× average price", f"PHP {working['price']} per MWh", working["price_source"]),
+        Factor("= additional security", f"PHP {request.security_php:,.2f}", "Rounded to the centavo"),
     ]
 
 
-def _attestations(actor: Actor, request: SwitchRequest) -> Rows:
+class Signature(NamedTuple):
+    attestation: Attestation
+    party: str
+    status: str
+    by: str
+
+
+def _attestations(actor: Actor, request: SwitchRequest) -> list[Signature]:
     rows = request.attestations.select_related("party").order_by("-is_current", "kind", "id")
     rows = rows.filter(Q(is_current=True) | Q(answered_at__isnull=False))
     if not parties.is_inside(actor, request):
         rows = rows.filter(party=actor.organisation, deadline__isnull=False)
-    return [
-        {
-            "kind": row.kind,
-            "statement": row.statement,
-            "party": _signer(row, request),
-            "status": row.status if row.is_current else f"{row.status}, replaced",
-            "at": row.answered_at,
-            # A person's name would tell a rival who the incumbent is.
-            "by": row.answered_by
-            if actor.is_staff or row.document_id or row.party == actor.organisation
-            else "",
-            "refusal": row.refusal,
-        }
-        for row in rows
-    ]
+    found = []
+    for row in rows:
+        status = row.status if row.is_current else f"{row.status}, replaced"
+        # A person's name would tell a rival who the incumbent is.
+        is_named = actor.is_staff or row.document_id or row.party == actor.organisation
+        found.append(Signature(row, _signer(row, request), status, row.answered_by if is_named else ""))
+    return found
 
 
 def _signer(row: Attestation, request: SwitchRequest) -> str:
@@ -109,54 +101,63 @@ def _signer(row: Attestation, request: SwitchRequest) -> str:
     return parties.capacity(row.party, request)
 
 
-def _deadlines(actor: Actor, request: SwitchRequest) -> Rows:
-    rows = deadlines.of(request).select_related("organisation").order_by("-closed_at", "due_at", "id")
-    own = (
-        rows
-        if parties.is_inside(actor, request)
-        else rows.filter(organisation=actor.organisation, right__among=actor.rights)
+class Owed(NamedTuple):
+    who: str
+    deadline: Deadline
+
+
+def _of_deadline(column: Column[Deadline]) -> Column[Owed]:
+    def value(row: Owed) -> object:
+        return column.value(row.deadline)
+
+    return Column(
+        column.name, column.label, column.kind, compute=value, on_page=column.on_page, tones=column.tones
     )
+
+
+def _deadlines(actor: Actor, request: SwitchRequest) -> list[Owed]:
+    rows = deadlines.of(request).select_related("organisation").order_by("-closed_at", "due_at", "id")
+    if not parties.is_inside(actor, request):
+        rows = rows.filter(organisation=actor.organisation, right__among=actor.rights)
     signers = {row.deadline_id: _signer(row, request) for row in request.attestations.select_related("party")}
-    for deadline in (found := list(own)):
-        vars(deadline)["who"] = signers.get(deadline.pk) or parties.capacity(deadline.organisation, request)
-    return found
+    return [Owed(signers.get(row.pk) or parties.capacity(row.organisation, request), row) for row in rows]
 
 
-def _steps(actor: Actor, request: SwitchRequest) -> Rows:
+def _steps(actor: Actor, request: SwitchRequest) -> Rows[Step]:
     steps = request.steps.order_by("-id")
     return steps if parties.is_inside(actor, request) else steps.filter(is_private=False)
 
 
-def _preflight(actor: Actor, request: SwitchRequest) -> Rows:
-    stops = [{"effect": "stops the filing", "text": text} for text in preflight.obstacles(request, today())]
-    return stops + [{"effect": "may delay it", "text": text} for text in preflight.delays(request)]
+class Check(NamedTuple):
+    effect: str
+    text: str
+
+
+def _preflight(actor: Actor, request: SwitchRequest) -> list[Check]:
+    stops = [Check(STOPS, text) for text in preflight.obstacles(request, today())]
+    return stops + [Check(DELAYS, text) for text in preflight.delays(request)]
 
 
 def _is_own_draft(actor: Actor, request: SwitchRequest) -> bool:
     return request.status == State.DRAFT and (actor.is_staff or parties.is_supplier(actor, request.supplier))
 
 
-def _overview(actor: Actor, request: Any) -> Overview:
+def _banners(actor: Actor, request: SwitchRequest) -> list[Banner]:
     if request.status == State.DRAFT and (asked := awaiting(actor, request)):
-        return Overview(banners=[Banner(f"You are asked to sign: {row.statement}") for row in asked])
+        return [Banner(f"You are asked to sign: {row.statement}") for row in asked]
     if _is_own_draft(actor, request):
-        is_ready = not preflight.obstacles(request, today())
-        text = (
-            "Nothing stops this request. File it now."
-            if is_ready
-            else "This is a draft. The pre-flight check lists what it still needs."
-        )
-        return Overview(banners=[Banner(text, "good" if is_ready else "busy")])
+        if preflight.obstacles(request, today()):
+            return [Banner("This is a draft. The pre-flight check lists what it still needs.", "busy")]
+        return [Banner("Nothing stops this request. File it now.", "good")]
     when = say_date(request.effective_date)
-    said = {
-        State.APPROVED: Banner(f"Approved. It takes effect at 00:00 on {when}.", "good"),
-        State.EFFECTIVE: Banner(f"In effect since {when}.", "good"),
-        State.NEEDS_DATE: Banner(
-            f"It was not approved before {when}. The new supplier must give another date."
-        ),
-    }
-    ended = Banner(request.reason, "bad") if request.reason and request.stage not in said else None
-    return Overview(banners=[banner for banner in (said.get(request.stage), ended) if banner])
+    match request.stage:
+        case State.APPROVED:
+            return [Banner(f"Approved. It takes effect at 00:00 on {when}.", "good")]
+        case State.EFFECTIVE:
+            return [Banner(f"In effect since {when}.", "good")]
+        case State.NEEDS_DATE:
+            return [Banner(f"It was not approved before {when}. The new supplier must give another date.")]
+    return [Banner(request.reason, "bad")] if request.reason else []
 
 
 def _links(actor: Actor, request: SwitchRequest) -> Sequence[Action]:
@@ -166,11 +167,8 @@ def _links(actor: Actor, request: SwitchRequest) -> Sequence[Action]:
         is_owed = row.status == "open" and row.deadline.organisation == actor.organisation
         account = {"du": request.facility.du.code, "account_number": request.facility.account_number}
         if is_owed and row.is_the_utilitys:
-            page = (
-                "/installations/new/"
-                if row.kind == Shortcoming.Kind.METERING
-                else "/imports/customers/entry/"
-            )
+            is_metering = row.kind == Shortcoming.Kind.METERING
+            page = "/installations/new/" if is_metering else "/imports/customers/entry/"
             links.append(Action(row.deadline.task, query_link(page, **account), "primary"))
         elif is_owed:
             links.append(Action(row.deadline.task, f"{row.get_absolute_url()}rectify/", "primary"))
@@ -186,15 +184,15 @@ def _files(actor: Actor, request: SwitchRequest) -> QuerySet[Upload]:
     return files if actor.is_staff or parties.is_supplier(actor, request.supplier) else files.none()
 
 
-SHORTCOMING_STATUS = Column(
+SHORTCOMING_STATUS = Column[Shortcoming](
     "status",
     "Status",
     "status",
     compute=lambda row: row.status,
     tones={"cleared": "good", "answered": "busy"},
 )
-SHORTCOMING_COLUMNS = [
-    Column("id", "Number", "count", on_page=False),
+SHORTCOMING_COLUMNS: list[Column[Shortcoming]] = [
+    ID,
     Column("kind", "Kind", on_page=False),
     Column("text", "Shortcoming", link=Shortcoming.get_absolute_url),
     Column("owed_by", "Owed by", "code", "deadline__organisation__code"),
@@ -203,12 +201,12 @@ SHORTCOMING_COLUMNS = [
 ]
 
 REQUEST = register(
-    Record(
+    Record[SwitchRequest](
         name="switches",
         right="switches.view",
         rows=seen_requests,
         status=STAGE,
-        overview=_overview,
+        overview=lambda actor, request: Overview(banners=_banners(actor, request)),
         links=_links,
         files=_files,
         facts=[
@@ -221,68 +219,53 @@ REQUEST = register(
             ),
         ],
         sections=[
-            Section(
+            Section[SwitchRequest, Check](
                 name="preflight",
                 title="Pre-flight check",
                 columns=[
-                    Column(
-                        "effect",
-                        "Effect",
-                        "status",
-                        tones={"stops the filing": "bad", "may delay it": "warn"},
-                    ),
+                    Column("effect", "Effect", "status", tones={STOPS: "bad", DELAYS: "warn"}),
                     Column("text", "Finding"),
                 ],
                 rows=_preflight,
                 shown=_is_own_draft,
             ),
-            Section(
+            Section[SwitchRequest, Shortcoming](
                 name="shortcomings",
                 title="Shortcomings",
                 columns=[*SHORTCOMING_COLUMNS, SHORTCOMING_STATUS],
                 rows=lambda actor, request: queries.shortcomings(actor).filter(request=request),
             ),
-            Section(
+            Section[SwitchRequest, Owed](
                 name="deadlines",
                 title="Who must do what, by when",
                 columns=[
                     Column("who", "Who"),
-                    Column("task", "What"),
-                    *(
-                        column
-                        for column in DEADLINES.columns
-                        if column.name in ("due", "last_date", "status", "clause", "kind")
-                    ),
+                    *(_of_deadline(column) for column in DEADLINES.columns if column.name in OF_DEADLINE),
                 ],
                 rows=_deadlines,
             ),
-            Section(
+            Section[SwitchRequest, Signature](
                 name="attestations",
                 title="Attestations",
                 columns=[
-                    Column("kind", "Kind", on_page=False),
-                    Column("statement", "Statement"),
+                    Column("kind", "Kind", path="attestation__kind", on_page=False),
+                    Column("statement", "Statement", path="attestation__statement"),
                     Column("party", "Signer"),
-                    Column(
-                        "status",
-                        "Status",
-                        "status",
-                        tones={"signed": "good", "uploaded": "good", "asked": "busy", "needed": "warn"},
-                    ),
-                    Column("at", "When", "moment"),
+                    Column("status", "Status", "status", tones=SIGNATURE_TONES),
+                    Column("at", "When", "moment", "attestation__answered_at"),
                     Column("by", "By"),
-                    Column("refusal", "Reason"),
+                    Column("refusal", "Reason", path="attestation__refusal"),
                 ],
                 rows=_attestations,
             ),
-            Section(
+            Section[SwitchRequest, Factor](
                 name="security_working",
                 title="Additional security",
                 columns=[Column("item", "Item"), Column("value", "Value"), Column("source", "Source")],
                 rows=_working,
                 shown=parties.is_inside,
             ),
-            Section(
+            Section[SwitchRequest, Step](
                 name="timeline",
                 title="Timeline",
                 columns=[
@@ -297,18 +280,20 @@ REQUEST = register(
     )
 )
 
+
+def _answer_file(actor: Actor, row: Shortcoming) -> QuerySet[Upload]:
+    may_read = actor.is_staff or actor.organisation == row.deadline.organisation
+    return Upload.objects.filter(pk__in=[row.document_id] if may_read else [])
+
+
 SHORTCOMING = register(
-    Record(
+    Record[Shortcoming](
         name="shortcomings",
         right="switches.view",
         rows=queries.shortcomings,
         status=SHORTCOMING_STATUS,
         links=lambda actor, row: [Action("Open the request", row.request.get_absolute_url())],
-        files=lambda actor, row: Upload.objects.filter(
-            pk__in=[row.document_id]
-            if actor.is_staff or actor.organisation == row.deadline.organisation
-            else []
-        ),
+        files=_answer_file,
         facts=[
             Facts(
                 "Shortcoming",
@@ -323,14 +308,10 @@ SHORTCOMING = register(
 )
 
 FACILITY.extend(
-    Section(
+    Section[Facility, SwitchRequest](
         name="switches",
         title="Switch requests",
-        columns=[
-            column
-            for column in REQUESTS.columns
-            if column.name not in ("du", "account_number", "customer_name")
-        ],
+        columns=[column for column in REQUESTS.columns if column.name not in OF_FACILITY],
         rows=lambda actor, facility: seen_requests(actor).filter(facility=facility),
     )
 )

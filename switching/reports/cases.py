@@ -1,28 +1,37 @@
 """The lists of last-resort events, relocations, contract ends and releases."""
 
 from collections.abc import Callable
-from typing import Any
+
+from django.db.models import Q
 
 from core.catalogue import ID, Action, Column, Report, register
 from core.forms import ChoiceField, CountField, Form, today
 from switching import queries
-from switching.models import ContractEnd, LastResortEvent, Release, Relocation, Transfer
+from switching.models import ContractEnd, LastResortEvent, Release, Relocation, SwitchRequest, Transfer
 from switching.operations.releases import state_of
 
+Case = LastResortEvent | Transfer | Relocation | ContractEnd | Release | SwitchRequest
 
-def _account(link: Callable[[Any], str]) -> list[Column]:
-    return [
-        ID,
-        Column("du", "Utility", "code", "facility__du__code"),
-        Column("account_number", "Account", "code", "facility__account_number", link=link),
-    ]
+
+def own_page(case: Case) -> str:
+    return case.get_absolute_url()
+
+
+ACCOUNT: list[Column[Case]] = [
+    Column("du", "Utility", "code", "facility__du__code"),
+    Column("account_number", "Account", "code", "facility__account_number", link=own_page),
+]
+
+
+def _status(tones: dict[str, str]) -> Column:
+    return Column("status", "Status", "status", tones=tones)
 
 
 CUSTOMER = Column("customer_name", "Customer", path="facility__customer_name")
-SEARCH: list[Any] = ["facility__customer_name", "facility__account_number"]
+SEARCH: list[str | Callable[[str], Q]] = ["facility__customer_name", "facility__account_number"]
 
 EVENTS = register(
-    Report(
+    Report[LastResortEvent](
         name="last-resort",
         title="Last resort",
         description="When a supplier fails, all its customers may pass to a supplier of last resort (Retail Rules 3.4).",
@@ -30,12 +39,7 @@ EVENTS = register(
         rows=lambda actor, given: queries.last_resort_events(actor),
         columns=[
             ID,
-            Column(
-                "supplier",
-                "Defaulting supplier",
-                path="supplier__name",
-                link=LastResortEvent.get_absolute_url,
-            ),
+            Column("supplier", "Defaulting supplier", path="supplier__name", link=own_page),
             Column("transfer_date", "Transfer date", "date"),
             Column("declared_at", "Declared", "moment"),
             Column("closes_at", "Filing closes", "moment"),
@@ -56,7 +60,7 @@ class TransferArguments(Form):
 
 
 TRANSFERS = register(
-    Report(
+    Report[Transfer](
         name="transfers",
         title="Last-resort transfers",
         description="Each facility of a last-resort event, and how far it has come.",
@@ -66,28 +70,26 @@ TRANSFERS = register(
         search=SEARCH,
         rows=lambda actor, given: queries.transfers(actor),
         columns=[
-            *_account(Transfer.get_absolute_url),
+            ID,
+            *ACCOUNT,
             CUSTOMER,
             Column("solr", "Supplier of last resort", "code", "solr__code"),
             Column("transfer_date", "From", "date", "event__transfer_date"),
-            Column(
-                "status",
-                "Status",
-                "status",
-                tones={
+            _status(
+                {
                     "transferred": "good",
                     "filed": "busy",
                     "chosen": "busy",
                     "not filed": "bad",
                     "declined": "warn",
-                },
+                }
             ),
         ],
     )
 )
 
 register(
-    Report(
+    Report[Transfer](
         name="unsupplied",
         title="Left without a supplier",
         description="Facilities that have had no supplier since a last-resort event. "
@@ -101,7 +103,7 @@ register(
 )
 
 RELOCATIONS = register(
-    Report(
+    Report[Relocation](
         name="relocations",
         title="Relocations",
         description="Customers that move to another site (Retail Rules 3.2.3). Notice is given on the customer's page.",
@@ -109,7 +111,8 @@ RELOCATIONS = register(
         search=SEARCH,
         rows=lambda actor, given: queries.relocations(actor),
         columns=[
-            *_account(Relocation.get_absolute_url),
+            ID,
+            *ACCOUNT,
             CUSTOMER,
             Column("date", "Moves on", "date"),
             Column("service_address", "To"),
@@ -117,31 +120,22 @@ RELOCATIONS = register(
             Column("new_certificate", "New certificate", "yes-no", "has_new_certificate"),
             Column("supplier", "Supplier", "code", "supplier__code", on_page=False),
             Column("reason", "Reason", on_page=False),
-            Column(
-                "status",
-                "Status",
-                "status",
-                tones={"asked": "busy", "notified": "busy", "agreed": "busy", "declined": "warn"},
-            ),
+            _status({"asked": "busy", "notified": "busy", "agreed": "busy", "declined": "warn"}),
         ],
         empty="No relocation concerns you.",
     )
 )
 
 
+END_STATUSES = (*queries.UNFINISHED_ENDS, "switched", "disconnected", "withdrawn")
+
+
 class EndArguments(Form):
-    status = ChoiceField(
-        {
-            name: name.capitalize()
-            for name in (*queries.UNFINISHED_ENDS, "switched", "disconnected", "withdrawn")
-        },
-        blank="Any",
-        required=False,
-    )
+    status = ChoiceField({name: name.capitalize() for name in END_STATUSES}, blank="Any", required=False)
 
 
 ENDS = register(
-    Report(
+    Report[ContractEnd](
         name="contract-ends",
         title="Contract ends",
         description="Notices of termination or non-renewal, given on the customer's page. A facility that has not "
@@ -152,26 +146,22 @@ ENDS = register(
         search=SEARCH,
         rows=lambda actor, given: queries.contract_ends(actor, today()),
         columns=[
-            *_account(ContractEnd.get_absolute_url),
+            ID,
+            *ACCOUNT,
             CUSTOMER,
             Column("supplier", "Supplier", "code", "supplier__code"),
             Column("kind", "Kind"),
             Column("last_date", "Last day", "date"),
             Column("given_at", "Notice given", "moment", on_page=False),
             Column("disconnected_date", "Disconnected from", "date"),
-            Column(
-                "status",
-                "Status",
-                "status",
-                tones={"not switched": "warn", "switch filed": "busy", "switched": "good"},
-            ),
+            _status({"not switched": "warn", "switch filed": "busy", "switched": "good"}),
         ],
         empty="No notice concerns you.",
     )
 )
 
 RELEASES = register(
-    Report(
+    Report[Release](
         name="releases",
         title="Customer information",
         description="A supplier gets a customer's information only with its consent, and each release is logged. "
@@ -180,7 +170,8 @@ RELEASES = register(
         search=["facility__account_number", "supplier__code"],
         rows=lambda actor, given: queries.releases(actor),
         columns=[
-            *_account(Release.get_absolute_url),
+            ID,
+            *ACCOUNT,
             Column("supplier", "Supplier", path="supplier__name"),
             Column("scope", "Scope"),
             Column("last_date", "Until", "date"),

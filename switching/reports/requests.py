@@ -1,20 +1,18 @@
 """The list of switch requests."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from django.db.models import Q, QuerySet
 
 from core.accounts.actor import Actor
 from core.catalogue import Action, Column, Report, register
 from core.catalogue.report import LONG_LIST
 from core.catalogue.rows import Rows
-from core.forms import ChoiceField, Form, today
+from core.forms import Arguments, ChoiceField, Form, today
 from core.models import Organisation
 from registry.queries import of_named_facility
 from switching import queries
 from switching.models import SwitchRequest
-from switching.rules.transitions import OPEN, State
+from switching.reports.cases import ACCOUNT, own_page
+from switching.rules.workflow import OPEN, State
 
 STAGE = Column(
     "status",
@@ -42,7 +40,7 @@ def seen_requests(actor: Actor) -> QuerySet[SwitchRequest]:
     return queries.as_known_to(actor, queries.requests(actor, today()))
 
 
-def _requests(actor: Actor, given: Mapping[str, Any]) -> Rows:
+def _requests(actor: Actor, given: Arguments) -> Rows[SwitchRequest]:
     wanted = OPEN if given["status"] == "open" else [given["status"]]
     return seen_requests(actor).filter(Q(stage__in=wanted) if given["status"] else Q())
 
@@ -55,7 +53,7 @@ def _containing(word: str) -> Q:
 
 
 REQUESTS = register(
-    Report(
+    Report[SwitchRequest](
         name="switches",
         title="Switch requests",
         description="Requests to change a facility's supplier (Retail Rules 3.2.2).",
@@ -65,15 +63,8 @@ REQUESTS = register(
         rows=_requests,
         counted_up_to=LONG_LIST,
         columns=[
-            Column("id", "Request", "count", link=SwitchRequest.get_absolute_url),
-            Column("du", "Utility", "code", "facility__du__code"),
-            Column(
-                "account_number",
-                "Account",
-                "code",
-                "facility__account_number",
-                link=SwitchRequest.get_absolute_url,
-            ),
+            Column("id", "Request", "count", link=own_page),
+            *ACCOUNT,
             Column("customer_name", "Customer"),
             Column("supplier", "New supplier", "code", "supplier_code"),
             Column("effective_date", "Effective", "date"),

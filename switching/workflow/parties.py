@@ -1,12 +1,26 @@
 """In what capacity an actor stands to a case."""
 
+from typing import TypeVar
+
 from core.accounts.actor import Actor
-from core.market.refusals import Faults, NotAllowed
+from core.market.refusals import BadInput, Faults, Finding, NotAllowed
 from core.market.roles import SUPPLIERS, Role
 from core.models import Organisation
 from registry.models import Facility
 from registry.operations.directory import Directory
-from switching.models import SwitchRequest
+from switching.models import Shortcoming, SwitchRequest
+from switching.rules.workflow import SWITCH, Owner
+
+Found = TypeVar("Found")
+
+
+def found_or_refused(found: Found | None, faults: Faults, field: str) -> Found:
+    """What a form named, unless the form has a fault."""
+    faults.refuse()
+    if found is None:
+        said = "An argument is missing or wrong."
+        raise BadInput(said, findings=[Finding("This is needed.", subject=field)])
+    return found
 
 
 def facility_named(actor: Actor, du: str, account_number: str) -> Facility:
@@ -14,9 +28,7 @@ def facility_named(actor: Actor, du: str, account_number: str) -> Facility:
     directory = Directory(actor, faults)
     directory.load_facilities([account_number])
     facility = directory.facility(0, directory.participant(0, "du", du, {Role.DU}), account_number)
-    faults.refuse()
-    assert facility is not None
-    return facility
+    return found_or_refused(facility, faults, "account_number")
 
 
 def is_supplier(actor: Actor, supplier: Organisation | None) -> bool:
@@ -37,9 +49,28 @@ def is_inside(actor: Actor, request: SwitchRequest) -> bool:
     return actor.is_staff or is_supplier(actor, request.supplier) or is_customer(actor, request.facility)
 
 
+def must_answer(actor: Actor, shortcoming: Shortcoming) -> bool:
+    """The utility gives no answer: its shortcomings clear when the form or the meter is in order."""
+    return shortcoming.deadline.organisation == actor.organisation and not shortcoming.is_the_utilitys
+
+
 def only(is_allowed: bool, who: str) -> None:
     if not is_allowed:
         raise NotAllowed(f"Only {who} can do this.")
+
+
+def owner_of(request: SwitchRequest, step: str) -> Organisation:
+    """Who owes a step of the workflow's table, where the request alone decides that."""
+    match SWITCH[step].owner:
+        case Owner.SUPPLIER:
+            return request.supplier
+        case Owner.PAYER:
+            return request.payer
+        case Owner.UTILITY:
+            return request.facility.du
+        case Owner.RMSP:
+            return request.rmsp
+    raise LookupError(f"Whoever starts {step} must name its party.")
 
 
 def capacity(party: Organisation | None, request: SwitchRequest) -> str:
@@ -51,15 +82,12 @@ def capacity(party: Organisation | None, request: SwitchRequest) -> str:
         request.supplier_id: "New supplier",
         request.facility.customer_id: "Customer",
     }
-    return by_id.get(party.pk, "CRB" if party.holds(Role.CRB) else "Earlier party") if party else "Customer"
+    if party is None:
+        return "Customer"
+    return by_id.get(party.pk, "CRB" if party.holds(Role.CRB) else "Earlier party")
 
 
 def everyone(request: SwitchRequest) -> list[Organisation | str | None]:
     """Retail Rules 3.2.2.2(b)."""
-    return [
-        request.supplier,
-        request.incumbent,
-        request.rmsp,
-        request.facility.du,
-        *request.facility.contacts,
-    ]
+    facility = request.facility
+    return [request.supplier, request.incumbent, request.rmsp, facility.du, *facility.contacts]

@@ -12,44 +12,47 @@ from registry.participants.eligibility import not_a_member, why_it_cannot_meter,
 from registry.rules.supply import term_on
 from registry.supply.terms import supplier_on, terms
 from switching.models import Attestation, SwitchRequest
-from switching.rules.transitions import OPEN, State
+from switching.rules.workflow import OPEN, State
 
 Kind = Attestation.Kind
+NOT_GIVEN = {
+    "needed": "has not been asked for or uploaded",
+    "asked": "is not signed yet",
+    "refused": "was refused",
+}
 
 
 def wanted_attestations(request: SwitchRequest) -> dict[str, tuple[Organisation | None, str]]:
     """By kind: who must sign as things stand, and what. The incumbent's names no rival."""
-    facility, supplier = request.facility, request.supplier.name
+    facility = request.facility
+    supplier = request.supplier.name
     term = f"from {say_date(request.contract_start_date)} to {say_date(request.contract_end_date)}"
-    account, buyer = f"account {facility}", "The customer" if request.member else supplier
-    membership = ", as a Direct WESM Member" * bool(request.member)
+    account = f"account {facility}"
+    buyer = "The customer" if request.member else supplier
+    membership = ", as a Direct WESM Member" if request.member else ""
+    contract = f"The customer has a retail supply contract with {supplier} for {account}{membership}, {term}."
+    incumbent = supplier_on(facility, request.effective_date - DAY) or facility.du
     return {
-        Kind.CONTRACT: (
-            facility.customer,
-            f"The customer has a retail supply contract with {supplier} for {account}{membership}, {term}.",
-        ),
+        Kind.CONTRACT: (facility.customer, contract),
         Kind.WHEELING: (
             facility.du,
             f"{buyer} has a valid wheeling service agreement that covers {account}.",
         ),
         Kind.METERING: (request.rmsp, f"{buyer} has a metering services agreement that covers {account}."),
-        Kind.BALANCE: (
-            supplier_on(facility, request.effective_date - DAY) or facility.du,
-            f"The customer has no outstanding balance for {account}.",
-        ),
+        Kind.BALANCE: (incumbent, f"The customer has no outstanding balance for {account}."),
     }
 
 
 def too_late(effective_date: date, filed: date) -> list[str]:
     rulebook = Rulebook.load()
-    earliest, days = (
-        rulebook.switch_dates(filed).earliest_effective_date,
-        rulebook.on(filed).count("switch.notice"),
-    )
+    earliest = rulebook.switch_dates(filed).earliest_effective_date
+    days = rulebook.on(filed).count("switch.notice")
+    if effective_date >= earliest:
+        return []
     return [
         f"Too late for {say_date(effective_date)}: a switch needs {days} working days' notice (Retail Rules 3.2.2.1)."
         f" The earliest date is {say_date(earliest)}."
-    ] * (effective_date < earliest)
+    ]
 
 
 def _cited(reasons: list[str], clause: str) -> list[str]:
@@ -58,7 +61,9 @@ def _cited(reasons: list[str], clause: str) -> list[str]:
 
 def standing_obstacles(request: SwitchRequest, today: date) -> list[str]:
     """What must hold both at filing and at approval."""
-    facility, effective, found = request.facility, request.effective_date, []
+    facility = request.facility
+    effective = request.effective_date
+    found = []
     unlicensed = why_not_licensed(request.supplier, SUPPLIERS, today) or why_not_licensed(
         request.supplier, SUPPLIERS, effective
     )
@@ -93,12 +98,7 @@ def obstacles(request: SwitchRequest, today: date) -> list[str]:
     for kind, (party, statement) in wanted_attestations(request).items():
         row = given[kind]
         if not row.is_given:
-            state = {
-                "needed": "has not been asked for or uploaded",
-                "asked": "is not signed yet",
-                "refused": "was refused",
-            }
-            found.append(f"The attestation “{row}” {state[row.status]} (Retail Rules 3.2.2.1).")
+            found.append(f"The attestation “{row}” {NOT_GIVEN[row.status]} (Retail Rules 3.2.2.1).")
         elif row.statement != statement or row.party not in (party, None):
             found.append(f"The attestation “{row}” is now needed from another party. Ask for it again.")
     return found
@@ -106,7 +106,12 @@ def obstacles(request: SwitchRequest, today: date) -> list[str]:
 
 def delays(request: SwitchRequest) -> list[str]:
     """What does not stop the filing, but will be asked of the utility."""
-    lacking = lacking_columns(request.facility)
-    return [f"The utility will be asked for what its form lacks: {lacking}."] * bool(lacking) + [
-        "No metering installation is registered for that date. Approval will wait for one, so the date may have to move."
-    ] * (not main_meters(request.facility, request.effective_date).exists())
+    found = []
+    if lacking := lacking_columns(request.facility):
+        found.append(f"The utility will be asked for what its form lacks: {lacking}.")
+    if not main_meters(request.facility, request.effective_date).exists():
+        found.append(
+            "No metering installation is registered for that date. Approval will wait for one, so the date may "
+            "have to move."
+        )
+    return found

@@ -9,46 +9,22 @@ from core.accounts.actor import Actor
 from core.market.time import market_date, say_date
 from core.models import Organisation
 from core.notices import deadlines
-from core.notices.deadlines import Due
 from core.storage.locks import lock_until_commit
-from core.storage.rulebook import Rulebook
 from metering.queries import main_meters
 from registry.operations.customers import lacking_columns
-from registry.participants.performance import ASKED_OF_UTILITY
 from switching.models import Shortcoming, SwitchRequest
 from switching.models.requests import UTILITY_KINDS
-from switching.rules.transitions import IN_PROGRESS, OPEN, UNDECIDED, Event, State
+from switching.rules.workflow import IN_PROGRESS, OPEN, UNDECIDED, Event, State
 from switching.workflow import parties
-from switching.workflow.timeline import INSIDE, VIEW, crb_owes, move, note, owe, tell, the_portal
+from switching.workflow.timeline import INSIDE, move, note, start_step, tell, the_portal
 
 Kind = Shortcoming.Kind
 APPROVAL, NEW_DATE = "switch.approval", "switch.new_date"
-# By kind: the deadline's kind, its task, its clause and its parameter.
-CLOCKS = {
-    Kind.REQUIREMENT: (
-        "switch.rectify",
-        "Rectify the shortcoming",
-        "Retail Rules 3.2.2.1",
-        "switch.rectification",
-    ),
-    Kind.SECURITY: (
-        "switch.security",
-        "Post the additional security",
-        "Retail Rules 3.2.2.2 and 3.2.2.3",
-        "switch.rectification",
-    ),
-    Kind.INFORMATION: (
-        f"{ASKED_OF_UTILITY}information",
-        "Complete the customer's form",
-        "Retail Rules 3.2.2.5",
-        "switch.information",
-    ),
-    Kind.METERING: (
-        f"{ASKED_OF_UTILITY}metering",
-        "Register a compliant meter",
-        "Retail Rules 3.2.2.6",
-        "switch.metering",
-    ),
+SHORTCOMING_STEPS = {
+    Kind.REQUIREMENT: "switch.rectify",
+    Kind.SECURITY: "switch.security",
+    Kind.INFORMATION: "utility.information",
+    Kind.METERING: "utility.metering",
 }
 
 
@@ -63,9 +39,8 @@ def taken_up(actor: Actor, right: str, request: SwitchRequest, now: datetime) ->
 
 def _run_out(now: datetime) -> QuerySet[Shortcoming]:
     unanswered = Shortcoming.objects.filter(closed_at=None, answered_at=None).exclude(kind__in=UTILITY_KINDS)
-    return (
-        unanswered.filter(deadline__due_at__lte=now).select_related("deadline").order_by("deadline__due_at")
-    )
+    late = unanswered.filter(deadline__due_at__lte=now)
+    return late.select_related("deadline").order_by("deadline__due_at")
 
 
 def catch_up(request: SwitchRequest, now: datetime) -> None:
@@ -81,16 +56,7 @@ def catch_up(request: SwitchRequest, now: datetime) -> None:
             "Its date came before approval, so it needs a new one.",
         )
         deadlines.drop(request, APPROVAL, now=now)
-        owe(
-            request,
-            request.supplier,
-            NEW_DATE,
-            "Give a new effective date",
-            "Retail Rules 3.2.2.6",
-            NEW_DATE,
-            now,
-            INSIDE,
-        )
+        start_step(request, NEW_DATE, now)
         body = f"It was not approved before {say_date(request.effective_date)}, and nothing takes effect backwards."
         tell(request, parties.everyone(request), "needs-date", "It needs a new date", body, now)
     elif request.status == State.APPROVED and has_come:
@@ -101,7 +67,7 @@ def catch_up(request: SwitchRequest, now: datetime) -> None:
 
 
 def _lapse(request: SwitchRequest, run_out: list[Shortcoming], now: datetime) -> None:
-    rulebook, last_date = Rulebook.load(), run_out[0].deadline.last_date
+    last_date = run_out[0].deadline.last_date
     # Its text can hold the security, which the incumbent and the utility may not know.
     causes = {
         "the prudential requirement was not met"
@@ -112,27 +78,10 @@ def _lapse(request: SwitchRequest, run_out: list[Shortcoming], now: datetime) ->
     request.reason = f"By {say_date(last_date)}, {' and '.join(sorted(causes))}."
     move(request, Event.LAPSE, the_portal(), now, f"Not processed. {request.reason}")
     close_all(request, now)
-    due = Due.in_working_days(
-        rulebook.on(last_date).count("switch.lapse_notice"), last_date, rulebook.calendar
-    )
-    owed = crb_owes(
-        request,
-        "switch.lapse_notice",
-        "Say that it will not be processed",
-        "Retail Rules 3.2.2.4(e)",
-        now,
-        due,
-    )
+    owed = start_step(request, "switch.lapse_notice", now, since=last_date)
     body = f"{request.reason} A new request may be filed once all conditions are met (Retail Rules 3.2.2.4)."
-    tell(
-        request,
-        parties.everyone(request),
-        "not-processed",
-        "The request will not be processed",
-        body,
-        now,
-        is_formal=True,
-    )
+    title = "The request will not be processed"
+    tell(request, parties.everyone(request), "not-processed", title, body, now, is_formal=True)
     deadlines.close(owed, now=now)
 
 
@@ -149,14 +98,12 @@ def raise_shortcoming(
     text: str,
     now: datetime,
 ) -> Shortcoming:
-    deadline_kind, task, clause, parameter = CLOCKS[kind]
-    right = VIEW if kind in UTILITY_KINDS else INSIDE
-    deadline = owe(request, party, deadline_kind, task, clause, parameter, now, right)
+    deadline = start_step(request, SHORTCOMING_STEPS[kind], now, party=party)
     shortcoming = request.shortcomings.create(kind=kind, text=text, deadline=deadline, raised_at=now)
     note(request, actor, text, now)
     consequence = "" if kind in UTILITY_KINDS else " Otherwise the request will not be processed."
-    body = f"{text} The last day is {deadline.due_text} ({clause}).{consequence}"
-    tell(request, [party], "shortcoming", task, body, now, right=right, is_formal=True)
+    body = f"{text} The last day is {deadline.due_text} ({deadline.clause}).{consequence}"
+    tell(request, [party], "shortcoming", deadline.task, body, now, right=deadline.right, is_formal=True)
     if party != request.supplier:
         who = parties.capacity(party, request).lower()
         tell(request, [request.supplier], "waiting", f"Waiting for the {who}", body, now, right=INSIDE)
@@ -165,24 +112,17 @@ def raise_shortcoming(
 
 def _follow_the_utility(request: SwitchRequest, now: datetime) -> None:
     facility = request.facility
-    lacking, meter = lacking_columns(facility), main_meters(facility, request.effective_date).first()
+    lacking = lacking_columns(facility)
+    meter = main_meters(facility, request.effective_date).first()
     wants = {
-        Kind.INFORMATION: (facility.du, lacking and f"The customer information form lacks: {lacking}."),
-        Kind.METERING: (
-            request.rmsp,
-            "" if meter else "The facility has no registered metering installation.",
-        ),
+        Kind.INFORMATION: f"The customer information form lacks: {lacking}." if lacking else "",
+        Kind.METERING: "" if meter else "The facility has no registered metering installation.",
     }
-    for kind, (party, text) in wants.items():
+    for kind, text in wants.items():
+        party = parties.owner_of(request, SHORTCOMING_STEPS[kind])
         raised = request.shortcomings.filter(kind=kind, closed_at=None).first()
         if text and raised is None and request.status in UNDECIDED:
-            owed = crb_owes(
-                request,
-                "switch.information_request",
-                "Ask the utility for what is lacking",
-                "Retail Rules 3.2.2.5",
-                now,
-            )
+            owed = start_step(request, "switch.information_request", now)
             raise_shortcoming(request, the_portal(), kind, party, text, now)
             deadlines.close(owed, now=now)
         elif raised and not text:
@@ -205,7 +145,7 @@ def advance(request: SwitchRequest, now: datetime) -> None:
     if request.status == State.ASSESSED and not is_held:
         move(request, Event.CLEAR, the_portal(), now, "Security and metering are confirmed.", is_private=True)
         if not deadlines.of(request, APPROVAL).open().exists():
-            crb_owes(request, APPROVAL, "Approve the switch", "Retail Rules 3.2.2.2(b) and 3.2.2.3(b)", now)
+            start_step(request, APPROVAL, now)
     elif request.status == State.READY and is_held:
         move(request, Event.REOPEN, the_portal(), now, is_private=True)
     if request.status != State.READY:
@@ -214,9 +154,8 @@ def advance(request: SwitchRequest, now: datetime) -> None:
 
 def follow_facilities(*, facility_ids: Collection[int], now: datetime) -> None:
     waiting = Shortcoming.objects.filter(closed_at=None, request__facility__in=facility_ids).values("request")
-    for request in SwitchRequest.objects.filter(
-        Q(status__in=OPEN, facility__in=facility_ids) | Q(pk__in=waiting)
-    ).order_by("id"):
+    concerned = Q(status__in=OPEN, facility__in=facility_ids) | Q(pk__in=waiting)
+    for request in SwitchRequest.objects.filter(concerned).order_by("id"):
         catch_up(request, now)
         advance(request, now)
 

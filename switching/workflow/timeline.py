@@ -1,24 +1,29 @@
 """Moves a request through its states, and records and tells of each step."""
 
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import date, datetime
+
+from django.db.models import Model
 
 from core import notices
 from core.accounts import audit
 from core.accounts.actor import Actor, Channel
 from core.market.roles import Role
-from core.market.time import say_date
+from core.market.time import market_date, say_date, start_of
+from core.market.workflow import Within
 from core.models import Deadline, Organisation
 from core.notices import deadlines
 from core.notices.deadlines import Due
 from core.notices.documents import Pairs, issue_document
+from core.storage.rulebook import Rulebook
 from switching.models import SwitchRequest
-from switching.rules.transitions import Event, after
+from switching.rules.workflow import SWITCH, Event, Owner, after
 from switching.workflow import parties
 
 VIEW = "switches.view"
 # Held only by suppliers, customers and the CRB, so that a utility's wires people get no word of a contract.
 INSIDE = "switches.trade"
+INSIDERS = (Owner.SUPPLIER, Owner.CUSTOMER, Owner.SUPPLIER_OR_CUSTOMER, Owner.PAYER)
 
 
 def the_portal() -> Actor:
@@ -46,7 +51,7 @@ def move(
 
 
 def owe(
-    request: SwitchRequest,
+    request: Model,
     party: Organisation,
     kind: str,
     task: str,
@@ -55,7 +60,7 @@ def owe(
     now: datetime,
     right: str = VIEW,
 ) -> Deadline:
-    """`due` may name a parameter of working days."""
+    """For a request or any other case. `due` may name a parameter of working days."""
     return deadlines.start(
         kind=kind,
         subject=request,
@@ -72,8 +77,45 @@ def owe(
 def crb_owes(
     request: SwitchRequest, kind: str, task: str, clause: str, now: datetime, due: Due | None = None
 ) -> Deadline:
-    """The kind also names the parameter."""
+    """With no `due`, the kind also names the parameter."""
     return owe(request, the_portal().organisation, kind, task, clause, due or kind, now)
+
+
+def start_step(
+    request: SwitchRequest,
+    name: str,
+    now: datetime,
+    *,
+    party: Organisation | None = None,
+    since: date | None = None,
+) -> Deadline:
+    """Start a deadline as the workflow's table has it. `party` is for an owner that the case has singled out."""
+    step, kind = SWITCH[name], name.partition("/")[0]
+    if isinstance(step.limit, Within):
+        rulebook = Rulebook.load()
+        start = since or market_date(now)
+        due = Due.in_working_days(rulebook.on(start).count(step.limit.parameter), start, rulebook.calendar)
+    else:
+        due = Due(start_of(request.effective_date))
+    if step.owner == Owner.CRB:
+        return crb_owes(request, kind, step.task, step.clause, now, due)
+    party = party or parties.owner_of(request, name)
+    return owe(
+        request, party, kind, step.task, step.clause, due, now, INSIDE if step.owner in INSIDERS else VIEW
+    )
+
+
+def announce(
+    case: Model,
+    to: Iterable[notices.Recipient],
+    kind: str,
+    title: str,
+    body: str,
+    now: datetime,
+    right: str = VIEW,
+) -> None:
+    """Word of a case other than a request."""
+    notices.notify(to=to, right=right, kind=kind, subject=case, title=title, body=body, now=now)
 
 
 def tell(
