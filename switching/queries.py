@@ -1,4 +1,7 @@
-"""Switching's reads, each for an actor."""
+"""Switching's reads, each for an actor.
+
+An annotation that its model declares is given as a dict, since mypy takes a keyword for a second definition.
+"""
 
 from datetime import date
 from functools import cache
@@ -39,7 +42,7 @@ def requests(actor: Actor, today: date) -> QuerySet[SwitchRequest]:
         When(status=State.APPROVED, effective_date__lte=today, then=Value(State.EFFECTIVE.value)),
         default=F("status"),
     )
-    rows = SwitchRequest.objects.select_related("facility__du", "supplier").annotate(stage=stage)
+    rows = SwitchRequest.objects.select_related("facility__du", "supplier").annotate(**{"stage": stage})
     seen = {
         SUPPLIERS: lambda: Q(supplier=own) | (is_filed & Q(incumbent=own)) | asked(),
         METERING_PROVIDERS: lambda: (is_filed & Q(rmsp=own)) | asked(),
@@ -109,7 +112,7 @@ def unsupplied(actor: Actor, today: date) -> QuerySet[Transfer]:
     return actor.scope("unsupplied.view", rows, {Role.DU: Q(facility__du=actor.organisation)})
 
 
-def _of_facility(actor: Actor) -> dict[object, Q]:
+def _of_facility(actor: Actor) -> dict[str | frozenset[str], Q]:
     own = actor.organisation
     return {SUPPLIERS: Q(supplier=own), Role.DU: Q(facility__du=own), Role.CC: Q(facility__customer=own)}
 
@@ -129,15 +132,14 @@ def with_progress(ends: QuerySet[ContractEnd]) -> QuerySet[ContractEnd]:
     later = SupplyPeriod.objects.standing().filter(
         facility=OuterRef("facility"), start_date__gt=OuterRef("given_at__date")
     )
-    return ends.annotate(
-        status=Case(
-            When(withdrawn_at__isnull=False, then=Value("withdrawn")),
-            When(disconnected_date__isnull=False, then=Value("disconnected")),
-            When(~Exists(stays) & Exists(later), then=Value("switched")),
-            When(is_filed, then=Value("switch filed")),
-            default=Value("not switched"),
-        )
+    status = Case(
+        When(withdrawn_at__isnull=False, then=Value("withdrawn")),
+        When(disconnected_date__isnull=False, then=Value("disconnected")),
+        When(~Exists(stays) & Exists(later), then=Value("switched")),
+        When(is_filed, then=Value("switch filed")),
+        default=Value("not switched"),
     )
+    return ends.annotate(**{"status": status})
 
 
 @cache

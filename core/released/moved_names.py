@@ -103,6 +103,7 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "settlement.spot": "settlement.trading.positions",
     "settlement.summarising": "settlement.engine.totals",
     # switching
+    "switching.models.cases": ("switching.models",),
     "switching.parties": "switching.workflow.parties",
     "switching.preflight": "switching.workflow.preflight",
     "switching.progress": "switching.workflow.progress",
@@ -124,7 +125,8 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "ilp.faults": "ilp.operations.faults",
     "ilp.letters": "ilp.papers.letters",
     "ilp.measuring": "ilp.measurement.dropped_load",
-    "ilp.parties": "ilp.programme.parties",
+    "ilp.operations.readings": ("ilp.operations.allocations",),
+    "ilp.parties": ("ilp.programme.parties", "ilp.programme.messages"),
     "ilp.payers": "ilp.programme.payers",
     "ilp.summaries": "ilp.papers.summaries",
     "ilp.tables": "ilp.papers.tables",

@@ -25,7 +25,8 @@ from ilp.operations.supply import follow_supply
 from ilp.papers import letters
 from ilp.papers.wording import say_limit, say_mw, say_span
 from ilp.programme import console
-from ilp.programme.parties import OTHERS, OutOfTurn, Party, begin, inform, owe, require_administrator
+from ilp.programme.messages import OTHERS, inform, owe
+from ilp.programme.parties import OutOfTurn, Party, begin, require_administrator
 from ilp.rules import protocol
 from ilp.rules.energy import is_on_a_mark
 
@@ -88,9 +89,7 @@ def _clocks(activation: Activation, now: datetime) -> protocol.Clocks:
 
 def _owe(call: Call, party: Party, task: str, step: str, due_at: datetime, now: datetime) -> None:
     kind = calls.RECEIPT if party == Party.CUSTOMER else calls.RECORD_RECEIPT
-    clause = f"ILP Protocol {step}"
-    due = Due(due_at)
-    owe(call.site.agreement, party, kind=kind, subject=call, task=task, clause=clause, due=due, now=now)
+    owe(call.site.agreement, party, kind, call, task, f"ILP Protocol {step}", Due(due_at), now)
 
 
 def _at_once(now: datetime) -> datetime:
@@ -260,7 +259,9 @@ def _close(activation: Activation, now: datetime) -> None:
         call.save()
         title = f"Record of the activation: {call}"
         body = f"{letters.participation(call)} The cause: {activation.alert.cause}"
-        inform(call, OTHERS, "ilp.call.recorded", title, body, now, letters.activation_record(call, now))
+        inform(
+            call, OTHERS, "ilp.call.recorded", title, body, now, document=letters.activation_record(call, now)
+        )
         if call.site.agreement.supplier_id:
             _owe(call, Party.SUPPLIER, "Confirm receipt of the record", "D-8", _at_once(now), now)
 

@@ -18,14 +18,13 @@ from ilp.operations.calls import release_uncovered
 from ilp.operations.faults import participant, wrong
 from ilp.operations.sites import NEEDS_SUPPLIER, NGCP_IS_STANDARD, ShortNotice
 from ilp.operations.supply import follow_supply
+from ilp.programme.messages import EVERYONE, inform
 from ilp.programme.parties import (
     CUSTOMERS,
-    EVERYONE,
     SELLERS,
     OutOfTurn,
     Party,
     begin,
-    inform,
     is_party,
     parties_of,
     require_administrator,
@@ -89,8 +88,10 @@ def draw_up(
     if signed_date and signed_date > today:
         raise wrong("signed_date", f"{signed_date} is in the future.")
     _check_cap(scheme, maintenance_cap)
-    usual_role = Role.CC if supplier else Role.CAPTIVE
-    party = participant("customer", customer, {Role.DCC if is_direct else usual_role}) if customer else None
+    role = Role.CC if supplier else Role.CAPTIVE
+    if is_direct:
+        role = Role.DCC
+    party = participant("customer", customer, {role}) if customer else None
     sellers = SELLERS if is_direct else SUPPLIERS
     agreement = Agreement(
         code=code,

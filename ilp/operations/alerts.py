@@ -5,7 +5,6 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from core import notices
 from core.accounts import audit
 from core.accounts.actor import Actor
 from core.market.refusals import NotAllowed
@@ -16,6 +15,7 @@ from ilp.operations.events import LONGEST
 from ilp.operations.faults import wrong
 from ilp.operations.report_dates import owe_red_alert_report
 from ilp.papers.wording import say_mw, say_span
+from ilp.programme.messages import inform_administrators
 from ilp.programme.parties import OutOfTurn, begin
 
 ORDERS = {
@@ -27,16 +27,9 @@ ORDERS = {
 
 def _tell_administrators(alert: Alert, kind: str, title: str, body: str, now: datetime) -> None:
     on_grid = Agreement.objects.filter(grid=alert.grid).exclude(end_date__lt=market_date(now))
-    notices.notify(
-        to=Organisation.objects.filter(pk__in=on_grid.values("administrator")).order_by("id"),
-        right="ilp.administer",
-        kind=kind,
-        subject=alert,
-        title=title,
-        body=body,
-        data={"grid": alert.grid, "level": alert.level, "from": alert.start_at, "to": alert.end_at},
-        now=now,
-    )
+    to = Organisation.objects.filter(pk__in=on_grid.values("administrator")).order_by("id")
+    data = {"grid": alert.grid, "level": alert.level, "from": alert.start_at, "to": alert.end_at}
+    inform_administrators(alert, to, kind, title, body, now, data=data)
 
 
 @transaction.atomic

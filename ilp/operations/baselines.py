@@ -20,12 +20,11 @@ from core.storage.rulebook import Rulebook
 from ilp.measurement.dropped_load import events_between
 from ilp.models import Baseline, Event, Site
 from ilp.operations.sites import OwnSites
+from ilp.programme.messages import EVERYONE, inform
 from ilp.programme.parties import (
-    EVERYONE,
     OutOfTurn,
     Party,
     begin,
-    inform,
     is_operator,
     parties_of,
     require_any_party,

@@ -5,7 +5,6 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from core import notices
 from core.accounts import audit
 from core.accounts.actor import Actor
 from core.notices import deadlines
@@ -14,7 +13,8 @@ from ilp.models import Call, Event, PhoneCall
 from ilp.operations.compensation import refresh_after
 from ilp.operations.faults import wrong
 from ilp.papers.wording import say_mw, say_time
-from ilp.programme.parties import OutOfTurn, Party, begin, inform, require_party, tell
+from ilp.programme.messages import inform, inform_administrators
+from ilp.programme.parties import OutOfTurn, Party, begin, require_party
 
 RECEIPT, RECORD_RECEIPT = "ilp.receipt", "ilp.record-receipt"
 
@@ -23,18 +23,12 @@ def page_customer(call: Call, kind: str, title: str, body: str, now: datetime) -
     """By inbox and e-mail. The administrator's webhooks get the text and the numbers, for an SMS gateway."""
     agreement = call.site.agreement
     data = {"facility": call.site.code, "step": call.step, "mw": call.mw}
-    tell(agreement, [Party.CUSTOMER], kind=kind, subject=call, title=title, body=body, data=data, now=now)
+    inform(call, [Party.CUSTOMER], kind, title, body, now, data=data)
     if phones := [contact.phone for contact in agreement.contacts.all() if contact.party == Party.CUSTOMER]:
-        notices.notify(
-            to=[agreement.administrator],
-            right="ilp.administer",
-            kind="ilp.sms",
-            subject=call,
-            title=f"SMS for {call.site}: {', '.join(phones)}",
-            body=f"{title}. {body}",
-            data={**data, "phones": phones, "text": f"{title}. {body}"},
-            now=now,
-        )
+        heading = f"SMS for {call.site}: {', '.join(phones)}"
+        text = f"{title}. {body}"
+        sms = {**data, "phones": phones, "text": text}
+        inform_administrators(call, [agreement.administrator], "ilp.sms", heading, text, now, data=sms)
 
 
 def _begin(actor: Actor, call: Call, party: Party = Party.CUSTOMER) -> None:

@@ -22,7 +22,8 @@ from ilp.operations.report_dates import owe_reports
 from ilp.operations.steps import days_allowed, start_step
 from ilp.operations.supply import follow_supply
 from ilp.papers.wording import say_php
-from ilp.programme.parties import Party, begin, is_operator, owe, require_party
+from ilp.programme.messages import owe
+from ilp.programme.parties import Party, begin, is_operator, require_party
 from ilp.rules.energy import days_of
 
 
@@ -145,16 +146,8 @@ def _follow_day(
     due = Due.on(day + DAY * rulebook.on(day).count("ilp.reading_due"))
     # A second activation on the day has the same deadline. A later correction has none.
     if not draft and (not sent or now < due.at):
-        owe(
-            site.agreement,
-            Party.ADMINISTRATOR,
-            kind="ilp.reading",
-            subject=reading,
-            task="Send the de-loaded kWh to the supplier",
-            clause="ILP Agreement 8.1",
-            due=due,
-            now=now,
-        )
+        task = "Send the de-loaded kWh to the supplier"
+        owe(site.agreement, Party.ADMINISTRATOR, "ilp.reading", reading, task, "ILP Agreement 8.1", due, now)
 
 
 def _follow_month(

@@ -19,16 +19,8 @@ from ilp.models.statements import NOTHING
 from ilp.operations.faults import wrong
 from ilp.operations.statements import follow_payment, payment_date
 from ilp.papers.wording import say_php
-from ilp.programme.parties import (
-    EVERYONE,
-    OutOfTurn,
-    acting_for,
-    begin,
-    inform,
-    owe,
-    parties_of,
-    require_any_party,
-)
+from ilp.programme.messages import EVERYONE, inform, owe
+from ilp.programme.parties import OutOfTurn, acting_for, begin, parties_of, require_any_party
 
 CLAUSE = "ILP Agreement 9"
 
@@ -69,16 +61,7 @@ def raise_dispute(
     due = deadlines.Due.on(dispute.last_date)
     for party in parties_of(agreement):
         if acting_for(agreement, party) == party:
-            owe(
-                agreement,
-                party,
-                kind="ilp.dispute",
-                subject=dispute,
-                task="Settle the dispute",
-                clause=CLAUSE,
-                due=due,
-                now=now,
-            )
+            owe(agreement, party, "ilp.dispute", dispute, "Settle the dispute", CLAUSE, due, now)
     if statement:
         follow_payment(statement, now)
     return dispute

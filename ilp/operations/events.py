@@ -20,7 +20,8 @@ from ilp.operations.compensation import refresh_after
 from ilp.operations.sites import OwnSites
 from ilp.operations.supply import follow_supply
 from ilp.papers.wording import say_span
-from ilp.programme.parties import OTHERS, OutOfTurn, Party, begin, inform, is_operator, require_party
+from ilp.programme.messages import OTHERS, inform
+from ilp.programme.parties import OutOfTurn, Party, begin, is_operator, require_party
 from ilp.rules.energy import is_on_a_mark
 
 # Anything longer is a mistyped date.

@@ -7,7 +7,6 @@ from fractions import Fraction
 
 from django.db import transaction
 
-from core import notices
 from core.accounts import audit
 from core.accounts.actor import Actor
 from core.market.outcome import Outcome
@@ -24,6 +23,7 @@ from ilp.operations.faults import participant, wrong
 from ilp.operations.report_dates import owe_reports, programme_of
 from ilp.papers.wording import say_moment, say_php
 from ilp.programme import payers
+from ilp.programme.messages import inform_administrators
 from ilp.programme.parties import OutOfTurn, begin, require_administrator
 from ilp.rules import recovery as rules
 from settlement.models import Price
@@ -175,15 +175,9 @@ def _revenue_of(line: StatementLine, grid: str) -> Fraction:
 
 
 def _tell_of_invoice(invoice: Recovery, to: Organisation, now: datetime) -> None:
-    notices.notify(
-        to=[to],
-        right="ilp.administer",
-        kind="ilp.invoice.sent",
-        subject=invoice,
-        title=f"{invoice.administrator.name} invoices {say_php(invoice.amount_php)}",
-        body="It goes into your next recovery on that grid (ILP Rules, Article V).",
-        now=now,
-    )
+    title = f"{invoice.administrator.name} invoices {say_php(invoice.amount_php)}"
+    body = "It goes into your next recovery on that grid (ILP Rules, Article V)."
+    inform_administrators(invoice, [to], "ilp.invoice.sent", title, body, now)
 
 
 @transaction.atomic
@@ -232,13 +226,9 @@ def choose_programme(*, actor: Actor, under: str, now: datetime) -> None:
     programme.save()
     said = f"is under the programme of {ngcp.name}" if ngcp else "runs its own programme"
     audit.record(actor=actor, action="changed", subject=programme, now=now, details={"now": said})
-    notices.notify(
-        to=[before, ngcp],
-        right="ilp.administer",
-        kind="ilp.programme.changed",
-        subject=programme,
-        title=f"{actor.organisation.name} {said}",
-        body="This decides who recovers what it pays, and whether it bears NGCP's charge (ILP Rules, Article V).",
-        link="/ilp-recoveries/",
-        now=now,
+    to = [before, ngcp]
+    title = f"{actor.organisation.name} {said}"
+    body = (
+        "This decides who recovers what it pays, and whether it bears NGCP's charge (ILP Rules, Article V)."
     )
+    inform_administrators(programme, to, "ilp.programme.changed", title, body, now, link="/ilp-recoveries/")

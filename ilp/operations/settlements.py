@@ -12,7 +12,8 @@ from core.market.refusals import Finding, Level
 from ilp.models import CustomerSettlement, Statement
 from ilp.papers import letters
 from ilp.papers.wording import say_php
-from ilp.programme.parties import OutOfTurn, Party, begin, inform, require_party, signature
+from ilp.programme.messages import inform
+from ilp.programme.parties import OutOfTurn, Party, begin, require_party, signature
 
 NOT_NEUTRAL = (
     "This is not what the utility pays you. The programme may bring a supplier no gain or loss "
@@ -24,7 +25,7 @@ def _announce(actor: Actor, row: CustomerSettlement, done: str, to: Party, body:
     audit.record(actor=actor, action=done, subject=row, now=now)
     title = f"{row}: {say_php(row.amount_php)} {done}"
     letter = row.letter if done == "offered" else None
-    inform(row, [to], f"ilp.settlement.{done}", title, body, now, letter)
+    inform(row, [to], f"ilp.settlement.{done}", title, body, now, document=letter)
 
 
 @transaction.atomic

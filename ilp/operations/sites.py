@@ -23,17 +23,15 @@ from ilp.models import Agreement, Site
 from ilp.models.agreements import PRICE_REGIONS
 from ilp.operations.supply import follow_supply
 from ilp.papers.wording import say_moment
+from ilp.programme.messages import OTHERS, inform
 from ilp.programme.parties import (
     ADMINISTRATORS,
-    OTHERS,
     SELLERS,
     Party,
     begin,
-    inform,
     is_operator,
     parties_of,
     require_party,
-    tell,
 )
 from metering.models import Meter
 from metering.operations.meters import register_site_meter
@@ -293,13 +291,6 @@ def announce_reading(*, actor: Actor, site: Site, reading_at: datetime, now: dat
         raise ShortNotice(said, clause=clause, remedy=f"The earliest day is {say_date(today + DAY * days)}.")
     details = {"at": say_moment(reading_at)}
     audit.record(actor=actor, action="announced a reading of", subject=site, now=now, details=details)
-    tell(
-        site.agreement,
-        [Party.CUSTOMER],
-        kind="ilp.meter-reading",
-        subject=site,
-        title=f"The meter of {site} will be read on {say_moment(reading_at)}",
-        body=f"You may send a representative. If you send none, the reading is final ({clause}).",
-        data={"reading_at": reading_at},
-        now=now,
-    )
+    title = f"The meter of {site} will be read on {say_moment(reading_at)}"
+    body = f"You may send a representative. If you send none, the reading is final ({clause})."
+    inform(site, [Party.CUSTOMER], "ilp.meter-reading", title, body, now, data={"reading_at": reading_at})

@@ -23,7 +23,8 @@ from ilp.operations.steps import days_allowed, start_in_working_days, start_step
 from ilp.operations.supply import follow_supply
 from ilp.papers import letters
 from ilp.papers.wording import say_php
-from ilp.programme.parties import OTHERS, OutOfTurn, Party, begin, inform, payee, require_party, signature
+from ilp.programme.messages import OTHERS, inform
+from ilp.programme.parties import OutOfTurn, Party, begin, payee, require_party, signature
 
 PAYMENT = "ilp.payment"
 
@@ -85,7 +86,7 @@ def send(*, actor: Actor, statement: Statement, now: datetime) -> Outcome:
     audit.record(actor=actor, action="sent", subject=statement, now=now, details=details)
     title = f"Conforme letter for {statement}: {say_php(statement.amount_php)}"
     body = f"The {payee(agreement)} checks the computation, signs it and issues its statement of account."
-    inform(statement, OTHERS, "ilp.statement.sent", title, body, now, statement.letter)
+    inform(statement, OTHERS, "ilp.statement.sent", title, body, now, document=statement.letter)
     if agreement.is_tripartite:
         start_in_working_days(statement, "ilp.account", rulebook, now)
     refresh(agreement, period, rulebook, now)
@@ -132,7 +133,9 @@ def sign(
     audit.record(actor=actor, action="signed", subject=statement, now=now, details=details)
     title = f"Statement of account {invoice_number}: {say_php(statement.unpaid_php)}"
     body = f"The conforme letter for {statement} is signed. Payment is due by {say_date(statement.payment_due_date)}."
-    inform(statement, [Party.ADMINISTRATOR], "ilp.statement.signed", title, body, now, statement.account)
+    inform(
+        statement, [Party.ADMINISTRATOR], "ilp.statement.signed", title, body, now, document=statement.account
+    )
     follow_payment(statement, now)
 
 

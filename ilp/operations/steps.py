@@ -7,7 +7,8 @@ from core.market.workflow import Within
 from core.notices.deadlines import Due
 from core.storage.rulebook import Rulebook
 from ilp.models import Statement
-from ilp.programme.parties import Party, owe
+from ilp.programme.messages import owe
+from ilp.programme.parties import Party
 from ilp.rules.workflow import STATEMENT
 
 
@@ -20,17 +21,7 @@ def days_allowed(name: str, rulebook: Rulebook, day: date) -> int:
 
 def start_step(statement: Statement, name: str, due: Due, now: datetime) -> None:
     step, kind = STATEMENT[name], name.partition("/")[0]
-    party = Party(step.owner)
-    owe(
-        statement.agreement,
-        party,
-        kind=kind,
-        subject=statement,
-        task=step.task,
-        clause=step.clause,
-        due=due,
-        now=now,
-    )
+    owe(statement.agreement, Party(step.owner), kind, statement, step.task, step.clause, due, now)
 
 
 def start_in_working_days(statement: Statement, name: str, rulebook: Rulebook, now: datetime) -> None:

@@ -10,7 +10,7 @@ from core.accounts.actor import Actor, Channel
 from core.market.time import market_date, say_date
 from core.storage.locks import lock_until_commit
 from ilp.models import Agreement, Site
-from ilp.programme.parties import EVERYONE, inform
+from ilp.programme.messages import EVERYONE, inform
 from ilp.rules.terms import last_day_supplied
 from registry.models import SupplyPeriod
 

@@ -1,20 +1,16 @@
-"""An agreement's parties: who may act as each, and how each is told."""
+"""An agreement's parties, and who may act as each."""
 
 from collections.abc import Iterable
-from datetime import datetime
 from enum import StrEnum
 
 from django.db.models import Model
 
-from core import notices
 from core.accounts.actor import OPERATOR, Actor
 from core.market.refusals import NotAllowed, Refusal
 from core.market.roles import SUPPLIERS, Role
-from core.models import Document, Organisation
-from core.notices import deadlines
-from core.notices.deadlines import Due
+from core.models import Organisation
 from core.storage.locks import lock_until_commit
-from ilp.models import Agreement, Baseline, Call, CustomerSettlement, Dispute, Event, Reading, Site, Statement
+from ilp.models import Agreement
 
 ADMINISTRATORS = frozenset({Role.DU, Role.SO})
 SELLERS = SUPPLIERS | {Role.GEN}
@@ -28,11 +24,6 @@ class Party(StrEnum):
 
 
 ROLES = {Party.ADMINISTRATOR: ADMINISTRATORS, Party.SUPPLIER: SELLERS, Party.CUSTOMER: CUSTOMERS}
-EVERYONE = tuple(Party)
-OTHERS = (Party.SUPPLIER, Party.CUSTOMER)
-UnderAgreement = (
-    Agreement | Site | Statement | Dispute | CustomerSettlement | Baseline | Call | Event | Reading
-)
 
 
 class OutOfTurn(Refusal):
@@ -112,58 +103,3 @@ def signature(actor: Actor, agreement: Agreement, party: Party) -> str:
     if is_party(actor, agreement, party):
         return actor.name
     return f"Signed on paper, as recorded by {actor.name} of {actor.organisation.name}"
-
-
-def tell(agreement: Agreement, parties: Iterable[Party] = Party, **notice: object) -> None:
-    """In each party's inbox, and by e-mail to its contacts and their alternates (ILP Agreement 17)."""
-    parties = list(parties)
-    emails = " ".join(contact.email for contact in agreement.contacts.all() if contact.party in parties)
-    to = [*(organisation_of(agreement, party) for party in parties), emails]
-    notices.notify(to=to, right="ilp.view", **notice)
-
-
-def inform(
-    subject: UnderAgreement,
-    parties: Iterable[Party],
-    kind: str,
-    title: str,
-    body: str,
-    now: datetime,
-    document: Document | None = None,
-) -> None:
-    """Tell the parties to the agreement that the subject is under."""
-    agreement = _agreement_of(subject)
-    tell(agreement, parties, kind=kind, subject=subject, title=title, body=body, document=document, now=now)
-
-
-def _agreement_of(subject: UnderAgreement) -> Agreement:
-    if isinstance(subject, Baseline | Call | Event | Reading):
-        return subject.site.agreement
-    if isinstance(subject, CustomerSettlement):
-        return subject.statement.agreement
-    return subject if isinstance(subject, Agreement) else subject.agreement
-
-
-def owe(
-    agreement: Agreement,
-    party: Party,
-    *,
-    kind: str,
-    subject: Model,
-    task: str,
-    clause: str,
-    due: Due,
-    now: datetime,
-) -> None:
-    """Start a party's deadline. The administrator follows up that of a party with nobody in the portal."""
-    acting = acting_for(agreement, party)
-    deadlines.start(
-        kind=kind,
-        subject=subject,
-        organisation=organisation_of(agreement, acting),
-        right="ilp.act",
-        task=task if acting == party else f"For the {party}: {task[0].lower()}{task[1:]}",
-        clause=clause,
-        due=due,
-        now=now,
-    )

@@ -32,10 +32,9 @@ def contestable_customers(utility: Organisation, period: BillingPeriod) -> list[
     """Each that was in the retail market in the period: as billed, or else as metered on those days."""
     billed = _billed(utility, period)
     supplied: dict[int, set[date]] = defaultdict(set)
-    for row in SupplyPeriod.objects.standing().overlapping(*period.bounds).filter(facility__du=utility):
-        supplied[row.facility_id] |= {
-            day for day in period.dates if row.start_date <= day <= (row.end_date or day)
-        }
+    for term in SupplyPeriod.objects.standing().overlapping(*period.bounds).filter(facility__du=utility):
+        last = term.end_date or date.max
+        supplied[term.facility_id] |= {day for day in period.dates if term.start_date <= day <= last}
     meters: dict[int | None, list[Meter]] = defaultdict(list)
     mains = Meter.objects.filter(facility__in=supplied, backs_up=None)
     for meter in mains:

@@ -3,12 +3,17 @@
 from ilp.records import (
     agreements,
     alerts,
+    allocations,
+    baselines,
     calls,
     compensation,
     console,
+    disputes,
+    events,
     filings,
     readings,
     recovery,
+    settlements,
     sites,
     statements,
 )

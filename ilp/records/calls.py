@@ -13,6 +13,7 @@ from core.catalogue.record import Condition
 from core.forms import ChoiceField, Form, LongTextField, ReasonForm, TextField
 from core.market.time import market_date, say_date
 from core.market.units import plain
+from core.models import Notice
 from ilp import queries
 from ilp.forms import MegawattField
 from ilp.models import Call, PhoneCall
@@ -57,6 +58,7 @@ def _links(actor: Actor, call: Call) -> list[Action]:
     return [*energy, Action("Console", call.activation.get_absolute_url())]
 
 
+NOTICES: Section[Call, Notice] = ITS_NOTICES
 CALL = register(
     Record[Call](
         name="ilp-calls",
@@ -114,7 +116,7 @@ CALL = register(
                 ],
                 rows=lambda actor, row: row.phone_calls.order_by("id"),
             ),
-            replace(ITS_NOTICES, shown=lambda actor, row: not row.is_live),
+            replace(NOTICES, shown=lambda actor, row: not row.is_live),
         ],
     )
 )

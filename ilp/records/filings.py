@@ -3,6 +3,7 @@
 from functools import partial
 
 from django import forms
+from django.db.models import Q
 
 from core.catalogue import Record, register
 from core.forms import CountField, DateField, Form, PeriodArguments, today
@@ -12,7 +13,7 @@ from ilp import queries
 from ilp.models import Filing
 from ilp.operations import filings
 from ilp.records.declarations import Acts, facts_of, pdf, workbook_download
-from ilp.reports.recovery import FILINGS
+from ilp.reports.filings import FILINGS
 
 register(
     Record[Filing](
@@ -20,7 +21,7 @@ register(
         right="ilp.follow",
         rows=queries.filings,
         facts=[facts_of("Filing", FILINGS)],
-        files=lambda actor, row: Upload.objects.filter(pk=row.support_id),
+        files=lambda actor, row: Upload.objects.filter(Q(pk=row.support_id)),
         downloads=[
             pdf("pdf", "PDF", "document"),
             workbook_download(lambda row: bytes(row.workbook or b""), lambda row: row.workbook),

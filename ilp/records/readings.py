@@ -1,15 +1,11 @@
-"""The pages of a day's de-loaded kWh and of a generator's allocation."""
-
-from collections import Counter
-from typing import NamedTuple
+"""The page of a day's de-loaded kWh."""
 
 from core.accounts.actor import Actor
 from core.administration.sections import ITS_DEADLINES
-from core.catalogue import Action, Column, Facts, Record, Section, register
+from core.catalogue import Column, Facts, Record, Section, register
 from core.catalogue.overview import Banner, Overview
 from core.catalogue.record import once_for_a_row
-from core.forms import CodeField, Form, LongTextField, NumberField, PairsField
-from core.market.time import BillingPeriod
+from core.forms import Form, LongTextField, NumberField, PairsField
 from core.storage.rulebook import Rulebook
 from ilp import queries
 from ilp.measurement import curves
@@ -18,10 +14,9 @@ from ilp.models import Allocation, Reading
 from ilp.operations import readings
 from ilp.papers import tables
 from ilp.programme.parties import Party, is_party, speaks_for
-from ilp.records.declarations import Acts, facts_of
+from ilp.records.declarations import Acts
 from ilp.reports.columns import FACILITY, STATUS
 from ilp.reports.compensation import ALLOCATIONS
-from ilp.rules.energy import AN_HOUR
 from settlement.models import Declaration
 
 
@@ -143,70 +138,4 @@ _acts.add(
     is_binding=True,
     tone="primary",
     done="The kWh are confirmed.",
-)
-
-
-class AllocatedHour(NamedTuple):
-    hour_ending: int
-    kwh: int
-
-
-def _allocated_hours(actor: Actor, row: Allocation) -> list[AllocatedHour]:
-    totals: Counter[int] = Counter()
-    for position, micro in row.intervals:
-        totals[position // AN_HOUR + 1] += micro
-    return [AllocatedHour(hour, micro) for hour, micro in totals.items()]
-
-
-ALLOCATION = register(
-    Record[Allocation](
-        name="ilp-allocations",
-        right="ilp.view-allocations",
-        rows=queries.allocations,
-        status=STATUS,
-        links=lambda actor, row: [
-            Action("Contract quantities", f"/contracts/?period={BillingPeriod.containing(row.reading.date)}")
-        ],
-        facts=[
-            facts_of("Allocation", ALLOCATIONS),
-            Facts(
-                "Re-declaration",
-                [
-                    Column("redeclared_at", "Re-declared", "moment"),
-                    Column("selling_node", "Selling node", "code"),
-                    Column("reference_node", "Reference node", "code"),
-                ],
-                shown=lambda actor, row: bool(row.redeclared_at),
-            ),
-        ],
-        sections=[
-            Section[Allocation, AllocatedHour](
-                name="hours",
-                title="Hours",
-                columns=[Column("hour_ending", "Hour ending", "count"), Column("kwh", "kWh", "energy")],
-                rows=_allocated_hours,
-            ),
-            ITS_DEADLINES,
-        ],
-    )
-)
-
-
-class RedeclarationForm(Form):
-    selling_node = CodeField(
-        required=False, max_length=64, help_text="Only if you have several contracts with the supplier."
-    )
-    reference_node = CodeField(required=False, max_length=64)
-
-
-Acts[Allocation](ALLOCATION, "allocation").add(
-    "redeclare",
-    "Re-declare",
-    "This energy moves from your declaration to the supplier into one to the utility. Each buyer then confirms its own.",
-    right="ilp.redeclare",
-    form=RedeclarationForm,
-    operation=readings.redeclare,
-    offered=lambda actor, row: row.status == "to re-declare" and row.generator == actor.organisation,
-    tone="primary",
-    done="The quantities are re-declared.",
 )

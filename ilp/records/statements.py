@@ -1,7 +1,7 @@
-"""The pages of a statement, of a supplier's settlement with its customer, and of a dispute."""
+"""A statement's page, and the steps from its conforme letter to its receipt."""
 
 from django import forms
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from core.accounts.actor import Actor
 from core.administration.sections import ITS_DEADLINES
@@ -18,8 +18,8 @@ from ilp.operations import compensation, disputes, settlements, statements
 from ilp.papers import tables, workbook
 from ilp.papers.wording import say_php
 from ilp.programme.parties import Party, is_party, payee, speaks_for
-from ilp.records.declarations import Acts, facts_of, pdf, workbook_download
-from ilp.reports.columns import PERIOD, STATUS, code_of, page_of
+from ilp.records.declarations import Acts, pdf, workbook_download
+from ilp.reports.columns import PERIOD, STATUS, code_of
 from ilp.reports.compensation import COMPENSATION
 from ilp.reports.statements import DISPUTES, SETTLEMENTS
 
@@ -53,7 +53,7 @@ STATEMENT = register(
         rows=queries.statements,
         status=STATUS,
         overview=_overview,
-        files=lambda actor, row: Upload.objects.filter(pk=row.invoice_id),
+        files=lambda actor, row: Upload.objects.filter(Q(pk=row.invoice_id)),
         downloads=[
             pdf("letter", "Conforme letter", "letter"),
             pdf("account", "Statement of account", "account"),
@@ -241,100 +241,4 @@ _acts.add(
     offered=lambda actor, row: bool(row.sent_at),
     is_binding=True,
     done="The parties have your notice.",
-)
-
-SETTLEMENT = register(
-    Record[CustomerSettlement](
-        name="ilp-settlements",
-        right="ilp.settle",
-        rows=queries.settlements,
-        status=STATUS,
-        downloads=[pdf("letter", "Conforme letter", "letter")],
-        facts=[
-            facts_of("Compensation", SETTLEMENTS),
-            Facts(
-                "History",
-                [
-                    Column("calculation", "Calculation"),
-                    Column("sent_at", "Letter sent", "moment"),
-                    Column("signed_at", "Signed", "moment"),
-                    Column("signed_by", "Signed by"),
-                    Column("paid_at", "Settled", "moment"),
-                    Column("reference", "Reference"),
-                ],
-            ),
-        ],
-    )
-)
-_settlement_acts = Acts[CustomerSettlement](SETTLEMENT, "settlement", right="ilp.settle")
-_settlement_acts.add(
-    "sign",
-    "Sign",
-    "The customer agrees to the amount, and the supplier then settles it.",
-    operation=settlements.sign,
-    offered=lambda actor, row: (
-        not row.signed_at and speaks_for(actor, row.statement.agreement, Party.CUSTOMER, Party.SUPPLIER)
-    ),
-    tone="primary",
-    done="The letter is signed.",
-)
-_settlement_acts.add(
-    "pay",
-    "Record the payment",
-    "The customer is told.",
-    form=ReferenceForm,
-    operation=settlements.pay,
-    offered=lambda actor, row: (
-        row.status == "to pay" and is_party(actor, row.statement.agreement, Party.SUPPLIER)
-    ),
-    tone="primary",
-    done="The payment is recorded.",
-)
-
-DISPUTE = register(
-    Record[Dispute](
-        name="ilp-disputes",
-        right="ilp.dispute",
-        rows=queries.disputes,
-        status=STATUS,
-        facts=[
-            facts_of("Dispute", DISPUTES),
-            Facts(
-                "Parties and course",
-                [
-                    Column("administrator", "Administrator", path="agreement__administrator__name"),
-                    Column("supplier", "Supplier", path="agreement__supplier__name"),
-                    Column("customer", "Customer", path="agreement__customer_name"),
-                    Column(
-                        "statement",
-                        "Statement",
-                        compute=lambda row: row.statement and str(row.statement),
-                        link=page_of("statement"),
-                    ),
-                    Column("elevated_at", "Raised to the ERC", "moment"),
-                    Column("resolved_at", "Resolved", "moment"),
-                    Column("resolution", "Resolution"),
-                ],
-            ),
-        ],
-        sections=[ITS_DEADLINES],
-    )
-)
-
-
-class ResolutionForm(Form):
-    resolution = LongTextField(help_text="What was agreed, or what the ERC determined.")
-
-
-Acts[Dispute](DISPUTE, "dispute").add(
-    "resolve",
-    "Close the dispute",
-    "What was kept back becomes payable. If a figure changes, the administrator corrects it and sends an adjustment.",
-    right="ilp.dispute",
-    form=ResolutionForm,
-    operation=disputes.resolve,
-    offered=disputes.may_resolve,
-    is_binding=True,
-    tone="primary",
-    done="The parties have been told.",
 )

@@ -1,3 +1,3 @@
-"""Importing these registers the programme's lists."""
+"""Importing these registers the programme's lists, in the order in which `crb export` offers them."""
 
-from ilp.reports import activations, agreements, compensation, recovery, statements
+from ilp.reports import activations, agreements, compensation, recovery, filings, statements  # isort: skip

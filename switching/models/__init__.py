@@ -1,4 +1,7 @@
-from switching.models.cases import ContractEnd, LastResortEvent, Release, ReleaseEntry, Relocation, Transfer
+from switching.models.endings import ContractEnd
+from switching.models.last_resort import LastResortEvent, Transfer
+from switching.models.releases import Release, ReleaseEntry
+from switching.models.relocations import Relocation
 from switching.models.requests import Attestation, Shortcoming, Step, SwitchRequest
 
 __all__ = [

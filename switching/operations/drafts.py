@@ -57,11 +57,11 @@ def _store(
         "files_when_signed": bool(entry.file_when_signed),
     }
     draft, is_new = SwitchRequest.objects.update_or_create(
-        values,
-        values | {"created_at": now},
         facility=facility,
         supplier=actor.organisation,
         status=State.DRAFT,
+        defaults=values,
+        create_defaults=values | {"created_at": now},
     )
     note(draft, actor, "Drafted." if is_new else "The draft was changed.", now)
     _current(draft, now)

@@ -1,17 +1,17 @@
 """The end of a supply contract (Retail Rules 3.2.5). The facility stays with its supplier until it switches."""
 
+from collections.abc import Iterable
 from datetime import date, datetime
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
-from core import notices
 from core.accounts import audit
 from core.accounts.actor import Actor
 from core.market.refusals import Faults
 from core.market.time import DAY, market_date, say_date
 from core.models import Organisation
-from core.notices import deadlines
+from core.notices import Recipient, deadlines
 from core.notices.deadlines import Due
 from core.storage.locks import lock_until_commit
 from core.storage.rulebook import Rulebook
@@ -45,9 +45,7 @@ def _advice(end: ContractEnd, now: datetime) -> str:
     return f"The contract's last day is {say_date(end.last_date)}. {how}"
 
 
-def _tell(
-    end: ContractEnd, to: list[notices.Recipient], kind: str, title: str, body: str, now: datetime
-) -> None:
+def _tell(end: ContractEnd, to: Iterable[Recipient], kind: str, title: str, body: str, now: datetime) -> None:
     # The utility learns of an end only once the facility is disconnected.
     right = VIEW if end.disconnected_date else INSIDE
     announce(end, to, f"contract.{kind}", f"{title}: account {end.facility}", body, now, right)
@@ -58,7 +56,7 @@ def _is_party(actor: Actor, supplier: Organisation, facility: Facility) -> bool:
 
 
 def _unfinished_among(ends: QuerySet[ContractEnd]) -> QuerySet[ContractEnd]:
-    return queries.with_progress(ends).filter(status__in=queries.UNFINISHED_ENDS)
+    return queries.with_progress(ends).filter(Q(status__in=queries.UNFINISHED_ENDS))
 
 
 @transaction.atomic
@@ -140,7 +138,7 @@ def sweep(now: datetime) -> None:
     waiting = queries.with_progress(
         ContractEnd.objects.filter(reminders__lt=len(REMINDERS), last_date__gte=today)
     )
-    ends = list(waiting.filter(status="not switched").select_related("facility"))
+    ends = list(waiting.filter(Q(status="not switched")).select_related("facility"))
     if not ends:
         return
     rulebook = Rulebook.load()

@@ -10,7 +10,7 @@ from registry.records.facilities import FACILITY
 from switching import queries
 from switching.models import ContractEnd
 from switching.operations import endings
-from switching.reports.cases import ENDS
+from switching.reports.endings import ENDS
 from switching.workflow import parties
 
 END = register(

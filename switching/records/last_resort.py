@@ -19,7 +19,7 @@ from registry.records.facilities import FACILITY
 from switching import queries
 from switching.models import LastResortEvent, Transfer
 from switching.operations import last_resort
-from switching.reports.cases import EVENTS, TRANSFERS
+from switching.reports.last_resort import EVENTS, TRANSFERS
 
 
 def _overview(actor: Actor, event: LastResortEvent) -> Overview:

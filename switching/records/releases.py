@@ -3,6 +3,7 @@
 from functools import partial
 
 from django import forms
+from django.db.models import Q
 from django.utils import timezone
 
 from core.accounts.actor import Actor
@@ -15,7 +16,7 @@ from registry.records.facilities import FACILITY
 from switching import queries
 from switching.models import Release, ReleaseEntry
 from switching.operations import releases
-from switching.reports.cases import RELEASES
+from switching.reports.releases import RELEASES
 
 SCOPES = dict(Release.Scope.choices)
 
@@ -39,7 +40,7 @@ RELEASE = register(
         rows=queries.releases,
         status=RELEASES.columns[-1],
         facts=[Facts("Request", in_full(RELEASES.columns, but=["id", "status"]))],
-        files=lambda actor, release: Upload.objects.filter(pk=release.document_id),
+        files=lambda actor, release: Upload.objects.filter(Q(pk=release.document_id)),
         downloads=[_download(scope, label) for scope, label in SCOPES.items()],
         sections=[
             Section[Release, ReleaseEntry](

@@ -13,7 +13,7 @@ from registry.records.facilities import FACILITY
 from switching import queries
 from switching.models import Relocation
 from switching.operations import relocation
-from switching.reports.cases import RELOCATIONS
+from switching.reports.relocations import RELOCATIONS
 from switching.workflow import parties
 
 RELOCATION = register(

@@ -1,1 +1,3 @@
-from switching.reports import cases, requests
+"""Importing these registers the lists, in the order in which `crb export` offers them."""
+
+from switching.reports import last_resort, relocations, endings, releases, requests  # isort: skip

@@ -11,7 +11,7 @@ from core.models import Organisation
 from registry.queries import of_named_facility
 from switching import queries
 from switching.models import SwitchRequest
-from switching.reports.cases import ACCOUNT, own_page
+from switching.reports.columns import ACCOUNT, own_page
 from switching.rules.workflow import OPEN, State
 
 STAGE = Column(

@@ -31,13 +31,11 @@ def wanted_attestations(request: SwitchRequest) -> dict[str, tuple[Organisation 
     buyer = "The customer" if request.member else supplier
     membership = ", as a Direct WESM Member" if request.member else ""
     contract = f"The customer has a retail supply contract with {supplier} for {account}{membership}, {term}."
+    wheeling = f"{buyer} has a valid wheeling service agreement that covers {account}."
     incumbent = supplier_on(facility, request.effective_date - DAY) or facility.du
     return {
         Kind.CONTRACT: (facility.customer, contract),
-        Kind.WHEELING: (
-            facility.du,
-            f"{buyer} has a valid wheeling service agreement that covers {account}.",
-        ),
+        Kind.WHEELING: (facility.du, wheeling),
         Kind.METERING: (request.rmsp, f"{buyer} has a metering services agreement that covers {account}."),
         Kind.BALANCE: (incumbent, f"The customer has no outstanding balance for {account}."),
     }

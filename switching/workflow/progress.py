@@ -48,13 +48,8 @@ def catch_up(request: SwitchRequest, now: datetime) -> None:
     if request.status in UNDECIDED and (run_out := list(_run_out(now).filter(request=request))):
         _lapse(request, run_out, now)
     elif request.status in IN_PROGRESS and has_come:
-        move(
-            request,
-            Event.MISS_DATE,
-            the_portal(),
-            now,
-            "Its date came before approval, so it needs a new one.",
-        )
+        said = "Its date came before approval, so it needs a new one."
+        move(request, Event.MISS_DATE, the_portal(), now, said)
         deadlines.drop(request, APPROVAL, now=now)
         start_step(request, NEW_DATE, now)
         body = f"It was not approved before {say_date(request.effective_date)}, and nothing takes effect backwards."

@@ -11,10 +11,10 @@ from core.accounts.actor import Actor, Channel
 from core.market.roles import Role
 from core.market.time import market_date, say_date, start_of
 from core.market.workflow import Within
-from core.models import Deadline, Organisation
+from core.models import Deadline, Document, Organisation
 from core.notices import deadlines
 from core.notices.deadlines import Due
-from core.notices.documents import Pairs, issue_document
+from core.notices.documents import Block, Pairs, issue_document
 from core.storage.rulebook import Rulebook
 from switching.models import SwitchRequest
 from switching.rules.workflow import SWITCH, Event, Owner, after
@@ -118,6 +118,19 @@ def announce(
     notices.notify(to=to, right=right, kind=kind, subject=case, title=title, body=body, now=now)
 
 
+def _formal_notice(request: SwitchRequest, title: str, body: str, now: datetime) -> Document:
+    facts = {
+        "Request": str(request.pk),
+        "Utility": request.facility.du.name,
+        "Account": request.facility.account_number,
+        "Certificate of contestability": request.facility.certificate_number,
+        "Effective date": say_date(request.effective_date),
+    }
+    issuer = the_portal().organisation.name
+    blocks: list[Block] = [body, Pairs(facts)]
+    return issue_document(series="SW", issuer=issuer, title=title, subject=request, blocks=blocks, now=now)
+
+
 def tell(
     request: SwitchRequest,
     to: Iterable[notices.Recipient],
@@ -129,19 +142,8 @@ def tell(
     right: str = VIEW,
     is_formal: bool = False,
 ) -> None:
-    document = None
-    if is_formal:
-        facts = {
-            "Request": str(request.pk),
-            "Utility": request.facility.du.name,
-            "Account": request.facility.account_number,
-            "Certificate of contestability": request.facility.certificate_number,
-            "Effective date": say_date(request.effective_date),
-        }
-        issuer = the_portal().organisation.name
-        document = issue_document(
-            series="SW", issuer=issuer, title=title, subject=request, blocks=[body, Pairs(facts)], now=now
-        )
+    document = _formal_notice(request, title, body, now) if is_formal else None
+    account = {"du": request.facility.du.code, "account_number": request.facility.account_number}
     notices.notify(
         to=to,
         right=right,
@@ -149,11 +151,7 @@ def tell(
         subject=request,
         title=f"{request}: {title[0].lower()}{title[1:]}",
         body=body,
-        data={
-            "du": request.facility.du.code,
-            "account_number": request.facility.account_number,
-            "effective_date": request.effective_date,
-        },
+        data={**account, "effective_date": request.effective_date},
         document=document,
         now=now,
     )

@@ -1,0 +1,87 @@
+"""How an agreement's parties are told of a step, and given a deadline."""
+
+from collections.abc import Iterable
+from datetime import datetime
+
+from django.db.models import Model
+
+from core import notices
+from core.models import Organisation
+from core.notices import deadlines
+from core.notices.deadlines import Due
+from ilp.models import Agreement, Baseline, Call, CustomerSettlement, Dispute, Event, Reading, Site, Statement
+from ilp.programme.parties import Party, acting_for, organisation_of
+
+EVERYONE = tuple(Party)
+OTHERS = (Party.SUPPLIER, Party.CUSTOMER)
+UnderAgreement = (
+    Agreement | Site | Statement | Dispute | CustomerSettlement | Baseline | Call | Event | Reading
+)
+
+
+def tell(agreement: Agreement, parties: Iterable[Party] = Party, **notice: object) -> None:
+    """In each party's inbox, and by e-mail to its contacts and their alternates (ILP Agreement 17)."""
+    parties = list(parties)
+    emails = " ".join(contact.email for contact in agreement.contacts.all() if contact.party in parties)
+    to = [*(organisation_of(agreement, party) for party in parties), emails]
+    notices.notify(to=to, right="ilp.view", **notice)
+
+
+def inform(
+    subject: UnderAgreement,
+    parties: Iterable[Party],
+    kind: str,
+    title: str,
+    body: str,
+    now: datetime,
+    **more: object,
+) -> None:
+    """Tell the parties to the agreement that the subject is under. `more` is a notice's document or data."""
+    agreement = _agreement_of(subject)
+    tell(agreement, parties, kind=kind, subject=subject, title=title, body=body, now=now, **more)
+
+
+def inform_administrators(
+    subject: Model,
+    to: Iterable[Organisation | None],
+    kind: str,
+    title: str,
+    body: str,
+    now: datetime,
+    **more: object,
+) -> None:
+    notices.notify(
+        to=to, right="ilp.administer", kind=kind, subject=subject, title=title, body=body, now=now, **more
+    )
+
+
+def _agreement_of(subject: UnderAgreement) -> Agreement:
+    if isinstance(subject, Baseline | Call | Event | Reading):
+        return subject.site.agreement
+    if isinstance(subject, CustomerSettlement):
+        return subject.statement.agreement
+    return subject if isinstance(subject, Agreement) else subject.agreement
+
+
+def owe(
+    agreement: Agreement,
+    party: Party,
+    kind: str,
+    subject: Model,
+    task: str,
+    clause: str,
+    due: Due,
+    now: datetime,
+) -> None:
+    """Start a party's deadline. The administrator follows up that of a party with nobody in the portal."""
+    acting = acting_for(agreement, party)
+    deadlines.start(
+        kind=kind,
+        subject=subject,
+        organisation=organisation_of(agreement, acting),
+        right="ilp.act",
+        task=task if acting == party else f"For the {party}: {task[0].lower()}{task[1:]}",
+        clause=clause,
+        due=due,
+        now=now,
+    )
