@@ -259,9 +259,8 @@ def _close(activation: Activation, now: datetime) -> None:
         call.save()
         title = f"Record of the activation: {call}"
         body = f"{letters.participation(call)} The cause: {activation.alert.cause}"
-        inform(
-            call, OTHERS, "ilp.call.recorded", title, body, now, document=letters.activation_record(call, now)
-        )
+        record = letters.activation_record(call, now)
+        inform(call, OTHERS, "ilp.call.recorded", title, body, now, document=record)
         if call.site.agreement.supplier_id:
             _owe(call, Party.SUPPLIER, "Confirm receipt of the record", "D-8", _at_once(now), now)
 

@@ -154,9 +154,8 @@ def pay(*, actor: Actor, statement: Statement, paid_date: date, reference: str, 
         said = f"Give a day from the statement of account, {market_date(statement.signed_at)}, to today."
         raise wrong("paid_date", said)
     statement.payments.create(amount_php=amount, paid_date=paid_date, reference=reference)
-    deadlines.meet(
-        statement, PAYMENT, now=now if paid_date == today else max(start_of(paid_date), statement.signed_at)
-    )
+    paid_at = now if paid_date == today else max(start_of(paid_date), statement.signed_at)
+    deadlines.meet(statement, PAYMENT, now=paid_at)
     details = {"php": amount, "date": paid_date}
     audit.record(actor=actor, action="recorded payment of", subject=statement, now=now, details=details)
     said = f"{say_php(abs(amount))} {'paid' if amount > 0 else 'refunded'} for {statement}"

@@ -6,17 +6,15 @@ from datetime import datetime
 from django.db.models import Model
 
 from core import notices
-from core.models import Organisation
-from core.notices import deadlines
+from core.notices import Recipient, deadlines
 from core.notices.deadlines import Due
 from ilp.models import Agreement, Baseline, Call, CustomerSettlement, Dispute, Event, Reading, Site, Statement
 from ilp.programme.parties import Party, acting_for, organisation_of
 
 EVERYONE = tuple(Party)
 OTHERS = (Party.SUPPLIER, Party.CUSTOMER)
-UnderAgreement = (
-    Agreement | Site | Statement | Dispute | CustomerSettlement | Baseline | Call | Event | Reading
-)
+# What lies under one agreement.
+Case = Agreement | Site | Statement | Dispute | CustomerSettlement | Baseline | Call | Event | Reading
 
 
 def tell(agreement: Agreement, parties: Iterable[Party] = Party, **notice: object) -> None:
@@ -28,34 +26,21 @@ def tell(agreement: Agreement, parties: Iterable[Party] = Party, **notice: objec
 
 
 def inform(
-    subject: UnderAgreement,
-    parties: Iterable[Party],
-    kind: str,
-    title: str,
-    body: str,
-    now: datetime,
-    **more: object,
+    subject: Case, to: Iterable[Party], kind: str, title: str, body: str, now: datetime, **more: object
 ) -> None:
     """Tell the parties to the agreement that the subject is under. `more` is a notice's document or data."""
-    agreement = _agreement_of(subject)
-    tell(agreement, parties, kind=kind, subject=subject, title=title, body=body, now=now, **more)
+    tell(_agreement_of(subject), to, kind=kind, subject=subject, title=title, body=body, now=now, **more)
 
 
 def inform_administrators(
-    subject: Model,
-    to: Iterable[Organisation | None],
-    kind: str,
-    title: str,
-    body: str,
-    now: datetime,
-    **more: object,
+    subject: Model, to: Iterable[Recipient], kind: str, title: str, body: str, now: datetime, **more: object
 ) -> None:
     notices.notify(
         to=to, right="ilp.administer", kind=kind, subject=subject, title=title, body=body, now=now, **more
     )
 
 
-def _agreement_of(subject: UnderAgreement) -> Agreement:
+def _agreement_of(subject: Case) -> Agreement:
     if isinstance(subject, Baseline | Call | Event | Reading):
         return subject.site.agreement
     if isinstance(subject, CustomerSettlement):

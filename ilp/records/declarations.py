@@ -15,7 +15,7 @@ from core.forms import Form
 LIVE = "ilp/live.html"
 
 
-class ActDetails(TypedDict, Generic[Subject], total=False):
+class Details(TypedDict, Generic[Subject], total=False):
     operation: Required[Callable[..., object]]
     form: type[Form]
     offered: Condition[Subject]
@@ -34,13 +34,7 @@ class Acts(Generic[Subject]):
     right: str = "ilp.act"
 
     def add(
-        self,
-        name: str,
-        label: str,
-        description: str,
-        *,
-        right: str = "",
-        **details: Unpack[ActDetails[Subject]],
+        self, name: str, label: str, description: str, right: str = "", **details: Unpack[Details[Subject]]
     ) -> None:
         act = Act[Subject](
             name=name,

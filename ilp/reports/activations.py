@@ -9,17 +9,10 @@ from ilp import queries
 from ilp.models import Activation, Alert, Call, Event
 from ilp.papers import summaries
 from ilp.programme import console
-from ilp.reports.columns import (
-    FROM,
-    OWN_FACILITY,
-    STATUS_NOW,
-    TO,
-    TONES,
-    AnyPeriod,
-    own_page,
-    page_of,
-    status_column,
-)
+from ilp.reports.columns import OWN_FACILITY, STATUS_NOW, TONES, AnyPeriod, own_page, page_of, status_column
+
+FROM = Column("from", "From", "moment", "start_at")
+TO = Column("to", "To", "moment", "end_at")
 
 ALERTS = register(
     Report[Alert](
@@ -89,7 +82,7 @@ ACTIVATIONS = register(
     )
 )
 
-CALLS = register(
+register(
     Report[Call](
         name="ilp-calls",
         title="Calls to de-load",

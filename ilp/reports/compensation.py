@@ -128,7 +128,7 @@ register(
     )
 )
 
-READINGS = register(
+register(
     Report[Reading](
         name="ilp-readings",
         title="De-loaded kWh",

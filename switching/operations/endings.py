@@ -29,9 +29,8 @@ REMINDERS = ("contract_end.first_reminder", "contract_end.last_reminder")
 
 
 def _switch_by(end: ContractEnd, rulebook: Rulebook, today: date) -> Due:
-    return Due.in_working_days(
-        -rulebook.on(today).count("switch.notice"), end.last_date + DAY, rulebook.calendar
-    )
+    notice = rulebook.on(today).count("switch.notice")
+    return Due.in_working_days(-notice, end.last_date + DAY, rulebook.calendar)
 
 
 def _last_day_to_file(end: ContractEnd, rulebook: Rulebook, today: date) -> date:
@@ -135,10 +134,8 @@ def record_disconnection(*, actor: Actor, end: ContractEnd, date: date, now: dat
 def sweep(now: datetime) -> None:
     """Reminders while there is still time to switch. After a long pause, only the latest goes out."""
     today = market_date(now)
-    waiting = queries.with_progress(
-        ContractEnd.objects.filter(reminders__lt=len(REMINDERS), last_date__gte=today)
-    )
-    ends = list(waiting.filter(Q(status="not switched")).select_related("facility"))
+    coming = ContractEnd.objects.filter(reminders__lt=len(REMINDERS), last_date__gte=today)
+    ends = list(queries.with_progress(coming).filter(Q(status="not switched")).select_related("facility"))
     if not ends:
         return
     rulebook = Rulebook.load()
@@ -150,4 +147,4 @@ def sweep(now: datetime) -> None:
             ContractEnd.objects.filter(pk=end.pk).update(reminders=len(come))
             if today <= last_day and max(come) > market_date(end.given_at):
                 title = "There is still time to switch"
-                _tell(end, [*end.facility.contacts], "reminder", title, _advice(end, now), now)
+                _tell(end, end.facility.contacts, "reminder", title, _advice(end, now), now)

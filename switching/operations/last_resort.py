@@ -64,9 +64,7 @@ def declare(
     why = "The new supplier is the subject of a last-resort event (Retail Rules 3.4)."
     cancelled = cancel_all(pending, actor, why, now)
     supplied = supplied_by(defaulter).overlapping(transfer_date, date.max).values("facility")
-    facilities = list(
-        Facility.objects.filter(pk__in=supplied).select_related("du", "customer").order_by("id")
-    )
+    facilities = Facility.objects.filter(pk__in=supplied).select_related("du", "customer").order_by("id")
     if not facilities and not cancelled:
         raise OutOfTurn(f"{defaulter.name} supplies no facility from {say_date(transfer_date)}.")
     unfit = {row.du.code for row in facilities if row.du == defaulter or not row.du.holds(Role.SOLR)}
@@ -80,14 +78,9 @@ def declare(
         supplier=defaulter, transfer_date=transfer_date, reason=reason, declared_at=now, closes_at=closes_at
     )
     before = terms_of([facility.pk for facility in facilities])
-    wanted = {
-        facility: supply.without_supplier(before[facility.pk], defaulter.pk, transfer_date)
-        for facility in facilities
-    }
+    wanted = {row: supply.without_supplier(before[row.pk], defaulter.pk, transfer_date) for row in facilities}
     rewrite(actor=actor, wanted=wanted, reason=str(event), now=now)
-    transfers = [
-        Transfer(event=event, facility=facility, solr=named or facility.du) for facility in facilities
-    ]
+    transfers = [Transfer(event=event, facility=row, solr=named or row.du) for row in facilities]
     Transfer.objects.bulk_create(transfers, batch_size=2000)
     details = {"facilities": len(transfers), "reason": reason}
     audit.record(actor=actor, action="declared", subject=event, now=now, details=details)

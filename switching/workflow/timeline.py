@@ -12,7 +12,7 @@ from core.market.roles import Role
 from core.market.time import market_date, say_date, start_of
 from core.market.workflow import Within
 from core.models import Deadline, Document, Organisation
-from core.notices import deadlines
+from core.notices import Recipient, deadlines
 from core.notices.deadlines import Due
 from core.notices.documents import Block, Pairs, issue_document
 from core.storage.rulebook import Rulebook
@@ -96,23 +96,17 @@ def start_step(
         start = since or market_date(now)
         due = Due.in_working_days(rulebook.on(start).count(step.limit.parameter), start, rulebook.calendar)
     else:
+        # The only limit that follows from the case is its effective date.
         due = Due(start_of(request.effective_date))
     if step.owner == Owner.CRB:
         return crb_owes(request, kind, step.task, step.clause, now, due)
+    right = INSIDE if step.owner in INSIDERS else VIEW
     party = party or parties.owner_of(request, name)
-    return owe(
-        request, party, kind, step.task, step.clause, due, now, INSIDE if step.owner in INSIDERS else VIEW
-    )
+    return owe(request, party, kind, step.task, step.clause, due, now, right)
 
 
 def announce(
-    case: Model,
-    to: Iterable[notices.Recipient],
-    kind: str,
-    title: str,
-    body: str,
-    now: datetime,
-    right: str = VIEW,
+    case: Model, to: Iterable[Recipient], kind: str, title: str, body: str, now: datetime, right: str = VIEW
 ) -> None:
     """Word of a case other than a request."""
     notices.notify(to=to, right=right, kind=kind, subject=case, title=title, body=body, now=now)
@@ -133,7 +127,7 @@ def _formal_notice(request: SwitchRequest, title: str, body: str, now: datetime)
 
 def tell(
     request: SwitchRequest,
-    to: Iterable[notices.Recipient],
+    to: Iterable[Recipient],
     kind: str,
     title: str,
     body: str,
