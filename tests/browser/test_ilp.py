@@ -6,7 +6,7 @@ import pytest
 from django.conf import settings
 
 from tests.browser.conftest import DESKTOP, PHONE, Person
-from tests.ilp import programme
+from tests.ilp import steps as programme
 from tests.market import signed_in
 
 pytestmark = [pytest.mark.browser, pytest.mark.processes]

@@ -85,3 +85,10 @@ def supplier_on(day, account="001"):
 
 def told(code):
     return [kind for (kind,) in export("notices", "kind", by=code)]
+
+
+def stops(pk, by="RESA"):
+    return " ".join(row["text"] for row in seen(pk, by)["preflight"] if row["effect"] == "stops the filing")
+
+
+HOLIDAY = "date,name,working\n2026-06-15,Proclaimed,no"

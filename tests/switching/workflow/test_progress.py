@@ -10,6 +10,7 @@ from core.models import Notice
 from switching.models import SwitchRequest
 from tests.market import CUSTOMER_HEADER, act, export, load
 from tests.switching.steps import (
+    HOLIDAY,
     approved,
     draft,
     due,
@@ -17,7 +18,6 @@ from tests.switching.steps import (
     paper,
     ready,
     shortcoming,
-    signed,
     status,
     supplier_on,
     sweep,
@@ -25,29 +25,8 @@ from tests.switching.steps import (
 )
 
 pytestmark = pytest.mark.usefixtures("market")
+
 LAST_MINUTE, DAY_AFTER = "2026-06-15 23:59", "2026-06-16 00:00"
-HOLIDAY = "date,name,working\n2026-06-15,Proclaimed,no"
-
-
-def test_a_request_is_filed_on_the_seventh_working_day_before_its_date_and_no_later(clock):
-    # 10, 11, 15, 16, 17, 18 and 19 June are the seven.
-    first, second = (signed(account, effective_date="2026-06-20") for account in ("001", "002"))
-    clock("2026-06-10 23:59")
-    act("switches/file", first, by="RESA")
-    clock("2026-06-11 00:00")
-    with pytest.raises(Refusal) as refusal:
-        act("switches/file", second, by="RESA")
-    assert str(refusal.value) == (
-        "Too late for 20 June 2026: a switch needs 7 working days' notice (Retail Rules 3.2.2.1)."
-        " The earliest date is 23 June 2026."
-    )
-
-
-def test_a_holiday_declared_before_the_filing_moves_the_earliest_date():
-    pk = signed(effective_date="2026-06-20")
-    load("holidays", HOLIDAY)
-    with pytest.raises(Refusal, match="earliest date is 23 June"):
-        act("switches/file", pk, by="RESA")
 
 
 def complete_the_form(pk):

@@ -10,7 +10,7 @@ from core import catalogue
 from core.accounts.actor import Actor
 from core.jobs.sweeper import run_sweeps
 from core.market.refusals import BadInput
-from core.market.time import PHT
+from core.market.time import PHT, BillingPeriod
 from core.models import Deadline, Notice
 from ilp.models import Agreement, Call, Reading, Site, Statement
 from tests.market import act, actor, day_lines, export, load, membership, meter_file, run
@@ -204,3 +204,30 @@ def refused_at(field, words=""):
         yield
     (finding,) = refusal.value.findings
     assert (finding.subject, words in finding.message) == (field, True), finding
+
+
+def call_status(by="DU1"):
+    return export("ilp-calls", "status", by=by)[-1][0]
+
+
+def agreement_status(code="MILL"):
+    return dict(export("ilp-agreements", "agreement status", by="DU1"))[code]
+
+
+def on_mill(name, by, /, **typed):
+    return act(f"ilp-agreements/{name}", Agreement.objects.get(code="MILL").pk, by=by, **typed)
+
+
+JULY = BillingPeriod(2026, 7)
+
+
+def billed(administrator, grid="", **kwh):
+    rows = (
+        {"administrator": administrator, "period": JULY, "grid": grid, "customer": code, "kwh": each}
+        for code, each in kwh.items()
+    )
+    enter("ilp-sales", *rows, by=administrator)
+
+
+def recover(by="DU1", **typed):
+    return act("ilp-recoveries/new", by=by, **{"period": JULY, **typed})

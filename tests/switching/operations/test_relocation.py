@@ -1,0 +1,71 @@
+import pytest
+
+from core.market.refusals import Refusal
+from tests.market import JUNE, act, export, flat_lines, load, meter_file, run
+from tests.switching.steps import approved, facility, status, supplier_on
+
+pytestmark = pytest.mark.usefixtures("market")
+
+MOVE = {"date": "2026-06-20", "service_address": "New Road", "grid_sein": "GRID2"}
+NEW_METER = {"sein": "M1B", "serial_number": "S", "interval_minutes": 60}
+
+
+@pytest.fixture
+def second_point():
+    load(
+        "grid-points",
+        "sein,du,region,trading_node,embedded_generation,rmsp,interval_minutes\nGRID2,DU1,LUZON,N2,no,DU1,60",
+    )
+
+
+def test_a_relocation_moves_the_grid_point_and_the_meter_from_its_date(second_point):
+    pk = act("customers/relocate", facility(), by="MILL", **MOVE).id
+    act("relocations/answer", pk, by="RESB", agrees="yes")
+    act("relocations/complete", pk, **NEW_METER)
+    there, here = JUNE.dates[:25], JUNE.dates[25:]
+    load(
+        "meter-data",
+        meter_file(
+            flat_lines("GRID1", 24, 100),
+            flat_lines("GRID2", 24, 100),
+            flat_lines("M1", 96, 1, there),
+            flat_lines("M1B", 24, 2, here),
+        ),
+    )
+    run("approve")
+    run("settle")
+    assert export("gesq-totals", "grid_sein kwh", by="RESB", period=JUNE) == [
+        ("GRID1", str(25 * 96)),
+        ("GRID2", str(6 * 48)),
+    ]
+
+
+def test_if_the_supplier_will_not_continue_the_customer_switches_first(second_point):
+    pk = act("customers/relocate", facility(), by="DU1", **MOVE).id
+    act("relocations/answer", pk, by="RESB", agrees="no")
+    with pytest.raises(Refusal, match="must switch first"):
+        act("relocations/complete", pk, **NEW_METER)
+    approved(effective_date="2026-06-20")
+    act("relocations/complete", pk, **NEW_METER)
+    assert export("customers", "grid_sein service_address", search="M1B") == [("GRID2", "New Road")]
+
+
+def test_with_a_new_certificate_the_old_registration_ceases():
+    pending = approved()
+    act(
+        "relocations/complete",
+        act(
+            "customers/relocate",
+            facility(),
+            by="MILL",
+            date="2026-06-20",
+            service_address="x",
+            has_new_certificate=True,
+        ).id,
+    )
+    assert (
+        supplier_on("2026-06-19"),
+        supplier_on("2026-06-20"),
+        supplier_on("2026-07-20"),
+        status(pending),
+    ) == ("RESB", "", "", "cancelled")
