@@ -61,9 +61,8 @@ def versions(actor: Actor) -> QuerySet[MeterDay]:
         periods = supplied_by(actor.organisation)
         that_day = periods.overlapping(OuterRef("date"), OuterRef("date"))
         # The first test lets the database pass over other suppliers' meters without a look at their days.
-        return Q(meter__facility__in=periods.values("facility")) & Q(
-            Exists(that_day.filter(facility=OuterRef("meter__facility")))
-        )
+        ever = Q(meter__facility__in=periods.values("facility"))
+        return ever & Q(Exists(that_day.filter(facility=OuterRef("meter__facility"))))
 
     own = {**_seen_whole(actor, "meter__"), SUPPLIERS: supplied}
     status = Case(
@@ -104,29 +103,22 @@ def trouble_reports(actor: Actor) -> QuerySet[TroubleReport]:
         periods = supplied_by(own).overlapping(OuterRef("dates__0"), LastOf(OuterRef("dates")))
         return Q(Exists(periods.filter(facility=OuterRef("meter__facility"))))
 
-    return actor.scope(
-        "trouble-reports.view",
-        TroubleReport.objects.select_related("provider", "deadline").order_by("-id"),
-        {
-            METERING_PROVIDERS | {Role.SO}: Q(provider=own),
-            frozenset({Role.DU, Role.CC}): lambda: Q(
-                Exists(whole_meters(actor).filter(pk=OuterRef("meter")))
-            ),
-            SUPPLIERS: supplied,
-        },
-    )
+    rows = TroubleReport.objects.select_related("provider", "deadline").order_by("-id")
+    seen = {
+        METERING_PROVIDERS | {Role.SO}: Q(provider=own),
+        frozenset({Role.DU, Role.CC}): lambda: Q(Exists(whole_meters(actor).filter(pk=OuterRef("meter")))),
+        SUPPLIERS: supplied,
+    }
+    return actor.scope("trouble-reports.view", rows, seen)
 
 
 def flow_queries(actor: Actor) -> QuerySet[FlowQuery]:
-    own = actor.organisation
-    return actor.scope(
-        "flow-queries.view",
-        FlowQuery.objects.select_related("meter__rmsp").order_by("-id"),
-        {
-            METERING_PROVIDERS | {Role.SO}: Q(meter__in=whole_meters(actor)),
-            Role.GEN: Q(meter__in=GeneratingUnit.objects.filter(generator=own).values("meter")),
-        },
-    )
+    rows = FlowQuery.objects.select_related("meter__rmsp").order_by("-id")
+    seen = {
+        METERING_PROVIDERS | {Role.SO}: Q(meter__in=whole_meters(actor)),
+        Role.GEN: Q(meter__in=GeneratingUnit.objects.filter(generator=actor.organisation).values("meter")),
+    }
+    return actor.scope("flow-queries.view", rows, seen)
 
 
 def generating_units(actor: Actor) -> QuerySet[GeneratingUnit]:

@@ -1,7 +1,6 @@
 """The registry's import kinds."""
 
 import re
-from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
@@ -13,7 +12,8 @@ from core.registers.entry_kind import register_entries
 from core.tables.cells import quoted
 from registry import queries
 from registry.forms import AccountForm, IdentifierField
-from registry.operations import certificates, customers, participants, standing, supply
+from registry.operations import certificates, customers, participants, supply
+from registry.operations.licences import LicenceEntry, record_licences
 
 
 class ParticipantForm(Form):
@@ -52,7 +52,7 @@ class CustomerForm(AccountForm):
         help_text="If the customer is a participant and signs in here.",
     )
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
+    def fit(self, actor: Actor, subject: object = None) -> None:
         super().fit(actor)
         points = queries.grid_points(actor)
         own = points if actor.is_staff else points.filter(du=actor.organisation)
@@ -66,7 +66,7 @@ class RegistrationForm(AccountForm):
     start_date = DateField(label="First day supplied")
     end_date = DateField(required=False, label="Last day supplied")
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
+    def fit(self, actor: Actor, subject: object = None) -> None:
         super().fit(actor)
         self.suggestions |= {"supplier": queries.codes_of(*SUPPLIERS), "member": queries.codes_of(Role.CC)}
 
@@ -140,7 +140,7 @@ class LicenceForm(Form):
         required=False, help_text="Admits a participant that has no standing in the WESM yet."
     )
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
+    def fit(self, actor: Actor, subject: object = None) -> None:
         self.suggestions["participant"] = queries.codes_of(*SUPPLIERS, Role.RMSP)
 
 
@@ -171,8 +171,8 @@ register_entries(
     right="participants.change",
     report="licences",
     entry_form=LicenceForm,
-    entry_class=standing.LicenceEntry,
-    operation=standing.record_licences,
+    entry_class=LicenceEntry,
+    operation=record_licences,
     example={
         "participant": "SAMPLERES",
         "role": "RES",

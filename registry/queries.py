@@ -12,10 +12,9 @@ from registry.models import Facility, GridPoint, Standing, SupplyPeriod, SupplyP
 
 def participants(actor: Actor, day: date) -> QuerySet[Organisation]:
     """The list of participants is the market's common knowledge."""
-    standings = Standing.objects.filter(organisation=OuterRef("pk"), start_date__lte=day).order_by(
-        "-start_date", "-id"
-    )
-    rows = Organisation.objects.annotate(standing=Subquery(standings.values("status")[:1])).order_by("code")
+    standings = Standing.objects.filter(organisation=OuterRef("pk"), start_date__lte=day)
+    latest = standings.order_by("-start_date", "-id").values("status")[:1]
+    rows = Organisation.objects.annotate(standing=Subquery(latest)).order_by("code")
     return actor.scope("participants.view", rows, {EVERY_ROLE: Q()})
 
 
@@ -46,31 +45,25 @@ def of_named_facility(word: str) -> Q:
 def facilities(actor: Actor) -> QuerySet[Facility]:
     own = actor.organisation
     rows = Facility.objects.select_related("du", "grid_point", "customer").order_by("du_id", "account_number")
-    return actor.scope(
-        "customers.view",
-        rows,
-        {
-            Role.DU: Q(du=own),
-            Role.ERC: Q(),
-            SUPPLIERS: lambda: Q(pk__in=supplied_by(own).values("facility")),
-            Role.CC: Q(customer=own),
-        },
-    )
+    seen = {
+        Role.DU: Q(du=own),
+        Role.ERC: Q(),
+        SUPPLIERS: lambda: Q(pk__in=supplied_by(own).values("facility")),
+        Role.CC: Q(customer=own),
+    }
+    return actor.scope("customers.view", rows, seen)
 
 
 def supply_periods(actor: Actor) -> SupplyPeriodQuerySet:
     """Also those that were corrected since. A supplier sees only its own."""
     own = actor.organisation
     rows = SupplyPeriod.objects.select_related("facility__du", "supplier", "member")
-    return actor.scope(
-        "customers.view",
-        rows.order_by("facility_id", "-start_date", "-id"),
-        {
-            Role.DU: Q(facility__du=own),
-            SUPPLIERS: Q(supplier=own),
-            Role.CC: lambda: Q(facility__in=owned_by(own)),
-        },
-    )
+    seen = {
+        Role.DU: Q(facility__du=own),
+        SUPPLIERS: Q(supplier=own),
+        Role.CC: lambda: Q(facility__in=owned_by(own)),
+    }
+    return actor.scope("customers.view", rows.order_by("facility_id", "-start_date", "-id"), seen)
 
 
 def with_supplier(actor: Actor, rows: QuerySet[Facility], day: date) -> QuerySet[Facility]:
@@ -81,6 +74,5 @@ def with_supplier(actor: Actor, rows: QuerySet[Facility], day: date) -> QuerySet
 
 def codes_of(*roles: str) -> dict[str, str]:
     """For a form's suggestions."""
-    return dict(
-        Organisation.objects.filter(roles__overlap=list(roles)).order_by("code").values_list("code", "name")
-    )
+    holders = Organisation.objects.filter(roles__overlap=list(roles))
+    return dict(holders.order_by("code").values_list("code", "name"))

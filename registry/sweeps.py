@@ -1,5 +1,5 @@
 from core.catalogue import Sweep, register
-from registry.operations.standing import warn_of_expiry
+from registry.operations.licences import warn_of_expiry
 from registry.participants.performance import make_due_reports
 
 register(Sweep("licences", warn_of_expiry))

@@ -1,10 +1,10 @@
 """The import kinds of prices, contract quantities and security."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 from core.forms import (
+    Arguments,
     ChoiceField,
     CodeField,
     DateField,
@@ -92,7 +92,7 @@ class ContractOptions(ReadingOptions):
     seller = CodeField(required=False, help_text="For the CRB: the generation company that declares.")
 
 
-def _said_above(above: Sequence[Sequence[str]], options: Mapping[str, Any]) -> dict[str, str]:
+def _said_above(above: Sequence[Sequence[str]], options: Arguments) -> dict[str, str]:
     intervals = [row[1] for row in above if len(row) > 1 and header_key(row[0]) == "interval"]
     if not intervals:
         return {"seller": options["seller"]}

@@ -37,9 +37,8 @@ def _plan(job: JobContext) -> Split:
     job.progress("Gathering approved data", 0.05)
     arguments = {**job.arguments, "kind": job.arguments["kind"] or Run.Kind.PRELIMINARY.value}
     run = runs.plan_run(actor=job.actor, job=job.job, now=job.now, **arguments)
-    points = [
-        str(pk) for pk in run.points.filter(carried_from=None).order_by("id").values_list("id", flat=True)
-    ]
+    to_compute = run.points.filter(carried_from=None).order_by("id")
+    points = [str(pk) for pk in to_compute.values_list("id", flat=True)]
     size = min(max(len(points) // ENOUGH_PARTS, 1), MOST_POINTS_IN_A_PART)
     keys = [" ".join(points[start : start + size]) for start in range(0, len(points), size)]
     if len(points) < run.points.count():

@@ -34,9 +34,8 @@ def _published(actor: Actor) -> QuerySet[Run]:
 def runs(actor: Actor) -> QuerySet[Run]:
     rows = _published(actor)
     later = rows.filter(period=OuterRef("period"), number__gt=OuterRef("number"))
-    return rows.annotate(
-        needs_revision=Exists(RevisionMark.objects.filter(run=OuterRef("pk"))) & ~Exists(later)
-    )
+    is_marked = Exists(RevisionMark.objects.filter(run=OuterRef("pk")))
+    return rows.annotate(needs_revision=is_marked & ~Exists(later))
 
 
 @once_a_request
@@ -60,11 +59,13 @@ def quantities(actor: Actor) -> QuerySet[Quantity]:
     return _of_runs(actor, Quantity, "participant__code", "grid_point__sein").select_related("grid_point")
 
 
+def _of_published_runs(model: type[Row], *joined: str) -> QuerySet[Row]:
+    return model._default_manager.filter(run__published_at__isnull=False).select_related(*joined)
+
+
 def _of_runs(actor: Actor, model: type[Row], *order: str) -> QuerySet[Row]:
-    rows = model._default_manager.filter(run__published_at__isnull=False).select_related("run", "participant")
-    return actor.scope(
-        "quantities.view", rows.order_by(*order), {EVERY_ROLE: Q(participant=actor.organisation)}
-    )
+    rows = _of_published_runs(model, "run", "participant").order_by(*order)
+    return actor.scope("quantities.view", rows, {EVERY_ROLE: Q(participant=actor.organisation)})
 
 
 def totals(actor: Actor) -> QuerySet[Total]:
@@ -76,50 +77,39 @@ def changes(actor: Actor) -> QuerySet[Change]:
 
 
 def causes(actor: Actor) -> QuerySet[Cause]:
-    return _of_runs(actor, Cause, "participant_id", "grid_point_id", "id").select_related(
-        "grid_point", "meter"
-    )
+    rows = _of_runs(actor, Cause, "participant_id", "grid_point_id", "id")
+    return rows.select_related("grid_point", "meter")
 
 
 def statements(actor: Actor) -> QuerySet[Statement]:
-    rows = Statement.objects.filter(run__published_at__isnull=False).select_related("run", "participant")
+    rows = _of_published_runs(Statement, "run", "participant")
     rows = rows.order_by("-run__period", "-run__number", "participant__code")
     return actor.scope("statements.view", rows, {EVERY_ROLE: Q(participant=actor.organisation)})
 
 
 def facility_quantities(actor: Actor) -> QuerySet[FacilityQuantity]:
     own = actor.organisation
-    rows = FacilityQuantity.objects.filter(run__published_at__isnull=False).select_related(
-        "facility__du", "participant", "grid_point"
-    )
+    rows = _of_published_runs(FacilityQuantity, "facility__du", "participant", "grid_point")
     scopes = {SUPPLIERS: Q(participant=own), Role.DU: Q(facility__du=own), Role.CC: Q(facility__customer=own)}
     return actor.scope("quantities.view", rows.order_by("id"), scopes)
 
 
 def unit_quantities(actor: Actor) -> QuerySet[UnitQuantity]:
-    rows = UnitQuantity.objects.filter(run__published_at__isnull=False).select_related(
-        "run", "unit", "generator", "meter"
-    )
-    return actor.scope(
-        "statements.view", rows.order_by("unit__code"), {Role.GEN: Q(generator=actor.organisation)}
-    )
+    rows = _of_published_runs(UnitQuantity, "run", "unit", "generator", "meter").order_by("unit__code")
+    return actor.scope("statements.view", rows, {Role.GEN: Q(generator=actor.organisation)})
 
 
 def declared_versions(actor: Actor) -> QuerySet[Declaration]:
-    rows = Declaration.objects.select_related("seller", "buyer").order_by(
-        "date", "seller_id", "buyer_id", "id"
-    )
-    return actor.scope(
-        "contracts.view", rows, {EVERY_ROLE: Q(seller=actor.organisation) | Q(buyer=actor.organisation)}
-    )
+    rows = Declaration.objects.select_related("seller", "buyer")
+    own = {EVERY_ROLE: Q(seller=actor.organisation) | Q(buyer=actor.organisation)}
+    return actor.scope("contracts.view", rows.order_by("date", "seller_id", "buyer_id", "id"), own)
 
 
 def declarations(actor: Actor) -> QuerySet[Declaration]:
     """Each day's newest version."""
     same = {name: OuterRef(name) for name in ("date", "seller", "buyer", "selling_node", "reference_node")}
-    return declared_versions(actor).filter(
-        ~Exists(Declaration.objects.filter(**same, version__gt=OuterRef("version")))
-    )
+    later = Declaration.objects.filter(**same, version__gt=OuterRef("version"))
+    return declared_versions(actor).filter(~Exists(later))
 
 
 def securities(actor: Actor) -> QuerySet[Security]:

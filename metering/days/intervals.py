@@ -3,8 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
+from math import isnan
 
 import numpy as np
+from numpy.typing import NDArray
 
 from core.catalogue.overview import Chart, Series
 from core.market.time import MINUTES_A_DAY, interval_end, write_moment
@@ -37,6 +39,11 @@ def intervals_of(day: MeterDay) -> list[Interval]:
     ]
 
 
+def drawn(values: NDArray[np.float64]) -> list[float | None]:
+    """For a chart, in which NaN leaves a gap."""
+    return [None if isnan(value) else value for value in values.ravel().round(3).tolist()]
+
+
 def load_chart(title: str, days: Iterable[MeterDay]) -> list[Chart]:
     """Mean power, so that days of different interval lengths compare. No chart if there is no day."""
     by_date: dict[date, MeterDay] = {day.date: day for day in days}
@@ -57,7 +64,7 @@ def load_chart(title: str, days: Iterable[MeterDay]) -> list[Chart]:
     series = [
         Series(
             name=name,
-            y=[None if value != value else value for value in line.ravel().round(3).tolist()],
+            y=drawn(line),
             start=start,
             step_minutes=step,
             shape="dots" if name == "Estimated" else "steps",
@@ -79,9 +86,8 @@ def sources_of(day: MeterDay) -> list[Delivery | None]:
     earlier = MeterDay.objects.filter(
         meter=day.meter_id, date=day.date, version__lte=day.version, interval_minutes=day.interval_minutes
     )
-    for version in earlier.select_related(
-        "delivery__upload", "delivery__sender", "delivery__person"
-    ).order_by("version"):
+    earlier = earlier.select_related("delivery__upload", "delivery__sender", "delivery__person")
+    for version in earlier.order_by("version"):
         codes = unpack(version.quality).tolist()
         sources = [
             version.delivery if 0 < code < CARRIED_OVER else source

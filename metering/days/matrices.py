@@ -35,15 +35,10 @@ def distinct_days(
     """The meters and days of the different meter-days, in order, and each row's place among them."""
     # A day's rows mostly stand together, so only the first of each run is sorted.
     starts = np.flatnonzero(np.concatenate([[True], (meter[1:] != meter[:-1]) | (day[1:] != day[:-1])]))
-    _, firsts, places = np.unique(
-        day_keys(meter[starts], day[starts]), return_index=True, return_inverse=True
-    )
-    rows = starts[firsts]
-    return (
-        meter[rows].astype(np.int64),
-        day[rows].astype(np.int64),
-        places.repeat(np.diff(starts, append=len(day))),
-    )
+    keys = day_keys(meter[starts], day[starts])
+    _, firsts, places = np.unique(keys, return_index=True, return_inverse=True)
+    rows, lengths = starts[firsts], np.diff(starts, append=len(day))
+    return meter[rows].astype(np.int64), day[rows].astype(np.int64), places.repeat(lengths)
 
 
 @dataclass(frozen=True)
@@ -80,17 +75,14 @@ def newest_versions(meters: Integers | Sequence[int], first_date: date, last_dat
 
     found, start = [], 0
     for keys, arrays in groups:
-        chosen, start = is_newest[start : start + len(keys)], start + len(keys)
+        chosen = is_newest[start : start + len(keys)]
+        start += len(keys)
         if chosen.any():
             channels = Channels(*map(unpack_joined, arrays))
-            found.append(
-                StoredDays(
-                    interval_minutes=MINUTES_A_DAY // channels.quality.shape[1],
-                    channels=channels if chosen.all() else channels.rows(chosen),
-                    **{
-                        name: keys[name][chosen].astype(np.int64)
-                        for name in ("id", "meter", "day", "version")
-                    },
-                )
-            )
+            minutes = MINUTES_A_DAY // channels.quality.shape[1]
+            newest = channels if chosen.all() else channels.rows(chosen)
+            numbers = {
+                name: keys[name][chosen].astype(np.int64) for name in ("id", "meter", "day", "version")
+            }
+            found.append(StoredDays(interval_minutes=minutes, channels=newest, **numbers))
     return found

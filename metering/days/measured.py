@@ -16,12 +16,10 @@ def measured_delivered(meter: Meter, first_date: date, last_date: date) -> tuple
     """Micro-kWh, and whether it was measured: a row for each day, a column for each dispatch interval."""
     shape = ((last_date - first_date).days + 1, DISPATCH_INTERVALS)
     energy, is_measured = np.zeros(shape, np.int64), np.zeros(shape, bool)
-    for day in (
-        meter.days.filter(date__range=(first_date, last_date)).order_by("date", "-version").distinct("date")
-    ):
+    versions = meter.days.filter(date__range=(first_date, last_date))
+    for day in versions.order_by("date", "-version").distinct("date"):
         row = (day.date - first_date).days
-        is_measured[row] = np.repeat(
-            unpack(day.quality) % CARRIED_OVER == Quality.MEASURED, shape[1] // day.intervals
-        )
-        energy[row] = to_dispatch_intervals(unpack(day.delivered)[None])[0] * is_measured[row]
+        quality = unpack(day.quality) % CARRIED_OVER
+        is_measured[row] = np.repeat(quality == Quality.MEASURED, shape[1] // day.intervals)
+        energy[row] = np.where(is_measured[row], to_dispatch_intervals(unpack(day.delivered)[None])[0], 0)
     return energy, is_measured

@@ -86,14 +86,13 @@ def history_of(meters: Integers, first_date: date, last_date: date, *, days: int
 
 def _find_peaks(meters: Integers, period: BillingPeriod) -> tuple[Integers, Integers]:
     unusual = UnusualDay.objects.filter(meter_day__meter__in=meters.tolist(), meter_day__approval=None)
-    doubted = [
-        pk
-        for pk, cause, is_held in unusual.values_list("meter_day", "cause", "is_held")
-        if not is_trusted(cause, is_held)
-    ]
+    causes = unusual.values_list("meter_day", "cause", "is_held")
+    doubted = [pk for pk, cause, is_held in causes if not is_trusted(cause, is_held)]
     stored = newest_versions(meters, *period.bounds)
     place = np.searchsorted(meters, np.concatenate([days.meter for days in stored]))
-    peaks = np.concatenate([peaks_of(days.channels) * ~np.isin(days.id, doubted) for days in stored])
+    peaks = np.concatenate(
+        [np.where(np.isin(days.id, doubted), 0, peaks_of(days.channels)) for days in stored]
+    )
     lowest, highest = _extremes(place, len(meters), peaks, peaks)
     with connection.cursor() as cursor:
         cursor.execute(_SET_PEAKS, [*map(array_literal, (meters, lowest, highest)), period.first_date])

@@ -2,15 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from datetime import date
-from typing import Any
+from datetime import date, datetime
 
 import numpy as np
 
+from core.accounts.actor import Actor
 from core.market.time import MINUTES_A_DAY, day_of_number
 from core.storage.bulk import Values, array_literal, copy_rows, insert_many, read_cells
 from core.storage.locks import lock_until_commit
-from core.storage.packing import HEADER_SIZE, Integers, pack_rows, unpack_joined, unpack_rows
+from core.storage.packing import HEADER_SIZE, Integers, Packed, pack_rows, unpack_joined, unpack_rows
 from core.storage.rulebook import Rulebook
 from metering.days import summaries
 from metering.days.matrices import Days, day_keys, newest_versions
@@ -28,11 +28,15 @@ def lock_meters_and_registry() -> None:
     lock_until_commit("registry")
 
 
-def unpacked(rows: Sequence[Sequence[Any]], interval_minutes: int) -> Channels:
+def unpacked(rows: Sequence[Sequence[Packed]], interval_minutes: int) -> Channels:
     """From rows that end with the delivered, received and quality arrays."""
-    return Channels(
-        *(unpack_rows([row[at] for row in rows], MINUTES_A_DAY // interval_minutes) for at in (-3, -2, -1))
-    )
+    size = MINUTES_A_DAY // interval_minutes
+    return Channels(*(unpack_rows([row[at] for row in rows], size) for at in (-3, -2, -1)))
+
+
+def new_delivery(actor: Actor, received_at: datetime, **details: object) -> Delivery:
+    sender = {"sender": actor.organisation, "person": actor.person, "is_by_staff": actor.is_staff}
+    return Delivery.objects.create(received_at=received_at, **sender, **details)
 
 
 def store(days: Days, delivery: Delivery) -> int:
@@ -60,9 +64,10 @@ def store(days: Days, delivery: Delivery) -> int:
     _record(doubts, days, delivery)
 
     peaks = plausibility.peaks_of(channels)
-    peaks[
-        [row for row, doubt in doubts.items() if not plausibility.is_trusted(doubt.cause, doubt.is_held)]
-    ] = 0
+    untrusted = [
+        row for row, doubt in doubts.items() if not plausibility.is_trusted(doubt.cause, doubt.is_held)
+    ]
+    peaks[untrusted] = 0
     peaks[peaks < peaks_before] = summaries.UNKNOWN
     summaries.summarise(days.meter, days.day, np.asarray(quality.all(axis=1)), peaks)
     return len(version)
@@ -113,18 +118,12 @@ def _record(doubts: Mapping[int, Doubt], days: Days, delivery: Delivery) -> None
     ids = {
         (meter, day): pk for meter, day, pk in written.order_by("version").values_list("meter", "date", "pk")
     }
-    insert_many(
-        [
-            UnusualDay(
-                meter_day_id=ids[days.meter[row], day_of_number(days.day[row])],
-                delivery=delivery,
-                cause=doubts[row].cause,
-                is_held=doubts[row].is_held,
-                detail=doubts[row].detail,
-            )
-            for row in rows
-        ]
-    )
+    unusual = []
+    for row in rows:
+        pk, doubt = ids[days.meter[row], day_of_number(days.day[row])], doubts[row]
+        found = {"cause": doubt.cause, "is_held": doubt.is_held, "detail": doubt.detail}
+        unusual.append(UnusualDay(meter_day_id=pk, delivery=delivery, **found))
+    insert_many(unusual)
 
 
 def energy_of(ids: Integers) -> list[tuple[Integers, Integers, Integers]]:

@@ -1,7 +1,6 @@
 """The import kinds that come beside the readings."""
 
 import re
-from typing import Any
 
 from django.core.exceptions import ValidationError
 
@@ -15,7 +14,7 @@ from registry.forms import IdentifierField
 
 
 class FlagsField(TextField):
-    def to_python(self, value: Any) -> str:
+    def to_python(self, value: object) -> str:
         words = re.findall(r"[^\s,;|]+", super().to_python(value).upper())
         for word in set(words) - {*FLAGS, CLEAN}:
             raise ValidationError(f"{quoted(word)} is not one of: {', '.join(FLAGS)}, {CLEAN}.")

@@ -1,12 +1,10 @@
 """The import kinds `grid-points`, `meters` and `meter-data`."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from core.accounts.actor import Actor
 from core.catalogue import FileColumn, ImportKind, JobContext, Progress, register
-from core.forms import ChoiceField, CodeField, DateField, Form, TextField, YesNoField, cleaned
+from core.forms import Arguments, ChoiceField, CodeField, DateField, Form, TextField, YesNoField, cleaned
 from core.market.outcome import Outcome
+from core.market.refusals import BadInput
 from core.market.roles import METERING_PROVIDERS, Role
 from core.models import Upload
 from core.registers.entry_kind import register_entries
@@ -18,12 +16,8 @@ from registry.queries import codes_of
 
 
 def interval_field(*, required: bool = True) -> ChoiceField:
-    return ChoiceField(
-        {str(minutes): f"{minutes} minutes" for minutes in INTERVALS},
-        required=required,
-        label="Interval",
-        help_text="5, 15, 30 or 60 minutes.",
-    )
+    choices = {str(minutes): f"{minutes} minutes" for minutes in INTERVALS}
+    return ChoiceField(choices, required=required, label="Interval", help_text="5, 15, 30 or 60 minutes.")
 
 
 class GridPointForm(Form):
@@ -35,7 +29,7 @@ class GridPointForm(Form):
     rmsp = CodeField(label="Metering provider", help_text="Its participant code.")
     interval_minutes = interval_field()
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
+    def fit(self, actor: Actor, subject: object = None) -> None:
         self.suggestions = {"du": codes_of(Role.DU), "rmsp": codes_of(*METERING_PROVIDERS)}
 
 
@@ -51,7 +45,7 @@ class MeterForm(AccountForm):
     start_date = DateField(required=False, label="First day in service")
     end_date = DateField(required=False, label="Last day in service")
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
+    def fit(self, actor: Actor, subject: object = None) -> None:
         super().fit(actor)
         self.suggestions["rmsp"] = codes_of(*METERING_PROVIDERS)
 
@@ -103,7 +97,8 @@ def _receive(context: JobContext) -> Outcome:
     # Imported here, since only this job needs Arrow, and every command would wait for it.
     from metering.operations.readings import receive_meter_data
 
-    assert context.job.upload is not None
+    if context.job.upload is None:
+        raise BadInput("No meter file was sent.")
     return receive_meter_data(
         actor=context.actor,
         upload=context.job.upload,
@@ -114,8 +109,8 @@ def _receive(context: JobContext) -> Outcome:
     )
 
 
-def _read_ahead(upload: Upload, arguments: Mapping[str, Any], progress: Progress) -> object:
-    from metering.intake.parsing import read_meter_file
+def _read_ahead(upload: Upload, arguments: Arguments, progress: Progress) -> object:
+    from metering.intake.meter_file import read_meter_file
 
     return read_meter_file(upload, cleaned(MeterDataOptions, arguments), progress)
 

@@ -1,1 +1,1 @@
-"""From a meter file to whole meter-days: options, parsing, stamps, then days."""
+"""From a meter file to whole meter-days: options, the file with its cells and clock, days, then the receipt."""

@@ -50,7 +50,7 @@ def as_days(readings: Readings, meters: Meters, complaints: Complaints) -> Itera
         outside = np.flatnonzero(~in_service[slot] & (readings.delivered != ABSENT))
         said = "The meter was not in service on {}."
         complaints.fault(readings, outside, "date", lambda row: said.format(day_of_number(day[row])))
-    is_sound = _check_declared(readings, minutes * is_registered, slot, complaints)
+    is_sound = _check_declared(readings, np.where(is_registered, minutes, 0), slot, complaints)
 
     batch = minutes + np.arange(len(days)) // DAYS_AT_ONCE * 100
     for chosen in ((batch == value) & is_sound for value in np.unique(batch[is_sound])):
@@ -181,15 +181,14 @@ def _check_repeats(
     _, firsts, inverse = np.unique(cell, return_index=True, return_inverse=True)
     first = firsts[inverse]
     differs = values != values[first]
-    complaints.fault(
-        readings,
-        np.flatnonzero(differs),
-        f"kwh_{channel[:3]}",
-        lambda row: (
+
+    def cause(row: int) -> str:
+        return (
             f"Two values for one interval{_when(readings, row)}: {plain(kwh(values[row]))} kWh here, and"
             f" {plain(kwh(values[first[row]]))} on {complaints.other_line(readings, first[row], row)}."
-        ),
-    )
+        )
+
+    complaints.fault(readings, np.flatnonzero(differs), f"kwh_{channel[:3]}", cause)
     if channel == "delivered":
         repeats = np.flatnonzero(~differs & (first != np.arange(len(cell))))
         complaints.repeat(readings, repeats, first[repeats])

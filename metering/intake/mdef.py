@@ -100,9 +100,8 @@ def read(data: bytes) -> Content:
             channel = _channel(number, header, values, content.warnings)
             first = groups[sein, channel.span].setdefault(key, channel)
             if first is not channel and not _are_equal(first, channel):
-                raise BadRecord(
-                    number, f"the channel {label} stands at record {first.number} too, with other values."
-                )
+                said = f"the channel {label} stands at record {first.number} too, with other values."
+                raise BadRecord(number, said)
         elif key not in SPARE:
             content.passed_over.add(label)
     for (sein, _), channels in groups.items():
@@ -129,9 +128,8 @@ def _sections(data: bytes) -> Iterator[tuple[int, int, bytes, bytes]]:
         elif not heads or codes[heads[-1]] != CHANNEL:
             raise BadRecord(at + 1, "these values belong to no channel.")
         elif codes[at - 1] not in (CHANNEL, code - 1, LAST_VALUES):
-            raise BadRecord(
-                at + 1, f"its code {code} does not follow {codes[at - 1]}, so values are out of order."
-            )
+            said = f"its code {code} does not follow {codes[at - 1]}, so values are out of order."
+            raise BadRecord(at + 1, said)
     _check_end(data, end)
     for at, following in pairwise(heads):
         start = (at + 1) * RECORD_BYTES
@@ -141,7 +139,8 @@ def _sections(data: bytes) -> Iterator[tuple[int, int, bytes, bytes]]:
 def _check_end(data: bytes, end: int) -> None:
     record, rest = data[end * RECORD_BYTES :][:RECORD_BYTES], data[(end + 1) * RECORD_BYTES :]
     if len(record) < RECORD_BYTES:
-        raise BadRecord(end + bool(record), "the file stops here with no end record, so it is cut short.")
+        number = end + 1 if record else end
+        raise BadRecord(number, "the file stops here with no end record, so it is cut short.")
     stated = _text(record[34:44])
     if not (stated.isdigit() and int(stated) == end + 1):
         raise BadRecord(end + 1, f"the end record counts {quoted(stated)} records, but there are {end + 1}.")
@@ -157,9 +156,8 @@ def _check_sein(sein: str, first_number: int, records: bytes) -> None:
     named = [records[at + 4 : at + 24] for at in range(0, len(records), RECORD_BYTES)]
     for other in dict.fromkeys(named):
         if _text(other) not in (sein, ""):
-            raise BadRecord(
-                first_number + named.index(other), f"it is for {quoted(_text(other))}, in a file for {sein}."
-            )
+            said = f"it is for {quoted(_text(other))}, in a file for {sein}."
+            raise BadRecord(first_number + named.index(other), said)
 
 
 @lru_cache(maxsize=1000)
@@ -200,11 +198,10 @@ def _channel(number: int, header: bytes, records: bytes, warnings: list[str]) ->
         raise BadRecord(number, "it does not say with Y or N whether its values carry each status.")
     width, wanted = 4 + 2 * declared.count(b"Y"), (stop - start) // minutes
     shape = (len(records) // RECORD_BYTES, (RECORD_BYTES - VALUES_FROM) // width)
-    if shape[0] * shape[1] < wanted:
-        said = (
-            f"the channel's start and stop imply {wanted:,} values, but only {shape[0] * shape[1]:,} follow."
+    if (given := shape[0] * shape[1]) < wanted:
+        raise BadRecord(
+            number, f"the channel's start and stop imply {wanted:,} values, but only {given:,} follow."
         )
-        raise BadRecord(number, said)
     if (shape[0] - 1) * shape[1] >= wanted:
         warnings.append(f"The channel at record {number} has records beyond its stop, which were not read.")
 
@@ -281,9 +278,7 @@ def shortest_millionths(values: Floats) -> Integers:
 def _phase_statuses(channels: dict[str, _Channel], is_missing: NDArray[np.bool_]) -> NDArray[np.int32]:
     """Appendix D A.1. No current on any phase is only no load, and a declared outage loses no phase."""
     statuses = np.zeros(len(is_missing), np.int32)
-    volts, amps = (
-        _live([channels[label] for label in labels if label in channels]) for labels in (VOLTS, AMPS)
-    )
+    volts, amps = _live(channels, VOLTS), _live(channels, AMPS)
     if not volts and not amps:
         return statuses
     given = np.bitwise_or.reduce([channel.statuses for channel in channels.values()])
@@ -298,8 +293,8 @@ def _phase_statuses(channels: dict[str, _Channel], is_missing: NDArray[np.bool_]
     return statuses
 
 
-def _live(phases: list[_Channel]) -> list[NDArray[np.bool_]]:
-    return [channel.values != 0 for channel in phases]
+def _live(channels: dict[str, _Channel], labels: tuple[str, ...]) -> list[NDArray[np.bool_]]:
+    return [channels[label].values != 0 for label in labels if label in channels]
 
 
 def _register(channel: _Channel, delivered: Integers) -> RegisterSpan | None:
@@ -313,9 +308,6 @@ def _register(channel: _Channel, delivered: Integers) -> RegisterSpan | None:
         # The dials have rolled over.
         last += 10 ** len(str(int(first)))
     decimals = min(0, *(int(reading.normalize().as_tuple().exponent) for reading in (first, last)))
-    figures = [
-        micro_kwh((last - first) * multiplier),
-        sum(delivered.tolist()),
-        micro_kwh(multiplier.scaleb(decimals)),
-    ]
+    advance, step = micro_kwh((last - first) * multiplier), micro_kwh(multiplier.scaleb(decimals))
+    figures = advance, sum(delivered.tolist()), step
     return RegisterSpan(*channel.span[:2], *(min(figure, 2**62) for figure in figures))

@@ -88,14 +88,11 @@ class MdefFiles:
     @property
     def warnings(self) -> list[Finding]:
         """One for each label, since a provider's files are all alike."""
-        return self._warnings + [
-            Finding(
-                f"The channel {quoted(label)} was not read, in {counted(len(names), 'file')}.",
-                Level.WARNING,
-                names[0],
-            )
-            for label, names in sorted(self._passed_over.items())
-        ]
+        found = list(self._warnings)
+        for label, names in sorted(self._passed_over.items()):
+            said = f"The channel {quoted(label)} was not read, in {counted(len(names), 'file')}."
+            found.append(Finding(said, Level.WARNING, names[0]))
+        return found
 
     def readings(self, groups: Sequence[int]) -> Readings | None:
         columns = self.spool.read(groups)
@@ -108,11 +105,10 @@ class MdefFiles:
         """Of the meters with these numbers. Where files overlap, the later by name stands."""
         lengths, wanted = np.array(self._minutes), np.array(list(meters))
         for columns in map(self.spool.read, batches(self.spool)):
-            minutes = lengths[-1 - columns["table"]] * np.isin(columns["meter"], wanted)
+            minutes = np.where(np.isin(columns["meter"], wanted), lengths[-1 - columns["table"]], 0)
             for length in np.unique(minutes[minutes > 0]).tolist():
-                own = {
-                    name: columns[name][minutes == length] for name in ("meter", "minute", "status", "table")
-                }
+                chosen = minutes == length
+                own = {name: columns[name][chosen] for name in ("meter", "minute", "status", "table")}
                 day, in_day = np.divmod(own["minute"] - length, MINUTES_A_DAY)
                 numbers, days, slot = distinct_days(own["meter"], day)
                 statuses = np.full((len(days), MINUTES_A_DAY // length), NO_STATUS)

@@ -1,14 +1,22 @@
 """What a sender can say about a meter file, and the layout that follows from it."""
 
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Sequence, Set
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from django.core.exceptions import ValidationError
 
-from core.forms import ChoiceField, CodeField, Flag, NumberField, PairsField, ReadingOptions, TextField
+from core.forms import (
+    Arguments,
+    ChoiceField,
+    CodeField,
+    Flag,
+    NumberField,
+    PairsField,
+    ReadingOptions,
+    TextField,
+)
 from core.tables.cells import quoted
 from core.tables.layout import Layout, header_key
 from core.tables.measures import UNITS, Unit
@@ -161,7 +169,7 @@ class MeterLayout(Layout):
         return super().why_not(cells, lacking)
 
 
-def layout_for(options: Mapping[str, Any]) -> Layout:
+def layout_for(options: Arguments) -> Layout:
     chosen = options["column"]
     replaced = {other for name in chosen for other in REPLACES.get(name, ())}
     has_day_rows = bool(options.get("day_rows"))
@@ -195,7 +203,7 @@ def layout_for(options: Mapping[str, Any]) -> Layout:
     ).told(options)
 
 
-def reads_alike(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> bool:
+def reads_alike(earlier: Arguments, later: Arguments) -> bool:
     """Whether two sets of options take the same readings from the same bytes."""
     for name in ("sein", "column", "no_header", "time_zone", "numbered", "day_rows"):
         if earlier.get(name) != later.get(name):

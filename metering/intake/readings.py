@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import IntFlag
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -51,7 +50,7 @@ class Readings:
     received: Integers
     flags: NDArray[np.uint8]
 
-    def rows(self, chosen: NDArray[Any] | slice) -> "Readings":
+    def rows(self, chosen: NDArray[np.integer | np.bool_] | slice) -> "Readings":
         return Readings(**{name: values[chosen] for name, values in vars(self).items()})
 
     def of_meter(self, number: int) -> "Readings":
@@ -60,9 +59,8 @@ class Readings:
 
     def joined(self, other: "Readings") -> "Readings":
         """Each meter's rows still stand together."""
-        both = Readings(
-            **{name: np.concatenate([own, getattr(other, name)]) for name, own in vars(self).items()}
-        )
+        arrays = {name: np.concatenate([own, getattr(other, name)]) for name, own in vars(self).items()}
+        both = Readings(**arrays)
         return both.rows(np.argsort(both.meter, kind="stable"))
 
     def first_rows(self) -> NDArray[np.intp]:

@@ -7,8 +7,8 @@ from datetime import date, datetime
 
 import numpy as np
 
-from core.market.refusals import Finding, Level
-from core.market.time import BillingPeriod, day_of_number, say_dates
+from core.market.refusals import Finding
+from core.market.time import BillingPeriod, day_of_number
 from core.storage.packing import Integers
 from core.storage.rulebook import Rulebook
 from metering.days import logs, versions
@@ -65,13 +65,10 @@ class Receipt:
             self._doubtful[int(meter[at])] |= _skipped_days(day[at], day[at + 1])
         concerned = self._doubtful.keys() | trouble.meters_with_gaps(self.dates).intersection(meter.tolist())
         meters = list(Meter.objects.filter(pk__in=concerned))
+        reports = trouble.review_missing(meters=meters, doubtful=self._doubtful, now=now)
         return [
-            Finding(
-                f"Values are missing on {say_dates(report.open_dates)}: trouble report {report.pk}.",
-                Level.WARNING,
-                subject=report.sein,
-            )
-            for report in trouble.review_missing(meters=meters, doubtful=self._doubtful, now=now)
+            trouble.as_warning(report)
+            for report in reports
             if not self._doubtful[report.meter_id or 0].isdisjoint(report.open_dates)
         ]
 

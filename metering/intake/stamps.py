@@ -16,6 +16,8 @@ from metering.intake.day_rows import interval_number
 
 MARKET_OFFSET_SECONDS = 8 * 3600
 NO_OFFSET = -1
+# A day's number, seconds since its midnight, and an offset in minutes.
+Parsed = tuple[int, int, int | None]
 
 
 @dataclass(frozen=True)
@@ -30,21 +32,19 @@ class Meanings:
     problems: dict[int, ValueError]
 
     @classmethod
-    def of(cls, parsers: Sequence[Callable[[], tuple[int, int, int | None]]]) -> "Meanings":
-        """Each parser gives a day's number, seconds since its midnight, and an offset in minutes."""
+    def of(cls, parsers: Sequence[Callable[[], Parsed]]) -> "Meanings":
         rows, problems = [], {}
         for code, parse in enumerate(parsers):
             try:
                 day, seconds, offset = parse()
             except ValueError as problem:
-                problems[code], (day, seconds, offset) = problem, (0, 0, None)
-            rows.append(
-                (day * SECONDS_A_DAY + seconds, NO_OFFSET if offset is None else offset * 60, seconds)
-            )
-        table = np.array(rows, np.int64).reshape(-1, 3).T.copy()
-        return cls(
-            table[0], table[1], table[2] == SECONDS_A_DAY, np.isin(range(len(rows)), list(problems)), problems
-        )
+                problems[code] = problem
+                day, seconds, offset = 0, 0, None
+            offset_seconds = NO_OFFSET if offset is None else offset * 60
+            rows.append((day * SECONDS_A_DAY + seconds, offset_seconds, seconds))
+        moments, offsets, clock = np.array(rows, np.int64).reshape(-1, 3).T.copy()
+        is_faulty = np.isin(range(len(rows)), list(problems))
+        return cls(moments, offsets, clock == SECONDS_A_DAY, is_faulty, problems)
 
     @property
     def ambiguous(self) -> list[int]:
@@ -57,24 +57,19 @@ def date_meanings(tables: Sequence[tuple[Vocabulary, bool]], order: str | None) 
     agreed = set(shown) - {None}
     common = agreed.pop() if len(agreed) == 1 else None
 
-    def parser(text: str, has_time: bool, own_order: str | None) -> Callable[[], tuple[int, int, int | None]]:
-        def parse() -> tuple[int, int, int | None]:
-            stamp = parse_stamp(text, order or own_order or common)
-            return (
-                day_number(stamp.day),
-                (stamp.seconds or 0) * has_time,
-                stamp.offset_minutes if has_time else None,
-            )
+    parsers = [
+        partial(_parse_date, text, has_time, order or own or common)
+        for (vocabulary, has_time), own in zip(tables, shown, strict=True)
+        for text in vocabulary.codes
+    ]
+    return Meanings.of(parsers)
 
-        return parse
 
-    return Meanings.of(
-        [
-            parser(text, has_time, own)
-            for (vocabulary, has_time), own in zip(tables, shown, strict=True)
-            for text in vocabulary.codes
-        ]
-    )
+def _parse_date(text: str, has_time: bool, order: str | None) -> Parsed:
+    stamp = parse_stamp(text, order)
+    if has_time:
+        return day_number(stamp.day), stamp.seconds or 0, stamp.offset_minutes
+    return day_number(stamp.day), 0, None
 
 
 def time_meanings(times: Vocabulary, numbered: str = "", *, marks_start: bool = False) -> Meanings:
@@ -85,7 +80,7 @@ def time_meanings(times: Vocabulary, numbered: str = "", *, marks_start: bool = 
     small = {number for text, number in numbers.items() if not _is_military(text)} - {None, 0}
     looks_numbered = bool(small - {1}) or (1 in small and not has_clock)
 
-    def parse(text: str) -> tuple[int, int, int | None]:
+    def parse(text: str) -> Parsed:
         number = numbers[text]
         if number is not None and numbered:
             seconds = 3600 if numbered == "hours" else int(numbered) * 60

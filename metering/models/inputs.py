@@ -50,7 +50,7 @@ class MeterLog(models.Model):
     # Written with COPY, like meter-days.
     meter = models.ForeignKey(Meter, models.PROTECT, related_name="logs", db_constraint=False, db_index=False)
     date = models.DateField()
-    # For each interval, the bits of metering.rules.statuses in the format of core.packing.
+    # For each interval, the bits of metering.rules.statuses in the format of core.storage.packing.
     statuses = models.BinaryField()
     # The numbers of metering.rules.checks.RegisterSpan, packed. Empty where no file gave the register.
     register = models.BinaryField()
@@ -81,7 +81,7 @@ class UnitDay(models.Model):
 
     unit = models.ForeignKey(GeneratingUnit, models.PROTECT, related_name="days", db_index=False)
     date = models.DateField()
-    # Watts in the format of core.packing, and -1 where there is none.
+    # Watts in the format of core.storage.packing, and -1 where there is none.
     watts = models.BinaryField()
 
     class Meta:

@@ -36,6 +36,14 @@ class Meter(models.Model):
     # Settlement needs it on every day from this one, and on none before. Null where it is not so simple.
     needed_since = models.DateField(null=True, editable=False)
 
+    # Added by validation.completeness.with_days: a billing period's days, as bits.
+    present: int
+    complete: int
+    approved: int
+    needed: int
+    # Added by the completeness board.
+    period: str
+
     class Meta:
         constraints = [
             models.CheckConstraint(
@@ -59,7 +67,9 @@ class Meter(models.Model):
 
     @property
     def purpose(self) -> str:
-        return "grid" if self.grid_point_id else "backup" if self.backs_up_id else "main"
+        if self.grid_point_id:
+            return "grid"
+        return "backup" if self.backs_up_id else "main"
 
     @property
     def du(self) -> Organisation | None:
@@ -79,12 +89,10 @@ class Meter(models.Model):
 
     def as_on(self, day: date) -> tuple[str, int]:
         """Its serial number and its interval on a day."""
-        later = next((change for change in self.history if change.date > day), None)
-        return (
-            (later.previous_serial_number, later.previous_interval_minutes)
-            if later
-            else (self.serial_number, self.interval_minutes)
-        )
+        for change in self.history:
+            if change.date > day:
+                return change.previous_serial_number, change.previous_interval_minutes
+        return self.serial_number, self.interval_minutes
 
     @property
     def service(self) -> tuple[date, date]:

@@ -33,7 +33,7 @@ class Delivery(models.Model):
 
 
 class MeterDay(models.Model):
-    """One version of a trading day's readings, as arrays in the format of core.packing."""
+    """One version of a trading day's readings, as arrays in the format of core.storage.packing."""
 
     # Checking these keys row by row would double the time of a load. Neither target can be deleted.
     meter = models.ForeignKey(Meter, models.PROTECT, related_name="days", db_constraint=False, db_index=False)

@@ -7,6 +7,7 @@ from django.db.models import Q
 from core.models import Deadline, Organisation
 from core.models.triggers import never_deleted
 from metering.models.meters import Meter
+from metering.rules.workflow import OPEN, RESOLVED
 
 
 class TroubleReport(models.Model):
@@ -55,7 +56,16 @@ class TroubleReport(models.Model):
 
     @property
     def status(self) -> str:
-        return "resolved" if self.resolved_at else "open"
+        return RESOLVED if self.resolved_at else OPEN
+
+    @property
+    def awaits_certification(self) -> bool:
+        return bool(self.dispute) and not self.certified_at
+
+    @property
+    def can_be_disputed(self) -> bool:
+        """Only values that have been substituted, one dispute at a time."""
+        return bool(self.meter_id and self.resolved_at) and not self.awaits_certification
 
 
 class FlowQuery(models.Model):
@@ -80,6 +90,10 @@ class FlowQuery(models.Model):
 
     def get_absolute_url(self) -> str:
         return f"/flow-queries/{self.pk}/"
+
+    @property
+    def status(self) -> str:
+        return RESOLVED if self.answered_at else OPEN
 
 
 class SilenceCheck(models.Model):

@@ -20,6 +20,10 @@ from metering.models import Delivery, Meter, MeterDay, MeterPeriod, UnusualDay
 from metering.queries import is_replaced
 from metering.validation import unusual_values
 
+# Each such day's SEIN, date and missing intervals.
+Incomplete = list[tuple[str, date, int]]
+Doubted = Sequence[unusual_values.Listed]
+
 # Versions are written one after another, so the last has the highest id.
 _APPROVE = """
 WITH newest AS (
@@ -42,11 +46,8 @@ def correction_cutoff(period: BillingPeriod, rulebook: Rulebook) -> datetime:
 
 
 def late_deliveries(period: BillingPeriod, rulebook: Rulebook) -> list[int]:
-    return list(
-        Delivery.objects.filter(received_at__gte=correction_cutoff(period, rulebook)).values_list(
-            "id", flat=True
-        )
-    )
+    late = Delivery.objects.filter(received_at__gte=correction_cutoff(period, rulebook))
+    return list(late.values_list("id", flat=True))
 
 
 @transaction.atomic
@@ -77,31 +78,41 @@ def approve(
     held = unusual_values.listed(doubted.filter(is_held=True, pk__gt=seen))
     accepted = unusual_values.listed(doubted.exclude(is_held=True, pk__gt=seen))
     if seen > (UnusualDay.objects.order_by("pk").values_list("pk", flat=True).last() or 0):
-        raise unusual_values.NoSuchWarning(
-            f"There is no warning {seen}.", remedy="Approve without it, to see them."
-        )
+        remedy = "Approve without it, to see them."
+        raise unusual_values.NoSuchWarning(f"There is no warning {seen}.", remedy=remedy)
 
     ids = list(waiting.values_list("meter", flat=True))
     approved = _approve_versions(actor, period, ids, [day.number for day in accepted], now)
     _mark_approved(period, summaries, held, accepted)
 
+    outcome = _outcome(period, approved, incomplete, held, accepted)
+    details = (
+        {**outcome.figures, "unusual": [day.number for day in accepted]} if accepted else outcome.figures
+    )
+    audit.record(actor=actor, action="approved meter data", subject=str(period), now=now, details=details)
+    return outcome
+
+
+def _outcome(
+    period: BillingPeriod, approved: int, incomplete: Incomplete, held: Doubted, accepted: Doubted
+) -> Outcome:
     findings = unusual_values.findings(held, "Not approved until an officer has seen this.")
     findings += unusual_values.findings(accepted, "Approved as it is.") + _gap_findings(incomplete)
     figures = {"approved": approved, "incomplete": len(incomplete)}
-    said, offers = [f"{counted(approved, 'meter-day')} of {period.title} approved."], []
+    said = f"{counted(approved, 'meter-day')} of {period.title} approved."
     if incomplete:
-        said.append(f"{counted(len(incomplete), 'meter-day')} left, with values missing.")
-    if held:
-        figures["held"], last = len(held), max(day.number for day in held)
-        said.append(
-            f"{counted(len(held), 'meter-day')} held for unusual values. Have the provider correct them,"
-            f" or approve them as they are (--seen {last})."
-        )
-        offers.append(Offer("I have seen these values: approve them", {"seen": str(last)}))
-    details = {**figures, "unusual": [day.number for day in accepted]} if accepted else figures
-    audit.record(actor=actor, action="approved meter data", subject=str(period), now=now, details=details)
-    link = f"/{'unusual-values' if held else 'meter-days'}/?period={period}"
-    return Outcome(" ".join(said), figures, findings, link, offers)
+        said += f" {counted(len(incomplete), 'meter-day')} left, with values missing."
+    if not held:
+        return Outcome(said, figures, findings, f"/meter-days/?period={period}")
+    last = max(day.number for day in held)
+    said += (
+        f" {counted(len(held), 'meter-day')} held for unusual values. Have the provider correct them,"
+        f" or approve them as they are (--seen {last})."
+    )
+    offer = Offer("I have seen these values: approve them", {"seen": str(last)})
+    return Outcome(
+        said, figures | {"held": len(held)}, findings, f"/unusual-values/?period={period}", [offer]
+    )
 
 
 def _approve_versions(
@@ -126,10 +137,7 @@ def _approve_versions(
 
 
 def _mark_approved(
-    period: BillingPeriod,
-    summaries: QuerySet[MeterPeriod],
-    held: Sequence[unusual_values.Listed],
-    accepted: Sequence[unusual_values.Listed],
+    period: BillingPeriod, summaries: QuerySet[MeterPeriod], held: Doubted, accepted: Doubted
 ) -> None:
     held_bits: dict[int, int] = defaultdict(int)
     for day in held:
@@ -146,8 +154,7 @@ def _mark_approved(
     summaries.filter(meter__in={day.meter for day in accepted}).update(highest_peak=None)
 
 
-def _incomplete(period: BillingPeriod, summaries: QuerySet[MeterPeriod]) -> list[tuple[str, date, int]]:
-    """Each such day's SEIN, date and missing intervals."""
+def _incomplete(period: BillingPeriod, summaries: QuerySet[MeterPeriod]) -> Incomplete:
     days = MeterDay.objects.filter(
         ~is_replaced(),
         meter__in=list(summaries.exclude(complete=F("present")).values_list("meter", flat=True)),
@@ -157,7 +164,7 @@ def _incomplete(period: BillingPeriod, summaries: QuerySet[MeterPeriod]) -> list
     return list(days.order_by("meter__sein", "date").values_list("meter__sein", "date", "intervals_missing"))
 
 
-def _gap_findings(incomplete: Sequence[tuple[str, date, int]]) -> list[Finding]:
+def _gap_findings(incomplete: Incomplete) -> list[Finding]:
     gaps: dict[str, dict[date, int]] = defaultdict(dict)
     for sein, day, missing in incomplete:
         gaps[sein][day] = missing

@@ -64,30 +64,16 @@ def gap_named(actor: Actor, sein: str, start: datetime, end: datetime, now: date
     for name, moment in (("start", gap.start), ("end", gap.end)):
         if moment.second or moment.microsecond or moment.minute % gap.minutes:
             faults.at(0, name, f"This is off the meter's {gap.minutes}-minute interval.")
-    if (
-        not start < end <= min(now, start + LONGEST)
-        or trading_day(end) > BillingPeriod.containing(gap.start.date()).shifted(1).last_date
-    ):
+    first_day, last_day = gap.start.date(), trading_day(end)
+    is_too_far = last_day > BillingPeriod.containing(first_day).shifted(1).last_date
+    if not start < end <= min(now, start + LONGEST) or is_too_far:
         faults.at(
             0, "end", f"This must be after the start, in the past, and at most {LONGEST.days} days later."
         )
-    elif (
-        not first <= gap.start.date() <= trading_day(end) <= last
-        or meter.as_on(trading_day(end))[1] != gap.minutes
-    ):
+    elif not first <= first_day <= last_day <= last or meter.as_on(last_day)[1] != gap.minutes:
         faults.at(0, "end", "The meter was not in service, at one interval length, for all of this time.")
     faults.refuse()
     return gap
-
-
-def _delivery(actor: Actor, reason: str, now: datetime) -> Delivery:
-    return Delivery.objects.create(
-        sender=actor.organisation,
-        person=actor.person,
-        is_by_staff=actor.is_staff,
-        reason=reason,
-        received_at=now,
-    )
 
 
 def _store(filled: Sequence[Filled], delivery: Delivery) -> None:
@@ -167,20 +153,16 @@ def accept(
         ) from miss
     if figures is None or values.strip():
         typed = _typed(values, len(gap.ends))
-        chosen, figures = (
-            chosen if figures is not None and np.array_equal(typed, figures) else Quality.CERTIFIED,
-            typed,
-        )
-    _store([(gap, chosen, figures)], _delivery(actor, reason, now))
+        if figures is None or not np.array_equal(typed, figures):
+            chosen = Quality.CERTIFIED
+        figures = typed
+    _store([(gap, chosen, figures)], versions.new_delivery(actor, now, reason=reason))
     trouble.review_missing(meters=[gap.meter], doubtful={gap.meter.pk: set(gap.dates)}, now=now)
     details = {"from": write_moment(start), "to": write_moment(end), "method": chosen.label, "reason": reason}
     audit.record(actor=actor, action="estimated", subject=gap.meter, now=now, details=details)
     day = gap.meter.days.filter(date=gap.start.date()).latest("version")
-    return Outcome(
-        f"{counted(len(gap.ends), 'interval')} estimated: {chosen.label}. The day now waits for approval.",
-        link=day.get_absolute_url(),
-        id=day.pk,
-    )
+    said = f"{counted(len(gap.ends), 'interval')} estimated: {chosen.label}. The day now waits for approval."
+    return Outcome(said, link=day.get_absolute_url(), id=day.pk)
 
 
 @transaction.atomic
@@ -192,11 +174,9 @@ def estimate_period(
     lock_until_commit(versions.METER_DATA)
     whole = MeterPeriod.objects.filter(first_date=period.first_date, complete=2 ** len(period.dates) - 1)
     meters = list(provided_by(actor).filter(~Exists(whole.filter(meter=OuterRef("pk"))), backs_up=None))
-    reason = (
-        "On the providers' instruction."
-        if actor.is_staff
-        else "The provider accepted the portal's proposals."
-    )
+    reason = "The provider accepted the portal's proposals."
+    if actor.is_staff:
+        reason = "On the providers' instruction."
     return _fill(actor, meters, period, reason, now, progress)
 
 
@@ -219,25 +199,19 @@ def _fill(
             filled += own
             findings += said
         if filled:
-            delivery = delivery or _delivery(actor, reason, now)
+            delivery = delivery or versions.new_delivery(actor, now, reason=reason)
             _store(filled, delivery)
         for gap, _, _ in filled:
             doubtful[gap.meter].update(gap.dates)
-    trouble.review_missing(
-        meters=doubtful, doubtful={meter.pk: dates for meter, dates in doubtful.items()}, now=now
-    )
+    by_id = {meter.pk: dates for meter, dates in doubtful.items()}
+    trouble.review_missing(meters=doubtful, doubtful=by_id, now=now)
     counts = Counter(finding.level for finding in findings)
     figures = {"filled": counts[Level.NOTE], "left": counts[Level.WARNING]}
-    audit.record(
-        actor=actor, action="estimated", subject=str(period), now=now, details=figures | {"reason": reason}
-    )
+    details = figures | {"reason": reason}
+    audit.record(actor=actor, action="estimated", subject=str(period), now=now, details=details)
     findings.sort(key=lambda finding: finding.level != Level.WARNING)
-    return Outcome(
-        f"{counted(figures['filled'], 'gap')} filled, {figures['left']:,} left.",
-        figures,
-        findings,
-        f"/estimates/?period={period}",
-    )
+    summary = f"{counted(figures['filled'], 'gap')} filled, {figures['left']:,} left."
+    return Outcome(summary, figures, findings, f"/estimates/?period={period}")
 
 
 def _proposed(around: Surroundings, meter: Meter, today: date) -> tuple[list[Filled], list[Finding]]:
@@ -294,11 +268,5 @@ def estimate_under_authority(now: datetime) -> None:
             TroubleReport.objects.filter(pk=report.pk).update(estimated_at=now)
             if report.meter and not report.meter.backs_up_id:
                 reason = f"Under the standing authority of {report.provider}."
-                _fill(
-                    Actor.operator(Channel.SCHEDULE),
-                    [report.meter],
-                    BillingPeriod.parse(report.period),
-                    reason,
-                    now,
-                    no_progress,
-                )
+                period = BillingPeriod.parse(report.period)
+                _fill(Actor.operator(Channel.SCHEDULE), [report.meter], period, reason, now, no_progress)

@@ -1,21 +1,21 @@
 """Registering a metering installation (Retail Metering Manual 2.7 and 4.4)."""
 
 from datetime import date, datetime
-from typing import Any
 
 from django.db import transaction
 
 from core import notices
 from core.accounts import audit
 from core.accounts.actor import Actor
-from core.market.refusals import Faults, Refusal
+from core.market.refusals import Faults, NotFound, Refusal
 from core.market.roles import Role
 from core.market.time import market_date
+from core.models import Organisation
 from core.notices import deadlines
 from metering.days.versions import lock_meters_and_registry
 from metering.models import Installation, Meter
 from metering.operations.meters import MeterEntry, register_meters
-from registry.models import GridPoint
+from registry.models import Facility, GridPoint
 from registry.operations.directory import Directory
 from registry.participants.eligibility import why_it_cannot_meter
 
@@ -42,7 +42,7 @@ def submit_installation(
     has_mass_memory: bool,
     has_ports: bool,
     now: datetime,
-    **details: Any,
+    **details: object,
 ) -> Installation:
     """`details` are the application's other fields."""
     actor.require("installations.submit")
@@ -51,8 +51,8 @@ def submit_installation(
     directory.load_facilities([account_number])
     facility = directory.facility(0, directory.participant(0, "du", du, {Role.DU}), account_number)
     point = GridPoint.objects.filter(sein=grid_sein, du__code=du).first()
-    if facility and (reasons := why_it_cannot_meter(actor.organisation, facility, market_date(now))):
-        raise NotARegisteredProvider(" ".join(reasons), clause="Retail Rules 2.4.3")
+    if facility:
+        _require_provider(actor.organisation, facility, now)
     if point is None or (facility and facility.grid_point not in (None, point)):
         faults.at(0, "grid_sein", "This is not the grid point that feeds the facility.")
     if Meter.objects.filter(sein=sein).exclude(facility=facility).exists():
@@ -63,8 +63,8 @@ def submit_installation(
         if not is_met:
             faults.at(0, name, "A meter without this cannot be registered (Retail Metering Manual 2.7).")
     faults.refuse()
-    assert facility is not None
-    assert point is not None
+    if facility is None or point is None:
+        raise NotFound("The facility or its grid point is not registered.")
     installation = Installation.objects.create(
         facility=facility,
         rmsp=actor.organisation,
@@ -93,8 +93,7 @@ def approve_installation(*, actor: Actor, installation: Installation, now: datet
     """Registers the meter. Its trading node is that of its grid point (4.4.3)."""
     _decide(actor, installation, Installation.Status.APPROVED, "", now)
     facility = installation.facility
-    if reasons := why_it_cannot_meter(installation.rmsp, facility, market_date(now)):
-        raise NotARegisteredProvider(" ".join(reasons), clause="Retail Rules 2.4.3")
+    _require_provider(installation.rmsp, facility, now)
     if facility.grid_point is None:
         facility.grid_point = installation.grid_point
         facility.save(update_fields=["grid_point"])
@@ -116,19 +115,19 @@ def return_installation(*, actor: Actor, installation: Installation, reason: str
     _decide(actor, installation, Installation.Status.RETURNED, reason, now)
 
 
+def _require_provider(provider: Organisation, facility: Facility, now: datetime) -> None:
+    if reasons := why_it_cannot_meter(provider, facility, market_date(now)):
+        raise NotARegisteredProvider(" ".join(reasons), clause="Retail Rules 2.4.3")
+
+
 def _decide(actor: Actor, installation: Installation, status: str, reason: str, now: datetime) -> None:
     actor.require("meters.change")
     lock_meters_and_registry()
     waiting = Installation.objects.filter(pk=installation.pk, status=Installation.Status.SUBMITTED)
     if not waiting.update(status=status, reason=reason, decided_at=now):
         raise AlreadyDecided("This application has been decided.")
-    audit.record(
-        actor=actor,
-        action=status,
-        subject=installation,
-        now=now,
-        details={"reason": reason} if reason else {},
-    )
+    details = {"reason": reason} if reason else {}
+    audit.record(actor=actor, action=status, subject=installation, now=now, details=details)
     deadlines.meet(installation, REVIEW, now=now)
     notices.notify(
         to=[installation.rmsp, installation.facility.du],

@@ -1,40 +1,25 @@
 """Maps a meter file's columns. The rest of mapping is common to every kind of file."""
 
-from collections.abc import Mapping
 from datetime import datetime
-from typing import Any
 
 from django.db import transaction
 
 from core.accounts.actor import Actor
-from core.forms import cleaned
+from core.forms import Arguments, cleaned
 from core.jobs import mappings
-from core.jobs.mappings import forget
 from core.market.refusals import BadInput, Refusal
 from core.models import Job, Upload
-from core.tables.layout import UnknownLayout
-from core.tables.samples import Sample, sample_of
 from metering.intake.options import MeterDataOptions, layout_for
-
-__all__ = [
-    "Sample",
-    "UnknownLayout",
-    "forget",
-    "map_columns",
-    "remembered_for",
-    "sample_of",
-    "with_remembered_mapping",
-]
 
 KIND = "meter-data"
 _WORDS = {"SEIL": "the meter", "BDATE": "the date", "TIME": "the time", "KWH_DEL": "the energy or power"}
 
 
-def remembered_for(actor: Actor, upload: Upload, options: Mapping[str, Any]) -> dict[str, Any]:
+def remembered_for(actor: Actor, upload: Upload, options: Arguments) -> Arguments:
     return mappings.remembered(actor, KIND, upload, options)
 
 
-def with_remembered_mapping(actor: Actor, upload: Upload, arguments: Mapping[str, Any]) -> Mapping[str, Any]:
+def with_remembered_mapping(actor: Actor, upload: Upload, arguments: Arguments) -> Arguments:
     return mappings.with_remembered(actor, KIND, upload, arguments)
 
 
@@ -48,7 +33,7 @@ def map_columns(
     time_zone: str,
     dates: str,
     now: datetime,
-    **columns: Any,
+    **columns: object,
 ) -> Job:
     """Read a refused file again with these columns and any further options, and remember them."""
     actor.require("meter-data.upload")

@@ -52,19 +52,14 @@ class MeterEntry:
 
 def _lock_and_load(seins: set[str]) -> dict[str, Meter]:
     lock_meters_and_registry()
-    rows = Meter.objects.filter(sein__in=seins).select_related(
-        "facility", "grid_point__du", "rmsp", "backs_up"
-    )
-    return {meter.sein: meter for meter in rows}
+    rows = Meter.objects.select_related("facility", "grid_point__du", "rmsp", "backs_up")
+    return {meter.sein: meter for meter in rows.filter(sein__in=seins)}
 
 
 def _check_interval(index: int, stored: Meter | None, minutes: int, faults: Faults) -> None:
     if stored and stored.interval_minutes != minutes and stored.days.exists():
-        faults.at(
-            index,
-            "interval_minutes",
-            f"The meter has readings at {stored.interval_minutes} minutes. Change it from a date, on its page.",
-        )
+        cause = f"The meter has readings at {stored.interval_minutes} minutes. Change it from a date, on its page."
+        faults.at(index, "interval_minutes", cause)
 
 
 @transaction.atomic
@@ -81,9 +76,8 @@ def register_grid_points(*, actor: Actor, entries: Sequence[GridPointEntry], now
         if meter and stored is None:
             faults.at(index, "sein", f"{entry.sein} is another site's meter.")
         elif du and stored and stored.du != du and stored.facilities.exists():
-            faults.at(
-                index, "du", f"{entry.sein} feeds customers of {stored.du}, and stays with that utility."
-            )
+            cause = f"{entry.sein} feeds customers of {stored.du}, and stays with that utility."
+            faults.at(index, "du", cause)
         _check_interval(index, meter, int(entry.interval_minutes), faults)
         if du and rmsp:
             point = points.put(
@@ -125,11 +119,9 @@ def register_meters(*, actor: Actor, entries: Sequence[MeterEntry], now: datetim
         before, stored = faults.count, known.get(entry.sein)
         facility = directory.facility(index, directory.utility(index, entry.du), entry.account_number)
         rmsp = directory.participant(index, "rmsp", entry.rmsp, METERING_PROVIDERS)
-        if facility and stored and stored.facility != facility:
-            faults.at(index, "sein", f"{entry.sein} is registered for another site.")
-        elif facility:
-            _check_interval(index, stored, int(entry.interval_minutes), faults)
         main = known.get(entry.backs_up)
+        if facility:
+            _check_site(index, entry, facility, stored, faults)
         if entry.backs_up and facility and (main is None or main.facility != facility or main.backs_up):
             faults.at(index, "backs_up", f"The facility has no main meter {entry.backs_up}.")
         elif entry.backs_up and entry.sein in backed_up:
@@ -138,31 +130,40 @@ def register_meters(*, actor: Actor, entries: Sequence[MeterEntry], now: datetim
         if (entry.end_date or last) < (entry.start_date or first):
             faults.at(index, "end_date", "The last day in service is before the first.")
         if faults.count == before:
-            optional = {
-                "backs_up": main,
-                "is_variable_load": entry.variable_load,
-                "start_date": entry.start_date,
-                "end_date": entry.end_date,
-            }
-            known[entry.sein] = changes.put(
-                index,
-                stored,
-                sein=entry.sein,
-                facility=facility,
-                rmsp=rmsp,
-                serial_number=entry.serial_number,
-                interval_minutes=int(entry.interval_minutes),
-                **{name: value for name, value in optional.items() if value is not None},
+            meter = changes.put(
+                index, stored, sein=entry.sein, facility=facility, rmsp=rmsp, **_given(entry, main)
             )
-            meters.append(known[entry.sein])
             if stored is None:
-                known[entry.sein].registered_at = now
+                meter.registered_at = now
+            known[entry.sein] = meter
+            meters.append(meter)
     faults.refuse()
     outcome = changes.save(actor=actor, now=now, first=lambda meter: meter.backs_up is None)
     outcome.findings += orphans.adopt(meters=meters, now=now)
     trouble.review_missing(meters=[meter for _, meter, _ in changes.updated], doubtful={}, now=now)
     signals.facilities_changed.send(Meter, facility_ids=[meter.facility_id for meter in meters], now=now)
     return outcome
+
+
+def _check_site(
+    index: int, entry: MeterEntry, facility: Facility, stored: Meter | None, faults: Faults
+) -> None:
+    if stored and stored.facility != facility:
+        faults.at(index, "sein", f"{entry.sein} is registered for another site.")
+    else:
+        _check_interval(index, stored, int(entry.interval_minutes), faults)
+
+
+def _given(entry: MeterEntry, main: Meter | None) -> dict[str, object]:
+    values = {
+        "serial_number": entry.serial_number,
+        "interval_minutes": int(entry.interval_minutes),
+        "backs_up": main,
+        "is_variable_load": entry.variable_load,
+        "start_date": entry.start_date,
+        "end_date": entry.end_date,
+    }
+    return {name: value for name, value in values.items() if value is not None}
 
 
 @transaction.atomic

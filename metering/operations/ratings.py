@@ -53,45 +53,34 @@ class PeriodNotOver(Refusal):
 
 
 def half_year(period: BillingPeriod) -> str:
-    return f"{period.year}-H{1 + (period.month > 6)}"
+    return f"{period.year}-H1" if period.month <= 6 else f"{period.year}-H2"
 
 
 def served_by(provider: Organisation, first: BillingPeriod, last: BillingPeriod) -> list[Organisation]:
     """The customers and suppliers whose meters it read."""
-    supply = (
-        SupplyPeriod.objects.standing()
-        .overlapping(first.first_date, last.last_date)
-        .filter(facility__meters__rmsp=provider)
-    )
-    return list(
-        Organisation.objects.filter(
-            Q(pk__in=supply.values("supplier")) | Q(pk__in=supply.values("facility__customer"))
-        ).order_by("id")
-    )
+    supply = SupplyPeriod.objects.standing().overlapping(first.first_date, last.last_date)
+    supply = supply.filter(facility__meters__rmsp=provider)
+    is_served = Q(pk__in=supply.values("supplier")) | Q(pk__in=supply.values("facility__customer"))
+    return list(Organisation.objects.filter(is_served).order_by("id"))
 
 
 def _counts(period: BillingPeriod, now: datetime) -> dict[int, Counter[str]]:
-    needed = list(
-        with_days(Meter.objects.all(), period).exclude(needed=0).values_list("pk", "rmsp", "needed")
-    )
+    meters = with_days(Meter.objects.all(), period).exclude(needed=0)
+    needed = list(meters.values_list("pk", "rmsp", "needed"))
     counts: dict[int, Counter[str]] = defaultdict(Counter)
     for _, provider, mask in needed:
         counts[provider]["days"] += mask.bit_count()
-    arrays = {
-        name: array_literal([row[at] for row in needed])
-        for at, name in enumerate(("meters", "providers", "needed"))
-    }
+    names = ("meters", "providers", "needed")
+    arrays = {name: array_literal([row[at] for row in needed]) for at, name in enumerate(names)}
     grace = 1 + Rulebook.load().on(period.last_date).count("metering.submission")
     with connection.cursor() as cursor:
-        cursor.execute(
-            _DAYS, {**arrays, "first": period.first_date, "last": period.last_date, "grace": grace}
-        )
+        days = {"first": period.first_date, "last": period.last_date, "grace": grace}
+        cursor.execute(_DAYS, {**arrays, **days})
         for provider, on_time, measured in cursor.fetchall():
             counts[provider].update(days_on_time=on_time, days_measured=measured)
-    reports = TroubleReport.objects.filter(period=str(period), provider__in=list(counts)).exclude(
-        resolved_at=None, deadline__due_at__gt=now
-    )
-    for provider, resolution in reports.values_list("provider", "resolution"):
+    reports = TroubleReport.objects.filter(period=str(period), provider__in=list(counts))
+    due = reports.exclude(resolved_at=None, deadline__due_at__gt=now)
+    for provider, resolution in due.values_list("provider", "resolution"):
         counts[provider].update(reports=1, reports_on_time=int(resolution == "in time"))
     return counts
 
@@ -107,34 +96,38 @@ def rate_period(*, actor: Actor, period: BillingPeriod, now: datetime) -> Outcom
     for pk, own in counts.items():
         values = {name: own[name] for name in COUNTS} | {"rated_at": now}
         rating, is_new = Rating.objects.update_or_create(provider_id=pk, period=str(period), defaults=values)
-        provider, [score] = rating.provider, scores([rating], {}, "month")
-        served = served_by(provider, period, period)
-        title = f"{provider.name} is rated {score.overall}% for {period.title}"
-        body = f"Timeliness {score.timeliness}%, completeness {score.completeness}% (Retail Metering Manual 8.5.1)."
-        notices.notify(
-            to=[provider, *served],
-            right="ratings.view",
-            kind="rating.released",
-            subject=rating,
-            title=title,
-            body=body,
-            link=link,
-            now=now,
-        )
+        _release(rating, period, link, now)
         if is_new and period.month % 6 == 0:
-            notices.notify(
-                to=served_by(provider, period.shifted(-5), period),
-                right="ratings.answer",
-                kind="rating.sheet",
-                subject=rating,
-                title=f"How did {provider.name} serve you in {half_year(period)}?",
-                body="Please fill in the Customer Satisfaction Rating Sheet (Retail Metering Manual 8.5.2).",
-                link=f"/ratings/satisfaction/?provider={provider.code}&half_year={half_year(period)}",
-                now=now,
-            )
+            _ask_for_sheets(rating, period, now)
     audit.record(actor=actor, action="rated providers", subject=str(period), now=now)
-    return Outcome(
-        f"{counted(len(counts), 'provider')} rated for {period.title}.", {"providers": len(counts)}, link=link
+    said = f"{counted(len(counts), 'provider')} rated for {period.title}."
+    return Outcome(said, {"providers": len(counts)}, link=link)
+
+
+def _release(rating: Rating, period: BillingPeriod, link: str, now: datetime) -> None:
+    [score] = scores([rating], {}, "month")
+    notices.notify(
+        to=[rating.provider, *served_by(rating.provider, period, period)],
+        right="ratings.view",
+        kind="rating.released",
+        subject=rating,
+        title=f"{rating.provider.name} is rated {score.overall}% for {period.title}",
+        body=f"Timeliness {score.timeliness}%, completeness {score.completeness}% (Retail Metering Manual 8.5.1).",
+        link=link,
+        now=now,
+    )
+
+
+def _ask_for_sheets(rating: Rating, period: BillingPeriod, now: datetime) -> None:
+    notices.notify(
+        to=served_by(rating.provider, period.shifted(-5), period),
+        right="ratings.answer",
+        kind="rating.sheet",
+        subject=rating,
+        title=f"How did {rating.provider.name} serve you in {half_year(period)}?",
+        body="Please fill in the Customer Satisfaction Rating Sheet (Retail Metering Manual 8.5.2).",
+        link=f"/ratings/satisfaction/?provider={rating.provider.code}&half_year={half_year(period)}",
+        now=now,
     )
 
 
@@ -142,15 +135,9 @@ def sweep(now: datetime) -> None:
     """Each period that has readings is rated once its correction cut-off has passed."""
     ended = BillingPeriod.containing(market_date(now)).shifted(-1)
     for period in (ended.shifted(-1), ended):
-        is_due = not Rating.objects.filter(period=str(period)).exists() and now >= correction_cutoff(
-            period, Rulebook.load()
-        )
-        if (
-            is_due
-            and MeterPeriod.objects.filter(
-                first_date=period.first_date, meter__grid_point__isnull=False
-            ).exists()
-        ):
+        is_rated = Rating.objects.filter(period=str(period)).exists()
+        readings = MeterPeriod.objects.filter(first_date=period.first_date, meter__grid_point__isnull=False)
+        if not is_rated and now >= correction_cutoff(period, Rulebook.load()) and readings.exists():
             rate_period(actor=Actor.operator(Channel.SCHEDULE), period=period, now=now)
 
 
@@ -176,10 +163,8 @@ def answer_sheet(
         provider=rated, respondent=actor.organisation, half_year=half_year, defaults=values
     )
     audit.record(actor=actor, action="answered", subject=sheet, now=now)
-    return Outcome(
-        "Thank you. Only the Governance Arm sees your answers.",
-        link=f"/ratings/?year={last.year}&span=half-year",
-    )
+    link = f"/ratings/?year={last.year}&span=half-year"
+    return Outcome("Thank you. Only the Governance Arm sees your answers.", link=link)
 
 
 @dataclass(frozen=True)
@@ -200,19 +185,13 @@ def scores(rows: list[Rating], sheets: Mapping[tuple[int, str], list[int]], span
     groups, rulebook = defaultdict(list), Rulebook.load()
     for row in rows:
         period = BillingPeriod.parse(row.period)
-        groups[
-            {"month": row.period, "half-year": half_year(period), "year": str(period.year)}[span],
-            row.provider,
-        ].append(row)
+        names = {"month": row.period, "half-year": half_year(period), "year": str(period.year)}
+        groups[names[span], row.provider].append(row)
     results = []
     for (name, provider), own in groups.items():
         total = {count: sum(getattr(row, count) for row in own) for count in COUNTS}
-        given = [
-            score
-            for (pk, half), each in sheets.items()
-            if pk == provider.pk and half.startswith(name)
-            for score in each
-        ]
+        its = [each for (pk, half), each in sheets.items() if pk == provider.pk and half.startswith(name)]
+        given = [score for each in its for score in each]
         measures = {
             "timeliness": ratings.share(total["days_on_time"], total["days"]),
             "completeness": ratings.share(total["days_measured"], total["days"]),
@@ -220,16 +199,7 @@ def scores(rows: list[Rating], sheets: Mapping[tuple[int, str], list[int]], span
             "satisfaction": ratings.satisfaction(given),
         }
         rules = rulebook.on(BillingPeriod.parse(max(row.period for row in own)).last_date)
-        overall = ratings.weighted(
-            (measure, rules.decimal(f"rating.{key}")) for key, measure in measures.items()
-        )
-        results.append(
-            Score(
-                provider,
-                name,
-                total["days"],
-                total["reports"],
-                *map(ratings.percent, (*measures.values(), overall)),
-            )
-        )
+        weights = [(measure, rules.decimal(f"rating.{key}")) for key, measure in measures.items()]
+        percents = map(ratings.percent, (*measures.values(), ratings.weighted(weights)))
+        results.append(Score(provider, name, total["days"], total["reports"], *percents))
     return results

@@ -1,10 +1,9 @@
 """Receiving a metering provider's file."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
-from datetime import datetime
-from typing import Any
+from datetime import date, datetime
 
 import numpy as np
 from django.db import transaction
@@ -12,7 +11,7 @@ from django.db import transaction
 from core.accounts import audit
 from core.accounts.actor import Actor
 from core.catalogue import Progress, no_progress
-from core.forms import checked_arguments, cleaned
+from core.forms import Arguments, checked_arguments, cleaned
 from core.market.outcome import Outcome
 from core.market.refusals import Finding, Level, Offer, counted
 from core.market.time import BillingPeriod, market_date, say_dates, write_moment
@@ -20,17 +19,18 @@ from core.models import Upload
 from core.storage.locks import lock_until_commit
 from core.storage.threads import one_ahead
 from core.tables.dates import ORDER_OFFERS
+from core.tables.layout import UnknownLayout
 from metering.days.matrices import Days
-from metering.days.versions import METER_DATA
+from metering.days.versions import METER_DATA, new_delivery
 from metering.intake.days import as_days
+from metering.intake.meter_file import MeterFile, read_meter_file
 from metering.intake.meters import Meters, registered
 from metering.intake.options import MeterDataOptions, reads_alike
-from metering.intake.parsing import MeterFile, read_meter_file
 from metering.intake.readings import NO_METER, Complaints, Readings
 from metering.intake.receipt import Receipt
 from metering.models import Delivery
 from metering.operations import orphans
-from metering.operations.mappings import UnknownLayout, with_remembered_mapping
+from metering.operations.mappings import with_remembered_mapping
 from metering.validation import unusual_values
 
 ONLY_CLEAN = Offer("Submit only the meters that have no fault", {"only_clean_meters": True})
@@ -41,7 +41,7 @@ def receive_meter_data(
     *,
     actor: Actor,
     upload: Upload,
-    arguments: Mapping[str, Any],
+    arguments: Arguments,
     now: datetime,
     progress: Progress = no_progress,
     read: object = None,
@@ -62,44 +62,46 @@ def receive_meter_data(
                 f"The same file was received on {write_moment(earlier.received_at)}, so nothing has changed."
             )
             return Outcome(said, {"readings": 0, "new_versions": 0}, link="/meter-days/")
-        delivery = Delivery.objects.create(
-            upload=upload,
-            options=spelt,
-            sender=actor.organisation,
-            person=actor.person,
-            is_by_staff=actor.is_staff,
-            received_at=upload.received_at,
-        )
-        complaints = file.complaints
-        meters = registered(complaints.seins)
-        had = {
-            number for number, sein in enumerate(complaints.seins) if earlier and sein not in earlier.left_out
-        }
-        receipt, orphaned = Receipt(delivery, meters), {}
-        with closing(one_ahead(_checked(actor, file, meters, options["only_clean_meters"]))) as groups:
-            for readings, all_days, sound, share in groups:
-                progress("Checking and storing each meter's days", 0.6 + 0.35 * share)
-                new = sound - had
-                unknown = {number for number in new if number not in meters}
-                for days in all_days:
-                    is_stored = np.isin(days.meter, list(new - unknown))
-                    receipt.store(days if is_stored.all() else days.rows(is_stored))
-                for number in sorted(unknown):
-                    own = readings.of_meter(number)
-                    sein = complaints.seins[number]
-                    orphaned[sein] = orphans.keep_aside(sein=sein, readings=own, delivery=delivery)
-        _refuse_or_leave_out(file, delivery, only_clean=options["only_clean_meters"])
-        receipt.store_logs(file.mdef.logs(meters.keys() - had - complaints.faulty_meters))
-    return _outcome(
-        actor, file, receipt, orphans.report(dates_by_sein=orphaned, delivery=delivery, now=now), now
-    )
+        delivery = new_delivery(actor, upload.received_at, upload=upload, options=spelt)
+        receipt = Receipt(delivery, registered(file.complaints.seins))
+        had = _taken_before(earlier, file.complaints.seins)
+        orphaned = _store(actor, file, receipt, had, progress)
+        _refuse_or_leave_out(file, delivery)
+        receipt.store_logs(file.mdef.logs(receipt.meters.keys() - had - file.complaints.faulty_meters))
+    of_orphans = orphans.report(dates_by_sein=orphaned, delivery=delivery, now=now)
+    return _outcome(actor, file, receipt, of_orphans, now)
+
+
+def _taken_before(earlier: Delivery | None, seins: list[str]) -> set[int]:
+    """The numbers of the meters that an earlier delivery of the same file did not leave out."""
+    return {number for number, sein in enumerate(seins) if sein not in earlier.left_out} if earlier else set()
+
+
+def _store(
+    actor: Actor, file: MeterFile, receipt: Receipt, had: set[int], progress: Progress
+) -> dict[str, list[date]]:
+    """Stores the registered meters' days, and keeps the others aside. Returns those others' dates by SEIN."""
+    orphaned = {}
+    with closing(one_ahead(_checked(actor, file, receipt.meters))) as groups:
+        for readings, all_days, sound, share in groups:
+            progress("Checking and storing each meter's days", 0.6 + 0.35 * share)
+            new = sound - had
+            unknown = {number for number in new if number not in receipt.meters}
+            for days in all_days:
+                is_stored = np.isin(days.meter, list(new - unknown))
+                receipt.store(days if is_stored.all() else days.rows(is_stored))
+            for number in sorted(unknown):
+                sein, own = file.complaints.seins[number], readings.of_meter(number)
+                orphaned[sein] = orphans.keep_aside(sein=sein, readings=own, delivery=receipt.delivery)
+    return orphaned
 
 
 def _checked(
-    actor: Actor, file: MeterFile, meters: Meters, only_clean: bool
+    actor: Actor, file: MeterFile, meters: Meters
 ) -> Iterator[tuple[Readings, list[Days], set[int], float]]:
     """Each group's readings, its days, the meters that may be stored, and the share of the file before it."""
     complaints = file.complaints
+    only_clean = file.options["only_clean_meters"]
     for readings, share in file.groups():
         _check_provider(actor, readings, meters, complaints)
         days = [each for each in as_days(readings, meters, complaints) if only_clean or not complaints.faults]
@@ -110,7 +112,7 @@ def _checked(
             yield readings, days, set(numbers.tolist()) - complaints.faulty_meters, share
 
 
-def _same_file(actor: Actor, upload: Upload, options: Mapping[str, Any]) -> Delivery | None:
+def _same_file(actor: Actor, upload: Upload, options: Arguments) -> Delivery | None:
     same_bytes = Delivery.objects.filter(upload__sha256=upload.sha256).order_by("-id")
     for delivery in same_bytes:
         is_own = actor.is_staff or delivery.is_by_staff or delivery.sender_id == actor.organisation.pk
@@ -130,7 +132,7 @@ def _check_provider(actor: Actor, readings: Readings, meters: Meters, complaints
     complaints.fault(readings, np.array(foreign, np.int64), "sein", lambda row: cause)
 
 
-def _refuse_or_leave_out(file: MeterFile, delivery: Delivery, *, only_clean: bool) -> None:
+def _refuse_or_leave_out(file: MeterFile, delivery: Delivery) -> None:
     complaints = file.complaints
     if file.reader.lacks_header:
         raise UnknownLayout.of(complaints.faults.in_order())
@@ -138,7 +140,7 @@ def _refuse_or_leave_out(file: MeterFile, delivery: Delivery, *, only_clean: boo
     can_go_on = (
         file.reader.is_whole and not file.has_ambiguous_dates and len(faulty) < len(complaints.seins) - 1
     )
-    if complaints.faults and only_clean and can_go_on:
+    if complaints.faults and file.options["only_clean_meters"] and can_go_on:
         delivery.left_out = sorted(complaints.seins[number] for number in faulty)
         delivery.save(update_fields=["left_out"])
     elif can_go_on:
@@ -158,9 +160,8 @@ def _outcome(
     findings += doubts + file.reader.warnings + file.mdef.warnings + file.complaints.warnings
     findings += orphaned + gaps + receipt.failures()
     if future := sorted(day for day in receipt.dates if day > market_date(now)):
-        findings.append(
-            Finding(f"The file has readings for days to come: {say_dates(future)}.", Level.WARNING)
-        )
+        warning = f"The file has readings for days to come: {say_dates(future)}."
+        findings.append(Finding(warning, Level.WARNING))
     figures = {
         "readings": receipt.values,
         "meters": receipt.meter_count,
@@ -182,9 +183,7 @@ def _outcome(
     ):
         if count:
             said.append(f"{counted(count, noun)} {rest}.")
-    link = (
-        f"/meter-days/?period={BillingPeriod.containing(max(receipt.dates))}"
-        if receipt.dates
-        else "/trouble-reports/"
-    )
+    link = "/trouble-reports/"
+    if receipt.dates:
+        link = f"/meter-days/?period={BillingPeriod.containing(max(receipt.dates))}"
     return Outcome(" ".join(said), figures, findings, link)

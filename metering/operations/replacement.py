@@ -49,48 +49,23 @@ def replace_meter(
     faults.refuse()
 
     stale = [day.date for day in newest_days(meter, date, last) if is_new or day.interval_minutes != minutes]
-    details = {
-        "from": date,
-        "sein": sein or meter.sein,
-        "serial_number": serial_number,
-        "interval_minutes": minutes,
-        "reason": reason,
-    }
+    device = {"serial_number": serial_number, "interval_minutes": minutes}
+    details = {"from": date, "sein": sein or meter.sein, **device, "reason": reason}
     audit.record(actor=actor, action="replaced", subject=meter, now=now, details=details)
-    findings = [
-        Finding(
-            f"Readings from before the change are stored for {say_dates(stale)}. Send those days again.",
-            Level.WARNING,
-        )
-    ] * bool(stale)
+    findings = []
+    if stale:
+        warning = f"Readings from before the change are stored for {say_dates(stale)}. Send those days again."
+        findings.append(Finding(warning, Level.WARNING))
     if is_new:
-        kept = {
-            name: getattr(meter, name)
-            for name in ("facility", "rmsp", "backs_up", "is_variable_load", "end_date")
-        }
-        successor = Meter.objects.create(
-            sein=sein,
-            serial_number=serial_number,
-            interval_minutes=minutes,
-            start_date=date,
-            registered_at=now,
-            **kept,
-        )
-        meter.backups.update(backs_up=successor)
-        meter.end_date = date - DAY
-        meter.save()
-        trouble.review_missing(meters=[meter], doubtful={}, now=now)
+        successor = _hand_over(meter, date, now, sein=sein, **device)
         findings += orphans.adopt(meters=[successor], now=now)
         signals.supply_changed.send(Meter, from_date=date, reason=f"Meter {meter} was replaced", now=now)
     else:
-        meter.changes.create(
-            date=date,
-            previous_serial_number=meter.serial_number,
-            previous_interval_minutes=meter.interval_minutes,
-            reason=reason,
-        )
-        meter.serial_number, meter.interval_minutes, successor = serial_number, minutes, meter
+        previous = {f"previous_{name}": getattr(meter, name) for name in device}
+        meter.changes.create(date=date, reason=reason, **previous)
+        meter.serial_number, meter.interval_minutes = serial_number, minutes
         meter.save()
+        successor = meter
     said = f"From {say_date(date)}, {successor} is device {serial_number} at {minutes} minutes."
     to = [*notices.holders_of(Role.CRB), meter.rmsp, meter.du]
     notices.notify(
@@ -103,3 +78,17 @@ def replace_meter(
         now=now,
     )
     return Outcome(said, findings=findings, link=successor.get_absolute_url(), id=successor.pk)
+
+
+def _hand_over(meter: Meter, first_day: date, now: datetime, **new: object) -> Meter:
+    """Take a meter out of service, and return one under a new SEIN that has its place."""
+    kept = {
+        name: getattr(meter, name)
+        for name in ("facility", "rmsp", "backs_up", "is_variable_load", "end_date")
+    }
+    successor = Meter.objects.create(start_date=first_day, registered_at=now, **kept, **new)
+    meter.backups.update(backs_up=successor)
+    meter.end_date = first_day - DAY
+    meter.save()
+    trouble.review_missing(meters=[meter], doubtful={}, now=now)
+    return successor

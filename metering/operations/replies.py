@@ -1,6 +1,7 @@
-"""What people do with a trouble report or a flow query."""
+"""What people do with a trouble report."""
 
 from datetime import datetime
+from functools import partial
 
 from django.db import transaction
 
@@ -8,22 +9,22 @@ from core import notices
 from core.accounts import audit
 from core.accounts.actor import Actor
 from core.catalogue import Column
-from core.market.refusals import NotAllowed, Refusal, counted
+from core.market.refusals import NotAllowed, Refusal
 from core.market.roles import Role
-from core.market.time import BillingPeriod, say_dates
-from core.market.units import kwh, plain
+from core.market.time import say_dates
 from core.models import Organisation
 from core.notices import deadlines
 from core.notices.documents import Block, Grid, Pairs, Signature, issue_document
 from core.storage.locks import lock_until_commit
 from metering.days.intervals import methods_in
 from metering.days.versions import METER_DATA
-from metering.models import FlowQuery, Meter, MeterDay, TroubleReport
+from metering.models import Meter, MeterDay, TroubleReport
 from metering.operations import trouble
 from metering.validation.gaps import newest_days
 from registry.models import SupplyPeriod
 
-VIEW, CERTIFY, FLOW = "trouble-reports.view", "trouble.certify", "flow.answer"
+CERTIFY = "trouble.certify"
+_notify = partial(notices.notify, right="trouble-reports.view")
 
 
 class NotAtThatStage(Refusal):
@@ -36,7 +37,7 @@ def _locked(actor: Actor, right: str, report: TroubleReport) -> TroubleReport:
     return TroubleReport.objects.get(pk=report.pk)
 
 
-def _only_provider(actor: Actor, provider: Organisation) -> None:
+def only_provider(actor: Actor, provider: Organisation) -> None:
     if actor.organisation != provider:
         raise NotAllowed("Only the metering provider can do this.")
 
@@ -45,19 +46,12 @@ def _only_provider(actor: Actor, provider: Organisation) -> None:
 def reply(*, actor: Actor, report: TroubleReport, text: str, now: datetime) -> None:
     """The provider's account of its investigation (Retail Metering Manual 6.2)."""
     report = _locked(actor, "meter-data.answer", report)
-    _only_provider(actor, report.provider)
+    only_provider(actor, report.provider)
     report.reply, report.replied_at = text, now
     report.save()
     audit.record(actor=actor, action="replied to", subject=report, now=now, details={"reply": text})
-    notices.notify(
-        to=notices.holders_of(Role.CRB),
-        right=VIEW,
-        kind="trouble.replied",
-        subject=report,
-        title=f"Reply to {report}",
-        body=text,
-        now=now,
-    )
+    crb = notices.holders_of(Role.CRB)
+    _notify(to=crb, kind="trouble.replied", subject=report, title=f"Reply to {report}", body=text, now=now)
 
 
 @transaction.atomic
@@ -68,50 +62,27 @@ def close(*, actor: Actor, report: TroubleReport, reason: str, now: datetime) ->
         raise NotAtThatStage("The report is resolved.")
     trouble.apply([(report, set())], now)
     audit.record(actor=actor, action="closed", subject=report, now=now, details={"reason": reason})
-    notices.notify(
-        to=[report.provider],
-        right=VIEW,
-        kind="trouble.closed",
-        subject=report,
-        title=f"{report} is closed",
-        body=reason,
-        now=now,
-    )
+    title = f"{report} is closed"
+    _notify(to=[report.provider], kind="trouble.closed", subject=report, title=title, body=reason, now=now)
 
 
 @transaction.atomic
 def dispute(*, actor: Actor, report: TroubleReport, reason: str, now: datetime) -> None:
     """By the customer, its supplier or its utility (Retail Rules 4.6.3)."""
     report = _locked(actor, "trouble-reports.dispute", report)
-    if report.meter is None or not report.resolved_at or (report.dispute and not report.certified_at):
+    if not report.can_be_disputed:
         raise NotAtThatStage("Only values that have been substituted can be disputed, one dispute at a time.")
     report.dispute, report.disputed_by, report.certified_at = reason, actor.organisation, None
     report.save()
     audit.record(actor=actor, action="disputed", subject=report, now=now, details={"reason": reason})
-    deadlines.start(
-        kind=CERTIFY,
-        subject=report,
-        organisation=report.provider,
-        right="meter-data.answer",
-        task="Certify the substituted values",
-        clause="Retail Rules 4.6.3",
-        due=deadlines.in_working_days("metering.certification", now),
-        overseer=Role.CRB,
-        now=now,
-    )
+    trouble.start_step(CERTIFY, [report], now)
     to = [report.provider, *notices.holders_of(Role.CRB)]
-    notices.notify(
-        to=to,
-        right=VIEW,
-        kind="trouble.disputed",
-        subject=report,
-        title=f"{report} is disputed",
-        body=reason,
-        now=now,
+    _notify(
+        to=to, kind="trouble.disputed", subject=report, title=f"{report} is disputed", body=reason, now=now
     )
 
 
-_DAY_COLUMNS = [
+_DAY_COLUMNS: list[Column[MeterDay]] = [
     Column("date", "Trading day", "date"),
     Column("version", "Version", "count"),
     Column("kwh_del", "Delivered, kWh", "energy"),
@@ -125,35 +96,15 @@ _DAY_COLUMNS = [
 def certify(*, actor: Actor, report: TroubleReport, statement: str, now: datetime) -> None:
     """Served on the CRB, the customer, the supplier and the utility. A supplier's copy has only its own days."""
     report = _locked(actor, "meter-data.answer", report)
-    _only_provider(actor, report.provider)
+    only_provider(actor, report.provider)
     meter = report.meter
-    if meter is None or not report.dispute or report.certified_at:
+    if meter is None or not report.awaits_certification:
         raise NotAtThatStage("No dispute waits for a certification.")
     days = [day for day in newest_days(meter, report.dates[0], report.dates[-1]) if day.date in report.dates]
-    copies: dict[tuple[MeterDay, ...], list[notices.Recipient]] = {
-        tuple(days): [
-            *notices.holders_of(Role.CRB),
-            meter.du,
-            meter.owner,
-            report.provider,
-            *(meter.facility.contacts if meter.facility else ()),
-        ]
-    }
-    supply = SupplyPeriod.objects.standing().filter(facility=meter.facility_id or 0).exclude(supplier=None)
-    for supplier in {period.supplier for period in supply}:
-        if own := tuple(
-            day for day in days if supply.filter(supplier=supplier).overlapping(day.date, day.date).exists()
-        ):
-            copies.setdefault(own, []).append(supplier)
     title = f"Certification of meter data for {meter.sein}"
-    for own, to in copies.items():
-        facts = Pairs(
-            {
-                "Meter": meter.sein,
-                "Trouble report": str(report.pk),
-                "Days": say_dates([day.date for day in own]),
-            }
-        )
+    for own, to in _copies(meter, report.provider, days).items():
+        dates = say_dates([day.date for day in own])
+        facts = Pairs({"Meter": meter.sein, "Trouble report": str(report.pk), "Days": dates})
         blocks: list[Block] = [
             "The metering provider certifies these corrected or substituted values (Retail Rules 4.6.3).",
             facts,
@@ -164,9 +115,8 @@ def certify(*, actor: Actor, report: TroubleReport, statement: str, now: datetim
         document = issue_document(
             series="MC", issuer=report.provider.name, title=title, subject=report, blocks=blocks, now=now
         )
-        notices.notify(
+        _notify(
             to=to,
-            right=VIEW,
             kind="trouble.certified",
             subject=report,
             title=title,
@@ -180,60 +130,22 @@ def certify(*, actor: Actor, report: TroubleReport, statement: str, now: datetim
     audit.record(actor=actor, action="certified", subject=report, now=now)
 
 
-def raise_flow(*, meter: Meter, period: BillingPeriod, intervals: int, micro: int, now: datetime) -> None:
-    """Once for a meter and period, however often that is settled."""
-    found = {"intervals": intervals, "kwh": micro}
-    query, is_new = FlowQuery.objects.update_or_create(
-        meter=meter, period=str(period), defaults=found, create_defaults=found | {"raised_at": now}
-    )
-    if is_new:
-        task, clause = "Say how the flow is to be settled", "WESM Rules 3.13.6(g)"
-        due = deadlines.in_working_days("metering.trouble_report", now)
-        deadlines.start(
-            kind=FLOW,
-            subject=query,
-            organisation=meter.rmsp,
-            right="meter-data.answer",
-            task=task,
-            clause=clause,
-            due=due,
-            overseer=Role.CRB,
-            now=now,
-        )
-        body = (
-            f"{plain(kwh(micro))} kWh flowed against the expected direction, in "
-            f"{counted(intervals, 'interval')}. {task} ({clause})."
-        )
-        notices.notify(
-            to=[meter.rmsp],
-            right="flow-queries.view",
-            kind="flow.raised",
-            subject=query,
-            title=str(query),
-            body=body,
-            now=now,
-        )
-
-
-@transaction.atomic
-def answer_flow(*, actor: Actor, query: FlowQuery, text: str, now: datetime) -> None:
-    actor.require("meter-data.answer")
-    _only_provider(actor, query.meter.rmsp)
-    query.answer, query.answered_at = text, now
-    query.save()
-    deadlines.meet(query, FLOW, now=now)
-    audit.record(actor=actor, action="answered", subject=query, now=now, details={"answer": text})
-    to = [
+def _copies(
+    meter: Meter, provider: Organisation, days: list[MeterDay]
+) -> dict[tuple[MeterDay, ...], list[notices.Recipient]]:
+    """Who is served with a certification of which days."""
+    customer = meter.facility.contacts if meter.facility else []
+    parties: list[notices.Recipient] = [
         *notices.holders_of(Role.CRB),
-        query.meter.du,
-        *(unit.generator for unit in query.meter.units.all()),
+        meter.du,
+        meter.owner,
+        provider,
+        *customer,
     ]
-    notices.notify(
-        to=to,
-        right="flow-queries.view",
-        kind="flow.answered",
-        subject=query,
-        title=f"{query}: the provider's decision",
-        body=text,
-        now=now,
-    )
+    copies = {tuple(days): parties}
+    supply = SupplyPeriod.objects.standing().filter(facility=meter.facility_id or 0).exclude(supplier=None)
+    for supplier in {period.supplier for period in supply}:
+        its = supply.filter(supplier=supplier)
+        if own := tuple(day for day in days if its.overlapping(day.date, day.date).exists()):
+            copies.setdefault(own, []).append(supplier)
+    return copies

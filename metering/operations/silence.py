@@ -25,15 +25,10 @@ def report_silence(
 ) -> list[TroubleReport]:
     """The caller holds the lock on meter data."""
     bits = {day: 1 << at for at, day in enumerate(period.dates) if day in dates}
-    silent = with_days(meters, period).annotate(
-        silent=F("needed").bitand(-1 - F("present")).bitand(sum(bits.values()))
-    )
-    found = {
-        meter: {day for day, bit in bits.items() if meter.silent & bit} for meter in silent.exclude(silent=0)
-    }
-    return trouble.review_missing(
-        meters=found, doubtful={meter.pk: days for meter, days in found.items()}, now=now
-    )
+    unsent = F("needed").bitand(-1 - F("present")).bitand(sum(bits.values()))
+    silent = list(with_days(meters, period).annotate(silent=unsent).exclude(silent=0))
+    days = {meter.pk: {day for day, bit in bits.items() if meter.silent & bit} for meter in silent}
+    return trouble.review_missing(meters=silent, doubtful=days, now=now)
 
 
 def sweep(now: datetime) -> None:
@@ -41,8 +36,7 @@ def sweep(now: datetime) -> None:
     last, latest = last_day_due(now), SilenceCheck.objects.order_by("date").last()
     day = latest.date + DAY if latest else last
     while day <= last and try_lock_until_commit(METER_DATA):
-        report_silence(
-            Meter.objects.filter(registered_at__date__lte=day), BillingPeriod.containing(day), [day], now
-        )
+        registered = Meter.objects.filter(registered_at__date__lte=day)
+        report_silence(registered, BillingPeriod.containing(day), [day], now)
         SilenceCheck.objects.create(date=day)
         day += DAY

@@ -54,15 +54,11 @@ def register_units(*, actor: Actor, entries: Sequence[UnitEntry], now: datetime)
         rmsp = directory.participant(index, "rmsp", entry.rmsp, METERING_PROVIDERS | {Role.SO})
         if generator and rmsp:
             known = Meter.objects.filter(sein=entry.sein, owner__roles__contains=[Role.GEN]).first()
+            owner = known.owner if known and known.owner else generator
+            minutes = int(entry.interval_minutes)
             try:
-                owner = known.owner if known and known.owner else generator
                 meter = register_site_meter(
-                    actor=actor,
-                    sein=entry.sein,
-                    owner=owner,
-                    rmsp=rmsp,
-                    interval_minutes=int(entry.interval_minutes),
-                    now=now,
+                    actor=actor, sein=entry.sein, owner=owner, rmsp=rmsp, interval_minutes=minutes, now=now
                 )
                 changes.put(index, stored.get(entry.unit), code=entry.unit, generator=generator, meter=meter)
             except Refusal as refusal:
@@ -88,10 +84,9 @@ def load_outputs(*, actor: Actor, entries: Sequence[OutputEntry], now: datetime)
         elif entry.mw is not None:
             given[units[entry.unit].pk, day][place - 1] = max(round_half_up(entry.mw * 10**6), 0)
     faults.refuse()
-    known = UnitDay.objects.filter(
-        unit__in={pk for pk, _ in given}, date__in={day for _, day in given}
-    ).order_by("id")
-    stored, rows = {(row.unit_id, row.date): row for row in known}, []
+    known = UnitDay.objects.filter(unit__in={pk for pk, _ in given}, date__in={day for _, day in given})
+    stored = {(row.unit_id, row.date): row for row in known.order_by("id")}
+    rows = []
     for (pk, day), values in given.items():
         watts = unpack(stored[pk, day].watts) if (pk, day) in stored else np.full(DISPATCH_INTERVALS, ABSENT)
         if watts[list(values)].tolist() != list(values.values()):

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Any
+from typing import TypeVar
 
 from django.db import transaction
 
@@ -13,8 +13,8 @@ from core.accounts import audit
 from core.accounts.actor import Actor
 from core.catalogue import Progress, no_progress
 from core.market.outcome import Outcome
-from core.market.refusals import Faults, Finding, Level, counted
-from core.market.time import BillingPeriod, say_dates, trading_day
+from core.market.refusals import Faults, counted
+from core.market.time import BillingPeriod, trading_day
 from core.market.units import plain
 from core.registers.entry_kind import distinct
 from core.storage.locks import lock_until_commit
@@ -22,6 +22,7 @@ from core.storage.rulebook import Rulebook
 from metering.days.matrices import METERS_AT_ONCE
 from metering.days.versions import METER_DATA
 from metering.models import Diagnostic, Meter, PhaseReading
+from metering.operations import trouble
 from metering.operations.estimates import provided_by
 from metering.operations.silence import last_day_due, report_silence
 from metering.rules.checks import Inputs
@@ -47,13 +48,15 @@ class PhaseEntry:
     power_factor: Decimal
 
 
+Entry = TypeVar("Entry", DiagnosticEntry, PhaseEntry)
+
+
 def _with_meters(
-    actor: Actor, entries: Sequence[Any], faults: Faults, key: str
-) -> Iterator[tuple[int, Any, Meter]]:
+    actor: Actor, entries: Sequence[Entry], faults: Faults, key: str
+) -> Iterator[tuple[int, Entry, Meter]]:
     actor.require("meter-data.upload")
-    meters = {
-        meter.sein: meter for meter in provided_by(actor).filter(sein__in={entry.sein for entry in entries})
-    }
+    named = provided_by(actor).filter(sein__in={entry.sein for entry in entries})
+    meters = {meter.sein: meter for meter in named}
     for index, entry in distinct(entries, faults, "sein", key):
         if entry.sein in meters:
             yield index, entry, meters[entry.sein]
@@ -64,9 +67,8 @@ def _with_meters(
 def _loaded(actor: Actor, what: str, touched: dict[Meter, set[date]], now: datetime) -> Outcome:
     findings = failures_on({meter.pk: dates for meter, dates in touched.items()})
     audit.record(actor=actor, action="loaded", subject=what, now=now)
-    return Outcome(
-        f"{what} loaded. {counted(len(findings), 'check')} failed.", {"failed": len(findings)}, findings
-    )
+    said = f"{what} loaded. {counted(len(findings), 'check')} failed."
+    return Outcome(said, {"failed": len(findings)}, findings)
 
 
 @transaction.atomic
@@ -79,11 +81,9 @@ def load_diagnostics(*, actor: Actor, entries: Sequence[DiagnosticEntry], now: d
     known = Diagnostic.objects.filter(
         meter__in={meter for _, _, meter in rows}, date__in={entry.date for entry in entries}
     )
-    stored, names, merged = (
-        {(row.meter_id, row.date): row for row in known},
-        [field.name for field in fields(Inputs)],
-        [],
-    )
+    stored = {(row.meter_id, row.date): row for row in known}
+    names = [field.name for field in fields(Inputs)]
+    merged = []
     for _, entry, meter in rows:
         earlier = stored.get((meter.pk, entry.date), Inputs())
         values = {
@@ -102,26 +102,18 @@ def load_phase_data(*, actor: Actor, entries: Sequence[PhaseEntry], now: datetim
     faults, touched, rows = Faults(), defaultdict(set), []
     for index, entry, meter in _with_meters(actor, entries, faults, "interval_end"):
         day = trading_day(entry.interval_end)
-        if entry.interval_end.second or entry.interval_end.minute % meter.as_on(day)[1]:
-            faults.at(
-                index, "interval_end", f"This is off the meter's {meter.as_on(day)[1]}-minute interval."
-            )
-        phases = {
-            name: [plain(getattr(entry, f"{name}_{phase}")) for phase in "abc"] for name in ("volts", "amps")
-        }
-        rows.append(
-            PhaseReading(
-                meter=meter, interval_end=entry.interval_end, power_factor=entry.power_factor, **phases
-            )
-        )
+        _, minutes = meter.as_on(day)
+        if entry.interval_end.second or entry.interval_end.minute % minutes:
+            faults.at(index, "interval_end", f"This is off the meter's {minutes}-minute interval.")
+        row = PhaseReading(meter=meter, interval_end=entry.interval_end, power_factor=entry.power_factor)
+        row.volts = [plain(volts) for volts in (entry.volts_a, entry.volts_b, entry.volts_c)]
+        row.amps = [plain(amps) for amps in (entry.amps_a, entry.amps_b, entry.amps_c)]
+        rows.append(row)
         touched[meter].add(day)
     faults.refuse()
+    key, values = ["meter", "interval_end"], ["volts", "amps", "power_factor"]
     PhaseReading.objects.bulk_create(
-        rows,
-        2000,
-        update_conflicts=True,
-        update_fields=["volts", "amps", "power_factor"],
-        unique_fields=["meter", "interval_end"],
+        rows, 2000, update_conflicts=True, update_fields=values, unique_fields=key
     )
     return _loaded(actor, f"Phase data of {counted(len(rows), 'interval')}", touched, now)
 
@@ -133,9 +125,8 @@ def validate_period(
     """List every failed check, and raise trouble reports for needed days of which nothing came."""
     actor.require("meter-data.upload")
     rulebook, findings = Rulebook.load(), []
-    meters = list(
-        provided_by(actor).filter(periods__first_date=period.first_date).values_list("pk", flat=True)
-    )
+    with_readings = provided_by(actor).filter(periods__first_date=period.first_date)
+    meters = list(with_readings.values_list("pk", flat=True))
     for start in range(0, len(meters), METERS_AT_ONCE):
         progress("Checking each meter", start / len(meters))
         failed = failed_checks(meters[start : start + METERS_AT_ONCE], *period.bounds, rulebook)
@@ -145,14 +136,7 @@ def validate_period(
     last = last_day_due(now)
     silent = report_silence(provided_by(actor), period, [day for day in period.dates if day <= last], now)
     figures = {"meters": len(meters), "failed": len(findings), "silent": len(silent)}
-    findings += [
-        Finding(
-            f"Values are missing on {say_dates(row.open_dates)}: trouble report {row.pk}.",
-            Level.WARNING,
-            subject=row.sein,
-        )
-        for row in silent
-    ]
+    findings += map(trouble.as_warning, silent)
     summary = f"{counted(len(meters), 'meter')} checked: {counted(figures['failed'], 'check')} failed."
     if silent:
         summary += f" {counted(len(silent), 'meter')} sent nothing on some days."

@@ -1,7 +1,6 @@
 """The acts by which a provider estimates."""
 
 from contextlib import suppress
-from typing import Any
 
 from django.utils import timezone
 
@@ -10,11 +9,15 @@ from core.catalogue import Act, register
 from core.forms import ChoiceField, Flag, Form, LongTextField, YesNoField, cleaned
 from core.market.refusals import Refusal
 from core.market.units import kwh, plain
-from metering.models import StandingAuthority
+from metering.models import MeterDay, StandingAuthority
 from metering.operations import estimates
 from metering.reports.estimates import GapArguments
 from metering.rules.estimation import METHODS, DoesNotApply, estimate
 from metering.validation.gaps import surroundings_of
+
+
+def _line(delivered: int, received: int) -> str:
+    return f"{plain(kwh(delivered))} {plain(kwh(received))}" if received else plain(kwh(delivered))
 
 
 class EstimateForm(GapArguments):
@@ -32,26 +35,24 @@ class EstimateForm(GapArguments):
     )
     reason = LongTextField(help_text="What happened, and why this method.")
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
+    def fit(self, actor: Actor, subject: object = None) -> None:
         method = estimates.BY_LABEL.get(self.initial.get("method", ""))
         if method in METHODS:
             with suppress(Refusal, DoesNotApply):
                 gap = estimates.gap_named(actor, **cleaned(GapArguments, self.initial), now=timezone.now())
                 rows = estimate(surroundings_of(gap).case(gap), method).T.tolist()
-                self.initial["values"] = "\n".join(
-                    " ".join(plain(kwh(value)) for value in row[: 1 + bool(row[1])]) for row in rows
-                )
+                self.initial["values"] = "\n".join(_line(delivered, received) for delivered, received in rows)
 
 
 class AuthorityForm(Form):
     is_given = YesNoField(label="May the portal estimate for you?")
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
+    def fit(self, actor: Actor, subject: object = None) -> None:
         self.initial["is_given"] = StandingAuthority.objects.filter(provider=actor.organisation).exists()
 
 
 register(
-    Act(
+    Act[MeterDay](
         name="accept",
         under="estimates",
         label="Accept the estimate",
@@ -62,7 +63,7 @@ register(
     )
 )
 register(
-    Act(
+    Act[StandingAuthority](
         name="standing-authority",
         under="estimates",
         label="Set the standing authority",

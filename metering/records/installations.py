@@ -1,6 +1,7 @@
 """An application's page, and the acts on it."""
 
 from django import forms
+from django.db.models import QuerySet
 
 from core.accounts.actor import Actor
 from core.administration.sections import CHANGE_LOG, ITS_DEADLINES
@@ -14,41 +15,33 @@ from metering.operations import installations
 from metering.reports.installations import INSTALLATION_STATUS, INSTALLATIONS
 from registry.forms import AccountForm, IdentifierField
 
+
+def _files(actor: Actor, row: Installation) -> QuerySet[Upload]:
+    may_read = actor.is_staff or actor.organisation == row.rmsp
+    return Upload.objects.filter(pk__in=[row.agreement_id, row.documents_id] if may_read else [])
+
+
+_DECISION = [Column("decided_at", "Decided", "moment"), Column("reason", "Reason")]
+_METER = [
+    Column("sein", "SEIN", "code"),
+    Column("serial_number", "Serial number", "code"),
+    Column("interval_minutes", "Interval, minutes", "count"),
+    Column("grid_sein", "Grid point", "code", "grid_point__sein"),
+    Column("backs_up", "Backs up", "code"),
+    Column("start_date", "First day in service", "date"),
+    Column("tested_date", "Tested by the ERC", "date"),
+    Column("seal_number", "ERC seal", "code"),
+    Column("special_features", "Special features"),
+]
+
 INSTALLATION = register(
-    Record(
+    Record[Installation](
         name="installations",
         right="installations.view",
         rows=queries.installations,
         status=INSTALLATION_STATUS,
-        files=lambda actor, row: Upload.objects.filter(
-            pk__in=[row.agreement_id, row.documents_id]
-            if actor.is_staff or actor.organisation == row.rmsp
-            else []
-        ),
-        facts=[
-            Facts(
-                "Application",
-                [
-                    *INSTALLATIONS.columns[2:-1],
-                    Column("decided_at", "Decided", "moment"),
-                    Column("reason", "Reason"),
-                ],
-            ),
-            Facts(
-                "Meter",
-                [
-                    Column("sein", "SEIN", "code"),
-                    Column("serial_number", "Serial number", "code"),
-                    Column("interval_minutes", "Interval, minutes", "count"),
-                    Column("grid_sein", "Grid point", "code", "grid_point__sein"),
-                    Column("backs_up", "Backs up", "code"),
-                    Column("start_date", "First day in service", "date"),
-                    Column("tested_date", "Tested by the ERC", "date"),
-                    Column("seal_number", "ERC seal", "code"),
-                    Column("special_features", "Special features"),
-                ],
-            ),
-        ],
+        files=_files,
+        facts=[Facts("Application", [*INSTALLATIONS.columns[2:-1], *_DECISION]), Facts("Meter", _METER)],
         sections=[ITS_DEADLINES, CHANGE_LOG],
     )
 )
@@ -77,7 +70,7 @@ def _is_waiting(actor: Actor, installation: Installation) -> bool:
 
 
 register(
-    Act(
+    Act[Installation](
         name="new",
         under="installations",
         label="Submit the installation",
@@ -89,7 +82,7 @@ register(
     )
 )
 register(
-    Act(
+    Act[Installation](
         name="approve",
         label="Approve",
         description="The documents show that it conforms. The meter is registered and published.",
@@ -103,7 +96,7 @@ register(
     )
 )
 register(
-    Act(
+    Act[Installation](
         name="return",
         label="Return",
         description="The provider is told why, and can apply again.",

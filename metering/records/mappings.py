@@ -1,12 +1,11 @@
 """The mapping page for meter files."""
 
-from typing import Any
-
 from core.accounts.actor import Actor
 from core.administration.records.jobs import JOB
 from core.administration.records.mappings import DONE, LABEL, is_of_unknown_layout, offer_columns
 from core.catalogue import Act, register
 from core.forms import Form, TextField, cleaned
+from core.models import Job
 from metering.intake.options import MeterDataOptions, layout_for
 from metering.operations import mappings
 
@@ -27,8 +26,9 @@ OPTIONS = ("sein", "unit", "multiplier", "numbered", "day_rows", "stamps", "time
 
 
 class _Mapping(Form):
-    def fit(self, actor: Actor, subject: Any = None) -> None:
-        offer_columns(self, actor, subject, layout_for(cleaned(MeterDataOptions, {})), LABELS)
+    def fit(self, actor: Actor, subject: Job | None = None) -> None:
+        if subject:
+            offer_columns(self, actor, subject, layout_for(cleaned(MeterDataOptions, {})), LABELS)
 
 
 MappingForm = type(
@@ -39,7 +39,7 @@ MappingForm = type(
 )
 
 register(
-    Act(
+    Act[Job](
         name="map-columns",
         label=LABEL,
         description="Choose one way to give the time, and one to give the energy. The file is then read again, and the "

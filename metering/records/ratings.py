@@ -1,13 +1,12 @@
 """The Customer Satisfaction Rating Sheet."""
 
-from typing import Any
-
 from django.core.validators import RegexValidator
 
 from core.accounts.actor import Actor
 from core.catalogue import Act, register
 from core.forms import ChoiceField, CodeField, Form, LongTextField, last_ended_period
 from core.market.roles import METERING_PROVIDERS
+from metering.models import SatisfactionSheet
 from metering.operations.ratings import QUESTIONS, answer_sheet, half_year
 from registry.queries import codes_of
 
@@ -28,12 +27,12 @@ class SheetForm(Form):
     service = ChoiceField(SCALE, label=QUESTIONS["service"])
     comment = LongTextField(required=False)
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
+    def fit(self, actor: Actor, subject: object = None) -> None:
         self.suggestions["provider"] = codes_of(*METERING_PROVIDERS)
 
 
 register(
-    Act(
+    Act[SatisfactionSheet](
         name="satisfaction",
         under="ratings",
         label="Send the satisfaction sheet",

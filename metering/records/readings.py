@@ -1,7 +1,7 @@
-"""The pages of a meter and of a meter-day."""
+"""The pages of a meter and of its days."""
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass
 from urllib.parse import urlencode
 
 from django.db.models import QuerySet
@@ -18,15 +18,17 @@ from core.market.time import BillingPeriod, say_date
 from core.models import Upload
 from core.storage.rulebook import Rulebook
 from metering import queries
-from metering.days.intervals import intervals_of, load_chart, sources_of
+from metering.days.intervals import Interval, intervals_of, load_chart, sources_of
 from metering.imports.readings import interval_field
-from metering.models import Meter, MeterDay
+from metering.models import Delivery, Meter, MeterChange, MeterDay, TroubleReport
 from metering.operations.replacement import replace_meter
-from metering.reports.estimates import CHECK_COLUMNS
+from metering.reports.checks import CHECK_COLUMNS
 from metering.reports.readings import INTERVAL_COLUMNS, METER_DAYS, METERS
 from metering.reports.trouble import TROUBLE_REPORTS
+from metering.rules.checks import Result
 from metering.validation.checks import checked_days
 from registry.forms import IdentifierField
+from registry.models import Facility
 from registry.records.facilities import FACILITY
 
 LATEST_DAYS = 14
@@ -38,16 +40,18 @@ def _latest_days(actor: Actor, meter: Meter) -> list[MeterDay]:
 
 
 def _meter_links(actor: Actor, meter: Meter) -> Sequence[Action]:
-    latest = next(iter(_latest_days(actor, meter)), None)
-    query = urlencode({"sein": meter.sein, "period": BillingPeriod.containing(latest.date)}) if latest else ""
-    checks = [Action("Checks", f"/meter-checks/?{query}")] * queries.whole_meters(actor).filter(
-        pk=meter.pk
-    ).exists()
-    return [Action("All readings", f"/readings/?{query}"), *checks] if latest else []
+    days = _latest_days(actor, meter)
+    if not days:
+        return []
+    query = urlencode({"sein": meter.sein, "period": BillingPeriod.containing(days[0].date)})
+    links = [Action("All readings", f"/readings/?{query}")]
+    if queries.whole_meters(actor).filter(pk=meter.pk).exists():
+        links.append(Action("Checks", f"/meter-checks/?{query}"))
+    return links
 
 
 METER = register(
-    Record(
+    Record[Meter](
         name="meters",
         right="meters.view",
         rows=queries.meters,
@@ -55,7 +59,7 @@ METER = register(
         links=_meter_links,
         facts=[Facts("Meter", in_full(METERS.columns, but=["id"]))],
         sections=[
-            Section(
+            Section[Meter, MeterDay](
                 name="latest_days",
                 title="Latest days",
                 columns=METER_DAYS.columns[1:],
@@ -63,13 +67,13 @@ METER = register(
                 more=lambda meter: f"/meter-days/?{urlencode({'sein': meter.sein})}&period=",
                 empty="No readings have been received.",
             ),
-            Section(
+            Section[Meter, TroubleReport](
                 name="trouble_reports",
                 title="Trouble reports",
                 columns=[column for column in TROUBLE_REPORTS.columns if column.name != "sein"],
                 rows=lambda actor, meter: queries.trouble_reports(actor).filter(meter=meter),
             ),
-            Section(
+            Section[Meter, MeterChange](
                 name="changes",
                 title="Earlier devices and intervals",
                 columns=[
@@ -94,12 +98,15 @@ class ReplacementForm(ReasonForm):
     interval_minutes = interval_field()
     sein = CodeField(required=False, label="New SEIN", help_text="Only if it changes.")
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
-        self.initial.update(serial_number=subject.serial_number, interval_minutes=subject.interval_minutes)
+    def fit(self, actor: Actor, subject: Meter | None = None) -> None:
+        if subject:
+            self.initial.update(
+                serial_number=subject.serial_number, interval_minutes=subject.interval_minutes
+            )
 
 
 register(
-    Act(
+    Act[Meter](
         name="replace",
         label="Replace, or change the interval",
         description="Earlier days stay as they were read. Files are checked against the interval of each day.",
@@ -112,21 +119,19 @@ register(
     )
 )
 
+
+def _meters_at(actor: Actor, facility: Facility) -> Rows[Meter]:
+    meters = queries.meters(actor).filter(facility=facility)
+    return meters.select_related(None).select_related("facility", "rmsp", "backs_up")
+
+
+_OF_THE_FACILITY = ("customer_name", "du", "account_number")
 FACILITY.extend(
-    Section(
+    Section[Facility, Meter](
         name="meters",
         title="Meters",
-        columns=[
-            column
-            for column in METERS.columns
-            if column.name not in ("customer_name", "du", "account_number")
-        ],
-        rows=lambda actor, facility: (
-            queries.meters(actor)
-            .filter(facility=facility)
-            .select_related(None)
-            .select_related("facility", "rmsp", "backs_up")
-        ),
+        columns=[column for column in METERS.columns if column.name not in _OF_THE_FACILITY],
+        rows=_meters_at,
         empty="No meter is registered.",
     )
 )
@@ -137,25 +142,30 @@ def _source_file(actor: Actor, day: MeterDay) -> QuerySet[Upload]:
     return Upload.objects.filter(pk=day.delivery.upload_id or 0, jobs__in=core_queries.jobs(actor))
 
 
-def _sourced_intervals(actor: Actor, day: MeterDay) -> Rows:
+@dataclass(frozen=True)
+class SourcedInterval(Interval):
+    source: Delivery | None
+
+
+def _sourced_intervals(actor: Actor, day: MeterDay) -> list[SourcedInterval]:
+    pairs = zip(intervals_of(day), sources_of(day), strict=True)
     return [
-        vars(row) | {"source": source} for row, source in zip(intervals_of(day), sources_of(day), strict=True)
+        SourcedInterval(day, row.interval_end, row.kwh_del, row.kwh_rec, row.quality, source)
+        for row, source in pairs
     ]
 
 
-def _author(row: dict[str, Any]) -> str:
-    source = row["source"]
-    return f"{source.person or 'Operator'}, {source.sender}" if source else ""
+def _author(row: SourcedInterval) -> str:
+    return f"{row.source.person or 'Operator'}, {row.source.sender}" if row.source else ""
 
 
-def _checks(actor: Actor, day: MeterDay) -> Rows:
+def _checks(actor: Actor, day: MeterDay) -> list[Result]:
     """They are of the newest version."""
-    return [
-        result
-        for newest, results in checked_days(day.meter, day.date, day.date, Rulebook.load())
-        if newest == day
-        for result in results
-    ]
+    return dict(checked_days(day.meter, day.date, day.date, Rulebook.load())).get(day, [])
+
+
+def _versions(actor: Actor, day: MeterDay) -> Rows[MeterDay]:
+    return queries.sourced_versions(actor).filter(meter=day.meter, date=day.date)
 
 
 SOURCE_COLUMNS = [
@@ -165,8 +175,10 @@ SOURCE_COLUMNS = [
     Column("approved_at", "Approved", "moment", "approved_at"),
 ]
 
+_FILE_HASH = Column("sha256", "SHA-256 of the file", "code", "delivery__upload__sha256")
+
 register(
-    Record(
+    Record[MeterDay](
         name="meter-days",
         right="meters.view",
         rows=queries.sourced_versions,
@@ -181,16 +193,10 @@ register(
                 [Column("unusual", "Warning", path="unusual__detail")],
                 shown=lambda actor, day: hasattr(day, "unusual"),
             ),
-            Facts(
-                "Source",
-                [
-                    *SOURCE_COLUMNS,
-                    Column("sha256", "SHA-256 of the file", "code", "delivery__upload__sha256"),
-                ],
-            ),
+            Facts("Source", [*SOURCE_COLUMNS, _FILE_HASH]),
         ],
         sections=[
-            Section(
+            Section[MeterDay, MeterDay](
                 name="versions",
                 title="Versions",
                 columns=[
@@ -198,18 +204,16 @@ register(
                     *(column for column in METER_DAYS.columns[2:] if column.name != "version"),
                     *SOURCE_COLUMNS,
                 ],
-                rows=lambda actor, day: queries.sourced_versions(actor).filter(
-                    meter=day.meter, date=day.date
-                ),
+                rows=_versions,
             ),
-            Section(
+            Section[MeterDay, Result](
                 name="checks",
                 title="Checks",
                 columns=CHECK_COLUMNS,
                 rows=_checks,
                 shown=lambda actor, day: actor.may("completeness.view"),
             ),
-            Section(
+            Section[MeterDay, SourcedInterval](
                 name="intervals",
                 title="Intervals",
                 columns=[

@@ -7,77 +7,73 @@ from core.administration.sections import CHANGE_LOG, ITS_DEADLINES, ITS_NOTICES
 from core.catalogue import Act, Action, Column, Facts, Record, Section, in_full, register
 from core.catalogue.rows import Rows
 from core.forms import Form, LongTextField, ReasonForm, today
-from core.market.time import BillingPeriod, trading_day
+from core.market.time import BillingPeriod
 from core.storage.rulebook import Rulebook
 from metering import queries
-from metering.models import TroubleReport
+from metering.models import FlowQuery, MeterDay, TroubleReport
 from metering.operations import replies
+from metering.operations.flow_queries import answer_flow
 from metering.reports.estimates import gap_link
 from metering.reports.readings import METER_DAYS
 from metering.reports.trouble import FLOW_QUERIES, TROUBLE_REPORTS, TROUBLE_STATUS
-from metering.validation.gaps import Surroundings
+from metering.validation.gaps import Gap, Surroundings
 
 
-def _gaps(actor: Actor, report: TroubleReport) -> Rows:
+def _gaps(actor: Actor, report: TroubleReport) -> list[Gap]:
     if report.meter is None or report.resolved_at:
         return []
     gaps = Surroundings(BillingPeriod.parse(report.period), Rulebook.load()).gaps(report.meter, today())
-    return [
-        gap
-        for gap in gaps
-        if any(gap.start.date() <= day <= trading_day(gap.end) for day in report.open_dates)
-    ]
+    return [gap for gap in gaps if not set(gap.dates).isdisjoint(report.open_dates)]
 
 
 def _is_provider(actor: Actor, report: TroubleReport) -> bool:
     return actor.organisation == report.provider
 
 
+def _links(actor: Actor, report: TroubleReport) -> list[Action]:
+    return [Action("Open the meter", f"/meters/{report.meter_id}/")] if report.meter_id else []
+
+
+def _days(actor: Actor, report: TroubleReport) -> Rows[MeterDay]:
+    return queries.meter_days(actor).filter(meter=report.meter_id or 0, date__in=report.dates)
+
+
+_FACTS: list[Column[TroubleReport]] = [
+    *in_full(TROUBLE_REPORTS.columns, but=["id", "status"]),
+    Column("reply", "The provider's reply"),
+    Column("dispute", "Dispute"),
+    Column("certified_at", "Certified", "moment"),
+]
+_GAP_COLUMNS: list[Column[Gap]] = [
+    Column("start", "From", "moment"),
+    Column("end", "To", "moment"),
+    Column("intervals", "Intervals", "count", compute=lambda gap: len(gap.ends)),
+    Column(
+        "next",
+        "Next",
+        compute=lambda gap: "See the proposals",
+        link=partial(gap_link, "/estimate-proposals/"),
+    ),
+]
+
 TROUBLE = register(
-    Record(
+    Record[TroubleReport](
         name="trouble-reports",
         right="trouble-reports.view",
         rows=queries.trouble_reports,
         status=TROUBLE_STATUS,
-        links=lambda actor, report: (
-            [Action("Open the meter", f"/meters/{report.meter_id}/")] * bool(report.meter_id)
-        ),
-        facts=[
-            Facts(
-                "Report",
-                [
-                    *in_full(TROUBLE_REPORTS.columns, but=["id", "status"]),
-                    Column("reply", "The provider's reply"),
-                    Column("dispute", "Dispute"),
-                    Column("certified_at", "Certified", "moment"),
-                ],
-            )
-        ],
+        links=_links,
+        facts=[Facts("Report", _FACTS)],
         sections=[
-            Section(
+            Section[TroubleReport, Gap](
                 name="gaps",
                 title="Gaps",
-                columns=[
-                    Column("start", "From", "moment"),
-                    Column("end", "To", "moment"),
-                    Column("intervals", "Intervals", "count", compute=lambda gap: len(gap.ends)),
-                    Column(
-                        "next",
-                        "Next",
-                        compute=lambda gap: "See the proposals",
-                        link=lambda gap: gap_link("/estimate-proposals/", gap),
-                    ),
-                ],
+                columns=_GAP_COLUMNS,
                 rows=_gaps,
                 shown=lambda actor, report: actor.is_staff or _is_provider(actor, report),
             ),
-            Section(
-                name="days",
-                title="The days as they stand",
-                columns=METER_DAYS.columns[1:],
-                rows=lambda actor, report: queries.meter_days(actor).filter(
-                    meter=report.meter_id or 0, date__in=report.dates
-                ),
+            Section[TroubleReport, MeterDay](
+                name="days", title="The days as they stand", columns=METER_DAYS.columns[1:], rows=_days
             ),
             ITS_DEADLINES,
             ITS_NOTICES,
@@ -87,7 +83,7 @@ TROUBLE = register(
 )
 
 FLOW_QUERY = register(
-    Record(
+    Record[FlowQuery](
         name="flow-queries",
         right="flow-queries.view",
         rows=queries.flow_queries,
@@ -106,7 +102,7 @@ class CertificationForm(Form):
     statement = LongTextField(help_text="How the values were corrected or substituted, and why they stand.")
 
 
-_about = partial(Act, record=TROUBLE, subject="report")
+_about = partial(Act[TroubleReport], record=TROUBLE, subject="report")
 
 for act in (
     _about(
@@ -137,10 +133,7 @@ for act in (
         right="trouble-reports.dispute",
         form=ReasonForm,
         operation=replies.dispute,
-        offered=lambda actor, row: (
-            bool(row.meter_id and row.resolved_at and (row.certified_at or not row.dispute))
-            and not _is_provider(actor, row)
-        ),
+        offered=lambda actor, report: report.can_be_disputed and not _is_provider(actor, report),
         done="The provider has been told.",
     ),
     _about(
@@ -150,14 +143,12 @@ for act in (
         right="meter-data.answer",
         form=CertificationForm,
         operation=replies.certify,
-        offered=lambda actor, report: (
-            _is_provider(actor, report) and bool(report.dispute) and not report.certified_at
-        ),
+        offered=lambda actor, report: report.awaits_certification and _is_provider(actor, report),
         is_binding=True,
         tone="primary",
         done="The certification is served.",
     ),
-    Act(
+    Act[FlowQuery](
         name="answer",
         label="Give your decision",
         description="It goes to the CRB and the participant. If the readings are wrong, also send corrected ones.",
@@ -165,7 +156,7 @@ for act in (
         record=FLOW_QUERY,
         subject="query",
         form=TextForm,
-        operation=replies.answer_flow,
+        operation=answer_flow,
         offered=lambda actor, query: actor.organisation == query.meter.rmsp,
         tone="primary",
         done="Your decision has gone out.",

@@ -1,1 +1,1 @@
-from metering.reports import board, estimates, installations, ratings, readings, trouble, unusual
+from metering.reports import board, checks, estimates, installations, ratings, readings, trouble, unusual

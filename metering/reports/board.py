@@ -1,7 +1,6 @@
 """The completeness board: meters by days."""
 
 from collections import Counter
-from collections.abc import Mapping
 from typing import Any
 
 from django.db.models import Case, Count, OuterRef, QuerySet, Subquery, Sum, Value, When
@@ -10,12 +9,12 @@ from core.accounts.actor import Actor
 from core.catalogue import Action, Column, Report, query_link, register
 from core.catalogue.overview import Figure, Overview
 from core.catalogue.report import LONG_LIST
-from core.forms import CodeField, Flag, PeriodArguments, today
+from core.forms import Arguments, CodeField, Flag, PeriodArguments, today
 from core.market.time import BillingPeriod
 from core.models import Organisation
 from core.storage.request_cache import once_a_request
 from metering import queries
-from metering.models import MeterPeriod
+from metering.models import Meter, MeterPeriod
 from metering.validation.completeness import bits_in, day_letters, with_days
 
 MOST_PROVIDERS = 5
@@ -38,12 +37,10 @@ def _tally(actor: Actor, period: BillingPeriod) -> list[tuple[Organisation, int,
     return [(providers[provider], blocking, count) for provider, blocking, count in found]
 
 
-def _rows(actor: Actor, given: Mapping[str, Any]) -> QuerySet[Any]:
+def _rows(actor: Actor, given: Arguments) -> QuerySet[Meter]:
     # As a subquery, it is looked up only for the page's rows.
     provider = Subquery(Organisation.objects.filter(pk=OuterRef("rmsp")).values("code"))
-    rows: QuerySet[Any] = _meters(actor, given["period"]).annotate(
-        period=Value(str(given["period"])), provider=provider
-    )
+    rows = _meters(actor, given["period"]).annotate(period=Value(str(given["period"])), provider=provider)
     rows = rows.filter(lacking__gt=0) if given["blocking"] else rows
     return rows.only("sein").order_by("-blocking", "sein")
 
@@ -59,24 +56,22 @@ def day_figures(actor: Actor, period: BillingPeriod) -> list[Figure]:
     )
     approved, complete, present = found.values()
     counts = (approved, complete - approved, present - complete)
-    return [
-        Figure(
-            f"Meter-days {status}",
-            f"{count:,}",
-            period.title,
-            tone * bool(count),
-            query_link("/meter-days/", period=period, status=status),
+    figures = []
+    for status, count, tone in zip(queries.STATUSES, counts, ("good", "", "warn"), strict=True):
+        link = query_link("/meter-days/", period=period, status=status)
+        figures.append(
+            Figure(f"Meter-days {status}", f"{count:,}", period.title, tone if count else "", link)
         )
-        for status, count, tone in zip(queries.STATUSES, counts, ("good", "", "warn"), strict=True)
-    ]
+    return figures
 
 
-def _overview(actor: Actor, given: Mapping[str, Any]) -> Overview:
+def _overview(actor: Actor, given: Arguments) -> Overview:
     period = given["period"]
     days, meters, listed = Counter[Organisation](), Counter[Organisation](), 0
     for provider, blocking, count in _tally(actor, period):
         days[provider] += blocking * count
-        meters[provider] += count * bool(blocking)
+        if blocking:
+            meters[provider] += count
         if given["rmsp"] in ("", provider.code) and (blocking or not given["blocking"]):
             listed += count
     figures = [
@@ -95,8 +90,12 @@ def _overview(actor: Actor, given: Mapping[str, Any]) -> Overview:
     )
 
 
+def _days_link(meter: Meter) -> str:
+    return query_link("/meter-days/", period=meter.period, sein=meter.sein)
+
+
 register(
-    Report(
+    Report[Meter](
         name="completeness",
         title="Completeness",
         description="A square for each day from the 26th: A is approved, W waits for approval, G has gaps, and N is "
@@ -109,12 +108,7 @@ register(
         counted_up_to=LONG_LIST,
         overview=_overview,
         columns=[
-            Column(
-                "sein",
-                "SEIN",
-                "code",
-                link=lambda meter: query_link("/meter-days/", period=meter.period, sein=meter.sein),
-            ),
+            Column("sein", "SEIN", "code", link=_days_link),
             Column("rmsp", "Provider", "code", "provider"),
             Column(
                 "days",

@@ -1,19 +1,23 @@
 """The lists of applications, and the published list of registered installations."""
 
+from core.accounts.actor import Actor
 from core.catalogue import ID, Action, Column, Report, register
-from core.forms import ChoiceField, Form
+from core.catalogue.rows import Rows
+from core.forms import Arguments, Form
 from metering import queries
 from metering.models import Installation, Meter
+from registry.forms import filter_field
+from registry.reports.columns import ACCOUNT, UTILITY
 
 
 class InstallationArguments(Form):
-    status = ChoiceField(dict(Installation.Status.choices), blank="Any", required=False)
+    status = filter_field(Installation.Status.values)
 
 
 INSTALLATION_STATUS = Column("status", "Status", "status", tones={"submitted": "busy", "returned": "warn"})
 
 INSTALLATIONS = register(
-    Report(
+    Report[Installation](
         name="installations",
         title="Installations",
         description="Providers' applications to register a metering installation. A switch is approved only once "
@@ -26,8 +30,8 @@ INSTALLATIONS = register(
         columns=[
             ID,
             Column("sein", "SEIN", "code", link=Installation.get_absolute_url),
-            Column("du", "Utility", "code", "facility__du__code"),
-            Column("account_number", "Account", "code", "facility__account_number"),
+            UTILITY,
+            ACCOUNT,
             Column("rmsp", "Provider", "code", "rmsp__code"),
             Column("trading_node", "Trading node", "code", "grid_point__trading_node"),
             Column("submitted_at", "Submitted", "moment"),
@@ -41,19 +45,20 @@ INSTALLATIONS = register(
     )
 )
 
+
+def _registered(actor: Actor, given: Arguments) -> Rows[Meter]:
+    return Meter.objects.exclude(facility=None).select_related("rmsp", "facility__grid_point").order_by("-id")
+
+
 register(
-    Report(
+    Report[Meter](
         name="registered-installations",
         title="Registered installations",
         description="The published list of customers' metering installations (Retail Metering Manual 4.4.4). It "
         "names no customer.",
         right="participants.view",
         search=["sein", "rmsp__code"],
-        rows=lambda actor, given: (
-            Meter.objects.exclude(facility=None)
-            .select_related("rmsp", "facility__grid_point")
-            .order_by("-id")
-        ),
+        rows=_registered,
         columns=[
             Column("sein", "SEIN", "code"),
             Column("rmsp", "Provider", path="rmsp__name"),

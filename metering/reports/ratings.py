@@ -1,16 +1,13 @@
 """The published ratings of metering providers, and the sheets behind them."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from typing import Any
 
 from core.accounts.actor import Actor
 from core.catalogue import Action, Column, Report, register
-from core.catalogue.rows import Rows
-from core.forms import ChoiceField, CountField, Form
+from core.forms import Arguments, ChoiceField, CountField, Form
 from core.market.time import FIRST_YEAR, LAST_YEAR
 from metering.models import Rating, SatisfactionSheet
-from metering.operations.ratings import QUESTIONS, SPANS, scores
+from metering.operations.ratings import QUESTIONS, SPANS, Score, scores
 
 
 class RatingArguments(Form):
@@ -20,21 +17,17 @@ class RatingArguments(Form):
     )
 
 
-def _ratings(actor: Actor, given: Mapping[str, Any]) -> Rows:
+def _ratings(actor: Actor, given: Arguments) -> list[Score]:
     year = str(given["year"] or "")
     sheets: dict[tuple[int, str], list[int]] = defaultdict(list)
     for sheet in SatisfactionSheet.objects.filter(half_year__startswith=year):
         sheets[sheet.provider_id, sheet.half_year] += sheet.scores.values()
-    rows = (
-        Rating.objects.filter(period__startswith=year)
-        .select_related("provider")
-        .order_by("-period", "provider__code")
-    )
-    return scores(list(rows), sheets, given["span"] or "month")
+    rows = Rating.objects.filter(period__startswith=year).select_related("provider")
+    return scores(list(rows.order_by("-period", "provider__code")), sheets, given["span"] or "month")
 
 
 register(
-    Report(
+    Report[Score](
         name="ratings",
         title="Provider ratings",
         description="Of the meter-days that settlement needs: the share sent in time, and the share wholly measured. "
@@ -63,7 +56,7 @@ register(
 )
 
 register(
-    Report(
+    Report[SatisfactionSheet](
         name="satisfaction-sheets",
         title="Satisfaction sheets",
         description="What customers and suppliers said of their metering providers, from 1 to 5 (Retail "

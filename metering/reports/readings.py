@@ -1,21 +1,21 @@
 """The lists of meters and their readings."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from django.db.models import F, Q, QuerySet
 
 from core.accounts.actor import Actor, one
 from core.catalogue import ID, Action, Column, Report, register
 from core.catalogue.overview import Overview
 from core.catalogue.report import LONG_LIST
-from core.forms import ChoiceField, CodeField, Form, PeriodArguments, PeriodField, last_ended_period
+from core.forms import Arguments, CodeField, Form, PeriodArguments, PeriodField, last_ended_period
 from metering import queries
-from metering.days.intervals import intervals_of, load_chart
-from metering.models import Meter, MeterDay, MeterPeriod
+from metering.days.intervals import Interval, intervals_of, load_chart
+from metering.models import GeneratingUnit, Meter, MeterDay, MeterPeriod
 from metering.reports.board import day_figures
 from metering.rules.quality import Quality
+from registry.forms import filter_field
+from registry.models import GridPoint
 from registry.queries import grid_points, of_named_facility
+from registry.reports.columns import ACCOUNT, CUSTOMER
 from registry.reports.facilities import CUSTOMERS
 
 
@@ -26,16 +26,14 @@ class MeterArguments(Form):
 class DayArguments(Form):
     period = PeriodField(required=False, initial=last_ended_period)
     sein = CodeField(required=False, label="SEIN")
-    status = ChoiceField(
-        {status: status.capitalize() for status in queries.STATUSES}, blank="Any", required=False
-    )
+    status = filter_field(queries.STATUSES)
 
 
 class ReadingArguments(PeriodArguments):
     sein = CodeField(label="SEIN")
 
 
-def _days(actor: Actor, given: Mapping[str, Any]) -> QuerySet[MeterDay]:
+def _days(actor: Actor, given: Arguments) -> QuerySet[MeterDay]:
     rows = queries.meter_days(actor).defer("delivered", "received", "quality")
     rows = rows.filter(date__range=given["period"].bounds) if given["period"] else rows
     if given["status"] == "incomplete":
@@ -47,13 +45,19 @@ def _days(actor: Actor, given: Mapping[str, Any]) -> QuerySet[MeterDay]:
     return rows.filter(meter__in=waiting.values("meter"))
 
 
-def _days_of_one(actor: Actor, given: Mapping[str, Any]) -> QuerySet[MeterDay]:
+def _days_overview(actor: Actor, given: Arguments) -> Overview:
+    if given["period"] and actor.may("completeness.view"):
+        return Overview(figures=day_figures(actor, given["period"]))
+    return Overview()
+
+
+def _days_of_one(actor: Actor, given: Arguments) -> QuerySet[MeterDay]:
     meter = one(queries.meters(actor), sein=given["sein"])
     return queries.meter_days(actor).filter(meter=meter, date__range=given["period"].bounds)
 
 
 register(
-    Report(
+    Report[GridPoint](
         name="grid-points",
         title="Grid points",
         description="Where utilities take energy from the grid. Quantities are settled at each of these points.",
@@ -78,7 +82,7 @@ register(
 )
 
 METERS = register(
-    Report(
+    Report[Meter](
         name="meters",
         title="Meters",
         description="Facilities' main and backup meters, and the meters of grid points.",
@@ -91,14 +95,9 @@ METERS = register(
             ID,
             Column("sein", "SEIN", "code", link=Meter.get_absolute_url),
             Column("purpose", "Purpose", "status", compute=lambda meter: meter.purpose),
-            Column(
-                "customer_name",
-                "Customer",
-                path="facility__customer_name",
-                link=lambda meter: f"/customers/{meter.facility_id}/",
-            ),
+            CUSTOMER,
             Column("du", "Utility", "code", compute=lambda meter: meter.du and meter.du.code),
-            Column("account_number", "Account", "code", "facility__account_number"),
+            ACCOUNT,
             Column("rmsp", "Provider", "code", "rmsp__code"),
             Column("interval_minutes", "Interval, minutes", "count"),
             Column("serial_number", "Serial number", "code", on_page=False),
@@ -113,7 +112,7 @@ METERS = register(
 )
 
 METER_DAYS = register(
-    Report(
+    Report[MeterDay](
         name="meter-days",
         title="Meter-days",
         description="Each day for which a registered meter holds any value, in its newest version.",
@@ -122,11 +121,7 @@ METER_DAYS = register(
         filters={"sein": "meter__sein", "status": "status"},
         rows=_days,
         counted_up_to=LONG_LIST,
-        overview=lambda actor, given: Overview(
-            figures=day_figures(actor, given["period"])
-            if given["period"] and actor.may("completeness.view")
-            else ()
-        ),
+        overview=_days_overview,
         columns=[
             Column("sein", "SEIN", "code", "meter__sein", link=lambda day: day.meter.get_absolute_url()),
             Column("date", "Date", "date", link=MeterDay.get_absolute_url),
@@ -148,20 +143,16 @@ METER_DAYS = register(
     )
 )
 
+_ESTIMATED = {quality.label: "warn" for quality in Quality if quality > Quality.MEASURED}
 INTERVAL_COLUMNS = [
     Column("interval_end", "Interval ending", "moment"),
     Column("kwh_del", "Delivered, kWh", "energy"),
     Column("kwh_rec", "Received, kWh", "energy"),
-    Column(
-        "quality",
-        "Quality",
-        "status",
-        tones={quality.label: "warn" for quality in Quality if quality > Quality.MEASURED},
-    ),
+    Column("quality", "Quality", "status", tones=_ESTIMATED),
 ]
 
 register(
-    Report(
+    Report[Interval](
         name="readings",
         title="Readings",
         description="One meter's newest values, in its own intervals.",
@@ -181,7 +172,7 @@ register(
 )
 
 register(
-    Report(
+    Report[GeneratingUnit](
         name="generating-units",
         title="Generating units",
         description="Units behind generating meters. A shared meter's flow is split by their output (WESM "
@@ -201,8 +192,9 @@ register(
     )
 )
 
-CUSTOMERS.search.append(
-    lambda word: Q(
-        pk__in=Meter.objects.filter(sein__icontains=word).exclude(facility=None).values("facility")
-    )
-)
+
+def _has_meter(word: str) -> Q:
+    return Q(pk__in=Meter.objects.filter(sein__icontains=word).exclude(facility=None).values("facility"))
+
+
+CUSTOMERS.search.append(_has_meter)

@@ -1,32 +1,37 @@
 """The lists of what is raised with providers."""
 
-from collections.abc import Mapping
-from typing import Any
+from datetime import date
 
 from core.accounts.actor import Actor
 from core.catalogue import ID, Action, Column, Report, register
 from core.catalogue.rows import Rows
-from core.forms import ChoiceField, Form, PeriodField
+from core.forms import Arguments, Form, PeriodField
 from core.market.time import say_dates
 from metering import queries
 from metering.models import FlowQuery, TroubleReport
+from metering.rules.workflow import OPEN, TROUBLE_REPORT
+from registry.forms import filter_field
 
 
 class TroubleArguments(Form):
     period = PeriodField(required=False)
-    category = ChoiceField(dict(TroubleReport.Category.choices), blank="Any", required=False)
-    status = ChoiceField({"open": "Open", "resolved": "Resolved"}, blank="Any", required=False)
+    category = filter_field(TroubleReport.Category.values)
+    status = filter_field(TROUBLE_REPORT.stages)
 
 
-def _trouble(actor: Actor, given: Mapping[str, Any]) -> Rows:
+def _trouble(actor: Actor, given: Arguments) -> Rows[TroubleReport]:
     rows = queries.trouble_reports(actor)
-    return rows.filter(resolved_at__isnull=given["status"] == "open") if given["status"] else rows
+    return rows.filter(resolved_at__isnull=given["status"] == OPEN) if given["status"] else rows
 
 
-TROUBLE_STATUS = Column("status", "Status", "status", compute=lambda report: report.status)
+def _last_date(report: TroubleReport) -> date | None:
+    return report.deadline.last_date if report.deadline else None
+
+
+TROUBLE_STATUS = Column[TroubleReport]("status", "Status", "status", compute=lambda report: report.status)
 
 TROUBLE_REPORTS = register(
-    Report(
+    Report[TroubleReport](
         name="trouble-reports",
         title="Trouble reports",
         description="Missing values, and orphan values whose meter is not registered (Retail Metering Manual "
@@ -44,12 +49,7 @@ TROUBLE_REPORTS = register(
             Column("period", "Billing period", on_page=False),
             Column("provider", "Provider", "code", "provider__code"),
             Column("issued_at", "Issued", "moment", on_page=False),
-            Column(
-                "last_date",
-                "Due",
-                "date",
-                compute=lambda report: report.deadline and report.deadline.last_date,
-            ),
+            Column("last_date", "Due", "date", compute=_last_date),
             Column("resolved_at", "Resolved", "moment", on_page=False),
             Column("resolution", "Resolution"),
             TROUBLE_STATUS,
@@ -60,7 +60,7 @@ TROUBLE_REPORTS = register(
 )
 
 FLOW_QUERIES = register(
-    Report(
+    Report[FlowQuery](
         name="flow-queries",
         title="Flow queries",
         description="Flow against the expected direction, found in settlement: injection where there is no embedded "
@@ -75,12 +75,7 @@ FLOW_QUERIES = register(
             Column("kwh", "kWh", "energy"),
             Column("provider", "Provider", "code", "meter__rmsp__code"),
             Column("answer", "Decision"),
-            Column(
-                "status",
-                "Status",
-                "status",
-                compute=lambda query: "resolved" if query.answered_at else "open",
-            ),
+            Column("status", "Status", "status", compute=lambda query: query.status),
         ],
         empty="No flow has gone against its expected direction.",
     )

@@ -1,41 +1,36 @@
 """The list of days whose values were hard to believe."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from django.db.models import Case, QuerySet, Value, When
 
 from core.accounts.actor import Actor
 from core.catalogue import Action, Column, Report, register
 from core.catalogue.report import LONG_LIST
-from core.forms import ChoiceField, CodeField, PeriodArguments
+from core.forms import Arguments, CodeField, PeriodArguments
 from metering import queries
 from metering.models import UnusualDay
+from registry.forms import filter_field
 
 STATUSES = ("held", "to approve", "approved", "replaced")
 
 
 class UnusualArguments(PeriodArguments):
     sein = CodeField(required=False, label="SEIN")
-    status = ChoiceField({status: status.capitalize() for status in STATUSES}, blank="Any", required=False)
+    status = filter_field(STATUSES)
 
 
-def _rows(actor: Actor, given: Mapping[str, Any]) -> QuerySet[UnusualDay]:
+def _rows(actor: Actor, given: Arguments) -> QuerySet[UnusualDay]:
     status = Case(
         When(meter_day__approval__isnull=False, then=Value("approved")),
         When(queries.is_replaced("meter_day__"), then=Value("replaced")),
         When(is_held=True, then=Value("held")),
         default=Value("to approve"),
     )
-    return (
-        queries.unusual_days(actor)
-        .filter(meter_day__date__range=given["period"].bounds)
-        .annotate(status=status)
-    )
+    days = queries.unusual_days(actor).filter(meter_day__date__range=given["period"].bounds)
+    return days.annotate(status=status)
 
 
 register(
-    Report(
+    Report[UnusualDay](
         name="unusual-values",
         title="Unusual values",
         description="Days that lie far outside their meter's history, or only rise as a register does. A held day is"

@@ -109,14 +109,12 @@ def _register(day: Day, inputs: Inputs, percent: Decimal) -> Verdict:
     said = "intervals add up to {} kWh, and the register moved {}."
     if inputs.register_start is not None and inputs.register_end is not None and not day.intervals_missing:
         advance, total = inputs.register_end - inputs.register_start, kwh(day.total)
-        return abs(total - advance) * 100 <= percent * advance, "The " + said.format(
-            plain(total), plain(advance)
-        )
+        agrees = abs(total - advance) * 100 <= percent * advance
+        return agrees, "The " + said.format(plain(total), plain(advance))
     if span := day.register:
         figures = said.format(plain(kwh(span.total)), plain(kwh(span.advance)))
-        return span.agrees(
-            percent
-        ), f"From {write_minute(span.start)} to {write_minute(span.stop)} the file's {figures}"
+        when = f"From {write_minute(span.start)} to {write_minute(span.stop)}"
+        return span.agrees(percent), f"{when} the file's {figures}"
     return None, "It needs both register readings, and a complete day."
 
 

@@ -1,13 +1,20 @@
 """Five-minute conversion (Retail Metering Manual 5.3.4)."""
 
+from datetime import datetime, timedelta
+
 import numpy as np
 from numpy.typing import NDArray
 
-from core.market.time import DISPATCH_INTERVALS
+from core.market.time import DISPATCH_INTERVALS, DISPATCH_MINUTES, start_of, trading_day
 from core.storage.packing import Integers
 
 # A count of so many rows fits in a byte.
 _SHORT_RUN = 32
+
+
+def dispatch_position(end: datetime) -> int:
+    """The place in its trading day, from 0, of the dispatch interval that ends then."""
+    return (end - start_of(trading_day(end))) // timedelta(minutes=DISPATCH_MINUTES) - 1
 
 
 def to_dispatch_intervals(readings: Integers) -> Integers:

@@ -39,9 +39,8 @@ class Track:
         return self.values[:, places]
 
     def at(self, places: Integers, what: str) -> Exact:
-        return [
-            [Fraction(value, SCALE) for value in channel] for channel in self.scaled_at(places, what).tolist()
-        ]
+        scaled = self.scaled_at(places, what).tolist()
+        return [[Fraction(value, SCALE) for value in channel] for channel in scaled]
 
 
 @dataclass(frozen=True)
@@ -87,8 +86,8 @@ class Case:
         both = self.main.is_measured[self.history] & other.is_measured[self.history]
         if not both.any():
             raise DoesNotApply("The two meters have measured no interval together.")
-        own, others = (_exact_sums(track.values[:, self.history] * both) for track in (self.main, other))
-        return own, others
+        own, others = (np.where(both, track.values[:, self.history], 0) for track in (self.main, other))
+        return _exact_sums(own), _exact_sums(others)
 
     def steady(self) -> None:
         if self.is_variable_load:
@@ -99,6 +98,10 @@ def _exact_sums(values: Integers) -> list[int]:
     """Of each row. The halves are summed apart, so that neither can overflow."""
     halves = zip((values >> 32).sum(axis=1).tolist(), (values & 2**32 - 1).sum(axis=1).tolist(), strict=True)
     return [(high << 32) + low for high, low in halves]
+
+
+def _mean(values: Sequence[Fraction]) -> Fraction:
+    return sum(values, Fraction(0)) / len(values)
 
 
 def _interpolation(case: Case) -> Exact:
@@ -144,9 +147,8 @@ def _backup(case: Case) -> Exact:
 
 def _backup_corrected(case: Case) -> Exact:
     def use(backup: Track, values: Exact) -> Exact:
-        main, other = _deviation_within(
-            case, backup, case.limits.backup_percent, case.limits.corrected_backup_percent
-        )
+        above, up_to = case.limits.backup_percent, case.limits.corrected_backup_percent
+        main, other = _deviation_within(case, backup, above, up_to)
         # A channel with no history has no factor of its own.
         factors = [Fraction(own, its) if its else Fraction(1) for own, its in zip(main, other, strict=True)]
         return [
@@ -171,27 +173,12 @@ def _phase(case: Case) -> Exact:
     delivered = []
     for place in case.gap:
         phases = case.phases.get(place)
-        watts = (
-            [
-                Fraction(volts * amps)
-                for volts, amps in zip(phases.volts, phases.amps, strict=True)
-                if volts and amps
-            ]
-            if phases
-            else []
-        )
-        if phases is None or len(watts) not in (1, 2):
+        pairs = zip(phases.volts, phases.amps, strict=True) if phases else ()
+        live = [Fraction(volts * amps) for volts, amps in pairs if volts and amps]
+        if phases is None or len(live) not in (1, 2):
             raise DoesNotApply("It needs phase data that shows a lost phase in each interval.")
-        delivered.append(
-            3
-            * sum(watts, Fraction(0))
-            / len(watts)
-            * Fraction(phases.power_factor)
-            * case.minutes
-            / 60
-            * MICRO
-            / 1000
-        )
+        watts = 3 * _mean(live) * Fraction(phases.power_factor)
+        delivered.append(watts * case.minutes / 60 * MICRO / 1000)
     return [delivered, [Fraction(0)] * len(delivered)]
 
 
@@ -200,11 +187,8 @@ def _previous_day(case: Case) -> Exact:
 
     def days_back(place: int) -> int:
         day = case.first_date + DAY * (place // case.a_day)
-        return next(
-            back
-            for back in range(1, 8)
-            if ((day - DAY * back).weekday() >= SATURDAY) == (day.weekday() >= SATURDAY)
-        )
+        is_weekend = day.weekday() >= SATURDAY
+        return next(back for back in range(1, 8) if ((day - DAY * back).weekday() >= SATURDAY) == is_weekend)
 
     places = np.array([place - days_back(place) * case.a_day for place in case.gap])
     return case.main.at(places, "on the nearest earlier day of the same type")
@@ -219,12 +203,7 @@ def _mean_of_measured(case: Case, groups: Sequence[Sequence[int]], what: str) ->
     means = []
     for group in groups:
         measured = [place for place in group if place >= 0 and case.main.is_measured[place]]
-        means.append(
-            [
-                sum(channel, Fraction(0)) / len(channel)
-                for channel in case.main.at(np.array(measured or [-1]), what)
-            ]
-        )
+        means.append(list(map(_mean, case.main.at(np.array(measured or [-1]), what))))
     return [list(channel) for channel in zip(*means, strict=True)]
 
 
@@ -239,23 +218,17 @@ def _day_before(case: Case) -> Exact:
 
 
 def _day_before_average(case: Case) -> Exact:
-    days = {
-        day: [
-            sum(channel, Fraction(0)) / case.a_day
-            for channel in case.main.at(
-                np.arange(case.a_day) + (day - 1) * case.a_day, "for the whole day before"
-            )
-        ]
-        for day in {place // case.a_day for place in case.gap}
-    }
+    days = {}
+    for day in {place // case.a_day for place in case.gap}:
+        places = np.arange(case.a_day) + (day - 1) * case.a_day
+        days[day] = list(map(_mean, case.main.at(places, "for the whole day before")))
     return [[days[place // case.a_day][channel] for place in case.gap] for channel in (0, 1)]
 
 
 def _previous_hour(case: Case) -> Exact:
     an_hour = 60 // case.minutes
-    return case.main.at(
-        case.gap.start - an_hour + np.arange(len(case.gap)) % an_hour, "in the hour before the gap"
-    )
+    places = case.gap.start - an_hour + np.arange(len(case.gap)) % an_hour
+    return case.main.at(places, "in the hour before the gap")
 
 
 # Part C, in the order in which the portal tries them.

@@ -75,13 +75,13 @@ def doubts(
         rows = rows[is_sound[rows]]
         own, peak = meter[rows], peaks[rows]
         ceiling = highest[own] * np.where(counts[own] < margins.least_days, rest, 1)
-        times = np.maximum(peak / np.maximum(ceiling, 1), lowest[own] / rest / peak) * (ceiling > 0)
+        above, below = peak / np.maximum(ceiling, 1), lowest[own] / rest / peak
+        times = np.where(ceiling > 0, np.maximum(above, below), 0)
         is_outside = times >= float(margins.unusual)
         for at in np.flatnonzero(is_outside).tolist():
             is_held = bool(times[at] >= float(margins.held))
-            found[int(rows[at])] = _outside(
-                int(rows[at]), peak[at], lowest[own[at]], highest[own[at]], is_held
-            )
+            row = int(rows[at])
+            found[row] = _outside(row, peak[at], lowest[own[at]], highest[own[at]], is_held)
         own, peak = own[~is_outside], peak[~is_outside]
         counts[own] += 1
         lowest[own] = np.where(lowest[own] > 0, np.minimum(lowest[own], peak), peak)
@@ -104,11 +104,8 @@ def _rising(channels: Channels, meter: Integers, day: Integers) -> dict[int, Dou
         for row in np.flatnonzero(_may_rise(values, channels.quality)).tolist():
             given = values[row][channels.quality[row] > 0]
             steps = np.diff(given)
-            if (
-                len(given) >= LEAST_RISING_VALUES
-                and steps.min() >= 0
-                and np.count_nonzero(steps) * 3 > len(steps)
-            ):
+            never_falls = len(given) >= LEAST_RISING_VALUES and steps.min() >= 0
+            if never_falls and np.count_nonzero(steps) * 3 > len(steps):
                 rising[meter[row], day[row]] = row, int(given[0]), int(given[-1])
         for (own, date), (row, first, last) in rising.items():
             before, after = rising.get((own, date - 1)), rising.get((own, date + 1))

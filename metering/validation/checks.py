@@ -6,7 +6,6 @@ Arrays rule out the days on which nothing can fail, so that only the others are 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
-from decimal import Decimal
 from functools import cache
 
 import numpy as np
@@ -24,7 +23,7 @@ from metering.rules import statuses
 from metering.rules.checks import FAILED, Day, Inputs, RegisterSpan, Result, Tolerances, check_day
 from metering.rules.estimation import Phases
 from metering.rules.quality import CARRIED_OVER, Quality
-from metering.validation.gaps import newest_days
+from metering.validation.gaps import newest_days, phases_of
 
 # Stand for the lowest and the highest of no values.
 _NO_LOW, _NO_HIGH = np.iinfo(np.int64).max, -1
@@ -36,9 +35,8 @@ class _Facts:
 
     def __init__(self, meters: Sequence[int], first_date: date, last_date: date, rulebook: Rulebook) -> None:
         rules = rulebook.on(last_date)
-        self.tolerances = Tolerances(
-            *(rules.decimal(f"checks.{name}") for name in ("register", "clock", "range"))
-        )
+        limits = [rules.decimal(f"checks.{name}") for name in ("register", "clock", "range")]
+        self.tolerances = Tolerances(*limits)
         self._meters, self._first_date, self._rulebook = np.array(sorted(meters)), first_date, rulebook
         span = max(rules.count("checks.history"), 1)
 
@@ -83,10 +81,8 @@ class _Facts:
         ]
 
     def results(self, meter: Meter, day: date) -> list[Result]:
-        at, (words, register) = (
-            self._place(meter.pk, day),
-            self._logs.get((meter.pk, day_number(day)), (b"", b"")),
-        )
+        at = self._place(meter.pk, day)
+        words, register = self._logs.get((meter.pk, day_number(day)), (b"", b""))
         facts = Day(
             intervals=int(self._intervals[at]),
             intervals_missing=int(self._missing[at]),
@@ -124,8 +120,7 @@ def _phases(meters: Sequence[int], first_date: date, last_date: date) -> dict[Me
     for row in PhaseReading.objects.filter(
         meter__among=meters, interval_end__gt=start_of(first_date), interval_end__lte=end_of(last_date)
     ):
-        phases = Phases([*map(Decimal, row.volts)], [*map(Decimal, row.amps)], row.power_factor)
-        found[row.meter_id, trading_day(row.interval_end)].append(phases)
+        found[row.meter_id, trading_day(row.interval_end)].append(phases_of(row))
     return found
 
 

@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import Any
 
 from django.db.models import Case, F, FilteredRelation, Func, IntegerField, Q, QuerySet, When
-from django.db.models.expressions import RawSQL
+from django.db.models.expressions import Combinable, RawSQL
 from django.db.models.functions import Coalesce
 
 from core.market.time import BillingPeriod
@@ -24,7 +24,7 @@ ELSE (
 """
 
 
-def bits_in(mask: Any) -> Func:
+def bits_in(mask: str | Combinable) -> Func:
     return Func(mask, template="bit_count((%(expressions)s)::bit(32))::int", output_field=IntegerField())
 
 
@@ -36,9 +36,8 @@ def with_days(meters: QuerySet[Meter], period: BillingPeriod, *, days: int | Non
     first, count = period.first_date, len(period.dates) if days is None else days
     last = period.dates[max(count, 1) - 1]
     rows = meters.annotate(summary=FilteredRelation("periods", condition=Q(periods__first_date=first)))
-    masks = {
-        name: Coalesce(F(f"summary__{name}"), 0) for name in ("present", "complete", "approved", "usable")
-    }
+    names = ("present", "complete", "approved", "usable")
+    masks = {name: Coalesce(F(f"summary__{name}"), 0) for name in names}
     needed = RawSQL(_NEEDED, [*[first] * 4, last, first], IntegerField()).bitand(2**count - 1)
     lacking = needed.bitand(-1 - masks["usable"])
     # The first case only spares work.
@@ -46,7 +45,7 @@ def with_days(meters: QuerySet[Meter], period: BillingPeriod, *, days: int | Non
     return rows.alias(lacking=lacking).annotate(needed=needed, blocking=blocking, **masks)
 
 
-def day_letters(meter: Any, period: BillingPeriod) -> str:
+def day_letters(meter: Meter, period: BillingPeriod) -> str:
     """A approved, W waiting for approval, G has gaps, N nothing received; a dot where nothing is needed or has come."""
     return _letters(len(period.dates), meter.approved, meter.complete, meter.present, meter.needed)
 

@@ -59,6 +59,10 @@ def newest_days(meter: Meter, first_date: date, last_date: date) -> list[MeterDa
     return list(rows.order_by("date", "-version").distinct("date"))
 
 
+def phases_of(row: PhaseReading) -> Phases:
+    return Phases([*map(Decimal, row.volts)], [*map(Decimal, row.amps)], row.power_factor)
+
+
 class Surroundings:
     """Meters' values in dispatch intervals around a billing period. One serves all meters, and keeps the grid's."""
 
@@ -149,11 +153,9 @@ class Surroundings:
 
     def case(self, gap: Gap) -> Case:
         meter, minutes, first_day = gap.meter, gap.minutes, gap.start.date()
-        parts, period, rules = (
-            minutes // DISPATCH_MINUTES,
-            BillingPeriod.containing(first_day),
-            self._rulebook.on(first_day),
-        )
+        parts = minutes // DISPATCH_MINUTES
+        period = BillingPeriod.containing(first_day)
+        rules = self._rulebook.on(first_day)
         places = range(self.place(gap.start) // parts, self.place(gap.end) // parts)
         self._need(meter)
         main, sources = self._track(meter.pk, minutes), self._sources[meter.pk]
@@ -179,9 +181,7 @@ class Surroundings:
             grid=self._grid_track(grid, minutes) if grid else None,
             is_variable_load=meter.is_variable_load,
             phases={
-                self.place(row.interval_end) // parts - 1: Phases(
-                    [*map(Decimal, row.volts)], [*map(Decimal, row.amps)], row.power_factor
-                )
+                self.place(row.interval_end) // parts - 1: phases_of(row)
                 for row in sources.phases
                 if gap.start < row.interval_end <= gap.end
             },
@@ -203,14 +203,8 @@ def _sources_of(meters: Sequence[Meter], first_date: date, last_date: date) -> d
     for main, pk in Meter.objects.filter(backs_up__in=found).order_by("sein").values_list("backs_up", "pk"):
         found[main].backups.append(pk)
     own = Meter.objects.filter(pk__in=found).order_by("facility__moves__date")
-    places = list(
-        own.values_list(
-            "pk",
-            "facility__grid_point__meter",
-            "facility__moves__date",
-            "facility__moves__previous_grid_point__meter",
-        )
-    )
+    move = ("facility__moves__date", "facility__moves__previous_grid_point__meter")
+    places = list(own.values_list("pk", "facility__grid_point__meter", *move))
     for pk, _, moved, before in places:
         if moved:
             found[pk].grid_meters.append((moved, before))

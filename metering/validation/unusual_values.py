@@ -38,10 +38,9 @@ def listed(days: QuerySet[UnusualDay]) -> list[Listed]:
 
 def for_the_sender(days: QuerySet[UnusualDay]) -> list[Finding]:
     advice = "Check the unit and the column."
-    held = f"{advice} An officer must see this before those days are approved."
-    return findings(listed(days.filter(is_held=True)), held) + findings(
-        listed(days.filter(is_held=False)), advice
-    )
+    warning = f"{advice} An officer must see this before those days are approved."
+    held = findings(listed(days.filter(is_held=True)), warning)
+    return held + findings(listed(days.filter(is_held=False)), advice)
 
 
 def findings(days: Iterable[Listed], ending: str) -> list[Finding]:

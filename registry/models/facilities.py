@@ -103,6 +103,11 @@ class Facility(models.Model):
         return [item for item in FORM_ITEMS if not self.serializable_value(item)]
 
 
+_DAYS_SUPPLIED = Func(
+    "start_date", "end_date", Value("[]"), function="daterange", output_field=DateRangeField()
+)
+
+
 class SupplyPeriodQuerySet(models.QuerySet["SupplyPeriod"]):
     def standing(self) -> Self:
         return self.filter(known_until=None)
@@ -132,28 +137,13 @@ class SupplyPeriod(models.Model):
         constraints = [
             ExclusionConstraint(
                 name="one_supplier_at_a_time",
-                expressions=[
-                    ("facility", RangeOperators.EQUAL),
-                    (
-                        Func(
-                            "start_date",
-                            "end_date",
-                            Value("[]"),
-                            function="daterange",
-                            output_field=DateRangeField(),
-                        ),
-                        RangeOperators.OVERLAPS,
-                    ),
-                ],
+                expressions=[("facility", RangeOperators.EQUAL), (_DAYS_SUPPLIED, RangeOperators.OVERLAPS)],
                 condition=Q(known_until=None),
             ),
             models.CheckConstraint(name="supply_runs_forwards", condition=Q(end_date__gte=F("start_date"))),
             models.CheckConstraint(name="supply_has_a_party", condition=~Q(supplier=None, member=None)),
         ]
-        triggers = [
-            never_deleted(),
-            pgtrigger.ReadOnly(name="only_superseded", exclude=["known_until"]),
-        ]
+        triggers = [never_deleted(), pgtrigger.ReadOnly(name="only_superseded", exclude=["known_until"])]
 
     def __str__(self) -> str:
         return f"{self.facility} with {self.supplier or self.member} from {self.start_date}"

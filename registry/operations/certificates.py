@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 
 from django.db import transaction
 
@@ -44,13 +45,10 @@ class TransmissionEntry:
 def ask_for_confirmation(facilities: Sequence[Facility], now: datetime) -> None:
     if not facilities:
         return
-    due, regulators = (
-        deadlines.in_working_days("registry.certificate_confirmation", now),
-        notices.holders_of(Role.ERC),
-    )
-    tasks = {Actor.operator().organisation: "Have the ERC confirm the certificate"} | dict.fromkeys(
-        regulators, "Confirm the certificate"
-    )
+    due = deadlines.in_working_days("registry.certificate_confirmation", now)
+    regulators = notices.holders_of(Role.ERC)
+    tasks = {Actor.operator().organisation: "Have the ERC confirm the certificate"}
+    tasks |= dict.fromkeys(regulators, "Confirm the certificate")
     Deadline.objects.bulk_create(
         (
             deadlines.planned(
@@ -86,10 +84,8 @@ class Certificates:
 
     def __init__(self, numbers: Collection[str], faults: Faults) -> None:
         self._faults = faults
-        self._holders = {
-            row.certificate_number: row
-            for row in Facility.objects.filter(certificate_number__in=set(numbers) - {""})
-        }
+        holders = Facility.objects.filter(certificate_number__in=set(numbers) - {""})
+        self._holders = {row.certificate_number: row for row in holders}
         self._on_the_grid = set(TransmissionCustomer.objects.values_list("certificate_number", flat=True))
         self.given: list[Facility] = []
 
@@ -103,7 +99,8 @@ class Certificates:
         elif (holder := self._holders.setdefault(number, facility)) != facility:
             cause = f"This is the certificate of {holder}. One certificate is one facility."
         else:
-            self.given += [facility] * (not facility.certificate_number)
+            if not facility.certificate_number:
+                self.given.append(facility)
             facility.certificate_number = number
             return
         self._faults.at(entry, "certificate_number", cause)
@@ -114,17 +111,9 @@ class Certificates:
             certificate_answered_at=now, certificate_refusal=""
         )
         deadlines.meet_all(self.given, CONFIRMATION, now=now)
+        entry = partial(audit.entry, actor=actor, action="confirmed certificate", now=now)
         audit.record_all(
-            [
-                audit.entry(
-                    actor=actor,
-                    action="confirmed certificate",
-                    subject=row,
-                    now=now,
-                    details={"number": row.certificate_number},
-                )
-                for row in self.given
-            ]
+            [entry(subject=row, details={"number": row.certificate_number}) for row in self.given]
         )
 
 
@@ -134,21 +123,15 @@ def confirm_certificates(*, actor: Actor, entries: Sequence[CertificateEntry], n
     actor.require("certificates.confirm")
     lock_until_commit("registry")
     faults, refused = Faults(), Changes(Facility)
-    directory, certificates = (
-        Directory(actor, faults),
-        Certificates([entry.certificate_number for entry in entries], faults),
-    )
+    directory = Directory(actor, faults)
+    certificates = Certificates([entry.certificate_number for entry in entries], faults)
     directory.load_facilities(entry.account_number for entry in entries)
     for index, entry in distinct(entries, faults, "du", "account_number"):
-        facility = directory.facility(
-            index, directory.participant(index, "du", entry.du, {Role.DU}), entry.account_number
-        )
+        du = directory.participant(index, "du", entry.du, {Role.DU})
+        facility = directory.facility(index, du, entry.account_number)
         if bool(entry.certificate_number) == bool(entry.refusal):
-            faults.at(
-                index,
-                "certificate_number",
-                "Give the certificate's number, or else the reason why there is none.",
-            )
+            cause = "Give the certificate's number, or else the reason why there is none."
+            faults.at(index, "certificate_number", cause)
         elif facility and entry.certificate_number:
             certificates.give(index, facility, entry.certificate_number)
         elif facility and facility.certificate_number:
@@ -160,8 +143,14 @@ def confirm_certificates(*, actor: Actor, entries: Sequence[CertificateEntry], n
     refused.save(actor=actor, now=now)
     uncertified = [facility for _, facility, _ in refused.updated]
     deadlines.meet_all(uncertified, CONFIRMATION, now=now)
-    for du in {facility.du for facility in (*certificates.given, *uncertified)}:
-        own = [facility for facility in (*certificates.given, *uncertified) if facility.du == du]
+    _tell_utilities(certificates.given + uncertified, now)
+    said = f"{counted(len(certificates.given), 'certificate')} confirmed, {len(uncertified):,} not certified."
+    return Outcome(said, {"confirmed": len(certificates.given), "refused": len(uncertified)})
+
+
+def _tell_utilities(answered: Sequence[Facility], now: datetime) -> None:
+    for du in {facility.du for facility in answered}:
+        own = [facility for facility in answered if facility.du == du]
         lines = [
             f"{row.account_number}: {row.certificate_number or 'not certified. ' + row.certificate_refusal}"
             for row in own
@@ -176,11 +165,6 @@ def confirm_certificates(*, actor: Actor, entries: Sequence[CertificateEntry], n
             link="/customers/",
             now=now,
         )
-    figures = {"confirmed": len(certificates.given), "refused": len(uncertified)}
-    return Outcome(
-        f"{counted(len(certificates.given), 'certificate')} confirmed, {len(uncertified):,} not certified.",
-        figures,
-    )
 
 
 @transaction.atomic
@@ -194,12 +178,8 @@ def list_transmission_customers(
     taken = Facility.objects.filter(certificate_number__in=[entry.certificate_number for entry in entries])
     holders = {facility.certificate_number: facility for facility in taken}
     for index, entry in distinct(entries, faults, "certificate_number"):
-        if entry.certificate_number in holders:
-            faults.at(
-                index,
-                "certificate_number",
-                f"This is the certificate of {holders[entry.certificate_number]}.",
-            )
+        if holder := holders.get(entry.certificate_number):
+            faults.at(index, "certificate_number", f"This is the certificate of {holder}.")
         changes.put(index, stored.get(entry.certificate_number), **vars(entry))
     faults.refuse()
     return changes.save(actor=actor, now=now)

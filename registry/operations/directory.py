@@ -34,10 +34,9 @@ class Directory:
 
     def utility(self, entry: int, code: str) -> Organisation | None:
         """The column `du`, in which a utility may name only itself."""
-        if not self._actor.is_staff and code != self._actor.organisation.code:
-            self._faults.at(
-                entry, "du", f"You act for {self._actor.organisation.code}, and cannot file for {code}."
-            )
+        own = self._actor.organisation.code
+        if not self._actor.is_staff and code != own:
+            self._faults.at(entry, "du", f"You act for {own}, and cannot file for {code}.")
             return None
         return self.participant(entry, "du", code, {Role.DU})
 
@@ -71,11 +70,8 @@ class Directory:
             cause = f"{account_number} is in scientific notation, which drops digits."
             # Anyone else could list the utility's accounts in this way.
             is_theirs = self._actor.is_staff or self._actor.organisation == du
-            if (
-                is_theirs
-                and self._faults.count < MOST_SEARCHED
-                and (known := self.accounts(du).rounded_to(account_number))
-            ):
+            may_search = is_theirs and self._faults.count < MOST_SEARCHED
+            if may_search and (known := self.accounts(du).rounded_to(account_number)):
                 cause += f" It may be account {' or '.join(known)}."
         elif known := self.accounts(du).shortened_to(account_number):
             cause = (

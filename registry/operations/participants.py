@@ -31,9 +31,8 @@ def register_participants(*, actor: Actor, entries: Sequence[ParticipantEntry], 
     stored = {row.code: row for row in Organisation.objects.all()}
     for index, entry in distinct(entries, faults, "code"):
         if entry.code == OPERATOR_CODE and Role.CRB not in entry.roles:
-            faults.at(
-                index, "roles", f"{OPERATOR_CODE} is the portal's operator, and keeps the role {Role.CRB}."
-            )
+            cause = f"{OPERATOR_CODE} is the portal's operator, and keeps the role {Role.CRB}."
+            faults.at(index, "roles", cause)
         elif entry.code in stored and Role.DU not in entry.roles and stored[entry.code].grid_points.exists():
             faults.at(index, "roles", f"{entry.code} has grid points, so it keeps the role {Role.DU}.")
         changes.put(index, stored.get(entry.code), code=entry.code, name=entry.name, roles=entry.roles)

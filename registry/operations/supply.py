@@ -43,27 +43,20 @@ def load_registrations(*, actor: Actor, entries: Sequence[RegistrationEntry], no
     faults = Faults()
     certificates = Certificates([entry.certificate_number for entry in entries], faults)
     wanted = _wanted_periods(actor, entries, certificates, faults, now)
-    standing: dict[int, dict[date, SupplyPeriod]] = defaultdict(dict)
-    stored = SupplyPeriod.objects.standing().filter(
-        facility__in={period.facility_id for period in wanted.values()}
-    )
-    for period in stored.select_related("supplier", "member"):
-        standing[period.facility_id][period.start_date] = period
-
-    added, replaced = {}, []
+    standing = _standing_periods({period.facility_id for period in wanted.values()})
+    added: dict[int, SupplyPeriod] = {}
+    replaced = 0
     for index, period in wanted.items():
         earlier = standing[period.facility_id].get(period.start_date)
         if earlier and (earlier.supplier, earlier.member) != (period.supplier, period.member):
             faults.at(index, "start_date", _overlap(period, earlier))
         elif earlier is None or earlier.end_date != period.end_date:
             added[index] = standing[period.facility_id][period.start_date] = period
-            replaced += [earlier.pk] if earlier else []
+            if earlier:
+                replaced += 1
     for index, period in added.items():
         for other in standing[period.facility_id].values():
-            first, second = sorted((period, other), key=lambda each: each.start_date)
-            # Of two new rows, the later one is the fault.
-            is_reported_here = other.pk is not None or second is period
-            if other is not period and is_reported_here and (first.end_date or date.max) >= second.start_date:
+            if _runs_into(period, other):
                 faults.at(index, "start_date", _overlap(period, other))
     faults.refuse()
 
@@ -77,20 +70,29 @@ def load_registrations(*, actor: Actor, entries: Sequence[RegistrationEntry], no
         for period in added.values()
     }
     rewrite(actor=actor, wanted=changed, reason="Opening registrations were loaded", now=now)
-    figures = {
-        "added": len(added) - len(replaced),
-        "changed": len(replaced),
-        "unchanged": len(wanted) - len(added),
-    }
-    return Outcome(
-        f"{counted(figures['added'], 'registration')} added, {len(replaced):,} changed,"
-        f" {figures['unchanged']:,} unchanged.",
-        figures,
-        [
-            Finding(f"{say_period(p)}.", Level.NOTE, subject=str(p.facility), entry=at)
-            for at, p in added.items()
-        ],
-    )
+    new, unchanged = len(added) - replaced, len(wanted) - len(added)
+    said = f"{counted(new, 'registration')} added, {replaced:,} changed, {unchanged:,} unchanged."
+    notes = [
+        Finding(f"{say_period(period)}.", Level.NOTE, subject=str(period.facility), entry=index)
+        for index, period in added.items()
+    ]
+    return Outcome(said, {"added": new, "changed": replaced, "unchanged": unchanged}, notes)
+
+
+def _standing_periods(facility_ids: set[int]) -> dict[int, dict[date, SupplyPeriod]]:
+    """By facility and first day."""
+    found: dict[int, dict[date, SupplyPeriod]] = defaultdict(dict)
+    stored = SupplyPeriod.objects.standing().filter(facility__in=facility_ids)
+    for period in stored.select_related("supplier", "member"):
+        found[period.facility_id][period.start_date] = period
+    return found
+
+
+def _runs_into(period: SupplyPeriod, other: SupplyPeriod) -> bool:
+    first, second = sorted((period, other), key=lambda each: each.start_date)
+    # Of two new rows, the later one is the fault.
+    is_reported_here = other.pk is not None or second is period
+    return other is not period and is_reported_here and (first.end_date or date.max) >= second.start_date
 
 
 def _overlap(period: SupplyPeriod, other: SupplyPeriod) -> str:
@@ -115,9 +117,8 @@ def _wanted_periods(
         if not entry.supplier and not entry.member:
             faults.at(index, "supplier", "Name the supplier, unless the customer is a Direct WESM Member.")
         if entry.end_date and entry.end_date < entry.start_date:
-            faults.at(
-                index, "end_date", f"The last day, {entry.end_date}, is before the first, {entry.start_date}."
-            )
+            cause = f"The last day, {entry.end_date}, is before the first, {entry.start_date}."
+            faults.at(index, "end_date", cause)
         if facility is None:
             continue
         certificates.give(index, facility, entry.certificate_number)

@@ -27,9 +27,8 @@ def why_not_licensed(organisation: Organisation, roles: Set[str], day: date) -> 
     """Empty if it has a licence in one of the roles that it holds, and is a member in good standing."""
     held = roles & set(organisation.roles)
     licences = organisation.licences.filter(role__in=held, start_date__lte=day, expiry_date__gte=day)
-    return [f"{organisation.name} has no valid licence on {day}."] * (not licences.exists()) + not_a_member(
-        organisation, day
-    )
+    reasons = [] if licences.exists() else [f"{organisation.name} has no valid licence on {day}."]
+    return reasons + not_a_member(organisation, day)
 
 
 def why_it_cannot_meter(provider: Organisation, facility: Facility, day: date) -> list[str]:

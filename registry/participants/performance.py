@@ -54,16 +54,13 @@ def performance(
     )
     alike = filed.values_list("du", "validated_date", TruncDate("filed_at", tzinfo=PHT), "was_filed_complete")
     for du, validated, filed_date, was_complete, forms in alike.annotate(Count("id")):
-        limit = validated and rulebook.calendar.after(
-            validated, rulebook.on(validated).count("registry.form_filing")
-        )
-        counts.update(
-            {
-                (du, "forms"): forms,
-                (du, "on_time"): forms * bool(limit and filed_date <= limit),
-                (du, "complete"): forms * was_complete,
-            }
-        )
+        counts[du, "forms"] += forms
+        if validated:
+            allowed = rulebook.on(validated).count("registry.form_filing")
+            if filed_date <= rulebook.calendar.after(validated, allowed):
+                counts[du, "on_time"] += forms
+        if was_complete:
+            counts[du, "complete"] += forms
     asked = Deadline.objects.filter(
         kind__startswith=ASKED_OF_UTILITY,
         due_at__gt=start_of(first_date),
@@ -96,18 +93,11 @@ def make_due_reports(now: datetime) -> None:
         for du in utilities:
             _issue(report, [du], [du], f"{du}, {month:%B %Y}", _month_after(following) - DAY, now)
         if month.month % 3 == 0:
-            report = UtilityReport.objects.create(
-                first_date=month.replace(month=month.month - 2), last_date=following - DAY
-            )
+            quarter_start = month.replace(month=month.month - 2)
+            report = UtilityReport.objects.create(first_date=quarter_start, last_date=following - DAY)
             name = f"quarter {month.month // 3} of {month.year}"
-            _issue(
-                report,
-                utilities,
-                notices.holders_of(Role.ERC, Role.DOE),
-                name,
-                following.replace(day=QUARTERLY_DAY),
-                now,
-            )
+            regulators = notices.holders_of(Role.ERC, Role.DOE)
+            _issue(report, utilities, regulators, name, following.replace(day=QUARTERLY_DAY), now)
         month = following
 
 
@@ -119,10 +109,8 @@ def _issue(
     due: date,
     now: datetime,
 ) -> None:
-    crb, title = (
-        Actor.operator(Channel.SCHEDULE).organisation,
-        f"Timeliness and completeness of customer information, {name}",
-    )
+    crb = Actor.operator(Channel.SCHEDULE).organisation
+    title = f"Timeliness and completeness of customer information, {name}"
     text = (
         f"This covers the customers first filed from {say_date(report.first_date)} to {say_date(report.last_date)}, and"
         f" the requests for information or metering that fell due then ({CLAUSE})."

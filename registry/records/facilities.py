@@ -5,32 +5,39 @@ from dataclasses import replace
 from core.accounts.actor import Actor
 from core.administration.sections import CHANGE_LOG, ITS_DEADLINES
 from core.catalogue import Action, Column, Facts, Record, Section, query_link, register
+from core.catalogue.rows import Rows
 from core.forms import today
 from registry import queries
-from registry.models import Facility
+from registry.models import Facility, Move, SupplyPeriod
 from registry.reports.facilities import CUSTOMERS, FORM_STATUS, SUPPLY_COLUMNS
 
 _COLUMNS = {column.name: replace(column, on_page=True, link=None) for column in CUSTOMERS.columns}
 
 
-def _facts(title: str, names: str) -> Facts:
+def _facts(title: str, names: str) -> Facts[Facility]:
     return Facts(title, [_COLUMNS[name] for name in names.split()])
 
 
 def _links(actor: Actor, facility: Facility) -> list[Action]:
     account = {"du": facility.du.code, "account_number": facility.account_number}
-    return [
-        *[Action("Confirm the certificate", query_link("/imports/certificates/entry/", **account))]
-        * (not facility.certificate_number),
+    links = [
         Action("Update the form", query_link("/imports/customers/entry/", **account)),
         Action(
             "Who supplied it when", query_link("/registrations/", **account, on=today(), known_on=today())
         ),
     ]
+    if facility.certificate_number:
+        return links
+    return [Action("Confirm the certificate", query_link("/imports/certificates/entry/", **account)), *links]
+
+
+def _supply(actor: Actor, facility: Facility) -> Rows[SupplyPeriod]:
+    periods = queries.supply_periods(actor).filter(facility=facility)
+    return periods.select_related(None).select_related("supplier", "member")
 
 
 FACILITY = register(
-    Record(
+    Record[Facility](
         name="customers",
         right="customers.view",
         rows=lambda actor: queries.with_supplier(actor, queries.facilities(actor), today()),
@@ -49,14 +56,14 @@ FACILITY = register(
             ),
         ],
         sections=[
-            Section(
+            Section[Facility, SupplyPeriod](
                 name="supply",
                 title="Supply",
                 columns=[*SUPPLY_COLUMNS, Column("known_until", "Corrected", "moment")],
-                rows=lambda actor, facility: queries.supply_periods(actor).filter(facility=facility),
+                rows=_supply,
                 empty="No supplier is registered, so the facility's energy stays with its utility.",
             ),
-            Section(
+            Section[Facility, Move](
                 name="earlier_sites",
                 title="Earlier sites",
                 columns=[
@@ -64,9 +71,7 @@ FACILITY = register(
                     Column("service_address", "From", path="previous_address"),
                     Column("grid_sein", "Grid point", "code", "previous_grid_point__sein"),
                 ],
-                rows=lambda actor, facility: facility.moves.select_related("previous_grid_point").order_by(
-                    "-date"
-                ),
+                rows=lambda actor, row: row.moves.select_related("previous_grid_point").order_by("-date"),
             ),
             ITS_DEADLINES,
             CHANGE_LOG,

@@ -1,43 +1,46 @@
 """A participant's page."""
 
+from core.accounts.actor import Actor
 from core.administration.sections import CHANGE_LOG
 from core.catalogue import Act, Action, Column, Facts, Record, Section, query_link, register
 from core.forms import ChoiceField, DateField, ReasonForm, today
+from core.models import Organisation
 from registry import queries
-from registry.models import Standing
+from registry.models import Licence, Standing
 from registry.operations.standing import change_standing
 from registry.reports.participants import LICENCES, STANDING
 
+
+def _links(actor: Actor, participant: Organisation) -> list[Action]:
+    links = [Action("Record a licence", query_link("/imports/licences/entry/", participant=participant.code))]
+    if actor.is_staff:
+        links.append(Action("Invite a person", query_link("/people/invite/", participant=participant.code)))
+    return links
+
+
+_FACTS: list[Column[Organisation]] = [
+    Column("code", "Code", "code"),
+    Column("name", "Name"),
+    Column("roles", "Roles", compute=lambda row: ", ".join(row.role_names)),
+]
+
 PARTICIPANT = register(
-    Record(
+    Record[Organisation](
         name="participants",
         right="participants.view",
         rows=lambda actor: queries.participants(actor, today()),
         title=lambda participant: participant.name,
         status=STANDING,
-        links=lambda actor, row: [
-            Action("Record a licence", query_link("/imports/licences/entry/", participant=row.code)),
-            *[Action("Invite a person", query_link("/people/invite/", participant=row.code))]
-            * actor.is_staff,
-        ],
-        facts=[
-            Facts(
-                "Participant",
-                [
-                    Column("code", "Code", "code"),
-                    Column("name", "Name"),
-                    Column("roles", "Roles", compute=lambda row: ", ".join(row.role_names)),
-                ],
-            )
-        ],
+        links=_links,
+        facts=[Facts("Participant", _FACTS)],
         sections=[
-            Section(
+            Section[Organisation, Licence](
                 name="licences",
                 title="Licences",
                 columns=LICENCES.columns[1:],
                 rows=lambda actor, row: row.licences.order_by("-expiry_date"),
             ),
-            Section(
+            Section[Organisation, Standing](
                 name="standings",
                 title="Standing in the WESM",
                 columns=[
@@ -62,7 +65,7 @@ class StandingForm(ReasonForm):
 
 
 register(
-    Act(
+    Act[Organisation](
         name="change-standing",
         label="Change the standing",
         description="Admit, suspend, reinstate or de-register (Retail Rules 2.6). Only a member can file a switch.",

@@ -1,1 +1,1 @@
-from registry.reports import facilities, monitoring, participants
+from registry.reports import facilities, participants, regulators

@@ -1,26 +1,23 @@
 """The lists of facilities and their supply."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from django.db.models import Q
 
 from core.accounts.actor import Actor
 from core.catalogue import ID, Action, Column, Report, register
 from core.catalogue.rows import Rows
-from core.forms import ChoiceField, CodeField, DateField, Form, TextField, today
+from core.forms import Arguments, CodeField, DateField, Form, TextField, today
 from core.market.time import end_of
 from registry import queries
-from registry.models import Facility
+from registry.forms import filter_field
+from registry.models import Facility, SupplyPeriod
 from registry.operations.customers import lacking_columns
+from registry.reports.columns import ACCOUNT, CUSTOMER, UTILITY
 
 
 class CustomerArguments(Form):
     du = CodeField(required=False, label="Utility")
     grid_sein = CodeField(required=False, label="Grid point")
-    certificate = ChoiceField(
-        {name: name.capitalize() for name in ("awaited", "confirmed", "refused")}, blank="Any", required=False
-    )
+    certificate = filter_field(["awaited", "confirmed", "refused"])
 
 
 class RegistrationArguments(Form):
@@ -33,7 +30,7 @@ class RegistrationArguments(Form):
     account_number = TextField(required=False, label="Account")
 
 
-def _customers(actor: Actor, given: Mapping[str, Any]) -> Rows:
+def _customers(actor: Actor, given: Arguments) -> Rows[Facility]:
     by_certificate = {
         "awaited": Q(certificate_answered_at=None),
         "confirmed": ~Q(certificate_number=""),
@@ -43,7 +40,7 @@ def _customers(actor: Actor, given: Mapping[str, Any]) -> Rows:
     return queries.with_supplier(actor, rows, today())
 
 
-def _registrations(actor: Actor, given: Mapping[str, Any]) -> Rows:
+def _registrations(actor: Actor, given: Arguments) -> Rows[SupplyPeriod]:
     known = Q(known_until=None)
     if given["known_on"]:
         moment = end_of(given["known_on"])
@@ -52,12 +49,12 @@ def _registrations(actor: Actor, given: Mapping[str, Any]) -> Rows:
     return rows.overlapping(given["on"], given["on"]) if given["on"] else rows
 
 
-FORM_STATUS = Column(
+FORM_STATUS = Column[Facility](
     "form", "Form", "status", compute=lambda row: "incomplete" if row.lacking else "complete"
 )
 
 CUSTOMERS = register(
-    Report(
+    Report[Facility](
         name="customers",
         title="Customers",
         description="Contestable customers' facilities, as their utilities reported them.",
@@ -105,7 +102,7 @@ SUPPLY_COLUMNS = [
 ]
 
 register(
-    Report(
+    Report[SupplyPeriod](
         name="registrations",
         title="Registrations",
         description="Who supplies each facility and when: on any day, as it was known on any other.",
@@ -119,14 +116,9 @@ register(
         search=["facility__customer_name", "facility__account_number", "facility__certificate_number"],
         rows=_registrations,
         columns=[
-            Column(
-                "customer_name",
-                "Customer",
-                path="facility__customer_name",
-                link=lambda row: row.facility.get_absolute_url(),
-            ),
-            Column("du", "Utility", "code", "facility__du__code"),
-            Column("account_number", "Account", "code", "facility__account_number"),
+            CUSTOMER,
+            UTILITY,
+            ACCOUNT,
             Column("certificate_number", "Certificate", "code", "facility__certificate_number"),
             *SUPPLY_COLUMNS,
         ],

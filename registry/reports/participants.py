@@ -1,13 +1,11 @@
 """The lists of participants and their licences."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from core.accounts.actor import Actor
 from core.catalogue import ID, Action, Column, Report, register
 from core.catalogue.rows import Rows
-from core.forms import ChoiceField, Form, today
+from core.forms import Arguments, ChoiceField, Form, today
 from core.market.roles import Role
+from core.models import Organisation
 from registry import queries
 from registry.models import Licence
 
@@ -16,16 +14,15 @@ class ParticipantArguments(Form):
     role = ChoiceField(dict(Role.choices), blank="Any", required=False)
 
 
-def _participants(actor: Actor, given: Mapping[str, Any]) -> Rows:
-    return queries.participants(actor, today()).filter(
-        roles__contains=[given["role"]] if given["role"] else []
-    )
+def _participants(actor: Actor, given: Arguments) -> Rows[Organisation]:
+    roles = [given["role"]] if given["role"] else []
+    return queries.participants(actor, today()).filter(roles__contains=roles)
 
 
 STANDING = Column("standing", "WESM standing", "status", tones={"member": "good", "deregistered": "bad"})
 
 register(
-    Report(
+    Report[Organisation](
         name="participants",
         title="Participants",
         description="The organisations of the market, their roles and their standing.",
@@ -50,17 +47,17 @@ register(
 
 
 def _validity(licence: Licence) -> str:
-    return (
-        "future"
-        if licence.start_date > today()
-        else "expired"
-        if licence.expiry_date < today()
-        else "in force"
-    )
+    if licence.start_date > today():
+        return "future"
+    return "expired" if licence.expiry_date < today() else "in force"
+
+
+def _holder_link(licence: Licence) -> str:
+    return f"/participants/{licence.organisation_id}/"
 
 
 LICENCES = register(
-    Report(
+    Report[Licence](
         name="licences",
         title="Licences",
         description="The ERC's licences of suppliers and metering providers (Retail Rules 2.4).",
@@ -70,13 +67,7 @@ LICENCES = register(
             "organisation__code", "-expiry_date"
         ),
         columns=[
-            Column(
-                "participant",
-                "Participant",
-                "code",
-                "organisation__code",
-                link=lambda row: f"/participants/{row.organisation_id}/",
-            ),
+            Column("participant", "Participant", "code", "organisation__code", link=_holder_link),
             Column("role", "Role"),
             Column("number", "Number", "code"),
             Column("start_date", "From", "date"),

@@ -49,9 +49,8 @@ def without_supplier(terms: Sequence[Term], supplier_id: int, start: date) -> li
             result.append(term)
         else:
             result += ended([term], start)
-            result += [replace(term, start_date=max(term.start_date, start), supplier_id=None)] * bool(
-                term.member_id
-            )
+            if term.member_id:
+                result.append(replace(term, start_date=max(term.start_date, start), supplier_id=None))
     return result
 
 
@@ -67,13 +66,9 @@ def undone(terms: Sequence[Term], start: date, earlier_end: date | None) -> list
     """Without the term that starts on a day. The one before takes its days, but none after `earlier_end`."""
     removed = next(term for term in terms if term.start_date == start)
     ends = [end for end in (removed.end_date, earlier_end) if end]
-    return [
-        replace(term, end_date=max(min(ends), start - DAY) if ends else None)
-        if term.end_date == start - DAY
-        else term
-        for term in terms
-        if term is not removed
-    ]
+    new_end = max(min(ends), start - DAY) if ends else None
+    kept = [term for term in terms if term is not removed]
+    return [replace(term, end_date=new_end) if term.end_date == start - DAY else term for term in kept]
 
 
 def first_difference(before: Sequence[Term], after: Sequence[Term]) -> date | None:
@@ -83,7 +78,6 @@ def first_difference(before: Sequence[Term], after: Sequence[Term]) -> date | No
         term = term_on(terms, day)
         return (term.supplier_id, term.member_id) if term else None
 
-    edges = {term.start_date for term in (*before, *after)} | {
-        t.end_date + DAY for t in (*before, *after) if t.end_date
-    }
+    both = (*before, *after)
+    edges = {term.start_date for term in both} | {term.end_date + DAY for term in both if term.end_date}
     return next((day for day in sorted(edges) if parties(before, day) != parties(after, day)), None)

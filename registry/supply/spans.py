@@ -20,12 +20,9 @@ class Span(NamedTuple):
 
 
 def supply_spans(first_date: date, last_date: date) -> list[Span]:
-    periods = (
-        SupplyPeriod.objects.standing().overlapping(first_date, last_date).order_by("facility", "start_date")
-    )
-    rows = periods.values_list(
-        "facility", "facility__grid_point", "supplier", "member", "start_date", "end_date"
-    )
+    periods = SupplyPeriod.objects.standing().overlapping(first_date, last_date)
+    columns = ("facility", "facility__grid_point", "supplier", "member", "start_date", "end_date")
+    rows = periods.order_by("facility", "start_date").values_list(*columns)
     moves = defaultdict(list)
     for move in Move.objects.filter(date__gt=first_date).order_by("date"):
         moves[move.facility_id].append((move.date - DAY, move.previous_grid_point_id))
@@ -33,9 +30,8 @@ def supply_spans(first_date: date, last_date: date) -> list[Span]:
     for facility, present_point, supplier, member, start, end in rows:
         start, end = max(start, first_date), min(end or last_date, last_date)
         for last_day_there, point in [*moves.get(facility, ()), (end, present_point)]:
-            if start <= min(last_day_there, end):
-                spans.append(
-                    Span(facility, point, member or supplier, bool(member), start, min(last_day_there, end))
-                )
+            last = min(last_day_there, end)
+            if start <= last:
+                spans.append(Span(facility, point, member or supplier, bool(member), start, last))
                 start = last_day_there + DAY
     return spans

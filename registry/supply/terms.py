@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date, datetime
+from functools import partial
 
 from core.accounts import audit
 from core.accounts.actor import Actor
@@ -33,43 +34,28 @@ def supplier_on(facility: Facility, day: date) -> Organisation | None:
 
 def rewrite(*, actor: Actor, wanted: Mapping[Facility, Sequence[Term]], reason: str, now: datetime) -> None:
     """Make these the facilities' terms. What they replace stays on record, with the time until which it was known."""
-    stored = {
-        (period.facility_id, term_of(period)): period.pk
-        for period in SupplyPeriod.objects.standing().filter(facility__in=wanted)
-    }
-    before, kept = (
-        terms_of([facility.pk for facility in wanted]),
-        {(f.pk, term) for f, own in wanted.items() for term in own},
-    )
-    SupplyPeriod.objects.filter(pk__in=[pk for key, pk in stored.items() if key not in kept]).update(
-        known_until=now
-    )
+    periods = SupplyPeriod.objects.standing().filter(facility__in=wanted)
+    stored = {(period.facility_id, term_of(period)): period.pk for period in periods}
+    before = terms_of([facility.pk for facility in wanted])
+    kept = {(facility.pk, term) for facility, own in wanted.items() for term in own}
+    superseded = [pk for key, pk in stored.items() if key not in kept]
+    SupplyPeriod.objects.filter(pk__in=superseded).update(known_until=now)
     added = [
-        (facility, term)
+        SupplyPeriod(facility=facility, known_from=now, **vars(term))
         for facility, own in wanted.items()
         for term in own
         if (facility.pk, term) not in stored
     ]
-    SupplyPeriod.objects.bulk_create(
-        [SupplyPeriod(facility=facility, known_from=now, **vars(term)) for facility, term in added],
-        batch_size=2000,
-    )
+    SupplyPeriod.objects.bulk_create(added, batch_size=2000)
+
     changes = {
         facility: day
         for facility, own in wanted.items()
         if (day := first_difference(before[facility.pk], own))
     }
+    entry = partial(audit.entry, actor=actor, action="changed supply", now=now)
     audit.record_all(
-        [
-            audit.entry(
-                actor=actor,
-                action="changed supply",
-                subject=facility,
-                now=now,
-                details={"from": day, "reason": reason},
-            )
-            for facility, day in changes.items()
-        ]
+        [entry(subject=row, details={"from": day, "reason": reason}) for row, day in changes.items()]
     )
     if changes:
         signals.supply_changed.send(SupplyPeriod, from_date=min(changes.values()), reason=reason, now=now)

@@ -34,24 +34,19 @@ class Gathered:
         dates, lacking = self.period.dates, defaultdict(set)
         for basis in self.points.values():
             gaps = basis.rows(basis.version == NO_VERSION)
-            for meter, facility, day in zip(
-                gaps.meter.tolist(), gaps.facility.tolist(), gaps.day.tolist(), strict=True
-            ):
+            for meter, facility, day in np.column_stack([gaps.meter, gaps.facility, gaps.day]).tolist():
                 lacking[meter, facility].add(dates[day])
         seins = dict(Meter.objects.filter(pk__in=[meter for meter, _ in lacking]).values_list("pk", "sein"))
-        unmetered = Facility.objects.select_related("du").in_bulk(
-            [pk for meter, pk in lacking if meter == NO_METER]
-        )
-        findings = [
-            Finding(f"Not approved on {say_dates(sorted(days))}.", level, subject=seins[meter])
-            if meter != NO_METER
-            else Finding(
-                f"No main meter is registered, so there is no approved data on {say_dates(sorted(days))}.",
-                level,
-                subject=str(unmetered[facility]),
-            )
-            for (meter, facility), days in lacking.items()
-        ]
+        unmetered = [facility for meter, facility in lacking if meter == NO_METER]
+        facilities = Facility.objects.select_related("du").in_bulk(unmetered)
+        findings = []
+        for (meter, facility), days in lacking.items():
+            when = say_dates(sorted(days))
+            if meter == NO_METER:
+                said = f"No main meter is registered, so there is no approved data on {when}."
+                findings.append(Finding(said, level, subject=str(facilities[facility])))
+            else:
+                findings.append(Finding(f"Not approved on {when}.", level, subject=seins[meter]))
         return sorted(findings, key=lambda finding: finding.subject), sum(map(len, lacking.values()))
 
     def without_grid_point(self) -> list[Finding]:
@@ -139,9 +134,8 @@ def gather(period: BillingPeriod, approved: Usable) -> Gathered:
     # A point's later stretch overwrites its earlier.
     last_rows = dict(zip(table[:, 0].tolist(), ends.tolist(), strict=True))
     bounds = pairwise([0, *last_rows.values()])
-    return Gathered(
-        period, {pk: whole.rows(slice(*rows)) for pk, rows in zip(last_rows, bounds, strict=True)}
-    )
+    points = {pk: whole.rows(slice(*rows)) for pk, rows in zip(last_rows, bounds, strict=True)}
+    return Gathered(period, points)
 
 
 def _stretches(span: Span, meters: list[tuple[int, date, date]]) -> list[tuple[int, ...]]:

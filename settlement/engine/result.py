@@ -41,10 +41,8 @@ def compute(point: RunPoint) -> Result:
                 sums = np.array([delivered.sum(axis=1), received.sum(axis=1)])
                 total += sums.sum(dtype=float)
                 if total > MOST_ENERGY:
-                    raise Implausible(
-                        f"The readings at {point.grid_point} are too large to be real.",
-                        remedy="Check their unit.",
-                    )
+                    said = f"The readings at {point.grid_point} are too large to be real."
+                    raise Implausible(said, remedy="Check their unit.")
                 nets[by_version[np.searchsorted(basis.version, own, sorter=by_version)]] = sums[0] - sums[1]
                 yield own, delivered, received
 

@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from core.storage.bulk import copy_rows
+from core.storage.bulk import Values, copy_rows
 from core.storage.packing import pack, pack_rows
 from settlement.engine.result import Result
 from settlement.models import FacilityQuantity, Quantity, RunPoint
@@ -32,22 +32,20 @@ def injection_of(result: Result) -> tuple[int, int]:
 
 
 def store(point: RunPoint, result: Result) -> None:
-    whose, dates = {"run": point.run_id, "grid_point": point.grid_point_id}, point.run.billing_period.dates
+    whose = {"run": point.run_id, "grid_point": point.grid_point_id}
+    dates = point.run.billing_period.dates
     shares = list(result.shares.values())
     intervals = np.array([share.intervals.ravel() for share in shares])
-    copy_rows(
-        Quantity,
-        len(shares),
-        {
-            **whose,
-            "participant": np.array(list(result.shares)),
-            "kwh": intervals.sum(axis=1),
-            "negative_intervals": np.array([share.negative_intervals for share in shares]),
-            "capacities": [_texts(capacities_of(share)) for share in shares],
-            "incomplete_dates": [_dates(incomplete_dates_of(share, dates)) for share in shares],
-            "intervals": pack_rows(intervals),
-        },
-    )
+    columns: dict[str, Values] = {
+        **whose,
+        "participant": np.array(list(result.shares)),
+        "kwh": intervals.sum(axis=1),
+        "negative_intervals": np.array([share.negative_intervals for share in shares]),
+        "capacities": [_texts(capacities_of(share)) for share in shares],
+        "incomplete_dates": [_dates(incomplete_dates_of(share, dates)) for share in shares],
+        "intervals": pack_rows(intervals),
+    }
+    copy_rows(Quantity, len(shares), columns)
     copy_rows(FacilityQuantity, len(result.facilities["kwh"]), {**whose, **result.facilities})
     point.counted_flow = pack(result.counted_flow.ravel())
     point.injection_intervals, point.injection_kwh = injection_of(result)

@@ -40,12 +40,10 @@ def stored_quantities(
     """Each one's grid point, participant, region, intervals and incomplete dates, in order of grid point."""
     regions = regions_of(run)
     quantities = run.quantities.filter(grid_point__in=list(regions if grid_points is None else grid_points))
-    rows = quantities.order_by("grid_point").values_list(
-        "pk", "grid_point", "participant", "incomplete_dates"
-    )
-    for (_, point, participant, incomplete), intervals in zip(
-        rows, _intervals_of([row[0] for row in rows]), strict=True
-    ):
+    columns = ("pk", "grid_point", "participant", "incomplete_dates")
+    rows = quantities.order_by("grid_point").values_list(*columns)
+    arrays = _intervals_of([row[0] for row in rows])
+    for (_, point, participant, incomplete), intervals in zip(rows, arrays, strict=True):
         yield point, participant, regions[point], intervals, incomplete
 
 
@@ -101,11 +99,11 @@ def changes_at(point: RunPoint) -> tuple[list[Change], list[Cause]]:
     run, earlier = point.run, point.run.before
     if earlier is None:
         return [], []
-    totals: dict[int, list[int]] = defaultdict(lambda: [0, 0])
+    totals: dict[int, dict[int, int]] = defaultdict(lambda: {earlier.pk: 0, run.pk: 0})
     both = Quantity.objects.filter(run__in=[earlier, run], grid_point=point.grid_point_id)
     for participant, pk, kwh in both.values_list("participant", "run", "kwh"):
-        totals[participant][pk == run.pk] = kwh
-    changed = {participant: pair for participant, pair in sorted(totals.items()) if pair[0] != pair[1]}
+        totals[participant][pk] = kwh
+    changed = {pk: own.values() for pk, own in sorted(totals.items()) if own[earlier.pk] != own[run.pk]}
     if not changed:
         return [], []
     sides = _Sides(earlier.points.filter(grid_point=point.grid_point_id).first(), point)

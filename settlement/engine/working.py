@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
-from typing import Any
+from datetime import date, datetime
+from typing import overload
 
 import numpy as np
 
-from core.market.time import DISPATCH_INTERVALS, DISPATCH_MINUTES, start_of, trading_day
+from core.market.time import DISPATCH_INTERVALS, trading_day
 from core.storage.packing import Integers, unpack
 from metering.models import Meter, MeterDay
-from metering.rules.conversion import to_dispatch_intervals
+from metering.rules.conversion import dispatch_position, to_dispatch_intervals
 from registry.models import Facility
 from settlement.engine.basis import basis_of
 from settlement.models import Quantity, RunPoint
@@ -44,16 +44,14 @@ class Working(Sequence[Part]):
         self, quantity: Quantity, *, day: date | None = None, interval_end: datetime | None = None
     ) -> None:
         day = trading_day(interval_end) if interval_end else day
-        self._place = (
-            (interval_end - start_of(trading_day(interval_end))) // timedelta(minutes=DISPATCH_MINUTES) - 1
-            if interval_end
-            else None
-        )
+        self._place = dispatch_position(interval_end) if interval_end else None
         self._dates = quantity.run.billing_period.dates
         self._point = quantity.run.points.get(grid_point=quantity.grid_point_id)
         basis = basis_of(self._point)
         counts = signs(basis, self._point, quantity.participant_id)
-        chosen = (counts != 0) & (True if day is None else basis.day == (day - self._dates[0]).days)
+        chosen = counts != 0
+        if day:
+            chosen &= basis.day == (day - self._dates[0]).days
         self._basis, self._signs = basis.rows(chosen), counts[chosen]
 
     def __len__(self) -> int:
@@ -63,15 +61,17 @@ class Working(Sequence[Part]):
         for start in range(0, len(self), 1000):
             yield from self[start : start + 1000]
 
-    def __getitem__(self, index: Any) -> Any:
+    @overload
+    def __getitem__(self, index: int) -> Part: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Part]: ...
+    def __getitem__(self, index: int | slice) -> Part | list[Part]:
         if isinstance(index, int):
             return self[index : index + 1][0]
         basis, counted = self._basis.rows(index), counted_flow(self._point)
         days = MeterDay.objects.select_related("delivery__upload").in_bulk(basis.version.tolist())
-        meters, facilities = (
-            Meter.objects.in_bulk(basis.meter.tolist()),
-            Facility.objects.in_bulk(basis.facility.tolist()),
-        )
+        meters = Meter.objects.in_bulk(basis.meter.tolist())
+        facilities = Facility.objects.in_bulk(basis.facility.tolist())
         parts = []
         for at, sign in enumerate(self._signs[index].tolist()):
             version, day = days.get(int(basis.version[at])), int(basis.day[at])
@@ -80,21 +80,11 @@ class Working(Sequence[Part]):
             else:
                 flow = counted[day] if basis.capacity[at] == Capacity.UTILITY else _net_flow(version)
                 kwh = sign * int(flow.sum() if self._place is None else flow[self._place])
-            parts.append(
-                Part(
-                    self._dates[day],
-                    facilities.get(int(basis.facility[at])),
-                    meters.get(int(basis.meter[at])),
-                    version,
-                    kwh,
-                )
-            )
+            facility, meter = facilities.get(int(basis.facility[at])), meters.get(int(basis.meter[at]))
+            parts.append(Part(self._dates[day], facility, meter, version, kwh))
         return parts
 
 
-def _net_flow(version: MeterDay) -> Integers:
-    delivered, received = to_dispatch_intervals(
-        np.array([unpack(version.delivered), unpack(version.received)])
-    )
-    flow: Integers = delivered - received
-    return flow
+def _net_flow(day: MeterDay) -> Integers:
+    delivered, received = to_dispatch_intervals(np.array([unpack(day.delivered), unpack(day.received)]))
+    return np.asarray(delivered - received)

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.db import models
 from django.db.models.expressions import Col
+from django.db.models.sql.compiler import SQLCompiler
 
 
 def carried_from() -> "models.ForeignKey[Any, Any]":
@@ -20,7 +21,7 @@ def carried_sql(model: type[models.Model], column: str, alias: str = "") -> str:
 
 
 class _CarriedColumn(Col):
-    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, tuple[str | int, ...]]:
+    def as_sql(self, compiler: SQLCompiler, connection: object) -> tuple[str, tuple[str | int, ...]]:
         alias = compiler.quote_name_unless_alias(self.alias)
         return carried_sql(self.target.model, self.target.name, alias), ()
 

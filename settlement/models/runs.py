@@ -44,6 +44,9 @@ class Run(models.Model):
     basis_at = models.DateTimeField()
     published_at = models.DateTimeField(null=True)
 
+    # Added by queries.runs.
+    needs_revision: bool
+
     class Meta:
         verbose_name = "settlement run"
         constraints = [models.UniqueConstraint(fields=["period", "number"], name="one_run_per_number")]
@@ -111,7 +114,7 @@ class Quantity(models.Model):
     participant = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
     # Any of "supplier", "member" and "utility".
     capacities = ArrayField(models.CharField(max_length=16))
-    # Micro-kWh: the total, and each dispatch interval of the period in the format of core.packing.
+    # Micro-kWh: the total, and each dispatch interval of the period in the format of core.storage.packing.
     kwh = models.BigIntegerField()
     intervals = CarriedBytes()
     incomplete_dates = ArrayField(models.DateField())

@@ -66,6 +66,5 @@ class Cause(models.Model):
 
     @property
     def days(self) -> str:
-        return say_dates(
-            [day for at, day in enumerate(self.run.billing_period.dates) if self.day_bits >> at & 1]
-        )
+        dates = self.run.billing_period.dates
+        return say_dates([day for at, day in enumerate(dates) if self.day_bits >> at & 1])

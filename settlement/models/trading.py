@@ -41,7 +41,7 @@ class Declaration(models.Model):
     reference_node = models.CharField(max_length=64)
     date = models.DateField()
     version = models.IntegerField()
-    # Micro-kWh: the total, and each dispatch interval in the format of core.packing.
+    # Micro-kWh: the total, and each dispatch interval in the format of core.storage.packing.
     kwh = models.BigIntegerField()
     intervals = models.BinaryField()
     # The part of each interval that goes to each of the buyer's nodes, as far as the seller named them.

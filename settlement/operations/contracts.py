@@ -15,19 +15,13 @@ from core.accounts.actor import Actor
 from core.market.outcome import Outcome
 from core.market.refusals import Faults, Finding, Level, NotAllowed, Refusal, counted
 from core.market.roles import SUPPLIERS, Role
-from core.market.time import (
-    DISPATCH_INTERVALS,
-    DISPATCH_MINUTES,
-    BillingPeriod,
-    say_dates,
-    start_of,
-    trading_day,
-)
+from core.market.time import DISPATCH_INTERVALS, DISPATCH_MINUTES, BillingPeriod, say_dates, trading_day
 from core.market.units import apportion, micro_kwh
 from core.models import Organisation
 from core.registers.entry_kind import distinct, other_row
 from core.storage.locks import lock_until_commit
 from core.storage.packing import Integers, pack, unpack
+from metering.rules.conversion import dispatch_position
 from registry.operations.directory import Directory
 from settlement import queries
 from settlement.models import Declaration
@@ -74,21 +68,33 @@ def spread(end: datetime, minutes: int, micro: int) -> dict[datetime, int]:
 @transaction.atomic
 def declare_entries(*, actor: Actor, entries: Sequence[ContractEntry], now: datetime) -> Outcome:
     actor.require("contracts.declare")
+    wanted = _wanted(actor, entries)
+    warnings: list[str] = []
+    made = []
+    for contract, by_node in wanted.items():
+        made += _declare(actor, contract, by_node, "", now, warnings.append)
+    findings = [Finding(text, Level.WARNING) for text in warnings]
+    link = f"/contracts/?period={BillingPeriod.containing(made[-1].date)}" if made else ""
+    return Outcome(
+        f"{counted(len(made), 'day')} declared or changed.", {"declared": len(made)}, findings, link
+    )
+
+
+def _wanted(actor: Actor, entries: Sequence[ContractEntry]) -> dict[Contract, dict[str, dict[datetime, int]]]:
+    """Micro-kWh by contract, buyer's node and dispatch interval. Refuses if any entry is faulty."""
     faults = Faults()
     directory = Directory(actor, faults)
-    suppliers = set(
-        Organisation.objects.filter(roles__overlap=list(SUPPLIERS))
-        .exclude(roles__contains=[Role.GEN])
-        .values_list("code", flat=True)
+    suppliers = Organisation.objects.filter(roles__overlap=list(SUPPLIERS)).exclude(
+        roles__contains=[Role.GEN]
     )
-    # By contract and buyer's node.
+    only_supply = set(suppliers.values_list("code", flat=True))
     wanted: dict[Contract, dict[str, dict[datetime, int]]] = defaultdict(lambda: defaultdict(dict))
     entry_of: dict[tuple[Contract, str, datetime], int] = {}
     key = ("seller", "selling_mtn", "billing_id", "reference_mtn", "buyer_mtn", "date")
     for index, entry in distinct(entries, faults, *key):
         code, minutes = entry.seller or actor.organisation.code, INTERVALS[entry.interval]
         seller = None
-        if code in suppliers:
+        if code in only_supply:
             cause = "A contract between suppliers is not accounted for in settlement (Retail Rules 3.3.3.2)."
             faults.at(index, "seller", cause)
         elif not entry.seller and not actor.holds(Role.GEN):
@@ -110,19 +116,7 @@ def declare_entries(*, actor: Actor, entries: Sequence[ContractEntry], now: date
                 faults.at(index, "date", f"This interval overlaps that of {where}, with another quantity.")
             given |= values
     faults.refuse()
-    warnings: list[str] = []
-    made = [
-        row
-        for contract, by_node in wanted.items()
-        for row in _declare(actor, contract, by_node, "", now, warnings.append)
-    ]
-    link = f"/contracts/?period={BillingPeriod.containing(made[-1].date)}" if made else ""
-    return Outcome(
-        f"{counted(len(made), 'day')} declared or changed.",
-        {"declared": len(made)},
-        findings=[Finding(text, Level.WARNING) for text in warnings],
-        link=link,
-    )
+    return wanted
 
 
 @transaction.atomic
@@ -173,12 +167,9 @@ def _declare(
     by_day: dict[date, dict[str, dict[int, int]]] = defaultdict(lambda: defaultdict(dict))
     for node, values in by_node.items():
         for end, micro in values.items():
-            day = trading_day(end)
-            by_day[day][node][(end - start_of(day)) // timedelta(minutes=DISPATCH_MINUTES) - 1] = micro
-    earlier = {
-        row.date: row
-        for row in Declaration.objects.filter(**vars(contract), date__in=by_day).order_by("version")
-    }
+            by_day[trading_day(end)][node][dispatch_position(end)] = micro
+    stored = Declaration.objects.filter(**vars(contract), date__in=by_day).order_by("version")
+    earlier = {row.date: row for row in stored}
     made, mixed = [], []
     for day, given in sorted(by_day.items()):
         before = earlier.get(day)
@@ -191,41 +182,34 @@ def _declare(
             before and named == before.by_buyer_node and np.array_equal(intervals, unpack(before.intervals))
         )
         if not is_same or (before and before.objection):
-            stored = {
-                "kwh": int(intervals.sum()),
-                "intervals": pack(intervals),
-                "by_buyer_node": named,
-                "reason": reason,
-                "declared_at": now,
-            }
-            made.append(
-                Declaration(**vars(contract), date=day, version=before.version + 1 if before else 1, **stored)
-            )
+            row = Declaration(**vars(contract), date=day, reason=reason, declared_at=now)
+            row.version = before.version + 1 if before else 1
+            row.kwh, row.intervals, row.by_buyer_node = int(intervals.sum()), pack(intervals), named
+            made.append(row)
     if mixed:
         warn(
             f"For {contract.buyer} on {say_dates(mixed)}, quantities with a Buyer MTN and quantities without one"
             " replaced each other. To have both count, send them in one file."
         )
     if Declaration.objects.bulk_create(made):
-        dates = say_dates([row.date for row in made])
-        audit.record(
-            actor=actor,
-            action="declared contract quantities",
-            subject=made[0],
-            now=now,
-            details={"days": dates},
-        )
-        notices.notify(
-            to=[contract.buyer],
-            right="contracts.view",
-            kind="contract.declared",
-            subject=made[0],
-            title=f"{contract.seller.name} has declared contract quantities",
-            body=f"They are for {dates}, and count once you confirm them. {reason}".strip(),
-            link=f"/contracts/?period={BillingPeriod.containing(made[0].date)}",
-            now=now,
-        )
+        _announce(actor, contract, made, reason, now)
     return made
+
+
+def _announce(actor: Actor, contract: Contract, made: list[Declaration], reason: str, now: datetime) -> None:
+    dates = say_dates([row.date for row in made])
+    action = "declared contract quantities"
+    audit.record(actor=actor, action=action, subject=made[0], now=now, details={"days": dates})
+    notices.notify(
+        to=[contract.buyer],
+        right="contracts.view",
+        kind="contract.declared",
+        subject=made[0],
+        title=f"{contract.seller.name} has declared contract quantities",
+        body=f"They are for {dates}, and count once you confirm them. {reason}".strip(),
+        link=f"/contracts/?period={BillingPeriod.containing(made[0].date)}",
+        now=now,
+    )
 
 
 @transaction.atomic
@@ -238,16 +222,10 @@ def confirm(*, actor: Actor, period: BillingPeriod, seller: str = "", now: datet
     )
     ids = list((waiting.filter(seller__code=seller) if seller else waiting).values_list("pk", flat=True))
     Declaration.objects.filter(pk__in=ids).update(confirmed_at=now)
-    audit.record(
-        actor=actor,
-        action="confirmed contract quantities",
-        subject=str(period),
-        now=now,
-        details={"days": len(ids)},
-    )
-    return Outcome(
-        f"{counted(len(ids), 'day')} confirmed.", {"confirmed": len(ids)}, link=f"/contracts/?period={period}"
-    )
+    action = "confirmed contract quantities"
+    audit.record(actor=actor, action=action, subject=str(period), now=now, details={"days": len(ids)})
+    said = f"{counted(len(ids), 'day')} confirmed."
+    return Outcome(said, {"confirmed": len(ids)}, link=f"/contracts/?period={period}")
 
 
 @transaction.atomic

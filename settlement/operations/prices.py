@@ -36,14 +36,8 @@ def load_prices(*, actor: Actor, entries: Sequence[PriceEntry], now: datetime) -
         if end.second or end.minute % DISPATCH_MINUTES:
             faults.at(index, "time_interval", f"{write_moment(end)} is not the end of a dispatch interval.")
         elif entry.price is not None:
-            prices.append(
-                Price(
-                    interval_end=end,
-                    region=entry.region_name,
-                    commodity=entry.commodity_type,
-                    price=entry.price,
-                )
-            )
+            region, commodity = entry.region_name, entry.commodity_type
+            prices.append(Price(interval_end=end, region=region, commodity=commodity, price=entry.price))
     faults.refuse()
     key = ["interval_end", "region", "commodity"]
     Price.objects.bulk_create(prices, 5000, update_conflicts=True, update_fields=["price"], unique_fields=key)

@@ -22,7 +22,7 @@ from core.storage.packing import Integers, unpack
 from core.storage.rulebook import Rulebook
 from metering.days.versions import lock_meters_and_registry
 from metering.operations.approval import late_deliveries
-from metering.operations.replies import raise_flow
+from metering.operations.flow_queries import raise_flow
 from registry.models import GridPoint
 from settlement.engine import basis, carried_points, result, stored_results
 from settlement.engine.totals import Totals, changes_at, stored_quantities, totals_carried_into
@@ -61,32 +61,24 @@ def plan_run(
     rulebook, earlier = Rulebook.load(), Run.objects.filter(period=str(period))
     _check_turn(period, kind, earlier.filter(kind=Run.Kind.FINAL).exists(), rulebook, now)
     is_final = kind == Run.Kind.FINAL
-    approved = basis.usable_now(
-        period, late=late_deliveries(period, rulebook) if is_final else (), allow_late=allow_late
-    )
+    late = late_deliveries(period, rulebook) if is_final else []
+    approved = basis.usable_now(period, late=late, allow_late=allow_late)
     gathered = basis.gather(period, approved)
     if not gathered.points:
         raise CannotSettle("No grid point is registered, so there is nothing to settle.")
     if unplaced := gathered.without_grid_point():
-        raise CannotSettle(
-            "A supplied facility has no grid point.",
-            remedy="Have its utility complete the form.",
-            findings=unplaced,
-        )
+        remedy = "Have its utility complete the form."
+        raise CannotSettle("A supplied facility has no grid point.", remedy=remedy, findings=unplaced)
     gaps, count = gathered.gaps(Level.FAULT)
     if gaps and not (allow_incomplete and kind == Run.Kind.PRELIMINARY):
         raise _not_approved(period, kind, gaps, count)
 
     parameters = {"metering.conversion": rulebook.on(period.last_date).choice("metering.conversion")}
-    run = Run.objects.create(
-        period=str(period),
-        number=earlier.count() + 1,
-        kind=kind,
-        job=job,
-        parameters=parameters
-        | ({"late_data_where_none_came_in_time": "yes"} if allow_late and is_final else {}),
-        basis_at=now,
-    )
+    run = Run(period=str(period), number=earlier.count() + 1, kind=kind, job=job, basis_at=now)
+    run.parameters = dict(parameters)
+    if allow_late and is_final:
+        run.parameters["late_data_where_none_came_in_time"] = "yes"
+    run.save()
     _record_points(run, gathered, parameters)
     units.plan(run, approved)
     return run
@@ -156,7 +148,7 @@ def settle_grid_point(*, point: RunPoint) -> None:
         insert_many(rows)
 
 
-def _tell(run: Run, now: datetime) -> None:
+def _issue_statements(run: Run, now: datetime) -> None:
     totals: dict[int, int] = defaultdict(int)
     for participant, micro in (
         *run.quantities.values_list("participant", "kwh"),
@@ -179,6 +171,10 @@ def _tell(run: Run, now: datetime) -> None:
             now=now,
         )
     notices.issue(drafts)
+
+
+def _raise_injections(run: Run, now: datetime) -> None:
+    """WESM Rules 3.13.6(g)."""
     for point in run.points.filter(injection_intervals__gt=0).select_related("grid_point__meter"):
         raise_flow(
             meter=point.grid_point.meter,
@@ -187,8 +183,6 @@ def _tell(run: Run, now: datetime) -> None:
             micro=point.injection_kwh,
             now=now,
         )
-    units.raise_drawing(run, now)
-    timetable.note_published(run, now)
 
 
 @transaction.atomic
@@ -200,7 +194,10 @@ def publish_run(*, actor: Actor, run: Run, now: datetime) -> Outcome:
     Total.objects.bulk_create(totals.rows(), 50)
     run.published_at = now
     run.save(update_fields=["published_at"])
-    _tell(run, now)
+    _issue_statements(run, now)
+    _raise_injections(run, now)
+    units.raise_drawing(run, now)
+    timetable.note_published(run, now)
 
     quantities = run.quantities.select_related("participant", "grid_point").defer("intervals").order_by("id")
     findings = [
@@ -213,10 +210,8 @@ def publish_run(*, actor: Actor, run: Run, now: datetime) -> Outcome:
     ]
     count, incomplete = quantities.count(), quantities.filter(incomplete_dates__len__gt=0).count()
     if incomplete:
-        gathered = basis.Gathered(
-            run.billing_period, {point.pk: basis.basis_of(point) for point in run.points.all()}
-        )
-        findings += gathered.gaps(Level.WARNING)[0]
+        bases = {point.pk: basis.basis_of(point) for point in run.points.all()}
+        findings += basis.Gathered(run.billing_period, bases).gaps(Level.WARNING)[0]
     figures = {"run": run.pk, "grid_points": points, "quantities": count, "incomplete": incomplete}
     audit.record(actor=actor, action="published", subject=run, now=now, details=figures)
     summary = (
@@ -247,11 +242,8 @@ def _check_balance(run: Run, totals: Totals, carried: set[int]) -> int:
         if point not in balanced
     ]
     if faults:
-        raise OutOfBalance(
-            "The run is out of balance, and was not published.",
-            clause="WESM Rules 3.13.6(f)",
-            findings=faults,
-        )
+        said = "The run is out of balance, and was not published."
+        raise OutOfBalance(said, clause="WESM Rules 3.13.6(f)", findings=faults)
     return len(points)
 
 

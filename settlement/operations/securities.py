@@ -34,17 +34,12 @@ def record_securities(*, actor: Actor, entries: Sequence[SecurityEntry], now: da
     lock_until_commit("securities")
     faults, changes = Faults(), Changes(Security)
     directory = Directory(actor, faults)
-    known = Security.objects.filter(reference__in=[entry.reference for entry in entries]).select_related(
-        "participant"
-    )
-    stored = {(row.participant.code, row.reference): row for row in known}
+    known = Security.objects.filter(reference__in=[entry.reference for entry in entries])
+    stored = {(row.participant.code, row.reference): row for row in known.select_related("participant")}
     for index, entry in distinct(entries, faults, "participant", "reference"):
         if participant := directory.participant(index, "participant", entry.participant, BUYERS):
-            changes.put(
-                index,
-                stored.get((entry.participant, entry.reference)),
-                **vars(entry) | {"participant": participant},
-            )
+            earlier = stored.get((entry.participant, entry.reference))
+            changes.put(index, earlier, **vars(entry) | {"participant": participant})
     faults.refuse()
     return changes.save(actor=actor, now=now)
 

@@ -19,22 +19,16 @@ def _key(period: str, kind: str) -> str:
 
 
 def sweep(now: datetime) -> None:
-    period, crb = (
-        BillingPeriod.containing(market_date(now)).shifted(-1),
-        Actor.operator(Channel.SCHEDULE).organisation,
-    )
+    period = BillingPeriod.containing(market_date(now)).shifted(-1)
+    crb = Actor.operator(Channel.SCHEDULE).organisation
+    published = Run.objects.filter(period=str(period), published_at__isnull=False)
     for kind in KINDS:
-        is_done = Run.objects.filter(
-            period=str(period), kind__in=[kind, Run.Kind.FINAL], published_at__isnull=False
-        ).exists()
-        if (
-            not is_done
-            and GridPoint.objects.exists()
-            and not deadlines.of(crb, _key(str(period), kind)).exists()
-        ):
+        key = _key(str(period), kind)
+        is_done = published.filter(kind__in=[kind, Run.Kind.FINAL]).exists()
+        if not is_done and GridPoint.objects.exists() and not deadlines.of(crb, key).exists():
             item = Rulebook.load().timetable(period)[f"{kind}_statement"]
             deadlines.start(
-                kind=_key(str(period), kind),
+                kind=key,
                 subject=crb,
                 organisation=crb,
                 right="settlement.run",
@@ -49,6 +43,5 @@ def sweep(now: datetime) -> None:
 
 def note_published(run: Run, now: datetime) -> None:
     kinds = KINDS if run.kind == Run.Kind.FINAL else [run.kind]
-    Deadline.objects.open().filter(kind__in=[_key(run.period, kind) for kind in kinds]).update(
-        closed_at=now, was_met=True
-    )
+    keys = [_key(run.period, kind) for kind in kinds]
+    Deadline.objects.open().filter(kind__in=keys).update(closed_at=now, was_met=True)

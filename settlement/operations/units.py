@@ -10,7 +10,7 @@ from core.market.time import DISPATCH_INTERVALS, day_number
 from core.storage.packing import Integers, pack, unpack
 from metering.days.versions import energy_of
 from metering.models import GeneratingUnit, Meter, UnitDay
-from metering.operations.replies import raise_flow
+from metering.operations.flow_queries import raise_flow
 from metering.rules.conversion import to_dispatch_intervals
 from metering.rules.quality import ABSENT
 from settlement.engine.basis import Usable
@@ -22,12 +22,8 @@ from settlement.rules.units import split_by_output
 def plan(run: Run, approved: Usable) -> None:
     period = run.billing_period
     days = np.array([day_number(day) for day in period.dates])
-    newest = {
-        (unit, day): pk
-        for unit, day, pk in UnitDay.objects.filter(date__range=period.bounds)
-        .order_by("id")
-        .values_list("unit", "date", "id")
-    }
+    outputs = UnitDay.objects.filter(date__range=period.bounds).order_by("id")
+    newest = {(unit, day): pk for unit, day, pk in outputs.values_list("unit", "date", "id")}
     UnitQuantity.objects.bulk_create(
         UnitQuantity(
             run=run,
@@ -48,27 +44,24 @@ def _by_meter(run: Run) -> dict[Meter, list[UnitQuantity]]:
     return groups
 
 
+def _watts(rows: list[UnitQuantity]) -> Integers:
+    """A row for each unit, and a column for each dispatch interval of the period."""
+    outputs = [unpack(row.outputs).tolist() for row in rows]
+    days = UnitDay.objects.filter(pk__in=set().union(*outputs))
+    stored = {pk: unpack(watts) for pk, watts in days.values_list("pk", "watts")}
+    absent = np.full(DISPATCH_INTERVALS, ABSENT)
+    return np.array([np.concatenate([stored.get(pk, absent) for pk in ids]) for ids in outputs])
+
+
 def computed(run: Run) -> Iterator[tuple[UnitQuantity, Integers, int]]:
     """Each unit's intervals and its count of incomplete ones, from the recorded basis alone."""
     for rows in _by_meter(run).values():
         versions = unpack(rows[0].versions)
         flow = np.zeros((len(versions), DISPATCH_INTERVALS), np.int64)
         for ids, delivered, received in energy_of(versions):
-            flow[[versions.tolist().index(pk) for pk in ids]] = to_dispatch_intervals(
-                delivered
-            ) - to_dispatch_intervals(received)
-        outputs = [unpack(row.outputs).tolist() for row in rows]
-        stored = {
-            pk: unpack(watts)
-            for pk, watts in UnitDay.objects.filter(pk__in=set().union(*outputs)).values_list("pk", "watts")
-        }
-        watts = np.array(
-            [
-                np.concatenate([stored.get(pk, np.full(DISPATCH_INTERVALS, ABSENT)) for pk in ids])
-                for ids in outputs
-            ]
-        )
-        shares, is_lacking = split_by_output(flow.ravel(), watts)
+            days = [versions.tolist().index(pk) for pk in ids]
+            flow[days] = to_dispatch_intervals(delivered) - to_dispatch_intervals(received)
+        shares, is_lacking = split_by_output(flow.ravel(), _watts(rows))
         incomplete = int((is_lacking | np.repeat(versions == NO_VERSION, DISPATCH_INTERVALS)).sum())
         yield from ((row, share, incomplete) for row, share in zip(rows, shares, strict=True))
 

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from functools import lru_cache, partial
-from typing import Any
 
 import numpy as np
 from django.db.models import Model
@@ -80,9 +79,8 @@ class _Published:
         for row in rows:
             share, published = result.shares[row.participant_id], unpack(packed[self._holders[row.pk]])
             again = share.intervals.ravel()
-            self._totals.add(
-                row.participant_id, self._regions[row.grid_point_id], again, row.incomplete_dates
-            )
+            region = self._regions[row.grid_point_id]
+            self._totals.add(row.participant_id, region, again, row.incomplete_dates)
             marks = (
                 stored_results.capacities_of(share),
                 stored_results.incomplete_dates_of(share, dates),
@@ -120,16 +118,15 @@ class _Published:
 def _in_changes(point: RunPoint) -> Iterator[str]:
     explained: tuple[Iterable[Model], ...] = totals.changes_at(point)
     for model, rows in zip((Change, Cause), explained, strict=True):
-        if _contents(rows) != _contents(
-            model._default_manager.filter(run=point.run_id, grid_point=point.grid_point_id)
-        ):
+        stored = model._default_manager.filter(run=point.run_id, grid_point=point.grid_point_id)
+        if _contents(rows) != _contents(stored):
             yield f"The {model._meta.verbose_name_plural} since the run before differ."
 
 
 def _contents(rows: Iterable[Model]) -> set[str]:
     """All but their ids."""
 
-    def text(value: Any) -> str:
+    def text(value: object) -> str:
         return value.hex() if isinstance(value, bytes | memoryview) else str(value)
 
     return {
@@ -153,12 +150,8 @@ def _differences(runs: Sequence[Run], progress: Progress) -> list[Finding]:
         inputs = point.du_id, point.has_embedded_generation, arrays
         if computed is None or computed[0] != inputs:
             computed = inputs, compute(point)
-        findings += [
-            Finding(text, subject=f"Run {run.number}, {point.grid_point}")
-            for text in published[run.number].differences_at(
-                point, computed[1], published.get(run.number - 1)
-            )
-        ]
+        texts = published[run.number].differences_at(point, computed[1], published.get(run.number - 1))
+        findings += [Finding(text, subject=f"Run {run.number}, {point.grid_point}") for text in texts]
     for each in published.values():
         findings += each.differences_in_sums(with_totals=not findings)
     return findings
@@ -206,9 +199,8 @@ def verify(
     finally:
         hashers.shutdown(cancel_futures=True)
     if findings:
-        raise RunDiffers(
-            f"{period.title} does not verify: {counted(len(findings), 'difference')}.", findings=findings
-        )
+        said = f"{period.title} does not verify: {counted(len(findings), 'difference')}."
+        raise RunDiffers(said, findings=findings)
     points = RunPoint.objects.filter(run__in=runs).count()
     figures = {"runs": len(runs), "grid_points": points, "files": len(uploads)}
     audit.record(actor=actor, action="verified", subject=str(period), now=now, details=figures)

@@ -1,6 +1,7 @@
 """A declaration's page, and the buyer's answers."""
 
-from typing import Any
+from datetime import datetime
+from typing import NamedTuple
 
 from core.accounts.actor import Actor
 from core.catalogue import Act, Column, Facts, Record, Section, register
@@ -10,46 +11,51 @@ from core.storage.packing import unpack
 from settlement import queries
 from settlement.models import Declaration
 from settlement.operations import contracts
-from settlement.reports.contracts import CONTRACT_STATUS, CONTRACTS
+from settlement.reports.contracts import CONTRACT_STATUS, CONTRACTS, contract_status
 
 
-def _intervals(actor: Actor, row: Declaration) -> list[dict[str, Any]]:
-    return [
-        {"interval_end": interval_end(row.date, at), "kwh": kwh}
-        for at, kwh in enumerate(unpack(row.intervals).tolist())
-    ]
+class Interval(NamedTuple):
+    interval_end: datetime
+    kwh: int
 
 
-def _buyer_nodes(actor: Actor, row: Declaration) -> list[dict[str, Any]]:
-    return [{"buyer_mtn": node, "kwh": sum(values)} for node, values in sorted(row.by_buyer_node.items())]
+class BuyerNode(NamedTuple):
+    buyer_mtn: str
+    kwh: int
+
+
+def _intervals(actor: Actor, row: Declaration) -> list[Interval]:
+    values = unpack(row.intervals).tolist()
+    return [Interval(interval_end(row.date, at), kwh) for at, kwh in enumerate(values)]
+
+
+def _buyer_nodes(actor: Actor, row: Declaration) -> list[BuyerNode]:
+    return [BuyerNode(node, sum(values)) for node, values in sorted(row.by_buyer_node.items())]
+
+
+_HISTORY = [
+    Column("declared_at", "Declared", "moment"),
+    Column("reason", "Reason"),
+    Column("confirmed_at", "Confirmed", "moment"),
+    Column("objection", "Objection"),
+]
 
 
 CONTRACT = register(
-    Record(
+    Record[Declaration](
         name="contracts",
         right="contracts.view",
         rows=queries.declared_versions,
         status=CONTRACT_STATUS,
-        facts=[
-            Facts("Contract", CONTRACTS.columns[1:-1]),
-            Facts(
-                "History",
-                [
-                    Column("declared_at", "Declared", "moment"),
-                    Column("reason", "Reason"),
-                    Column("confirmed_at", "Confirmed", "moment"),
-                    Column("objection", "Objection"),
-                ],
-            ),
-        ],
+        facts=[Facts("Contract", CONTRACTS.columns[1:-1]), Facts("History", _HISTORY)],
         sections=[
-            Section(
+            Section[Declaration, BuyerNode](
                 name="buyer_nodes",
                 title="By the buyer's node",
                 columns=[Column("buyer_mtn", "Buyer's node", "code"), Column("kwh", "kWh", "energy")],
                 rows=_buyer_nodes,
             ),
-            Section(
+            Section[Declaration, Interval](
                 name="intervals",
                 title="Intervals",
                 columns=[Column("interval_end", "Interval ending", "moment"), Column("kwh", "kWh", "energy")],
@@ -66,7 +72,7 @@ class ConfirmForm(PeriodArguments):
 
 
 register(
-    Act(
+    Act[Declaration](
         name="confirm",
         under="contracts",
         label="Confirm the quantities",
@@ -78,7 +84,7 @@ register(
     )
 )
 register(
-    Act(
+    Act[Declaration](
         name="object",
         label="Object",
         description="This day's quantities will not count. The seller is told why, and can declare again.",
@@ -87,9 +93,7 @@ register(
         subject="declaration",
         form=ReasonForm,
         operation=contracts.object_to,
-        offered=lambda actor, row: (
-            row.buyer == actor.organisation and not row.confirmed_at and not row.objection
-        ),
+        offered=lambda actor, row: row.buyer == actor.organisation and contract_status(row) == "to confirm",
         done="The seller has been told.",
     )
 )

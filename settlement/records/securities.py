@@ -2,6 +2,7 @@
 
 from core.catalogue import Act, register
 from core.forms import Form, NumberField, PeriodField, last_ended_period
+from settlement.models import AveragePrice
 from settlement.operations.securities import enter_average_price
 
 
@@ -15,7 +16,7 @@ class AveragePriceForm(Form):
 
 
 register(
-    Act(
+    Act[AveragePrice](
         name="enter-average-price",
         under="securities",
         label="Enter the average price",

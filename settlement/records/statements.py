@@ -1,75 +1,79 @@
 """A statement's page, its PDF and its workbook."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
-from django.db.models import QuerySet
+from django.db.models import Model, QuerySet
 
 from core.accounts.actor import Actor
-from core.catalogue import Download, Facts, Record, Section, query_link, register
+from core.catalogue import Download, Facts, Record, Report, Section, register
+from core.catalogue.rows import Rows
 from core.exports.workbook import workbook_file
 from core.market.time import say_date
 from core.market.units import kwh
 from core.notices.documents import Block, Grid, Heading, Pairs, render_pdf
-from settlement.models import Change, FacilityQuantity, Quantity, Statement, Total
+from settlement.models import Cause, Change, FacilityQuantity, Quantity, Statement, Total, UnitQuantity
 from settlement.queries import causes, statements
 from settlement.reports.overviews import party_overview
-from settlement.reports.quantities import CHANGES, INTERVALS, TOTALS, in_intervals
+from settlement.reports.quantities import CHANGES, INTERVALS, TOTALS, in_intervals, run_link
 from settlement.reports.statements import STATEMENTS
 from settlement.reports.working import CAUSES, FACILITY_QUANTITIES, UNIT_QUANTITIES
 
-
-def _own(model: Any, statement: Statement) -> QuerySet[Any]:
-    rows: QuerySet[Any] = model.objects.filter(run=statement.run, participant=statement.participant)
-    return rows.select_related("run", "participant")
+Row = TypeVar("Row", bound=Model)
+RowsOf = Callable[[Actor, Statement], QuerySet[Row]]
 
 
-def _by_point(model: Any, statement: Statement) -> QuerySet[Any]:
+def _own(model: type[Row], statement: Statement) -> QuerySet[Row]:
+    return model._default_manager.filter(run=statement.run, participant=statement.participant)
+
+
+def _by_point(model: type[Row], statement: Statement) -> QuerySet[Row]:
     return _own(model, statement).select_related("grid_point").order_by("grid_point__sein", "id")
 
 
+def _totals(actor: Actor, statement: Statement) -> QuerySet[Quantity]:
+    return _by_point(Quantity, statement).defer("intervals")
+
+
+def _units(actor: Actor, statement: Statement) -> QuerySet[UnitQuantity]:
+    rows = statement.run.unit_quantities.filter(generator=statement.participant)
+    return rows.select_related("unit", "generator", "meter").order_by("id")
+
+
+def _causes(actor: Actor, statement: Statement) -> QuerySet[Cause]:
+    rows = causes(actor).filter(run=statement.run, participant=statement.participant)
+    return rows.select_related(None).select_related("grid_point", "meter")
+
+
 def _facilities(actor: Actor, statement: Statement) -> QuerySet[FacilityQuantity]:
-    rows = FacilityQuantity.objects.filter(run=statement.run, participant=statement.participant)
-    return rows.select_related("facility__du", "participant", "grid_point").order_by("id")
+    return _own(FacilityQuantity, statement).select_related("facility__du", "grid_point").order_by("id")
 
 
-def _section(name: str, title: str, report: Any, rows: Any) -> Section:
-    return Section(
+def _section(name: str, title: str, report: Report[Row], rows: RowsOf[Row]) -> Section[Statement, Row]:
+    return Section[Statement, Row](
         name=name,
         title=title,
         columns=[column for column in report.columns if column.name != "participant"],
         rows=rows,
         limit=20,
-        shares=["run"] if report is UNIT_QUANTITIES else ["run", "participant"],
-        more=lambda row: query_link(f"/{report.name}/", period=row.run.period, run=row.run.number),
+        shares=["run"] if name == "units" else ["run", "participant"],
+        more=lambda statement: run_link(f"/{report.name}/", statement.run),
     )
 
 
-SECTIONS = [
-    _section(
-        "totals",
-        "Quantities by grid point",
-        TOTALS,
-        lambda actor, row: _by_point(Quantity, row).defer("intervals"),
-    ),
-    _section(
-        "units",
-        "Generating units",
-        UNIT_QUANTITIES,
-        lambda actor, row: (
-            row.run.unit_quantities.filter(generator=row.participant)
-            .select_related("unit", "generator", "meter")
-            .order_by("id")
-        ),
-    ),
+SECTIONS: list[Section[Statement, Any]] = [
+    _section("totals", "Quantities by grid point", TOTALS, _totals),
+    _section("units", "Generating units", UNIT_QUANTITIES, _units),
     _section("changes", "Changes from the run before", CHANGES, lambda actor, row: _by_point(Change, row)),
-    _section(
-        "causes",
-        "Why",
-        CAUSES,
-        lambda actor, row: causes(actor).filter(run=row.run, participant=row.participant),
-    ),
+    _section("causes", "Why", CAUSES, _causes),
     _section("facilities", "Facilities", FACILITY_QUANTITIES, _facilities),
 ]
+
+
+def _all_rows(section: Section[Statement, Row], actor: Actor, statement: Statement) -> Rows[Row]:
+    """For a file, whose rows are not handed the statement's run."""
+    rows = section.rows(actor, statement)
+    return rows.select_related("run") if isinstance(rows, QuerySet) else rows
 
 
 def _pdf(actor: Actor, statement: Statement) -> bytes:
@@ -85,28 +89,28 @@ def _pdf(actor: Actor, statement: Statement) -> bytes:
         "Consumption is positive and export negative (Retail Rules 3.3.2, WESM Rules 3.13.6).",
     ]
     for section in SECTIONS:
-        if rows := list(section.rows(actor, statement)):
+        if rows := list(_all_rows(section, actor, statement)):
             blocks += [Heading(section.title), Grid.of(section.columns, rows)]
-    assert run.published_at is not None
     return render_pdf(
         issuer=Actor.operator().organisation.name,
         title=f"Statement of quantities, {period.title}",
         reference=f"{run.period}/{run.number}/{statement.participant}",
         blocks=blocks,
-        now=run.published_at,
+        now=run.published_at or run.basis_at,
     )
 
 
 def _workbook(actor: Actor, statement: Statement) -> bytes:
-    tables = {section.name: (section.columns, section.rows(actor, statement)) for section in SECTIONS}
-    intervals = INTERVALS.columns, in_intervals(_by_point(Quantity, statement), statement.run.billing_period)
-    with workbook_file(
-        {name: table for name, table in tables.items() if table[1]} | {"intervals": intervals}
-    ) as file:
+    tables = {
+        each.name: (each.columns, rows) for each in SECTIONS if (rows := _all_rows(each, actor, statement))
+    }
+    quantities = _by_point(Quantity, statement).select_related("participant")
+    tables["intervals"] = INTERVALS.columns, in_intervals(quantities, statement.run.billing_period)
+    with workbook_file(tables) as file:
         return file.read()
 
 
-def _download(extension: str, content: Any) -> Download:
+def _download(extension: str, content: Callable[[Actor, Statement], bytes]) -> Download[Statement]:
     return Download(
         name=extension,
         label=f"Download the {extension.upper()}",
@@ -116,7 +120,7 @@ def _download(extension: str, content: Any) -> Download:
 
 
 register(
-    Record(
+    Record[Statement](
         name="statements",
         right="statements.view",
         rows=statements,

@@ -11,16 +11,17 @@ class ContractArguments(PeriodArguments):
     buyer = CodeField(required=False)
 
 
-CONTRACT_STATUS = Column(
-    "status",
-    "Status",
-    "status",
-    compute=lambda row: "confirmed" if row.confirmed_at else "objected" if row.objection else "to confirm",
-    tones={"confirmed": "good", "objected": "bad", "to confirm": "busy"},
-)
+def contract_status(row: Declaration) -> str:
+    if row.confirmed_at:
+        return "confirmed"
+    return "objected" if row.objection else "to confirm"
+
+
+_TONES = {"confirmed": "good", "objected": "bad", "to confirm": "busy"}
+CONTRACT_STATUS = Column("status", "Status", "status", compute=contract_status, tones=_TONES)
 
 CONTRACTS = register(
-    Report(
+    Report[Declaration](
         name="contracts",
         title="Contract quantities",
         description="Bilateral contract quantities as generation companies last declared them (Retail Rules 3.3.3). "

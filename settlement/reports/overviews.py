@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date
-from typing import Any
 
 import numpy as np
 from django.db.models import Q, QuerySet, Sum
@@ -31,9 +30,8 @@ def run_overview(actor: Actor, run: Run | None, participant: str = "") -> Overvi
     parties = totals.exclude(participant=None).order_by()
     sizes = parties.values("participant").annotate(size=Sum("kwh")).order_by("-size", "participant")
     largest = parties.filter(participant__in=sizes.values("participant")[:MOST_LINES])
-    return _overview(
-        run, _whole(totals.filter(participant=None)), largest.values_list("participant__code", "intervals")
-    )
+    lines = largest.values_list("participant__code", "intervals")
+    return _overview(run, _whole(totals.filter(participant=None)), lines)
 
 
 def party_overview(run: Run, totals: QuerySet[Total], quantities: QuerySet[Quantity]) -> Overview:
@@ -62,7 +60,7 @@ def _whole(totals: QuerySet[Total]) -> list[tuple[Packed, list[date]]]:
 def _overview(
     run: Run,
     whole: Sequence[tuple[Packed, list[date]]],
-    parts: Iterable[tuple[Any, Packed]],
+    parts: Iterable[tuple[str, Packed]],
     *,
     is_one_party: bool = False,
 ) -> Overview:
@@ -91,25 +89,22 @@ def _overview(
         )
         for name in by_size
     ]
+    chart = Chart("Quantities", "kWh in five minutes" if is_fine else "kWh in an hour", series)
+    banners = []
+    if incomplete := sorted({day for _, days in whole for day in days}):
+        banners.append(Banner(f"Incomplete on {say_dates(incomplete)}: some meter data was not approved."))
+    return Overview(banners=banners, figures=_figures(run, total), charts=[chart])
+
+
+def _figures(run: Run, total: Integers) -> list[Figure]:
+    dates = run.billing_period.dates
     peak_day, peak_at = divmod(int(total.argmax()), DISPATCH_INTERVALS)
-    peak = interval_end(dates[peak_day], peak_at)
-    incomplete = sorted({day for _, days in whole for day in days})
-    return Overview(
-        banners=[Banner(f"Incomplete on {say_dates(incomplete)}: some meter data was not approved.")]
-        * bool(incomplete),
-        figures=[
-            Figure("Energy", about_kwh(int(total.sum())), f"{dates[0]:%d %b} to {dates[-1]:%d %b %Y}"),
-            Figure(
-                "Peak",
-                about_kwh(int(total.max()) * TO_KW).removesuffix("h"),
-                f"Interval ending {peak:%d %b, %H:%M}",
-            ),
-            Figure(
-                "Run",
-                run.kind.capitalize(),
-                f"Number {run.number} of this period",
-                url=run.get_absolute_url(),
-            ),
-        ],
-        charts=[Chart("Quantities", "kWh in five minutes" if is_fine else "kWh in an hour", series)],
-    )
+    peak_end = interval_end(dates[peak_day], peak_at)
+    peak = about_kwh(int(total.max()) * TO_KW).removesuffix("h")
+    return [
+        Figure("Energy", about_kwh(int(total.sum())), f"{dates[0]:%d %b} to {dates[-1]:%d %b %Y}"),
+        Figure("Peak", peak, f"Interval ending {peak_end:%d %b, %H:%M}"),
+        Figure(
+            "Run", run.kind.capitalize(), f"Number {run.number} of this period", url=run.get_absolute_url()
+        ),
+    ]

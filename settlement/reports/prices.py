@@ -1,8 +1,6 @@
 """The list of market prices."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from typing import Any
 
 from django.db.models import Avg, QuerySet
 from django.db.models.functions import TruncHour
@@ -10,7 +8,7 @@ from django.db.models.functions import TruncHour
 from core.accounts.actor import Actor
 from core.catalogue import Action, Column, Report, register
 from core.catalogue.overview import Chart, Overview, Series
-from core.forms import ChoiceField, CodeField, PeriodArguments
+from core.forms import Arguments, ChoiceField, CodeField, PeriodArguments
 from core.market.time import end_of, start_of, write_moment
 from settlement.models import Price
 
@@ -20,17 +18,19 @@ class PriceArguments(PeriodArguments):
     region = CodeField(required=False)
 
 
-def _prices(actor: Actor, given: Mapping[str, Any]) -> QuerySet[Price]:
+def _prices(actor: Actor, given: Arguments) -> QuerySet[Price]:
     first, last = given["period"].bounds
     rows = Price.objects.filter(interval_end__gt=start_of(first), interval_end__lte=end_of(last))
     narrowed = {name: given[name] for name in ("commodity", "region") if given[name]}
     return rows.filter(**narrowed).order_by("interval_end", "region", "commodity")
 
 
-def _overview(actor: Actor, given: Mapping[str, Any]) -> Overview:
+def _overview(actor: Actor, given: Arguments) -> Overview:
+    if not given["commodity"]:
+        return Overview()
     lines: dict[str, dict[str, float]] = defaultdict(dict)
     hours = _prices(actor, given).annotate(hour=TruncHour("interval_end")).values_list("region", "hour")
-    for region, hour, mean in hours.annotate(Avg("price")).order_by("hour") if given["commodity"] else ():
+    for region, hour, mean in hours.annotate(Avg("price")).order_by("hour"):
         lines[region][write_moment(hour)] = float(mean)
     series = [
         Series(name=name, x=list(line), y=list(line.values()), shape="line") for name, line in lines.items()
@@ -39,7 +39,7 @@ def _overview(actor: Actor, given: Mapping[str, Any]) -> Overview:
 
 
 register(
-    Report(
+    Report[Price](
         name="market-prices",
         title="Market prices",
         description="Regional energy and reserve prices, as the market operator published them.",

@@ -1,9 +1,8 @@
 """The lists of runs and quantities."""
 
-from collections.abc import Mapping
 from datetime import datetime
 from functools import lru_cache
-from typing import Any
+from types import SimpleNamespace
 
 import numpy as np
 from django.db.models import Q, QuerySet
@@ -11,12 +10,12 @@ from django.db.models import Q, QuerySet
 from core.accounts.actor import Actor
 from core.catalogue import ID, Action, Column, Report, query_link, register
 from core.catalogue.overview import Overview
-from core.catalogue.rows import Rows, Unpacked
-from core.forms import CodeField, CountField, Form, PeriodArguments, PeriodField
+from core.catalogue.rows import Cells, Unpacked
+from core.forms import Arguments, CodeField, CountField, Form, PeriodArguments, PeriodField
 from core.market.time import DISPATCH_INTERVALS, BillingPeriod, interval_end, say_dates, write_moment
 from core.storage.packing import unpack
 from settlement import queries
-from settlement.models import Quantity, Run
+from settlement.models import Change, Quantity, Run
 from settlement.reports.overviews import quantities_overview, run_overview
 
 RUN_KINDS = {"preliminary": "busy", "final": "good", "revision": "warn"}
@@ -28,7 +27,7 @@ class RunArguments(PeriodArguments):
         required=False, max_value=2**15 - 1, help_text="Its number. By default, the period's latest."
     )
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
+    def fit(self, actor: Actor, subject: object = None) -> None:
         if latest := queries.latest_run(actor):
             self.initial["period"] = latest.period
 
@@ -37,7 +36,7 @@ class QuantityArguments(RunArguments):
     participant = CodeField(required=False)
     grid_sein = CodeField(required=False, label="Grid point")
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
+    def fit(self, actor: Actor, subject: object = None) -> None:
         super().fit(actor)
         if not actor.is_staff:
             self.fields["participant"].widget = self.fields["participant"].hidden_widget()
@@ -47,18 +46,23 @@ class RunListArguments(Form):
     period = PeriodField(required=False)
 
 
-def chosen(actor: Actor, given: Mapping[str, Any]) -> Q:
+def run_link(path: str, run: Run, **more: object) -> str:
+    """To a list that takes RunArguments."""
+    return query_link(path, period=run.period, run=run.number, **more)
+
+
+def chosen(actor: Actor, given: Arguments) -> Q:
     """The run, and the participant and grid point if they are given."""
     lookups = {"participant__code": given.get("participant"), "grid_point__sein": given.get("grid_sein")}
     run = queries.chosen_run(actor, given["period"], given["run"])
     return Q(run=run, **{lookup: value for lookup, value in lookups.items() if value})
 
 
-def _quantities(actor: Actor, given: Mapping[str, Any]) -> QuerySet[Quantity]:
+def _quantities(actor: Actor, given: Arguments) -> QuerySet[Quantity]:
     return queries.quantities(actor).filter(chosen(actor, given))
 
 
-def _overview(actor: Actor, given: Mapping[str, Any]) -> Overview:
+def _overview(actor: Actor, given: Arguments) -> Overview:
     if given["grid_sein"]:
         return quantities_overview(list(_quantities(actor, given)))
     return run_overview(actor, queries.chosen_run(actor, given["period"], given["run"]), given["participant"])
@@ -69,10 +73,10 @@ def interval_ends(period: BillingPeriod) -> tuple[datetime, ...]:
     return tuple(interval_end(day, at) for day in period.dates for at in range(DISPATCH_INTERVALS))
 
 
-def in_intervals(quantities: QuerySet[Quantity], period: BillingPeriod) -> Rows:
+def in_intervals(quantities: QuerySet[Quantity], period: BillingPeriod) -> Unpacked:
     ends, dates = interval_ends(period), period.dates
 
-    def cells(row: Quantity) -> dict[str, Any]:
+    def cells(row: Quantity) -> Cells:
         return {
             "participant": row.participant.code,
             "grid_sein": row.grid_point.sein,
@@ -86,15 +90,32 @@ def in_intervals(quantities: QuerySet[Quantity], period: BillingPeriod) -> Rows:
 
 
 def _flags(row: Quantity) -> str:
-    flags = [f"Incomplete on {say_dates(row.incomplete_dates)}."] * bool(row.incomplete_dates)
-    return " ".join(
-        flags
-        + [f"Negative remainder in {row.negative_intervals:,} intervals."] * bool(row.negative_intervals)
-    )
+    flags = []
+    if row.incomplete_dates:
+        flags.append(f"Incomplete on {say_dates(row.incomplete_dates)}.")
+    if row.negative_intervals:
+        flags.append(f"Negative remainder in {row.negative_intervals:,} intervals.")
+    return " ".join(flags)
+
+
+def _is_incomplete(row: Quantity) -> bool:
+    return bool(row.incomplete_dates)
+
+
+def _basis_link(row: SimpleNamespace) -> str:
+    return query_link("/gesq-basis/", quantity=row.quantity, interval_end=write_moment(row.interval_end))
+
+
+def _causes_link(row: Change) -> str:
+    return run_link("/gesq-causes/", row.run, participant=row.participant, grid_sein=row.grid_point)
+
+
+def _mark(run: Run) -> str | None:
+    return "for revision" if run.needs_revision else None
 
 
 TOTALS = register(
-    Report(
+    Report[Quantity](
         name="gesq-totals",
         title="Settlement quantities",
         description="Gross energy settlement quantities for a billing period, at each grid point. Consumption "
@@ -108,13 +129,7 @@ TOTALS = register(
             Column("grid_sein", "Grid point", "code", "grid_point__sein"),
             Column("kwh", "kWh", "energy", link=Quantity.get_absolute_url),
             Column("capacities", "As"),
-            Column(
-                "incomplete",
-                "Incomplete",
-                "yes-no",
-                compute=lambda row: bool(row.incomplete_dates),
-                on_page=False,
-            ),
+            Column("incomplete", "Incomplete", "yes-no", compute=_is_incomplete, on_page=False),
             Column("negative_intervals", "Negative intervals", "count", on_page=False),
             Column("flags", "Flags", compute=_flags),
             Column("run", "Run", "count", "run__number", on_page=False),
@@ -126,7 +141,7 @@ TOTALS = register(
 )
 
 INTERVALS = register(
-    Report(
+    Report[SimpleNamespace](
         name="gesq",
         title="Five-minute quantities",
         description="Gross energy settlement quantities in each dispatch interval, which is named by its end.",
@@ -139,14 +154,7 @@ INTERVALS = register(
             Column("participant", "Participant", "code"),
             Column("grid_sein", "Grid point", "code"),
             Column("interval_end", "Interval ending", "moment"),
-            Column(
-                "kwh",
-                "kWh",
-                "energy",
-                link=lambda row: query_link(
-                    "/gesq-basis/", quantity=row.quantity, interval_end=write_moment(row.interval_end)
-                ),
-            ),
+            Column("kwh", "kWh", "energy", link=_basis_link),
             Column("incomplete", "Incomplete", "yes-no"),
         ],
         empty=NOT_SETTLED,
@@ -154,7 +162,7 @@ INTERVALS = register(
 )
 
 CHANGES = register(
-    Report(
+    Report[Change](
         name="gesq-changes",
         title="Changes between runs",
         description="The totals that differ from the period's run before.",
@@ -167,24 +175,14 @@ CHANGES = register(
             Column("kwh_before", "Before, kWh", "energy"),
             Column("kwh", "Now, kWh", "energy"),
             Column("kwh_change", "Change, kWh", "energy"),
-            Column(
-                "why",
-                "Why",
-                link=lambda row: query_link(
-                    "/gesq-causes/",
-                    period=row.run.period,
-                    run=row.run.number,
-                    participant=row.participant,
-                    grid_sein=row.grid_point,
-                ),
-            ),
+            Column("why", "Why", link=_causes_link),
         ],
         empty="No total differs from the run before, or the period has had fewer than two runs.",
     )
 )
 
 RUNS = register(
-    Report(
+    Report[Run](
         name="runs",
         title="Settlement runs",
         description="A published run never changes. A correction comes as a later run.",
@@ -199,13 +197,7 @@ RUNS = register(
             Column("kind", "Kind", "status", tones=RUN_KINDS),
             Column("basis_at", "Data as at", "moment"),
             Column("published_at", "Published", "moment"),
-            Column(
-                "mark",
-                "Marked",
-                "status",
-                compute=lambda run: "for revision" if run.needs_revision else None,
-                tones={"for revision": "warn"},
-            ),
+            Column("mark", "Marked", "status", compute=_mark, tones={"for revision": "warn"}),
         ],
         actions=[
             Action("Settle a period", "/run/settle/", carries=["period"]),

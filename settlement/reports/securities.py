@@ -2,9 +2,10 @@
 
 from core.catalogue import Action, Column, Report, register
 from settlement import queries
+from settlement.models import Security
 
 register(
-    Report(
+    Report[Security](
         name="securities",
         title="Posted security",
         description="Prudential security as the CRB has recorded it. A negative amount was returned.",

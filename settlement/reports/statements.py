@@ -6,7 +6,7 @@ from settlement.models import Statement
 from settlement.reports.quantities import RUN_KINDS, RunListArguments
 
 STATEMENTS = register(
-    Report(
+    Report[Statement](
         name="statements",
         title="Statements",
         description="Each participant's quantities in each run, as a PDF and a workbook, with what changed and why.",

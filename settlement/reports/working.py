@@ -1,29 +1,36 @@
 """The lists that open a figure: by facility, by unit, by meter-day and by cause."""
 
-from collections.abc import Mapping
-from typing import Any
+from types import SimpleNamespace
 
 from core.accounts.actor import Actor, one
-from core.catalogue import Column, Report, query_link, register
-from core.catalogue.rows import Rows, Unpacked
-from core.forms import CodeField, CountField, DateField, Form, MomentField
+from core.catalogue import Column, Report, register
+from core.catalogue.rows import Cells, Rows, Unpacked
+from core.forms import Arguments, CodeField, CountField, DateField, Form, MomentField
 from core.market.refusals import BadInput
 from core.market.time import DISPATCH_MINUTES, trading_day
 from core.storage.packing import unpack
 from registry.queries import of_named_facility
+from registry.reports.columns import ACCOUNT, CUSTOMER, UTILITY
 from settlement import queries
 from settlement.engine import working
-from settlement.models import UnitQuantity
-from settlement.reports.quantities import NOT_SETTLED, QuantityArguments, RunArguments, chosen, interval_ends
+from settlement.models import Cause, FacilityQuantity, Run, UnitQuantity
+from settlement.reports.quantities import (
+    NOT_SETTLED,
+    QuantityArguments,
+    RunArguments,
+    chosen,
+    interval_ends,
+    run_link,
+)
 from settlement.trading import positions
 
 
-def _run(actor: Actor, given: Mapping[str, Any]) -> Any:
+def _run(actor: Actor, given: Arguments) -> Run | None:
     return queries.chosen_run(actor, given["period"], given["run"])
 
 
 FACILITY_QUANTITIES = register(
-    Report(
+    Report[FacilityQuantity](
         name="facility-quantities",
         title="Quantities by facility",
         description="Each facility's metered quantity as it was settled, for the days with each participant.",
@@ -32,14 +39,9 @@ FACILITY_QUANTITIES = register(
         search=[of_named_facility],
         rows=lambda actor, given: queries.facility_quantities(actor).filter(run=_run(actor, given)),
         columns=[
-            Column(
-                "customer_name",
-                "Customer",
-                path="facility__customer_name",
-                link=lambda row: row.facility.get_absolute_url(),
-            ),
-            Column("du", "Utility", "code", "facility__du__code"),
-            Column("account_number", "Account", "code", "facility__account_number"),
+            CUSTOMER,
+            UTILITY,
+            ACCOUNT,
             Column("participant", "Settled with", "code", "participant__code"),
             Column("grid_sein", "Grid point", "code", "grid_point__sein"),
             Column("days", "Days", "count"),
@@ -56,17 +58,15 @@ class BasisArguments(Form):
     date = DateField(required=False, label="Trading day")
     interval_end = MomentField(required=False, label="Interval ending")
 
-    def fit(self, actor: Actor, subject: Any = None) -> None:
+    def fit(self, actor: Actor, subject: object = None) -> None:
         if latest := queries.quantities(actor).order_by("-id").values_list("pk", flat=True).first():
             self.initial["quantity"] = latest
         self.fields["quantity"].widget = self.fields["quantity"].hidden_widget()
 
 
-def _basis(actor: Actor, given: Mapping[str, Any]) -> Rows:
-    quantity, end = (
-        one(queries.quantities(actor).defer("intervals"), pk=given["quantity"]),
-        given["interval_end"],
-    )
+def _basis(actor: Actor, given: Arguments) -> Rows[working.Part]:
+    quantity = one(queries.quantities(actor).defer("intervals"), pk=given["quantity"])
+    end = given["interval_end"]
     if end and (end.second or end.minute % DISPATCH_MINUTES):
         raise BadInput("That is not the end of a dispatch interval.")
     if (day := trading_day(end) if end else given["date"]) and day not in quantity.run.billing_period.dates:
@@ -74,8 +74,16 @@ def _basis(actor: Actor, given: Mapping[str, Any]) -> Rows:
     return working.Working(quantity, day=day, interval_end=end)
 
 
+def _version_link(part: working.Part) -> str:
+    return part.version.get_absolute_url() if part.version else ""
+
+
+def _source(part: working.Part) -> str:
+    return str(part.version.delivery) if part.version else "Not approved"
+
+
 register(
-    Report(
+    Report[working.Part](
         name="gesq-basis",
         title="Behind a quantity",
         description="The meter-days that add up to the figure, each in the version that the run read. A utility has "
@@ -86,25 +94,10 @@ register(
         is_sortable=False,
         columns=[
             Column("date", "Trading day", "date"),
-            Column(
-                "customer_name",
-                "Customer",
-                path="facility__customer_name",
-                link=lambda row: row.facility.get_absolute_url(),
-            ),
+            CUSTOMER,
             Column("sein", "Meter", "code", "meter__sein"),
-            Column(
-                "version",
-                "Version",
-                "count",
-                "version__version",
-                link=lambda row: row.version.get_absolute_url(),
-            ),
-            Column(
-                "source",
-                "Source",
-                compute=lambda row: str(row.version.delivery) if row.version else "Not approved",
-            ),
+            Column("version", "Version", "count", "version__version", link=_version_link),
+            Column("source", "Source", compute=_source),
             Column("sha256", "SHA-256", "code", "version__delivery__upload__sha256", on_page=False),
             Column("kwh", "Adds, kWh", "energy"),
             Column("meter_day", "Meter-day", "count", "version__id", on_page=False),
@@ -115,7 +108,7 @@ register(
 
 
 CAUSES = register(
-    Report(
+    Report[Cause](
         name="gesq-causes",
         title="Why quantities changed",
         description="Each change from the run before, by cause: a new version of a reading, a switch or other change "
@@ -136,7 +129,7 @@ CAUSES = register(
 )
 
 UNIT_QUANTITIES = register(
-    Report(
+    Report[UnitQuantity](
         name="unit-quantities",
         title="Quantities by generating unit",
         description="Each unit's share of its meter's net flow, by its output at each interval's end. "
@@ -148,14 +141,7 @@ UNIT_QUANTITIES = register(
             Column("unit", "Unit", "code", "unit__code"),
             Column("generator", "Company", "code", "generator__code"),
             Column("sein", "Meter", "code", "meter__sein"),
-            Column(
-                "kwh",
-                "kWh",
-                "energy",
-                link=lambda row: query_link(
-                    "/unit-gesq/", period=row.run.period, run=row.run.number, unit=row.unit.code
-                ),
-            ),
+            Column("kwh", "kWh", "energy", link=lambda row: run_link("/unit-gesq/", row.run, unit=row.unit)),
             Column("incomplete_intervals", "Incomplete intervals", "count"),
         ],
         empty=NOT_SETTLED,
@@ -167,17 +153,18 @@ class UnitArguments(RunArguments):
     unit = CodeField(required=False)
 
 
-def _unit_intervals(actor: Actor, given: Mapping[str, Any]) -> Rows:
-    ends, rows = interval_ends(given["period"]), queries.unit_quantities(actor).filter(run=_run(actor, given))
+def _unit_intervals(actor: Actor, given: Arguments) -> Unpacked:
+    ends = interval_ends(given["period"])
+    rows = queries.unit_quantities(actor).filter(run=_run(actor, given))
 
-    def cells(row: UnitQuantity) -> dict[str, Any]:
+    def cells(row: UnitQuantity) -> Cells:
         return {"unit": row.unit.code, "interval_end": ends, "kwh": unpack(row.intervals or b"")}
 
     return Unpacked(rows.filter(unit__code=given["unit"]) if given["unit"] else rows, len(ends), cells)
 
 
 register(
-    Report(
+    Report[SimpleNamespace](
         name="unit-gesq",
         title="Units' five-minute quantities",
         description="Each generating unit's quantity in each dispatch interval.",
@@ -195,7 +182,7 @@ register(
 )
 
 register(
-    Report(
+    Report[positions.Position](
         name="spot-positions",
         title="Spot position",
         description="Settled quantities less confirmed contract quantities, at published prices. The value is "

@@ -72,21 +72,17 @@ def settle_point(
 ) -> tuple[dict[int, Share], Integers, Integers]:
     """Each participant's share, the grid meter's net flow, and its counted flow, to which the shares add up."""
     # The grid meter sorts first, as participant 0.
-    owners, owner = np.unique(
-        np.where(basis.capacity == Capacity.UTILITY, 0, basis.participant), return_inverse=True
-    )
-    flows = net_flows(basis, owner * days + basis.day, len(owners) * days, energy).reshape(
-        len(owners), days, -1
-    )
+    whose = np.where(basis.capacity == Capacity.UTILITY, 0, basis.participant)
+    owners, owner = np.unique(whose, return_inverse=True)
+    flows = net_flows(basis, owner * days + basis.day, len(owners) * days, energy)
+    flows = flows.reshape(len(owners), days, -1)
     has_gap = np.zeros((len(owners), days), bool)
     has_gap[owner[basis.version == NO_VERSION], basis.day[basis.version == NO_VERSION]] = True
 
-    shares = {
-        int(owners[at]): Share(
-            flows[at], has_gap[at], set(map(Capacity, np.unique(basis.capacity[owner == at])))
-        )
-        for at in range(1, len(owners))
-    }
+    shares = {}
+    for at in range(1, len(owners)):
+        capacities = set(map(Capacity, np.unique(basis.capacity[owner == at])))
+        shares[int(owners[at])] = Share(flows[at], has_gap[at], capacities)
     # 3.13.6(a): with no embedded generation, a net injection counts as zero.
     counted = flows[0] if has_embedded_generation else np.maximum(flows[0], 0)
     # 3.13.6(f): the utility has what is left.

@@ -1,10 +1,11 @@
 """A buyer's spot quantity, and what it would cost at published prices. It is no invoice."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from django.db.models import QuerySet, Sum
@@ -69,35 +70,22 @@ def exact_dot(left: Integers, right: Integers) -> int:
     return sum(sums[row][column] << 21 * (row + column) for row in range(3) for column in range(3))
 
 
+@dataclass
+class _Account:
+    """A participant's micro-kWh: what was settled, what is contracted, and the difference by region and interval."""
+
+    flows: dict[str, Integers]
+    gesq: int = 0
+    bcq: int = 0
+
+
 def positions(totals: QuerySet[Total], period: BillingPeriod) -> list[Position]:
     """Each quantity takes its region's price, or else the system's. A contract takes that of its reference node."""
     size = len(period.dates) * DISPATCH_INTERVALS
-    flows: dict[Organisation, dict[str, Integers]] = defaultdict(
-        lambda: defaultdict(lambda: np.zeros(size, np.int64))
-    )
-    gesq: dict[Organisation, int] = defaultdict(int)
-    rows = list(totals.select_related(None).select_related("participant").defer("intervals"))
-    intervals = read_bytes(Total, "intervals", [row.pk for row in rows])
-    for row in rows:
-        assert row.participant is not None
-        flows[row.participant][row.region] += unpack(intervals[row.pk])
-        gesq[row.participant] += int(row.kwh)
-    regions, bcq = (
-        dict(GridPoint.objects.values_list("trading_node", "region")),
-        defaultdict[Organisation, int](int),
-    )
-    key = ("date", "seller", "buyer", "selling_node", "reference_node")
-    confirmed = Declaration.objects.filter(
-        buyer__in=list(flows), date__range=period.bounds, confirmed_at__isnull=False
-    )
-    buyers = {participant.pk: participant for participant in flows}
-    for contract in confirmed.order_by(*key, "-version").distinct(*key):
-        contract.buyer = buyers[contract.buyer_id]
-        at = (contract.date - period.first_date).days * DISPATCH_INTERVALS
-        flows[contract.buyer][regions.get(contract.reference_node, WHOLE_MARKET)][
-            at : at + DISPATCH_INTERVALS
-        ] -= unpack(contract.intervals)
-        bcq[contract.buyer] += contract.kwh
+    accounts = _settled(totals, size)
+    _take_off_contracts({participant.pk: account for participant, account in accounts.items()}, period)
+    securities = Security.objects.filter(participant__in=list(accounts))
+    posted = dict(securities.values_list("participant").annotate(Sum("php")))
 
     @cache
     def prices(region: str) -> Integers:
@@ -106,32 +94,49 @@ def positions(totals: QuerySet[Total], period: BillingPeriod) -> list[Position]:
         return np.where(own == NO_PRICE, prices(WHOLE_MARKET), own) if has_gaps else own
 
     found = []
-    posted = dict(
-        Security.objects.filter(participant__in=list(flows)).values_list("participant").annotate(Sum("php"))
-    )
-    for participant, by_region in flows.items():
-        total, is_unpriced, is_priced = 0, np.zeros(size, bool), np.zeros(size, bool)
-        for region, flow in by_region.items():
-            used = prices(region)
-            has_price = used != NO_PRICE
-            is_unpriced, is_priced = (
-                is_unpriced | (~has_price & (flow != 0)),
-                is_priced | (has_price & (flow != 0)),
-            )
-            total += exact_dot(flow, np.where(has_price, used, 0))
-        value = (
-            pesos(Fraction(total, MICRO * 1000 * 10**PRICE_PLACES))
-            if is_priced.any() or not is_unpriced.any()
-            else None
-        )
-        found.append(
-            Position(
-                participant,
-                gesq[participant],
-                bcq[participant],
-                value,
-                int(is_unpriced.sum()),
-                posted.get(participant.pk, Decimal(0)),
-            )
-        )
+    for participant, account in accounts.items():
+        value, unpriced = _value(account.flows, prices, size)
+        security = posted.get(participant.pk, Decimal(0))
+        found.append(Position(participant, account.gesq, account.bcq, value, unpriced, security))
     return found
+
+
+def _settled(totals: QuerySet[Total], size: int) -> dict[Organisation, _Account]:
+    zeros = partial(np.zeros, size, np.int64)
+    accounts: dict[Organisation, _Account] = defaultdict(lambda: _Account(defaultdict(zeros)))
+    rows = list(totals.select_related(None).select_related("participant").defer("intervals"))
+    intervals = read_bytes(Total, "intervals", [row.pk for row in rows])
+    for row in rows:
+        if row.participant:
+            accounts[row.participant].flows[row.region] += unpack(intervals[row.pk])
+            accounts[row.participant].gesq += int(row.kwh)
+    return accounts
+
+
+def _take_off_contracts(buyers: dict[int, _Account], period: BillingPeriod) -> None:
+    """Of each day, the newest version that is confirmed."""
+    regions = dict(GridPoint.objects.values_list("trading_node", "region"))
+    key = ("date", "seller", "buyer", "selling_node", "reference_node")
+    declared = Declaration.objects.filter(buyer__in=list(buyers), date__range=period.bounds)
+    for contract in declared.filter(confirmed_at__isnull=False).order_by(*key, "-version").distinct(*key):
+        account = buyers[contract.buyer_id]
+        flow = account.flows[regions.get(contract.reference_node, WHOLE_MARKET)]
+        at = (contract.date - period.first_date).days * DISPATCH_INTERVALS
+        flow[at : at + DISPATCH_INTERVALS] -= unpack(contract.intervals)
+        account.bcq += contract.kwh
+
+
+def _value(
+    flows: dict[str, Integers], prices: Callable[[str], Integers], size: int
+) -> tuple[Decimal | None, int]:
+    """In pesos, and the number of intervals that have a flow and no price."""
+    total = 0
+    is_priced, is_unpriced = np.zeros((2, size), bool)
+    for region, flow in flows.items():
+        has_price = prices(region) != NO_PRICE
+        is_priced |= has_price & (flow != 0)
+        is_unpriced |= ~has_price & (flow != 0)
+        total += exact_dot(flow, np.where(has_price, prices(region), 0))
+    is_known = is_priced.any() or not is_unpriced.any()
+    value = pesos(Fraction(total, MICRO * 1000 * 10**PRICE_PLACES))
+    return value if is_known else None, int(is_unpriced.sum())

@@ -46,9 +46,8 @@ def average_price(day: date, rules: InForce) -> tuple[Fraction, str] | None:
     trading_day = TruncDate(F("interval_end") - timedelta(minutes=1))
     found = prices.aggregate(total=Sum("price"), count=Count("id"), days=Count(trading_day, distinct=True))
     if found["days"] > max((last - first).days, 0):
-        return Fraction(found["total"]) / found[
-            "count"
-        ], f"The mean of {found['count']:,} system prices from {first} to {last}"
+        source = f"The mean of {found['count']:,} system prices from {first} to {last}"
+        return Fraction(found["total"]) / found["count"], source
     entered = AveragePrice.objects.filter(period=str(period)).order_by("id").last()
     return (Fraction(entered.price), f"Entered by the CRB for {first} to {last}") if entered else None
 
@@ -70,21 +69,20 @@ def security_for(
     facility: Facility, *, day: date, projected_mwh: Decimal, exposure_percent: Decimal, rules: InForce
 ) -> tuple[Decimal, Working] | None:
     """None while the average price is unknown and matters."""
-    priced = (
-        average_price(day, rules)
-        if exposure_percent
-        else (Fraction(0), "Not needed, since nothing is bought on the WESM")
-    )
+    not_needed = Fraction(0), "Not needed, since nothing is bought on the WESM"
+    priced = average_price(day, rules) if exposure_percent else not_needed
     if priced is None:
         return None
+    price, price_source = priced
     mwh, days = _history(facility, day, rules.count("security.price_periods"))
-    source = "Metered quantities" if days else "Projected quantities, since the customer has no history"
-    mwh, days = (mwh, days) if days else (projected_mwh, DAYS_A_YEAR)
+    source = "Metered quantities"
+    if not days:
+        mwh, days = projected_mwh, DAYS_A_YEAR
+        source = "Projected quantities, since the customer has no history"
     above, below = rules.count("security.exposure_days"), max(rules.count("security.month_days"), 1)
     amount = additional_security(
-        mwh=mwh, days=days, factor=Fraction(above, below), exposure_percent=exposure_percent, price=priced[0]
+        mwh=mwh, days=days, factor=Fraction(above, below), exposure_percent=exposure_percent, price=price
     )
-    price = plain(Decimal(round_half_up(priced[0] * 10**6)).scaleb(-6))
-    return amount, Working(
-        plain(mwh), days, source, f"{above}/{below}", plain(exposure_percent), price, priced[1]
-    )
+    shown = plain(Decimal(round_half_up(price * 10**6)).scaleb(-6))
+    factor = f"{above}/{below}"
+    return amount, Working(plain(mwh), days, source, factor, plain(exposure_percent), shown, price_source)

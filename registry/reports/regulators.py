@@ -1,14 +1,11 @@
 """The lists that regulators follow."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from django.utils import timezone
 
 from core.accounts.actor import Actor
 from core.catalogue import Action, Column, Report, register
 from core.catalogue.rows import Rows
-from core.forms import DateField, Form, today
+from core.forms import Arguments, DateField, Form, today
 from core.market.time import DAY
 from registry import queries
 from registry.models import TransmissionCustomer
@@ -20,15 +17,14 @@ class SpanArguments(Form):
     until = DateField(label="To", initial=today)
 
 
-def _performance(actor: Actor, given: Mapping[str, Any]) -> Rows:
-    rows = performance.performance(
-        list(queries.monitored_utilities(actor)), given["since"], given["until"], timezone.now()
-    )
+def _performance(actor: Actor, given: Arguments) -> Rows[performance.Performance]:
+    utilities = list(queries.monitored_utilities(actor))
+    rows = performance.performance(utilities, given["since"], given["until"], timezone.now())
     return [row for row in rows if row.forms or row.requests]
 
 
 register(
-    Report(
+    Report[performance.Performance](
         name="utility-performance",
         title="Utilities' timeliness",
         description="Whether utilities filed their customers on time and in full. The monthly and quarterly "
@@ -42,7 +38,7 @@ register(
 )
 
 register(
-    Report(
+    Report[TransmissionCustomer](
         name="transmission-customers",
         title="Transmission customers",
         description="Contestable customers on the transmission grid. They are listed for monitoring, and do not "
