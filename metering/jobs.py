@@ -23,15 +23,13 @@ class ApproveArguments(PeriodArguments):
 
 
 def _approve(job: JobContext) -> Outcome:
-    narrowed = {
-        lookup: job.arguments[name]
-        for name, lookup in (("rmsp", "rmsp__code"), ("sein", "sein"))
-        if job.arguments[name]
-    }
+    lookups = {"rmsp__code": job.arguments["rmsp"], "sein": job.arguments["sein"]}
+    narrowed = {lookup: value for lookup, value in lookups.items() if value}
     meters = list(Meter.objects.filter(**narrowed)) if narrowed else None
     if meters == []:
         raise NotFound("No registered meter matches.")
-    period, seen = job.arguments["period"], job.arguments["seen"] or 0
+    period = job.arguments["period"]
+    seen = job.arguments["seen"] or 0
     return approve(actor=job.actor, period=period, meters=meters, seen=seen, now=job.now)
 
 

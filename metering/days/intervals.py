@@ -49,10 +49,12 @@ def load_chart(title: str, days: Iterable[MeterDay]) -> list[Chart]:
     by_date: dict[date, MeterDay] = {day.date: day for day in days}
     if not by_date:
         return []
-    first, step = min(by_date), min(day.interval_minutes for day in by_date.values())
+    first = min(by_date)
+    step = min(day.interval_minutes for day in by_date.values())
     lines = np.full((3, (max(by_date) - first).days + 1, MINUTES_A_DAY // step), np.nan)
     for day in by_date.values():
-        quality, to_kw = unpack(day.quality) % CARRIED_OVER, 60 / day.interval_minutes / MICRO
+        quality = unpack(day.quality) % CARRIED_OVER
+        to_kw = 60 / day.interval_minutes / MICRO
         delivered, received = unpack(day.delivered) * to_kw, unpack(day.received) * to_kw
         shown = [
             np.where(quality == Quality.MEASURED, delivered, np.nan),

@@ -40,12 +40,15 @@ def logs_of(meters: Integers | Sequence[int], first_date: date, last_date: date)
 
 def store(logs: DayLogs) -> Logs:
     """Lay the statuses over the stored ones. Returns the days as they are afterwards."""
-    meter, day, statuses, registers = logs.meter, logs.day, logs.statuses.copy(), list(logs.registers)
+    meter, day = logs.meter, logs.day
+    statuses = logs.statuses.copy()
+    registers = list(logs.registers)
     keys = list(zip(meter.tolist(), day.tolist(), strict=True))
     stored = logs_of(np.unique(meter), day_of_number(day.min()), day_of_number(day.max()))
     replaced = [row for row, key in enumerate(keys) if key in stored]
     for row in replaced:
-        (words, register), is_silent = stored[keys[row]], statuses[row] == NO_STATUS
+        words, register = stored[keys[row]]
+        is_silent = statuses[row] == NO_STATUS
         if is_silent.any() and len(before := unpack(words)) == len(is_silent):
             statuses[row, is_silent] = before[is_silent]
             registers[row] = registers[row] or register

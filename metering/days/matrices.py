@@ -73,7 +73,8 @@ def newest_versions(meters: Integers | Sequence[int], first_date: date, last_dat
     is_newest = np.empty(len(every), bool)
     is_newest[order] = np.append(np.diff(key[order]) != 0, True)
 
-    found, start = [], 0
+    found = []
+    start = 0
     for keys, arrays in groups:
         chosen = is_newest[start : start + len(keys)]
         start += len(keys)
@@ -81,8 +82,6 @@ def newest_versions(meters: Integers | Sequence[int], first_date: date, last_dat
             channels = Channels(*map(unpack_joined, arrays))
             minutes = MINUTES_A_DAY // channels.quality.shape[1]
             newest = channels if chosen.all() else channels.rows(chosen)
-            numbers = {
-                name: keys[name][chosen].astype(np.int64) for name in ("id", "meter", "day", "version")
-            }
+            numbers = {name: keys[name][chosen].astype(np.int64) for name in _KEY.names or ()}
             found.append(StoredDays(interval_minutes=minutes, channels=newest, **numbers))
     return found

@@ -67,7 +67,8 @@ def summarise(meter: Integers, day: Integers, is_complete: NDArray[np.bool_], pe
 
 def history_of(meters: Integers, first_date: date, last_date: date, *, days: int) -> History:
     """Of meters in the order of their ids, over the billing periods within so many days of the dates."""
-    firsts, period = [], BillingPeriod.containing(first_date - DAY * days)
+    firsts = []
+    period = BillingPeriod.containing(first_date - DAY * days)
     while period.first_date <= last_date + DAY * days:
         firsts.append(period.first_date)
         period = period.shifted(1)
@@ -79,7 +80,8 @@ def history_of(meters: Integers, first_date: date, last_date: date, *, days: int
         for start in range(0, len(own), METERS_AT_ONCE):
             some = sorted(own[start : start + METERS_AT_ONCE], key=lambda row: rows[row, 0])
             rows[some, 3], rows[some, 4] = _find_peaks(rows[some, 0], period)
-    place, counts = np.searchsorted(meters, rows[:, 0]), np.zeros(len(meters), np.int64)
+    place = np.searchsorted(meters, rows[:, 0])
+    counts = np.zeros(len(meters), np.int64)
     np.add.at(counts, place, np.bitwise_count(rows[:, 2]))
     return History(counts, *_extremes(place, len(meters), rows[:, 3], rows[:, 4]))
 
@@ -90,9 +92,8 @@ def _find_peaks(meters: Integers, period: BillingPeriod) -> tuple[Integers, Inte
     doubted = [pk for pk, cause, is_held in causes if not is_trusted(cause, is_held)]
     stored = newest_versions(meters, *period.bounds)
     place = np.searchsorted(meters, np.concatenate([days.meter for days in stored]))
-    peaks = np.concatenate(
-        [np.where(np.isin(days.id, doubted), 0, peaks_of(days.channels)) for days in stored]
-    )
+    peaks = np.concatenate([peaks_of(days.channels) for days in stored])
+    peaks[np.isin(np.concatenate([days.id for days in stored]), doubted)] = 0
     lowest, highest = _extremes(place, len(meters), peaks, peaks)
     with connection.cursor() as cursor:
         cursor.execute(_SET_PEAKS, [*map(array_literal, (meters, lowest, highest)), period.first_date])

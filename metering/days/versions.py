@@ -46,7 +46,8 @@ def store(days: Days, delivery: Delivery) -> int:
     days, version, peaks_before = _laid_over(days)
     if not len(days.day):
         return 0
-    channels, doubts = days.channels, _doubts(days)
+    channels = days.channels
+    doubts = _doubts(days)
     quality = channels.quality.astype(np.int8) % CARRIED_OVER
     columns: dict[str, Values] = {
         "meter": days.meter,
@@ -64,10 +65,9 @@ def store(days: Days, delivery: Delivery) -> int:
     _record(doubts, days, delivery)
 
     peaks = plausibility.peaks_of(channels)
-    untrusted = [
-        row for row, doubt in doubts.items() if not plausibility.is_trusted(doubt.cause, doubt.is_held)
-    ]
-    peaks[untrusted] = 0
+    for row, doubt in doubts.items():
+        if not plausibility.is_trusted(doubt.cause, doubt.is_held):
+            peaks[row] = 0
     peaks[peaks < peaks_before] = summaries.UNKNOWN
     summaries.summarise(days.meter, days.day, np.asarray(quality.all(axis=1)), peaks)
     return len(version)
@@ -75,7 +75,8 @@ def store(days: Days, delivery: Delivery) -> int:
 
 def _laid_over(days: Days) -> tuple[Days, Integers, Integers]:
     """The days that change as they are afterwards, their version numbers, and the peaks that they had."""
-    merged, keys = first_version(days.channels), day_keys(days.meter, days.day)
+    merged = first_version(days.channels)
+    keys = day_keys(days.meter, days.day)
     merged = Channels(merged.delivered, merged.received, merged.quality.copy())
     is_new = np.asarray(merged.quality.any(axis=1) | merged.received.any(axis=1))
     version, peaks_before = np.ones(len(keys), np.int64), np.zeros(len(keys), np.int64)
@@ -115,9 +116,8 @@ def _record(doubts: Mapping[int, Doubt], days: Days, delivery: Delivery) -> None
         return
     rows = sorted(doubts)
     written = MeterDay.objects.filter(meter__in=set(days.meter[rows].tolist()), date__range=_bounds(days))
-    ids = {
-        (meter, day): pk for meter, day, pk in written.order_by("version").values_list("meter", "date", "pk")
-    }
+    versions = written.order_by("version").values_list("meter", "date", "pk")
+    ids = {(meter, day): pk for meter, day, pk in versions}
     unusual = []
     for row in rows:
         pk, doubt = ids[days.meter[row], day_of_number(days.day[row])], doubts[row]

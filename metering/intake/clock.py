@@ -47,15 +47,9 @@ class Clock:
 
     def codes_of(self, batch: Batch) -> Columns:
         dates, has_time = self._date_texts[-1]
-        if has_time:
-            return {
-                "date": dates.encode(batch.cells["interval_end"]),
-                "time": np.zeros(len(batch.lines), np.int32),
-            }
-        return {
-            "date": dates.encode(batch.cells["date"]),
-            "time": self._time_texts.encode(batch.cells["time"]),
-        }
+        date = dates.encode(batch.cells["interval_end" if has_time else "date"])
+        time = np.zeros(len(date), np.int32) if has_time else self._time_texts.encode(batch.cells["time"])
+        return {"date": date, "time": time}
 
     @property
     def _dates_coded(self) -> int:
@@ -144,9 +138,8 @@ class Clock:
         """A 00:00 that follows its own date's intervals is the end of that date."""
         if self._options["stamps"] != "start":
             is_bare_date = (self._dates.seconds % SECONDS_A_DAY == 0) & ~self._dates.is_written_as_24
-            is_midnight = is_bare_date.take(columns["date"]) & (self._times.seconds == 0).take(
-                columns["time"]
-            )
+            is_midnight = is_bare_date.take(columns["date"])
+            is_midnight &= (self._times.seconds == 0).take(columns["time"])
             seconds[closing_midnights(seconds, is_midnight, series)] += SECONDS_A_DAY
 
     def _move_to_market_time(self, columns: Columns, seconds: Integers, series: Series) -> NDArray[np.bool_]:

@@ -56,7 +56,8 @@ def as_days(readings: Readings, meters: Meters, complaints: Complaints) -> Itera
     for chosen in ((batch == value) & is_sound for value in np.unique(batch[is_sound])):
         rows = slice(None) if chosen.all() else chosen[slot]
         own_slot = slot if chosen.all() else (np.cumsum(chosen) - 1)[slot[rows]]
-        own, length = readings.rows(rows), int(minutes[chosen][0])
+        own = readings.rows(rows)
+        length = int(minutes[chosen][0])
         channels = _laid_out(own, day[rows], own_slot, int(chosen.sum()), length, meters, complaints)
         laid_out = Days(numbers[chosen], days[chosen], length, channels)
         _check_spacing(own, own_slot, laid_out, meters, complaints)
@@ -85,7 +86,8 @@ def _check_declared(
     readings: Readings, minutes: Integers, slot: Integers, complaints: Complaints
 ) -> NDArray[np.bool_]:
     """For each meter-day, whether its files declare no other interval than it has. An orphan's is 0."""
-    is_sound, declared = np.ones(len(minutes), bool), declared_minutes(readings.flags)
+    is_sound = np.ones(len(minutes), bool)
+    declared = declared_minutes(readings.flags)
     if declared.any():
         own = minutes[slot]
         wrong = np.flatnonzero((declared > 0) & (own > 0) & (declared != own))
@@ -111,7 +113,8 @@ def _check_spacing(
     by_row = {int(first_rows[own[0]]): own for own in by_meter.values()}
 
     def cause(row: int) -> str:
-        dates, step = [day_of_number(days.day[at]) for at in by_row[row]], steps[by_row[row][0]]
+        dates = [day_of_number(days.day[at]) for at in by_row[row]]
+        step = steps[by_row[row][0]]
         return (
             f"On {say_dates(dates)} the values are {step * days.interval_minutes:,} minutes apart, but the meter's"
             f" interval is {days.interval_minutes} minutes. Send every interval of those days, or change the"
@@ -130,7 +133,8 @@ def _laid_out(
     meters: Meters,
     complaints: Complaints,
 ) -> Channels:
-    count, marks = MINUTES_A_DAY // minutes, Mark(int(np.bitwise_or.reduce(readings.flags)))
+    count = MINUTES_A_DAY // minutes
+    marks = Mark(int(np.bitwise_or.reduce(readings.flags)))
     in_day = readings.minute - day * MINUTES_A_DAY
     position = in_day // minutes
     off = np.flatnonzero(position * minutes != in_day)

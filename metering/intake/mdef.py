@@ -83,7 +83,8 @@ def is_mdef(start: bytes) -> bool:
 
 def read(data: bytes) -> Content:
     """Raises BadRecord."""
-    content, sein = Content(), ""
+    content = Content()
+    sein = ""
     groups: dict[tuple[str, tuple[int, int, int]], dict[str, _Channel]] = defaultdict(dict)
     for number, code, header, values in _sections(data):
         if code == METER:
@@ -175,7 +176,8 @@ def _minute(stamp: bytes) -> int | None:
 
 
 def _span(number: int, header: bytes) -> tuple[int, int, int]:
-    start, stop, an_hour = _minute(header[56:68]), _minute(header[68:80]), _text(header[177:179])
+    start, stop = _minute(header[56:68]), _minute(header[68:80])
+    an_hour = _text(header[177:179])
     minutes = MINUTES_BY_INTERVALS_AN_HOUR.get(int(an_hour) if an_hour.isdigit() else 0)
     if minutes is None:
         raise BadRecord(number, f"it has {quoted(an_hour)} intervals an hour, and a meter has 1, 2, 4 or 12.")
@@ -196,12 +198,12 @@ def _channel(number: int, header: bytes, records: bytes, warnings: list[str]) ->
     declared = header[99:101]
     if declared not in (b"YY", b"YN", b"NY", b"NN"):
         raise BadRecord(number, "it does not say with Y or N whether its values carry each status.")
-    width, wanted = 4 + 2 * declared.count(b"Y"), (stop - start) // minutes
+    width = 4 + 2 * declared.count(b"Y")
+    wanted = (stop - start) // minutes
     shape = (len(records) // RECORD_BYTES, (RECORD_BYTES - VALUES_FROM) // width)
     if (given := shape[0] * shape[1]) < wanted:
-        raise BadRecord(
-            number, f"the channel's start and stop imply {wanted:,} values, but only {given:,} follow."
-        )
+        said = f"the channel's start and stop imply {wanted:,} values, but only {given:,} follow."
+        raise BadRecord(number, said)
     if (shape[0] - 1) * shape[1] >= wanted:
         warnings.append(f"The channel at record {number} has records beyond its stop, which were not read.")
 
@@ -224,7 +226,8 @@ def _are_equal(one: _Channel, other: _Channel) -> bool:
 def _recording(sein: str, channels: dict[str, _Channel]) -> Recording:
     energy = {label: channels[label] for label in (DELIVERED, RECEIVED) if label in channels}
     main = next(iter(energy.values()))
-    (start, _, minutes), count = main.span, len(main.values)
+    start, _, minutes = main.span
+    count = len(main.values)
     statuses = np.bitwise_or.reduce([channel.statuses for channel in energy.values()])
     # An interval that lacks one channel is missing, since the other alone would give a wrong net flow.
     is_missing = statuses & _NO_VALUE != 0

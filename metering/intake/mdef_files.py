@@ -58,7 +58,8 @@ class MdefFiles:
         return True
 
     def _add(self, name: str, recording: mdef.Recording) -> None:
-        meter, count = self._seins.number(recording.sein), len(recording.records)
+        meter = self._seins.number(recording.sein)
+        count = len(recording.records)
         if meter == NO_METER:
             raise mdef.BadRecord(1, self._seins.problems[recording.sein])
         self._rows += count
@@ -103,7 +104,8 @@ class MdefFiles:
 
     def logs(self, meters: Collection[int]) -> Iterator[DayLogs]:
         """Of the meters with these numbers. Where files overlap, the later by name stands."""
-        lengths, wanted = np.array(self._minutes), np.array(list(meters))
+        lengths = np.array(self._minutes)
+        wanted = np.array(list(meters))
         for columns in map(self.spool.read, batches(self.spool)):
             minutes = np.where(np.isin(columns["meter"], wanted), lengths[-1 - columns["table"]], 0)
             for length in np.unique(minutes[minutes > 0]).tolist():

@@ -70,7 +70,8 @@ class Spool:
         pieces = [piece for group in groups for piece in self._pieces.get(group, ())]
         if not pieces:
             return {}
-        total, at = sum(rows for _, rows, _ in pieces), 0
+        total = sum(rows for _, rows, _ in pieces)
+        at = 0
         columns = {name: np.empty(total, dtype) for name, dtype in self._types.items()}
         for offset, rows, written in pieces:
             self._file.seek(offset)

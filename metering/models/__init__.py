@@ -1,3 +1,4 @@
+# mypy: implicit-reexport
 from metering.models.inputs import Diagnostic, GeneratingUnit, MeterLog, PhaseReading, UnitDay
 from metering.models.meters import INTERVALS, Installation, Meter, MeterChange
 from metering.models.readings import (
@@ -17,28 +18,3 @@ from metering.models.trouble import (
     StandingAuthority,
     TroubleReport,
 )
-
-__all__ = [
-    "INTERVALS",
-    "Approval",
-    "ColumnMapping",
-    "Delivery",
-    "Diagnostic",
-    "FlowQuery",
-    "GeneratingUnit",
-    "Installation",
-    "Meter",
-    "MeterChange",
-    "MeterDay",
-    "MeterLog",
-    "MeterPeriod",
-    "Orphan",
-    "PhaseReading",
-    "Rating",
-    "SatisfactionSheet",
-    "SilenceCheck",
-    "StandingAuthority",
-    "TroubleReport",
-    "UnitDay",
-    "UnusualDay",
-]

@@ -110,9 +110,8 @@ def _outcome(
         f" or approve them as they are (--seen {last})."
     )
     offer = Offer("I have seen these values: approve them", {"seen": str(last)})
-    return Outcome(
-        said, figures | {"held": len(held)}, findings, f"/unusual-values/?period={period}", [offer]
-    )
+    figures["held"] = len(held)
+    return Outcome(said, figures, findings, f"/unusual-values/?period={period}", [offer])
 
 
 def _approve_versions(
@@ -168,11 +167,8 @@ def _gap_findings(incomplete: Incomplete) -> list[Finding]:
     gaps: dict[str, dict[date, int]] = defaultdict(dict)
     for sein, day, missing in incomplete:
         gaps[sein][day] = missing
-    return [
-        Finding(
-            f"Not approved on {say_dates(list(days))}: {counted(sum(days.values()), 'interval')} missing.",
-            Level.WARNING,
-            subject=sein,
-        )
-        for sein, days in gaps.items()
-    ]
+    findings = []
+    for sein, days in gaps.items():
+        said = f"Not approved on {say_dates(list(days))}: {counted(sum(days.values()), 'interval')} missing."
+        findings.append(Finding(said, Level.WARNING, subject=sein))
+    return findings

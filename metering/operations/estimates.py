@@ -57,19 +57,20 @@ def provided_by(actor: Actor) -> QuerySet[Meter]:
 
 def gap_named(actor: Actor, sein: str, start: datetime, end: datetime, now: datetime) -> Gap:
     """Any run of a meter's past intervals."""
-    faults, meter = Faults(), provided_by(actor).filter(sein=sein).first()
+    faults = Faults()
+    meter = provided_by(actor).filter(sein=sein).first()
     if meter is None:
         raise NotAllowed(f"You are not the provider of a meter {sein}.")
-    gap, (first, last) = Gap(meter, start.astimezone(PHT), end.astimezone(PHT)), meter.service
+    gap = Gap(meter, start.astimezone(PHT), end.astimezone(PHT))
+    first, last = meter.service
     for name, moment in (("start", gap.start), ("end", gap.end)):
         if moment.second or moment.microsecond or moment.minute % gap.minutes:
             faults.at(0, name, f"This is off the meter's {gap.minutes}-minute interval.")
     first_day, last_day = gap.start.date(), trading_day(end)
     is_too_far = last_day > BillingPeriod.containing(first_day).shifted(1).last_date
     if not start < end <= min(now, start + LONGEST) or is_too_far:
-        faults.at(
-            0, "end", f"This must be after the start, in the past, and at most {LONGEST.days} days later."
-        )
+        cause = f"This must be after the start, in the past, and at most {LONGEST.days} days later."
+        faults.at(0, "end", cause)
     elif not first <= first_day <= last_day <= last or meter.as_on(last_day)[1] != gap.minutes:
         faults.at(0, "end", "The meter was not in service, at one interval length, for all of this time.")
     faults.refuse()
@@ -81,7 +82,8 @@ def _store(filled: Sequence[Filled], delivery: Delivery) -> None:
     for minutes in {gap.minutes for gap, _, _ in filled}:
         own = [each for each in filled if each[0].minutes == minutes]
         keys = sorted({(gap.meter.pk, day_number(day)) for gap, _, _ in own for day in gap.dates})
-        rows, a_day = {key: row for row, key in enumerate(keys)}, MINUTES_A_DAY // minutes
+        rows = {key: row for row, key in enumerate(keys)}
+        a_day = MINUTES_A_DAY // minutes
         channels = Channels.empty((len(keys), a_day), ABSENT)
         for gap, method, values in own:
             at = rows[gap.meter.pk, day_number(gap.start.date())] * a_day
@@ -102,7 +104,8 @@ def _stale(around: Surroundings, gap: Gap) -> str:
 
 
 def _typed(text: str, count: int) -> Integers:
-    faults, rows = Faults(), []
+    faults = Faults()
+    rows = []
     for number, line in enumerate(filter(str.strip, text.splitlines()), 1):
         try:
             cells = [NumberReader().parse(cell) for cell in line.split()]
@@ -114,9 +117,8 @@ def _typed(text: str, count: int) -> Integers:
         except ValueError as problem:
             faults.at(0, "values", f"Line {number}: {problem}")
     if not faults and len(rows) != count:
-        faults.at(
-            0, "values", f"Give {counted(count, 'line')}, one for each interval. There are {len(rows)}."
-        )
+        cause = f"Give {counted(count, 'line')}, one for each interval. There are {len(rows)}."
+        faults.at(0, "values", cause)
     faults.refuse()
     return np.array(rows, np.int64).T
 
@@ -137,20 +139,19 @@ def accept(
     """Values that differ from the method's are the provider's own, and are kept as certified."""
     actor.require("meter-data.estimate")
     lock_until_commit(versions.METER_DATA)
-    gap, chosen = gap_named(actor, sein, start, end, now), BY_LABEL[method]
+    gap = gap_named(actor, sein, start, end, now)
+    chosen = BY_LABEL[method]
     around = surroundings_of(gap)
     if not replace and around.of(gap.meter)[1][around.place(gap.start) : around.place(gap.end)].any():
-        raise NotApplicable(
-            "Some of these intervals have values.", remedy="To replace them as uncertain, say so."
-        )
+        remedy = "To replace them as uncertain, say so."
+        raise NotApplicable("Some of these intervals have values.", remedy=remedy)
     if not replace and (why := _stale(around, gap)):
         raise NotApplicable(f"The stored values are at another interval: {why}.")
     try:
         figures = estimate(around.case(gap), chosen) if chosen in METHODS else None
     except DoesNotApply as miss:
-        raise NotApplicable(
-            f"The method {method} does not apply. {miss}", clause="Retail Metering Manual, Appendix D"
-        ) from miss
+        said = f"The method {method} does not apply. {miss}"
+        raise NotApplicable(said, clause="Retail Metering Manual, Appendix D") from miss
     if figures is None or values.strip():
         typed = _typed(values, len(gap.ends))
         if figures is None or not np.array_equal(typed, figures):
@@ -188,11 +189,14 @@ def _fill(
     now: datetime,
     progress: Progress,
 ) -> Outcome:
-    around, delivery, findings = Surroundings(period, Rulebook.load()), None, []
+    around = Surroundings(period, Rulebook.load())
+    delivery = None
+    findings = []
     doubtful: dict[Meter, set[date]] = defaultdict(set)
     for start in range(0, len(meters), METERS_AT_ONCE):
         progress("Estimating", start / len(meters))
-        some, filled = meters[start : start + METERS_AT_ONCE], []
+        some = meters[start : start + METERS_AT_ONCE]
+        filled = []
         around.load(some)
         for meter in some:
             own, said = _proposed(around, meter, market_date(now))
@@ -219,7 +223,8 @@ def _proposed(around: Surroundings, meter: Meter, today: date) -> tuple[list[Fil
     filled, findings = [], []
     try:
         for gap in around.gaps(meter, today):
-            span, why = f"{write_moment(gap.start)} to {write_moment(gap.end)}", _stale(around, gap)
+            span = f"{write_moment(gap.start)} to {write_moment(gap.end)}"
+            why = _stale(around, gap)
             if meter.grid_point_id:
                 why = "a grid meter's gap is for its provider to fill"
             found = None if why else next(proposals(around.case(gap), list(MONTHLY)), None)
@@ -245,9 +250,8 @@ def set_standing_authority(*, actor: Actor, is_given: bool, now: datetime) -> Ou
     else:
         StandingAuthority.objects.filter(provider=actor.organisation).delete()
     said = "gave" if is_given else "withdrew"
-    audit.record(
-        actor=actor, action=f"{said} standing authority to estimate", subject=actor.organisation, now=now
-    )
+    action = f"{said} standing authority to estimate"
+    audit.record(actor=actor, action=action, subject=actor.organisation, now=now)
     return Outcome(f"You {said} standing authority.")
 
 

@@ -65,14 +65,9 @@ def submit_installation(
     faults.refuse()
     if facility is None or point is None:
         raise NotFound("The facility or its grid point is not registered.")
+    details |= {"sein": sein, "tested_date": tested_date, "submitted_at": now}
     installation = Installation.objects.create(
-        facility=facility,
-        rmsp=actor.organisation,
-        grid_point=point,
-        sein=sein,
-        tested_date=tested_date,
-        submitted_at=now,
-        **details,
+        facility=facility, rmsp=actor.organisation, grid_point=point, **details
     )
     audit.record(actor=actor, action="submitted", subject=installation, now=now)
     deadlines.start(

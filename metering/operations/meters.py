@@ -67,10 +67,12 @@ def register_grid_points(*, actor: Actor, entries: Sequence[GridPointEntry], now
     """Also registers each point's meter, under the same SEIN."""
     actor.require("grid-points.change")
     stored_meters = _lock_and_load({entry.sein for entry in entries})
-    faults, points, wanted = Faults(), Changes(GridPoint), []
+    faults, points = Faults(), Changes(GridPoint)
+    wanted = []
     directory = Directory(actor, faults)
     for index, entry in distinct(entries, faults, "sein"):
-        du, meter = directory.utility(index, entry.du), stored_meters.get(entry.sein)
+        du = directory.utility(index, entry.du)
+        meter = stored_meters.get(entry.sein)
         rmsp = directory.participant(index, "rmsp", entry.rmsp, METERING_PROVIDERS | {Role.SO})
         stored = meter.grid_point if meter else None
         if meter and stored is None:
@@ -80,18 +82,12 @@ def register_grid_points(*, actor: Actor, entries: Sequence[GridPointEntry], now
             faults.at(index, "du", cause)
         _check_interval(index, meter, int(entry.interval_minutes), faults)
         if du and rmsp:
-            point = points.put(
-                index,
-                stored,
-                sein=entry.sein,
-                du=du,
-                region=entry.region,
-                trading_node=entry.trading_node,
-                has_embedded_generation=entry.embedded_generation,
-            )
+            place = {"sein": entry.sein, "du": du, "region": entry.region, "trading_node": entry.trading_node}
+            point = points.put(index, stored, **place, has_embedded_generation=entry.embedded_generation)
             wanted.append((index, meter, point, rmsp, int(entry.interval_minutes)))
     faults.refuse()
-    outcome, changes = points.save(actor=actor, now=now), Changes(Meter)
+    outcome = points.save(actor=actor, now=now)
+    changes = Changes(Meter)
     meters = [
         changes.put(index, meter, sein=point.sein, grid_point=point, rmsp=rmsp, interval_minutes=minutes)
         for index, meter, point, rmsp, minutes in wanted
@@ -109,14 +105,16 @@ def register_meters(*, actor: Actor, entries: Sequence[MeterEntry], now: datetim
     """For a known meter, a blank keeps what is stored."""
     actor.require("meters.change")
     known = _lock_and_load({sein for entry in entries for sein in (entry.sein, entry.backs_up)})
-    faults, changes, meters = Faults(), Changes(Meter), []
+    faults, changes = Faults(), Changes(Meter)
+    meters = []
     directory = Directory(actor, faults)
     directory.load_facilities(entry.account_number for entry in entries)
     backed_up = {entry.backs_up for entry in entries}
     backed_up |= set(Meter.objects.filter(backups__isnull=False).values_list("sein", flat=True))
     # Main meters first, so that a backup may stand above its main in the file.
     for index, entry in sorted(distinct(entries, faults, "sein"), key=lambda pair: bool(pair[1].backs_up)):
-        before, stored = faults.count, known.get(entry.sein)
+        before = faults.count
+        stored = known.get(entry.sein)
         facility = directory.facility(index, directory.utility(index, entry.du), entry.account_number)
         rmsp = directory.participant(index, "rmsp", entry.rmsp, METERING_PROVIDERS)
         main = known.get(entry.backs_up)
@@ -130,9 +128,8 @@ def register_meters(*, actor: Actor, entries: Sequence[MeterEntry], now: datetim
         if (entry.end_date or last) < (entry.start_date or first):
             faults.at(index, "end_date", "The last day in service is before the first.")
         if faults.count == before:
-            meter = changes.put(
-                index, stored, sein=entry.sein, facility=facility, rmsp=rmsp, **_given(entry, main)
-            )
+            given = _given(entry, main)
+            meter = changes.put(index, stored, sein=entry.sein, facility=facility, rmsp=rmsp, **given)
             if stored is None:
                 meter.registered_at = now
             known[entry.sein] = meter
@@ -171,7 +168,8 @@ def register_site_meter(
     *, actor: Actor, sein: str, owner: Organisation, rmsp: Organisation, interval_minutes: int, now: datetime
 ) -> Meter:
     """For a site that belongs to no utility, and so to no grid point. The caller checks the right."""
-    stored, faults, changes = _lock_and_load({sein}).get(sein), Faults(), Changes(Meter)
+    stored = _lock_and_load({sein}).get(sein)
+    faults, changes = Faults(), Changes(Meter)
     if stored and stored.owner != owner:
         raise SeinTaken(f"{sein} is registered for another site.")
     _check_interval(0, stored, interval_minutes, faults)

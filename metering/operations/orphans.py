@@ -26,9 +26,8 @@ _STORED = {
 
 def keep_aside(*, sein: str, readings: Readings, delivery: Delivery) -> list[date]:
     """Returns their days."""
-    Orphan.objects.create(
-        sein=sein, delivery=delivery, **{name: pack(getattr(readings, name)) for name in _STORED}
-    )
+    arrays = {name: pack(getattr(readings, name)) for name in _STORED}
+    Orphan.objects.create(sein=sein, delivery=delivery, **arrays)
     return [day_of_number(day) for day in np.unique(trading_days(readings))]
 
 
@@ -44,7 +43,8 @@ def report(*, dates_by_sein: Mapping[str, list[date]], delivery: Delivery, now: 
 
 def adopt(*, meters: Collection[Meter], now: datetime) -> list[Finding]:
     """Take up, oldest first, the values that wait for these meters."""
-    by_sein, findings = {meter.sein: meter for meter in meters}, []
+    by_sein = {meter.sein: meter for meter in meters}
+    findings = []
     waiting = Orphan.objects.filter(sein__in=by_sein, adopted_at=None).select_related("delivery__upload")
     tried = set()
     for orphan in waiting.order_by("id").iterator(chunk_size=100):

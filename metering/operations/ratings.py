@@ -92,7 +92,8 @@ def rate_period(*, actor: Actor, period: BillingPeriod, now: datetime) -> Outcom
     if now < end_of(period.last_date):
         raise PeriodNotOver(f"{period.title} has not ended.")
     lock_until_commit("ratings")
-    counts, link = _counts(period, now), f"/ratings/?year={period.year}"
+    counts = _counts(period, now)
+    link = f"/ratings/?year={period.year}"
     for pk, own in counts.items():
         values = {name: own[name] for name in COUNTS} | {"rated_at": now}
         rating, is_new = Rating.objects.update_or_create(provider_id=pk, period=str(period), defaults=values)
@@ -147,7 +148,8 @@ def answer_sheet(
 ) -> Outcome:
     """A second sheet for the same provider and half-year replaces the first."""
     actor.require("ratings.answer")
-    faults, rated = Faults(), Organisation.objects.filter(code=provider).first()
+    faults = Faults()
+    rated = Organisation.objects.filter(code=provider).first()
     last = BillingPeriod(int(half_year[:4]), 6 * int(half_year[-1]))
     if last.shifted(-5).first_date > market_date(now):
         faults.at(0, "half_year", "This half-year has not begun.")
@@ -182,7 +184,8 @@ class Score:
 
 def scores(rows: list[Rating], sheets: Mapping[tuple[int, str], list[int]], span: str) -> list[Score]:
     """Longer spans add up the months' counts. `sheets` has all scores by provider and half-year."""
-    groups, rulebook = defaultdict(list), Rulebook.load()
+    groups = defaultdict(list)
+    rulebook = Rulebook.load()
     for row in rows:
         period = BillingPeriod.parse(row.period)
         names = {"month": row.period, "half-year": half_year(period), "year": str(period.year)}

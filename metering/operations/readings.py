@@ -124,7 +124,8 @@ def _same_file(actor: Actor, upload: Upload, options: Arguments) -> Delivery | N
 def _check_provider(actor: Actor, readings: Readings, meters: Meters, complaints: Complaints) -> None:
     if actor.is_staff:
         return
-    firsts, own = readings.first_rows(), actor.organisation
+    firsts = readings.first_rows()
+    own = actor.organisation
     foreign = [
         row for row in firsts if (meter := meters.get(readings.meter[row])) and meter.rmsp_id != own.pk
     ]
@@ -154,7 +155,8 @@ def _refuse_or_leave_out(file: MeterFile, delivery: Delivery) -> None:
 def _outcome(
     actor: Actor, file: MeterFile, receipt: Receipt, orphaned: list[Finding], now: datetime
 ) -> Outcome:
-    gaps, left_out = receipt.review(now), receipt.delivery.left_out
+    gaps = receipt.review(now)
+    left_out = receipt.delivery.left_out
     findings = [replace(fault, level=Level.WARNING) for fault in file.complaints.faults.in_order()]
     doubts = unusual_values.for_the_sender(receipt.delivery.unusual_days.all())
     findings += doubts + file.reader.warnings + file.mdef.warnings + file.complaints.warnings

@@ -35,13 +35,14 @@ def replace_meter(
     if not actor.is_staff and actor.organisation != meter.rmsp:
         raise NotAllowed("Only the meter's provider or the CRB can do this.")
     lock_meters_and_registry()
-    meter, faults, minutes = Meter.objects.get(pk=meter.pk), Faults(), int(interval_minutes)
+    meter = Meter.objects.get(pk=meter.pk)
+    faults = Faults()
+    minutes = int(interval_minutes)
     is_new = sein not in ("", meter.sein)
     first, last = meter.service
     if not first < date <= last or meter.changes.filter(date__gte=date).exists():
-        faults.at(
-            0, "date", "This must be a day in service, after the meter's first day and its last change."
-        )
+        cause = "This must be a day in service, after the meter's first day and its last change."
+        faults.at(0, "date", cause)
     if is_new and (meter.facility is None or Meter.objects.filter(sein=sein).exists()):
         faults.at(0, "sein", "Only a customer's meter can get a new SEIN, and only one that is not in use.")
     if not is_new and (serial_number, minutes) == (meter.serial_number, meter.interval_minutes):
@@ -67,9 +68,8 @@ def replace_meter(
         meter.save()
         successor = meter
     said = f"From {say_date(date)}, {successor} is device {serial_number} at {minutes} minutes."
-    to = [*notices.holders_of(Role.CRB), meter.rmsp, meter.du]
     notices.notify(
-        to=to,
+        to=[*notices.holders_of(Role.CRB), meter.rmsp, meter.du],
         right="completeness.view",
         kind="meter.replaced",
         subject=successor,
@@ -82,10 +82,8 @@ def replace_meter(
 
 def _hand_over(meter: Meter, first_day: date, now: datetime, **new: object) -> Meter:
     """Take a meter out of service, and return one under a new SEIN that has its place."""
-    kept = {
-        name: getattr(meter, name)
-        for name in ("facility", "rmsp", "backs_up", "is_variable_load", "end_date")
-    }
+    inherited = ("facility", "rmsp", "backs_up", "is_variable_load", "end_date")
+    kept = {name: getattr(meter, name) for name in inherited}
     successor = Meter.objects.create(start_date=first_day, registered_at=now, **kept, **new)
     meter.backups.update(backs_up=successor)
     meter.end_date = first_day - DAY

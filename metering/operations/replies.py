@@ -1,7 +1,7 @@
 """What people do with a trouble report."""
 
+from collections.abc import Sequence
 from datetime import datetime
-from functools import partial
 
 from django.db import transaction
 
@@ -24,11 +24,18 @@ from metering.validation.gaps import newest_days
 from registry.models import SupplyPeriod
 
 CERTIFY = "trouble.certify"
-_notify = partial(notices.notify, right="trouble-reports.view")
 
 
 class NotAtThatStage(Refusal):
     """The report's stage does not allow the step."""
+
+
+def _tell(
+    to: Sequence[notices.Recipient], event: str, report: TroubleReport, now: datetime, **notice: object
+) -> None:
+    notices.notify(
+        to=to, right="trouble-reports.view", kind=f"trouble.{event}", subject=report, now=now, **notice
+    )
 
 
 def _locked(actor: Actor, right: str, report: TroubleReport) -> TroubleReport:
@@ -50,8 +57,7 @@ def reply(*, actor: Actor, report: TroubleReport, text: str, now: datetime) -> N
     report.reply, report.replied_at = text, now
     report.save()
     audit.record(actor=actor, action="replied to", subject=report, now=now, details={"reply": text})
-    crb = notices.holders_of(Role.CRB)
-    _notify(to=crb, kind="trouble.replied", subject=report, title=f"Reply to {report}", body=text, now=now)
+    _tell(notices.holders_of(Role.CRB), "replied", report, now, title=f"Reply to {report}", body=text)
 
 
 @transaction.atomic
@@ -62,8 +68,7 @@ def close(*, actor: Actor, report: TroubleReport, reason: str, now: datetime) ->
         raise NotAtThatStage("The report is resolved.")
     trouble.apply([(report, set())], now)
     audit.record(actor=actor, action="closed", subject=report, now=now, details={"reason": reason})
-    title = f"{report} is closed"
-    _notify(to=[report.provider], kind="trouble.closed", subject=report, title=title, body=reason, now=now)
+    _tell([report.provider], "closed", report, now, title=f"{report} is closed", body=reason)
 
 
 @transaction.atomic
@@ -77,9 +82,7 @@ def dispute(*, actor: Actor, report: TroubleReport, reason: str, now: datetime) 
     audit.record(actor=actor, action="disputed", subject=report, now=now, details={"reason": reason})
     trouble.start_step(CERTIFY, [report], now)
     to = [report.provider, *notices.holders_of(Role.CRB)]
-    _notify(
-        to=to, kind="trouble.disputed", subject=report, title=f"{report} is disputed", body=reason, now=now
-    )
+    _tell(to, "disputed", report, now, title=f"{report} is disputed", body=reason)
 
 
 _DAY_COLUMNS: list[Column[MeterDay]] = [
@@ -115,15 +118,7 @@ def certify(*, actor: Actor, report: TroubleReport, statement: str, now: datetim
         document = issue_document(
             series="MC", issuer=report.provider.name, title=title, subject=report, blocks=blocks, now=now
         )
-        _notify(
-            to=to,
-            kind="trouble.certified",
-            subject=report,
-            title=title,
-            body=statement,
-            document=document,
-            now=now,
-        )
+        _tell(to, "certified", report, now, title=title, body=statement, document=document)
     report.certified_at = now
     report.save()
     deadlines.meet(report, CERTIFY, now=now)

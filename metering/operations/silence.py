@@ -33,7 +33,8 @@ def report_silence(
 
 def sweep(now: datetime) -> None:
     """Each day once, when its readings are overdue. A meter is not asked for days before it was registered."""
-    last, latest = last_day_due(now), SilenceCheck.objects.order_by("date").last()
+    last = last_day_due(now)
+    latest = SilenceCheck.objects.order_by("date").last()
     day = latest.date + DAY if latest else last
     while day <= last and try_lock_until_commit(METER_DATA):
         registered = Meter.objects.filter(registered_at__date__lte=day)

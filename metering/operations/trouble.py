@@ -62,10 +62,9 @@ def apply(updates: Updates, now: datetime) -> None:
     if not changed:
         return
     rulebook = Rulebook.load()
-    cutoffs = {
-        period: correction_cutoff(BillingPeriod.parse(period), rulebook)
-        for period in {report.period for report, dates in changed if not dates}
-    }
+    resolved = [report for report, dates in changed if not dates]
+    periods = {report.period for report in resolved}
+    cutoffs = {period: correction_cutoff(BillingPeriod.parse(period), rulebook) for period in periods}
     for report, dates in changed:
         if not dates <= set(report.dates):
             report.estimated_at = None
@@ -75,7 +74,7 @@ def apply(updates: Updates, now: datetime) -> None:
             side = "before" if now < cutoffs[report.period] else "after"
             report.resolved_at = now
             report.resolution = f"late, {side} the cut-off" if is_late else "in time"
-    deadlines.meet_all([report for report, dates in changed if not dates], RESOLVE, now=now)
+    deadlines.meet_all(resolved, RESOLVE, now=now)
     fields = ["dates", "open_dates", "estimated_at", "resolved_at", "resolution", "meter"]
     update_many([report for report, _ in changed if report.pk], fields)
     _issue([report for report, _ in changed if report.pk is None], now)
@@ -136,11 +135,7 @@ def review_missing(
     for (pk, period), dates in sorted(wanted.items()):
         meter = by_id[pk]
         first, last = meter.service
-        report = reports.get((pk, period))
-        if report is None:
-            report = _new(
-                Category.MISSING, period, now, sein=meter.sein, meter=meter, provider_id=meter.rmsp_id
-            )
+        report = reports.get((pk, period)) or _new(meter.sein, meter, meter.rmsp_id, period, now)
         updates.append((report, {day for day in dates if (pk, day) not in complete and first <= day <= last}))
     apply(updates, now)
     return [report for report, dates in updates if dates]
@@ -161,15 +156,12 @@ def _complete_days(wanted: Collection[tuple[int, str]]) -> set[tuple[int, date]]
 def report_orphans(
     *, dates_by_sein: Mapping[str, Iterable[date]], sender: Organisation, now: datetime
 ) -> None:
-    reports = {
-        (report.sein, report.period): report for report in _open(Category.ORPHAN).filter(provider=sender)
-    }
+    senders = _open(Category.ORPHAN).filter(provider=sender)
+    reports = {(report.sein, report.period): report for report in senders}
     updates: Updates = []
     for sein, dates in dates_by_sein.items():
         for period, days in sorted(_by_period(dates).items()):
-            report = reports.get((sein, period)) or _new(
-                Category.ORPHAN, period, now, sein=sein, provider=sender
-            )
+            report = reports.get((sein, period)) or _new(sein, None, sender.pk, period, now)
             updates.append((report, days | set(report.open_dates)))
     apply(updates, now)
 
@@ -184,5 +176,7 @@ def close_orphan_reports(*, adopted: Mapping[tuple[str, int], Meter], now: datet
     apply([(report, set()) for report in reports], now)
 
 
-def _new(category: str, period: str, now: datetime, **whose: object) -> TroubleReport:
+def _new(sein: str, meter: Meter | None, provider: int, period: str, now: datetime) -> TroubleReport:
+    category = Category.MISSING if meter else Category.ORPHAN
+    whose = {"sein": sein, "meter": meter, "provider_id": provider}
     return TroubleReport(category=category, period=period, dates=[], open_dates=[], issued_at=now, **whose)

@@ -48,7 +48,8 @@ def register_units(*, actor: Actor, entries: Sequence[UnitEntry], now: datetime)
     actor.require("meters.change")
     lock_meters_and_registry()
     faults, changes = Faults(), Changes(GeneratingUnit)
-    directory, stored = Directory(actor, faults), {unit.code: unit for unit in GeneratingUnit.objects.all()}
+    directory = Directory(actor, faults)
+    stored = {unit.code: unit for unit in GeneratingUnit.objects.all()}
     for index, entry in distinct(entries, faults, "unit"):
         generator = directory.participant(index, "generator", entry.generator, {Role.GEN})
         rmsp = directory.participant(index, "rmsp", entry.rmsp, METERING_PROVIDERS | {Role.SO})
@@ -72,7 +73,8 @@ def load_outputs(*, actor: Actor, entries: Sequence[OutputEntry], now: datetime)
     """A unit that draws power has no share of the flow, so a negative output counts as zero."""
     actor.require("units.load-output")
     lock_meters_and_registry()
-    faults, units = Faults(), {unit.code: unit for unit in GeneratingUnit.objects.all()}
+    faults = Faults()
+    units = {unit.code: unit for unit in GeneratingUnit.objects.all()}
     given: dict[tuple[int, date], dict[int, int]] = defaultdict(dict)
     for index, entry in distinct(entries, faults, "unit", "interval_end"):
         day = trading_day(entry.interval_end)

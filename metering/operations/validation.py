@@ -74,7 +74,8 @@ def _loaded(actor: Actor, what: str, touched: dict[Meter, set[date]], now: datet
 @transaction.atomic
 def load_diagnostics(*, actor: Actor, entries: Sequence[DiagnosticEntry], now: datetime) -> Outcome:
     """For a known meter-day, a blank keeps what is stored."""
-    faults, touched = Faults(), defaultdict(set)
+    faults = Faults()
+    touched = defaultdict(set)
     rows = list(_with_meters(actor, entries, faults, "date"))
     faults.refuse()
     lock_until_commit("diagnostics")
@@ -99,7 +100,9 @@ def load_diagnostics(*, actor: Actor, entries: Sequence[DiagnosticEntry], now: d
 
 @transaction.atomic
 def load_phase_data(*, actor: Actor, entries: Sequence[PhaseEntry], now: datetime) -> Outcome:
-    faults, touched, rows = Faults(), defaultdict(set), []
+    faults = Faults()
+    touched = defaultdict(set)
+    rows = []
     for index, entry, meter in _with_meters(actor, entries, faults, "interval_end"):
         day = trading_day(entry.interval_end)
         _, minutes = meter.as_on(day)
@@ -124,7 +127,8 @@ def validate_period(
 ) -> Outcome:
     """List every failed check, and raise trouble reports for needed days of which nothing came."""
     actor.require("meter-data.upload")
-    rulebook, findings = Rulebook.load(), []
+    rulebook = Rulebook.load()
+    findings = []
     with_readings = provided_by(actor).filter(periods__first_date=period.first_date)
     meters = list(with_readings.values_list("pk", flat=True))
     for start in range(0, len(meters), METERS_AT_ONCE):

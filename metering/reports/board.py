@@ -51,23 +51,22 @@ def day_figures(actor: Actor, period: BillingPeriod) -> list[Figure]:
         # As a value, the set of meters is hashed once. As a join, each would be looked up.
         is_seen = Case(When(meter__in=queries.whole_meters(actor), then=1), default=0)
         rows = rows.alias(is_seen=is_seen).filter(is_seen=1)
-    found = rows.aggregate(
-        **{f"{name}_days": Sum(bits_in(name), default=0) for name in ("approved", "complete", "present")}
-    )
+    masks = ("approved", "complete", "present")
+    found = rows.aggregate(**{f"{name}_days": Sum(bits_in(name), default=0) for name in masks})
     approved, complete, present = found.values()
     counts = (approved, complete - approved, present - complete)
     figures = []
     for status, count, tone in zip(queries.STATUSES, counts, ("good", "", "warn"), strict=True):
         link = query_link("/meter-days/", period=period, status=status)
-        figures.append(
-            Figure(f"Meter-days {status}", f"{count:,}", period.title, tone if count else "", link)
-        )
+        label = f"Meter-days {status}"
+        figures.append(Figure(label, f"{count:,}", period.title, tone if count else "", link))
     return figures
 
 
 def _overview(actor: Actor, given: Arguments) -> Overview:
     period = given["period"]
-    days, meters, listed = Counter[Organisation](), Counter[Organisation](), 0
+    days, meters = Counter[Organisation](), Counter[Organisation]()
+    listed = 0
     for provider, blocking, count in _tally(actor, period):
         days[provider] += blocking * count
         if blocking:
@@ -84,10 +83,8 @@ def _overview(actor: Actor, given: Arguments) -> Overview:
         )
         for provider, total in (+days).most_common(MOST_PROVIDERS)
     ]
-    return Overview(
-        figures=figures or [Figure("Blocking settlement", "Nothing", period.title, "good")],
-        row_count=None if given["search"] else listed,
-    )
+    nothing = Figure("Blocking settlement", "Nothing", period.title, "good")
+    return Overview(figures=figures or [nothing], row_count=None if given["search"] else listed)
 
 
 def _days_link(meter: Meter) -> str:

@@ -24,7 +24,8 @@ class DatedResult(Result):
 
 
 def _checks(actor: Actor, given: Arguments) -> list[DatedResult]:
-    meter, period = one(queries.whole_meters(actor), sein=given["sein"]), given["period"]
+    meter = one(queries.whole_meters(actor), sein=given["sein"])
+    period = given["period"]
     days = checked_days(meter, period.first_date, period.last_date, Rulebook.load())
     return [
         DatedResult(result.number, result.check, result.result, result.detail, day.date)

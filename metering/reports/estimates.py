@@ -110,7 +110,8 @@ def _case(actor: Actor, given: Arguments) -> tuple[Gap, Case]:
 
 def _chart(actor: Actor, given: Arguments) -> Overview:
     gap, case = _case(actor, given)
-    around, step = HOURS_AROUND * 60 // case.minutes, timedelta(minutes=case.minutes)
+    around = HOURS_AROUND * 60 // case.minutes
+    step = timedelta(minutes=case.minutes)
     shown = slice(max(case.gap.start - around, 0), case.gap.stop + around)
     values = np.where(case.main.is_measured[shown], case.main.values[0, shown] / SCALE / MICRO, np.nan)
     first = write_moment(gap.start + step * (1 + shown.start - case.gap.start))

@@ -164,7 +164,9 @@ def _events(day: Day, inputs: Inputs) -> Verdict:
 def _range(day: Day, percent: Decimal) -> Verdict:
     if day.extremes is None or day.history is None:
         return None, "It needs measured values on this day and on earlier ones."
-    (low, high), (lowest, highest), margin = day.extremes, day.history, Fraction(percent) / 100
+    low, high = day.extremes
+    lowest, highest = day.history
+    margin = Fraction(percent) / 100
     shown = [plain(kwh(value)) for value in (low, high, lowest, highest)]
     is_inside = low >= lowest * (1 - margin) and high <= highest * (1 + margin)
     return is_inside, "From {} to {} kW, against {} to {} before.".format(*shown)

@@ -66,11 +66,13 @@ def doubts(
     channels: Channels, meter: Integers, day: Integers, history: History, margins: Margins
 ) -> dict[int, Doubt]:
     """By row. `meter` is each row's place in `history`. A day is judged against the rows before it too."""
-    found, peaks = _rising(channels, meter, day), peaks_of(channels)
+    found = _rising(channels, meter, day)
+    peaks = peaks_of(channels)
     counts, lowest, highest = history.days.copy(), history.lowest.copy(), history.highest.copy()
     is_sound = peaks > 0
     is_sound[[row for row, doubt in found.items() if doubt.is_held]] = False
-    order, rest = np.argsort(day, kind="stable"), float(margins.rest)
+    order = np.argsort(day, kind="stable")
+    rest = float(margins.rest)
     for rows in np.split(order, np.flatnonzero(np.diff(day[order])) + 1):
         rows = rows[is_sound[rows]]
         own, peak = meter[rows], peaks[rows]

@@ -37,7 +37,9 @@ class _Facts:
         rules = rulebook.on(last_date)
         limits = [rules.decimal(f"checks.{name}") for name in ("register", "clock", "range")]
         self.tolerances = Tolerances(*limits)
-        self._meters, self._first_date, self._rulebook = np.array(sorted(meters)), first_date, rulebook
+        self._meters = np.array(sorted(meters))
+        self._first_date = first_date
+        self._rulebook = rulebook
         span = max(rules.count("checks.history"), 1)
 
         shape = (len(meters), span + (last_date - first_date).days + 1)
@@ -75,10 +77,8 @@ class _Facts:
         for key in (*self._inputs, *self._phases, *failing(self._logs, self._rulebook)):
             is_suspect[self._place(*key)] = True
         rows, columns = np.nonzero(is_suspect & (self._intervals > 0))
-        return [
-            (meter, self._first_date + DAY * column)
-            for meter, column in zip(self._meters[rows].tolist(), columns.tolist(), strict=True)
-        ]
+        dates = [self._first_date + DAY * column for column in columns.tolist()]
+        return list(zip(self._meters[rows].tolist(), dates, strict=True))
 
     def results(self, meter: Meter, day: date) -> list[Result]:
         at = self._place(meter.pk, day)
@@ -163,7 +163,9 @@ def failed_checks(
 
 def failures_on(dates: Mapping[int, set[date]]) -> list[Finding]:
     """A warning for each check that fails on these days, which are by meter id."""
-    rulebook, meters, findings = Rulebook.load(), list(dates), []
+    rulebook = Rulebook.load()
+    meters = list(dates)
+    findings = []
     for start in range(0, len(meters), METERS_AT_ONCE):
         some = meters[start : start + METERS_AT_ONCE]
         wanted = set().union(*(dates[pk] for pk in some))

@@ -33,7 +33,8 @@ def with_days(meters: QuerySet[Meter], period: BillingPeriod, *, days: int | Non
 
     With `days`, only so many count as needed.
     """
-    first, count = period.first_date, len(period.dates) if days is None else days
+    first = period.first_date
+    count = len(period.dates) if days is None else days
     last = period.dates[max(count, 1) - 1]
     rows = meters.annotate(summary=FilteredRelation("periods", condition=Q(periods__first_date=first)))
     names = ("present", "complete", "approved", "usable")

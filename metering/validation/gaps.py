@@ -105,7 +105,8 @@ class Surroundings:
     def _unfold(self, pk: int) -> tuple[Integers, NDArray[np.int8]]:
         values, quality = np.zeros((2, *self._shape), np.int64), np.zeros(self._shape, np.int8)
         for days in self._stored[pk]:
-            rows, parts = days.day - day_number(self.first_date), days.interval_minutes // DISPATCH_MINUTES
+            rows = days.day - day_number(self.first_date)
+            parts = days.interval_minutes // DISPATCH_MINUTES
             values[0, rows] = np.repeat(days.channels.delivered * (SCALE // parts), parts, axis=1)
             values[1, rows] = np.repeat(days.channels.received * (SCALE // parts), parts, axis=1)
             quality[rows] = np.repeat(days.channels.quality % CARRIED_OVER, parts, axis=1)
@@ -114,12 +115,9 @@ class Surroundings:
     def stale_dates(self, meter: Meter) -> list[date]:
         """Days that are stored at another interval than the meter now has for them."""
         self._need(meter)
-        return sorted(
-            day
-            for days in (self._stored[meter.pk] if meter.history else ())
-            for day in map(day_of_number, days.day)
-            if meter.as_on(day)[1] != days.interval_minutes
-        )
+        stored = self._stored[meter.pk] if meter.history else []
+        dated = [(day_of_number(day), days.interval_minutes) for days in stored for day in days.day]
+        return sorted(day for day, minutes in dated if meter.as_on(day)[1] != minutes)
 
     def gaps(self, meter: Meter, today: date) -> Iterator[Gap]:
         """Those that touch the period, on days that have ended. One that no value bounds stops at the period's edge."""
@@ -144,7 +142,8 @@ class Surroundings:
                     yield Gap(meter, self._origin + FIVE_MINUTES * low, self._origin + FIVE_MINUTES * high)
 
     def _track(self, pk: int, minutes: int) -> Track:
-        (values, quality), parts = self._unfolded(pk), minutes // DISPATCH_MINUTES
+        values, quality = self._unfolded(pk)
+        parts = minutes // DISPATCH_MINUTES
         sums, is_measured = values[:, ::parts].copy(), quality[::parts] == Quality.MEASURED.value
         for part in range(1, parts):
             sums += values[:, part::parts]
@@ -158,7 +157,8 @@ class Surroundings:
         rules = self._rulebook.on(first_day)
         places = range(self.place(gap.start) // parts, self.place(gap.end) // parts)
         self._need(meter)
-        main, sources = self._track(meter.pk, minutes), self._sources[meter.pk]
+        main = self._track(meter.pk, minutes)
+        sources = self._sources[meter.pk]
         # Values that are being replaced as uncertain are no source.
         is_measured = main.is_measured.copy()
         is_measured[places.start : places.stop] = False

@@ -48,11 +48,8 @@ def findings(days: Iterable[Listed], ending: str) -> list[Finding]:
     groups = defaultdict(list)
     for day in days:
         groups[day.sein, day.cause].append(day)
-    return [
-        Finding(
-            f"Unusual values on {say_dates([day.date for day in own])}. {own[0].detail} {ending}",
-            Level.WARNING,
-            subject=sein,
-        )
-        for (sein, _), own in groups.items()
-    ]
+    found = []
+    for (sein, _), own in groups.items():
+        said = f"Unusual values on {say_dates([day.date for day in own])}. {own[0].detail} {ending}"
+        found.append(Finding(said, Level.WARNING, subject=sein))
+    return found

@@ -1,3 +1,4 @@
+# mypy: implicit-reexport
 from registry.models.facilities import (
     Facility,
     GridPoint,
@@ -8,15 +9,3 @@ from registry.models.facilities import (
     UtilityReport,
 )
 from registry.models.participants import Licence, Standing
-
-__all__ = [
-    "Facility",
-    "GridPoint",
-    "Licence",
-    "Move",
-    "Standing",
-    "SupplyPeriod",
-    "SupplyPeriodQuerySet",
-    "TransmissionCustomer",
-    "UtilityReport",
-]

@@ -107,14 +107,12 @@ class Certificates:
 
     def save(self, actor: Actor, now: datetime) -> None:
         Facility.objects.bulk_update(self.given, ["certificate_number"], 500)
-        Facility.objects.filter(pk__in=[row.pk for row in self.given]).update(
-            certificate_answered_at=now, certificate_refusal=""
-        )
+        given = Facility.objects.filter(pk__in=[row.pk for row in self.given])
+        given.update(certificate_answered_at=now, certificate_refusal="")
         deadlines.meet_all(self.given, CONFIRMATION, now=now)
         entry = partial(audit.entry, actor=actor, action="confirmed certificate", now=now)
-        audit.record_all(
-            [entry(subject=row, details={"number": row.certificate_number}) for row in self.given]
-        )
+        entries = [entry(subject=row, details={"number": row.certificate_number}) for row in self.given]
+        audit.record_all(entries)
 
 
 @transaction.atomic

@@ -47,7 +47,8 @@ def file_customers(*, actor: Actor, entries: Sequence[CustomerEntry], now: datet
     """A form with blanks is stored as incomplete. In a later form, a blank keeps what is stored."""
     actor.require("customers.file")
     lock_until_commit("registry")
-    faults, changes, warnings = Faults(), Changes(Facility), []
+    faults, changes = Faults(), Changes(Facility)
+    warnings = []
     directory = Directory(actor, faults)
     directory.load_facilities(entry.account_number for entry in entries)
     points = {point.sein: point for point in GridPoint.objects.all()}
@@ -56,7 +57,8 @@ def file_customers(*, actor: Actor, entries: Sequence[CustomerEntry], now: datet
         du = directory.utility(index, entry.du)
         if du is None:
             continue
-        stored, point = directory.facilities.get((du.code, entry.account_number)), points.get(entry.grid_sein)
+        stored = directory.facilities.get((du.code, entry.account_number))
+        point = points.get(entry.grid_sein)
         if stored is None and not directory.is_mangled(index, du, entry.account_number):
             if alike := directory.accounts(du).alike(entry.account_number):
                 said = f"Account {entry.account_number} was filed as a new customer, beside {' and '.join(alike)}."

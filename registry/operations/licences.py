@@ -37,8 +37,10 @@ class LicenceEntry:
 def record_licences(*, actor: Actor, entries: Sequence[LicenceEntry], now: datetime) -> Outcome:
     actor.require("participants.change")
     lock_until_commit("registry")
-    faults, changes, members = Faults(), Changes(Licence), Changes(Standing)
-    directory, holders = Directory(actor, faults), set()
+    faults, changes = Faults(), Changes(Licence)
+    members = Changes(Standing)
+    directory = Directory(actor, faults)
+    holders = set()
     known = Licence.objects.select_related("organisation")
     stored = {(row.organisation_id, row.role, row.number): row for row in known}
     has_standing = set(Standing.objects.values_list("organisation", flat=True))

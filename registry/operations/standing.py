@@ -30,12 +30,9 @@ def change_standing(
     lock_until_commit("registry")
     before = standing_on(participant, start_date)
     if before == status or (not before and status != Standing.Status.MEMBER):
-        raise StandingUnchanged(
-            f"{participant.name} is {before or 'not a member'} on {say_date(start_date)}."
-        )
-    standing = Standing.objects.create(
-        organisation=participant, status=status, start_date=start_date, reason=reason
-    )
+        status_then = before or "not a member"
+        raise StandingUnchanged(f"{participant.name} is {status_then} on {say_date(start_date)}.")
+    standing = participant.standings.create(status=status, start_date=start_date, reason=reason)
     details = {"to": str(standing), "reason": reason}
     audit.record(actor=actor, action="changed standing", subject=participant, now=now, details=details)
     said = f"{participant.name}: {standing.get_status_display()} from {say_date(start_date)}"

@@ -48,7 +48,8 @@ def performance(
     utilities: list[Organisation], first_date: date, last_date: date, now: datetime
 ) -> list[Performance]:
     """Of the forms first filed on those days. One with no validation date cannot show that it was on time."""
-    rulebook, counts = Rulebook.load(), Counter[tuple[int, str]]()
+    rulebook = Rulebook.load()
+    counts = Counter[tuple[int, str]]()
     filed = Facility.objects.filter(
         du__in=utilities, filed_at__gte=start_of(first_date), filed_at__lt=end_of(last_date)
     )
@@ -61,21 +62,16 @@ def performance(
                 counts[du, "on_time"] += forms
         if was_complete:
             counts[du, "complete"] += forms
-    asked = Deadline.objects.filter(
-        kind__startswith=ASKED_OF_UTILITY,
-        due_at__gt=start_of(first_date),
-        due_at__lte=min(end_of(last_date), now),
-    )
+    asked = Deadline.objects.filter(kind__startswith=ASKED_OF_UTILITY)
+    asked = asked.filter(due_at__gt=start_of(first_date), due_at__lte=min(end_of(last_date), now))
     is_late = Q(closed_at=None) | Q(closed_at__gte=F("due_at"))
     counted = asked.values_list("organisation").annotate(
         due=Count("id", filter=Q(was_met=True) | is_late), late=Count("id", filter=is_late)
     )
     for du, due, late in counted:
         counts.update({(du, "requests"): due, (du, "requests_late"): late})
-    return [
-        Performance(du, **{column.name: counts[du.pk, column.name] for column in COLUMNS[1:]})
-        for du in utilities
-    ]
+    names = [column.name for column in COLUMNS[1:]]
+    return [Performance(du, **{name: counts[du.pk, name] for name in names}) for du in utilities]
 
 
 def _month_after(day: date) -> date:

@@ -48,14 +48,10 @@ def rewrite(*, actor: Actor, wanted: Mapping[Facility, Sequence[Term]], reason: 
     ]
     SupplyPeriod.objects.bulk_create(added, batch_size=2000)
 
-    changes = {
-        facility: day
-        for facility, own in wanted.items()
-        if (day := first_difference(before[facility.pk], own))
-    }
+    differences = {facility: first_difference(before[facility.pk], own) for facility, own in wanted.items()}
+    changes = {facility: day for facility, day in differences.items() if day}
     entry = partial(audit.entry, actor=actor, action="changed supply", now=now)
-    audit.record_all(
-        [entry(subject=row, details={"from": day, "reason": reason}) for row, day in changes.items()]
-    )
+    entries = [entry(subject=row, details={"from": day, "reason": reason}) for row, day in changes.items()]
+    audit.record_all(entries)
     if changes:
         signals.supply_changed.send(SupplyPeriod, from_date=min(changes.values()), reason=reason, now=now)

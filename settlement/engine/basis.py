@@ -31,7 +31,8 @@ class Gathered:
 
     def gaps(self, level: Level) -> tuple[list[Finding], int]:
         """What is not approved, by meter, and how many meter-days that is."""
-        dates, lacking = self.period.dates, defaultdict(set)
+        dates = self.period.dates
+        lacking = defaultdict(set)
         for basis in self.points.values():
             gaps = basis.rows(basis.version == NO_VERSION)
             for meter, facility, day in np.column_stack([gaps.meter, gaps.facility, gaps.day]).tolist():
@@ -104,9 +105,8 @@ def _usable_after(run: Run) -> Usable:
     is_recorded = np.zeros((meters.max() + 1, len(period.dates)), bool)
     is_recorded[meter, day] = version != NO_VERSION
     others = meters[~is_recorded[meters].all(axis=1)].tolist()
-    return Usable(
-        [approved_corrections(*period.bounds), approved_versions_of(others, *period.bounds), recorded]
-    )
+    corrections = approved_corrections(*period.bounds)
+    return Usable([corrections, approved_versions_of(others, *period.bounds), recorded])
 
 
 def gather(period: BillingPeriod, approved: Usable) -> Gathered:

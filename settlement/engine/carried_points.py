@@ -50,11 +50,8 @@ def _copy(model: type[Model], run: Run, grid_points: Collection[int]) -> None:
     if run.before is None or not grid_points:
         return
     anew = {"run_id": "%(run)s", "carried_from_id": "COALESCE(carried_from_id, id)"}
-    columns = [
-        str(field.column)
-        for field in model._meta.concrete_fields
-        if not field.primary_key and not isinstance(field, CarriedBytes)
-    ]
+    fields = [field for field in model._meta.concrete_fields if not field.primary_key]
+    columns = [str(field.column) for field in fields if not isinstance(field, CarriedBytes)]
     table = model._meta.db_table
     with connection.cursor() as cursor:
         cursor.execute(

@@ -32,10 +32,12 @@ class Result:
 
 def compute(point: RunPoint) -> Result:
     basis = basis_of(point)
-    nets, by_version = np.zeros(len(basis.version), np.int64), np.argsort(basis.version)
+    nets = np.zeros(len(basis.version), np.int64)
+    by_version = np.argsort(basis.version)
 
     def energy() -> Iterator[Energy]:
-        ids, total = np.sort(basis.version[basis.version != NO_VERSION]), 0.0
+        ids = np.sort(basis.version[basis.version != NO_VERSION])
+        total = 0.0
         for start in range(0, len(ids), VERSIONS_AT_ONCE):
             for own, delivered, received in energy_of(ids[start : start + VERSIONS_AT_ONCE]):
                 sums = np.array([delivered.sum(axis=1), received.sum(axis=1)])
@@ -61,10 +63,5 @@ def _by_facility(basis: Basis, nets: Integers) -> dict[str, Integers]:
     np.bitwise_or.at(days, group, 1 << basis.day)
     np.add.at(lacking, group, basis.version == NO_VERSION)
     facility, participant = np.divmod(keys, 2**31)
-    return {
-        "facility": facility,
-        "participant": participant,
-        "kwh": kwh,
-        "days": np.bitwise_count(days).astype(np.int64),
-        "meter_days_lacking": lacking,
-    }
+    figures = {"kwh": kwh, "days": np.bitwise_count(days).astype(np.int64), "meter_days_lacking": lacking}
+    return {"facility": facility, "participant": participant, **figures}

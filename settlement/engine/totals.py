@@ -77,7 +77,8 @@ class Totals:
 
 def totals_carried_into(run: Run, carried: set[int]) -> Totals:
     """Of the carried grid points alone: the totals of the run before, less its other points."""
-    totals, before = Totals(run), run.before
+    totals = Totals(run)
+    before = run.before
     if before is None or not carried:
         return totals
     regions = regions_of(before)
@@ -128,7 +129,8 @@ class _Sides:
         self._keys = np.unique(np.concatenate([_keys(basis) for _, basis in self._points.values()]))
         self._versions, self._energy = np.zeros((2, 2, len(self._keys)), np.int64)
         for side, (point, basis) in self._points.items():
-            is_grid, at = basis.capacity == Capacity.UTILITY, self._places(basis)
+            is_grid = basis.capacity == Capacity.UTILITY
+            at = self._places(basis)
             self._versions[side, at] = basis.version
             counted = counted_flow(point).sum(axis=1)[basis.day]
             self._energy[side, at] = np.where(is_grid, counted, net_totals(basis.version))

@@ -68,7 +68,8 @@ class Working(Sequence[Part]):
     def __getitem__(self, index: int | slice) -> Part | list[Part]:
         if isinstance(index, int):
             return self[index : index + 1][0]
-        basis, counted = self._basis.rows(index), counted_flow(self._point)
+        basis = self._basis.rows(index)
+        counted = counted_flow(self._point)
         days = MeterDay.objects.select_related("delivery__upload").in_bulk(basis.version.tolist())
         meters = Meter.objects.in_bulk(basis.meter.tolist())
         facilities = Facility.objects.in_bulk(basis.facility.tolist())

@@ -1,3 +1,4 @@
+# mypy: implicit-reexport
 from settlement.models.runs import (
     FacilityQuantity,
     Quantity,
@@ -9,20 +10,3 @@ from settlement.models.runs import (
 )
 from settlement.models.summaries import Cause, Change, Total
 from settlement.models.trading import AveragePrice, Declaration, Price, Security
-
-__all__ = [
-    "AveragePrice",
-    "Cause",
-    "Change",
-    "Declaration",
-    "FacilityQuantity",
-    "Price",
-    "Quantity",
-    "RevisionMark",
-    "Run",
-    "RunPoint",
-    "Security",
-    "Statement",
-    "Total",
-    "UnitQuantity",
-]

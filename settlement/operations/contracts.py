@@ -60,9 +60,8 @@ class Contract:
 def spread(end: datetime, minutes: int, micro: int) -> dict[datetime, int]:
     """A quantity over the dispatch intervals of a longer one, by their ends."""
     parts = apportion(micro, [1] * (minutes // DISPATCH_MINUTES))
-    return {
-        end - timedelta(minutes=minutes - DISPATCH_MINUTES * (at + 1)): part for at, part in enumerate(parts)
-    }
+    start = end - timedelta(minutes=minutes)
+    return {start + timedelta(minutes=DISPATCH_MINUTES * at): part for at, part in enumerate(parts, 1)}
 
 
 @transaction.atomic
@@ -75,24 +74,22 @@ def declare_entries(*, actor: Actor, entries: Sequence[ContractEntry], now: date
         made += _declare(actor, contract, by_node, "", now, warnings.append)
     findings = [Finding(text, Level.WARNING) for text in warnings]
     link = f"/contracts/?period={BillingPeriod.containing(made[-1].date)}" if made else ""
-    return Outcome(
-        f"{counted(len(made), 'day')} declared or changed.", {"declared": len(made)}, findings, link
-    )
+    said = f"{counted(len(made), 'day')} declared or changed."
+    return Outcome(said, {"declared": len(made)}, findings, link)
 
 
 def _wanted(actor: Actor, entries: Sequence[ContractEntry]) -> dict[Contract, dict[str, dict[datetime, int]]]:
     """Micro-kWh by contract, buyer's node and dispatch interval. Refuses if any entry is faulty."""
     faults = Faults()
     directory = Directory(actor, faults)
-    suppliers = Organisation.objects.filter(roles__overlap=list(SUPPLIERS)).exclude(
-        roles__contains=[Role.GEN]
-    )
-    only_supply = set(suppliers.values_list("code", flat=True))
+    suppliers = Organisation.objects.filter(roles__overlap=list(SUPPLIERS))
+    only_supply = set(suppliers.exclude(roles__contains=[Role.GEN]).values_list("code", flat=True))
     wanted: dict[Contract, dict[str, dict[datetime, int]]] = defaultdict(lambda: defaultdict(dict))
     entry_of: dict[tuple[Contract, str, datetime], int] = {}
     key = ("seller", "selling_mtn", "billing_id", "reference_mtn", "buyer_mtn", "date")
     for index, entry in distinct(entries, faults, *key):
-        code, minutes = entry.seller or actor.organisation.code, INTERVALS[entry.interval]
+        code = entry.seller or actor.organisation.code
+        minutes = INTERVALS[entry.interval]
         seller = None
         if code in only_supply:
             cause = "A contract between suppliers is not accounted for in settlement (Retail Rules 3.3.3.2)."
@@ -235,9 +232,8 @@ def object_to(*, actor: Actor, declaration: Declaration, reason: str, now: datet
         raise NotAllowed("Only the buyer can object.")
     lock_until_commit("contracts")
     if not queries.declarations(actor).filter(pk=declaration.pk, confirmed_at=None).exists():
-        raise AlreadyAnswered(
-            "This declaration is confirmed or replaced.", remedy="Ask the seller to declare again."
-        )
+        remedy = "Ask the seller to declare again."
+        raise AlreadyAnswered("This declaration is confirmed or replaced.", remedy=remedy)
     Declaration.objects.filter(pk=declaration.pk).update(objection=reason)
     audit.record(actor=actor, action="objected to", subject=declaration, now=now, details={"reason": reason})
     notices.notify(

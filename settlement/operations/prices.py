@@ -30,7 +30,8 @@ def load_prices(*, actor: Actor, entries: Sequence[PriceEntry], now: datetime) -
     """A later price for an interval replaces the earlier. A blank one is missing, and is passed over."""
     actor.require("prices.load")
     lock_until_commit("prices")
-    faults, prices = Faults(), []
+    faults = Faults()
+    prices = []
     for index, entry in distinct(entries, faults, "region_name", "commodity_type", "time_interval"):
         end = entry.time_interval
         if end.second or end.minute % DISPATCH_MINUTES:
@@ -43,6 +44,5 @@ def load_prices(*, actor: Actor, entries: Sequence[PriceEntry], now: datetime) -
     Price.objects.bulk_create(prices, 5000, update_conflicts=True, update_fields=["price"], unique_fields=key)
     audit.record(actor=actor, action="loaded", subject=counted(len(prices), "price"), now=now)
     link = f"?period={BillingPeriod.containing(trading_day(prices[-1].interval_end))}" if prices else ""
-    return Outcome(
-        f"{counted(len(prices), 'price')} loaded.", {"prices": len(prices)}, link=f"/market-prices/{link}"
-    )
+    said = f"{counted(len(prices), 'price')} loaded."
+    return Outcome(said, {"prices": len(prices)}, link=f"/market-prices/{link}")

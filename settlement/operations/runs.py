@@ -58,7 +58,8 @@ def plan_run(
     """Record what the run rests on, so that later changes cannot reach it."""
     actor.require("settlement.run")
     lock_meters_and_registry()
-    rulebook, earlier = Rulebook.load(), Run.objects.filter(period=str(period))
+    rulebook = Rulebook.load()
+    earlier = Run.objects.filter(period=str(period))
     _check_turn(period, kind, earlier.filter(kind=Run.Kind.FINAL).exists(), rulebook, now)
     is_final = kind == Run.Kind.FINAL
     late = late_deliveries(period, rulebook) if is_final else []
@@ -111,15 +112,13 @@ def _check_turn(period: BillingPeriod, kind: str, has_final: bool, rulebook: Rul
     if kind == Run.Kind.FINAL:
         cutoff = rulebook.timetable(period)["meter_correction_cutoff"].date
         if now < end_of(cutoff):
-            raise CannotSettle(
-                f"Too early for the final run: meter data can be corrected until the end of {say_date(cutoff)}.",
-                clause=CUTOFF_CLAUSE,
-                remedy="Run a preliminary one.",
-            )
+            said = f"Too early for the final run: meter data can be corrected until the end of {say_date(cutoff)}."
+            raise CannotSettle(said, clause=CUTOFF_CLAUSE, remedy="Run a preliminary one.")
 
 
 def _not_approved(period: BillingPeriod, kind: str, gaps: list[Finding], count: int) -> NotApproved:
-    remedy, offers = "Load what is missing, and approve the period.", []
+    remedy = "Load what is missing, and approve the period."
+    offers = []
     if kind == Run.Kind.PRELIMINARY:
         remedy += " A preliminary run can also go on without them (--allow-incomplete)."
         offers = [Offer("Go on, and mark the figures incomplete", {"allow_incomplete": True})]
@@ -214,11 +213,10 @@ def publish_run(*, actor: Actor, run: Run, now: datetime) -> Outcome:
         findings += basis.Gathered(run.billing_period, bases).gaps(Level.WARNING)[0]
     figures = {"run": run.pk, "grid_points": points, "quantities": count, "incomplete": incomplete}
     audit.record(actor=actor, action="published", subject=run, now=now, details=figures)
-    summary = (
-        f"Published {run}: {counted(count, 'total')} at {counted(points, 'grid point')}, each in balance."
-    )
-    marked = f" {counted(incomplete, 'total')} marked incomplete." if incomplete else ""
-    return Outcome(summary + marked, figures, findings, run.get_absolute_url())
+    said = f"Published {run}: {counted(count, 'total')} at {counted(points, 'grid point')}, each in balance."
+    if incomplete:
+        said += f" {counted(incomplete, 'total')} marked incomplete."
+    return Outcome(said, figures, findings, run.get_absolute_url())
 
 
 def _check_balance(run: Run, totals: Totals, carried: set[int]) -> int:
@@ -236,12 +234,8 @@ def _check_balance(run: Run, totals: Totals, carried: set[int]) -> int:
             totals.add(participant, region, intervals, incomplete)
         if np.array_equal(flow, unpack(read_bytes(RunPoint, "counted_flow", [computed[point]]).popitem()[1])):
             balanced.add(point)
-    faults = [
-        Finding("Its quantities do not add up to the grid meter's flow.", subject=sein)
-        for _, point, sein in points
-        if point not in balanced
-    ]
-    if faults:
+    cause = "Its quantities do not add up to the grid meter's flow."
+    if faults := [Finding(cause, subject=sein) for _, point, sein in points if point not in balanced]:
         said = "The run is out of balance, and was not published."
         raise OutOfBalance(said, clause="WESM Rules 3.13.6(f)", findings=faults)
     return len(points)
@@ -251,7 +245,6 @@ def _changed_totals(run: Run, points: set[int]) -> set[int]:
     """Those of the grid points at which a total is not as in the run before."""
     if run.before is None:
         return points
-    before, now = (
-        set(each.quantities.values_list("grid_point", "participant", "kwh")) for each in (run.before, run)
-    )
+    columns = ("grid_point", "participant", "kwh")
+    before, now = (set(each.quantities.values_list(*columns)) for each in (run.before, run))
     return {point for point, _, _ in before ^ now} & points

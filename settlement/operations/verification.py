@@ -71,7 +71,8 @@ class _Published:
             yield from _in_changes(point)
 
     def _in_quantities(self, point: RunPoint, result: Result) -> Iterator[str]:
-        stored, dates = self._quantities[point.grid_point_id], self.run.billing_period.dates
+        stored = self._quantities[point.grid_point_id]
+        dates = self.run.billing_period.dates
         if stored.keys() != result.shares.keys():
             yield "Its participants differ."
         rows = [row for pk, row in stored.items() if pk in result.shares]
@@ -81,11 +82,8 @@ class _Published:
             again = share.intervals.ravel()
             region = self._regions[row.grid_point_id]
             self._totals.add(row.participant_id, region, again, row.incomplete_dates)
-            marks = (
-                stored_results.capacities_of(share),
-                stored_results.incomplete_dates_of(share, dates),
-                share.negative_intervals,
-            )
+            incomplete = stored_results.incomplete_dates_of(share, dates)
+            marks = stored_results.capacities_of(share), incomplete, share.negative_intervals
             if count := np.count_nonzero(again != published):
                 yield f"{row.participant} differs in {counted(int(count), 'interval')}."
             elif row.kwh != again.sum():
@@ -95,7 +93,8 @@ class _Published:
 
     def differences_in_sums(self, *, with_totals: bool) -> Iterator[Finding]:
         """Once every grid point has been compared."""
-        run, subject = self.run, f"Run {self.run.number}"
+        run = self.run
+        subject = f"Run {self.run.number}"
         if self._quantities.keys() - self._regions.keys():
             yield Finding("It has quantities at a grid point that it did not record.", subject=subject)
         if with_totals and _contents(self._totals.rows()) != _contents(run.totals.all()):
@@ -139,9 +138,11 @@ def _differences(runs: Sequence[Run], progress: Progress) -> list[Finding]:
     """A grid point is taken in all the runs together, so that a basis that they share is computed and read once."""
     read = lru_cache(maxsize=1)(partial(read_bytes, Quantity, "intervals"))
     published = {run.number: _Published(run, read) for run in runs}
-    by_id, findings = {run.pk: run for run in runs}, []
+    by_id = {run.pk: run for run in runs}
+    findings = []
     points = RunPoint.objects.filter(run__in=runs).order_by("grid_point", "run__number")
-    total, computed = points.count(), None
+    total = points.count()
+    computed = None
     for number, point in enumerate(points.iterator(chunk_size=20)):
         progress("Computing each grid point again", number / total)
         point.run = run = by_id[point.run_id]
@@ -191,11 +192,9 @@ def verify(
     try:
         are_intact = hashers.map(is_intact, uploads)
         findings = _differences(runs, progress)
-        findings += [
-            Finding("The source file is lost or altered.", subject=upload.name)
-            for upload, is_whole in zip(uploads, are_intact, strict=True)
-            if not is_whole
-        ]
+        for upload, is_whole in zip(uploads, are_intact, strict=True):
+            if not is_whole:
+                findings.append(Finding("The source file is lost or altered.", subject=upload.name))
     finally:
         hashers.shutdown(cancel_futures=True)
     if findings:

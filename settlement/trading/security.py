@@ -37,12 +37,8 @@ def average_price(day: date, rules: InForce) -> tuple[Fraction, str] | None:
     """Over the billing periods before the day's own, with its source. None until prices cover them or staff enter it."""
     period = BillingPeriod.containing(day)
     first, last = period.shifted(-rules.count("security.price_periods")).first_date, period.first_date - DAY
-    prices = Price.objects.filter(
-        region=WHOLE_MARKET,
-        commodity=Price.Commodity.ENERGY,
-        interval_end__gt=start_of(first),
-        interval_end__lte=end_of(last),
-    )
+    prices = Price.objects.filter(region=WHOLE_MARKET, commodity=Price.Commodity.ENERGY)
+    prices = prices.filter(interval_end__gt=start_of(first), interval_end__lte=end_of(last))
     trading_day = TruncDate(F("interval_end") - timedelta(minutes=1))
     found = prices.aggregate(total=Sum("price"), count=Count("id"), days=Count(trading_day, distinct=True))
     if found["days"] > max((last - first).days, 0):
