@@ -1,6 +1,5 @@
 """Metering's reads, each for an actor."""
 
-from collections.abc import Callable
 from datetime import date
 
 from django.db.models import Case, DateField, Exists, F, Func, OuterRef, Q, QuerySet, Value, When
@@ -18,7 +17,7 @@ from metering.models import (
     UnusualDay,
 )
 from registry.models import Facility
-from registry.queries import owned_by, supplied_by
+from registry.queries import Seen, owned_by, supplied_by
 
 
 class LastOf(Func):
@@ -29,7 +28,7 @@ class LastOf(Func):
 STATUSES = ("approved", "to approve", "incomplete")
 
 
-def _seen_whole(actor: Actor, path: str = "") -> dict[object, Q | Callable[[], Q]]:
+def _seen_whole(actor: Actor, path: str = "") -> Seen:
     """The meters of which a role sees every day. `path` leads to the meter."""
     own = actor.organisation
 
@@ -50,7 +49,7 @@ def whole_meters(actor: Actor) -> QuerySet[Meter]:
 
 def meters(actor: Actor) -> QuerySet[Meter]:
     rows = Meter.objects.select_related("facility__du", "grid_point__du", "rmsp", "backs_up").order_by("sein")
-    supplied = {SUPPLIERS: lambda: Q(facility__in=supplied_by(actor.organisation).values("facility"))}
+    supplied: Seen = {SUPPLIERS: lambda: Q(facility__in=supplied_by(actor.organisation).values("facility"))}
     return actor.scope("meters.view", rows, {**_seen_whole(actor), **supplied})
 
 
@@ -104,7 +103,7 @@ def trouble_reports(actor: Actor) -> QuerySet[TroubleReport]:
         return Q(Exists(periods.filter(facility=OuterRef("meter__facility"))))
 
     rows = TroubleReport.objects.select_related("provider", "deadline").order_by("-id")
-    seen = {
+    seen: Seen = {
         METERING_PROVIDERS | {Role.SO}: Q(provider=own),
         frozenset({Role.DU, Role.CC}): lambda: Q(Exists(whole_meters(actor).filter(pk=OuterRef("meter")))),
         SUPPLIERS: supplied,

@@ -1,5 +1,6 @@
 """The registry's reads, each for an actor."""
 
+from collections.abc import Callable, Iterable
 from datetime import date
 
 from django.db.models import OuterRef, Q, QuerySet, Subquery
@@ -8,6 +9,9 @@ from core.accounts.actor import Actor
 from core.market.roles import EVERY_ROLE, REGULATORS, SUPPLIERS, Role
 from core.models import Organisation
 from registry.models import Facility, GridPoint, Standing, SupplyPeriod, SupplyPeriodQuerySet
+
+# By role or set of roles, the rows that its holders see.
+Seen = dict[Iterable[str], Q | Callable[[], Q]]
 
 
 def participants(actor: Actor, day: date) -> QuerySet[Organisation]:
@@ -45,7 +49,7 @@ def of_named_facility(word: str) -> Q:
 def facilities(actor: Actor) -> QuerySet[Facility]:
     own = actor.organisation
     rows = Facility.objects.select_related("du", "grid_point", "customer").order_by("du_id", "account_number")
-    seen = {
+    seen: Seen = {
         Role.DU: Q(du=own),
         Role.ERC: Q(),
         SUPPLIERS: lambda: Q(pk__in=supplied_by(own).values("facility")),
@@ -58,7 +62,7 @@ def supply_periods(actor: Actor) -> SupplyPeriodQuerySet:
     """Also those that were corrected since. A supplier sees only its own."""
     own = actor.organisation
     rows = SupplyPeriod.objects.select_related("facility__du", "supplier", "member")
-    seen = {
+    seen: Seen = {
         Role.DU: Q(facility__du=own),
         SUPPLIERS: Q(supplier=own),
         Role.CC: lambda: Q(facility__in=owned_by(own)),

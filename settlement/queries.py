@@ -35,7 +35,8 @@ def runs(actor: Actor) -> QuerySet[Run]:
     rows = _published(actor)
     later = rows.filter(period=OuterRef("period"), number__gt=OuterRef("number"))
     is_marked = Exists(RevisionMark.objects.filter(run=OuterRef("pk")))
-    return rows.annotate(needs_revision=is_marked & ~Exists(later))
+    marks = {"needs_revision": is_marked & ~Exists(later)}
+    return rows.annotate(**marks)
 
 
 @once_a_request

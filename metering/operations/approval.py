@@ -86,9 +86,8 @@ def approve(
     _mark_approved(period, summaries, held, accepted)
 
     outcome = _outcome(period, approved, incomplete, held, accepted)
-    details = (
-        {**outcome.figures, "unusual": [day.number for day in accepted]} if accepted else outcome.figures
-    )
+    unusual = {"unusual": [day.number for day in accepted]} if accepted else {}
+    details = {**outcome.figures, **unusual}
     audit.record(actor=actor, action="approved meter data", subject=str(period), now=now, details=details)
     return outcome
 

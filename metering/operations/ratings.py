@@ -74,8 +74,9 @@ def _counts(period: BillingPeriod, now: datetime) -> dict[int, Counter[str]]:
     arrays = {name: array_literal([row[at] for row in needed]) for at, name in enumerate(names)}
     grace = 1 + Rulebook.load().on(period.last_date).count("metering.submission")
     with connection.cursor() as cursor:
-        days = {"first": period.first_date, "last": period.last_date, "grace": grace}
-        cursor.execute(_DAYS, {**arrays, **days})
+        cursor.execute(
+            _DAYS, {**arrays, "first": period.first_date, "last": period.last_date, "grace": grace}
+        )
         for provider, on_time, measured in cursor.fetchall():
             counts[provider].update(days_on_time=on_time, days_measured=measured)
     reports = TroubleReport.objects.filter(period=str(period), provider__in=list(counts))

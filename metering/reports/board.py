@@ -42,7 +42,8 @@ def _rows(actor: Actor, given: Arguments) -> QuerySet[Meter]:
     provider = Subquery(Organisation.objects.filter(pk=OuterRef("rmsp")).values("code"))
     rows = _meters(actor, given["period"]).annotate(period=Value(str(given["period"])), provider=provider)
     rows = rows.filter(lacking__gt=0) if given["blocking"] else rows
-    return rows.only("sein").order_by("-blocking", "sein")
+    meters: QuerySet[Meter] = rows.only("sein").order_by("-blocking", "sein")
+    return meters
 
 
 def day_figures(actor: Actor, period: BillingPeriod) -> list[Figure]:

@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import Any
 
 from django.db.models import Case, F, FilteredRelation, Func, IntegerField, Q, QuerySet, When
-from django.db.models.expressions import Combinable, RawSQL
+from django.db.models.expressions import Combinable, Expression, RawSQL
 from django.db.models.functions import Coalesce
 
 from core.market.time import BillingPeriod
@@ -38,12 +38,12 @@ def with_days(meters: QuerySet[Meter], period: BillingPeriod, *, days: int | Non
     last = period.dates[max(count, 1) - 1]
     rows = meters.annotate(summary=FilteredRelation("periods", condition=Q(periods__first_date=first)))
     names = ("present", "complete", "approved", "usable")
-    masks = {name: Coalesce(F(f"summary__{name}"), 0) for name in names}
-    needed = RawSQL(_NEEDED, [*[first] * 4, last, first], IntegerField()).bitand(2**count - 1)
-    lacking = needed.bitand(-1 - masks["usable"])
+    masks: dict[str, Expression] = {name: Coalesce(F(f"summary__{name}"), 0) for name in names}
+    masks["needed"] = RawSQL(_NEEDED, [*[first] * 4, last, first], IntegerField()).bitand(2**count - 1)
+    lacking = masks["needed"].bitand(-1 - masks["usable"])
     # The first case only spares work.
     blocking = Case(When(summary__usable=2 ** len(period.dates) - 1, then=0), default=bits_in(lacking))
-    return rows.alias(lacking=lacking).annotate(needed=needed, blocking=blocking, **masks)
+    return rows.alias(lacking=lacking).annotate(blocking=blocking, **masks)
 
 
 def day_letters(meter: Meter, period: BillingPeriod) -> str:

@@ -20,7 +20,6 @@ from settlement.reports.statements import STATEMENTS
 from settlement.reports.working import CAUSES, FACILITY_QUANTITIES, UNIT_QUANTITIES
 
 Row = TypeVar("Row", bound=Model)
-RowsOf = Callable[[Actor, Statement], QuerySet[Row]]
 
 
 def _own(model: type[Row], statement: Statement) -> QuerySet[Row]:
@@ -49,7 +48,9 @@ def _facilities(actor: Actor, statement: Statement) -> QuerySet[FacilityQuantity
     return _own(FacilityQuantity, statement).select_related("facility__du", "grid_point").order_by("id")
 
 
-def _section(name: str, title: str, report: Report[Row], rows: RowsOf[Row]) -> Section[Statement, Row]:
+def _section(
+    name: str, title: str, report: Report[Row], rows: Callable[[Actor, Statement], QuerySet[Row]]
+) -> Section[Statement, Row]:
     return Section[Statement, Row](
         name=name,
         title=title,

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 from django.db.models import QuerySet, Sum
@@ -102,8 +102,10 @@ def positions(totals: QuerySet[Total], period: BillingPeriod) -> list[Position]:
 
 
 def _settled(totals: QuerySet[Total], size: int) -> dict[Organisation, _Account]:
-    zeros = partial(np.zeros, size, np.int64)
-    accounts: dict[Organisation, _Account] = defaultdict(lambda: _Account(defaultdict(zeros)))
+    def new_account() -> _Account:
+        return _Account(defaultdict(lambda: np.zeros(size, np.int64)))
+
+    accounts: dict[Organisation, _Account] = defaultdict(new_account)
     rows = list(totals.select_related(None).select_related("participant").defer("intervals"))
     intervals = read_bytes(Total, "intervals", [row.pk for row in rows])
     for row in rows:

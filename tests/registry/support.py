@@ -1,0 +1,1 @@
+CERTIFICATES = "du,account_number,certificate_number,refusal\n"
