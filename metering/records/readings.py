@@ -122,7 +122,7 @@ register(
 
 def _meters_at(actor: Actor, facility: Facility) -> Rows[Meter]:
     meters = queries.meters(actor).filter(facility=facility)
-    return meters.select_related(None).select_related("facility", "rmsp", "backs_up")
+    return meters.select_related(None).select_related("rmsp", "backs_up")
 
 
 _OF_THE_FACILITY = ("customer_name", "du", "account_number")
