@@ -6,20 +6,8 @@ from typing import Any
 
 from compliance.operations import facilities, system_data
 from compliance.rules.terms import MODES, OFFERED_AS, PRODUCTS, RESERVE_TYPES
+from core import forms
 from core.catalogue import FileColumn, ImportKind, JobContext, register
-from core.forms import (
-    ChoiceField,
-    CodeField,
-    CountField,
-    DateField,
-    Flag,
-    Form,
-    MomentField,
-    NumberField,
-    ReadingOptions,
-    TextField,
-    YesNoField,
-)
 from core.jobs.mappings import options_of
 from core.market.outcome import Outcome
 from core.market.time import DISPATCH_INTERVALS
@@ -30,72 +18,72 @@ from registry.forms import IdentifierField
 MARKET, SYSTEM = "reserves.load-market-data", "reserves.load-system-data"
 SAMPLE = "01SAMPLE_G01"
 
-_resource = partial(CodeField, max_length=64, help_text="As the market's network model names it.")
-_number = partial(NumberField, max_digits=15, max_value=1_000_000)
+_resource = partial(forms.CodeField, max_length=64, help_text="As the market's network model names it.")
+_number = partial(forms.NumberField, max_digits=15, max_value=1_000_000)
 
 
-def _with_from(entry_class: Callable[..., Any]) -> Callable[..., Any]:
+def _register(
+    *, name: str, entry_form: type[forms.Form], example: list[str], report: str = "", **details: Any
+) -> None:
+    """`example` is a row, in the order of the form's fields. The report has the kind's name unless one is given."""
+    cells = dict(zip(entry_form.base_fields, example, strict=False))
+    register_entries(name=name, entry_form=entry_form, example=cells, report=report or name, **details)
+
+
+def _with_from(entry_class: Callable[..., object]) -> Callable[..., object]:
     """`from` is a column's name, but cannot be an attribute's."""
     names = {"from": "start", "to": "end"}
     return lambda **values: entry_class(**{names.get(name, name): value for name, value in values.items()})
 
 
-class CapacityForm(Form):
-    trading_day_id = DateField(label="From")
-    tp_name = CodeField(label="Provider", help_text="Its participant code.")
+class CapacityForm(forms.Form):
+    trading_day_id = forms.DateField(label="From")
+    tp_name = forms.CodeField(label="Provider", help_text="Its participant code.")
     resource_name = _resource(label="Resource")
-    product_type = ChoiceField(PRODUCTS, label="Product", help_text="RU, RD, FR or DR.")
+    product_type = forms.ChoiceField(PRODUCTS, label="Product", help_text="RU, RD, FR or DR.")
     max_capacity = _number(label="Certified MW")
 
 
-register_entries(
+_register(
     name="reserve-capacity",
     title="Reserve capacity",
     entry_title="Enter one capacity",
     description="Registered ancillary capacity, as the market operator publishes it. A capacity holds until a later "
     "row changes it. New providers and resources are registered.",
     right=MARKET,
-    report="reserve-capacity",
     entry_form=CapacityForm,
     entry_class=facilities.CapacityEntry,
     operation=facilities.load_capacities,
     units={"max_capacity": "MW"},
     usual_date_order="mdy",
-    example={
-        "trading_day_id": "20260625",
-        "tp_name": "SAMPLE",
-        "resource_name": SAMPLE,
-        "product_type": "FR",
-        "max_capacity": "100",
-    },
+    example=["20260625", "SAMPLE", SAMPLE, "FR", "100"],
 )
 
 
-class FacilityForm(Form):
+class FacilityForm(forms.Form):
     resource = _resource()
-    description = TextField(required=False, help_text="The plant's name.")
-    interruptible_load = YesNoField(help_text="A customer's interruptible load need not offer.")
+    description = forms.TextField(required=False, help_text="The plant's name.")
+    interruptible_load = forms.YesNoField(help_text="A customer's interruptible load need not offer.")
 
 
-register_entries(
+_register(
     name="reserve-facilities",
     title="Reserve facilities",
     entry_title="Describe one facility",
     description="Name the facilities that have registered capacity, and say which are interruptible loads.",
     right=MARKET,
-    report="reserve-facilities",
     entry_form=FacilityForm,
     entry_class=facilities.FacilityEntry,
     operation=facilities.describe_facilities,
-    example={"resource": SAMPLE, "description": "Sample Hydro, unit 1", "interruptible_load": "no"},
+    example=[SAMPLE, "Sample Hydro, unit 1", "no"],
 )
 
 
-class TermForm(Form):
+class TermForm(forms.Form):
     resource = _resource()
-    reserve_type = ChoiceField(RESERVE_TYPES, help_text="RR, CR or DR.")
-    start_date = DateField(label="First day")
-    end_date = DateField(label="Last day")
+    reserve_type = forms.ChoiceField(RESERVE_TYPES, help_text="RR, CR or DR.")
+    start_date = forms.DateField(label="First day")
+    end_date = forms.DateField(label="Last day")
     reference = IdentifierField(required=False, help_text="The document's number.")
 
 
@@ -104,24 +92,16 @@ class ContractForm(TermForm):
 
 
 _register_terms = partial(
-    register_entries,
+    _register,
     right=SYSTEM,
     entry_class=facilities.TermEntry,
-    example={
-        "resource": SAMPLE,
-        "reserve_type": "CR",
-        "start_date": "2026-01-26",
-        "end_date": "2028-01-25",
-        "reference": "2026-014",
-        "mw": "40",
-    },
+    example=[SAMPLE, "CR", "2026-01-26", "2028-01-25", "2026-014", "40"],
 )
 _register_terms(
     name="reserve-certificates",
     title="Reserve certificates",
     entry_title="Enter one certificate",
     description="Ancillary services certificates. Between one's expiry and the next, the facility owes no offer.",
-    report="reserve-certificates",
     entry_form=TermForm,
     operation=facilities.load_certificates,
 )
@@ -130,32 +110,33 @@ _register_terms(
     title="Contracted reserve",
     entry_title="Enter one contract",
     description="Capacity under procurement agreements with the System Operator. Agreements add up.",
-    report="reserve-contracts",
     entry_form=ContractForm,
     operation=facilities.load_contracts,
 )
 
 
-class StandingForm(Form):
+class StandingForm(forms.Form):
     resource = _resource()
-    reserve_type = ChoiceField({name: name for name in OFFERED_AS}, help_text="RR stands for both Ru and Rd.")
-    start_date = DateField(label="From")
-    weekday = ChoiceField(
+    reserve_type = forms.ChoiceField(
+        {name: name for name in OFFERED_AS}, help_text="RR stands for both Ru and Rd."
+    )
+    start_date = forms.DateField(label="From")
+    weekday = forms.ChoiceField(
         {day: day for day in facilities.WEEKDAYS},
         blank="Every day",
         required=False,
         help_text="Mon to Sun; blank for every day.",
     )
-    first_interval = CountField(
+    first_interval = forms.CountField(
         max_value=DISPATCH_INTERVALS, required=False, help_text="By default 1, which ends at 00:05."
     )
-    last_interval = CountField(
+    last_interval = forms.CountField(
         max_value=DISPATCH_INTERVALS, required=False, help_text="By default 288, which ends at 24:00."
     )
     mw = _number(label="MW")
 
 
-register_entries(
+_register(
     name="standing-offers",
     title="Standing offers",
     entry_title="Enter one standing offer",
@@ -165,32 +146,25 @@ register_entries(
     entry_form=StandingForm,
     entry_class=facilities.StandingEntry,
     operation=facilities.load_standing_offers,
-    example={
-        "resource": SAMPLE,
-        "reserve_type": "RR",
-        "start_date": "2026-05-26",
-        "weekday": "Mon",
-        "mw": "100",
-    },
+    example=[SAMPLE, "RR", "2026-05-26", "Mon", "", "", "100"],
 )
 
 
-class OutageForm(Form):
-    run_time = MomentField(required=False, label="Dispatch run", help_text="By default, now.")
+class OutageForm(forms.Form):
+    run_time = forms.MomentField(required=False, label="Dispatch run", help_text="By default, now.")
     resource_name = _resource(label="Resource")
-    start_time = MomentField(label="From")
-    end_time = MomentField(required=False, label="To", help_text="Blank while no end is known.")
-    status = TextField(required=False, help_text="OUT, or blank.")
-    forced = YesNoField(required=False, help_text="Yes for a forced or unplanned outage.")
+    start_time = forms.MomentField(label="From")
+    end_time = forms.MomentField(required=False, label="To", help_text="Blank while no end is known.")
+    status = forms.TextField(required=False, help_text="OUT, or blank.")
+    forced = forms.YesNoField(required=False, help_text="Yes for a forced or unplanned outage.")
 
 
-register_entries(
+_register(
     name="outages",
     title="Outages",
     entry_title="Enter one outage",
     description="Outages as the market operator publishes them. Repeats are one outage, and the latest run's end stands.",
     right=SYSTEM,
-    report="outages",
     entry_form=OutageForm,
     entry_class=system_data.OutageEntry,
     operation=system_data.load_outages,
@@ -198,16 +172,12 @@ register_entries(
     needed_headers=["end_time"],
     spare=["PARAMETER_TYPE"],
     aliases={"resource_name": ["resource"], "start_time": ["from"], "end_time": ["to"]},
-    example={
-        "run_time": "6/25/2026 12:05:00 AM",
-        "resource_name": SAMPLE,
-        "start_time": "6/24/2026 1:51:00 PM",
-        "end_time": "6/27/2026 11:59:00 PM",
-        "status": "OUT",
-    },
+    example=["6/25/2026 12:05:00 AM", SAMPLE, "6/24/2026 1:51:00 PM", "6/27/2026 11:59:00 PM", "OUT"],
 )
 
-register_entries(
+_UNIT_FROM = {"resource": _resource(), "from": forms.MomentField()}
+_DERATING_FIELDS = {**_UNIT_FROM, "to": forms.MomentField(), "mw": _number(label="MW lost")}
+_register(
     name="deratings",
     title="De-ratings",
     entry_title="Enter one de-rating",
@@ -215,76 +185,55 @@ register_entries(
     "start and end; 0 MW cancels them.",
     right=SYSTEM,
     report="reserve-deratings",
-    entry_form=type(
-        "DeratingForm",
-        (Form,),
-        {"resource": _resource(), "from": MomentField(), "to": MomentField(), "mw": _number(label="MW lost")},
-    ),
+    entry_form=type("DeratingForm", (forms.Form,), _DERATING_FIELDS),
     entry_class=_with_from(system_data.DeratingEntry),
     operation=system_data.load_deratings,
-    example={"resource": SAMPLE, "from": "2026-06-10 10:00", "to": "2026-06-10 16:00", "mw": "30"},
+    example=[SAMPLE, "2026-06-10 10:00", "2026-06-10 16:00", "30"],
 )
 
-register_entries(
+_SETTING_FIELDS = {
+    **_UNIT_FROM,
+    "mode": forms.ChoiceField(MODES, help_text="GCM, AGC or MANUAL."),
+    "dead_band_hz": _number(label="Dead band, Hz"),
+    "droop_pct": _number(label="Speed droop, %"),
+    "control_dead_band_mw": _number(label="Control dead band, MW"),
+}
+_register(
     name="unit-settings",
     title="Unit settings",
     entry_title="Enter one setting",
     description="A unit's mode of operation, dead bands and droop. Each row holds until the next.",
     right=SYSTEM,
     report="reserve-settings",
-    entry_form=type(
-        "SettingForm",
-        (Form,),
-        {
-            "resource": _resource(),
-            "from": MomentField(),
-            "mode": ChoiceField(MODES, help_text="GCM, AGC or MANUAL."),
-            "dead_band_hz": _number(label="Dead band, Hz"),
-            "droop_pct": _number(label="Speed droop, %"),
-            "control_dead_band_mw": _number(label="Control dead band, MW"),
-        },
-    ),
+    entry_form=type("SettingForm", (forms.Form,), _SETTING_FIELDS),
     entry_class=_with_from(system_data.SettingEntry),
     operation=system_data.load_settings,
-    example={
-        "resource": SAMPLE,
-        "from": "2026-05-26 00:00",
-        "mode": "GCM",
-        "dead_band_hz": "0.15",
-        "droop_pct": "5",
-        "control_dead_band_mw": "1",
-    },
+    example=[SAMPLE, "2026-05-26 00:00", "GCM", "0.15", "5", "1"],
 )
 
 
-class InstructionForm(Form):
+class InstructionForm(forms.Form):
     unit = _resource(label="Resource")
-    instruction = TextField(required=False, max_length=500)
-    instruction_time = MomentField(label="Time")
+    instruction = forms.TextField(required=False, max_length=500)
+    instruction_time = forms.MomentField(label="Time")
     mw_from = _number(required=False, min_value=-1_000_000, label="From MW")
     mw_to = _number(required=False, min_value=-1_000_000, label="Target MW")
-    category = TextField(required=False, help_text="Such as DISPATCHABLE RESERVE.")
-    remarks = TextField(required=False, max_length=4000)
+    category = forms.TextField(required=False, help_text="Such as DISPATCHABLE RESERVE.")
+    remarks = forms.TextField(required=False, max_length=4000)
 
 
-register_entries(
+_register(
     name="dispatch-instructions",
     title="Dispatch instructions",
     entry_title="Enter one instruction",
     description="The System Operator's Dispatch Instruction Report, as it is published.",
     right=SYSTEM,
-    report="dispatch-instructions",
     entry_form=InstructionForm,
     entry_class=system_data.InstructionEntry,
     operation=system_data.load_instructions,
     usual_date_order="mdy",
     needed_headers=["mw_to", "category"],
-    example={
-        "unit": SAMPLE,
-        "instruction_time": "06/25/2026 3:24:00 PM",
-        "mw_to": "50",
-        "category": "DISPATCHABLE RESERVE",
-    },
+    example=[SAMPLE, "", "06/25/2026 3:24:00 PM", "", "50", "DISPATCHABLE RESERVE"],
 )
 
 
@@ -304,7 +253,8 @@ def _register_bulk(
     *,
     columns: Sequence[FileColumn],
     operation: str,
-    shape: Mapping[str, Any],
+    names_intervals: bool = True,
+    usual_date_order: str | None = None,
     spare: Sequence[str] = (),
     units: Mapping[str, str] | None = None,
     **details: Any,
@@ -324,12 +274,12 @@ def _register_bulk(
         from compliance.intake.reader import ResourceFile, Shape
         from compliance.operations import bulk_data
 
-        assert job.job.upload is not None
-        file = ResourceFile(
-            job.job.upload, Shape(layout, needed[0], needed[1], **shape), options_of(job), job.progress
-        )
+        shape = Shape(layout, needed[0], needed[1], names_intervals, usual_date_order)
+        file = ResourceFile(job.upload, shape, options_of(job), job.progress)
         more = {
-            name: value for name, value in job.arguments.items() if name not in ReadingOptions.base_fields
+            name: job.arguments[name]
+            for name in job.arguments
+            if name not in forms.ReadingOptions.base_fields
         }
         outcome: Outcome = getattr(bulk_data, operation)(actor=job.actor, file=file, now=job.now, **more)
         return outcome
@@ -339,8 +289,8 @@ def _register_bulk(
     )
 
 
-class TelemetryOptions(ReadingOptions):
-    replace_days = Flag(
+class TelemetryOptions(forms.ReadingOptions):
+    replace_days = forms.Flag(
         label="Replace whole days",
         help_text="Drop the samples already stored for each resource and day in the file. Otherwise only those with "
         "the same time are replaced.",
@@ -354,7 +304,7 @@ _register_bulk(
     right=SYSTEM,
     form=TelemetryOptions,
     operation="load_telemetry",
-    shape={"names_intervals": False},
+    names_intervals=False,
     columns=[
         FileColumn("resource", "As the market's network model names it.", True, SAMPLE),
         FileColumn("time", "It may have a fraction of a second.", True, "2026-06-10 10:00:01.5"),
@@ -370,7 +320,6 @@ _register_bulk(
     description="Offers for single intervals. A later file replaces the intervals that it has.",
     right=MARKET,
     operation="load_offers",
-    shape={"names_intervals": True},
     columns=[
         FileColumn("resource", "As the market's network model names it.", True, SAMPLE),
         FileColumn("interval_end", "The end of the dispatch interval.", True, "2026-06-10 10:05"),
@@ -386,7 +335,7 @@ _register_bulk(
     operation="load_schedules",
     spare=["RESOURCE_TYPE"],
     units={"price": "PHP/MWh"},
-    shape={"names_intervals": True, "usual_date_order": "mdy"},
+    usual_date_order="mdy",
     columns=[
         FileColumn("resource_name", "As the market's network model names it.", True, SAMPLE),
         FileColumn("time_interval", "The end of the dispatch interval.", True, "6/10/2026 10:05:00 AM"),

@@ -15,9 +15,8 @@ def _plan(job: JobContext) -> Outcome | Split:
 
 
 def _flag_part(job: JobContext, key: str) -> None:
-    flagging.flag_resource(
-        run=Run.objects.get(job=job.job), resource=Resource.objects.get(pk=key), now=job.now
-    )
+    run = Run.objects.get(job=job.job)
+    flagging.flag_resource(run=run, resource=Resource.objects.get(pk=key), now=job.now)
 
 
 def _finish(job: JobContext) -> Outcome:

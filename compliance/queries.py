@@ -41,30 +41,22 @@ def of_facilities(actor: Actor, model: type[Row], *order: str) -> QuerySet[Row]:
 
 
 def capacities_on(actor: Actor, day: date) -> QuerySet[models.Capacity]:
-    latest = models.Capacity.objects.filter(start_date__lte=day).order_by(
-        "resource", "product", "-start_date"
-    )
-    rows = models.Capacity.objects.filter(pk__in=latest.distinct("resource", "product").values("pk"))
-    return _scoped(
-        actor,
-        VIEW,
-        rows.select_related("resource", "provider").order_by("resource__name", "product"),
-        "provider",
-    )
+    begun = models.Capacity.objects.filter(start_date__lte=day)
+    latest = begun.order_by("resource", "product", "-start_date").distinct("resource", "product")
+    rows = models.Capacity.objects.filter(pk__in=latest.values("pk"))
+    rows = rows.select_related("resource", "provider").order_by("resource__name", "product")
+    return _scoped(actor, VIEW, rows, "provider")
 
 
 def outages(actor: Actor, period: BillingPeriod) -> QuerySet[models.Outage]:
     during = models.Outage.objects.all().overlapping(start_of(period.first_date), end_of(period.last_date))
-    return of_facilities(actor, models.Outage, "resource__name", "start_at").filter(
-        pk__in=during.values("pk")
-    )
+    rows = of_facilities(actor, models.Outage, "resource__name", "start_at")
+    return rows.filter(pk__in=during.values("pk"))
 
 
 def cases(actor: Actor) -> QuerySet[models.Case]:
-    rows = models.Case.objects.select_related("resource", "provider").order_by(
-        "-period", "resource__name", "-rule"
-    )
-    return _scoped(actor, VIEW, rows, "provider")
+    rows = models.Case.objects.select_related("resource", "provider")
+    return _scoped(actor, VIEW, rows.order_by("-period", "resource__name", "-rule"), "provider")
 
 
 def of_cases(actor: Actor, model: type[Row], *order: str, right: str = VIEW) -> QuerySet[Row]:
@@ -104,23 +96,16 @@ def circumstances(actor: Actor) -> QuerySet[models.Circumstance]:
 def penalties(actor: Actor) -> QuerySet[models.Penalty]:
     """A provider sees a penalty once it is served."""
     rows = models.Penalty.objects.select_related("resource", "provider", "case__resource").order_by("-id")
-    rows = rows.prefetch_related("payments", "sanctions")
-    return _scoped(
-        actor,
-        ENFORCEMENT,
-        rows if _sees_all(actor, ENFORCEMENT) else rows.exclude(signed_at=None),
-        "provider",
-    )
+    if not _sees_all(actor, ENFORCEMENT):
+        rows = rows.exclude(signed_at=None)
+    return _scoped(actor, ENFORCEMENT, rows.prefetch_related("payments", "sanctions"), "provider")
 
 
 def sanctions(actor: Actor) -> QuerySet[models.Sanction]:
     rows = models.Sanction.objects.select_related("resource", "penalty__provider").order_by("-id")
-    return _scoped(
-        actor,
-        ENFORCEMENT,
-        rows if _sees_all(actor, ENFORCEMENT) else rows.exclude(ordered_at=None),
-        "penalty__provider",
-    )
+    if not _sees_all(actor, ENFORCEMENT):
+        rows = rows.exclude(ordered_at=None)
+    return _scoped(actor, ENFORCEMENT, rows, "penalty__provider")
 
 
 def measures(actor: Actor) -> QuerySet[models.Measure]:

@@ -4,16 +4,16 @@ from datetime import date, datetime, timedelta
 
 from django.db.models import Max
 
-from compliance.cases import parties
+from compliance.cases import steps
 from compliance.jobs import RESERVES
 from compliance.models import Case, Measure, Month, Penalty, Resource, TradingDay
 from compliance.operations import measures, sanctions, withholding
 from compliance.operations.stages import is_wholly_flagged
 from compliance.rules.terms import RCS
+from compliance.rules.workflow import DUTIES
 from core.accounts.actor import Actor, Channel
 from core.catalogue import Sweep, register
 from core.jobs.operations import start_job
-from core.market.roles import Role
 from core.market.time import DAY, BillingPeriod, end_of, market_date
 from core.models import Deadline
 from core.notices.deadlines import Due
@@ -31,20 +31,16 @@ def _data_due(day: date) -> Due:
 
 def open_days(now: datetime) -> None:
     """As each day ends, ask the System Operator for its data, and look at each facility's standing."""
-    yesterday, facilities = market_date(now) - DAY, Resource.objects.filter(provider__isnull=False)
+    yesterday = market_date(now) - DAY
+    facilities = Resource.objects.filter(provider__isnull=False)
     last = TradingDay.objects.filter(was_opened=True).aggregate(last=Max("date"))["last"] or yesterday - DAY
     if last >= yesterday or not facilities.exists():
         return
-    for offset in range((yesterday - last).days):
-        day, _ = TradingDay.objects.update_or_create(
-            date=last + DAY * (offset + 1), defaults={"was_opened": True}
-        )
+    for offset in range(1, (yesterday - last).days + 1):
+        day, _ = TradingDay.objects.update_or_create(date=last + DAY * offset, defaults={"was_opened": True})
         for kind, page in SYSTEM_DATA.items():
             if not getattr(day, f"{kind}_at"):
-                task, link = f"Send the day's {kind}", f"/imports/{page}/"
-                parties.owe(
-                    Role.SO, kind, day, task=task, clause="5.2.1", due=_data_due(day.date), link=link, now=now
-                )
+                steps.start(DUTIES[kind], day, now, due=_data_due(day.date), link=f"/imports/{page}/")
     for resource in facilities:
         sanctions.watch_standing(resource, now)
 
@@ -58,18 +54,17 @@ def flag_daily(now: datetime) -> None:
     waiting.filter(date__in=days).update(was_flagged=True)
     periods = {BillingPeriod.containing(day) for day in days}
     before = max(periods).shifted(-1)
-    periods |= {before} if Month.objects.filter(period=str(before)).exists() else set()
+    if Month.objects.filter(period=str(before)).exists():
+        periods.add(before)
     for period in sorted(periods):
-        start_job(
-            actor=Actor.operator(Channel.SCHEDULE), kind=RESERVES, arguments={"period": str(period)}, now=now
-        )
+        schedule = Actor.operator(Channel.SCHEDULE)
+        start_job(actor=schedule, kind=RESERVES, arguments={"period": str(period)}, now=now)
 
 
 def withhold_unreconciled(now: datetime) -> None:
     """7.2.6 and 7.2.7. A case with a missing price waits for it."""
-    cases = Case.objects.filter(
-        rule=RCS, stage__in=withholding.BEFORE_WITHHOLDING, reconcile_by_date__lt=market_date(now)
-    )
+    lapsed = Case.objects.filter(rule=RCS, reconcile_by_date__lt=market_date(now))
+    cases = lapsed.filter(stage__in=withholding.BEFORE_WITHHOLDING)
     for case in cases.exclude(tallies__unpriced__gt=0).select_for_update(skip_locked=True).order_by("id"):
         if is_wholly_flagged(case):
             withholding.withhold(actor=Actor.operator(Channel.SCHEDULE), case=case, now=now)

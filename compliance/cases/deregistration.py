@@ -42,11 +42,12 @@ def _reregistered(resource: Resource) -> date | None:
 
 def grounds(resource: Resource, now: datetime) -> list[DeregistrationGround]:
     """Re-registration wipes the slate."""
-    rules, since, found = Rulebook.load().on(market_date(now)), _reregistered(resource), []
+    rules = Rulebook.load().on(market_date(now))
+    since = _reregistered(resource)
+    found = []
     cases = resource.cases.filter(reported_at__isnull=False, level__gte=2)
-    months = sorted(
-        {case.billing_period for case in cases if not since or case.billing_period.last_date >= since}
-    )
+    periods = {case.billing_period for case in cases}
+    months = sorted(period for period in periods if not since or period.last_date >= since)
     if len(months) >= rules.count("reserves.deregistration_months"):
         facts = f"It was found in breach at level 2 or above in {', '.join(month.title for month in months)}."
         found.append(DeregistrationGround(REPEATED, facts))
@@ -60,11 +61,8 @@ def grounds(resource: Resource, now: datetime) -> list[DeregistrationGround]:
         facts = f"It was on forced outage from {first} to {last}, which is more than {most} consecutive days."
         found.append(DeregistrationGround(LONG_OUTAGE, facts))
 
-    if (
-        failed := resource.evaluations.filter(is_passed=False, end_date__gte=since or date.min)
-        .order_by("id")
-        .last()
-    ):
+    failures = resource.evaluations.filter(is_passed=False, end_date__gte=since or date.min)
+    if failed := failures.order_by("id").last():
         facts = f"It failed the annual performance evaluation for the year to {say_date(failed.end_date)}."
         found.append(DeregistrationGround(FAILED, facts))
     return found
@@ -81,13 +79,6 @@ def year_to_evaluate(resource: Resource) -> tuple[date, date]:
 
 def performance(resource: Resource, first: date, last: date) -> tuple[int, int]:
     """8.1.2(c)(iv): the obligations that could be judged in those days, and the confirmed breaches."""
-    judged = (
-        resource.coverage.filter(date__range=(first, last)).aggregate(total=Sum("obligations"))["total"] or 0
-    )
-    found = Flag.objects.filter(
-        case__resource=resource,
-        is_found=True,
-        interval_end__gt=start_of(first),
-        interval_end__lte=end_of(last),
-    )
-    return judged, found.count()
+    judged = resource.coverage.filter(date__range=(first, last)).aggregate(total=Sum("obligations"))["total"]
+    found = Flag.objects.filter(case__resource=resource, is_found=True)
+    return judged or 0, found.filter(interval_end__gt=start_of(first), interval_end__lte=end_of(last)).count()

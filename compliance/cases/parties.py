@@ -50,7 +50,8 @@ def _reach(party: Party) -> tuple[list[Organisation], str]:
 
 def due_after(limit: str, start: date) -> Due:
     """By the parameter `reserves.<limit>`, in its own kind of day."""
-    rulebook, key = Rulebook.load(), f"reserves.{limit}"
+    key = f"reserves.{limit}"
+    rulebook = Rulebook.load()
     rules = rulebook.on(start)
     if rules.parameters[key].unit == "business days" and rules.choice("calendar.business_day") == "working":
         return Due.in_working_days(rules.count(key), start, rulebook.calendar)
@@ -117,11 +118,10 @@ def tell(to: Iterable[Party], kind: str, subject: Model, **details: Any) -> list
     for party in to:
         organisations, right = _reach(party)
         by_right[right] += organisations
+    kind = f"reserves.{kind}"
     drafts = []
     for right, organisations in by_right.items():
-        drafts += notices.drafts(
-            to=organisations, right=right, kind=f"reserves.{kind}", subject=subject, **details
-        )
+        drafts += notices.drafts(to=organisations, right=right, kind=kind, subject=subject, **details)
     return notices.issue(drafts)
 
 

@@ -1,6 +1,10 @@
 """Why a step in a reserve case is refused."""
 
+from typing import TypeVar
+
 from core.market.refusals import BadInput, Finding, Refusal
+
+Value = TypeVar("Value")
 
 
 class WrongStage(Refusal):
@@ -23,6 +27,13 @@ class NoAppeal(Refusal):
 
 class NoGround(Refusal):
     """The facts do not give the manual's ground for the step."""
+
+
+def recorded(value: Value | None) -> Value:
+    """What an earlier step must have stored."""
+    if value is None:
+        raise WrongStage("An earlier step has not been recorded.")
+    return value
 
 
 def wrong(field: str, message: str) -> BadInput:

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from itertools import groupby
-from typing import Any
 
 from django.db import connection
+from django.db.models import Manager, QuerySet
 
 from compliance.models import Case, Episode, Flag, Tally
 from compliance.rules.grid import STEP
@@ -33,8 +33,14 @@ def consecutive(
         yield [flag for _, flag in run]
 
 
-def in_order(flags: Any) -> list[Flag]:
+def in_order(flags: QuerySet[Flag] | Manager[Flag]) -> list[Flag]:
     return list(flags.order_by("reserve_type", "interval_end"))
+
+
+def span_of(run: Sequence[Flag]) -> dict[str, object]:
+    """The fields by which a row stands for consecutive flags."""
+    ends = {"first_end": run[0].interval_end, "last_end": run[-1].interval_end}
+    return {"reserve_type": run[0].reserve_type, "intervals": len(run), **ends}
 
 
 def known_sum(amounts: Iterable[Decimal | None]) -> Decimal | None:
@@ -58,40 +64,47 @@ def _status(flag: Flag, case: Case) -> str:
     """Once a case is assessed, only a review changes what counts."""
     if flag.is_found:
         return Status.CONFIRMED
-    if flag.decision == Status.EXCUSED and not flag.is_cleared:
-        return Status.EXCUSED
     if flag.is_cleared:
         return Status.CLEARED
+    if flag.decision == Status.EXCUSED:
+        return Status.EXCUSED
     return Status.TOO_LATE if case.assessed_at else flag.decision or Status.PROBABLE
+
+
+def _number(flags: Iterable[Flag], case: Case, scale: Scale) -> list[Flag]:
+    """Gives one reserve type's flags their status and their place in the count. Returns those that count."""
+    counted: list[Flag] = []
+    for flag in flags:
+        flag.status = _status(flag, case)
+        flag.number = flag.level = flag.penalty_php = None
+        if flag.status in (Status.PROBABLE, Status.CONFIRMED):
+            counted.append(flag)
+            flag.number = len(counted)
+            flag.level = scale.level(flag.number)
+            flag.penalty_php = scale.penalty(flag.number, flag.level_1_php)
+    return counted
+
+
+def _tally(case: Case, counted: Sequence[Flag], scale: Scale) -> Tally:
+    return Tally(
+        case=case,
+        reserve_type=counted[0].reserve_type,
+        intervals=len(counted),
+        level=scale.level(len(counted)),
+        room=scale.room(len(counted)),
+        unpriced=sum(flag.withheld_php is None for flag in counted),
+        **_money(counted),
+    )
 
 
 def recount(case: Case) -> None:
     """The case must be locked. It is saved."""
-    scale, flags, changed, tallies = scale_of(case), in_order(case.flags), [], []
-    for reserve_type, of_type in groupby(flags, lambda flag: flag.reserve_type):
-        counted: list[Flag] = []
-        for flag in of_type:
-            before = _result(flag)
-            flag.status, flag.number, flag.level, flag.penalty_php = _status(flag, case), None, None, None
-            if flag.status in (Status.PROBABLE, Status.CONFIRMED):
-                counted.append(flag)
-                flag.number, flag.level = len(counted), scale.level(len(counted))
-                flag.penalty_php = scale.penalty(flag.number, flag.level_1_php)
-            if _result(flag) != before:
-                changed.append(flag)
-        if counted:
-            tallies.append(
-                Tally(
-                    case=case,
-                    reserve_type=reserve_type,
-                    intervals=len(counted),
-                    level=scale.level(len(counted)),
-                    room=scale.room(len(counted)),
-                    unpriced=sum(flag.withheld_php is None for flag in counted),
-                    **_money(counted),
-                )
-            )
-    _store(changed)
+    scale = scale_of(case)
+    flags = in_order(case.flags)
+    before = list(map(_result, flags))
+    by_type = [_number(own, case, scale) for _, own in groupby(flags, lambda flag: flag.reserve_type)]
+    tallies = [_tally(case, counted, scale) for counted in by_type if counted]
+    _store([flag for flag, was in zip(flags, before, strict=True) if _result(flag) != was])
     case.tallies.all().delete()
     Tally.objects.bulk_create(tallies)
     _rebuild_episodes(case, [flag for flag in flags if flag.status != Status.CLEARED])
@@ -102,15 +115,14 @@ def recount(case: Case) -> None:
     case.save()
 
 
-def _result(flag: Flag) -> tuple[Any, ...]:
+def _result(flag: Flag) -> tuple[object, ...]:
     return flag.pk, str(flag.status), flag.number, flag.level, flag.penalty_php
 
 
 def _money(flags: Sequence[Flag]) -> dict[str, Decimal | None]:
     counted = [flag for flag in flags if flag.number]
-    return {
-        name: known_sum(getattr(flag, name) for flag in counted) for name in ("penalty_php", "withheld_php")
-    }
+    names = ("penalty_php", "withheld_php")
+    return {name: known_sum(getattr(flag, name) for flag in counted) for name in names}
 
 
 def _store(flags: Sequence[Flag]) -> None:
@@ -128,22 +140,11 @@ def _store(flags: Sequence[Flag]) -> None:
 
 def _rebuild_episodes(case: Case, flags: Sequence[Flag]) -> None:
     """An episode keeps its address for as long as its first interval stays."""
-    episodes = [
-        Episode(
-            case=case,
-            reserve_type=run[0].reserve_type,
-            first_end=run[0].interval_end,
-            last_end=run[-1].interval_end,
-            intervals=len(run),
-            grounds=", ".join(dict.fromkeys(flag.ground for flag in run)).capitalize(),
-            status=run[0].status if len({flag.status for flag in run}) == 1 else "mixed",
-            **_money(run),
-        )
-        for run in consecutive(flags)
-    ]
-    kept = insert_many(
-        episodes,
-        update=["last_end", "intervals", "grounds", "status", "penalty_php", "withheld_php"],
-        unique=["case", "reserve_type", "first_end"],
-    )
+    episodes = []
+    for run in consecutive(flags):
+        grounds = ", ".join(dict.fromkeys(flag.ground for flag in run)).capitalize()
+        status = run[0].status if len({flag.status for flag in run}) == 1 else "mixed"
+        episodes.append(Episode(case=case, grounds=grounds, status=status, **span_of(run), **_money(run)))
+    changing = ["last_end", "intervals", "grounds", "status", "penalty_php", "withheld_php"]
+    kept = insert_many(episodes, update=changing, unique=["case", "reserve_type", "first_end"])
     case.episodes.exclude(pk__in=kept).delete()

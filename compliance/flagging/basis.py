@@ -1,17 +1,17 @@
 """Gathers what is stored about a facility into the arrays that the rules take."""
 
 from collections.abc import Iterable, Iterator
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 from django.db import connection
-from django.db.models import Q
+from django.db.models import Model, Q
 
+from compliance import models
 from compliance.flagging import telemetry
-from compliance.models import Resource, ScheduleDay
 from compliance.rules.calls import reserve_called
 from compliance.rules.grid import ABSENT, NEVER, Grid, Mask, moment_of, ticks
 from compliance.rules.money import reserve_amount
@@ -24,13 +24,22 @@ from core.storage.packing import Integers, unpack
 from settlement.models import Price
 
 TYPE_OF = {product: reserve_type for reserve_type, products in PRODUCTS_OF.items() for product in products}
-RARE = ("outages", "sanctions", "contracts", "certificates", "standing_offers", "deratings", "instructions")
+RARE = (
+    models.Outage,
+    models.Sanction,
+    models.Contract,
+    models.Certificate,
+    models.StandingOffer,
+    models.Derating,
+    models.DispatchInstruction,
+)
+Row = TypeVar("Row", bound=Model)
 
 
 class Basis:
     """Of some whole trading days. Intervals that have not ended by `until` have no schedule."""
 
-    def __init__(self, resource: Resource, first: date, last: date, until: int = NEVER) -> None:
+    def __init__(self, resource: models.Resource, first: date, last: date, until: int = NEVER) -> None:
         self.resource, self.first, self.last = resource, first, last
         self.grid = Grid.of_days(first, last)
         self.has_ended = np.arange(self.grid.count) < self.grid.position(until)
@@ -40,27 +49,32 @@ class Basis:
         return self.grid.overlapped(ticks(start_of(first)), ticks(end_of(last)) if last else self.grid.stop)
 
     @cached_property
-    def _has(self) -> dict[str, bool]:
+    def _has(self) -> dict[type[Model], bool]:
         """Most facilities have few of these, and one question costs less than asking for each."""
-        tables = (Resource._meta.get_field(name).related_model._meta.db_table for name in RARE)  # type: ignore[union-attr]
+        tables = (model._meta.db_table for model in RARE)
         questions = ", ".join(f"EXISTS (SELECT FROM {table} WHERE resource_id = %(id)s)" for table in tables)
         with connection.cursor() as cursor:
             cursor.execute(f"SELECT {questions}", {"id": self.resource.pk})
             return dict(zip(RARE, cursor.fetchone(), strict=True))
 
-    def _rows(self, name: str, *conditions: Q, **lookups: Any) -> list[Any]:
-        return list(getattr(self.resource, name).filter(*conditions, **lookups)) if self._has[name] else []
+    def _rows(self, model: type[Row], *conditions: Q, **lookups: object) -> list[Row]:
+        if not self._has[model]:
+            return []
+        return list(model._default_manager.filter(*conditions, resource=self.resource, **lookups))
 
     @cached_property
     def is_out(self) -> Mask:
-        rows = self.resource.outages.all().overlapping(self._start, self._end) if self._has["outages"] else ()
-        return self.grid.mask(
-            self.grid.overlapped(ticks(row.start_at), ticks(row.end_at or self._end)) for row in rows
+        rows = (
+            self.resource.outages.all().overlapping(self._start, self._end)
+            if self._has[models.Outage]
+            else ()
         )
+        spans = ((ticks(row.start_at), ticks(row.end_at or self._end)) for row in rows)
+        return self.grid.mask(self.grid.overlapped(*span) for span in spans)
 
     @cached_property
     def _sanctions(self) -> list[tuple[slice, bool]]:
-        rows = self._rows("sanctions", Q(end_date=None) | Q(end_date__gte=self.first))
+        rows = self._rows(models.Sanction, Q(end_date=None) | Q(end_date__gte=self.first))
         return [
             (self._days(row.start_date, row.end_date), bool(row.is_qualified))
             for row in rows
@@ -74,22 +88,21 @@ class Basis:
     @cached_property
     def contracted(self) -> dict[str, Integers]:
         by_type = {reserve_type: self.grid.filled(0) for reserve_type in PRODUCTS_OF}
-        for row in self._rows("contracts", start_date__lte=self.last, end_date__gte=self.first):
+        for row in self._rows(models.Contract, start_date__lte=self.last, end_date__gte=self.first):
             by_type[row.reserve_type][self._days(row.start_date, row.end_date)] += to_millionths(row.mw)
         return by_type
 
     def _certified(self) -> dict[str, Integers]:
         rows = self.resource.capacities.all()
-        before = (
-            rows.filter(start_date__lte=self.first).order_by("product", "-start_date").distinct("product")
-        )
-        holding = Q(pk__in=before.values("pk")) | Q(start_date__range=(self.first, self.last))
+        before = rows.filter(start_date__lte=self.first).order_by("product", "-start_date")
+        latest = before.distinct("product").values("pk")
+        holding = Q(pk__in=latest) | Q(start_date__range=(self.first, self.last))
         certified: dict[str, Integers] = {}
         for row in rows.filter(holding).order_by("start_date"):
             mw = certified.setdefault(row.product, self.grid.filled(0))
             mw[self.grid.since(row.start_date)] = to_millionths(row.mw)
         # Before a type's first known certificate, the registered capacity is taken on trust.
-        certificates = self._rows("certificates")
+        certificates = self._rows(models.Certificate)
         for product, mw in certified.items():
             held = [row for row in certificates if row.reserve_type == TYPE_OF[product]]
             is_valid = self.grid.mask(self._days(row.start_date, row.end_date) for row in held)
@@ -99,23 +112,21 @@ class Basis:
     def _standing(self, products: Iterable[str]) -> dict[str, Integers]:
         standing = {product: self.grid.filled(ABSENT) for product in products}
         dates = self.grid.dates
-        rows = self._rows("standing_offers", start_date__lte=self.last, product__in=standing)
+        rows = self._rows(models.StandingOffer, start_date__lte=self.last, product__in=standing)
         for row in sorted(rows, key=lambda row: (row.start_date, row.pk)):
-            days = [
-                at
-                for at, day in enumerate(dates)
-                if day >= row.start_date and row.weekday in (None, day.weekday())
-            ]
+            applies = [day >= row.start_date and row.weekday in (None, day.weekday()) for day in dates]
             by_day = standing[row.product].reshape(len(dates), -1)
-            by_day[days, row.first_interval - 1 : row.last_interval] = to_millionths(row.mw)
+            by_day[applies, row.first_interval - 1 : row.last_interval] = to_millionths(row.mw)
         return standing
 
     @cached_property
     def offerings(self) -> dict[str, Offering]:
-        certified, derated = self._certified(), self.grid.filled(0)
-        for row in self._rows("deratings", start_at__lt=self._end, end_at__gt=self._start):
+        certified = self._certified()
+        derated = self.grid.filled(0)
+        for row in self._rows(models.Derating, start_at__lt=self._end, end_at__gt=self._start):
             derated[self.grid.overlapped(ticks(row.start_at), ticks(row.end_at))] += to_millionths(row.mw)
-        own, standing = {product: self.grid.filled(ABSENT) for product in PRODUCTS}, self._standing(certified)
+        own = {product: self.grid.filled(ABSENT) for product in PRODUCTS}
+        standing = self._standing(certified)
         for day in self.resource.offer_days.filter(date__range=(self.first, self.last)):
             own[day.product][self.grid.day(day.date)] = unpack(day.mw)
         return {
@@ -124,7 +135,7 @@ class Basis:
         }
 
     @cached_property
-    def _schedule_days(self) -> list[ScheduleDay]:
+    def _schedule_days(self) -> list[models.ScheduleDay]:
         return list(self.resource.schedule_days.filter(date__range=(self.first, self.last)).defer("run"))
 
     @cached_property
@@ -141,7 +152,8 @@ class Basis:
         schedules = {product: mw.copy() for product, mw in self.published.items()}
         for days, is_qualified in self._sanctions:
             for product, reserve_type in TYPE_OF.items():
-                most = self.contracted[reserve_type][days] * is_qualified
+                contracted = self.contracted[reserve_type][days]
+                most = contracted if is_qualified else 0
                 schedules[product][days] = np.minimum(schedules[product][days], most)
         return schedules
 
@@ -150,13 +162,12 @@ class Basis:
         """The schedule row's own, else the region's."""
         prices: dict[str, list[Decimal | None]] = {product: [None] * self.grid.count for product in PRODUCTS}
         for day in (day for day in self._schedule_days if day.product != ENERGY):
-            own, first = unpack(day.price), self.grid.day(day.date).start
+            own = unpack(day.price)
+            first = self.grid.day(day.date).start
             if ((own == ABSENT) & (unpack(day.mw) > 0)).any():
-                regional = Price.objects.filter(
-                    region=day.region,
-                    commodity=day.product.capitalize(),
-                    interval_end__gt=start_of(day.date),
-                    interval_end__lte=end_of(day.date),
+                regional = Price.objects.filter(region=day.region, commodity=day.product.capitalize())
+                regional = regional.filter(
+                    interval_end__gt=start_of(day.date), interval_end__lte=end_of(day.date)
                 )
                 for end, price in regional.values_list("interval_end", "price"):
                     prices[day.product][self.grid.position(ticks(end)) - 1] = price
@@ -166,52 +177,45 @@ class Basis:
 
     def amount(self, at: int, mw_by_product: dict[str, int]) -> Decimal | None:
         """What those MW earn in an interval. None where a price is missing."""
-        lines = [
-            (from_millionths(mw), self.prices[product][at]) for product, mw in mw_by_product.items() if mw
-        ]
-        priced = [(mw, price) for mw, price in lines if price is not None]
+        lines = [(mw, self.prices[product][at]) for product, mw in mw_by_product.items() if mw]
+        priced = [(from_millionths(mw), price) for mw, price in lines if price is not None]
         return reserve_amount(*priced) if len(priced) == len(lines) else None
 
-    @cached_property
-    def unit(self) -> Unit:
-        holding, given = None, []
-        if self._has["instructions"]:
-            instructions = self.resource.instructions.order_by("issued_at", "id")
-            holding = instructions.filter(issued_at__lt=self._start).last()
-            given = [
-                *filter(None, [holding]),
-                *instructions.filter(issued_at__range=(self._start, self._end + DAY)),
-            ]
-        # A call that began before these days is judged by the settings of its own time.
-        since = holding.issued_at - DAY if holding else self._start
+    def _instructions(self) -> list[models.DispatchInstruction]:
+        """The one that held as these days began, and those up to a day after them."""
+        if not self._has[models.DispatchInstruction]:
+            return []
+        rows = self.resource.instructions.order_by("issued_at", "id")
+        holding = rows.filter(issued_at__lt=self._start).last()
+        during = rows.filter(issued_at__range=(self._start, self._end + DAY))
+        return [holding, *during] if holding else list(during)
+
+    def _settings(self, since: datetime) -> Iterator[Setting]:
         latest_first = self.resource.settings.filter(start_at__lte=self._end).order_by("-start_at")
         known = list(latest_first[:1])
         if known and known[0].start_at >= since:
-            known = [
-                *latest_first.filter(start_at__lt=since)[:1],
-                *latest_first.filter(start_at__gte=since).reverse(),
-            ]
-        return Unit(
-            self.grid,
-            self.schedules,
-            [
-                Setting(
-                    ticks(row.start_at),
-                    row.mode,
-                    *map(to_millionths, (row.dead_band_hz, row.droop_pct, row.control_dead_band_mw)),
-                )
-                for row in known
-            ],
-            [
-                Instruction(ticks(row.issued_at), to_millionths(row.mw_to or Decimal(0)), row.category)
-                for row in given
-            ],
-            self.is_out,
-        )
+            known = list(latest_first.filter(start_at__lt=since)[:1])
+            known += latest_first.filter(start_at__gte=since).reverse()
+        for row in known:
+            figures = map(to_millionths, (row.dead_band_hz, row.droop_pct, row.control_dead_band_mw))
+            yield Setting(ticks(row.start_at), row.mode, *figures)
+
+    @cached_property
+    def unit(self) -> Unit:
+        given = self._instructions()
+        since = self._start
+        if given and given[0].issued_at < since:
+            # A call that began before these days is judged by the settings of its own time.
+            since = given[0].issued_at - DAY
+        instructions = [
+            Instruction(ticks(row.issued_at), to_millionths(row.mw_to or Decimal(0)), row.category)
+            for row in given
+        ]
+        return Unit(self.grid, self.schedules, list(self._settings(since)), instructions, self.is_out)
 
     def samples(self) -> Iterator[Samples]:
         """With the days on either side, for events that cross the edge, and back to a call that still holds."""
-        calls = [
-            market_date(moment_of(each.time)) for each in self.unit.instructions[:1] if reserve_called(each)
-        ]
-        return telemetry.day_by_day(self.resource, min([self.first - DAY, *calls]), self.last + DAY)
+        first = self.first - DAY
+        if self.unit.instructions and reserve_called(self.unit.instructions[0]):
+            first = min(first, market_date(moment_of(self.unit.instructions[0].time)))
+        return telemetry.day_by_day(self.resource, first, self.last + DAY)

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
+from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from functools import partial
+from typing import Literal, TypedDict
 
 import numpy as np
 
@@ -15,9 +17,11 @@ from compliance.rules.governor import Event, Governor
 from compliance.rules.grid import ABSENT, STEP, moment_of, ticks
 from compliance.rules.samples import Samples, Standards
 from compliance.rules.terms import GCM, PRODUCTS, PRODUCTS_OF, ROCC, Ground, from_millionths
+from compliance.rules.unit import Unit
 from core.catalogue.overview import Chart, Series
 from core.market.time import market_date, trading_day, write_moment
 from core.market.units import MICRO, round_half_up
+from core.storage.packing import Integers
 from core.storage.request_cache import once_a_request
 from core.storage.rulebook import Rulebook
 
@@ -38,8 +42,8 @@ def _standards(case: Case) -> Standards:
     return Standards.of(Rulebook.load().on(case.billing_period.first_date))
 
 
-def _drawn(values: Any) -> list[float | None]:
-    return [None if value <= ABSENT // 2 else value / MICRO for value in np.asarray(values).tolist()]
+def _drawn(values: Integers) -> list[float | None]:
+    return [None if value <= ABSENT // 2 else value / MICRO for value in values.tolist()]
 
 
 def charts(
@@ -48,10 +52,8 @@ def charts(
     if case.rule == ROCC:
         return _offer_charts(case, reserve_type, first_end - OFFER_MARGIN, last_end + OFFER_MARGIN)
     is_call = any(ground in grounds.lower() for ground in (Ground.SYNCHRONISATION, Ground.DELIVERY))
-    start, stop = (
-        first_end - STEP - (CALL_MARGIN if is_call else MARGIN),
-        min(last_end, first_end + LONGEST_SHOWN),
-    )
+    start = first_end - STEP - (CALL_MARGIN if is_call else MARGIN)
+    stop = min(last_end, first_end + LONGEST_SHOWN)
     shown = f"Flagged from {write_moment(first_end - STEP)} to {write_moment(last_end)}"
     note = f"{shown}{'; the start is shown' if stop < last_end else ''}. Drag to zoom."
     return _telemetry_charts(case, reserve_type, start, stop + MARGIN, note)
@@ -60,20 +62,16 @@ def charts(
 def _offer_charts(case: Case, reserve_type: str, first_end: datetime, last_end: datetime) -> list[Chart]:
     basis = _basis(case.resource, trading_day(first_end), trading_day(last_end))
     part = basis.grid.overlapped(ticks(first_end - STEP), ticks(last_end))
-    timing: dict[str, Any] = {"start": write_moment(first_end), "step_minutes": STEP.seconds / 60}
-    return [
-        Chart(
-            f"{PRODUCTS[product]} reserve: offered and available",
-            "MW",
-            [
-                Series(name="Offered", y=_drawn(offering.offered[part]), **timing),
-                Series(name="Available", y=_drawn(offering.available[part]), **timing),
-                Series(name="Certified", y=_drawn(offering.certified[part]), shape="dashed", **timing),
-            ],
-        )
-        for product, offering in basis.offerings.items()
-        if product in PRODUCTS_OF[reserve_type]
-    ]
+    steps = partial(Series, start=write_moment(first_end), step_minutes=STEP.seconds / 60)
+    drawn = []
+    for product, offering in basis.offerings.items():
+        if product in PRODUCTS_OF[reserve_type]:
+            offered = steps(name="Offered", y=_drawn(offering.offered[part]))
+            available = steps(name="Available", y=_drawn(offering.available[part]))
+            certified = steps(name="Certified", y=_drawn(offering.certified[part]), shape="dashed")
+            title = f"{PRODUCTS[product]} reserve: offered and available"
+            drawn.append(Chart(title, "MW", [offered, available, certified]))
+    return drawn
 
 
 def _samples(basis: Basis, start: datetime, stop: datetime) -> Samples:
@@ -88,12 +86,11 @@ def _events(
     if basis.unit.responds_in(GCM).any():
         for day in basis.samples():
             governor.take(day)
-    return [
-        e for e in governor.events if e.reserve_type == reserve_type and ticks(start) <= e.start < ticks(stop)
-    ]
+    own = (event for event in governor.events if event.reserve_type == reserve_type)
+    return [event for event in own if ticks(start) <= event.start < ticks(stop)]
 
 
-def _thinned(samples: Samples) -> Any:
+def _thinned(samples: Samples) -> Integers:
     """Which samples to draw: all, or each stretch's extremes, so that no excursion is lost."""
     if len(samples) <= MOST_POINTS:
         return np.arange(len(samples))
@@ -106,24 +103,46 @@ def _thinned(samples: Samples) -> Any:
     return np.unique(extremes)
 
 
+def _set_point(samples: Samples, unit: Unit) -> Integers:
+    """That of automatic generation control, or else the target of the call that holds."""
+    set_point = samples.desired.copy()
+    for instruction in unit.instructions:
+        holds = (samples.time >= instruction.time) & (samples.desired == ABSENT)
+        set_point[holds] = instruction.target if reserve_called(instruction) else ABSENT
+    return set_point
+
+
+def _response(samples: Samples, events: Sequence[Event], share: Fraction) -> Integers:
+    """During each event, the output that makes this share of the expected response."""
+    output = np.full(len(samples), ABSENT)
+    for event in events:
+        during = (samples.time >= event.start) & (samples.time < event.start + event.length)
+        move = event.expected if event.is_low else -event.expected
+        output[during] = event.output_before + int(move * share)
+    return output
+
+
 def _telemetry_charts(
     case: Case, reserve_type: str, start: datetime, stop: datetime, note: str
 ) -> list[Chart]:
-    basis, standards = _basis(case.resource, market_date(start), market_date(stop)), _standards(case)
+    basis = _basis(case.resource, market_date(start), market_date(stop))
+    standards = _standards(case)
     whole = _samples(basis, start, stop)
     if not len(whole):
         return []
-    kept, unit, nominal = _thinned(whole), basis.unit, standards.nominal_frequency
-    samples, at = whole[kept], basis.grid.position(whole.time[kept])
+    kept = _thinned(whole)
+    samples = whole[kept]
+    unit = basis.unit
+    at = basis.grid.position(samples.time)
     after_gap = np.flatnonzero(np.diff(whole.gaps_so_far(standards.sample_gap)[kept])) + 1
     times = np.insert(samples.time, after_gap, samples.time[after_gap] - 1)
     x = [moment_of(tick).replace(tzinfo=None).isoformat(" ", "milliseconds") for tick in times.tolist()]
 
-    def line(name: str, values: Any, shape: Any = "line") -> list[Series]:
+    def line(name: str, values: Integers, shape: Literal["line", "dashed", "dots"] = "line") -> list[Series]:
         y = _drawn(np.insert(values, after_gap, ABSENT))
-        return [Series(name=name, x=x, y=y, shape=shape)] * any(value is not None for value in y)
+        return [Series(name=name, x=x, y=y, shape=shape)] if any(value is not None for value in y) else []
 
-    def band(name: str, middle: Any, width: Any) -> list[Series]:
+    def band(name: str, middle: Integers, width: Integers) -> list[Series]:
         """Both edges as one series, so that they share a colour."""
         known = (unit.mode[at] != "") & (middle != ABSENT)
         edges = [line(name, np.where(known, middle + sign * width, ABSENT), "dashed") for sign in (1, -1)]
@@ -132,40 +151,43 @@ def _telemetry_charts(
             for up, down in zip(*edges, strict=True)
         ]
 
-    set_point = samples.desired.copy()
-    for instruction in unit.instructions:
-        holds = (samples.time >= instruction.time) & (samples.desired == ABSENT)
-        set_point[holds] = instruction.target if reserve_called(instruction) else ABSENT
-    expected, least = np.full(len(samples), ABSENT), np.full(len(samples), ABSENT)
-    for event in _events(basis, standards, reserve_type, start, stop):
-        during = (samples.time >= event.start) & (samples.time < event.start + event.length)
-        move = event.expected * (1 if event.is_low else -1)
-        expected[during] = event.output_before + int(move)
-        least[during] = event.output_before + int(move * Fraction(standards.gcm_accuracy, 100 * MICRO))
+    set_point = _set_point(samples, unit)
+    events = _events(basis, standards, reserve_type, start, stop)
+    least = _response(samples, events, Fraction(standards.gcm_accuracy, 100 * MICRO))
     output = [
         *line("Output", samples.mw),
         *line("Set-point", set_point),
         *band("Control dead band", set_point, unit.control_band[at]),
-        *line("Expected response", expected),
+        *line("Expected response", _response(samples, events, Fraction(1))),
         *line("Least response that passes", least, "dashed"),
         *line("Offline", np.where(samples.online, ABSENT, samples.mw), "dots"),
     ]
-    frequency = [
-        *line("Frequency", samples.hz),
-        *band("Dead band", np.full(len(samples), nominal), unit.dead_band[at]),
-    ]
+    nominal = np.full(len(samples), standards.nominal_frequency)
+    frequency = [*line("Frequency", samples.hz), *band("Dead band", nominal, unit.dead_band[at])]
     return [
         Chart("Output against what was asked", "MW", output, note=note, from_zero=False),
         Chart("System frequency", "Hz", frequency, note=note, from_zero=False),
     ]
 
 
-def frequency_events(flag: Flag) -> Sequence[dict[str, Any]]:
+class EventWorking(TypedDict):
+    start: str
+    length: Decimal
+    worst_hz: Decimal
+    before_mw: Decimal
+    expected_mw: Decimal
+    actual_mw: Decimal
+    accuracy: Decimal
+    response_time: Decimal
+
+
+def frequency_events(flag: Flag) -> Sequence[EventWorking]:
     """5.6.2's working, for each event that began in the flag's interval."""
     if flag.case.rule == ROCC or flag.reserve_type == "DR":
         return []
     day = trading_day(flag.interval_end)
     basis = _basis(flag.case.resource, day, day)
+    start = flag.interval_end - STEP
     return [
         {
             "start": f"{moment_of(event.start):%H:%M:%S}",
@@ -177,7 +199,5 @@ def frequency_events(flag: Flag) -> Sequence[dict[str, Any]]:
             "accuracy": from_millionths(int(event.accuracy * 10_000) * 10_000),
             "response_time": from_millionths(event.response_time),
         }
-        for event in _events(
-            basis, _standards(flag.case), flag.reserve_type, flag.interval_end - STEP, flag.interval_end
-        )
+        for event in _events(basis, _standards(flag.case), flag.reserve_type, start, flag.interval_end)
     ]

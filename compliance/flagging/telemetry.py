@@ -1,6 +1,6 @@
 """A day of samples as stored bytes.
 
-Five arrays in the format of `core.packing`, each after its length: the steps in time from midnight, the steps in
+Five arrays in the format of `core.storage.packing`, each after its length: the steps in time from midnight, those in
 frequency, output and desired output, and the states. The whole is a Zstandard frame, after its unpacked size.
 """
 
@@ -37,7 +37,8 @@ def from_bytes(stored: Packed, day: date) -> Samples:
 
     content = bytes(stored)
     body = pa.decompress(content[_SIZE.size :], _SIZE.unpack_from(content)[0], "zstd", asbytes=True)
-    arrays, at = [], 0
+    arrays = []
+    at = 0
     while at < len(body):
         start = at + _SIZE.size
         at = start + _SIZE.unpack_from(body, at)[0]

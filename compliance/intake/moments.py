@@ -40,7 +40,8 @@ class Moments:
             if values.min() >= _EARLIEST and values.max() < _LATEST:
                 return values, {}
         positions, words = distinct(cells)
-        parsed, causes = np.full(len(words), ABSENT), {}
+        parsed = np.full(len(words), ABSENT)
+        causes = {}
         for at, word in enumerate(words):
             try:
                 parsed[at] = self._parse(word)
@@ -57,7 +58,8 @@ class Moments:
         if not word.strip():
             return ABSENT
         if not self._has_order and _HAS_AN_ORDER.search(word):
-            self._order, self._has_order = date_order(self._survey()) or self._usual, True
+            self._order = date_order(self._survey()) or self._usual
+            self._has_order = True
         fraction = _FRACTION.search(word)
         whole = ticks(parse_moment(_FRACTION.sub("", word), self._order))
         return whole + (round_half_up(Decimal(f"0.{fraction[1]}") * SECOND) if fraction else 0)

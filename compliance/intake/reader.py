@@ -6,15 +6,15 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
 
 import numpy as np
 from django.core.exceptions import ValidationError
+from numpy.typing import NDArray
 
 from compliance.intake.moments import Moments
-from compliance.rules.grid import ABSENT, INTERVAL, WHOLE_DAY, Mask
+from compliance.rules.grid import ABSENT, INTERVAL, WHOLE_DAY, Mask, Selection
 from core.catalogue import Progress
-from core.forms import CodeField
+from core.forms import Arguments, CodeField
 from core.market.refusals import Faults, Finding
 from core.market.time import day_of_number
 from core.market.units import MICRO
@@ -64,11 +64,9 @@ class Cells:
         found = np.flatnonzero(rows)
         listed = found[: self.faults.room].tolist()
         self.faults.count += len(found) - len(listed)
-        texts = {row: self.batch.cells[name][row].as_py() for row in listed}
-        self.fault(
-            name,
-            {row: f"{quoted(text)} {cause}" if text.strip() else BLANK_CELL for row, text in texts.items()},
-        )
+        for row in listed:
+            text = self.batch.cells[name][row].as_py()
+            self.fault(name, {row: f"{quoted(text)} {cause}" if text.strip() else BLANK_CELL})
 
     def absent(self) -> Integers:
         return np.full(len(self.batch.lines), ABSENT)
@@ -77,9 +75,8 @@ class Cells:
         """In millionths, with ABSENT for a blank."""
         if name not in self.batch.cells:
             return self.absent()
-        values, causes = millionths(
-            self.batch.cells[name], self.table.numbers, self.table.header.scales.get(name, 1)
-        )
+        scale = self.table.header.scales.get(name, 1)
+        values, causes = millionths(self.batch.cells[name], self.table.numbers, scale)
         self.fault(name, causes)
         if required:
             self.refuse(name, values == BLANK, "is not a number.")
@@ -92,7 +89,8 @@ class Cells:
         if name not in self.batch.cells:
             return np.full(len(self.batch.lines), meaning(""))
         positions, words = distinct(self.batch.cells[name])
-        numbers, causes = np.zeros(len(words), np.int64), {}
+        numbers = np.zeros(len(words), np.int64)
+        causes = {}
         for at, word in enumerate(words):
             try:
                 numbers[at] = meaning(word)
@@ -134,8 +132,10 @@ class Names:
 
 
 class ResourceFile:
-    def __init__(self, upload: Upload, shape: Shape, options: Mapping[str, Any], progress: Progress) -> None:
-        self.faults, self.resources, self.rows = Faults(), Names(max_length=64), 0
+    def __init__(self, upload: Upload, shape: Shape, options: Arguments, progress: Progress) -> None:
+        self.faults = Faults()
+        self.resources = Names(max_length=64)
+        self.rows = 0
         self.reader = TableReader(upload, shape.layout, options, self.faults)
         self._upload, self._shape, self._options, self._progress = upload, shape, options, progress
         self._moments = Moments(options["dates"] or None, shape.usual_date_order, self._all_dates)
@@ -171,7 +171,8 @@ class ResourceFile:
             for line, cause in batch.misshapen.items():
                 self.faults.add(table.finding(line, "", cause))
             cells = Cells(table, batch, self.faults, self._moments)
-            resource, time = cells.words(shape.resource, self.resources.number), cells.times(shape.time)
+            resource = cells.words(shape.resource, self.resources.number)
+            time = cells.times(shape.time)
             if shape.names_intervals:
                 is_off = (time != ABSENT) & (time % INTERVAL != 0)
                 cells.refuse(shape.time, is_off, "is not the end of a five-minute dispatch interval.")
@@ -184,19 +185,17 @@ class ResourceFile:
             self.rows += len(time)
             yield columns | place | {"time": time}
 
-    def _keys_of(self, resource: Integers, time: Integers) -> Any:
+    def _keys_of(self, resource: Integers, time: Integers) -> NDArray[np.integer]:
         """A day of telemetry is long, so each resource's day is given a whole group of the spool."""
         day = int(time.min()) // WHOLE_DAY
         if day == time.max() // WHOLE_DAY:
             is_present = np.bincount(resource) > 0
-            days, positions = (
-                np.flatnonzero(is_present) * _DAY_NUMBERS + day,
-                (is_present.cumsum() - 1)[resource],
-            )
+            days = np.flatnonzero(is_present) * _DAY_NUMBERS + day
+            positions = (is_present.cumsum() - 1)[resource]
         else:
             days, positions = np.unique(resource * _DAY_NUMBERS + time // WHOLE_DAY, return_inverse=True)
         keys = [self._keys.setdefault(each, len(self._keys) * METERS_IN_A_GROUP) for each in days.tolist()]
-        return np.array(keys, np.int32).take(positions)
+        return np.take(np.array(keys, np.int32), positions)
 
     def refuse(self) -> None:
         if self.reader.lacks_header:
@@ -236,5 +235,5 @@ class ResourceFile:
         return later.finding(int(rows["line"][row + 1]), self._shape.time, message)
 
 
-def rows_of(columns: Columns, rows: Any) -> Columns:
+def rows_of(columns: Columns, rows: Selection) -> Columns:
     return {name: values[rows] for name, values in columns.items()}

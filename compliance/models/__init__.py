@@ -1,3 +1,4 @@
+# mypy: implicit-reexport=True
 from compliance.models.cases import Adjustment, Circumstance, Claim, OfferNotice, Reply, Review
 from compliance.models.data import (
     Capacity,
@@ -16,40 +17,3 @@ from compliance.models.data import (
 )
 from compliance.models.enforcement import Evaluation, Measure, Paper, Payment, Penalty, Sanction
 from compliance.models.flags import Case, Coverage, DataGap, Episode, Flag, FlagChange, Month, Run, Tally
-
-__all__ = [
-    "Adjustment",
-    "Capacity",
-    "Case",
-    "Certificate",
-    "Circumstance",
-    "Claim",
-    "Contract",
-    "Coverage",
-    "DataGap",
-    "Derating",
-    "DispatchInstruction",
-    "Episode",
-    "Evaluation",
-    "Flag",
-    "FlagChange",
-    "Measure",
-    "Month",
-    "OfferDay",
-    "OfferNotice",
-    "Outage",
-    "Paper",
-    "Payment",
-    "Penalty",
-    "Reply",
-    "Resource",
-    "Review",
-    "Run",
-    "Sanction",
-    "ScheduleDay",
-    "StandingOffer",
-    "Tally",
-    "TelemetryDay",
-    "TradingDay",
-    "UnitSetting",
-]

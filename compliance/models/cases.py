@@ -3,6 +3,7 @@
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 
+from compliance.models.constraints import unique
 from compliance.models.data import Resource
 from compliance.models.flags import Case
 from core.market.time import write_moment
@@ -89,7 +90,7 @@ class Review(models.Model):
     decided_at = models.DateTimeField(null=True)
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["case", "kind"], name="one_review_of_a_kind")]
+        constraints = [unique("one_review_of_a_kind", "case", "kind")]
         triggers = [never_deleted()]
 
     def __str__(self) -> str:

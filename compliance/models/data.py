@@ -6,6 +6,7 @@ from typing import Self
 from django.db import models
 from django.db.models import F, Q
 
+from compliance.models.constraints import unique
 from core.market.time import say_date, write_moment
 from core.models import Organisation
 
@@ -39,9 +40,7 @@ class Capacity(models.Model):
     mw = models.DecimalField(max_digits=15, decimal_places=6)
 
     class Meta:
-        constraints = [
-            models.UniqueConstraint(fields=["resource", "product", "start_date"], name="one_reserve_capacity")
-        ]
+        constraints = [unique("one_reserve_capacity", "resource", "product", "start_date")]
 
     def __str__(self) -> str:
         return f"{self.resource} {self.product} from {self.start_date}"
@@ -63,11 +62,7 @@ class Certificate(Term):
     resource = models.ForeignKey(Resource, models.PROTECT, related_name="certificates")
 
     class Meta:
-        constraints = [
-            models.UniqueConstraint(
-                fields=["resource", "reserve_type", "start_date"], name="one_reserve_certificate"
-            )
-        ]
+        constraints = [unique("one_reserve_certificate", "resource", "reserve_type", "start_date")]
 
     def __str__(self) -> str:
         return f"{self.resource} {self.reserve_type} from {self.start_date}"
@@ -80,11 +75,7 @@ class Contract(Term):
     mw = models.DecimalField(max_digits=15, decimal_places=6)
 
     class Meta:
-        constraints = [
-            models.UniqueConstraint(
-                fields=["resource", "reserve_type", "start_date", "reference"], name="one_reserve_contract"
-            )
-        ]
+        constraints = [unique("one_reserve_contract", "resource", "reserve_type", "start_date", "reference")]
 
     def __str__(self) -> str:
         return f"{self.resource} {self.reserve_type} from {self.start_date}"
@@ -115,7 +106,7 @@ class OfferDay(models.Model):
     mw = models.BinaryField()
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["resource", "date", "product"], name="one_offer_day")]
+        constraints = [unique("one_offer_day", "resource", "date", "product")]
 
     def __str__(self) -> str:
         return f"{self.resource} {self.product} on {self.date}"
@@ -133,16 +124,14 @@ class ScheduleDay(models.Model):
     run = models.BinaryField()
 
     class Meta:
-        constraints = [
-            models.UniqueConstraint(fields=["resource", "date", "product"], name="one_schedule_day")
-        ]
+        constraints = [unique("one_schedule_day", "resource", "date", "product")]
 
     def __str__(self) -> str:
         return f"{self.resource} {self.product} on {self.date}"
 
 
 class TelemetryDay(models.Model):
-    """A day's samples, in the form that `compliance.telemetry` defines."""
+    """A day's samples, in the form that `compliance.flagging.telemetry` defines."""
 
     resource = models.ForeignKey(Resource, models.PROTECT, related_name="telemetry_days", db_index=False)
     date = models.DateField()
@@ -150,7 +139,7 @@ class TelemetryDay(models.Model):
     samples = models.BinaryField()
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["resource", "date"], name="one_telemetry_day")]
+        constraints = [unique("one_telemetry_day", "resource", "date")]
 
     def __str__(self) -> str:
         return f"{self.resource} on {self.date}"
@@ -158,9 +147,8 @@ class TelemetryDay(models.Model):
 
 class OutageQuerySet(models.QuerySet["Outage"]):
     def overlapping(self, start: datetime, end: datetime) -> Self:
-        return self.filter(
-            Q(end_at=None) | Q(end_at__gt=start) & Q(end_at__gt=F("start_at")), start_at__lt=end
-        )
+        lasts = Q(end_at=None) | Q(end_at__gt=start) & Q(end_at__gt=F("start_at"))
+        return self.filter(lasts, start_at__lt=end)
 
 
 class Outage(models.Model):
@@ -174,7 +162,7 @@ class Outage(models.Model):
     objects = OutageQuerySet.as_manager()
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["resource", "start_at"], name="one_outage")]
+        constraints = [unique("one_outage", "resource", "start_at")]
 
     def __str__(self) -> str:
         return f"{self.resource} out from {write_moment(self.start_at)}"
@@ -199,7 +187,7 @@ class UnitSetting(models.Model):
     control_dead_band_mw = models.DecimalField(max_digits=15, decimal_places=6)
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["resource", "start_at"], name="one_unit_setting")]
+        constraints = [unique("one_unit_setting", "resource", "start_at")]
 
     def __str__(self) -> str:
         return f"{self.resource} from {write_moment(self.start_at)}"

@@ -5,6 +5,7 @@ from datetime import date
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 
+from compliance.models.constraints import unique
 from compliance.models.data import Resource
 from compliance.models.flags import Case
 from compliance.rules.money import NOTHING, Balance, balance
@@ -189,7 +190,7 @@ class Evaluation(models.Model):
     evaluated_at = models.DateTimeField()
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["resource", "start_date"], name="one_evaluation")]
+        constraints = [unique("one_evaluation", "resource", "start_date")]
         triggers = [append_only()]
 
     def __str__(self) -> str:

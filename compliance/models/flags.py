@@ -1,9 +1,11 @@
 """What flagging finds, and the case that gathers it."""
 
 from decimal import Decimal
+from typing import TypedDict
 
 from django.db import models
 
+from compliance.models.constraints import unique
 from compliance.models.data import Resource
 from compliance.rules.money import NOTHING
 from compliance.rules.terms import ROCC
@@ -32,6 +34,17 @@ class Run(models.Model):
         return f"flagging run {self.pk} of {self.period}"
 
 
+class Average(TypedDict):
+    """A period's response for one reserve type and mode, in words."""
+
+    reserve_type: str
+    mode: str
+    judged: int
+    accuracy: str
+    time: str
+    result: str
+
+
 class Case(models.Model):
     """One facility's breaches of one rule in one billing period (6.4.1(c), 7.6.2(c))."""
 
@@ -54,7 +67,7 @@ class Case(models.Model):
     rule = models.CharField(max_length=4)
     stage = models.CharField(max_length=16, choices=Stage, default=Stage.FLAGGED)
     opened_at = models.DateTimeField()
-    # The first stage of 5.3.4 and 5.4.5, as last computed.
+    # The first stage of 5.3.4 and 5.4.5, as last computed: a list of `Average`.
     averages = models.JSONField(default=list)
 
     # The sums of its tallies.
@@ -81,9 +94,7 @@ class Case(models.Model):
     review_by_date = models.DateField(null=True)
 
     class Meta:
-        constraints = [
-            models.UniqueConstraint(fields=["resource", "period", "rule"], name="one_reserve_case")
-        ]
+        constraints = [unique("one_reserve_case", "resource", "period", "rule")]
         triggers = [never_deleted()]
 
     def __str__(self) -> str:
@@ -142,16 +153,14 @@ class Flag(models.Model):
     # Among the findings of the completed assessment.
     is_found = models.BooleanField(default=False)
 
-    # Kept by `compliance.counting`. Only a flag that counts has a number.
+    # Kept by `compliance.cases.tallies`. Only a flag that counts has a number.
     status = models.CharField(max_length=16, choices=Status, default=Status.PROBABLE)
     number = models.IntegerField(null=True)
     level = models.SmallIntegerField(null=True)
     penalty_php = models.DecimalField(max_digits=18, decimal_places=2, null=True)
 
     class Meta:
-        constraints = [
-            models.UniqueConstraint(fields=["case", "reserve_type", "interval_end"], name="one_flag")
-        ]
+        constraints = [unique("one_flag", "case", "reserve_type", "interval_end")]
         triggers = [never_deleted()]
 
     def __str__(self) -> str:
@@ -187,9 +196,7 @@ class Episode(models.Model):
     withheld_php = models.DecimalField(max_digits=18, decimal_places=2, null=True)
 
     class Meta:
-        constraints = [
-            models.UniqueConstraint(fields=["case", "reserve_type", "first_end"], name="one_episode")
-        ]
+        constraints = [unique("one_episode", "case", "reserve_type", "first_end")]
 
     def __str__(self) -> str:
         return f"{self.case.resource} {self.reserve_type}, episode from {write_moment(self.first_end)}"
@@ -211,7 +218,7 @@ class Tally(models.Model):
     unpriced = models.IntegerField()
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["case", "reserve_type"], name="one_tally")]
+        constraints = [unique("one_tally", "case", "reserve_type")]
 
     def __str__(self) -> str:
         return f"{self.case} {self.reserve_type}"
@@ -252,7 +259,7 @@ class Coverage(models.Model):
     unpaid_php = models.DecimalField(max_digits=18, decimal_places=2, null=True)
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["resource", "date"], name="one_coverage")]
+        constraints = [unique("one_coverage", "resource", "date")]
 
     def __str__(self) -> str:
         return f"{self.resource} on {self.date}"

@@ -4,18 +4,19 @@ from datetime import datetime
 
 from django.db import transaction
 
-from compliance.cases import parties
+from compliance.cases import parties, steps
 from compliance.cases.refusals import WrongStage
 from compliance.cases.tallies import in_order, recount
 from compliance.models import Adjustment, Case, Flag
 from compliance.operations import claims, offer_cases, penalties, reviews
-from compliance.operations.stages import Stage, counting, locked, require_unassessed, require_whole_period
+from compliance.operations.stages import Stage, counting, locked_for, require_unassessed, require_whole_period
 from compliance.operations.withholding import next_statement
 from compliance.papers import cases as papers
 from compliance.papers.service import serve
 from compliance.papers.wording import php
 from compliance.rules.money import NOTHING
 from compliance.rules.terms import RCS, ROCC
+from compliance.rules.workflow import CONFORMANCE_CASE, OFFER_CASE
 from core.accounts import audit
 from core.accounts.actor import Actor
 from core.market.roles import Role
@@ -28,13 +29,16 @@ from core.storage.rulebook import Rulebook
 @transaction.atomic
 def complete_assessment(*, actor: Actor, case: Case, assessment: str, now: datetime) -> None:
     """Every interval that the provider was told of, and that is not excused or cleared, becomes a finding."""
-    actor.require("reserves.enforce")
-    case = locked(case)
+    case = locked_for(actor, "reserves.enforce", case)
     require_unassessed(case)
     if case.stage == Stage.CLEARED:
         raise WrongStage("No flag is left, and no notice was issued: there is nothing to assess.")
-    require_whole_period(case, "6.3.2" if case.rule == ROCC else "7.5.3")
-    (offer_cases.require_replies_in if case.rule == ROCC else claims.require_claims_heard)(case, now)
+    if case.rule == ROCC:
+        require_whole_period(case, OFFER_CASE["assess"].clause)
+        offer_cases.require_replies_in(case, now)
+    else:
+        require_whole_period(case, CONFORMANCE_CASE["assess"].clause)
+        claims.require_claims_heard(case, now)
     found = counting(case).filter(noticed_at__isnull=False)
     found.filter(decision="").update(decision=Flag.Status.CONFIRMED, decided_by=actor.name, decided_at=now)
     found.update(is_found=True)
@@ -45,17 +49,10 @@ def complete_assessment(*, actor: Actor, case: Case, assessment: str, now: datet
     parties.release(case, "notice", "claim", now=now)
     for notice in case.offer_notices.filter(answered_at=None):
         parties.release(notice, now=now)
-    if case.rule == ROCC or had_claim:
-        limit, clause = ("claim_report", "7.6.2(d)") if had_claim else ("offer_report", "6.4.1(d)")
-        parties.owe(
-            Role.ECO,
-            "report",
-            case,
-            task="Issue the report",
-            clause=clause,
-            due=parties.due_from_now(limit, now),
-            now=now,
-        )
+    if had_claim:
+        steps.start(CONFORMANCE_CASE["report-claim"], case, now)
+    elif case.rule == ROCC:
+        steps.start(OFFER_CASE["report"], case, now)
     details = {"intervals": case.intervals, "penalty": str(case.penalty_php)}
     audit.record(actor=actor, action="completed the assessment", subject=case, now=now, details=details)
 
@@ -63,15 +60,13 @@ def complete_assessment(*, actor: Actor, case: Case, assessment: str, now: datet
 @transaction.atomic
 def issue_report(*, actor: Actor, case: Case, now: datetime) -> None:
     """With it go the notices of 7.6.3 and 7.6.4, and the penalty goes to the president to sign."""
-    actor.require("reserves.enforce")
-    case = locked(case)
+    case = locked_for(actor, "reserves.enforce", case)
     if case.stage != Stage.ASSESSED:
-        raise WrongStage(
-            "The report has been issued." if case.reported_at else "Complete the assessment first."
-        )
+        said = "The report has been issued." if case.reported_at else "Complete the assessment first."
+        raise WrongStage(said)
     case.stage, case.reported_at = Stage.REPORTED, now
     if case.rule == ROCC:
-        reviews.open_time_for(case, "Ask for reconsideration, if you contest the report", now)
+        reviews.open_time_for(case, OFFER_CASE["review"].task, now)
     case.save()
     claims.close_claims(case)
     returned = [flag for flag in in_order(case.flags.filter(deducted_php__isnull=False)) if flag.returned_php]
@@ -80,13 +75,8 @@ def issue_report(*, actor: Actor, case: Case, now: datetime) -> None:
     if case.rule == RCS and case.intervals:
         serve(papers.confirmation(case), subject=case, actor=actor, now=now)
     if adjustment:
-        serve(
-            papers.amount_adjustment(adjustment, returned),
-            subject=adjustment,
-            case=case,
-            actor=actor,
-            now=now,
-        )
+        draft = papers.amount_adjustment(adjustment, returned)
+        serve(draft, subject=adjustment, case=case, actor=actor, now=now)
     # 8.2.1: the penalty is served within the report's own time.
     limits = [deadline.due_at for deadline in deadlines.of(case, "reserves.report").open()]
     parties.done(case, "report", now=now)
@@ -104,16 +94,14 @@ def _adjust(case: Case, returned: list[Flag], now: datetime) -> Adjustment:
         statement_period=str(period),
         statement_date=issued,
     )
-    task = "Reflect the adjustment in the preliminary statement"
-    parties.owe(Role.MO, "reflect", adjustment, task=task, clause="7.7.2", due=Due.on(issued), now=now)
+    steps.start(CONFORMANCE_CASE["reflect"], adjustment, now, due=Due.on(issued))
     return adjustment
 
 
 @transaction.atomic
 def reflect_adjustment(*, actor: Actor, adjustment: Adjustment, reference: str, now: datetime) -> None:
     """7.7.1. A statement is prepared before its day, so this may be recorded ahead."""
-    actor.require("reserves.operate-market")
-    adjustment = locked(adjustment)
+    adjustment = locked_for(actor, "reserves.operate-market", adjustment)
     if adjustment.reflected_at:
         raise WrongStage("The adjustment is recorded as reflected already.")
     adjustment.reflected_at, adjustment.reference = now, reference
@@ -123,6 +111,5 @@ def reflect_adjustment(*, actor: Actor, adjustment: Adjustment, reference: str, 
     body = f"{php(adjustment.amount_php)} is in {statement} ({reference})."
     to: list[parties.Party] = [adjustment.case.provider, Role.ECO, Role.SO]
     parties.tell(to, "adjusted", adjustment, title=f"{adjustment} is reflected", body=body, now=now)
-    audit.record(
-        actor=actor, action="reflected", subject=adjustment, now=now, details={"reference": reference}
-    )
+    details = {"reference": reference}
+    audit.record(actor=actor, action="reflected", subject=adjustment, now=now, details=details)

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from datetime import date, datetime
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 from django.db import transaction
+from django.db.models import QuerySet
 
 from compliance.flagging import telemetry
 from compliance.intake.reader import Cells, Names, ResourceFile, rows_of
@@ -21,7 +22,7 @@ from core.market.outcome import Outcome
 from core.market.refusals import Finding, Level, counted
 from core.market.time import DISPATCH_INTERVALS, BillingPeriod, day_number
 from core.storage.bulk import copy_rows
-from core.storage.packing import Integers, pack, unpack
+from core.storage.packing import Integers, Packed, pack, unpack
 from core.tables.cells import parse_yes_no
 from metering.intake.spool import Columns
 
@@ -33,6 +34,7 @@ COMMODITIES = [*PRODUCTS, ENERGY]
 MARKETS = ["RTD", "HAP", "DAP", "WAP"]
 
 Day = tuple[Resource, date, Columns]
+Stored = TypeVar("Stored", TelemetryDay, OfferDay, ScheduleDay)
 
 
 def _choice(words: list[str]) -> Callable[[str], int]:
@@ -40,29 +42,42 @@ def _choice(words: list[str]) -> Callable[[str], int]:
     return lambda text: words.index(field.clean(text))
 
 
-def _groups(file: ResourceFile, resources: dict[str, Resource], dates: set[date]) -> Iterator[list[Day]]:
-    for group in file.groups():
-        dates.update(day for _, day, _ in group)
-        yield [(resources[name], day, rows) for name, day, rows in group]
-    file.refuse()
+class _Load:
+    """A file that has been read, with its resources and the dates that it has handed out."""
+
+    def __init__(self, file: ResourceFile) -> None:
+        self.file = file
+        self.resources = resources_named(file.resources.codes)
+        self.dates: set[date] = set()
+
+    def groups(self) -> Iterator[list[Day]]:
+        for group in self.file.groups():
+            self.dates.update(day for _, day, _ in group)
+            yield [(self.resources[name], day, rows) for name, day, rows in group]
+        self.file.refuse()
+
+    def finish(self, outcome: Outcome) -> Outcome:
+        outcome.findings += self.file.reader.warnings
+        outcome.link = f"/reserve-coverage/?period={BillingPeriod.containing(max(self.dates))}"
+        return outcome
 
 
-def _stored(model: Any, group: list[Day]) -> Any:
+def _stored(model: type[Stored], group: list[Day]) -> QuerySet[Stored]:
     return model.objects.filter(resource__in={day[0] for day in group}, date__in={day[1] for day in group})
 
 
-def _positions(rows: Columns) -> Any:
-    return rows["time"] % WHOLE_DAY // INTERVAL
+def _replace_days(model: type[Stored], days: list[Stored], *fields: str) -> None:
+    key = ["resource", "date", "product"]
+    model.objects.bulk_create(days, update_conflicts=True, update_fields=fields, unique_fields=key)
 
 
-def _intervals(packed: Any) -> Integers:
+def _positions(rows: Columns) -> Integers:
+    time: Integers = rows["time"]
+    return time % WHOLE_DAY // INTERVAL
+
+
+def _intervals(packed: Packed | None) -> Integers:
     return unpack(packed) if packed else np.full(DISPATCH_INTERVALS, ABSENT)
-
-
-def _ending(outcome: Outcome, file: ResourceFile, dates: set[date]) -> Outcome:
-    outcome.findings += file.reader.warnings
-    outcome.link = f"/reserve-coverage/?period={BillingPeriod.containing(max(dates))}"
-    return outcome
 
 
 def _over_stored(
@@ -99,21 +114,19 @@ def load_telemetry(*, actor: Actor, file: ResourceFile, replace_days: bool, now:
             "online": cells.words("online", lambda text: parse_yes_no(text.strip().removesuffix(".0"))) > 0,
         }
     )
-    resources, dates = resources_named(file.resources.codes), set[date]()
+    load = _Load(file)
     with ThreadPoolExecutor(PACKING_THREADS) as threads:
         # One group is packed while the one before it is stored.
         packing: list[tuple[int, int, int, Future[bytes]]] = []
-        for group in _groups(file, resources, dates):
-            packed, packing = (
-                packing,
-                [
-                    (resource.pk, day_number(day), len(samples), threads.submit(telemetry.to_bytes, samples))
-                    for resource, day, samples in _over_stored(file, group, replace_days=replace_days)
-                ],
-            )
+        for group in load.groups():
+            packed = packing
+            packing = [
+                (resource.pk, day_number(day), len(samples), threads.submit(telemetry.to_bytes, samples))
+                for resource, day, samples in _over_stored(file, group, replace_days=replace_days)
+            ]
             _store_telemetry(packed)
         _store_telemetry(packing)
-    return _ending(loaded(actor, file.rows, "sample", now, unmonitored(resources)), file, dates)
+    return load.finish(loaded(actor, file.rows, "sample", now, unmonitored(load.resources)))
 
 
 @transaction.atomic
@@ -123,8 +136,8 @@ def load_offers(*, actor: Actor, file: ResourceFile, now: datetime) -> Outcome:
     file.read(
         lambda cells: {"kind": cells.words("reserve_type", spelling), "mw": cells.numbers("mw", least=0)}
     )
-    resources, dates = resources_named(file.resources.codes), set[date]()
-    for group in _groups(file, resources, dates):
+    load = _Load(file)
+    for group in load.groups():
         stored = {(row.resource_id, row.date, row.product): row.mw for row in _stored(OfferDay, group)}
         days = []
         for resource, day, given in group:
@@ -138,26 +151,24 @@ def load_offers(*, actor: Actor, file: ResourceFile, now: datetime) -> Outcome:
                 for product in OFFERED_AS[SPELLINGS[kind]]:
                     mw = offers.setdefault(product, _intervals(stored.get((resource.pk, day, product))))
                     mw[_positions(chosen)] = chosen["mw"]
-            days += [
-                OfferDay(resource=resource, date=day, product=name, mw=pack(mw))
-                for name, mw in offers.items()
-            ]
-        OfferDay.objects.bulk_create(
-            days, update_conflicts=True, update_fields=["mw"], unique_fields=["resource", "date", "product"]
-        )
-    note_received("offers", dates, now)
-    return _ending(loaded(actor, file.rows, "offer", now, unmonitored(resources)), file, dates)
+            for product, mw in offers.items():
+                days.append(OfferDay(resource=resource, date=day, product=product, mw=pack(mw)))
+        _replace_days(OfferDay, days, "mw")
+    note_received("offers", load.dates, now)
+    return load.finish(loaded(actor, file.rows, "offer", now, unmonitored(load.resources)))
 
 
 @transaction.atomic
 def load_schedules(*, actor: Actor, file: ResourceFile, now: datetime) -> Outcome:
     """Of several schedules for an interval, that of the latest dispatch run stands."""
     begin(actor, "reserves.load-market-data")
-    regions, commodity = Names(max_length=32, required=False), _choice([*COMMODITIES, "CR"])
+    regions = Names(max_length=32, required=False)
+    commodity = _choice([*COMMODITIES, "CR"])
     market = _choice(MARKETS)
 
     def columns_of(cells: Cells) -> Columns:
-        kind, mw = cells.words("commodity_type", commodity), cells.numbers("sched_mw")
+        kind = cells.words("commodity_type", commodity)
+        mw = cells.numbers("sched_mw")
         kind[kind == len(COMMODITIES)] = COMMODITIES.index(PRODUCTS_OF["CR"][0])
         is_negative = (mw < 0) & (mw != ABSENT) & (kind != COMMODITIES.index(ENERGY))
         cells.refuse("sched_mw", is_negative, "is negative, which only an energy schedule can be.")
@@ -171,33 +182,27 @@ def load_schedules(*, actor: Actor, file: ResourceFile, now: datetime) -> Outcom
         }
 
     file.read(columns_of)
-    resources, dates, received, projections = resources_named(file.resources.codes), set[date](), set(), 0
-    for group in _groups(file, resources, dates):
+    load = _Load(file)
+    received = set()
+    projections = 0
+    for group in load.groups():
         stored = {(row.resource_id, row.date, row.product): row for row in _stored(ScheduleDay, group)}
         days = []
         for resource, day, given in group:
             projections += int((~given["binds"]).sum())
-            rows = file.without_repeats(
-                rows_of(given, given["binds"]), ["time", "kind", "run"], ["mw", "price"]
-            )
+            binding = rows_of(given, given["binds"])
+            rows = file.without_repeats(binding, ["time", "kind", "run"], ["mw", "price"])
             for kind in np.unique(rows["kind"]).tolist():
                 product, chosen = COMMODITIES[kind], rows_of(rows, rows["kind"] == kind)
                 row = ScheduleDay(resource=resource, date=day, product=product)
                 _merge_schedules(row, stored.get((resource.pk, day, product)), chosen, regions)
                 days.append(row)
                 received.add(day)
-        ScheduleDay.objects.bulk_create(
-            days,
-            update_conflicts=True,
-            update_fields=["region", "mw", "price", "run"],
-            unique_fields=["resource", "date", "product"],
-        )
+        _replace_days(ScheduleDay, days, "region", "mw", "price", "run")
     note_received("schedules", received, now)
-    passed_over = (
-        f"{counted(projections, 'row')} of a market other than RTD passed over: projections bind nobody."
-    )
-    warnings = [Finding(passed_over, Level.WARNING)] * bool(projections)
-    return _ending(loaded(actor, file.rows - projections, "schedule", now, warnings), file, dates)
+    said = f"{counted(projections, 'row')} of a market other than RTD passed over: projections bind nobody."
+    warnings = [Finding(said, Level.WARNING)] if projections else []
+    return load.finish(loaded(actor, file.rows - projections, "schedule", now, warnings))
 
 
 def _merge_schedules(row: ScheduleDay, earlier: ScheduleDay | None, rows: Columns, regions: Names) -> None:

@@ -1,27 +1,20 @@
 """The Request for Reassessment with Notice of Claim (7.4)."""
 
 from datetime import date, datetime
-from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
 
-from compliance.cases import parties
+from compliance.cases import parties, steps
 from compliance.cases.refusals import NoAppeal, TooEarly, WrongStage, wrong
 from compliance.models import Case, Claim, Flag
 from compliance.operations.decisions import within
-from compliance.operations.stages import (
-    Stage,
-    counting,
-    locked,
-    require_provider,
-    require_rule,
-    timetable_due,
-)
+from compliance.operations.stages import Stage, counting, locked, require_provider, require_rule
 from compliance.papers import cases as papers
 from compliance.papers.service import serve
 from compliance.papers.wording import php
-from compliance.rules.terms import RCS, cite
+from compliance.rules.terms import RCS, cite, ruling
+from compliance.rules.workflow import CONFORMANCE_CASE
 from core.accounts import audit
 from core.accounts.actor import Actor, Channel
 from core.market.outcome import Outcome
@@ -35,9 +28,8 @@ PENDING, DISMISSED = "pending", "dismissed"
 def covered(claim: Claim) -> QuerySet[Flag]:
     if not (claim.reserve_types and claim.first_end and claim.last_end):
         return Flag.objects.none()
-    return within(claim.case, claim.reserve_types, claim.first_end, claim.last_end).filter(
-        noticed_at__isnull=False
-    )
+    flags = within(claim.case, claim.reserve_types, claim.first_end, claim.last_end)
+    return flags.filter(noticed_at__isnull=False)
 
 
 def _defects(claim: Claim, last_day: date, today: date) -> list[str]:
@@ -51,17 +43,20 @@ def _defects(claim: Claim, last_day: date, today: date) -> list[str]:
         "the amount claimed (7.4.2(f))": claim.amount_php is not None,
         "the certification under oath (7.4.3)": claim.certification,
     }
-    defects = [f"It was filed after the last day, {say_date(last_day)} (7.4.1)."] * (today > last_day)
+    defects = []
+    if today > last_day:
+        defects.append(f"It was filed after the last day, {say_date(last_day)} (7.4.1).")
     if lacking := [item for item, given in has.items() if not given]:
         defects.append(f"It lacks {'; '.join(lacking)}.")
     return defects
 
 
 @transaction.atomic
-def file_claim(*, actor: Actor, case: Case, now: datetime, **items: Any) -> Outcome:
+def file_claim(*, actor: Actor, case: Case, now: datetime, **items: object) -> Outcome:
     """`items` are the claim's fields. One that is late or incomplete is kept, and dismissed at once (7.4.4)."""
     require_provider(actor, case.provider)
-    case, today = locked(case), market_date(now)
+    case = locked(case)
+    today = market_date(now)
     require_rule(case, RCS)
     if case.claim_by_date is None:
         raise TooEarly("Nothing has been withheld yet.", clause=cite("7.4.1"))
@@ -74,21 +69,21 @@ def file_claim(*, actor: Actor, case: Case, now: datetime, **items: Any) -> Outc
     audit.record(actor=actor, action="filed", subject=claim, now=now)
     if defects := _defects(claim, case.claim_by_date, today):
         _dismiss(claim, " ".join(defects), Actor.operator(Channel.SCHEDULE), now)
-        again = f" You may file again by {say_date(case.claim_by_date)}." * (today <= case.claim_by_date)
-        return Outcome(
-            f"The claim is dismissed outright. {claim.dismissal}{again}",
-            link=claim.get_absolute_url(),
-            id=claim.pk,
-        )
-    parties.done(case, "claim", now=now)
-    follow_claims(case, now)
+        said = f"The claim is dismissed outright. {claim.dismissal}"
+        if today <= case.claim_by_date:
+            said += f" You may file again by {say_date(case.claim_by_date)}."
+    else:
+        _admit(claim, now)
+        said = "The claim is filed, with copies to both operators."
+    return Outcome(said, link=claim.get_absolute_url(), id=claim.pk)
+
+
+def _admit(claim: Claim, now: datetime) -> None:
+    parties.done(claim.case, "claim", now=now)
+    follow_claims(claim.case, now)
+    title = f"{claim} is filed"
     body = f"{php(claim.amount_php)} is claimed for {counted(covered(claim).count(), 'interval')}. {claim.grounds}"
-    parties.tell(
-        [Role.ECO, Role.MO, Role.SO], "claimed", claim, title=f"{claim} is filed", body=body, now=now
-    )
-    return Outcome(
-        "The claim is filed, with copies to both operators.", link=claim.get_absolute_url(), id=claim.pk
-    )
+    parties.tell([Role.ECO, Role.MO, Role.SO], "claimed", claim, title=title, body=body, now=now)
 
 
 def _dismiss(claim: Claim, reason: str, actor: Actor, now: datetime) -> None:
@@ -111,29 +106,20 @@ def dismiss_claim(*, actor: Actor, claim: Claim, reason: str, now: datetime) -> 
 def follow_claims(case: Case, now: datetime) -> None:
     """With a claim the office is held to 7.5.3, and without one to 7.6.1. The case is saved."""
     if case.claims.filter(status=PENDING).exists():
-        case.stage, due = Stage.CLAIMED, timetable_due(case, "rcs_assessment_due")
+        case.stage = Stage.CLAIMED
         parties.release(case, "report", now=now)
-        parties.owe(Role.ECO, "assess", case, task="Assess the claim", clause="7.5.3", due=due, now=now)
+        steps.start(CONFORMANCE_CASE["assess"], case, now)
     else:
-        case.stage, due = Stage.WITHHELD, timetable_due(case, "rcs_report_due")
+        case.stage = Stage.WITHHELD
         parties.release(case, "assess", now=now)
-        parties.owe(
-            Role.ECO,
-            "report",
-            case,
-            task="Assess the case and issue the report",
-            clause="7.6.1",
-            due=due,
-            now=now,
-        )
+        steps.start(CONFORMANCE_CASE["report"], case, now)
     case.save()
 
 
 def require_claims_heard(case: Case, now: datetime) -> None:
     if case.claim_by_date is None:
-        raise TooEarly(
-            "The Market Operator has not issued its Notice of Probable Breach.", clause=cite("7.3.1")
-        )
+        said = "The Market Operator has not issued its Notice of Probable Breach."
+        raise TooEarly(said, clause=cite("7.3.1"))
     unclaimed = counting(case).filter(noticed_at__isnull=False)
     for claim in case.claims.filter(status=PENDING):
         unclaimed = unclaimed.exclude(pk__in=covered(claim).values("pk"))
@@ -141,15 +127,13 @@ def require_claims_heard(case: Case, now: datetime) -> None:
             said = f"Claim {claim.pk} has {counted(left, 'interval')} without a decision."
             raise TooEarly(said, clause=cite("7.5.1"), remedy="Confirm or excuse them first.")
     if market_date(now) <= case.claim_by_date and unclaimed.exists():
-        raise TooEarly(
-            f"The provider has until {say_date(case.claim_by_date)} to claim.", clause=cite("7.4.1")
-        )
+        said = f"The provider has until {say_date(case.claim_by_date)} to claim."
+        raise TooEarly(said, clause=cite("7.4.1"))
 
 
 def close_claims(case: Case) -> None:
     for claim in case.claims.filter(status=PENDING):
         flags = list(covered(claim))
         is_relieved = any(flag.returned_php or not flag.is_found for flag in flags)
-        is_upheld = any(flag.is_found for flag in flags)
-        claim.status = "denied" if not is_relieved else "granted in part" if is_upheld else "granted"
+        claim.status = ruling(is_relieved=is_relieved, is_upheld=any(flag.is_found for flag in flags))
         claim.save()

@@ -9,9 +9,10 @@ from django.db.models import QuerySet
 from compliance.cases.refusals import NoAppeal, WrongStage, wrong
 from compliance.cases.tallies import recount
 from compliance.models import Case, Episode, Flag, Review
-from compliance.operations.stages import Stage, follow_flags, locked
+from compliance.operations.stages import Stage, follow_flags, locked_for
 from compliance.papers.wording import php
 from compliance.rules.terms import RCS, cite
+from compliance.rules.workflow import OFFER_CASE
 from core.accounts import audit
 from core.accounts.actor import Actor
 from core.market.outcome import Outcome
@@ -19,7 +20,8 @@ from core.market.refusals import counted
 from core.market.roles import Role
 from core.market.time import write_moment
 
-DECIDER_OF = {Review.Kind.RECONSIDERATION.value: Role.ECO, Review.Kind.APPEAL.value: Role.COMMITTEE}
+DECISION_STEP = {"reconsideration": OFFER_CASE["decide-review"], "appeal": OFFER_CASE["decide-appeal"]}
+DECIDER_OF = {kind: Role(step.owner) for kind, step in DECISION_STEP.items()}
 
 
 def pending_review(case: Case) -> Review | None:
@@ -30,9 +32,8 @@ def may_decide(actor: Actor, case: Case) -> bool:
     """The office until its assessment, the Market Operator on a dispute (7.2.3), and whoever hears a review."""
     if review := pending_review(case):
         return actor.holds(DECIDER_OF[review.kind])
-    return not case.assessed_at and (
-        actor.holds(Role.ECO) or (actor.holds(Role.MO) and case.stage == Stage.DISPUTED)
-    )
+    settles_dispute = actor.holds(Role.MO) and case.stage == Stage.DISPUTED
+    return not case.assessed_at and (actor.holds(Role.ECO) or settles_dispute)
 
 
 def within(
@@ -55,33 +56,26 @@ def decide(
     now: datetime,
 ) -> Outcome:
     """When intervals are excused, the rest are counted again. In a review, that waits for its decision."""
-    actor.require("reserves.decide")
-    case = locked(case)
+    case = locked_for(actor, "reserves.decide", case)
     if case.rule == RCS and case.assessed_at:
         raise NoAppeal("The findings are final.", clause=cite("7.6.6"))
     if not may_decide(actor, case):
         raise WrongStage(f"It is not for you to decide on this case's intervals while it is {case.stage}.")
-    flags = within(case, [reserve_type] * bool(reserve_type), first_end, last_end)
+    flags = within(case, [reserve_type] if reserve_type else [], first_end, last_end)
     flags = flags.filter(is_found=True) if case.assessed_at else flags.filter(is_cleared=False)
     decided = flags.update(decision=decision, decision_reason=reason, decided_by=actor.name, decided_at=now)
     if not decided:
         raise wrong("first_end", "No interval there is open to a decision.")
     recount(case)
     follow_flags(case, now)
-    span = {"first": first_end, "last": last_end}
-    details = {
-        "type": reserve_type or "all",
-        **{name: write_moment(end) for name, end in span.items() if end},
-    }
-    action = f"{decision} {counted(decided, 'interval')}"
-    audit.record(actor=actor, action=action, subject=case, now=now, details=details | {"reason": reason})
+    span = {name: write_moment(end) for name, end in (("first", first_end), ("last", last_end)) if end}
+    details = {"type": reserve_type or "all", **span, "reason": reason}
+    intervals = counted(decided, "interval")
+    audit.record(actor=actor, action=f"{decision} {intervals}", subject=case, now=now, details=details)
     effect = f"The count is now {case.intervals:,}, and the penalty {php(case.penalty_php)}."
-    return Outcome(
-        f"{counted(decided, 'interval')} {decision}. "
-        + ("This takes effect with the review's decision." if case.assessed_at else effect),
-        {"intervals": decided},
-        link=case.get_absolute_url(),
-    )
+    if case.assessed_at:
+        effect = "This takes effect with the review's decision."
+    return Outcome(f"{intervals} {decision}. {effect}", {"intervals": decided}, link=case.get_absolute_url())
 
 
 def decide_episode(*, episode: Episode, **answers: Any) -> Outcome:
@@ -90,5 +84,5 @@ def decide_episode(*, episode: Episode, **answers: Any) -> Outcome:
 
 
 def decide_flag(*, flag: Flag, **answers: Any) -> Outcome:
-    span: dict[str, Any] = {"first_end": flag.interval_end, "last_end": flag.interval_end}
-    return decide(case=flag.case, reserve_type=flag.reserve_type, **span, **answers)
+    end = flag.interval_end
+    return decide(case=flag.case, reserve_type=flag.reserve_type, first_end=end, last_end=end, **answers)

@@ -4,14 +4,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Any
+from typing import TypeVar
 
 from django.db import transaction
 
-from compliance.cases import parties
+from compliance.cases import parties, steps
 from compliance.models import Capacity, Certificate, Contract, Resource, StandingOffer
 from compliance.operations.receiving import begin, loaded, resources_named, unmonitored
 from compliance.rules.terms import OFFERED_AS
+from compliance.rules.workflow import DUTIES
 from core.accounts import audit
 from core.accounts.actor import Actor
 from core.market.outcome import Outcome
@@ -24,6 +25,7 @@ from core.registers.changes import Changes
 from core.registers.entry_kind import distinct, other_row
 from core.storage.locks import lock_until_commit
 
+Held = TypeVar("Held", bound=Certificate | Contract)
 WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
 
 
@@ -40,7 +42,8 @@ class CapacityEntry:
 def load_capacities(*, actor: Actor, entries: Sequence[CapacityEntry], now: datetime) -> Outcome:
     """Registers the providers and resources that are not yet known."""
     begin(actor, "reserves.load-market-data")
-    faults, kept = Faults(), []
+    faults = Faults()
+    kept = []
     owners: dict[tuple[str, date], int] = {}
     for index, entry in distinct(entries, faults, "trading_day_id", "resource_name", "product_type"):
         first = owners.setdefault((entry.resource_name, entry.trading_day_id), index)
@@ -68,9 +71,8 @@ def load_capacities(*, actor: Actor, entries: Sequence[CapacityEntry], now: date
     Capacity.objects.bulk_create(
         rows, 5000, update_conflicts=True, update_fields=["provider", "mw"], unique_fields=key
     )
-    latest = Capacity.objects.filter(resource__in=resources.values()).order_by(
-        "resource", "-start_date", "-id"
-    )
+    stored = Capacity.objects.filter(resource__in=resources.values())
+    latest = stored.order_by("resource", "-start_date", "-id")
     owned = [Resource(pk=row.resource_id, provider_id=row.provider_id) for row in latest.distinct("resource")]
     Resource.objects.bulk_update(owned, ["provider"], batch_size=500)
     return loaded(actor, len(rows), "capacity row", now)
@@ -88,14 +90,13 @@ def _providers(codes: set[str], actor: Actor, now: datetime) -> dict[str, Organi
     return providers
 
 
-def _monitored(entries: Sequence[Any], faults: Faults) -> Mapping[str, Resource]:
+def _monitored(entries: Sequence["FacilityEntry | TermEntry"], faults: Faults) -> Mapping[str, Resource]:
     rows = Resource.objects.filter(name__in={entry.resource for entry in entries}, provider__isnull=False)
     found = {row.name: row for row in rows.select_related("provider")}
     for index, entry in enumerate(entries):
         if entry.resource not in found:
-            faults.at(
-                index, "resource", f"{entry.resource} has no registered reserve capacity. Load that first."
-            )
+            said = f"{entry.resource} has no registered reserve capacity. Load that first."
+            faults.at(index, "resource", said)
     return found
 
 
@@ -109,9 +110,11 @@ class FacilityEntry:
 @transaction.atomic
 def describe_facilities(*, actor: Actor, entries: Sequence[FacilityEntry], now: datetime) -> Outcome:
     begin(actor, "reserves.load-market-data")
-    faults, changes = Faults(), Changes(Resource)
-    resources, kept = _monitored(entries, faults), list(distinct(entries, faults, "resource"))
+    faults = Faults()
+    resources = _monitored(entries, faults)
+    kept = list(distinct(entries, faults, "resource"))
     faults.refuse()
+    changes = Changes(Resource)
     for index, entry in kept:
         stored = resources[entry.resource]
         description = entry.description or stored.description
@@ -129,15 +132,19 @@ class TermEntry:
     mw: Decimal | None = None
 
 
-def _load_terms(model: Any, entries: Sequence[TermEntry], key: Sequence[str], *more: str) -> Changes[Any]:
-    faults, changes = Faults(), Changes(model)
-    resources, kept = _monitored(entries, faults), list(distinct(entries, faults, "resource", *key))
+def _load_terms(
+    model: type[Held], entries: Sequence[TermEntry], key: Sequence[str], *more: str
+) -> Changes[Held]:
+    faults = Faults()
+    resources = _monitored(entries, faults)
+    kept = list(distinct(entries, faults, "resource", *key))
     for index, entry in kept:
         if entry.end_date < entry.start_date:
             faults.at(index, "end_date", "The last day is before the first.")
     faults.refuse()
-    rows = model.objects.filter(resource__in=resources.values()).select_related("resource")
+    rows = model._default_manager.filter(resource__in=resources.values()).select_related("resource")
     stored = {(row.resource.name, *(getattr(row, name) for name in key)): row for row in rows}
+    changes = Changes(model)
     for index, entry in kept:
         values = {name: getattr(entry, name) for name in (*key, "end_date", *more)}
         identity = (entry.resource, *(values[name] for name in key))
@@ -166,16 +173,8 @@ def load_certificates(*, actor: Actor, entries: Sequence[TermEntry], now: dateti
         if (row.resource_id, row.reserve_type) in seen:
             parties.done(row, "certificate", now=now)
         elif row.resource.provider:
-            parties.owe(
-                row.resource.provider,
-                "certificate",
-                row,
-                task="Renew the ancillary services certificate",
-                clause="3.2.4",
-                due=Due.on(row.end_date),
-                link=row.resource.get_absolute_url(),
-                now=now,
-            )
+            link = row.resource.get_absolute_url()
+            steps.start(DUTIES["certificate"], row, now, due=Due.on(row.end_date), link=link)
         seen.add((row.resource_id, row.reserve_type))
     return outcome
 
@@ -195,7 +194,8 @@ class StandingEntry:
 def load_standing_offers(*, actor: Actor, entries: Sequence[StandingEntry], now: datetime) -> Outcome:
     """4.1.3. A row replaces an earlier one for the same start and intervals."""
     begin(actor, "reserves.load-market-data")
-    faults, resources = Faults(), resources_named(entry.resource for entry in entries)
+    faults = Faults()
+    resources = resources_named(entry.resource for entry in entries)
     key = ("resource", "reserve_type", "start_date", "weekday", "first_interval", "last_interval")
     rows = {}
     for index, entry in distinct(entries, faults, *key):

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime
 from decimal import Decimal
 from functools import cache
-from typing import Any
 
 import numpy as np
 from django.db import transaction
@@ -14,12 +13,13 @@ from compliance.cases.refusals import TooEarly
 from compliance.cases.tallies import known_sum
 from compliance.flagging.basis import Basis
 from compliance.models import Case, Coverage, DataGap, Flag, Month, Resource, Run, TradingDay
+from compliance.models.flags import Average
 from compliance.operations import monthly
 from compliance.operations.flags import CHANGED, CLEARED, NEW, store_flags
 from compliance.rules import conformance
 from compliance.rules.grid import Grid, Mask, stretches, ticks
 from compliance.rules.money import NOTHING, level_1_penalty
-from compliance.rules.offers import short_offers
+from compliance.rules.offers import Offering, short_offers
 from compliance.rules.samples import Standards
 from compliance.rules.terms import PRODUCTS, PRODUCTS_OF, RCS, ROCC, Breach, Breaches, from_millionths
 from core.accounts import audit
@@ -28,9 +28,11 @@ from core.market.outcome import Outcome
 from core.market.refusals import Finding, Level, counted
 from core.market.time import BillingPeriod, market_date, say_date, trading_day
 from core.models import Job
+from core.storage.packing import Integers
 from core.storage.rulebook import Rulebook
 
 DAILY_DATA = ("offers", "schedules", "instructions", "outages")
+Unpaid = Mapping[int, Decimal | None]
 
 
 def monitored(period: BillingPeriod) -> QuerySet[Resource]:
@@ -46,15 +48,14 @@ def plan_run(*, actor: Actor, job: Job, period: BillingPeriod, now: datetime) ->
 
 
 def _received(grid: Grid, kind: str) -> Mask:
-    days = TradingDay.objects.filter(
-        date__range=(grid.dates[0], grid.dates[-1]), **{f"{kind}_at__isnull": False}
-    )
+    days = TradingDay.objects.filter(date__in=grid.dates, **{f"{kind}_at__isnull": False})
     return grid.mask(grid.day(day) for day in days.values_list("date", flat=True))
 
 
 @transaction.atomic(savepoint=False)
 def flag_resource(*, run: Run, resource: Resource, now: datetime) -> None:
-    period, rulebook = BillingPeriod.parse(run.period), Rulebook.load()
+    period = BillingPeriod.parse(run.period)
+    rulebook = Rulebook.load()
     basis = Basis(resource, *period.bounds, until=ticks(run.started_at))
     standards = Standards.of(rulebook.on(period.first_date))
 
@@ -72,26 +73,30 @@ def flag_resource(*, run: Run, resource: Resource, now: datetime) -> None:
     store_flags(run=run, resource=resource, rule=RCS, found=found, averages=averages, now=now)
 
     unpaid = _unpaid(basis)
-    lacks_price = basis.grid.mask()
-    lacks_price[[at for at, amount in unpaid.items() if amount is None]] = True
-    lacks_price[
-        [at for (_, at), flag in zip(verdict.breaches, found, strict=True) if flag.withheld_php is None]
-    ] = True
-    gaps = {"telemetry": verdict.lacks_telemetry, "settings": verdict.lacks_settings, "prices": lacks_price}
-    _store_gaps(run, resource, basis.grid, gaps)
+    _store_gaps(run, resource, basis.grid, _gaps(basis.grid, verdict, found, unpaid))
+    obligations = _obligations(basis, verdict, offerings, must_offer)
+    counts = {"obligations": obligations, "scheduled": verdict.is_scheduled, "judged": verdict.is_judged}
+    _store_coverage(basis, counts, unpaid)
 
-    is_judged = verdict.is_scheduled & ~verdict.lacks_telemetry & ~verdict.lacks_settings
+
+def _gaps(grid: Grid, verdict: conformance.Verdict, flags: list[Flag], unpaid: Unpaid) -> dict[str, Mask]:
+    amounts = [(at, flag.withheld_php) for (_, at), flag in zip(verdict.breaches, flags, strict=True)]
+    lacks_price = grid.mask()
+    lacks_price[[at for at, amount in (*amounts, *unpaid.items()) if amount is None]] = True
+    return {"telemetry": verdict.lacks_telemetry, "settings": verdict.lacks_settings, "prices": lacks_price}
+
+
+def _obligations(
+    basis: Basis, verdict: conformance.Verdict, offerings: Mapping[str, Offering], must_offer: Mask
+) -> Integers:
+    """In each interval, one for each rule and reserve type that could be judged."""
     obligations = basis.grid.filled(0)
     for reserve_type, products in PRODUCTS_OF.items():
         available = [offerings[product].available > 0 for product in products if product in offerings]
         obligations += np.any(available, axis=0) & must_offer
-        was_flagged = basis.grid.mask(
-            slice(at, at + 1) for kind, at in verdict.breaches if kind == reserve_type
-        )
-        obligations += (basis.unit.scheduled(reserve_type) > 0) & (is_judged | was_flagged)
-    _store_coverage(
-        basis, {"obligations": obligations, "scheduled": verdict.is_scheduled, "judged": is_judged}, unpaid
-    )
+        flagged = basis.grid.mask(slice(at, at + 1) for kind, at in verdict.breaches if kind == reserve_type)
+        obligations += (basis.unit.scheduled(reserve_type) > 0) & (verdict.is_judged | flagged)
+    return obligations
 
 
 def _flags(rule: str, breaches: Breaches, basis: Basis, rulebook: Rulebook) -> list[Flag]:
@@ -126,9 +131,7 @@ def _flag(reserve_type: str, end: datetime, grounds: list[Breach]) -> Flag:
     )
 
 
-def _average(
-    reserve_type: str, mode: str, response: conformance.Response, standards: Standards
-) -> dict[str, Any]:
+def _average(reserve_type: str, mode: str, response: conformance.Response, standards: Standards) -> Average:
     least, longest = map(from_millionths, conformance.response_limits(mode, standards))
     return {
         "reserve_type": reserve_type,
@@ -140,7 +143,7 @@ def _average(
     }
 
 
-def _unpaid(basis: Basis) -> dict[int, Decimal | None]:
+def _unpaid(basis: Basis) -> Unpaid:
     """8.1.2(e)(vi): by interval, what the schedules that a sanction sets aside would have earned."""
     barred = {product: basis.published[product] - basis.schedules[product] for product in PRODUCTS}
     return {
@@ -151,36 +154,24 @@ def _unpaid(basis: Basis) -> dict[int, Decimal | None]:
 
 def _store_gaps(run: Run, resource: Resource | None, grid: Grid, gaps: Mapping[str, Mask]) -> None:
     DataGap.objects.filter(period=run.period, resource=resource).delete()
-    DataGap.objects.bulk_create(
-        DataGap(
-            period=run.period,
-            resource=resource,
-            lacks=lacks,
-            first_end=grid.end_of(first),
-            last_end=grid.end_of(last),
-            intervals=last - first + 1,
-        )
-        for lacks, mask in gaps.items()
-        for first, last in stretches(mask)
-    )
+    rows = []
+    for lacks, mask in gaps.items():
+        for first, last in stretches(mask):
+            gap = DataGap(period=run.period, resource=resource, lacks=lacks, intervals=last - first + 1)
+            gap.first_end, gap.last_end = grid.end_of(first), grid.end_of(last)
+            rows.append(gap)
+    DataGap.objects.bulk_create(rows)
 
 
-def _store_coverage(basis: Basis, counts: Mapping[str, Any], unpaid: Mapping[int, Decimal | None]) -> None:
+def _store_coverage(basis: Basis, counts: Mapping[str, np.ndarray], unpaid: Unpaid) -> None:
     rows = []
     for day in basis.grid.dates:
         part = basis.grid.day(day)
         sums = {name: int(values[part].sum()) for name, values in counts.items()}
         amounts = [unpaid[at] for at in range(part.start, part.stop) if at in unpaid] if unpaid else []
         if amounts or any(sums.values()):
-            rows.append(
-                Coverage(
-                    resource=basis.resource,
-                    date=day,
-                    unpaid=len(amounts),
-                    unpaid_php=known_sum(amounts),
-                    **sums,
-                )
-            )
+            lost = {"unpaid": len(amounts), "unpaid_php": known_sum(amounts)}
+            rows.append(Coverage(resource=basis.resource, date=day, **lost, **sums))
     basis.resource.coverage.filter(date__range=(basis.first, basis.last)).delete()
     Coverage.objects.bulk_create(rows)
 
@@ -191,9 +182,8 @@ def finish_run(*, actor: Actor, run: Run, now: datetime) -> Outcome:
     grid = Grid.of_days(*period.bounds)
     is_past = ~grid.mask([grid.since(market_date(run.started_at))])
     _store_gaps(run, None, grid, {kind: is_past & ~_received(grid, kind) for kind in DAILY_DATA})
-    month, is_first = Month.objects.update_or_create(
-        period=run.period, defaults={"flagged_at": run.started_at}
-    )
+    flagged_at = {"flagged_at": run.started_at}
+    month, is_first = Month.objects.update_or_create(period=run.period, defaults=flagged_at)
     if is_first:
         monthly.ask_for_reports(month, now)
 
@@ -209,9 +199,8 @@ def finish_run(*, actor: Actor, run: Run, now: datetime) -> Outcome:
     figures |= {"intervals": flagged, "gaps": gaps.count()}
     audit.record(actor=actor, action="flagged", subject=run, now=now, details=figures)
     findings = _gap_findings(gaps.select_related("resource").order_by("-resource_id", "lacks", "first_end"))
-    return Outcome(
-        summary, figures, findings, link=f"/reserve-changes/?period={period}&run={run.pk}", id=run.pk
-    )
+    link = f"/reserve-changes/?period={period}&run={run.pk}"
+    return Outcome(summary, figures, findings, link=link, id=run.pk)
 
 
 def _gap_findings(gaps: Iterable[DataGap]) -> list[Finding]:
@@ -219,9 +208,8 @@ def _gap_findings(gaps: Iterable[DataGap]) -> list[Finding]:
     grouped: dict[tuple[str, str], list[DataGap]] = {}
     for gap in gaps:
         grouped.setdefault((str(gap.resource or "All resources"), gap.lacks), []).append(gap)
-    return [
-        Finding(
-            f"Data gap: {first}{f', and {len(more):,} more' if more else ''}.", Level.WARNING, subject=name
-        )
-        for (name, _), (first, *more) in grouped.items()
-    ]
+    findings = []
+    for (name, _), (first, *more) in grouped.items():
+        others = f", and {len(more):,} more" if more else ""
+        findings.append(Finding(f"Data gap: {first}{others}.", Level.WARNING, subject=name))
+    return findings

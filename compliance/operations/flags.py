@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from datetime import datetime
-from typing import Any
 
 from compliance.cases import parties
-from compliance.cases.tallies import consecutive, recount
+from compliance.cases.tallies import consecutive, recount, span_of
 from compliance.models import Case, Flag, FlagChange, Resource, Run
+from compliance.models.flags import Average
 from compliance.operations.stages import follow_flags
 from compliance.papers.wording import php
 from compliance.rules.terms import RCS
@@ -28,7 +28,7 @@ def store_flags(
     resource: Resource,
     rule: str,
     found: Sequence[Flag],
-    averages: Sequence[Any] = (),
+    averages: Sequence[Average] = (),
     now: datetime,
 ) -> None:
     """No flag is deleted and no decision is touched. The amounts of an assessed case stay as they were."""
@@ -37,29 +37,14 @@ def store_flags(
         if not found:
             return
         case = Case(resource=resource, period=run.period, rule=rule, opened_at=now)
-        held = resource.capacities.filter(start_date__lte=case.billing_period.last_date).latest(
-            "start_date", "id"
-        )
-        case.provider = held.provider
+        capacities = resource.capacities.filter(start_date__lte=case.billing_period.last_date)
+        case.provider = capacities.latest("start_date", "id").provider
     case.averages = list(averages)
     case.save()
 
     stored = {_key(flag): flag for flag in case.flags.all()}
     fresh = {_key(flag): flag for flag in found}
-    compared = EVIDENCE if case.assessed_at else EVIDENCE + AMOUNTS
-    changes: dict[Key, str] = {}
-    for key, flag in fresh.items():
-        flag.case = case
-        if key not in stored or stored[key].is_cleared:
-            changes[key] = NEW
-        elif any(getattr(flag, name) != getattr(stored[key], name) for name in compared):
-            changes[key] = CHANGED
-    insert_many(
-        [fresh[key] for key in changes], unique=["case", "reserve_type", "interval_end"], update=compared
-    )
-    gone = {key: flag.pk for key, flag in stored.items() if key not in fresh and not flag.is_cleared}
-    case.flags.filter(pk__in=gone.values()).update(is_cleared=True)
-    changes |= dict.fromkeys(gone, CLEARED)
+    changes = _merge(case, stored, fresh)
     if changes:
         _record(run, case, changes, stored, fresh)
         level_before = case.level or 1
@@ -69,6 +54,23 @@ def store_flags(
         recount(case)
         follow_flags(case, now)
         _announce(case, Counter(changes.values()), level_before, now)
+
+
+def _merge(case: Case, stored: Mapping[Key, Flag], fresh: Mapping[Key, Flag]) -> dict[Key, str]:
+    """Writes the flags that differ, and returns how each does."""
+    compared = EVIDENCE if case.assessed_at else EVIDENCE + AMOUNTS
+    changes: dict[Key, str] = {}
+    for key, flag in fresh.items():
+        flag.case = case
+        if key not in stored or stored[key].is_cleared:
+            changes[key] = NEW
+        elif any(getattr(flag, name) != getattr(stored[key], name) for name in compared):
+            changes[key] = CHANGED
+    written = [fresh[key] for key in changes]
+    insert_many(written, unique=["case", "reserve_type", "interval_end"], update=compared)
+    gone = {key: flag.pk for key, flag in stored.items() if key not in fresh and not flag.is_cleared}
+    case.flags.filter(pk__in=gone.values()).update(is_cleared=True)
+    return changes | dict.fromkeys(gone, CLEARED)
 
 
 def _key(flag: Flag) -> Key:
@@ -91,29 +93,22 @@ def _record(
         earlier = stored.get(_key(flag))
         return changes[_key(flag)], earlier.decision if earlier else ""
 
-    insert_many(
-        [
-            FlagChange(
-                run=run,
-                case=case,
-                reserve_type=flags[0].reserve_type,
-                change=alike(flags[0])[0],
-                decision=alike(flags[0])[1],
-                first_end=flags[0].interval_end,
-                last_end=flags[-1].interval_end,
-                intervals=len(flags),
-                before=_said(stored.get(_key(flags[0]))),
-                after=_said(fresh.get(_key(flags[0]))),
-            )
-            for flags in consecutive((fresh.get(key) or stored[key] for key in sorted(changes)), alike)
-        ]
-    )
+    rows = []
+    for flags in consecutive((fresh.get(key) or stored[key] for key in sorted(changes)), alike):
+        first = flags[0]
+        row = FlagChange(run=run, case=case, **span_of(flags))
+        row.change, row.decision = alike(first)
+        row.before, row.after = _said(stored.get(_key(first))), _said(fresh.get(_key(first)))
+        rows.append(row)
+    insert_many(rows)
 
 
 def _announce(case: Case, changes: Mapping[str, int], level_before: int, now: datetime) -> None:
     """7.2.1."""
     body = f"Flagged intervals: {', '.join(f'{count:,} {change}' for change, count in changes.items())}. "
-    to: list[parties.Party] = [case.provider, Role.ECO, *[Role.SO] * (case.rule == RCS)]
+    to: list[parties.Party] = [case.provider, Role.ECO]
+    if case.rule == RCS:
+        to.append(Role.SO)
     title = f"Probable breaches flagged for {case}"
     if case.assessed_at:
         body += "The assessment is complete, so its findings and amounts stay as they are."

@@ -4,14 +4,15 @@ from datetime import date, datetime
 
 from django.db import transaction
 
-from compliance.cases import parties
+from compliance.cases import parties, steps
 from compliance.cases.refusals import NoGround, OutOfTime, WrongStage, wrong
 from compliance.models import Measure, Penalty, Resource
 from compliance.operations.penalties import send_to_sign
-from compliance.operations.stages import locked, require_provider
+from compliance.operations.stages import locked, locked_for, require_provider
 from compliance.papers import sanctions as papers
 from compliance.papers.service import serve
 from compliance.rules.terms import cite
+from compliance.rules.workflow import MEASURE
 from core.accounts import audit
 from core.accounts.actor import Actor
 from core.market.roles import Role
@@ -42,17 +43,10 @@ def require_measure(
         required_at=now,
         due_date=due_date,
     )
-    _ask(row, now)
+    steps.start(MEASURE["remedy"], row, now, due=Due.on(due_date))
     penalty = Rulebook.load().on(due_date).decimal("reserves.remedial_penalty")
     serve(papers.remedial_measure(row, penalty), subject=row, actor=actor, now=now)
     return row
-
-
-def _ask(measure: Measure, now: datetime) -> None:
-    task = "Carry out the remedial measure, and report it"
-    parties.owe(
-        measure.provider, "remedy", measure, task=task, clause="8.3.1", due=Due.on(measure.due_date), now=now
-    )
 
 
 @transaction.atomic
@@ -67,12 +61,10 @@ def report_done(
         raise WrongStage(f"The measure is {measure.status} already.")
     measure.status, measure.account = Status.REPORTED, account
     measure.save()
-    measure.documents.add(*filter(None, [documents]))
+    if documents:
+        measure.documents.add(documents)
     parties.done(measure, "remedy", now=now)
-    due = parties.due_from_now("follow_up", now)
-    parties.owe(
-        Role.ECO, "verify", measure, task="Verify the remedial measure", clause="8.3.2", due=due, now=now
-    )
+    steps.start(MEASURE["verify"], measure, now)
     parties.tell([Role.ECO], "remedied", measure, title=f"{measure} is reported done", body=account, now=now)
     audit.record(actor=actor, action="reported done", subject=measure, now=now, details={"account": account})
 
@@ -80,22 +72,20 @@ def report_done(
 @transaction.atomic
 def verify(*, actor: Actor, measure: Measure, is_done: bool, finding: str, now: datetime) -> None:
     """If it is not done, the provider may try again while its time runs."""
-    actor.require("reserves.enforce")
-    measure = locked(measure)
+    measure = locked_for(actor, "reserves.enforce", measure)
     if measure.status != Status.REPORTED:
         raise WrongStage("The provider has no report awaiting verification.")
     measure.status, measure.finding = Status.VERIFIED if is_done else Status.REQUIRED, finding
     measure.save()
     parties.done(measure, "verify", now=now)
     verdict = "verified" if is_done else "found not done"
-    parties.tell(
-        [measure.provider], "verified", measure, title=f"{measure} is {verdict}", body=finding, now=now
-    )
+    title = f"{measure} is {verdict}"
+    parties.tell([measure.provider], "verified", measure, title=title, body=finding, now=now)
     audit.record(actor=actor, action=verdict, subject=measure, now=now, details={"finding": finding})
     if not is_done and market_date(now) > measure.due_date:
         impose_penalty(measure, actor, now)
     elif not is_done:
-        _ask(measure, now)
+        steps.start(MEASURE["remedy"], measure, now, due=Due.on(measure.due_date))
 
 
 def impose_penalty(measure: Measure, actor: Actor, now: datetime) -> None:
@@ -110,13 +100,8 @@ def impose_penalty(measure: Measure, actor: Actor, now: datetime) -> None:
         amount_php=pesos(Rulebook.load().on(measure.due_date).decimal("reserves.remedial_penalty")),
         drafted_at=now,
     )
-    send_to_sign(penalty, parties.due_from_now("follow_up", now), now)
-    parties.tell(
-        [measure.provider, Role.ECO],
-        "neglected",
-        measure,
-        title=f"{measure} was not carried out",
-        body=penalty.ground,
-        now=now,
-    )
+    send_to_sign(penalty, due=None, now=now, step="sign-without-case")
+    title = f"{measure} was not carried out"
+    to: list[parties.Party] = [measure.provider, Role.ECO]
+    parties.tell(to, "neglected", measure, title=title, body=penalty.ground, now=now)
     audit.record(actor=actor, action="imposed the penalty", subject=measure, now=now)

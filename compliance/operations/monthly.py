@@ -4,56 +4,32 @@ from datetime import datetime
 
 from django.db import transaction
 
-from compliance.cases import parties
+from compliance.cases import parties, steps
 from compliance.cases.refusals import TooEarly
 from compliance.models import Month, Paper
 from compliance.papers import monthly
 from compliance.papers.service import serve
 from compliance.rules.terms import RCS, ROCC
+from compliance.rules.workflow import DUTIES
 from core.accounts.actor import Actor
-from core.market.roles import Role
-from core.market.time import BillingPeriod, end_of, market_date
+from core.market.time import BillingPeriod, end_of, market_date, start_of
 from core.storage.rulebook import Rulebook
 
-REPORTS = (
-    (
-        Role.ECO,
-        f"monthly-{ROCC.lower()}",
-        "Send the monthly report on offers",
-        "6.6.1",
-        f"consolidate/?rule={ROCC}&",
-    ),
-    (
-        Role.ECO,
-        f"monthly-{RCS.lower()}",
-        "Send the monthly report on conformance",
-        "7.8.1",
-        f"consolidate/?rule={RCS}&",
-    ),
-    (
-        Role.MO,
-        "monthly-adjustments",
-        "Send the monthly report on adjustments",
-        "7.7.3",
-        "report-adjustments/?",
-    ),
-)
+# The page on which each step is done.
+PAGES = {
+    "monthly-rocc": f"consolidate/?rule={ROCC}&",
+    "monthly-rcs": f"consolidate/?rule={RCS}&",
+    "monthly-adjustments": "report-adjustments/?",
+}
 
 
 def ask_for_reports(month: Month, now: datetime) -> None:
     period = BillingPeriod.parse(month.period)
-    due = parties.due_after("monthly_report", Rulebook.load().timetable(period)["rcs_report_due"].date)
-    for role, kind, task, clause, page in REPORTS:
-        parties.owe(
-            role,
-            kind,
-            month,
-            task=task,
-            clause=clause,
-            due=due,
-            link=f"/reserve-notices/{page}period={period}",
-            now=now,
-        )
+    since = start_of(Rulebook.load().timetable(period)["rcs_report_due"].date)
+    # The three reports share one limit.
+    due = steps.due_of(DUTIES["monthly-rocc"], month, since)
+    for name, page in PAGES.items():
+        steps.start(DUTIES[name], month, now, due=due, link=f"/reserve-notices/{page}period={period}")
 
 
 def _flagged(period: BillingPeriod) -> Month:

@@ -5,29 +5,23 @@ from datetime import date, datetime
 
 from django.db import transaction
 
-from compliance.cases import parties
+from compliance.cases import parties, steps
 from compliance.cases.refusals import TooEarly, WrongStage, wrong
 from compliance.cases.tallies import in_order
-from compliance.models import Case, Circumstance, Flag, Month, OfferNotice, Reply, Resource, TradingDay
-from compliance.operations.stages import (
-    Stage,
-    counting,
-    follow_flags,
-    locked,
-    require_provider,
-    require_rule,
-    require_unassessed,
-)
+from compliance.models import Case, Circumstance, Flag, Month, OfferNotice, Resource, TradingDay
+from compliance.operations import stages
+from compliance.operations.stages import Stage, counting, locked, locked_for
 from compliance.papers import cases as papers
 from compliance.papers.service import serve
 from compliance.rules.grid import STEP
 from compliance.rules.terms import ROCC, cite
+from compliance.rules.workflow import DUTIES, OFFER_CASE
 from core.accounts import audit
 from core.accounts.actor import Actor
 from core.market.outcome import Outcome
 from core.market.refusals import Finding, Level, counted
 from core.market.roles import Role
-from core.market.time import market_date, say_date, trading_day
+from core.market.time import market_date, say_date, start_of, trading_day
 from core.models import Upload
 
 HOW_TO_RELEASE = (
@@ -48,7 +42,7 @@ def notify_circumstances(
     now: datetime,
 ) -> Circumstance:
     """4.2.2. A late one is kept, and marked. It excuses nothing by itself."""
-    require_provider(actor, resource.provider)
+    stages.require_provider(actor, resource.provider)
     if occurred_date > market_date(now):
         raise wrong("occurred_date", "The event cannot be in the future.")
     if end_at <= start_at:
@@ -62,7 +56,7 @@ def notify_circumstances(
         explanation=explanation,
         documents=documents,
         filed_at=now,
-        is_late=now >= parties.due_after("circumstances", occurred_date).at,
+        is_late=now >= steps.due_of(DUTIES["circumstances"], resource, start_of(occurred_date)).at,
     )
     deratings = resource.deratings.filter(start_at__lt=end_at, end_at__gt=start_at)
     for event in (*resource.outages.all().overlapping(start_at, end_at), *deratings):
@@ -81,17 +75,17 @@ def unnoticed(case: Case) -> tuple[list[Flag], list[Flag]]:
     for flag in in_order(counting(case).filter(noticed_at=None)):
         day = days[trading_day(flag.interval_end)]
         is_current = flagged_at and day.offers_at and day.offers_at <= flagged_at
-        (
-            ready if is_current and (day.offers_confirmed_at or not flag.rests_on_absent_offer) else held
-        ).append(flag)
+        if is_current and (day.offers_confirmed_at or not flag.rests_on_absent_offer):
+            ready.append(flag)
+        else:
+            held.append(flag)
     return ready, held
 
 
 def _issue(case: Case, flags: Sequence[Flag], actor: Actor, now: datetime) -> OfferNotice:
-    due = parties.due_from_now("reply", now)
-    paper = serve(
-        papers.non_compliance(case, flags, parties.last_day(due)), subject=case, actor=actor, now=now
-    )
+    due = steps.due_of(OFFER_CASE["reply"], case, now)
+    last_day = parties.last_day(due)
+    paper = serve(papers.non_compliance(case, flags, last_day), subject=case, actor=actor, now=now)
     case.flags.filter(pk__in=[flag.pk for flag in flags]).update(noticed_at=now)
     told = list(case.resource.circumstances.filter(provider=case.provider).values_list("start_at", "end_at"))
     # 4.2.5: a notice of circumstances also serves as the reply.
@@ -100,31 +94,22 @@ def _issue(case: Case, flags: Sequence[Flag], actor: Actor, now: datetime) -> Of
         number=str(paper.document),
         intervals=len(flags),
         issued_at=now,
-        reply_by_date=parties.last_day(due),
+        reply_by_date=last_day,
         answered_at=now if is_answered else None,
     )
     if not is_answered:
-        parties.owe(
-            case.provider,
-            "reply",
-            notice,
-            task="Reply to the Non-Compliance Notice",
-            clause="6.3.1",
-            due=due,
-            now=now,
-        )
+        steps.start(OFFER_CASE["reply"], notice, now, due=due)
     case.stage = Stage.NOTICED if case.offer_notices.filter(answered_at=None).exists() else Stage.REPLIED
     parties.done(case, "notice", now=now)
-    follow_flags(case, now)
+    stages.follow_flags(case, now)
     return notice
 
 
 @transaction.atomic
 def issue_notice(*, actor: Actor, case: Case, now: datetime) -> Outcome:
-    actor.require("reserves.enforce")
-    case = locked(case)
-    require_rule(case, ROCC)
-    require_unassessed(case)
+    case = locked_for(actor, "reserves.enforce", case)
+    stages.require_rule(case, ROCC)
+    stages.require_unassessed(case)
     ready, held = unnoticed(case)
     if held and not ready:
         said = f"The data behind {counted(len(held), 'flag')} may be incomplete."
@@ -132,9 +117,8 @@ def issue_notice(*, actor: Actor, case: Case, now: datetime) -> Outcome:
     if not ready:
         raise WrongStage("Every flag of this case is in a notice already.")
     notice = _issue(case, ready, actor, now)
-    return Outcome(
-        f"{notice.number} is issued for {counted(len(ready), 'interval')}.", findings=_held(len(held))
-    )
+    said = f"{notice.number} is issued for {counted(len(ready), 'interval')}."
+    return Outcome(said, findings=_held(len(held)))
 
 
 @transaction.atomic
@@ -142,24 +126,20 @@ def issue_weekly_notices(*, actor: Actor, now: datetime) -> Outcome:
     """6.2.1: one for each facility that has new flags."""
     actor.require("reserves.enforce")
     issued = waiting = 0
-    for case in (
-        Case.objects.select_for_update().filter(rule=ROCC, assessed_at=None, intervals__gt=0).order_by("id")
-    ):
+    cases = Case.objects.filter(rule=ROCC, assessed_at=None, intervals__gt=0)
+    for case in cases.select_for_update().order_by("id"):
         ready, held = unnoticed(case)
         waiting += len(held)
         if ready:
             _issue(case, ready, actor, now)
             issued += 1
-    return Outcome(
-        f"{counted(issued, 'Non-Compliance Notice')} issued.",
-        {"notices": issued, "held": waiting},
-        _held(waiting),
-    )
+    figures = {"notices": issued, "held": waiting}
+    return Outcome(f"{counted(issued, 'Non-Compliance Notice')} issued.", figures, _held(waiting))
 
 
 def _held(count: int) -> list[Finding]:
     said = f"{counted(count, 'flag')} held back, as the data may be incomplete. {HOW_TO_RELEASE}"
-    return [Finding(said, Level.WARNING)] * bool(count)
+    return [Finding(said, Level.WARNING)] if count else []
 
 
 def reply_by(notice: OfferNotice) -> date:
@@ -169,24 +149,18 @@ def reply_by(notice: OfferNotice) -> date:
 @transaction.atomic
 def reply(*, actor: Actor, case: Case, explanation: str, documents: Upload | None, now: datetime) -> Outcome:
     """6.3.1. It answers every open notice. Late replies and further documents are taken until the assessment."""
-    require_provider(actor, case.provider)
+    stages.require_provider(actor, case.provider)
     case = locked(case)
-    require_rule(case, ROCC)
-    require_unassessed(case)
+    stages.require_rule(case, ROCC)
+    stages.require_unassessed(case)
     if not case.offer_notices.exists():
-        raise WrongStage(
-            "There is no notice to reply to yet.", remedy="File a notice of circumstances instead."
-        )
+        said = "There is no notice to reply to yet."
+        raise WrongStage(said, remedy="File a notice of circumstances instead.")
     notices = list(case.offer_notices.filter(answered_at=None).order_by("id"))
     is_late = any(market_date(now) > reply_by(notice) for notice in notices)
     answers = ", ".join(notice.number for notice in notices)
-    Reply.objects.create(
-        case=case,
-        answers=answers,
-        explanation=explanation,
-        documents=documents,
-        filed_at=now,
-        is_late=is_late,
+    case.replies.create(
+        answers=answers, explanation=explanation, documents=documents, filed_at=now, is_late=is_late
     )
     for notice in notices:
         parties.done(notice, "reply", now=now)
@@ -204,7 +178,5 @@ def require_replies_in(case: Case, now: datetime) -> None:
         raise TooEarly(said, clause=cite("6.2.1"), remedy="Issue a notice for them, or excuse them.")
     for notice in case.offer_notices.filter(answered_at=None):
         if market_date(now) <= reply_by(notice):
-            raise TooEarly(
-                f"The provider has until {say_date(reply_by(notice))} to answer {notice.number}.",
-                clause=cite("6.3.1"),
-            )
+            said = f"The provider has until {say_date(reply_by(notice))} to answer {notice.number}."
+            raise TooEarly(said, clause=cite("6.3.1"))

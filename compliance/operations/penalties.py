@@ -5,14 +5,15 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from compliance.cases import deregistration, parties
-from compliance.cases.refusals import WrongStage, wrong
+from compliance.cases import deregistration, parties, steps
+from compliance.cases.refusals import WrongStage, recorded, wrong
 from compliance.models import Case, Penalty, Sanction
-from compliance.operations.stages import locked
+from compliance.operations.stages import locked, locked_for
 from compliance.papers import sanctions as papers
 from compliance.papers.service import serve
 from compliance.papers.wording import php
 from compliance.rules.terms import RULES
+from compliance.rules.workflow import DEREGISTRATION, PENALTY, SUSPENSION
 from core.accounts import audit
 from core.accounts.actor import Actor
 from core.market.outcome import Outcome
@@ -23,23 +24,17 @@ from core.notices.deadlines import Due
 from core.storage.rulebook import Rulebook
 
 Status = Penalty.Status
+Kind = Sanction.Kind
 SUSPENSION_LEVEL = 3
 
 
-def send_to_sign(penalty: Penalty, due: Due, now: datetime) -> None:
-    """3.3.6 and 8.2.2."""
+def send_to_sign(penalty: Penalty, due: Due | None, now: datetime, step: str = "sign") -> None:
+    """3.3.6 and 8.2.2. Without `due`, the step's own limit holds."""
     penalty.status = Status.TO_SIGN
     penalty.save()
-    task = "Sign the Notice of Specified Penalty"
-    parties.owe(Role.PRES, "sign", penalty, task=task, clause="8.2.1, 8.2.2", due=due, now=now)
-    parties.tell(
-        [Role.PRES],
-        "to-sign",
-        penalty,
-        title=f"{penalty} awaits your signature",
-        body=penalty.ground,
-        now=now,
-    )
+    steps.start(PENALTY[step], penalty, now, due=due)
+    title = f"{penalty} awaits your signature"
+    parties.tell([Role.PRES], "to-sign", penalty, title=title, body=penalty.ground, now=now)
 
 
 def _ground(case: Case) -> str:
@@ -58,18 +53,15 @@ def draft_for_case(case: Case, due: Due, now: datetime) -> None:
         drafted_at=now,
     )
     # 8.1.2(e)(iii): either rule brings the suspension, and both together bring no second one.
-    suspensions = resource.sanctions.filter(
-        kind=Sanction.Kind.SUSPENSION, lifted_at=None, penalty__case__period=case.period
-    )
+    standing = resource.sanctions.filter(kind=Kind.SUSPENSION, lifted_at=None)
+    suspensions = standing.filter(penalty__case__period=case.period)
     if case.level == SUSPENSION_LEVEL and not suspensions.exists():
         ground = f"Its breaches in {case.billing_period.title} reached level {SUSPENSION_LEVEL}."
-        penalty.sanctions.create(
-            resource=resource, kind=Sanction.Kind.SUSPENSION, ground=ground, clause="8.1.2(e)(i)"
-        )
+        penalty.sanctions.create(resource=resource, kind=Kind.SUSPENSION, ground=ground, clause="8.1.2(e)(i)")
     for met in deregistration.grounds(resource, now):
         if met.clause == deregistration.REPEATED and not deregistration.is_deregistered(resource):
             penalty.sanctions.create(
-                resource=resource, kind=Sanction.Kind.DEREGISTRATION, ground=met.facts, clause=met.clause
+                resource=resource, kind=Kind.DEREGISTRATION, ground=met.facts, clause=met.clause
             )
     send_to_sign(penalty, due, now)
 
@@ -80,7 +72,7 @@ def amend(case: Case, now: datetime) -> None:
     penalty.ground = _ground(case)
     if penalty.signed_at:
         penalty.amended_php = case.penalty_php
-        send_to_sign(penalty, parties.due_from_now("offer_report", now), now)
+        send_to_sign(penalty, due=None, now=now, step="sign-amended")
         return
     penalty.amount_php = case.penalty_php
     _lift_groundless(penalty, now)
@@ -91,39 +83,38 @@ def amend(case: Case, now: datetime) -> None:
 
 
 def _lift_groundless(penalty: Penalty, now: datetime) -> None:
-    resource, today = penalty.resource, market_date(now)
-    is_repeated = any(
-        ground.clause == deregistration.REPEATED for ground in deregistration.grounds(resource, now)
-    )
-    for sanction in resource.sanctions.filter(lifted_at=None, penalty__case__isnull=False).select_related(
-        "penalty__case"
-    ):
-        assert sanction.penalty.case is not None
-        if sanction.kind == Sanction.Kind.SUSPENSION:
-            reported = resource.cases.filter(period=sanction.penalty.case.period, reported_at__isnull=False)
-            stands = reported.filter(level=SUSPENSION_LEVEL).exists()
+    resource = penalty.resource
+    is_repeated = any(met.clause == deregistration.REPEATED for met in deregistration.grounds(resource, now))
+    from_cases = resource.sanctions.filter(lifted_at=None, penalty__case__isnull=False)
+    for sanction in from_cases.select_related("penalty__case"):
+        if sanction.kind == Kind.SUSPENSION:
+            cases = resource.cases.filter(period=recorded(sanction.penalty.case).period)
+            stands = cases.filter(reported_at__isnull=False, level=SUSPENSION_LEVEL).exists()
         else:
             stands = is_repeated or sanction.end_date is not None
-        if stands:
-            continue
-        sanction.lifted_at = now
-        if sanction.start_date and sanction.start_date < today:
-            sanction.end_date = min(sanction.end_date or today, today - DAY)
-        else:
-            sanction.start_date = sanction.end_date = None
-        sanction.save()
-        parties.release(sanction, now=now)
-        if sanction.ordered_at:
-            to: list[parties.Party] = [penalty.provider, Role.MO, Role.SO, Role.ECO]
-            body = "After a review, its ground no longer stands."
-            parties.tell(to, "lifted", sanction, title=f"{sanction} is lifted", body=body, now=now)
+        if not stands:
+            _lift(sanction, penalty, now)
+
+
+def _lift(sanction: Sanction, reviewed: Penalty, now: datetime) -> None:
+    today = market_date(now)
+    sanction.lifted_at = now
+    if sanction.start_date and sanction.start_date < today:
+        sanction.end_date = min(sanction.end_date or today, today - DAY)
+    else:
+        sanction.start_date = sanction.end_date = None
+    sanction.save()
+    parties.release(sanction, now=now)
+    if sanction.ordered_at:
+        to: list[parties.Party] = [reviewed.provider, Role.MO, Role.SO, Role.ECO]
+        body = "After a review, its ground no longer stands."
+        parties.tell(to, "lifted", sanction, title=f"{sanction} is lifted", body=body, now=now)
 
 
 @transaction.atomic
 def sign(*, actor: Actor, penalty: Penalty, now: datetime) -> None:
     """Serves the notice, copies it as 8.2.3 says, and starts the five days of 8.2.4."""
-    actor.require("reserves.sign")
-    penalty = locked(penalty)
+    penalty = locked_for(actor, "reserves.sign", penalty)
     if penalty.status != Status.TO_SIGN:
         raise WrongStage(f"The penalty awaits no signature: it is {penalty.status}.")
     if penalty.amended_php is not None:
@@ -139,56 +130,43 @@ def sign(*, actor: Actor, penalty: Penalty, now: datetime) -> None:
     for sanction in penalty.sanctions.filter(ordered_at=None, lifted_at=None):
         sanction.ordered_at = now
         sanction.save()
-        due, task = parties.due_from_now("implementation", now), f"Implement the {sanction.kind}"
-        parties.owe(Role.MO, "implement", sanction, task=task, clause="8.2.4(b)", due=due, now=now)
+        workflow = SUSPENSION if sanction.kind == Kind.SUSPENSION else DEREGISTRATION
+        steps.start(workflow["implement"], sanction, now)
 
 
 def _follow_balance(penalty: Penalty, now: datetime) -> None:
     owed = penalty.balance_on(market_date(now)).total
-    if not penalty.billed_at:
-        status = Status.TO_BILL if owed else Status.SERVED
-        if owed:
-            due = parties.due_from_now("implementation", now)
-            parties.owe(
-                Role.FIN, "bill", penalty, task="Bill the penalty", clause="8.2.4(a)", due=due, now=now
-            )
-        else:
-            parties.release(penalty, "bill", now=now)
+    if not penalty.billed_at and owed:
+        status = Status.TO_BILL
+        steps.start(PENALTY["bill"], penalty, now)
+    elif not penalty.billed_at:
+        status = Status.SERVED
+        parties.release(penalty, "bill", now=now)
     elif owed > 0:
         status = Status.BILLED
-    else:
-        status = Status.TO_REFUND if owed else Status.PAID if penalty.amount_php else Status.SERVED
+    elif owed < 0:
+        status = Status.TO_REFUND
         parties.done(penalty, "pay", now=now)
-        if owed:
-            due = parties.due_from_now("follow_up", now)
-            parties.owe(
-                Role.FIN,
-                "refund",
-                penalty,
-                task="Refund the overpaid penalty",
-                clause="6.5.1",
-                due=due,
-                now=now,
-            )
-        else:
-            parties.done(penalty, "refund", now=now)
+        steps.start(PENALTY["refund"], penalty, now)
+    else:
+        status = Status.PAID if penalty.amount_php else Status.SERVED
+        parties.done(penalty, "pay", now=now)
+        parties.done(penalty, "refund", now=now)
     penalty.status = status if penalty.amended_php is None else Status.TO_SIGN
     penalty.save()
 
 
 @transaction.atomic
 def bill(*, actor: Actor, penalty: Penalty, instructions: str, now: datetime) -> None:
-    actor.require("reserves.bill")
-    penalty = locked(penalty)
+    penalty = locked_for(actor, "reserves.bill", penalty)
     if penalty.status != Status.TO_BILL:
         raise WrongStage(f"The penalty cannot be billed: it is {penalty.status}.")
-    due = parties.due_from_now("payment", now)
+    parties.done(penalty, "bill", now=now)
+    due = steps.start(PENALTY["pay"], penalty, now)
     penalty.billed_at, penalty.due_date = now, parties.last_day(due)
     rules = Rulebook.load().on(penalty.due_date)
     penalty.interest_percent = rules.decimal("reserves.interest")
     penalty.interest_year_days = rules.count("reserves.interest_year")
-    parties.done(penalty, "bill", now=now)
-    parties.owe(penalty.provider, "pay", penalty, task="Pay the penalty", clause="8.2.5", due=due, now=now)
     _follow_balance(penalty, now)
     draft = papers.bill(penalty, penalty.due_date, penalty.interest_percent, instructions)
     serve(draft, subject=penalty, case=penalty.case, actor=actor, now=now)
@@ -199,14 +177,11 @@ def record_payment(
     *, actor: Actor, penalty: Penalty, paid_date: date, amount_php: Decimal, reference: str, now: datetime
 ) -> Outcome:
     """Interest runs by itself (8.4.3), to the day of each payment."""
-    actor.require("reserves.bill")
-    penalty = locked(penalty)
+    penalty = locked_for(actor, "reserves.bill", penalty)
     if not penalty.billed_at or not penalty.due_date:
         raise WrongStage("The penalty has not been billed.")
     penalty.due_date = parties.last_day_in_force(penalty, "pay", penalty.due_date)
-    earliest = max(
-        [market_date(penalty.billed_at), *(payment.paid_date for payment in penalty.payments.all())]
-    )
+    earliest = max([market_date(penalty.billed_at), *(each.paid_date for each in penalty.payments.all())])
     if not earliest <= paid_date <= market_date(now):
         raise wrong("paid_date", f"Give a day from {say_date(earliest)} to today.")
     if amount_php > (owed := penalty.balance_on(paid_date).total):
@@ -218,8 +193,7 @@ def record_payment(
 
 @transaction.atomic
 def record_refund(*, actor: Actor, penalty: Penalty, reference: str, now: datetime) -> Outcome:
-    actor.require("reserves.bill")
-    penalty = locked(penalty)
+    penalty = locked_for(actor, "reserves.bill", penalty)
     if penalty.status != Status.TO_REFUND:
         raise WrongStage("Nothing is overpaid.")
     return _book(penalty, market_date(now), penalty.balance_on(market_date(now)).total, reference, actor, now)
@@ -230,18 +204,12 @@ def _book(
 ) -> Outcome:
     penalty.payments.create(paid_date=day, amount_php=amount, reference=reference)
     _follow_balance(penalty, now)
-    owed, what = penalty.balance_on(market_date(now)).total, "payment" if amount > 0 else "refund"
-    said = f"A {what} of {php(abs(amount))} is recorded. " + (
-        f"{php(owed)} is still owed." if owed else "Nothing is owed."
-    )
-    parties.tell(
-        [penalty.provider, Role.ECO], what, penalty, title=f"{penalty}: {what} recorded", body=said, now=now
-    )
-    audit.record(
-        actor=actor,
-        action=f"recorded a {what}",
-        subject=penalty,
-        now=now,
-        details={"amount": str(amount), "reference": reference},
-    )
+    owed = penalty.balance_on(market_date(now)).total
+    what = "payment" if amount > 0 else "refund"
+    left = f"{php(owed)} is still owed." if owed else "Nothing is owed."
+    said = f"A {what} of {php(abs(amount))} is recorded. {left}"
+    title = f"{penalty}: {what} recorded"
+    parties.tell([penalty.provider, Role.ECO], what, penalty, title=title, body=said, now=now)
+    details = {"amount": str(amount), "reference": reference}
+    audit.record(actor=actor, action=f"recorded a {what}", subject=penalty, now=now, details=details)
     return Outcome(said)

@@ -1,19 +1,21 @@
 """Reconsideration and appeal of an offer case (6.5.1). A conformance case has neither (7.6.6)."""
 
+from dataclasses import replace
 from datetime import datetime
 
 from django.db import transaction
 
-from compliance.cases import parties
+from compliance.cases import parties, steps
 from compliance.cases.refusals import NoAppeal, OutOfTime, WrongStage
 from compliance.cases.tallies import recount
 from compliance.models import Case, Flag, Review
 from compliance.operations import penalties
-from compliance.operations.decisions import DECIDER_OF, pending_review
-from compliance.operations.stages import Stage, locked, require_provider
+from compliance.operations.decisions import DECIDER_OF, DECISION_STEP, pending_review
+from compliance.operations.stages import Stage, locked, locked_for, require_provider
 from compliance.papers import cases as papers
 from compliance.papers.service import serve
-from compliance.rules.terms import RCS, cite
+from compliance.rules.terms import RCS, cite, ruling
+from compliance.rules.workflow import OFFER_CASE
 from core.accounts import audit
 from core.accounts.actor import Actor
 from core.market.outcome import Outcome
@@ -23,12 +25,11 @@ from core.models import Upload
 
 
 def open_time_for(case: Case, task: str, now: datetime) -> None:
-    """Only a finding of breach can be contested."""
+    """Only a finding of breach can be contested. `task` is that of the step "review" or "appeal"."""
     case.review_by_date = None
     if case.intervals:
-        due = parties.due_from_now("review_filing", now)
-        case.review_by_date = parties.last_day(due)
-        parties.owe(case.provider, "review", case, task=task, clause="6.5.1", due=due, now=now)
+        step = OFFER_CASE["appeal" if task == OFFER_CASE["appeal"].task else "review"]
+        case.review_by_date = parties.last_day(steps.start(replace(step, task=task), case, now))
 
 
 @transaction.atomic
@@ -39,10 +40,8 @@ def request_review(
     require_provider(actor, case.provider)
     case = locked(case)
     if case.rule == RCS:
-        raise NoAppeal(
-            "Findings under the conformance standards have no reconsideration or appeal.",
-            clause=cite("7.6.6"),
-        )
+        said = "Findings under the conformance standards have no reconsideration or appeal."
+        raise NoAppeal(said, clause=cite("7.6.6"))
     if case.stage != Stage.REPORTED or case.review_by_date is None:
         raise WrongStage("There is no report or decision that can be contested now.")
     if market_date(now) > (last := parties.last_day_in_force(case, "review", case.review_by_date)):
@@ -51,9 +50,9 @@ def request_review(
     case.reviews.create(kind=kind, grounds=grounds, documents=documents, filed_at=now)
     case.stage, case.review_by_date = Stage.UNDER_REVIEW, None
     case.save()
-    decider, due = DECIDER_OF[kind], parties.due_from_now("review_decision", now)
     parties.done(case, "review", now=now)
-    parties.owe(decider, "decide-review", case, task=f"Decide the {kind}", clause="6.5.1", due=due, now=now)
+    steps.start(DECISION_STEP[kind], case, now)
+    decider = DECIDER_OF[kind]
     title = f"{kind.label} filed for {case}"
     parties.tell(dict.fromkeys([decider, Role.ECO]), "review", case, title=title, body=grounds, now=now)
     audit.record(actor=actor, action=f"filed the {kind}", subject=case, now=now)
@@ -63,19 +62,18 @@ def request_review(
 @transaction.atomic
 def decide_review(*, actor: Actor, case: Case, reasons: str, now: datetime) -> Outcome:
     """It is granted as far as intervals were excused while it was pending."""
-    actor.require("reserves.decide-reviews")
-    case = locked(case)
+    case = locked_for(actor, "reserves.decide-reviews", case)
     review = pending_review(case)
     if review is None or not actor.holds(DECIDER_OF[review.kind]):
         raise WrongStage("No review of this case is pending before you.")
     relieved = case.flags.filter(is_found=True, decision=Flag.Status.EXCUSED).update(is_found=False)
     case.stage = Stage.REPORTED
     recount(case)
-    review.result = "denied" if not relieved else "granted in part" if case.intervals else "granted"
+    review.result = ruling(is_relieved=relieved > 0, is_upheld=case.intervals > 0)
     review.case, review.reasons, review.decided_at = case, reasons, now
     review.save()
     if review.kind == Review.Kind.RECONSIDERATION:
-        open_time_for(case, "Appeal, if you contest the decision", now)
+        open_time_for(case, OFFER_CASE["appeal"].task, now)
         case.save()
     parties.done(case, "decide-review", now=now)
     serve(papers.review_decision(review, DECIDER_OF[review.kind]), subject=case, actor=actor, now=now)

@@ -5,17 +5,16 @@ from typing import TypeVar
 
 from django.db.models import Model, QuerySet
 
-from compliance.cases import parties
+from compliance.cases import parties, steps
 from compliance.cases.refusals import TooEarly, WrongStage
 from compliance.models import Case, Flag, Month
 from compliance.rules.terms import ROCC, RULES, cite
+from compliance.rules.workflow import CONFORMANCE_CASE, OFFER_CASE
 from core.accounts.actor import Actor
 from core.market.refusals import NotFound
-from core.market.roles import Role
 from core.market.time import DAY, end_of, market_date, say_date
 from core.models import Organisation
 from core.notices.deadlines import Due
-from core.storage.rulebook import Rulebook
 
 Row = TypeVar("Row", bound=Model)
 Stage = Case.Stage
@@ -24,6 +23,11 @@ Stage = Case.Stage
 def locked(row: Row) -> Row:
     """The row as it now stands, which nobody else can change until the transaction ends."""
     return type(row)._default_manager.select_for_update(no_key=True).get(pk=row.pk)
+
+
+def locked_for(actor: Actor, right: str, row: Row) -> Row:
+    actor.require(right)
+    return locked(row)
 
 
 def require_provider(actor: Actor, provider: Organisation | None) -> None:
@@ -43,26 +47,20 @@ def require_unassessed(case: Case) -> None:
 
 
 def is_wholly_flagged(case: Case) -> bool:
-    return Month.objects.filter(
-        period=case.period, flagged_at__gte=end_of(case.billing_period.last_date)
-    ).exists()
+    end = end_of(case.billing_period.last_date)
+    return Month.objects.filter(period=case.period, flagged_at__gte=end).exists()
 
 
 def require_whole_period(case: Case, clause: str) -> None:
     if not is_wholly_flagged(case):
+        remedy = f"Flag it again on or after {say_date(case.billing_period.last_date + DAY)}."
         raise TooEarly(
-            "The billing period has not been flagged to its end.",
-            clause=cite(clause),
-            remedy=f"Flag it again on or after {say_date(case.billing_period.last_date + DAY)}.",
+            "The billing period has not been flagged to its end.", clause=cite(clause), remedy=remedy
         )
 
 
 def counting(case: Case) -> QuerySet[Flag]:
     return case.flags.filter(number__isnull=False)
-
-
-def timetable_due(case: Case, item: str) -> Due:
-    return Due.on(Rulebook.load().timetable(case.billing_period)[item].date)
 
 
 def follow_flags(case: Case, now: datetime) -> None:
@@ -75,40 +73,27 @@ def follow_flags(case: Case, now: datetime) -> None:
     else:
         if case.stage == Stage.CLEARED:
             case.stage, case.reconcile_by_date = Stage.FLAGGED, None
-        (_follow_offers if case.rule == ROCC else _follow_conformance)(case, now)
+        if case.rule == ROCC:
+            _follow_offers(case, now)
+        elif case.reconcile_by_date is None:
+            _start_reconciliation(case, now)
     case.save()
 
 
 def _follow_offers(case: Case, now: datetime) -> None:
     if counting(case).filter(noticed_at=None).exists():
-        due = parties.due_from_now("notice", now)
-        parties.owe(
-            Role.ECO, "notice", case, task="Issue the Non-Compliance Notice", clause="6.2.1", due=due, now=now
-        )
+        steps.start(OFFER_CASE["notice"], case, now)
     else:
         parties.release(case, "notice", now=now)
-    due = timetable_due(case, "rocc_assessment_due")
-    parties.owe(Role.ECO, "assess", case, task="Complete the assessment", clause="6.3.2", due=due, now=now)
+    steps.start(OFFER_CASE["assess"], case, now)
 
 
-def _follow_conformance(case: Case, now: datetime) -> None:
-    if case.reconcile_by_date:
-        return
-    due = timetable_due(case, "rcs_reconciliation_due")
+def _start_reconciliation(case: Case, now: datetime) -> None:
+    due = steps.due_of(CONFORMANCE_CASE["reconcile"], case, now)
     if now >= due.at:
         # Flagged late: the System Operator still has its days, as it cannot be silent on what it never saw.
         due = Due.on(market_date(now) + (parties.last_day(due) - case.billing_period.last_date))
     case.reconcile_by_date = parties.last_day(due)
-    parties.owe(
-        Role.SO, "reconcile", case, task="Confirm or dispute the flags", clause="7.2.3", due=due, now=now
-    )
-    due = Due(max(timetable_due(case, "preliminary_statement").at, due.at + DAY))
-    parties.owe(
-        Role.MO,
-        "withhold",
-        case,
-        task="Issue the Notice of Probable Breach",
-        clause="7.3.1",
-        due=due,
-        now=now,
-    )
+    steps.start(CONFORMANCE_CASE["reconcile"], case, now, due=due)
+    statement = steps.due_of(CONFORMANCE_CASE["withhold"], case, now)
+    steps.start(CONFORMANCE_CASE["withhold"], case, now, due=Due(max(statement.at, due.at + DAY)))

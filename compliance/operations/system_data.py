@@ -1,17 +1,18 @@
 """Loading the System Operator's reports: outages, de-ratings, settings and instructions (5.2.1)."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from decimal import Decimal
 
 from django.db import transaction
 
-from compliance.cases import parties
+from compliance.cases import parties, steps
 from compliance.cases.refusals import wrong
 from compliance.models import Derating, DispatchInstruction, Outage, UnitSetting
 from compliance.operations.receiving import begin, loaded, note_received, resources_named, unmonitored
 from compliance.rules.terms import GCM
+from compliance.rules.workflow import DUTIES
 from core.accounts import audit
 from core.accounts.actor import Actor
 from core.market.outcome import Outcome
@@ -33,45 +34,52 @@ class OutageEntry:
     forced: bool | None
 
 
+def _is_out(entry: OutageEntry) -> bool:
+    return entry.status.upper() in ("", "OUT")
+
+
+def _doubts(entries: Sequence[OutageEntry], now: datetime) -> Iterator[Finding]:
+    last_told: dict[tuple[str, datetime, datetime], int] = {}
+    for index, entry in enumerate(entries):
+        if not _is_out(entry):
+            said = f"Passed over: the status is {entry.status}, not OUT."
+            yield Finding(said, Level.WARNING, column="status", entry=index)
+            continue
+        if entry.end_time and entry.end_time <= entry.start_time:
+            said = "The outage does not end after it starts, so it covers no interval."
+            yield Finding(said, Level.WARNING, column="end_time", entry=index)
+        key = (entry.resource_name, entry.start_time, entry.run_time or now)
+        other = last_told.get(key, index)
+        last_told[key] = index
+        if entries[other].end_time != entry.end_time:
+            said = f"The same outage has another end on {other_row(entries, index, other)}. The later row's stands."
+            yield Finding(said, Level.WARNING, column="end_time", entry=index)
+
+
 @transaction.atomic
 def load_outages(*, actor: Actor, entries: Sequence[OutageEntry], now: datetime) -> Outcome:
     """Rows with one resource and start are one outage, and the latest run's end stands."""
     begin(actor, RIGHT)
-    resources, warnings = resources_named(entry.resource_name for entry in entries), []
-    rows = Outage.objects.filter(
-        resource__in=resources.values(), start_at__in={e.start_time for e in entries}
-    )
+    resources = resources_named(entry.resource_name for entry in entries)
+    starts = {entry.start_time for entry in entries}
+    rows = Outage.objects.filter(resource__in=resources.values(), start_at__in=starts)
     stored = {(row.resource_id, row.start_at): row for row in rows}
     outages: dict[tuple[int, datetime], Outage] = {}
-    last_told: dict[tuple[int, datetime, datetime], int] = {}
-    for index, entry in enumerate(entries):
-        if entry.status.upper() not in ("", "OUT"):
-            said = f"Passed over: the status is {entry.status}, not OUT."
-            warnings.append(Finding(said, Level.WARNING, column="status", entry=index))
-            continue
-        if entry.end_time and entry.end_time <= entry.start_time:
-            said = "The outage does not end after it starts, so it covers no interval."
-            warnings.append(Finding(said, Level.WARNING, column="end_time", entry=index))
-        resource, run_at = resources[entry.resource_name], entry.run_time or now
-        key = (resource.pk, entry.start_time)
-        other, last_told[*key, run_at] = last_told.get((*key, run_at), index), index
-        if entries[other].end_time != entry.end_time:
-            said = f"The same outage has another end on {other_row(entries, index, other)}. The later row's stands."
-            warnings.append(Finding(said, Level.WARNING, column="end_time", entry=index))
-        new = Outage(resource=resource, start_at=entry.start_time, run_at=run_at)
+    for entry in filter(_is_out, entries):
+        run_at = entry.run_time or now
+        new = Outage(resource=resources[entry.resource_name], start_at=entry.start_time, run_at=run_at)
+        key = (new.resource_id, new.start_at)
         outage = outages.setdefault(key, stored.get(key, new))
         if run_at >= outage.run_at:
             outage.run_at, outage.end_at = run_at, entry.end_time
         if entry.forced is not None:
             outage.is_forced = entry.forced
-    Outage.objects.bulk_update(
-        [outages[key] for key in outages if key in stored], ["run_at", "end_at", "is_forced"], 500
-    )
-    _ask_for_circumstances(
-        Outage.objects.bulk_create([outages[key] for key in outages if key not in stored]), now
-    )
+    known = [outages[key] for key in outages if key in stored]
+    Outage.objects.bulk_update(known, ["run_at", "end_at", "is_forced"], 500)
+    created = Outage.objects.bulk_create([outages[key] for key in outages if key not in stored])
+    _ask_for_circumstances(created, now)
     note_received("outages", {trading_day(entry.run_time) for entry in entries if entry.run_time}, now)
-    return loaded(actor, len(outages), "outage", now, warnings)
+    return loaded(actor, len(outages), "outage", now, _doubts(entries, now))
 
 
 def _ask_for_circumstances(events: Iterable[Outage | Derating], now: datetime) -> None:
@@ -80,21 +88,11 @@ def _ask_for_circumstances(events: Iterable[Outage | Derating], now: datetime) -
         resource = event.resource
         if resource.provider is None:
             continue
-        due = parties.due_after("circumstances", market_date(event.start_at))
+        due = steps.due_of(DUTIES["circumstances"], event, since=event.start_at)
         told = resource.circumstances.filter(start_at__lte=event.end_at or due.at, end_at__gt=event.start_at)
         if now < due.at and not told.exists():
             link = f"{resource.get_absolute_url()}notify-circumstances/"
-            task = "Notify the office of the circumstances"
-            parties.owe(
-                resource.provider,
-                "circumstances",
-                event,
-                task=task,
-                clause="4.2.2",
-                due=due,
-                link=link,
-                now=now,
-            )
+            steps.start(DUTIES["circumstances"], event, now, due=due, link=link)
 
 
 @dataclass(frozen=True)
@@ -114,7 +112,8 @@ def load_deratings(*, actor: Actor, entries: Sequence[DeratingEntry], now: datet
         if entry.end <= entry.start:
             faults.at(index, "to", "The de-rating must end after it starts.")
     faults.refuse()
-    resources, given = resources_named(entry.resource for entry in entries), dict.fromkeys(entries)
+    resources = resources_named(entry.resource for entry in entries)
+    given = dict.fromkeys(entries)
     spans = {(entry.resource, entry.start, entry.end) for entry in given}
     rows = Derating.objects.filter(resource__in=resources.values(), start_at__in={e.start for e in given})
     count = len(given)
@@ -125,12 +124,8 @@ def load_deratings(*, actor: Actor, entries: Sequence[DeratingEntry], now: datet
         elif (entry.resource, entry.start, entry.end) in spans:
             parties.release(row, now=now)
             row.delete()
-    new = [
-        Derating(resource=resources[e.resource], start_at=e.start, end_at=e.end, mw=e.mw)
-        for e in given
-        if e.mw
-    ]
-    _ask_for_circumstances(Derating.objects.bulk_create(new, 5000), now)
+    new = [Derating(resource=resources[e.resource], start_at=e.start, end_at=e.end, mw=e.mw) for e in given]
+    _ask_for_circumstances(Derating.objects.bulk_create([row for row in new if row.mw], 5000), now)
     return loaded(actor, count, "de-rating", now, unmonitored(resources))
 
 
@@ -147,7 +142,9 @@ class SettingEntry:
 @transaction.atomic
 def load_settings(*, actor: Actor, entries: Sequence[SettingEntry], now: datetime) -> Outcome:
     begin(actor, RIGHT)
-    faults, resources, rows = Faults(), resources_named(entry.resource for entry in entries), []
+    faults = Faults()
+    resources = resources_named(entry.resource for entry in entries)
+    rows = []
     values = ["mode", "dead_band_hz", "droop_pct", "control_dead_band_mw"]
     for index, entry in distinct(entries, faults, "start", "resource"):
         if entry.mode == GCM and not entry.droop_pct:
@@ -193,11 +190,10 @@ def load_instructions(*, actor: Actor, entries: Sequence[InstructionEntry], now:
     def gist(row: DispatchInstruction) -> tuple[object, ...]:
         return row.resource_id, row.issued_at, row.instruction, row.mw_to, row.category
 
-    given, stored = set(map(gist, rows)), DispatchInstruction.objects.filter(resource__in=resources.values())
-    repeated = [
-        row.pk for row in stored.filter(issued_at__in={row.issued_at for row in rows}) if gist(row) in given
-    ]
-    stored.filter(pk__in=repeated).delete()
+    given = set(map(gist, rows))
+    stored = DispatchInstruction.objects.filter(resource__in=resources.values())
+    at_same_times = stored.filter(issued_at__in={row.issued_at for row in rows})
+    stored.filter(pk__in=[row.pk for row in at_same_times if gist(row) in given]).delete()
     DispatchInstruction.objects.bulk_create(rows, 5000)
     note_received("instructions", {market_date(row.issued_at) for row in rows}, now)
     return loaded(actor, len(rows), "instruction", now)
@@ -210,9 +206,8 @@ def withdraw_instructions(
     """A later file cannot replace an instruction that bears the wrong unit or time. The audit trail keeps it."""
     begin(actor, RIGHT)
     start = time.replace(second=0, microsecond=0)
-    rows = DispatchInstruction.objects.filter(
-        resource__name=resource, issued_at__gte=start, issued_at__lt=start + timedelta(minutes=1)
-    )
+    own = DispatchInstruction.objects.filter(resource__name=resource)
+    rows = own.filter(issued_at__gte=start, issued_at__lt=start + timedelta(minutes=1))
     found = list(rows.select_related("resource").order_by("issued_at", "id"))
     if not found:
         raise wrong("time", f"{resource} has no instruction in the minute of {write_moment(start)}.")
@@ -226,10 +221,8 @@ def withdraw_instructions(
             "remarks": row.remarks,
             "reason": reason,
         }
-        audit.record(
-            actor=actor, action="withdrew an instruction", subject=row.resource, now=now, details=details
-        )
+        action = "withdrew an instruction"
+        audit.record(actor=actor, action=action, subject=row.resource, now=now, details=details)
     rows.delete()
-    return Outcome(
-        f"{counted(len(found), 'instruction')} withdrawn. The period's next flagging shows what changes."
-    )
+    withdrawn = counted(len(found), "instruction")
+    return Outcome(f"{withdrawn} withdrawn. The period's next flagging shows what changes.")

@@ -6,23 +6,18 @@ from decimal import Decimal
 from django.db import transaction
 from django.db.models import F
 
-from compliance.cases import parties
-from compliance.cases.refusals import NoGround, OutOfTime, TooEarly, WrongStage, wrong
+from compliance.cases import parties, steps
+from compliance.cases.refusals import NoGround, OutOfTime, TooEarly, WrongStage, recorded, wrong
 from compliance.cases.tallies import in_order
 from compliance.models import Case
+from compliance.operations import stages
 from compliance.operations.claims import follow_claims
-from compliance.operations.stages import (
-    Stage,
-    counting,
-    locked,
-    require_rule,
-    require_unassessed,
-    require_whole_period,
-)
+from compliance.operations.stages import Stage, counting, locked, locked_for
 from compliance.papers import cases as papers
 from compliance.papers.service import serve
 from compliance.rules.dates import first_statement
 from compliance.rules.terms import RCS, cite
+from compliance.rules.workflow import CONFORMANCE_CASE, TO_CLAIM
 from core.accounts import audit
 from core.accounts.actor import Actor
 from core.market.outcome import Outcome
@@ -52,11 +47,10 @@ def next_statement(received: date, lead_days: int) -> tuple[BillingPeriod, date]
 
 def _open(case: Case) -> Case:
     case = locked(case)
-    require_rule(case, RCS)
+    stages.require_rule(case, RCS)
     if case.stage not in BEFORE_WITHHOLDING:
-        raise WrongStage(
-            f"This step comes before the Notice of Probable Breach, and the case is {case.stage}."
-        )
+        said = f"This step comes before the Notice of Probable Breach, and the case is {case.stage}."
+        raise WrongStage(said)
     return case
 
 
@@ -69,11 +63,10 @@ def reconcile(*, actor: Actor, case: Case, agrees: bool, comment: str, now: date
     """7.2.3. The System Operator may change its answer while its time runs."""
     actor.require("reserves.operate-system")
     case = _open(case)
-    require_whole_period(case, "7.2.3")
+    stages.require_whole_period(case, "7.2.3")
     if _has_lapsed(case, now):
-        raise OutOfTime(
-            "The time to reconcile has passed, so the Market Operator goes ahead.", clause=cite("7.2.6")
-        )
+        said = "The time to reconcile has passed, so the Market Operator goes ahead."
+        raise OutOfTime(said, clause=cite("7.2.6"))
     if not agrees and not comment:
         raise wrong("comment", "Say which intervals you dispute, and why.")
     case.stage, case.operator_comment = Stage.RECONCILED if agrees else Stage.DISPUTED, comment
@@ -102,13 +95,8 @@ def state_split(*, actor: Actor, case: Case, contracted_percent: Decimal, now: d
         said = f"{share} is proposed. Until the other operator states the same, scheduled capacities decide (7.2.5)."
     other = Role.SO if actor.holds(Role.MO) else Role.MO
     parties.tell([other], "split", case, title=f"The split of {case}", body=said, now=now)
-    audit.record(
-        actor=actor,
-        action="stated the split",
-        subject=case,
-        now=now,
-        details={"percent": plain(contracted_percent)},
-    )
+    details = {"percent": plain(contracted_percent)}
+    audit.record(actor=actor, action="stated the split", subject=case, now=now, details=details)
     return Outcome(said)
 
 
@@ -117,18 +105,14 @@ def withhold(*, actor: Actor, case: Case, now: datetime) -> None:
     """7.2.7 and 7.3.1. The schedule does this by itself once the time to reconcile has passed."""
     actor.require("reserves.operate-market")
     case = _open(case)
-    require_whole_period(case, "7.2.3")
+    stages.require_whole_period(case, "7.2.3")
     if case.stage != Stage.RECONCILED and not _has_lapsed(case, now):
-        assert case.reconcile_by_date is not None
-        raise TooEarly(
-            f"The System Operator has until {say_date(case.reconcile_by_date)} to confirm.",
-            clause=cite("7.2.6"),
-        )
+        said = f"The System Operator has until {say_date(recorded(case.reconcile_by_date))} to confirm."
+        raise TooEarly(said, clause=cite("7.2.6"))
     if counting(case).filter(withheld_php=None).exists():
+        said = "Some intervals have no price, so the amount is not known."
         remedy = "Load the reserve prices and flag the period again."
-        raise TooEarly(
-            "Some intervals have no price, so the amount is not known.", clause=cite("7.3.2"), remedy=remedy
-        )
+        raise TooEarly(said, clause=cite("7.3.2"), remedy=remedy)
     counting(case).update(noticed_at=now, deducted_php=F("withheld_php"))
     statement, issued = next_statement(market_date(now), 0)
     reconciliation = f"{RECONCILIATION[case.stage]} {case.operator_comment}".strip()
@@ -138,48 +122,33 @@ def withhold(*, actor: Actor, case: Case, now: datetime) -> None:
     parties.done(case, "withhold", now=now)
     _start_claim_time(case, issued, now)
     follow_claims(case, now)
-    serve(
-        papers.probable_breach(case, in_order(counting(case)), reconciliation),
-        subject=case,
-        actor=actor,
-        now=now,
-    )
+    draft = papers.probable_breach(case, in_order(counting(case)), reconciliation)
+    serve(draft, subject=case, actor=actor, now=now)
 
 
-def _start_claim_time(case: Case, received: date, now: datetime) -> None:
-    days = Rulebook.load().on(case.billing_period.last_date).count("timetable.reassessment_due")
-    case.statement_received_date, case.claim_by_date = received, received + DAY * days
+def _start_claim_time(case: Case, received: date, now: datetime) -> date:
+    """Returns its last day."""
+    last_day = received + DAY * Rulebook.load().on(case.billing_period.last_date).count(TO_CLAIM.parameter)
+    case.statement_received_date, case.claim_by_date = received, last_day
     case.save()
     parties.release(case, "claim", now=now)
-    task = "Request a reassessment, if you contest the flags"
-    parties.owe(
-        case.provider, "claim", case, task=task, clause="7.4.1", due=Due.on(case.claim_by_date), now=now
-    )
+    steps.start(CONFORMANCE_CASE["claim"], case, now, due=Due.on(last_day))
+    return last_day
 
 
 @transaction.atomic
 def record_receipt(*, actor: Actor, case: Case, received_date: date, now: datetime) -> None:
     """7.4.1: the provider's days run from its receipt of the statement, which may be after the timetable's day."""
-    actor.require("reserves.operate-market")
-    case = locked(case)
-    require_unassessed(case)
+    case = locked_for(actor, "reserves.operate-market", case)
+    stages.require_unassessed(case)
     if case.statement_received_date is None:
         raise WrongStage("Nothing has been withheld in this case.")
     if not case.statement_received_date < received_date <= market_date(now):
-        raise wrong(
-            "received_date",
-            f"Give a day after {say_date(case.statement_received_date)}, and not in the future.",
-        )
-    _start_claim_time(case, received_date, now)
-    assert case.claim_by_date is not None
-    body = f"The statement came on {say_date(received_date)}, so a claim is due by {say_date(case.claim_by_date)}."
-    parties.tell(
-        [case.provider, Role.ECO], "receipt", case, title=f"More time to claim for {case}", body=body, now=now
-    )
-    audit.record(
-        actor=actor,
-        action="recorded the statement's receipt",
-        subject=case,
-        now=now,
-        details={"on": str(received_date)},
-    )
+        said = f"Give a day after {say_date(case.statement_received_date)}, and not in the future."
+        raise wrong("received_date", said)
+    last_day = _start_claim_time(case, received_date, now)
+    title = f"More time to claim for {case}"
+    body = f"The statement came on {say_date(received_date)}, so a claim is due by {say_date(last_day)}."
+    parties.tell([case.provider, Role.ECO], "receipt", case, title=title, body=body, now=now)
+    action = "recorded the statement's receipt"
+    audit.record(actor=actor, action=action, subject=case, now=now, details={"on": str(received_date)})

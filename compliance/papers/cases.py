@@ -4,18 +4,12 @@ from collections.abc import Sequence
 from datetime import date
 
 from compliance.cases.parties import Party
+from compliance.cases.refusals import recorded
 from compliance.cases.tallies import in_order
 from compliance.models import Adjustment, Case, Claim, Flag, Review
+from compliance.papers import wording
 from compliance.papers.service import Draft
-from compliance.papers.wording import (
-    allocation,
-    day_of,
-    intervals,
-    particulars,
-    penalty_table,
-    php,
-    with_clause,
-)
+from compliance.papers.wording import day_of, intervals, particulars, php
 from compliance.rules.money import NOTHING
 from compliance.rules.terms import RCS, RULES
 from core.market.refusals import counted
@@ -24,6 +18,7 @@ from core.market.time import BillingPeriod, say_date
 from core.notices.documents import Block, Heading, Pairs
 
 OPERATORS = (Role.MO, Role.SO)
+NONE_FILED = "None was filed"
 REPORT = "Compliance Monitoring and Assessment Report"
 
 
@@ -42,7 +37,7 @@ def non_compliance(case: Case, flags: Sequence[Flag], reply_by: date) -> Draft:
         summary,
         "This notice is not conclusive (6.2.2). The office will complete its assessment with or without a reply.",
         Heading("Intervals in probable breach"),
-        intervals(flags, "Finding", with_clause),
+        intervals(flags, "Finding", wording.with_clause),
         f"With these, the billing period's count stands at {counted(case.intervals, 'interval')}. If all are "
         f"confirmed, the penalty is {php(case.penalty_php)}.",
     ]
@@ -50,53 +45,49 @@ def non_compliance(case: Case, flags: Sequence[Flag], reply_by: date) -> Draft:
 
 
 def probable_breach(case: Case, flags: Sequence[Flag], reconciliation: str) -> Draft:
-    assert case.statement_received_date is not None
-    assert case.claim_by_date is not None
+    received = say_date(recorded(case.statement_received_date))
+    last_day = say_date(recorded(case.claim_by_date))
     statement = BillingPeriod.parse(case.statement_period).title
     summary = (
         f"For {counted(len(flags), 'dispatch interval')} in probable breach, {php(case.deducted_php)} is not paid. "
-        f"It is deducted in the preliminary statement for {statement}, of {say_date(case.statement_received_date)}."
+        f"It is deducted in the preliminary statement for {statement}, of {received}."
     )
     blocks: list[Block] = [
         particulars(case, reconciliation=reconciliation),
         summary,
-        *allocation(case, flags, "deducted_php"),
-        f"The provider may file a Request for Reassessment with Notice of Claim by {say_date(case.claim_by_date)} "
+        *wording.allocation(case, flags, "deducted_php"),
+        f"The provider may file a Request for Reassessment with Notice of Claim by {last_day} "
         "if it receives the statement on that day (7.4.1).",
         Heading("Intervals in probable breach"),
-        intervals(flags, "Finding", with_clause, ("Not paid, PHP", lambda flag: flag.deducted_php)),
+        intervals(flags, "Finding", wording.with_clause, ("Not paid, PHP", lambda flag: flag.deducted_php)),
     ]
-    title, copies = "Notice of Probable Breach", (case.provider, Role.SO)
+    copies = (case.provider, Role.SO)
+    title = "Notice of Probable Breach"
     return Draft("NPB", title, Role.MO, "7.3.1 and 7.3.2", [Role.ECO], summary, blocks, copies)
 
 
 def dismissal(claim: Claim) -> Draft:
     case = claim.case
     summary = f"The Request for Reassessment with Notice of Claim is dismissed outright. {claim.dismissal}"
-    blocks: list[Block] = [
-        particulars(case, request=f"Claim {claim.pk}, filed on {day_of(claim.filed_at)}"),
-        summary,
-    ]
+    blocks = (particulars(case, request=f"Claim {claim.pk}, filed on {day_of(claim.filed_at)}"), summary)
     return Draft("NOD", "Notice of Dismissal", Role.ECO, "7.4.4", [case.provider], summary, blocks, OPERATORS)
 
 
 def _outcome(flag: Flag) -> str:
     if flag.is_found:
         return f"Breach: {flag.ground} ({flag.clause}). {flag.decision_reason}".strip()
-    return (
-        "Cleared by corrected data."
-        if flag.status == Flag.Status.CLEARED
-        else f"Excused. {flag.decision_reason}"
-    )
+    if flag.status == Flag.Status.CLEARED:
+        return "Cleared by corrected data."
+    return f"Excused. {flag.decision_reason}"
 
 
 def _findings(case: Case) -> list[Block]:
     noticed = in_order(case.flags.filter(noticed_at__isnull=False))
     found = [flag for flag in noticed if flag.is_found]
     blocks: list[Block] = [Heading("Findings by interval"), intervals(noticed, "Finding", _outcome)]
-    return (
-        [*blocks, *penalty_table(case, found), *allocation(case, found, "penalty_php")] if found else blocks
-    )
+    if found:
+        blocks += [*wording.penalty_table(case, found), *wording.allocation(case, found, "penalty_php")]
+    return blocks
 
 
 def _verdict(case: Case) -> str:
@@ -108,43 +99,38 @@ def _verdict(case: Case) -> str:
     )
 
 
-def _record(case: Case) -> dict[str, str]:
-    if case.rule == RCS:
-        claims = [
-            f"Claim {claim.pk} for {php(claim.amount_php or NOTHING)}: {claim.status}"
-            for claim in case.claims.order_by("id")
-        ]
-        return {
-            "Deducted": php(case.deducted_php),
-            "Requests for reassessment": "; ".join(claims) or "None was filed",
-        }
-    replies = [day_of(reply.filed_at) + " (late)" * reply.is_late for reply in case.replies.order_by("id")]
+def _conformance_record(case: Case) -> dict[str, str]:
+    claims = [
+        f"Claim {claim.pk} for {php(claim.amount_php or NOTHING)}: {claim.status}"
+        for claim in case.claims.order_by("id")
+    ]
+    return {"Deducted": php(case.deducted_php), "Requests for reassessment": "; ".join(claims) or NONE_FILED}
+
+
+def _offer_record(case: Case) -> dict[str, str]:
+    filed = case.replies.order_by("id")
+    replies = [day_of(reply.filed_at) + (" (late)" if reply.is_late else "") for reply in filed]
     notices = [notice.number for notice in case.offer_notices.order_by("id")]
-    return {"Non-Compliance Notices": ", ".join(notices), "Replies": ", ".join(replies) or "None was filed"}
+    return {"Non-Compliance Notices": ", ".join(notices), "Replies": ", ".join(replies) or NONE_FILED}
 
 
 def report(case: Case, adjustment: Adjustment | None) -> Draft:
-    assert case.assessed_at is not None
-    record = _record(case) | {"Assessment completed": day_of(case.assessed_at)}
-    remedy = "No request for reconsideration or appeal lies against these findings (7.6.6)."
+    completed = {"Assessment completed": day_of(recorded(case.assessed_at))}
     if case.rule == RCS:
-        record["To be adjusted in the provider's favour"] = php(
-            adjustment.amount_php if adjustment else NOTHING
-        )
+        to, clause = _everyone(case), "7.6"
+        record = _conformance_record(case) | completed
+        returned = adjustment.amount_php if adjustment else NOTHING
+        record["To be adjusted in the provider's favour"] = php(returned)
+        remedy = "No request for reconsideration or appeal lies against these findings (7.6.6)."
     else:
+        to, clause = [case.provider], "6.4.1"
+        record = _offer_record(case) | completed
         by = case.review_by_date
         remedy = f"The provider may ask for reconsideration by {say_date(by)} (6.5.1)." if by else ""
-    blocks: list[Block] = [
-        particulars(case),
-        Heading("Finding"),
-        _verdict(case),
-        case.assessment,
-        Pairs(record),
-        *_findings(case),
-        remedy,
-    ]
-    to, clause = (_everyone(case), "7.6") if case.rule == RCS else (_everyone(case)[:1], "6.4.1")
-    return Draft("CMAR", REPORT, Role.ECO, clause, to, _verdict(case), [block for block in blocks if block])
+    verdict = _verdict(case)
+    finding = (Heading("Finding"), verdict, case.assessment)
+    blocks: list[Block] = [particulars(case), *finding, Pairs(record), *_findings(case), remedy]
+    return Draft("CMAR", REPORT, Role.ECO, clause, to, verdict, [block for block in blocks if block])
 
 
 def confirmation(case: Case) -> Draft:
@@ -153,14 +139,11 @@ def confirmation(case: Case) -> Draft:
         "The breach that the Market Operator flagged under section 7.2 is confirmed for "
         f"{counted(len(found), 'dispatch interval')}. Their reserve amount stays unpaid."
     )
-    table = intervals(
-        found,
-        "Ground",
-        lambda flag: f"{flag.ground.capitalize()} ({flag.clause})",
-        ("Not paid, PHP", lambda flag: flag.kept_php),
-    )
-    title, to = "Notice of Confirmation of Breach", _everyone(case)
-    return Draft("NCB", title, Role.ECO, "7.6.3(a)", to, summary, [particulars(case), summary, table])
+    unpaid = ("Not paid, PHP", lambda flag: flag.kept_php)
+    table = intervals(found, "Ground", lambda flag: f"{flag.ground.capitalize()} ({flag.clause})", unpaid)
+    blocks = (particulars(case), summary, table)
+    title = "Notice of Confirmation of Breach"
+    return Draft("NCB", title, Role.ECO, "7.6.3(a)", _everyone(case), summary, blocks)
 
 
 def amount_adjustment(adjustment: Adjustment, flags: Sequence[Flag]) -> Draft:
@@ -175,9 +158,14 @@ def amount_adjustment(adjustment: Adjustment, flags: Sequence[Flag]) -> Draft:
         return "The schedule or price was corrected." if flag.is_found else _outcome(flag)
 
     table = intervals(flags, "Reason", why, ("Adjustment, PHP", lambda flag: flag.returned_php))
-    blocks: list[Block] = [particulars(case), summary, *allocation(case, flags, "returned_php"), table]
-    title, to = "Notice of Reserve Amount Adjustment", _everyone(case)
-    return Draft("NRAA", title, Role.ECO, "7.6.4", to, summary, blocks)
+    blocks: list[Block] = [
+        particulars(case),
+        summary,
+        *wording.allocation(case, flags, "returned_php"),
+        table,
+    ]
+    title = "Notice of Reserve Amount Adjustment"
+    return Draft("NRAA", title, Role.ECO, "7.6.4", _everyone(case), summary, blocks)
 
 
 def review_decision(review: Review, decider: Role) -> Draft:
@@ -194,5 +182,6 @@ def review_decision(review: Review, decider: Role) -> Draft:
         *_findings(case),
         next_step,
     ]
-    title, copies = f"Decision on {review.kind.capitalize()}", [Role.ECO] * (decider != Role.ECO)
+    title = f"Decision on {review.kind.capitalize()}"
+    copies = [] if decider == Role.ECO else [Role.ECO]
     return Draft("DEC", title, decider, "6.5.1", [case.provider], summary, blocks, copies)

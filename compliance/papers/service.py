@@ -36,9 +36,8 @@ def serve(draft: Draft, *, subject: Model, actor: Actor, now: datetime, case: Ca
     address = {"To": draft.to, "Copies": draft.copies}
     head = {label: "; ".join(map(parties.name_of, named)) for label, named in address.items() if named}
     issuer = parties.NAME_OF[Role.GOV if draft.issuer in (Role.PRES, Role.FIN) else draft.issuer]
-    signature = Signature(
-        actor.name if actor.person else "Issued by the portal", parties.NAME_OF[draft.issuer]
-    )
+    signer = actor.name if actor.person else "Issued by the portal"
+    signature = Signature(signer, parties.NAME_OF[draft.issuer])
     blocks = [Pairs(head | {"Under": f"{ASMM}, {draft.clause}"}), *draft.blocks, signature]
     document = issue_document(
         series=draft.series, issuer=issuer, title=draft.title, subject=subject, blocks=blocks, now=now
@@ -52,15 +51,11 @@ def serve(draft: Draft, *, subject: Model, actor: Actor, now: datetime, case: Ca
         provider=next((party for party in everyone if isinstance(party, Organisation)), None),
         roles=[role.value for role in (draft.issuer, *everyone) if isinstance(role, Role)],
     )
+    kind = draft.title.lower().replace(" ", "-")
+    title = f"{draft.title} {document}: {subject}"
+    link = paper.link or paper.get_absolute_url()
     parties.tell(
-        everyone,
-        draft.title.lower().replace(" ", "-"),
-        subject,
-        title=f"{draft.title} {document}: {subject}",
-        body=draft.summary,
-        link=paper.link or paper.get_absolute_url(),
-        document=document,
-        now=now,
+        everyone, kind, subject, title=title, body=draft.summary, link=link, document=document, now=now
     )
     audit.record(actor=actor, action=f"issued {draft.title} {document}", subject=subject, now=now)
     return paper

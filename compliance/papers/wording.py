@@ -5,7 +5,7 @@ from datetime import datetime
 from decimal import Decimal
 
 from compliance.cases.tallies import consecutive, known_sum, split
-from compliance.models import Case, Flag, Resource
+from compliance.models import Case, Flag, Measure, Penalty, Resource
 from compliance.rules.terms import RCS, RESERVE_TYPES, RULES
 from core.market.time import market_date, say_date, write_moment
 from core.market.units import plain
@@ -28,17 +28,16 @@ def facility(resource: Resource) -> str:
     return f"{resource.name} ({resource.description})" if resource.description else resource.name
 
 
+def about(subject: Case | Penalty | Measure, **more: str) -> Pairs:
+    provider = f"{subject.provider.name} ({subject.provider.code})"
+    named = {"provider": provider, "reserve_facility": facility(subject.resource), **more}
+    return Pairs({name.replace("_", " ").capitalize(): value for name, value in named.items()})
+
+
 def particulars(case: Case, **more: str) -> Pairs:
     first, last = case.billing_period.bounds
-    return Pairs(
-        {
-            "Provider": f"{case.provider.name} ({case.provider.code})",
-            "Reserve facility": facility(case.resource),
-            "Billing period": f"{case.billing_period.title}: {say_date(first)} to {say_date(last)}",
-            "Rule": RULES[case.rule],
-            **{name.replace("_", " ").capitalize(): value for name, value in more.items()},
-        }
-    )
+    period = f"{case.billing_period.title}: {say_date(first)} to {say_date(last)}"
+    return about(case, billing_period=period, rule=RULES[case.rule], **more)
 
 
 def intervals(
@@ -50,17 +49,9 @@ def intervals(
     """Every interval, with consecutive ones of which the same is said on one line."""
     rows = []
     for run in consecutive(flags, say):
-        ends = [write_moment(run[0].interval_end), write_moment(run[-1].interval_end)]
+        ends = [write_moment(flag.interval_end).replace(" ", "\u00a0") for flag in (run[0], run[-1])]
         money = [figure(known_sum(map(amount[1], run)))] if amount else []
-        rows.append(
-            [
-                run[0].reserve_type,
-                *(end.replace(" ", "\u00a0") for end in ends),
-                f"{len(run):,}",
-                say(run[0]),
-                *money,
-            ]
-        )
+        rows.append([run[0].reserve_type, *ends, f"{len(run):,}", say(run[0]), *money])
     heads = ["Type", "First ending", "Last ending", "Intervals", heading, *([amount[0]] if amount else [])]
     return Grid(heads, [False, False, False, True, False, True][: len(heads)], rows)
 
@@ -74,15 +65,12 @@ def penalty_table(case: Case, flags: Sequence[Flag]) -> list[Block]:
     rows = []
     for reserve_type, name in RESERVE_TYPES.items():
         for level in (1, 2, 3):
-            if at_level := [
-                flag for flag in flags if (flag.reserve_type, flag.level) == (reserve_type, level)
-            ]:
-                amounts = sorted({flag.penalty_php for flag in at_level if flag.penalty_php is not None})
-                each = " to ".join(dict.fromkeys(map(figure, (amounts[0], amounts[-1]))))
+            at_level = [flag for flag in flags if flag.reserve_type == reserve_type and flag.level == level]
+            if at_level:
+                amounts = [flag.penalty_php for flag in at_level if flag.penalty_php is not None]
+                each = " to ".join(map(figure, sorted({min(amounts), max(amounts)})))
                 numbers = f"{at_level[0].number:,} to {at_level[-1].number:,}"
-                rows.append(
-                    [name, str(level), numbers, each, figure(known_sum(f.penalty_php for f in at_level))]
-                )
+                rows.append([name, str(level), numbers, each, figure(known_sum(amounts))])
     heads = ["Reserve type", "Level", "Breaches counted", "Each, PHP", "Penalty, PHP"]
     total = ["Total", "", f"{case.intervals:,}", "", figure(case.penalty_php)]
     return [Heading("Penalty (section 8.1.2)"), Grid(heads, [False, True, True, True, True], [*rows, total])]

@@ -1,3 +1,1 @@
 from compliance.reports import coverage, data, enforcement, flags
-
-__all__ = ["coverage", "data", "enforcement", "flags"]

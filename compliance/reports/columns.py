@@ -1,10 +1,14 @@
 """Arguments and columns that several lists share."""
 
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Protocol
 
+from compliance.models import Case, Resource
 from compliance.rules.terms import RESERVE_TYPES, RULES
 from core.catalogue import Column
+from core.catalogue.column import Read
 from core.forms import ChoiceField, CodeField, Form, PeriodField, today
 from core.market.time import DAY, BillingPeriod
 
@@ -21,8 +25,27 @@ TONES = {
     **dict.fromkeys(("to sign", "to bill", "to refund", "new", "unconfirmed", "unacknowledged"), "warn"),
     **dict.fromkeys(("confirmed", "dismissed", "denied", "deregistered", "expired"), "bad"),
 }
-status = partial(Column, kind="status", tones=TONES)
 any_of = partial(ChoiceField, blank="Any", required=False)
+
+
+class HasPage(Protocol):
+    def get_absolute_url(self) -> str: ...
+
+
+class OfResource(Protocol):
+    @property
+    def resource(self) -> Resource | None: ...
+
+
+class OfCase(Protocol):
+    @property
+    def case(self) -> Case: ...
+
+
+def status(
+    name: str, label: str, compute: Callable[[Read], str] | None = None, tones: Mapping[str, str] = TONES
+) -> Column[Read]:
+    return Column(name, label, "status", compute=compute, tones=tones)
 
 
 def running_period() -> BillingPeriod:
@@ -44,21 +67,23 @@ class FlagArguments(MonthArguments):
     reserve_type = any_of(RESERVE_TYPES)
 
 
-def own_page(row: Any) -> str:
-    return str(row.get_absolute_url())
+def own_page(row: HasPage) -> str:
+    return row.get_absolute_url()
 
 
-def _facility_page(resource: Any) -> str:
-    return own_page(resource) if resource and resource.provider_id else ""
+def _facility_page(row: OfResource) -> str:
+    return own_page(row.resource) if row.resource and row.resource.provider_id else ""
 
 
-RESOURCE = Column(
-    "resource", "Resource", "code", "resource__name", link=lambda row: _facility_page(row.resource)
-)
+RESOURCE = Column[OfResource]("resource", "Resource", "code", "resource__name", link=_facility_page)
+# These two lead to the row's own page.
+OWN_RESOURCE = Column[HasPage]("resource", "Resource", "code", "resource__name", link=own_page)
+OWN_CASE_RESOURCE = replace(OWN_RESOURCE, path="case__resource__name")
+STATUS: Column[object] = status("status", "Status")
 PROVIDER = Column("provider", "Provider", "code", "provider__code")
 RESERVE_TYPE = Column("reserve_type", "Type")
 # For the rows of a case.
-CASE_RESOURCE = Column(
+CASE_RESOURCE = Column[OfCase](
     "resource", "Resource", "code", "case__resource__name", link=lambda row: own_page(row.case)
 )
 CASE_RULE = Column("rule", "Rule", path="case__rule")

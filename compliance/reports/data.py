@@ -1,8 +1,9 @@
 """The lists of facilities, and of what the operators report about them."""
 
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from datetime import date, datetime
+from decimal import Decimal
+from typing import NamedTuple
 
 from django.db.models import QuerySet
 
@@ -10,20 +11,14 @@ from compliance import models, queries
 from compliance.cases import deregistration
 from compliance.flagging.basis import Basis
 from compliance.operations.facilities import WEEKDAYS
-from compliance.reports.columns import (
-    PROVIDER,
-    RESERVE_TYPE,
-    RESOURCE,
-    MonthArguments,
-    ResourceArguments,
-    own_page,
-    status,
-)
+from compliance.queries import Row
+from compliance.reports import columns as shared
+from compliance.reports.columns import MonthArguments, ResourceArguments, own_page, status
 from compliance.rules.grid import ABSENT
 from compliance.rules.terms import ENERGY, PRODUCTS, from_millionths
 from core.accounts.actor import Actor, one
 from core.catalogue import ID, Action, Column, Report, register
-from core.forms import CodeField, DateField, Form, today
+from core.forms import Arguments, CodeField, DateField, Form, today
 from core.market.time import DAY, end_of, start_of
 
 BY_NAME = {"resource": "resource__name"}
@@ -32,24 +27,20 @@ FROM_TO = [Column("from", "From", "moment", "start_at"), Column("to", "To", "mom
 
 
 def _standing(resource: models.Resource) -> str:
-    kinds = {
-        row.kind for row in deregistration.sanctions_of(resource) if row.status_on(today()) == "in force"
-    }
-    return (
-        "deregistered" if models.Sanction.Kind.DEREGISTRATION in kinds else "suspended" if kinds else "active"
-    )
+    sanctions = deregistration.sanctions_of(resource)
+    kinds = {row.kind for row in sanctions if row.status_on(today()) == "in force"}
+    if models.Sanction.Kind.DEREGISTRATION in kinds:
+        return "deregistered"
+    return "suspended" if kinds else "active"
 
 
-def _first_expiry(resource: models.Resource) -> Any:
-    last_days = {
-        row.reserve_type: row.end_date
-        for row in sorted(resource.certificates.all(), key=lambda row: row.end_date)
-    }
-    return min(last_days.values(), default=None)
+def _first_expiry(resource: models.Resource) -> date | None:
+    certificates = sorted(resource.certificates.all(), key=lambda row: row.end_date)
+    return min({row.reserve_type: row.end_date for row in certificates}.values(), default=None)
 
 
 FACILITIES = register(
-    Report(
+    Report[models.Resource](
         name="reserve-facilities",
         title="Reserve facilities",
         description="The facilities that have registered reserve capacity, and so are monitored.",
@@ -60,7 +51,7 @@ FACILITIES = register(
             ID,
             Column("resource", "Resource", "code", "name", link=own_page),
             Column("description", "Plant"),
-            PROVIDER,
+            shared.PROVIDER,
             Column("interruptible_load", "Interruptible load", "yes-no", "is_interruptible_load"),
             Column("certified_until", "Certified until", "date", compute=_first_expiry),
             status("standing", "Standing", compute=_standing),
@@ -80,7 +71,7 @@ class CapacityArguments(ResourceArguments):
 
 
 CAPACITY = register(
-    Report(
+    Report[models.Capacity](
         name="reserve-capacity",
         title="Reserve capacity",
         description="The registered capacities in force on a day.",
@@ -89,8 +80,8 @@ CAPACITY = register(
         rows=lambda actor, given: queries.capacities_on(actor, given["on"]),
         filters=BY_NAME,
         columns=[
-            RESOURCE,
-            PROVIDER,
+            shared.RESOURCE,
+            shared.PROVIDER,
             Column("product", "Product"),
             MW,
             Column("start_date", "Last stated for", "date"),
@@ -99,31 +90,47 @@ CAPACITY = register(
     )
 )
 
-_TERM = [
-    RESOURCE,
-    RESERVE_TYPE,
+_TERM: list[Column[models.Certificate | models.Contract]] = [
+    shared.RESOURCE,
+    shared.RESERVE_TYPE,
     Column("start_date", "First day", "date"),
     Column("end_date", "Last day", "date"),
     Column("reference", "Reference"),
 ]
 
 
-def _register_list(name: str, model: Any, order: str, upload: str, **details: Any) -> Report:
+def _register_list(
+    name: str,
+    model: type[Row],
+    order: str,
+    upload: str,
+    title: str,
+    description: str,
+    columns: list[Column[Row]],
+) -> Report[Row]:
     return register(
-        Report(
+        Report[Row](
             name=name,
+            title=title,
+            description=description,
             right=queries.VIEW,
             form=ResourceArguments,
             rows=lambda actor, given: queries.of_facilities(actor, model, "resource__name", order),
             filters=BY_NAME,
+            columns=columns,
             actions=[Action("Upload", f"/imports/{upload}/")],
-            **details,
         )
     )
 
 
 def _validity(row: models.Certificate) -> str:
-    return "expired" if row.end_date < today() else "future" if row.start_date > today() else "in force"
+    if row.end_date < today():
+        return "expired"
+    return "future" if row.start_date > today() else "in force"
+
+
+def _weekday(row: models.StandingOffer) -> str:
+    return "Every day" if row.weekday is None else WEEKDAYS[row.weekday]
 
 
 CERTIFICATES = _register_list(
@@ -152,14 +159,10 @@ STANDING_OFFERS = _register_list(
     title="Standing offers",
     description="Where several cover an interval, the one that started last holds, and then the one loaded last.",
     columns=[
-        RESOURCE,
+        shared.RESOURCE,
         Column("product", "Product"),
         Column("start_date", "From", "date"),
-        Column(
-            "weekday",
-            "Weekday",
-            compute=lambda row: "Every day" if row.weekday is None else WEEKDAYS[row.weekday],
-        ),
+        Column("weekday", "Weekday", compute=_weekday),
         Column("first_interval", "First interval", "count"),
         Column("last_interval", "Last interval", "count"),
         MW,
@@ -172,7 +175,7 @@ DERATINGS = _register_list(
     "deratings",
     title="De-ratings",
     description="Capacity lost for a time. Each applies to every interval that it overlaps, and they add up.",
-    columns=[RESOURCE, *FROM_TO, replace(MW, label="MW lost")],
+    columns=[shared.RESOURCE, *FROM_TO, replace(MW, label="MW lost")],
 )
 SETTINGS = _register_list(
     "reserve-settings",
@@ -182,7 +185,7 @@ SETTINGS = _register_list(
     title="Unit settings",
     description="An interval is judged by the settings in force at its start.",
     columns=[
-        RESOURCE,
+        shared.RESOURCE,
         FROM_TO[0],
         Column("mode", "Mode"),
         Column("dead_band_hz", "Dead band, Hz", "number"),
@@ -192,7 +195,7 @@ SETTINGS = _register_list(
 )
 
 OUTAGES = register(
-    Report(
+    Report[models.Outage](
         name="outages",
         title="Outages",
         description="The outages that overlap a billing period.",
@@ -200,20 +203,20 @@ OUTAGES = register(
         form=MonthArguments,
         rows=lambda actor, given: queries.outages(actor, given["period"]),
         filters=BY_NAME,
-        columns=[RESOURCE, *FROM_TO, Column("forced", "Forced", "yes-no", "is_forced")],
+        columns=[shared.RESOURCE, *FROM_TO, Column("forced", "Forced", "yes-no", "is_forced")],
         actions=[Action("Upload outages", "/imports/outages/")],
     )
 )
 
 
-def _instructions(actor: Actor, given: Mapping[str, Any]) -> QuerySet[models.DispatchInstruction]:
+def _instructions(actor: Actor, given: Arguments) -> QuerySet[models.DispatchInstruction]:
     first, last = given["period"].bounds
     rows = queries.of_facilities(actor, models.DispatchInstruction, "resource__name", "issued_at")
     return rows.filter(issued_at__gte=start_of(first), issued_at__lt=end_of(last))
 
 
 INSTRUCTIONS = register(
-    Report(
+    Report[models.DispatchInstruction](
         name="dispatch-instructions",
         title="Dispatch instructions",
         description="Each holds until the unit's next. Of several with one time, the last listed holds.",
@@ -222,7 +225,7 @@ INSTRUCTIONS = register(
         rows=_instructions,
         filters=BY_NAME,
         columns=[
-            RESOURCE,
+            shared.RESOURCE,
             Column("time", "Time", "moment", "issued_at"),
             Column("instruction", "Instruction"),
             Column("mw_from", "From MW", "number"),
@@ -243,34 +246,44 @@ class DayArguments(Form):
     date = DateField(label="Trading day", initial=lambda: today() - DAY)
 
 
-def _intervals(actor: Actor, given: Mapping[str, Any]) -> list[dict[str, Any]]:
+class Interval(NamedTuple):
+    resource: str
+    interval_end: datetime
+    product: str
+    available_mw: Decimal | None
+    offer_mw: Decimal | None
+    standing_offer_mw: Decimal | None
+    scheduled_mw: Decimal | None
+    price: Decimal | None
+
+
+def _interval(basis: Basis, product: str, at: int) -> Interval:
+    offering = basis.offerings.get(product)
+    figures = (offering.available[at], offering.own[at], offering.standing[at]) if offering else [ABSENT] * 3
+    available, own, standing = (None if mw == ABSENT else from_millionths(mw) for mw in figures)
+    scheduled = from_millionths(basis.published[product][at]) or None
+    price = basis.prices[product][at] if scheduled and product != ENERGY else None
+    return Interval(
+        basis.resource.name, basis.grid.end_of(at), product, available, own, standing, scheduled, price
+    )
+
+
+def _intervals(actor: Actor, given: Arguments) -> list[Interval]:
     facilities = queries.facilities(actor)
     resource = one(facilities, name=given["resource"]) if given["resource"] else facilities.first()
     if resource is None:
         return []
-    basis, rows = Basis(resource, given["date"], given["date"]), []
-    for at in range(basis.grid.count):
-        for product in (*PRODUCTS, ENERGY):
-            offering, scheduled = basis.offerings.get(product), int(basis.published[product][at])
-            if offering is None and not scheduled:
-                continue
-            arrays = {
-                name: getattr(offering, name)[at] if offering else ABSENT
-                for name in ("available", "own", "standing")
-            }
-            row: dict[str, Any] = {
-                name: None if mw == ABSENT else from_millionths(mw) for name, mw in arrays.items()
-            }
-            row["scheduled_mw"] = from_millionths(scheduled) if scheduled else None
-            row["price"] = basis.prices[product][at] if scheduled and product != ENERGY else None
-            rows.append(
-                row | {"resource": resource.name, "interval_end": basis.grid.end_of(at), "product": product}
-            )
-    return rows
+    basis = Basis(resource, given["date"], given["date"])
+    return [
+        _interval(basis, product, at)
+        for at in range(basis.grid.count)
+        for product in (*PRODUCTS, ENERGY)
+        if product in basis.offerings or basis.published[product][at]
+    ]
 
 
 register(
-    Report(
+    Report[Interval](
         name="reserve-intervals",
         title="Offers and schedules",
         description="One facility's day: what was available, offered and scheduled in each interval.",
@@ -281,9 +294,9 @@ register(
             Column("resource", "Resource", "code"),
             Column("interval_end", "Interval ending", "moment"),
             Column("product", "Product"),
-            Column("available_mw", "Available MW", "number", "available"),
-            Column("offer_mw", "Offer, MW", "number", "own"),
-            Column("standing_offer_mw", "Standing offer, MW", "number", "standing"),
+            Column("available_mw", "Available MW", "number"),
+            Column("offer_mw", "Offer, MW", "number"),
+            Column("standing_offer_mw", "Standing offer, MW", "number"),
             Column("scheduled_mw", "Scheduled MW", "number"),
             Column("price", "PHP/MWh", "number"),
         ],

@@ -1,37 +1,27 @@
 """The lists of filings, money and enforcement actions."""
 
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from decimal import Decimal
+from typing import NamedTuple
 
 from django.db.models import Count, Q, QuerySet, Sum
 
-from compliance import queries
-from compliance.models import Coverage, Paper, Penalty
-from compliance.reports.columns import (
-    CASE_ID,
-    CASE_PERIOD,
-    CASE_RESOURCE,
-    PROVIDER,
-    RESOURCE,
-    TONES,
-    ResourceArguments,
-    any_of,
-    own_page,
-    status,
-)
+from compliance import models, queries
+from compliance.models import Case, Coverage, Paper, Penalty
+from compliance.reports import columns as shared
+from compliance.reports.columns import ResourceArguments, any_of, own_page, status
 from core.accounts.actor import Actor
 from core.catalogue import ID, Action, Column, Report, register
-from core.forms import DateField, Form, PeriodArguments, today
+from core.forms import Arguments, DateField, Form, PeriodArguments, today
 from core.market.time import end_of
 
-OWN_RESOURCE = replace(RESOURCE, link=own_page)
-OWN_CASE_RESOURCE = replace(CASE_RESOURCE, link=own_page)
 FILED = Column("filed_at", "Filed", "moment")
-TIMELY = status("timeliness", "In time", compute=lambda row: "late" if row.is_late else "in time")
+TIMELY: Column[models.Circumstance | models.Reply] = status(
+    "timeliness", "In time", lambda row: "late" if row.is_late else "in time"
+)
 
 CIRCUMSTANCES = register(
-    Report(
+    Report[models.Circumstance](
         name="reserve-circumstances",
         title="Notices of circumstances",
         description="What kept a facility from offering. A provider files one from its facility's page.",
@@ -40,7 +30,7 @@ CIRCUMSTANCES = register(
         search=["resource__name", "explanation"],
         columns=[
             ID,
-            OWN_RESOURCE,
+            shared.OWN_RESOURCE,
             Column("occurred_date", "Event", "date"),
             Column("start_at", "From", "moment"),
             Column("end_at", "To", "moment"),
@@ -53,7 +43,7 @@ CIRCUMSTANCES = register(
 )
 
 CLAIMS = register(
-    Report(
+    Report[models.Claim](
         name="reserve-claims",
         title="Claims",
         description="Requests for Reassessment with Notice of Claim. A provider files one from the case's page.",
@@ -62,18 +52,18 @@ CLAIMS = register(
         search=["case__resource__name", "case__period", "status"],
         columns=[
             ID,
-            OWN_CASE_RESOURCE,
-            CASE_PERIOD,
+            shared.OWN_CASE_RESOURCE,
+            shared.CASE_PERIOD,
             FILED,
             Column("amount_php", "Claimed, PHP", "money"),
-            status("status", "Status"),
-            CASE_ID,
+            shared.STATUS,
+            shared.CASE_ID,
         ],
     )
 )
 
 ADJUSTMENTS = register(
-    Report(
+    Report[models.Adjustment](
         name="reserve-adjustments",
         title="Reserve amount adjustments",
         description="Withheld payments that are to be given back, and the statement that carries each.",
@@ -82,64 +72,55 @@ ADJUSTMENTS = register(
         search=["case__resource__name", "case__period"],
         columns=[
             ID,
-            OWN_CASE_RESOURCE,
-            CASE_PERIOD,
+            shared.OWN_CASE_RESOURCE,
+            shared.CASE_PERIOD,
             Column("amount_php", "PHP", "money"),
             Column("received_at", "Notice received", "moment"),
             Column("statement_period", "Statement for", "code"),
             Column("statement_date", "Statement of", "date"),
             status("status", "Status", compute=lambda row: row.status),
             Column("reference", "Reference"),
-            CASE_ID,
+            shared.CASE_ID,
         ],
         actions=[Action("Send the monthly report", "/reserve-notices/report-adjustments/")],
     )
 )
 
 
-def _statement(actor: Actor, given: Mapping[str, Any]) -> list[dict[str, Any]]:
-    period, names = given["period"], ("provider", "resource", "line", "for_period", "amount_php", "link")
-    lines: list[tuple[Any, ...]] = [
-        (
-            case.provider.code,
-            case.resource.name,
-            "Withheld for probable breach",
-            case.period,
-            -(case.deducted_php or 0),
-            own_page(case),
+class Line(NamedTuple):
+    provider: str | None
+    resource: str
+    line: str
+    for_period: str
+    amount_php: Decimal | int | None
+    link: str
+
+
+def _case_line(case: Case, line: str, amount: Decimal | int, link: str) -> Line:
+    return Line(case.provider.code, case.resource.name, line, case.period, amount, link)
+
+
+def _statement(actor: Actor, given: Arguments) -> list[Line]:
+    period = given["period"]
+    lines = []
+    for case in queries.cases(actor).filter(statement_period=str(period)):
+        lines.append(
+            _case_line(case, "Withheld for probable breach", -(case.deducted_php or 0), own_page(case))
         )
-        for case in queries.cases(actor).filter(statement_period=str(period))
-    ]
     for row in queries.adjustments(actor).filter(statement_period=str(period)):
-        lines.append(
-            (
-                row.case.provider.code,
-                row.case.resource.name,
-                "Reserve amount adjustment",
-                row.case.period,
-                row.amount_php,
-                own_page(row),
-            )
-        )
+        lines.append(_case_line(row.case, "Reserve amount adjustment", row.amount_php, own_page(row)))
     days = queries.of_facilities(actor, Coverage).filter(date__range=period.bounds, unpaid__gt=0).order_by()
-    for provider, name, amount in days.values_list("resource__provider__code", "resource__name").annotate(
-        Sum("unpaid_php")
-    ):
+    sums = days.values_list("resource__provider__code", "resource__name").annotate(Sum("unpaid_php"))
+    for provider, name, unpaid in sums:
+        amount = unpaid and -unpaid
         lines.append(
-            (
-                provider,
-                name,
-                "Not paid under a sanction",
-                str(period),
-                amount and -amount,
-                "/reserve-sanctions/",
-            )
+            Line(provider, name, "Not paid under a sanction", str(period), amount, "/reserve-sanctions/")
         )
-    return [dict(zip(names, line, strict=True)) for line in sorted(lines, key=lambda line: line[:4])]
+    return sorted(lines, key=lambda line: (line.provider, line.resource, line.line, line.for_period))
 
 
 register(
-    Report(
+    Report[Line](
         name="reserve-statement",
         title="Statement lines",
         description="What compliance takes from, and gives back to, each provider in a period's preliminary statement.",
@@ -149,7 +130,7 @@ register(
         columns=[
             Column("provider", "Provider", "code"),
             Column("resource", "Resource", "code"),
-            Column("line", "Line", link=lambda row: row["link"]),
+            Column("line", "Line", link=lambda row: row.link),
             Column("for_period", "For", "code"),
             Column("amount_php", "PHP", "money"),
         ],
@@ -169,15 +150,24 @@ def _cause(row: Penalty) -> str:
 
 
 def _penalty_status(row: Penalty) -> str:
-    return (
-        "overdue"
-        if row.status == Penalty.Status.BILLED and row.due_date and row.due_date < today()
-        else row.status
-    )
+    is_overdue = row.status == Penalty.Status.BILLED and row.due_date and row.due_date < today()
+    return "overdue" if is_overdue else row.status
+
+
+def _sanctions(row: Penalty) -> str:
+    return ", ".join(each.kind for each in row.sanctions.all() if not each.lifted_at).capitalize()
+
+
+def _interest(row: Penalty) -> Decimal:
+    return row.balance_on(today()).interest_charged
+
+
+def _owed(row: Penalty) -> Decimal | None:
+    return row.balance_on(today()).total if row.billed_at else None
 
 
 PENALTIES = register(
-    Report(
+    Report[Penalty](
         name="reserve-enforcement",
         title="Penalties",
         description="The register of enforcement actions: each Notice of Specified Penalty, and how far it has got.",
@@ -187,41 +177,24 @@ PENALTIES = register(
         filters={"resource": "resource__name", "status": "status"},
         columns=[
             ID,
-            OWN_RESOURCE,
-            replace(PROVIDER, on_page=False),
+            shared.OWN_RESOURCE,
+            replace(shared.PROVIDER, on_page=False),
             Column("number", "Notice", "code"),
             Column("for", "For", compute=_cause),
             Column("ground", "Ground", on_page=False),
-            Column(
-                "sanctions",
-                "Sanctions",
-                compute=lambda row: ", ".join(
-                    each.kind for each in row.sanctions.all() if not each.lifted_at
-                ).capitalize(),
-            ),
+            Column("sanctions", "Sanctions", compute=_sanctions),
             Column("amount_php", "Penalty, PHP", "money"),
             Column("due_date", "Due", "date"),
-            Column(
-                "interest_php",
-                "Interest, PHP",
-                "money",
-                compute=lambda row: row.balance_on(today()).interest_charged,
-                on_page=False,
-            ),
-            Column(
-                "owed_php",
-                "Owed today, PHP",
-                "money",
-                compute=lambda row: row.balance_on(today()).total if row.billed_at else None,
-            ),
+            Column("interest_php", "Interest, PHP", "money", compute=_interest, on_page=False),
+            Column("owed_php", "Owed today, PHP", "money", compute=_owed),
             status("status", "Status", compute=_penalty_status),
-            CASE_ID,
+            shared.CASE_ID,
         ],
     )
 )
 
 SANCTIONS = register(
-    Report(
+    Report[models.Sanction](
         name="reserve-sanctions",
         title="Sanctions",
         description="Suspensions and deregistrations.",
@@ -230,24 +203,21 @@ SANCTIONS = register(
         search=["resource__name", "kind"],
         columns=[
             ID,
-            OWN_RESOURCE,
+            shared.OWN_RESOURCE,
             status("kind", "Sanction"),
             Column("ground", "Ground"),
             Column("qualified", "Qualified", "yes-no", "is_qualified"),
             Column("start_date", "From", "date"),
             Column("end_date", "Through", "date"),
             status(
-                "status",
-                "Status",
-                compute=lambda row: row.status_on(today()),
-                tones=TONES | {"in force": "bad"},
+                "status", "Status", lambda row: row.status_on(today()), shared.TONES | {"in force": "bad"}
             ),
         ],
     )
 )
 
 MEASURES = register(
-    Report(
+    Report[models.Measure](
         name="reserve-measures",
         title="Remedial measures",
         description="What providers were required to put right. One is required from the facility's page.",
@@ -256,11 +226,11 @@ MEASURES = register(
         search=["resource__name", "measure"],
         columns=[
             ID,
-            OWN_RESOURCE,
+            shared.OWN_RESOURCE,
             Column("measure", "Measure"),
             Column("required_by", "Required by"),
             Column("due_date", "Due", "date"),
-            status("status", "Status"),
+            shared.STATUS,
         ],
     )
 )
@@ -277,18 +247,16 @@ def with_receipts(papers: QuerySet[Paper], acknowledged: Q | None = None) -> Que
     )
 
 
-def _register(actor: Actor, given: Mapping[str, Any]) -> QuerySet[Paper]:
+def _register(actor: Actor, given: Arguments) -> QuerySet[Paper]:
     if not given["as_of"]:
         return with_receipts(queries.papers(actor))
     end = end_of(given["as_of"])
-    return with_receipts(
-        queries.papers(actor).filter(document__issued_at__lt=end),
-        Q(document__notices__acknowledged_at__lt=end),
-    )
+    papers = queries.papers(actor).filter(document__issued_at__lt=end)
+    return with_receipts(papers, Q(document__notices__acknowledged_at__lt=end))
 
 
 PAPERS = register(
-    Report(
+    Report[Paper](
         name="reserve-notices",
         title="Register of notices",
         description="Every numbered notice and report, as it was issued, with its receipts.",
@@ -301,7 +269,7 @@ PAPERS = register(
             Column("number", "Number", "code", compute=lambda row: str(row.document), link=own_page),
             Column("title", "Notice", path="document__title"),
             Column("about", "About", link=lambda row: row.link),
-            replace(PROVIDER, on_page=False),
+            replace(shared.PROVIDER, on_page=False),
             Column("issuer", "Issued by", on_page=False),
             Column("issued_at", "Issued", "moment", "document__issued_at"),
             Column("recipients", "Received by", "count"),

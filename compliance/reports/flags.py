@@ -1,34 +1,18 @@
 """The lists of flags, episodes, counts and cases."""
 
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 from django.db.models import QuerySet
 
 from compliance import queries
-from compliance.models import Case, Flag, FlagChange
-from compliance.reports.columns import (
-    CASE_FILTERS,
-    CASE_ID,
-    CASE_RESOURCE,
-    CASE_RULE,
-    MONEY,
-    PROVIDER,
-    RESERVE_TYPE,
-    RESOURCE,
-    SPAN,
-    FlagArguments,
-    ResourceArguments,
-    any_of,
-    own_page,
-    status,
-)
+from compliance.models import Case, Episode, Flag, FlagChange, Tally
+from compliance.reports import columns as shared
+from compliance.reports.columns import FlagArguments, ResourceArguments, any_of, own_page, status
 from compliance.reports.overviews import period_overview
 from compliance.rules.terms import RULES, Ground
 from core.accounts.actor import Actor
 from core.catalogue import ID, Action, Column, Report, register
-from core.forms import ChoiceField, CountField, PeriodField
+from core.forms import Arguments, ChoiceField, CountField, PeriodField
 
 
 class BreachArguments(FlagArguments):
@@ -38,7 +22,7 @@ class BreachArguments(FlagArguments):
     ground = any_of({ground.value: ground.capitalize() for ground in Ground})
 
 
-def _breaches(actor: Actor, given: Mapping[str, Any]) -> QuerySet[Flag]:
+def _breaches(actor: Actor, given: Arguments) -> QuerySet[Flag]:
     rows = queries.flags(actor)
     if given["status"] == "all":
         return rows
@@ -46,22 +30,22 @@ def _breaches(actor: Actor, given: Mapping[str, Any]) -> QuerySet[Flag]:
 
 
 BREACHES = register(
-    Report(
+    Report[Flag](
         name="reserve-breaches",
         title="Flagged intervals",
         description="Each interval in probable or confirmed breach, with its reason and its place in the count.",
         right=queries.VIEW,
         form=BreachArguments,
         rows=_breaches,
-        filters=CASE_FILTERS | {"ground": "ground"},
+        filters=shared.CASE_FILTERS | {"ground": "ground"},
         columns=[
             ID,
-            CASE_RESOURCE,
-            CASE_RULE,
-            RESERVE_TYPE,
+            shared.CASE_RESOURCE,
+            shared.CASE_RULE,
+            shared.RESERVE_TYPE,
             Column("interval_end", "Interval ending", "moment", link=own_page),
             Column("reason", "Reason"),
-            status("status", "Status"),
+            shared.STATUS,
             Column("ground", "Ground", on_page=False),
             Column("clause", "Clause", on_page=False),
             Column("measured", "Measured", "number", on_page=False),
@@ -71,9 +55,9 @@ BREACHES = register(
             Column("contracted_mw", "Of which contracted", "number", on_page=False),
             Column("number", "Count", "count"),
             Column("level", "Level", "count", on_page=False),
-            MONEY[0],
-            replace(MONEY[1], on_page=False),
-            CASE_ID,
+            shared.MONEY[0],
+            replace(shared.MONEY[1], on_page=False),
+            shared.CASE_ID,
         ],
         empty="No interval is flagged. The data coverage page shows what could be judged.",
     )
@@ -85,53 +69,53 @@ class EpisodeArguments(FlagArguments):
 
 
 EPISODES = register(
-    Report(
+    Report[Episode](
         name="reserve-episodes",
         title="Episodes",
         description="Consecutive flagged intervals, which can be decided together.",
         right=queries.VIEW,
         form=EpisodeArguments,
         rows=lambda actor, given: queries.episodes(actor),
-        filters=CASE_FILTERS | {"status": "status"},
+        filters=shared.CASE_FILTERS | {"status": "status"},
         columns=[
             ID,
-            CASE_RESOURCE,
-            CASE_RULE,
-            RESERVE_TYPE,
-            replace(SPAN[0], link=own_page),
-            *SPAN[1:],
+            shared.CASE_RESOURCE,
+            shared.CASE_RULE,
+            shared.RESERVE_TYPE,
+            Column("first_end", "First ending", "moment", link=own_page),
+            *shared.SPAN[1:],
             Column("grounds", "Grounds"),
-            status("status", "Status"),
-            MONEY[0],
-            replace(MONEY[1], on_page=False),
-            CASE_ID,
+            shared.STATUS,
+            shared.MONEY[0],
+            replace(shared.MONEY[1], on_page=False),
+            shared.CASE_ID,
         ],
         empty="No interval is flagged.",
     )
 )
 
 register(
-    Report(
+    Report[Tally](
         name="reserve-penalties",
         title="Counts and money",
         description="Each facility's breaches that are not excused, probable ones included, and what they cost.",
         right=queries.VIEW,
         form=FlagArguments,
         rows=lambda actor, given: queries.tallies(actor),
-        filters=CASE_FILTERS,
+        filters=shared.CASE_FILTERS,
         overview=lambda actor, given: period_overview(actor, given["period"]),
         columns=[
-            CASE_RESOURCE,
+            shared.CASE_RESOURCE,
             Column("provider", "Provider", "code", "case__provider__code"),
-            CASE_RULE,
-            RESERVE_TYPE,
+            shared.CASE_RULE,
+            shared.RESERVE_TYPE,
             Column("intervals", "Intervals", "count"),
             Column("level", "Level", "count"),
             Column("room", "Left at this level", "count"),
-            *MONEY,
+            *shared.MONEY,
             Column("unpriced", "Intervals without a price", "count", on_page=False),
-            status("stage", "Stage", path="case__stage"),
-            CASE_ID,
+            Column("stage", "Stage", "status", "case__stage", tones=shared.TONES),
+            shared.CASE_ID,
         ],
         actions=[Action("Flag a period", "/run/reserves/")],
         empty="No interval is flagged. The data coverage page shows what could be judged.",
@@ -146,7 +130,7 @@ class CaseArguments(ResourceArguments):
 
 
 CASES = register(
-    Report(
+    Report[Case](
         name="reserve-cases",
         title="Reserve cases",
         description="One case for each facility, rule and billing period: offers (ROCC) or conformance (RCS).",
@@ -156,14 +140,14 @@ CASES = register(
         filters={"period": "period", "resource": "resource__name", "rule": "rule", "stage": "stage"},
         columns=[
             ID,
-            replace(RESOURCE, link=own_page),
-            PROVIDER,
+            shared.OWN_RESOURCE,
+            shared.PROVIDER,
             Column("period", "Period", "code"),
             Column("rule", "Rule"),
             status("stage", "Stage"),
             Column("intervals", "Intervals", "count"),
             Column("level", "Level", "count"),
-            *MONEY,
+            *shared.MONEY,
         ],
         actions=[Action("Issue this week's notices", "/reserve-cases/issue-notices/")],
     )
@@ -180,24 +164,24 @@ def _what_changed(row: FlagChange) -> str:
 
 
 CHANGES = register(
-    Report(
+    Report[FlagChange](
         name="reserve-changes",
         title="What changed",
         description="What each flagging run raised, cleared or changed. The texts are those of the first interval.",
         right=queries.VIEW,
         form=ChangeArguments,
         rows=lambda actor, given: queries.of_cases(actor, FlagChange, "-run_id").select_related("run"),
-        filters=CASE_FILTERS | {"run": "run", "change": "change"},
+        filters=shared.CASE_FILTERS | {"run": "run", "change": "change"},
         columns=[
             Column("run_id", "Run", "count"),
             Column("flagged_at", "Run began", "moment", "run__started_at", on_page=False),
-            CASE_RESOURCE,
-            CASE_RULE,
-            RESERVE_TYPE,
+            shared.CASE_RESOURCE,
+            shared.CASE_RULE,
+            shared.RESERVE_TYPE,
             status("change", "Change"),
-            SPAN[0],
-            replace(SPAN[1], on_page=False),
-            SPAN[2],
+            shared.SPAN[0],
+            replace(shared.SPAN[1], on_page=False),
+            shared.SPAN[2],
             Column("what", "What", compute=_what_changed),
             Column("before", "Before", on_page=False),
             Column("after", "After", on_page=False),

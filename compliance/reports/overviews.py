@@ -1,6 +1,7 @@
 """Headline figures: the running count toward each level, and the money at stake."""
 
 from collections import Counter
+from collections.abc import Iterator
 from datetime import date
 from itertools import accumulate
 
@@ -41,7 +42,8 @@ def period_overview(actor: Actor, period: BillingPeriod) -> Overview:
     if highest is None:
         return Overview()
     sums = tallies.aggregate(count=Sum("intervals"), penalty=Sum("penalty_php"), withheld=Sum("withheld_php"))
-    scale, url = Scale.of(Rulebook.load().on(period.first_date)), f"/reserve-penalties/?period={period}"
+    scale = Scale.of(Rulebook.load().on(period.first_date))
+    url = f"/reserve-penalties/?period={period}"
     label = f"Highest count: {highest.case.resource} {highest.reserve_type}"
     return Overview(
         figures=[
@@ -55,9 +57,9 @@ def period_overview(actor: Actor, period: BillingPeriod) -> Overview:
 
 def home_overview(actor: Actor) -> Overview:
     """The running period, for whoever follows reserve cases."""
-    return (
-        period_overview(actor, BillingPeriod.containing(today())) if actor.may(queries.VIEW) else Overview()
-    )
+    if not actor.may(queries.VIEW):
+        return Overview()
+    return period_overview(actor, BillingPeriod.containing(today()))
 
 
 def _next_step(case: Case) -> str:
@@ -68,10 +70,10 @@ def _next_step(case: Case) -> str:
         if case.review_by_date and today() <= case.review_by_date:
             return f"The report is issued. The provider may contest it until {by(case.review_by_date)}."
         return "The report is issued, and its findings are final."
+    if case.stage == Stage.FLAGGED and case.rule == ROCC:
+        return "These flags are not yet findings. The office issues a Non-Compliance Notice each week."
     steps = {
-        Stage.FLAGGED: "These flags are not yet findings. The office issues a Non-Compliance Notice each week."
-        if case.rule == ROCC
-        else f"These flags are not yet findings. The System Operator may confirm or dispute them until "
+        Stage.FLAGGED: "These flags are not yet findings. The System Operator may confirm or dispute them until "
         f"{by(case.reconcile_by_date)}; after that the reserve payment is withheld.",
         Stage.CLEARED: "No flag is left.",
         Stage.NOTICED: "The provider is to reply to the Non-Compliance Notice.",
@@ -88,7 +90,8 @@ def _next_step(case: Case) -> str:
 
 def _running_count(case: Case, scale: Scale) -> Chart:
     dates = [day for day in case.billing_period.dates if day <= today()]
-    x, by_type = list(map(str, dates)), dict[str, Counter[date]]()
+    x = list(map(str, dates))
+    by_type: dict[str, Counter[date]] = {}
     for reserve_type, end in counting(case).values_list("reserve_type", "interval_end"):
         by_type.setdefault(reserve_type, Counter())[trading_day(end)] += 1
     series = [
@@ -101,38 +104,40 @@ def _running_count(case: Case, scale: Scale) -> Chart:
     return Chart("Running count", "Intervals", series)
 
 
-def case_overview(actor: Actor, case: Case) -> Overview:
-    scale, tallies = scale_of(case), list(case.tallies.order_by("reserve_type"))
-    figures = [_count(tally, scale, f"{RESERVE_TYPES[tally.reserve_type]} breaches") for tally in tallies]
-    figures.append(Figure("Penalty" if case.assessed_at else "Penalty at stake", php(case.penalty_php)))
-    banners = [Banner(_next_step(case), "good" if case.stage in (Stage.CLEARED, Stage.REPORTED) else "busy")]
+def _money(actor: Actor, case: Case) -> Iterator[Figure]:
+    yield Figure("Penalty" if case.assessed_at else "Penalty at stake", php(case.penalty_php))
     if case.deducted_php is not None:
-        figures.append(
-            Figure("Withheld", php(case.deducted_php), f"In the statement for {case.statement_period}.")
-        )
+        yield Figure("Withheld", php(case.deducted_php), f"In the statement for {case.statement_period}.")
     elif case.rule == RCS:
-        figures.append(Figure("Reserve payment at stake", php(case.withheld_php)))
+        yield Figure("Reserve payment at stake", php(case.withheld_php))
     if adjustment := queries.adjustments(actor).filter(case=case).first():
         note = f"In the statement of {say_date(adjustment.statement_date)}."
-        figures.append(
-            Figure("Given back", php(adjustment.amount_php), note, "good", adjustment.get_absolute_url())
-        )
+        yield Figure("Given back", php(adjustment.amount_php), note, "good", adjustment.get_absolute_url())
+
+
+def _banners(actor: Actor, case: Case, tallies: list[Tally]) -> Iterator[Banner]:
+    yield Banner(_next_step(case), "good" if case.stage in (Stage.CLEARED, Stage.REPORTED) else "busy")
     if unpriced := sum(tally.unpriced for tally in tallies):
-        banners.append(
-            Banner(
-                f"{counted(unpriced, 'interval')} without a price. Nothing is withheld until all have one."
-            )
+        yield Banner(
+            f"{counted(unpriced, 'interval')} without a price. Nothing is withheld until all have one."
         )
-    if (
-        case.rule == ROCC
-        and not case.assessed_at
-        and actor.may("reserves.enforce")
-        and (held := unnoticed(case)[1])
-    ):
-        banners.append(Banner(f"{counted(len(held), 'flag')} cannot enter a notice yet. {HOW_TO_RELEASE}"))
-    if case.withheld_at and not case.assessed_at and (late := counting(case).filter(noticed_at=None).count()):
+    if case.assessed_at:
+        return
+    if case.rule == ROCC and actor.may("reserves.enforce") and (held := unnoticed(case)[1]):
+        yield Banner(f"{counted(len(held), 'flag')} cannot enter a notice yet. {HOW_TO_RELEASE}")
+    if case.withheld_at and (late := counting(case).filter(noticed_at=None).count()):
         said = "flagged after the Notice of Probable Breach. Nothing is withheld or imposed for those."
-        banners.append(Banner(f"{counted(late, 'interval')} {said}"))
+        yield Banner(f"{counted(late, 'interval')} {said}")
+
+
+def case_overview(actor: Actor, case: Case) -> Overview:
+    scale = scale_of(case)
+    tallies = list(case.tallies.order_by("reserve_type"))
+    counts = [_count(tally, scale, f"{RESERVE_TYPES[tally.reserve_type]} breaches") for tally in tallies]
     # Far below the first threshold, the chart would be a flat line.
     is_near = any(tally.intervals * 10 >= scale.level_1_most for tally in tallies)
-    return Overview(banners=banners, figures=figures, charts=[_running_count(case, scale)] if is_near else [])
+    return Overview(
+        figures=[*counts, *_money(actor, case)],
+        banners=list(_banners(actor, case, tallies)),
+        charts=[_running_count(case, scale)] if is_near else [],
+    )

@@ -17,7 +17,9 @@ def reserve_called(instruction: Instruction) -> str:
     words = instruction.category.upper()
     if instruction.target <= 0:
         return ""
-    return "DR" if "DISPATCHABLE" in words else "CR" if "CONTINGENCY" in words else ""
+    if "DISPATCHABLE" in words:
+        return "DR"
+    return "CR" if "CONTINGENCY" in words else ""
 
 
 @dataclass
@@ -51,7 +53,8 @@ class Calls:
         self._calls = []
         stops = [*(instruction.time for instruction in unit.instructions), NEVER][1:]
         for instruction, stop in zip(unit.instructions, stops, strict=True):
-            called, setting = reserve_called(instruction), unit.setting_at(instruction.time)
+            called = reserve_called(instruction)
+            setting = unit.setting_at(instruction.time)
             if called == "DR" or (called == "CR" and setting and setting.mode == MANUAL):
                 band = setting.control_band if setting else None
                 self._calls.append(_Call(called, instruction.time, stop, instruction.target, band))
@@ -69,23 +72,16 @@ class Calls:
                 call.reached = int(during.time[is_there.argmax()])
 
     def _limits(self, call: _Call) -> Iterator[_Limit]:
-        standards, reach = self._standards, f"reach {from_millionths(call.target)} MW"
+        standards = self._standards
+        reach = f"reach {from_millionths(call.target)} MW"
         asked = f"the instruction of {write_moment(moment_of(call.start))}"
         if call.reserve_type == "CR":
-            yield _Limit(
-                Ground.DELIVERY, "5.4.3", call.start, standards.cr_manual, call.reached, reach, asked
-            )
+            minutes = standards.cr_manual
+            yield _Limit(Ground.DELIVERY, "5.4.3", call.start, minutes, call.reached, reach, asked)
             return
         online = call.synchronised
-        yield _Limit(
-            Ground.SYNCHRONISATION,
-            "5.5.2",
-            call.start,
-            standards.dr_synchronise,
-            online,
-            "synchronise",
-            asked,
-        )
+        minutes = standards.dr_synchronise
+        yield _Limit(Ground.SYNCHRONISATION, "5.5.2", call.start, minutes, online, "synchronise", asked)
         if online != NEVER and call.band is not None:
             since = f"synchronising at {write_moment(moment_of(online))}"
             yield _Limit(Ground.DELIVERY, "5.5.3", online, standards.dr_deliver, call.reached, reach, since)
@@ -93,16 +89,16 @@ class Calls:
     def judge(self, presence: Presence) -> tuple[Breaches, Mask]:
         """The breaches, and the intervals that a gap in the telemetry keeps from being judged."""
         breaches: Breaches = {}
-        grid, unjudged = self._unit.grid, self._unit.grid.mask()
+        grid = self._unit.grid
+        unjudged = grid.mask()
         for call in self._calls:
             is_scheduled = self._unit.scheduled(call.reserve_type) > 0
             for limit in self._limits(call):
                 ran_out = limit.start + limit.minutes * MINUTE
                 if limit.complied <= ran_out or call.stop <= ran_out:
                     continue
-                late = is_scheduled & grid.mask(
-                    [grid.overlapped(ran_out, min(limit.complied, call.stop) + 1)]
-                )
+                overrun = grid.overlapped(ran_out, min(limit.complied, call.stop) + 1)
+                late = is_scheduled & grid.mask([overrun])
                 seen = late & presence.has_sample & presence.watched(limit.start, ran_out)
                 unjudged |= late & ~seen
                 for at in seen.nonzero()[0].tolist():
@@ -111,7 +107,8 @@ class Calls:
 
 
 def _missed(limit: _Limit) -> Breach:
-    reason, took = f"Did not {limit.task} within {limit.minutes} minutes of {limit.since}", None
+    reason = f"Did not {limit.task} within {limit.minutes} minutes of {limit.since}"
+    took = None
     if limit.complied != NEVER:
         took = (Decimal(limit.complied - limit.start) / MINUTE).quantize(Decimal("0.01"), ROUND_CEILING)
         reason += f": it took {took} minutes"

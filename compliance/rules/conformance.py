@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from itertools import groupby
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
@@ -40,10 +40,9 @@ class Response:
         return cls(len(events), score, len(events), sum(event.response_time for event in events))
 
     @classmethod
-    def of_commands(cls, commands: Commands, intervals: Any) -> Self:
-        judged, met, time = (
-            int(sums[intervals].sum()) for sums in (commands.judged, commands.met, commands.time_taken)
-        )
+    def of_commands(cls, commands: Commands, intervals: int | list[int]) -> Self:
+        sums = (commands.judged, commands.met, commands.time_taken)
+        judged, met, time = (int(each[intervals].sum()) for each in sums)
         return cls(judged, Fraction(met), met, time)
 
     # Both are rounded toward failing, so that a figure that fails never reads as the limit itself.
@@ -53,16 +52,15 @@ class Response:
 
     @property
     def seconds(self) -> Decimal | None:
-        return (
-            Decimal(math.ceil(Fraction(self.time * 100, self.timed * MICRO))).scaleb(-2)
-            if self.timed
-            else None
-        )
+        if not self.timed:
+            return None
+        return Decimal(math.ceil(Fraction(self.time * 100, self.timed * MICRO))).scaleb(-2)
 
     def failures(self, mode: str, standards: Standards) -> list[Breach]:
         least, longest = response_limits(mode, standards)
-        noun, found = "frequency event" if mode == GCM else "command", []
-        over = f"over {self.count} {noun}{'s' * (self.count != 1)}"
+        noun = "frequency event" if mode == GCM else "command"
+        over = f"over 1 {noun}" if self.count == 1 else f"over {self.count} {noun}s"
+        found = []
         if self.score * WHOLE < least * self.count:
             limit = from_millionths(least)
             reason = f"Response accuracy was {self.percent}% {over}, below {limit}%."
@@ -90,6 +88,10 @@ class Verdict:
     lacks_telemetry: Mask
     lacks_settings: Mask
 
+    @property
+    def is_judged(self) -> Mask:
+        return self.is_scheduled & ~self.lacks_telemetry & ~self.lacks_settings
+
 
 def judge(unit: Unit, batches: Iterable[Samples], standards: Standards) -> Verdict:
     """The batches follow one another in time, and may be cut anywhere."""
@@ -107,8 +109,9 @@ def judge(unit: Unit, batches: Iterable[Samples], standards: Standards) -> Verdi
         for mode, average, by_interval in _responses(unit, reserve_type, governor, commands):
             averages[reserve_type, mode] = average
             # 5.3.4 and 5.4.5: intervals are judged only where the billing period's average fails.
-            for at, response in by_interval if average.failures(mode, standards) else ():
-                breaches[reserve_type, at] += response.failures(mode, standards)
+            if average.failures(mode, standards):
+                for at, response in by_interval:
+                    breaches[reserve_type, at] += response.failures(mode, standards)
     missed, unjudged = calls.judge(presence)
     for key, found in missed.items():
         breaches[key] += found
@@ -132,7 +135,8 @@ def _unmet_requirements(
     unit: Unit, reserve_type: str, presence: Presence, standards: Standards
 ) -> Iterator[tuple[int, Breach]]:
     """5.3.6 and 5.4.7: breaches whatever the averages are."""
-    clause, is_scheduled = REQUIREMENTS_CLAUSE[reserve_type], unit.scheduled(reserve_type) > 0
+    clause = REQUIREMENTS_CLAUSE[reserve_type]
+    is_scheduled = unit.scheduled(reserve_type) > 0
 
     def each(mask: Mask) -> list[int]:
         return list(np.flatnonzero(mask & is_scheduled).tolist())
@@ -164,11 +168,8 @@ def _responses(
     """For each mode: the whole period's response, and each interval's."""
     if events := [event for event in governor.events if event.reserve_type == reserve_type]:
         by_interval = groupby(events, lambda event: event.position)
-        yield (
-            GCM,
-            Response.of_events(events),
-            ((at, Response.of_events(list(own))) for at, own in by_interval),
-        )
+        each = ((at, Response.of_events(list(own))) for at, own in by_interval)
+        yield GCM, Response.of_events(events), each
     if intervals := np.flatnonzero((commands.judged > 0) & (unit.scheduled(reserve_type) > 0)).tolist():
         each = ((at, Response.of_commands(commands, at)) for at in intervals)
         yield AGC, Response.of_commands(commands, intervals), each

@@ -56,11 +56,8 @@ class Governor:
         samples = Samples.joined([*self._kept, batch])
         gaps = samples.gaps_so_far(self._standards.sample_gap)
         touched = self._unit.grid.overlapped(int(samples.time[0]), int(samples.time[-1]) + 1)
-        spans = [
-            span
-            for band in np.unique(self._unit.dead_band[touched][self._is_judged[touched]]).tolist()
-            for span in self._spans(samples, gaps, band)
-        ]
+        bands = np.unique(self._unit.dead_band[touched][self._is_judged[touched]]).tolist()
+        spans = [span for band in bands for span in self._spans(samples, gaps, band)]
         waiting = min((start for start, stop in spans if stop == len(samples)), default=len(samples))
         for start, stop in sorted(spans):
             if start < waiting:
@@ -74,9 +71,8 @@ class Governor:
         starts = np.flatnonzero(side[1:] != side[:-1]) + 1
         stops = np.append(starts, len(samples))[1:]
         last = np.minimum(stops, len(samples) - 1)
-        _, is_kept = self._unit.starting_in(
-            self._is_judged & (self._unit.dead_band == band), samples.time[starts]
-        )
+        under_band = self._is_judged & (self._unit.dead_band == band)
+        _, is_kept = self._unit.starting_in(under_band, samples.time[starts])
         is_long = samples.time[last] - samples.time[starts] > self._standards.gcm_short_event
         is_kept &= (side[starts] != 0) & (gaps[last] == gaps[starts - 1]) & (is_long | (stops > last))
         return list(zip(starts[is_kept].tolist(), stops[is_kept].tolist(), strict=True))
@@ -88,19 +84,14 @@ class Governor:
         is_low = bool(samples.hz[start] < nominal)
         worst = int(samples.hz[start:stop].min() if is_low else samples.hz[start:stop].max())
         moved = (samples.mw[start:stop] - before) * (1 if is_low else -1)
+        droop = int(unit.droop[at])
+        depth = abs(worst - nominal) - int(unit.dead_band[at])
         for reserve_type, product in (("RR", "RU" if is_low else "RD"), ("CR", "FR")):
             if (scheduled := int(unit.schedules[product][at])) <= 0:
                 continue
-            expected = expected_response(
-                scheduled=scheduled,
-                droop=int(unit.droop[at]),
-                beyond_band=abs(worst - nominal) - int(unit.dead_band[at]),
-                nominal=nominal,
-            )
+            expected = expected_response(scheduled=scheduled, droop=droop, beyond_band=depth, nominal=nominal)
             has_moved = moved >= math.ceil(expected * self._first_move)
             took = int(samples.time[start + has_moved.argmax()]) - began if has_moved.any() else length
-            self.events.append(
-                Event(
-                    reserve_type, at, began, length, is_low, worst, before, expected, int(moved.max()), took
-                )
-            )
+            actual = int(moved.max())
+            event = Event(reserve_type, at, began, length, is_low, worst, before, expected, actual, took)
+            self.events.append(event)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import cached_property
-from typing import Any, Self
+from typing import Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,9 @@ from core.market.time import DISPATCH_INTERVALS, DISPATCH_MINUTES, PHT, day_numb
 from core.storage.packing import Integers
 
 Mask = NDArray[np.bool_]
+# What picks some of an array's values.
+Selection = slice | Mask | Integers
+Ticks = TypeVar("Ticks", int, Integers)
 
 SECOND = 1_000_000
 MINUTE = 60 * SECOND
@@ -58,7 +61,7 @@ class Grid:
     def dates(self) -> list[date]:
         return [day_of_number(tick // WHOLE_DAY) for tick in range(self.start, self.stop, WHOLE_DAY)]
 
-    def position(self, tick: Any) -> Any:
+    def position(self, tick: Ticks) -> Ticks:
         """Of the interval that holds a moment, or each of many. It may lie outside the grid."""
         return (tick - self.start) // INTERVAL
 

@@ -28,9 +28,8 @@ def level_1_penalty(rule: str, reserve_type: str, scheduled_mw: Decimal, rules: 
     """8.1.2(d)."""
     if rule == ROCC:
         return pesos(rules.decimal("reserves.offer_penalty"))
-    value = (
-        Fraction(scheduled_mw) * KW_IN_A_MW * Fraction(rules.decimal(f"reserves.rate_{reserve_type.lower()}"))
-    )
+    rate = rules.decimal(f"reserves.rate_{reserve_type.lower()}")
+    value = Fraction(scheduled_mw) * KW_IN_A_MW * Fraction(rate)
     return pesos(value * Fraction(rules.decimal("reserves.penalty_share")) / 100 / INTERVALS_AN_HOUR)
 
 
@@ -44,9 +43,8 @@ class Scale:
 
     @classmethod
     def of(cls, rules: InForce) -> Self:
-        return cls(
-            *(rules.count(f"reserves.{key}") for key in ("level_1_most", "level_2_most", "level_2_factor"))
-        )
+        keys = ("level_1_most", "level_2_most", "level_2_factor")
+        return cls(*(rules.count(f"reserves.{key}") for key in keys))
 
     def level(self, number: int) -> int:
         return 1 + (number > self.level_1_most) + (number > self.level_2_most)

@@ -34,9 +34,8 @@ class Presence:
         self.was_offline[is_held] |= np.logical_or.reduceat(~inside.online, firsts[is_held])
         if self._has_dispatchable:
             is_called = self._is_call[np.searchsorted(self._instructed_at, inside.time, side="right")]
-            self.was_online_uncalled[is_held] |= np.logical_or.reduceat(
-                inside.online & ~is_called, firsts[is_held]
-            )
+            is_uncalled = inside.online & ~is_called
+            self.was_online_uncalled[is_held] |= np.logical_or.reduceat(is_uncalled, firsts[is_held])
 
     def watched(self, start: int, stop: int) -> bool:
         """Whether the samples run without a gap from one moment to another."""

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
-from compliance.rules.grid import Mask
+from compliance.rules.grid import Mask, Selection
 from compliance.rules.terms import to_millionths
 from core.market.parameters import InForce
 from core.storage.packing import Integers
@@ -25,7 +25,7 @@ class Samples:
     def __len__(self) -> int:
         return len(self.time)
 
-    def __getitem__(self, rows: Any) -> "Samples":
+    def __getitem__(self, rows: Selection) -> "Samples":
         return Samples(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     @classmethod

@@ -24,6 +24,13 @@ def cite(clause: str) -> str:
     return f"{ASMM} {clause}"
 
 
+def ruling(*, is_relieved: bool, is_upheld: bool) -> str:
+    """On a claim or a review, by whether any finding fell and whether any stands."""
+    if not is_relieved:
+        return "denied"
+    return "granted in part" if is_upheld else "granted"
+
+
 @lru_cache(2**12)
 def from_millionths(value: int) -> Decimal:
     return Decimal(plain(Decimal(int(value)).scaleb(-6)))

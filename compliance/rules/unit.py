@@ -1,11 +1,12 @@
 """What is known of a unit over some days, apart from its telemetry."""
 
+from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from compliance.rules.grid import INTERVAL, Grid, Mask
 from compliance.rules.samples import Setting
@@ -36,34 +37,31 @@ class Unit:
         largest: Integers = np.max([self.schedules[product] for product in PRODUCTS_OF[reserve_type]], axis=0)
         return largest
 
-    def _setting_number(self, tick: Any) -> Any:
-        return np.searchsorted([setting.start for setting in self.settings], tick, side="right") - 1
-
     def setting_at(self, tick: int) -> Setting | None:
         """The one in force at the start of the moment's interval."""
-        number = int(self._setting_number(tick - tick % INTERVAL))
-        return self.settings[number] if number >= 0 else None
-
-    def _by_interval(self, name: str, unset: Any) -> Any:
-        values = np.array([*(getattr(setting, name) for setting in self.settings), unset])
-        return values[self._setting_number(self.grid.starts)]
+        begun = bisect_right(self.settings, tick - tick % INTERVAL, key=lambda setting: setting.start)
+        return self.settings[begun - 1] if begun else None
 
     @cached_property
-    def mode(self) -> Any:
-        """Blank where no setting is known."""
-        return self._by_interval("mode", "")
+    def _settings_begun(self) -> Integers:
+        """By each interval's start. With none, the arrays below hold a blank or zero."""
+        return np.searchsorted([setting.start for setting in self.settings], self.grid.starts, side="right")
 
     @cached_property
-    def dead_band(self) -> Any:
-        return self._by_interval("dead_band", 0)
+    def mode(self) -> NDArray[np.str_]:
+        return np.array(["", *(setting.mode for setting in self.settings)])[self._settings_begun]
 
     @cached_property
-    def droop(self) -> Any:
-        return self._by_interval("droop", 0)
+    def dead_band(self) -> Integers:
+        return np.array([0, *(setting.dead_band for setting in self.settings)])[self._settings_begun]
 
     @cached_property
-    def control_band(self) -> Any:
-        return self._by_interval("control_band", 0)
+    def droop(self) -> Integers:
+        return np.array([0, *(setting.droop for setting in self.settings)])[self._settings_begun]
+
+    @cached_property
+    def control_band(self) -> Integers:
+        return np.array([0, *(setting.control_band for setting in self.settings)])[self._settings_begun]
 
     def responds_in(self, mode: str) -> Mask:
         """The intervals with regulating or contingency reserve scheduled in that mode."""

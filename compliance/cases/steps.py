@@ -1,0 +1,48 @@
+"""Starts the steps of `compliance.rules.workflow` as deadlines."""
+
+from datetime import datetime
+
+from django.db.models import Model
+
+from compliance.cases import parties
+from compliance.cases.refusals import recorded
+from compliance.models import Case, Certificate, Derating, Measure, OfferNotice, Outage, Penalty
+from compliance.rules.workflow import Variant
+from core.market.roles import Role
+from core.market.workflow import OnTimetable, Step, Within
+from core.notices.deadlines import Due
+from core.storage.rulebook import Rulebook
+
+
+def timetable_due(case: Case, item: str) -> Due:
+    return Due.on(Rulebook.load().timetable(case.billing_period)[item].date)
+
+
+def due_of(step: Step, subject: Model, since: datetime) -> Due:
+    if isinstance(step.limit, Within):
+        return parties.due_from_now(step.limit.parameter.removeprefix("reserves."), since)
+    if isinstance(step.limit, OnTimetable) and isinstance(subject, Case):
+        return timetable_due(subject, step.limit.item)
+    raise TypeError(f"The operation must work out when {step.name} is due.")
+
+
+def _owner(step: Step, subject: Model) -> parties.Party:
+    if step.owner != Role.ASP:
+        return Role(step.owner)
+    match subject:
+        case Case() | Penalty() | Measure():
+            return subject.provider
+        case OfferNotice():
+            return subject.case.provider
+        case Certificate() | Outage() | Derating():
+            return recorded(subject.resource.provider)
+    raise TypeError(f"{subject} has no provider.")
+
+
+def start(step: Step, subject: Model, now: datetime, *, due: Due | None = None, link: str = "") -> Due:
+    """Its time runs from now, unless `due` is given. A deadline that is running already is left as it is."""
+    due = due or due_of(step, subject, now)
+    kind = step.of if isinstance(step, Variant) else step.name
+    owner = _owner(step, subject)
+    parties.owe(owner, kind, subject, task=step.task, clause=step.clause, due=due, now=now, link=link)
+    return due
