@@ -276,11 +276,8 @@ def _register_bulk(
 
         shape = Shape(layout, needed[0], needed[1], names_intervals, usual_date_order)
         file = ResourceFile(job.upload, shape, options_of(job), job.progress)
-        more = {
-            name: job.arguments[name]
-            for name in job.arguments
-            if name not in forms.ReadingOptions.base_fields
-        }
+        usual = forms.ReadingOptions.base_fields
+        more = {name: value for name, value in job.arguments.items() if name not in usual}
         outcome: Outcome = getattr(bulk_data, operation)(actor=job.actor, file=file, now=job.now, **more)
         return outcome
 

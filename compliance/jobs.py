@@ -1,7 +1,7 @@
 """The job `reserves`, which is split by facility."""
 
 from compliance.models import Resource, Run
-from compliance.operations import flagging
+from compliance.operations import runs
 from core.catalogue import JobContext, JobKind, register
 from core.forms import PeriodArguments
 from core.market.outcome import Outcome, Split
@@ -9,18 +9,18 @@ from core.market.outcome import Outcome, Split
 
 def _plan(job: JobContext) -> Outcome | Split:
     period = job.arguments["period"]
-    flagging.plan_run(actor=job.actor, job=job.job, period=period, now=job.now)
-    keys = [str(resource.pk) for resource in flagging.monitored(period)]
+    runs.plan_run(actor=job.actor, job=job.job, period=period, now=job.now)
+    keys = [str(resource.pk) for resource in runs.monitored(period)]
     return Split(keys) if keys else _finish(job)
 
 
 def _flag_part(job: JobContext, key: str) -> None:
     run = Run.objects.get(job=job.job)
-    flagging.flag_resource(run=run, resource=Resource.objects.get(pk=key), now=job.now)
+    runs.flag_resource(run=run, resource=Resource.objects.get(pk=key), now=job.now)
 
 
 def _finish(job: JobContext) -> Outcome:
-    return flagging.finish_run(actor=job.actor, run=Run.objects.get(job=job.job), now=job.now)
+    return runs.finish_run(actor=job.actor, run=Run.objects.get(job=job.job), now=job.now)
 
 
 RESERVES = register(

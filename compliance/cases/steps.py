@@ -7,7 +7,6 @@ from django.db.models import Model
 from compliance.cases import parties
 from compliance.cases.refusals import recorded
 from compliance.models import Case, Certificate, Derating, Measure, OfferNotice, Outage, Penalty
-from compliance.rules.workflow import Variant
 from core.market.roles import Role
 from core.market.workflow import OnTimetable, Step, Within
 from core.notices.deadlines import Due
@@ -42,7 +41,7 @@ def _owner(step: Step, subject: Model) -> parties.Party:
 def start(step: Step, subject: Model, now: datetime, *, due: Due | None = None, link: str = "") -> Due:
     """Its time runs from now, unless `due` is given. A deadline that is running already is left as it is."""
     due = due or due_of(step, subject, now)
-    kind = step.of if isinstance(step, Variant) else step.name
+    kind = step.name.partition("/")[0]
     owner = _owner(step, subject)
     parties.owe(owner, kind, subject, task=step.task, clause=step.clause, due=due, now=now, link=link)
     return due

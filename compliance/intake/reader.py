@@ -185,7 +185,7 @@ class ResourceFile:
             self.rows += len(time)
             yield columns | place | {"time": time}
 
-    def _keys_of(self, resource: Integers, time: Integers) -> NDArray[np.integer]:
+    def _keys_of(self, resource: Integers, time: Integers) -> NDArray[np.int32]:
         """A day of telemetry is long, so each resource's day is given a whole group of the spool."""
         day = int(time.min()) // WHOLE_DAY
         if day == time.max() // WHOLE_DAY:
@@ -195,7 +195,7 @@ class ResourceFile:
         else:
             days, positions = np.unique(resource * _DAY_NUMBERS + time // WHOLE_DAY, return_inverse=True)
         keys = [self._keys.setdefault(each, len(self._keys) * METERS_IN_A_GROUP) for each in days.tolist()]
-        return np.take(np.array(keys, np.int32), positions)
+        return np.asarray(np.array(keys, np.int32).take(positions))
 
     def refuse(self) -> None:
         if self.reader.lacks_header:

@@ -1,6 +1,7 @@
 # mypy: implicit-reexport=True
 from compliance.models.cases import Adjustment, Circumstance, Claim, OfferNotice, Reply, Review
-from compliance.models.data import (
+from compliance.models.enforcement import Evaluation, Measure, Paper, Payment, Penalty, Sanction
+from compliance.models.facilities import (
     Capacity,
     Certificate,
     Contract,
@@ -15,5 +16,4 @@ from compliance.models.data import (
     TradingDay,
     UnitSetting,
 )
-from compliance.models.enforcement import Evaluation, Measure, Paper, Payment, Penalty, Sanction
 from compliance.models.flags import Case, Coverage, DataGap, Episode, Flag, FlagChange, Month, Run, Tally

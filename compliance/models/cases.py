@@ -4,7 +4,7 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models
 
 from compliance.models.constraints import unique
-from compliance.models.data import Resource
+from compliance.models.facilities import Resource
 from compliance.models.flags import Case
 from core.market.time import write_moment
 from core.models import Organisation, Upload

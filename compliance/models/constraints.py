@@ -1,5 +1,3 @@
-"""What the tables share."""
-
 from django.db import models
 
 

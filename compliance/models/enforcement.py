@@ -6,7 +6,7 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models
 
 from compliance.models.constraints import unique
-from compliance.models.data import Resource
+from compliance.models.facilities import Resource
 from compliance.models.flags import Case
 from compliance.rules.money import NOTHING, Balance, balance
 from core.models import Document, Organisation, Upload

@@ -6,7 +6,7 @@ from typing import TypedDict
 from django.db import models
 
 from compliance.models.constraints import unique
-from compliance.models.data import Resource
+from compliance.models.facilities import Resource
 from compliance.rules.money import NOTHING
 from compliance.rules.terms import ROCC
 from core.market.time import BillingPeriod, write_moment

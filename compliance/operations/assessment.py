@@ -50,7 +50,7 @@ def complete_assessment(*, actor: Actor, case: Case, assessment: str, now: datet
     for notice in case.offer_notices.filter(answered_at=None):
         parties.release(notice, now=now)
     if had_claim:
-        steps.start(CONFORMANCE_CASE["report-claim"], case, now)
+        steps.start(CONFORMANCE_CASE["report/claim"], case, now)
     elif case.rule == ROCC:
         steps.start(OFFER_CASE["report"], case, now)
     details = {"intervals": case.intervals, "penalty": str(case.penalty_php)}

@@ -12,7 +12,7 @@ from django.db.models import QuerySet
 from compliance.flagging import telemetry
 from compliance.intake.reader import Cells, Names, ResourceFile, rows_of
 from compliance.models import OfferDay, Resource, ScheduleDay, TelemetryDay
-from compliance.operations.receiving import begin, loaded, note_received, resources_named, unmonitored
+from compliance.operations.loads import begin, loaded, note_received, resources_named, unmonitored
 from compliance.rules.grid import ABSENT, INTERVAL, WHOLE_DAY
 from compliance.rules.samples import Samples
 from compliance.rules.terms import ENERGY, OFFERED_AS, PRODUCTS, PRODUCTS_OF

@@ -20,7 +20,7 @@ from core.market.refusals import counted
 from core.market.roles import Role
 from core.market.time import write_moment
 
-DECISION_STEP = {"reconsideration": OFFER_CASE["decide-review"], "appeal": OFFER_CASE["decide-appeal"]}
+DECISION_STEP = {"reconsideration": OFFER_CASE["decide-review"], "appeal": OFFER_CASE["decide-review/appeal"]}
 DECIDER_OF = {kind: Role(step.owner) for kind, step in DECISION_STEP.items()}
 
 

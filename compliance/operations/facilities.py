@@ -4,13 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from typing import TypeVar
 
 from django.db import transaction
 
 from compliance.cases import parties, steps
 from compliance.models import Capacity, Certificate, Contract, Resource, StandingOffer
-from compliance.operations.receiving import begin, loaded, resources_named, unmonitored
+from compliance.operations.loads import begin, loaded, resources_named, unmonitored
 from compliance.rules.terms import OFFERED_AS
 from compliance.rules.workflow import DUTIES
 from core.accounts import audit
@@ -25,7 +24,6 @@ from core.registers.changes import Changes
 from core.registers.entry_kind import distinct, other_row
 from core.storage.locks import lock_until_commit
 
-Held = TypeVar("Held", bound=Certificate | Contract)
 WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
 
 
@@ -133,8 +131,8 @@ class TermEntry:
 
 
 def _load_terms(
-    model: type[Held], entries: Sequence[TermEntry], key: Sequence[str], *more: str
-) -> Changes[Held]:
+    model: type[Certificate | Contract], entries: Sequence[TermEntry], key: Sequence[str], *more: str
+) -> Changes[Certificate | Contract]:
     faults = Faults()
     resources = _monitored(entries, faults)
     kept = list(distinct(entries, faults, "resource", *key))
@@ -144,7 +142,7 @@ def _load_terms(
     faults.refuse()
     rows = model._default_manager.filter(resource__in=resources.values()).select_related("resource")
     stored = {(row.resource.name, *(getattr(row, name) for name in key)): row for row in rows}
-    changes = Changes(model)
+    changes = Changes[Certificate | Contract](model)
     for index, entry in kept:
         values = {name: getattr(entry, name) for name in (*key, "end_date", *more)}
         identity = (entry.resource, *(values[name] for name in key))

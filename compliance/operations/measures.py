@@ -100,7 +100,7 @@ def impose_penalty(measure: Measure, actor: Actor, now: datetime) -> None:
         amount_php=pesos(Rulebook.load().on(measure.due_date).decimal("reserves.remedial_penalty")),
         drafted_at=now,
     )
-    send_to_sign(penalty, due=None, now=now, step="sign-without-case")
+    send_to_sign(penalty, due=None, now=now, step="sign/without-case")
     title = f"{measure} was not carried out"
     to: list[parties.Party] = [measure.provider, Role.ECO]
     parties.tell(to, "neglected", measure, title=title, body=penalty.ground, now=now)

@@ -72,7 +72,7 @@ def amend(case: Case, now: datetime) -> None:
     penalty.ground = _ground(case)
     if penalty.signed_at:
         penalty.amended_php = case.penalty_php
-        send_to_sign(penalty, due=None, now=now, step="sign-amended")
+        send_to_sign(penalty, due=None, now=now, step="sign/amended")
         return
     penalty.amount_php = case.penalty_php
     _lift_groundless(penalty, now)

@@ -25,11 +25,12 @@ from core.models import Upload
 
 
 def open_time_for(case: Case, task: str, now: datetime) -> None:
-    """Only a finding of breach can be contested. `task` is that of the step "review" or "appeal"."""
+    """Only a finding of breach can be contested. `task` is that of the step "review" or "review/appeal"."""
     case.review_by_date = None
     if case.intervals:
-        step = OFFER_CASE["appeal" if task == OFFER_CASE["appeal"].task else "review"]
-        case.review_by_date = parties.last_day(steps.start(replace(step, task=task), case, now))
+        appeal = OFFER_CASE["review/appeal"]
+        step = appeal if task == appeal.task else replace(OFFER_CASE["review"], task=task)
+        case.review_by_date = parties.last_day(steps.start(step, case, now))
 
 
 @transaction.atomic
@@ -73,7 +74,7 @@ def decide_review(*, actor: Actor, case: Case, reasons: str, now: datetime) -> O
     review.case, review.reasons, review.decided_at = case, reasons, now
     review.save()
     if review.kind == Review.Kind.RECONSIDERATION:
-        open_time_for(case, OFFER_CASE["appeal"].task, now)
+        open_time_for(case, OFFER_CASE["review/appeal"].task, now)
         case.save()
     parties.done(case, "decide-review", now=now)
     serve(papers.review_decision(review, DECIDER_OF[review.kind]), subject=case, actor=actor, now=now)

@@ -113,7 +113,7 @@ def propose_deregistration(*, actor: Actor, resource: Resource, now: datetime) -
     )
     penalty.sanctions.create(resource=resource, kind=Kind.DEREGISTRATION, ground=facts, clause=clauses)
     parties.done(resource, "deregister", now=now)
-    send_to_sign(penalty, due=None, now=now, step="sign-without-case")
+    send_to_sign(penalty, due=None, now=now, step="sign/without-case")
     details = {"ground": facts}
     audit.record(actor=actor, action="proposed deregistration", subject=resource, now=now, details=details)
     return penalty

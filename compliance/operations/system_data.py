@@ -10,7 +10,7 @@ from django.db import transaction
 from compliance.cases import parties, steps
 from compliance.cases.refusals import wrong
 from compliance.models import Derating, DispatchInstruction, Outage, UnitSetting
-from compliance.operations.receiving import begin, loaded, note_received, resources_named, unmonitored
+from compliance.operations.loads import begin, loaded, note_received, resources_named, unmonitored
 from compliance.rules.terms import GCM
 from compliance.rules.workflow import DUTIES
 from core.accounts import audit

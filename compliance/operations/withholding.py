@@ -12,7 +12,7 @@ from compliance.cases.tallies import in_order
 from compliance.models import Case
 from compliance.operations import stages
 from compliance.operations.claims import follow_claims
-from compliance.operations.stages import Stage, counting, locked, locked_for
+from compliance.operations.stages import Stage, counting, locked_for
 from compliance.papers import cases as papers
 from compliance.papers.service import serve
 from compliance.rules.dates import first_statement
@@ -45,8 +45,8 @@ def next_statement(received: date, lead_days: int) -> tuple[BillingPeriod, date]
     return period, date_of(period)
 
 
-def _open(case: Case) -> Case:
-    case = locked(case)
+def _open(actor: Actor, right: str, case: Case) -> Case:
+    case = locked_for(actor, right, case)
     stages.require_rule(case, RCS)
     if case.stage not in BEFORE_WITHHOLDING:
         said = f"This step comes before the Notice of Probable Breach, and the case is {case.stage}."
@@ -61,9 +61,8 @@ def _has_lapsed(case: Case, now: datetime) -> bool:
 @transaction.atomic
 def reconcile(*, actor: Actor, case: Case, agrees: bool, comment: str, now: datetime) -> None:
     """7.2.3. The System Operator may change its answer while its time runs."""
-    actor.require("reserves.operate-system")
-    case = _open(case)
-    stages.require_whole_period(case, "7.2.3")
+    case = _open(actor, "reserves.operate-system", case)
+    stages.require_whole_period(case, CONFORMANCE_CASE["reconcile"].clause)
     if _has_lapsed(case, now):
         said = "The time to reconcile has passed, so the Market Operator goes ahead."
         raise OutOfTime(said, clause=cite("7.2.6"))
@@ -80,8 +79,7 @@ def reconcile(*, actor: Actor, case: Case, agrees: bool, comment: str, now: date
 @transaction.atomic
 def state_split(*, actor: Actor, case: Case, contracted_percent: Decimal, now: datetime) -> Outcome:
     """7.2.4: it holds once both operators have stated the same share."""
-    actor.require("reserves.split")
-    case = _open(case)
+    case = _open(actor, "reserves.split", case)
     if not counting(case).filter(contracted_mw__gt=0).exists():
         raise NoGround("No flagged interval has contracted reserve.", clause=cite("7.2.4"))
     if actor.holds(Role.MO):
@@ -103,9 +101,8 @@ def state_split(*, actor: Actor, case: Case, contracted_percent: Decimal, now: d
 @transaction.atomic
 def withhold(*, actor: Actor, case: Case, now: datetime) -> None:
     """7.2.7 and 7.3.1. The schedule does this by itself once the time to reconcile has passed."""
-    actor.require("reserves.operate-market")
-    case = _open(case)
-    stages.require_whole_period(case, "7.2.3")
+    case = _open(actor, "reserves.operate-market", case)
+    stages.require_whole_period(case, CONFORMANCE_CASE["reconcile"].clause)
     if case.stage != Stage.RECONCILED and not _has_lapsed(case, now):
         said = f"The System Operator has until {say_date(recorded(case.reconcile_by_date))} to confirm."
         raise TooEarly(said, clause=cite("7.2.6"))

@@ -1,1 +1,11 @@
-from compliance.records import case_acts, cases, enforcement, facilities, flags
+from compliance.records import (
+    case_acts,
+    cases,
+    day_acts,
+    facilities,
+    flags,
+    measures,
+    papers,
+    penalties,
+    sanctions,
+)

@@ -54,15 +54,13 @@ def _split(actor: Actor, case: Case) -> list[Share]:
     return [Share(name, *split(case, flags, amount), basis) for name, amount in amounts.items()]
 
 
+SHOWN_ABOVE = ("id", "resource", "provider", "rule", "stage")
 CASE_FACTS: list[Column[Case]] = [
     RESOURCE,
     Column("provider", "Provider", path="provider__name"),
     Column("rule", "Rule", on_page=False),
     Column("rule_name", "Rule", compute=lambda case: RULES[case.rule]),
-    *(
-        replace(column, on_page=False)
-        for column in without(CASES, "id", "resource", "provider", "rule", "stage")
-    ),
+    *(replace(column, on_page=False) for column in without(CASES, *SHOWN_ABOVE)),
     Column("opened_at", "First flagged", "moment"),
     Column("assessed_at", "Assessed", "moment"),
     Column("assessment", "Assessment"),
@@ -90,11 +88,7 @@ CASE = register(
         files=_files,
         facts=[
             Facts("Case", CASE_FACTS),
-            Facts(
-                "Reconciliation and withholding",
-                WITHHOLDING_FACTS,
-                shown=lambda actor, case: case.rule == RCS,
-            ),
+            Facts("Reconciliation and withholding", WITHHOLDING_FACTS, lambda actor, case: case.rule == RCS),
         ],
         sections=[
             Section[Case, models.Episode](
@@ -195,8 +189,6 @@ CASE = register(
         ],
     )
 )
-
-
 register(
     Record[models.Circumstance](
         name="reserve-circumstances",

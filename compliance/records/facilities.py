@@ -1,4 +1,4 @@
-"""A facility's page, and the acts on a day's data."""
+"""A facility's page, and its acts."""
 
 from collections.abc import Callable
 
@@ -8,20 +8,20 @@ from django.utils import timezone
 from compliance import models, queries
 from compliance.cases import deregistration
 from compliance.models import Resource
-from compliance.operations import measures, offer_cases, receiving, sanctions, system_data
+from compliance.operations import measures, offer_cases, sanctions
 from compliance.queries import Row
 from compliance.records.acts import OFFICE, PROVIDER, asking, documents_field, register_acts
 from compliance.records.sections import TRAIL, without
-from compliance.reports import data
-from compliance.reports.columns import running_period, status
+from compliance.reports import facilities
+from compliance.reports.columns import status
 from compliance.reports.enforcement import CIRCUMSTANCES, MEASURES, SANCTIONS
 from compliance.reports.flags import CASES
 from core.accounts.actor import Actor
 from core.catalogue import Act, Column, Facts, Record, Report, Section, register
 from core.catalogue.overview import Banner, Figure, Overview
 from core.catalogue.record import once_for_a_row
-from core.forms import CodeField, DateField, LongTextField, ManyChoicesField, MomentField, YesNoField, today
-from core.market.time import DAY, say_date
+from core.forms import DateField, LongTextField, MomentField, YesNoField, today
+from core.market.time import say_date
 
 
 @once_for_a_row
@@ -65,7 +65,7 @@ def _data(report: Report[Row], model: type[Row], order: str) -> Section[Resource
 
 
 FACILITY_FACTS: list[Column[Resource]] = [
-    *without(data.FACILITIES, "id", "standing"),
+    *without(facilities.FACILITIES, "id", "standing"),
     Column("provider_name", "Provider's name", path="provider__name"),
 ]
 FACILITY = register(
@@ -73,7 +73,7 @@ FACILITY = register(
         name="reserve-facilities",
         right=queries.FACILITIES,
         rows=queries.facilities,
-        status=data.FACILITIES.columns[-1],
+        status=facilities.FACILITIES.columns[-1],
         overview=_overview,
         facts=[Facts("Facility", FACILITY_FACTS)],
         sections=[
@@ -94,21 +94,22 @@ FACILITY = register(
                 rows=lambda actor, resource: resource.evaluations.order_by("-start_date"),
             ),
             _section(
-                data.CAPACITY, lambda actor: queries.capacities_on(actor, today()), "resource", "provider"
+                facilities.CAPACITY,
+                lambda actor: queries.capacities_on(actor, today()),
+                "resource",
+                "provider",
             ),
-            _data(data.CERTIFICATES, models.Certificate, "-end_date"),
-            _data(data.CONTRACTS, models.Contract, "-end_date"),
-            _data(data.STANDING_OFFERS, models.StandingOffer, "-start_date"),
-            _data(data.SETTINGS, models.UnitSetting, "-start_at"),
-            _data(data.OUTAGES, models.Outage, "-start_at"),
-            _data(data.DERATINGS, models.Derating, "-start_at"),
+            _data(facilities.CERTIFICATES, models.Certificate, "-end_date"),
+            _data(facilities.CONTRACTS, models.Contract, "-end_date"),
+            _data(facilities.STANDING_OFFERS, models.StandingOffer, "-start_date"),
+            _data(facilities.SETTINGS, models.UnitSetting, "-start_at"),
+            _data(facilities.OUTAGES, models.Outage, "-start_at"),
+            _data(facilities.DERATINGS, models.Derating, "-start_at"),
             _section(CIRCUMSTANCES, queries.circumstances),
             *TRAIL,
         ],
     )
 )
-
-
 register_acts(
     FACILITY,
     "resource",
@@ -173,59 +174,4 @@ register_acts(
         done="The notice awaits the president's signature.",
         tone="danger",
     ),
-)
-
-
-register(
-    Act[models.TradingDay](
-        name="confirm-offers",
-        under="reserve-coverage",
-        label="Confirm offers as complete",
-        description="You have checked with the Market Operator that these days' offers are all loaded. Flags that "
-        "rest on an absent offer may then enter a notice (6.1.2). Days with no offers at all stay gaps.",
-        right=OFFICE,
-        form=asking(
-            first_date=DateField(label="First day", initial=lambda: running_period().first_date),
-            last_date=DateField(label="Last day", initial=lambda: today() - DAY),
-        ),
-        operation=receiving.confirm_offers,
-        is_binding=True,
-    )
-)
-
-
-register(
-    Act[models.TradingDay](
-        name="report-nothing",
-        under="reserve-coverage",
-        label="Report a day with none",
-        description="For a day with no instructions or no outages, this takes the place of the file (5.2.1).",
-        right="reserves.load-system-data",
-        form=asking(
-            date=DateField(label="Trading day", initial=lambda: today() - DAY),
-            kinds=ManyChoicesField(
-                {"instructions": "Dispatch instructions", "outages": "Outages"}, label="There were no"
-            ),
-        ),
-        operation=receiving.report_nothing,
-        done="The day is recorded as reported.",
-    )
-)
-
-
-register(
-    Act[models.DispatchInstruction](
-        name="withdraw",
-        under="dispatch-instructions",
-        label="Withdraw an instruction",
-        description="For one that was reported with the wrong unit or time. Then send the right one.",
-        right="reserves.load-system-data",
-        form=asking(
-            resource=CodeField(max_length=64),
-            time=MomentField(help_text="All of the unit's instructions in this minute are withdrawn."),
-            reason=LongTextField(),
-        ),
-        operation=system_data.withdraw_instructions,
-        is_binding=True,
-    )
 )

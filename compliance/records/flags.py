@@ -14,7 +14,7 @@ from compliance.papers.wording import php
 from compliance.queries import Row
 from compliance.records.acts import register_acts
 from compliance.records.sections import listed, to_case, without
-from compliance.reports import data
+from compliance.reports import facilities
 from compliance.reports.columns import STATUS, own_page, status
 from compliance.reports.enforcement import CIRCUMSTANCES
 from compliance.reports.flags import BREACHES, EPISODES
@@ -48,9 +48,8 @@ def _in_force(
 
     def rows(actor: Actor, row: Flagged) -> list[Row]:
         start, end = _span(row)
-        own = (
-            queries.of_facilities(actor, model, time).select_related(None).filter(resource=row.case.resource)
-        )
+        own = queries.of_facilities(actor, model, time).filter(resource=row.case.resource)
+        own = own.select_related(None)
         before = own.filter(**{f"{time}__lte": start}).last()
         within = own.filter(**{f"{time}__gt": start, f"{time}__lt": end})[:100]
         return [before, *within] if before else list(within)
@@ -76,10 +75,12 @@ def _losses(name: str, report: Report[Row], model: type[Row]) -> Section[Flagged
 
 
 CONTEXT: list[Section[Flagged, Any]] = [
-    _in_force("settings", "Settings in force", data.SETTINGS, UnitSetting, "start_at"),
-    _in_force("instructions", "Instructions that held", data.INSTRUCTIONS, DispatchInstruction, "issued_at"),
-    _losses("outages", data.OUTAGES, Outage),
-    _losses("deratings", data.DERATINGS, Derating),
+    _in_force("settings", "Settings in force", facilities.SETTINGS, UnitSetting, "start_at"),
+    _in_force(
+        "instructions", "Instructions that held", facilities.INSTRUCTIONS, DispatchInstruction, "issued_at"
+    ),
+    _losses("outages", facilities.OUTAGES, Outage),
+    _losses("deratings", facilities.DERATINGS, Derating),
     Section[Flagged, Circumstance](
         name="circumstances",
         title="Notices of circumstances",

@@ -1,1 +1,1 @@
-from compliance.reports import coverage, data, enforcement, flags
+from compliance.reports import coverage, enforcement, facilities, flags

@@ -8,7 +8,7 @@ from django.db.models import Count, Sum
 
 from compliance import queries
 from compliance.models import Coverage, DataGap, Month, TelemetryDay, TradingDay
-from compliance.operations.flagging import DAILY_DATA
+from compliance.operations.runs import DAILY_DATA
 from compliance.papers.wording import day_of
 from compliance.reports.columns import RESOURCE, SPAN, TONES, MonthArguments, any_of, running_period, status
 from core.accounts.actor import Actor

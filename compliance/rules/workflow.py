@@ -1,21 +1,11 @@
 """Who owes what by when, from a flag to its penalty (Ancillary Services Monitoring Manual, sections 6 to 8).
 
 A step stands under the stage that it moves on, although its time may start earlier. Its deadline is stored with the
-kind `reserves.<name>`.
+kind `reserves.<name>`. Steps whose names agree before the "/" share one kind, so only one of them runs at a time.
 """
-
-from dataclasses import dataclass
 
 from core.market.roles import Role
 from core.market.workflow import By, OnTimetable, Step, Within, Workflow
-
-
-@dataclass(frozen=True)
-class Variant(Step):
-    """Another form of the step named `of`. The two share a kind of deadline, so only one runs at a time."""
-
-    of: str
-
 
 # Where the manual sets no limit.
 FOLLOW_UP = Within("reserves.follow_up")
@@ -40,11 +30,11 @@ OFFER_CASE = Workflow("Offer case", exits=("cleared",), stages={
     "assessed": [Step("report", Role.ECO, "Issue the report", TO_REPORT, "6.4.1(d)")],
     "reported": [
         Step("review", Role.ASP, "Ask for reconsideration, if you contest the report", TO_CONTEST, "6.5.1"),
-        Variant("appeal", Role.ASP, "Appeal, if you contest the decision", TO_CONTEST, "6.5.1", of="review"),
+        Step("review/appeal", Role.ASP, "Appeal, if you contest the decision", TO_CONTEST, "6.5.1"),
     ],
     "under review": [
         Step("decide-review", Role.ECO, "Decide the reconsideration", TO_DECIDE, "6.5.1"),
-        Variant("decide-appeal", Role.COMMITTEE, "Decide the appeal", TO_DECIDE, "6.5.1", of="decide-review"),
+        Step("decide-review/appeal", Role.COMMITTEE, "Decide the appeal", TO_DECIDE, "6.5.1"),
     ],
 })
 
@@ -60,17 +50,15 @@ CONFORMANCE_CASE = Workflow("Conformance case", exits=("cleared",), stages={
         Step("report", Role.ECO, "Assess the case and issue the report", OnTimetable("rcs_report_due"), "7.6.1"),
     ],
     "claimed": [Step("assess", Role.ECO, "Assess the claim", OnTimetable("rcs_assessment_due"), "7.5.3")],
-    "assessed": [
-        Variant("report-claim", Role.ECO, "Issue the report", Within("reserves.claim_report"), "7.6.2(d)", of="report"),
-    ],
+    "assessed": [Step("report/claim", Role.ECO, "Issue the report", Within("reserves.claim_report"), "7.6.2(d)")],
     "reported": [Step("reflect", Role.MO, "Reflect the adjustment in the preliminary statement", By("Its day"), "7.7.2")],
 })
 
 PENALTY = Workflow("Penalty", exits=("served", "withdrawn"), stages={
     "to sign": [
         Step("sign", Role.PRES, SIGN, By("The last day for the case's report"), "8.2.1, 8.2.2"),
-        Variant("sign-amended", Role.PRES, SIGN, TO_REPORT, "8.2.1, 8.2.2", of="sign"),
-        Variant("sign-without-case", Role.PRES, SIGN, FOLLOW_UP, "8.2.1, 8.2.2", of="sign"),
+        Step("sign/amended", Role.PRES, SIGN, TO_REPORT, "8.2.1, 8.2.2"),
+        Step("sign/without-case", Role.PRES, SIGN, FOLLOW_UP, "8.2.1, 8.2.2"),
     ],
     "to bill": [Step("bill", Role.FIN, "Bill the penalty", TO_IMPLEMENT, "8.2.4(a)")],
     "billed": [Step("pay", Role.ASP, "Pay the penalty", Within("reserves.payment"), "8.2.5")],

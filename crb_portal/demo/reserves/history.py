@@ -10,11 +10,11 @@ from compliance.operations import (
     assessment,
     claims,
     decisions,
+    loads,
     measures,
     monthly,
     offer_cases,
     penalties,
-    receiving,
     reviews,
     sanctions,
     system_data,
@@ -78,7 +78,7 @@ class Desk:
 
     def notify(self) -> None:
         first, last = self.period.bounds
-        receiving.confirm_offers(first_date=first, last_date=last, **self.by(self.office))
+        loads.confirm_offers(first_date=first, last_date=last, **self.by(self.office))
         offer_cases.issue_weekly_notices(**self.by(self.office))
 
     def reply(self, plant: Plant, explanation: str) -> None:
@@ -258,7 +258,7 @@ def load_open_cases(now: datetime) -> None:
         resource=STANDBY.name, time=at(day, 22), reason="It was another unit's.", **desk.by(desk.system)
     )
     for ended in (ended for ended in period.dates if ended < today - DAY):
-        receiving.report_nothing(date=ended, kinds=["instructions", "outages"], **desk.by(desk.system))
+        loads.report_nothing(date=ended, kinds=["instructions", "outages"], **desk.by(desk.system))
     desk.flag()
 
     reasons = "It met every obligation that could be judged."
