@@ -1,13 +1,15 @@
 """A small reserve market, in the billing period 2023-10 of the manual's examples."""
 
 import io
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 import pypdf
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
-from compliance.models import Case, Paper
+from compliance.flagging import telemetry
+from compliance.models import Case, Claim, Paper, Penalty, Resource, Sanction
+from compliance.rules.grid import moment_of
 from core.jobs.sweeper import run_sweeps
 from core.models import Deadline
 from tests import market
@@ -146,3 +148,107 @@ def report_offer_breaches(clock, count, period=PERIOD):
     in_case("ROCC", "complete-assessment", "ECO", period, assessment="Checked.")
     in_case("ROCC", "issue-report", "ECO", period)
     return case("ROCC", period).penalty
+
+
+def dips(*responses, hz=59.5, delay=0, length=30):
+    """One event in each interval from 10:00, answered with so many MW."""
+
+    def during(second, after=0):
+        return 100 + after <= second % 300 < 100 + length
+
+    samples(
+        "2023-10-11 10:00",
+        300 * len(responses),
+        hz=lambda second: hz if during(second) else 60,
+        mw=lambda second: f"{200 + responses[second // 300] * during(second, delay):.6f}",
+    )
+
+
+def call(category, *, online_after, there_after, seconds=3000):
+    """A call for 50 MW at 10:02, which holds until 10:41."""
+    setting("MANUAL")
+    send("dispatch-instructions", f"G1,2023-10-11 10:02,50,{category} RESERVE", "G1,2023-10-11 10:41,60,RTD")
+    samples(
+        "2023-10-11 10:00",
+        seconds,
+        every=30,
+        online=lambda second: int(second >= 120 + online_after * 60),
+        mw=lambda second: 49 if second >= 120 + there_after * 60 else 0,
+    )
+
+
+AUGUST = "2023-08"
+
+
+def in_august(name, by="ECO", **typed):
+    return in_case("RCS", name, by, AUGUST, **typed)
+
+
+def august():
+    return case("RCS", AUGUST)
+
+
+def withhold():
+    in_august("reconcile", "SO", agrees="yes")
+    in_august("withhold", "MO")
+
+
+def claim(**changed):
+    items = {
+        "statement_received_date": "2023-09-01",
+        "reserve_types": ["CR"],
+        "first_end": "2023-08-11 10:05",
+        "last_end": "2023-08-11 10:20",
+        "grounds": "The droop was 5%.",
+        "is_data_variance": "yes",
+        "correct_data": "5%",
+        "data_source": "The governor's log",
+        "documents": file(),
+        "amount_php": "68800",
+        "certification": file("oath.pdf"),
+    }
+    outcome = in_august("claim", "ASP", **{name: value for name, value in (items | changed).items() if value})
+    return Claim.objects.get(pk=outcome.id)
+
+
+def stored_samples():
+    days = telemetry.day_by_day(Resource.objects.get(name="G1"), date.min, date.max)
+    return [
+        (f"{moment_of(time):%m-%d %H:%M:%S.%f}", mw / 10**6)
+        for day in days
+        for time, mw in zip(day.time, day.mw, strict=True)
+    ]
+
+
+def day(columns):
+    rows = listed(
+        "reserve-intervals", f"interval_end product {columns}", period=None, resource="G1", date="2023-10-11"
+    )
+    return [row for row in rows if any(row[2:])]
+
+
+def in_offer_case(name, by="ECO", **typed):
+    return in_case("ROCC", name, by, **typed)
+
+
+def noticed(count=3):
+    offers_in_full("FR")
+    offer("FR", "2023-10-11 10:05", count)
+    flag()
+    in_offer_case("issue-notice")
+
+
+def on_penalty(name, by="FIN", **typed):
+    return market.act(f"reserve-enforcement/{name}", Penalty.objects.latest("id").pk, by=by, **typed)
+
+
+def on_sanction(name, by="MO", **typed):
+    return market.act(f"reserve-sanctions/{name}", Sanction.objects.latest("id").pk, by=by, **typed)
+
+
+def on_facility(name, by="ECO", **typed):
+    return market.act(f"reserve-facilities/{name}", Resource.objects.get(name="G1").pk, by=by, **typed)
+
+
+def register(columns, by="ECO"):
+    return listed("reserve-enforcement", columns, by=by, period=None)

@@ -1,11 +1,10 @@
-"""The vectorised flagging equals the plain version, across midnight and wherever the batches are cut."""
-
 from collections import Counter
 from datetime import date
 from itertools import pairwise
 from random import Random
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -17,7 +16,8 @@ from compliance.rules.terms import Ground
 from compliance.rules.unit import Instruction, Unit
 from core.market.parameters import InForce
 from core.storage.rulebook import declared_parameters
-from tests.compliance.plain import NOMINAL, M, Plain
+from tests.compliance.rules.plain import NOMINAL, M, Plain
+from tests.compliance.support import flagged, listed, samples, schedule, send, setting
 
 FIRST, SECOND_DAY = date(2023, 10, 11), date(2023, 10, 12)
 STANDARDS = Standards.of(InForce(declared_parameters(), FIRST))
@@ -114,3 +114,52 @@ def test_the_vectorised_flagging_equals_the_plain_one_wherever_the_samples_are_c
 
     holds()
     assert {ground for ground, count in seen.items() if count >= 10} == set(Ground) - {Ground.OFFER}
+
+
+@pytest.mark.usefixtures("certified_facility")
+@pytest.mark.parametrize(
+    ("product", "mode", "dead_band", "droop", "grounds"),
+    [
+        ("Ru", "GCM", "0.15", 5, []),
+        ("Ru", "GCM", "0.151", 5, ["dead band"]),
+        ("Ru", "AGC", "0.5", 5, []),
+        ("Fr", "GCM", "0.15", 5, ["dead band"]),
+        ("Fr", "GCM", "0.299", 5, []),
+        ("Fr", "GCM", "0.30", 5, ["dead band"]),
+        ("Fr", "MANUAL", "0.2", "5.01", ["droop"]),
+        ("Dr", "GCM", "0.5", 9, []),
+    ],
+)
+def test_settings_alone_make_a_breach(product, mode, dead_band, droop, grounds):
+    setting(mode, dead_band, droop)
+    schedule(product, "2023-10-11 10:05", 1)
+    assert flagged("ground") == grounds
+
+
+@pytest.mark.usefixtures("certified_facility")
+def test_the_settings_at_an_intervals_start_decide():
+    setting()
+    setting(droop=6, since="2023-10-11 10:01")
+    setting(since="2023-10-11 10:10")
+    schedule("Fr", "2023-10-11 10:05", 3)
+    assert flagged() == ["10:10"]
+
+
+@pytest.mark.usefixtures("certified_facility")
+def test_an_offline_sample_or_an_outage_means_that_the_reserve_was_not_sustained():
+    setting()
+    schedule("Fr", "2023-10-11 10:05", 4)
+    samples("2023-10-11 10:00", 600, online=lambda second: int(second != 300), every=10)
+    send("outages", "G1,2023-10-11 10:15,2023-10-11 10:16")
+    assert flagged("interval_end ground") == [("10:10", "not sustained"), ("10:20", "not sustained")]
+    assert listed("reserve-gaps", "first_end intervals", lacks="telemetry") == [("2023-10-11 10:15", "2")]
+
+
+@pytest.mark.usefixtures("certified_facility")
+def test_dispatchable_reserve_is_online_only_on_an_instruction_or_an_energy_schedule():
+    schedule("Dr", "2023-10-11 10:05", 4)
+    schedule("En", "2023-10-11 10:10", 1)
+    same_time = ["G1,2023-10-11 10:10,0,RTD", "G1,2023-10-11 10:10,20,MOT RAISE"]
+    send("dispatch-instructions", *same_time, "G1,2023-10-11 10:19,0,RTD")
+    samples("2023-10-11 10:00", 1200, every=30)
+    assert flagged() == ["10:05", "10:20"]
