@@ -142,7 +142,7 @@ def _restore_in_one(archive: zipfile.ZipFile, manifest: Manifest, migrations: li
         cursor.execute("SET CONSTRAINTS ALL DEFERRED")
         for table, columns in manifest["tables"].items():
             with archive.open(f"tables/{table}") as member:
-                cursor.copy_expert(_copy(table, columns, "FROM STDIN"), member, size=2**20)
+                cursor.copy_expert(_copy(table, columns, "FROM STDIN"), member, 2**20)
         models = [
             model
             for model in apps.get_models(include_auto_created=True)

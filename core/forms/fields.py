@@ -1,7 +1,7 @@
 """Fields that read a value as people and files write it."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, TypedDict, TypeVar, Unpack
@@ -28,6 +28,12 @@ class Options(TypedDict, total=False):
     help_text: str
     initial: object
     widget: forms.Widget
+    validators: Sequence[Callable[..., None]]
+    error_messages: dict[str, str]
+
+
+class NumberOptions(Options, total=False):
+    max_value: int | Decimal
 
 
 class TextField(forms.CharField):
@@ -90,7 +96,7 @@ class NumberField(forms.DecimalField):
         min_value: int | Decimal | None = 0,
         max_digits: int = 18,
         decimal_places: int = 6,
-        **options: Unpack[Options],
+        **options: Unpack[NumberOptions],
     ) -> None:
         super().__init__(min_value=min_value, max_digits=max_digits, decimal_places=decimal_places, **options)
 

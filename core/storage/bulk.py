@@ -47,7 +47,7 @@ def copy_rows(model: type[models.Model], rows: int, columns: Mapping[str, Values
     names = ", ".join(quote(fields[name].column) for name in fixed + variable)
     with connection.cursor() as cursor, connection.wrap_database_errors:
         statement = f"COPY {quote(model._meta.db_table)} ({names}) FROM STDIN (FORMAT binary)"
-        cursor.copy_expert(statement, io.BytesIO(body), size=2**20)
+        cursor.copy_expert(statement, io.BytesIO(body), 2**20)
 
 
 def insert_many(
