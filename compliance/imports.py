@@ -11,7 +11,7 @@ from core.catalogue import FileColumn, ImportKind, JobContext, register
 from core.jobs.mappings import options_of
 from core.market.outcome import Outcome
 from core.market.time import DISPATCH_INTERVALS
-from core.registers.entry_kind import register_entries
+from core.registers.declaration import register_entries
 from core.tables.layout import Layout
 from registry.forms import IdentifierField
 

@@ -14,7 +14,7 @@ from core.forms import (
     NumberField,
     TextField,
 )
-from core.registers.entry_kind import register_entries
+from core.registers.declaration import register_entries
 from ilp.forms import SMALLEST, FacilityForm, GridField, HoursField, MegawattField, MonthField
 from ilp.models import Agreement, Event
 from ilp.operations import baselines, events, prices, sales, sites

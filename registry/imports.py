@@ -8,7 +8,7 @@ from django.core.validators import validate_email
 from core.accounts.actor import Actor
 from core.forms import ChoiceField, CodeField, DateField, Form, ManyChoicesField, TextField
 from core.market.roles import SUPPLIERS, Role
-from core.registers.entry_kind import register_entries
+from core.registers.declaration import register_entries
 from core.tables.cells import quoted
 from registry import queries
 from registry.forms import AccountForm, IdentifierField

@@ -73,7 +73,7 @@ def supply_periods(actor: Actor) -> SupplyPeriodQuerySet:
 def with_supplier(actor: Actor, rows: QuerySet[Facility], day: date) -> QuerySet[Facility]:
     """Adds `supplier_code`: the supplier on that day, if the actor may know it."""
     on_the_day = supply_periods(actor).standing().overlapping(day, day).filter(facility=OuterRef("pk"))
-    return rows.annotate(supplier_code=Subquery(on_the_day.values("supplier__code")[:1]))
+    return rows.annotate(**{"supplier_code": Subquery(on_the_day.values("supplier__code")[:1])})
 
 
 def codes_of(*roles: str) -> dict[str, str]:

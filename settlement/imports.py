@@ -13,7 +13,7 @@ from core.forms import (
     NumberField,
     ReadingOptions,
 )
-from core.registers.entry_kind import register_entries
+from core.registers.declaration import register_entries
 from core.tables.layout import header_key
 from registry.forms import IdentifierField
 from settlement.models import Price

@@ -27,7 +27,7 @@ class TermsForm(Form):
         help_text="Only if the site has no registered meter yet. By default, the utility.",
     )
 
-    def fit(self, actor: Actor, subject: SwitchRequest | None = None) -> None:
+    def fit(self, actor: Actor, subject: object = None) -> None:
         super().fit(actor)
         earliest = Rulebook.load().switch_dates(today()).earliest_effective_date
         field = self.fields["effective_date"]

@@ -1,7 +1,7 @@
 """The import kind `switch-requests`."""
 
 from core.forms import YesNoField
-from core.registers.entry_kind import register_entries
+from core.registers.declaration import register_entries
 from switching.forms import RequestForm
 from switching.operations import drafts
 

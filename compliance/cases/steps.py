@@ -41,7 +41,7 @@ def _owner(step: Step, subject: Model) -> parties.Party:
 def start(step: Step, subject: Model, now: datetime, *, due: Due | None = None, link: str = "") -> Due:
     """Its time runs from now, unless `due` is given. A deadline that is running already is left as it is."""
     due = due or due_of(step, subject, now)
-    kind = step.name.partition("/")[0]
+    kind = step.kind
     owner = _owner(step, subject)
     parties.owe(owner, kind, subject, task=step.task, clause=step.clause, due=due, now=now, link=link)
     return due

@@ -1,4 +1,3 @@
-# mypy: implicit-reexport=True
 from compliance.models.cases import Adjustment, Circumstance, Claim, OfferNotice, Reply, Review
 from compliance.models.enforcement import Evaluation, Measure, Paper, Payment, Penalty, Sanction
 from compliance.models.facilities import (

@@ -21,7 +21,7 @@ from core.market.time import DISPATCH_INTERVALS
 from core.models import Organisation
 from core.notices.deadlines import Due
 from core.registers.changes import Changes
-from core.registers.entry_kind import distinct, other_row
+from core.registers.entries import distinct, other_row
 from core.storage.locks import lock_until_commit
 
 WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]

@@ -19,7 +19,7 @@ from core.market.outcome import Outcome
 from core.market.refusals import Faults, Finding, Level, counted
 from core.market.time import PHT, market_date, trading_day, write_moment
 from core.market.units import plain
-from core.registers.entry_kind import distinct, other_row
+from core.registers.entries import distinct, other_row
 
 RIGHT = "reserves.load-system-data"
 

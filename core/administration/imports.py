@@ -2,7 +2,7 @@
 
 from core.administration.operations import rules
 from core.forms import DateField, Form, TextField, YesNoField
-from core.registers.entry_kind import register_entries
+from core.registers.declaration import register_entries
 
 
 class CalendarForm(Form):

@@ -24,7 +24,8 @@ from core.market.outcome import Outcome
 from core.market.refusals import BadInput, Finding
 from core.models import Job
 from core.notices.feed import as_event, place_new_notices
-from core.registers.entry_kind import MOST_ROWS, EntryKind
+from core.registers.entry_file import MOST_ROWS
+from core.registers.entry_kind import EntryKind
 
 PREFIX = "/api/v1"
 USUAL_PAGE_SIZE = 100

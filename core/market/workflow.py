@@ -27,7 +27,7 @@ class By:
 
 @dataclass(frozen=True)
 class Step:
-    # The kind of its deadline.
+    # Steps whose names agree before a "/" share one kind of deadline.
     name: str
     # A role in the market, or a party to the case.
     owner: str
@@ -36,6 +36,10 @@ class Step:
     # None where the regulation sets no time.
     limit: Within | OnTimetable | By | None
     clause: str
+
+    @property
+    def kind(self) -> str:
+        return self.name.partition("/")[0]
 
 
 @dataclass(frozen=True)

@@ -3,26 +3,3 @@ from core.models.jobs import ColumnMapping, Heartbeat, Job, JobFinding, JobPart,
 from core.models.notices import AnsweredCall, Deadline, Document, Notice, Outgoing, Webhook
 from core.models.people import ApiToken, Invitation, Membership, Organisation, Person
 from core.models.rules import CalendarOverride, ParameterValue
-
-__all__ = [
-    "AnsweredCall",
-    "ApiToken",
-    "AuditEntry",
-    "CalendarOverride",
-    "ColumnMapping",
-    "Deadline",
-    "Document",
-    "Heartbeat",
-    "Invitation",
-    "Job",
-    "JobFinding",
-    "JobPart",
-    "Membership",
-    "Notice",
-    "Organisation",
-    "Outgoing",
-    "ParameterValue",
-    "Person",
-    "Upload",
-    "Webhook",
-]

@@ -23,7 +23,12 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "core.detail": "core.catalogue.record",
     "core.documents": "core.notices.documents",
     "core.downloads": "core.exports.downloads",
-    "core.entries": "core.registers.entry_kind",
+    "core.entries": (
+        "core.registers.entry_kind",
+        "core.registers.entries",
+        "core.registers.entry_file",
+        "core.registers.declaration",
+    ),
     "core.exports": ("core.exports.csv_file", "core.exports.json_rows", "core.exports.workbook"),
     "core.first_migration": "core.storage.first_migration",
     "core.health": "core.jobs.health",

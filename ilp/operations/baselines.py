@@ -15,7 +15,7 @@ from core.market.outcome import Outcome
 from core.market.refusals import Faults, Finding, Level, Refusal, counted
 from core.market.time import DAY, market_date, say_dates
 from core.market.units import micro_kwh
-from core.registers.entry_kind import distinct
+from core.registers.entries import distinct
 from core.storage.rulebook import Rulebook
 from ilp.measurement.dropped_load import events_between
 from ilp.models import Baseline, Event, Site

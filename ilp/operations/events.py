@@ -14,7 +14,7 @@ from core.market.refusals import Faults, Finding, Level
 from core.market.time import DISPATCH_MINUTES, market_date
 from core.models import Organisation
 from core.registers.changes import Changes
-from core.registers.entry_kind import distinct
+from core.registers.entries import distinct
 from ilp.models import Event, Programme, Site
 from ilp.operations.compensation import refresh_after
 from ilp.operations.sites import OwnSites

@@ -12,7 +12,7 @@ from core.market.outcome import Outcome
 from core.market.refusals import Faults, Finding, Level
 from core.market.time import BillingPeriod
 from core.registers.changes import Changes
-from core.registers.entry_kind import distinct, other_row
+from core.registers.entries import distinct, other_row
 from ilp.models import DieselPrice, Rate
 from ilp.operations.sites import OwnSites
 from ilp.programme.parties import begin, is_operator

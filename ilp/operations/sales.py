@@ -14,7 +14,7 @@ from core.market.roles import Role
 from core.market.time import BillingPeriod
 from core.market.units import micro_kwh
 from core.registers.changes import Changes
-from core.registers.entry_kind import distinct
+from core.registers.entries import distinct
 from ilp.models import Sale
 from ilp.programme.parties import ADMINISTRATORS, begin, is_operator
 from registry.operations.directory import Directory

@@ -16,7 +16,7 @@ from core.market.refusals import Faults, Refusal
 from core.market.roles import METERING_PROVIDERS, SUPPLIERS, Role
 from core.market.time import DAY, market_date, say_date
 from core.registers.changes import Changes
-from core.registers.entry_kind import distinct
+from core.registers.entries import distinct
 from core.storage.rulebook import Rulebook
 from ilp import queries
 from ilp.models import Agreement, Site

@@ -20,8 +20,8 @@ def days_allowed(name: str, rulebook: Rulebook, day: date) -> int:
 
 
 def start_step(statement: Statement, name: str, due: Due, now: datetime) -> None:
-    step, kind = STATEMENT[name], name.partition("/")[0]
-    owe(statement.agreement, Party(step.owner), kind, statement, step.task, step.clause, due, now)
+    step = STATEMENT[name]
+    owe(statement.agreement, Party(step.owner), step.kind, statement, step.task, step.clause, due, now)
 
 
 def start_in_working_days(statement: Statement, name: str, rulebook: Rulebook, now: datetime) -> None:

@@ -5,7 +5,7 @@ import re
 from django.core.exceptions import ValidationError
 
 from core.forms import CodeField, CountField, DateField, Form, MomentField, NumberField, TextField
-from core.registers.entry_kind import register_entries
+from core.registers.declaration import register_entries
 from core.tables.cells import quoted
 from metering.imports.readings import interval_field
 from metering.operations import units, validation

@@ -7,7 +7,7 @@ from core.market.outcome import Outcome
 from core.market.refusals import BadInput
 from core.market.roles import METERING_PROVIDERS, Role
 from core.models import Upload
-from core.registers.entry_kind import register_entries
+from core.registers.declaration import register_entries
 from metering.intake.options import MeterDataOptions
 from metering.models import INTERVALS
 from metering.operations import meters

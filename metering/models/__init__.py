@@ -1,4 +1,3 @@
-# mypy: implicit-reexport
 from metering.models.inputs import Diagnostic, GeneratingUnit, MeterLog, PhaseReading, UnitDay
 from metering.models.meters import INTERVALS, Installation, Meter, MeterChange
 from metering.models.readings import (

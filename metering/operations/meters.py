@@ -12,7 +12,7 @@ from core.market.refusals import Faults, Refusal
 from core.market.roles import METERING_PROVIDERS, Role
 from core.models import Organisation
 from core.registers.changes import Changes
-from core.registers.entry_kind import distinct
+from core.registers.entries import distinct
 from metering.days.versions import lock_meters_and_registry
 from metering.models import Meter
 from metering.operations import orphans, trouble

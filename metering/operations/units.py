@@ -17,7 +17,7 @@ from core.market.roles import METERING_PROVIDERS, Role
 from core.market.time import DISPATCH_INTERVALS, DISPATCH_MINUTES, start_of, trading_day
 from core.market.units import round_half_up
 from core.registers.changes import Changes
-from core.registers.entry_kind import distinct
+from core.registers.entries import distinct
 from core.storage.packing import pack, unpack
 from metering.days.versions import lock_meters_and_registry
 from metering.models import GeneratingUnit, Meter, UnitDay

@@ -16,7 +16,7 @@ from core.market.outcome import Outcome
 from core.market.refusals import Faults, counted
 from core.market.time import BillingPeriod, trading_day
 from core.market.units import plain
-from core.registers.entry_kind import distinct
+from core.registers.entries import distinct
 from core.storage.locks import lock_until_commit
 from core.storage.rulebook import Rulebook
 from metering.days.matrices import METERS_AT_ONCE

@@ -1,4 +1,3 @@
-# mypy: implicit-reexport
 from registry.models.facilities import (
     Facility,
     GridPoint,

@@ -66,6 +66,9 @@ class Facility(models.Model):
     # The first day on which it is no longer registered.
     ceased_date = models.DateField(null=True)
 
+    # Added by queries.with_supplier.
+    supplier_code: str | None
+
     class Meta:
         verbose_name_plural = "facilities"
         indexes = [

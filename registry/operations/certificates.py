@@ -16,7 +16,7 @@ from core.market.roles import Role
 from core.models import Deadline
 from core.notices import deadlines
 from core.registers.changes import Changes
-from core.registers.entry_kind import distinct
+from core.registers.entries import distinct
 from core.storage.locks import lock_until_commit
 from registry.models import Facility, TransmissionCustomer
 from registry.operations.directory import Directory

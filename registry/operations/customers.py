@@ -12,7 +12,7 @@ from core.market.refusals import Faults, Finding, Level
 from core.market.roles import Role
 from core.market.time import market_date
 from core.registers.changes import Changes
-from core.registers.entry_kind import distinct
+from core.registers.entries import distinct
 from core.storage.locks import lock_until_commit
 from registry.models import Facility, GridPoint, SupplyPeriod
 from registry.operations.certificates import ask_for_confirmation

@@ -14,7 +14,7 @@ from core.market.time import DAY, market_date
 from core.notices import deadlines
 from core.notices.deadlines import Due
 from core.registers.changes import Changes
-from core.registers.entry_kind import distinct
+from core.registers.entries import distinct
 from core.storage.locks import lock_until_commit
 from core.storage.rulebook import Rulebook
 from registry.models import Licence, Standing

@@ -12,7 +12,7 @@ from core.market.refusals import Faults
 from core.market.roles import OPERATOR_CODE, Role
 from core.models import Organisation
 from core.registers.changes import Changes
-from core.registers.entry_kind import distinct
+from core.registers.entries import distinct
 from core.storage.locks import lock_until_commit
 
 

@@ -11,7 +11,7 @@ from core.accounts.actor import Actor
 from core.market.outcome import Outcome
 from core.market.refusals import Faults, Finding, Level, counted
 from core.market.roles import SUPPLIERS, Role
-from core.registers.entry_kind import distinct
+from core.registers.entries import distinct
 from core.storage.locks import lock_until_commit
 from registry.models import SupplyPeriod
 from registry.operations.certificates import Certificates

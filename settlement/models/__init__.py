@@ -1,4 +1,3 @@
-# mypy: implicit-reexport
 from settlement.models.runs import (
     FacilityQuantity,
     Quantity,

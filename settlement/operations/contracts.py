@@ -18,7 +18,7 @@ from core.market.roles import SUPPLIERS, Role
 from core.market.time import DISPATCH_INTERVALS, DISPATCH_MINUTES, BillingPeriod, say_dates, trading_day
 from core.market.units import apportion, micro_kwh
 from core.models import Organisation
-from core.registers.entry_kind import distinct, other_row
+from core.registers.entries import distinct, other_row
 from core.storage.locks import lock_until_commit
 from core.storage.packing import Integers, pack, unpack
 from metering.rules.conversion import dispatch_position

@@ -12,7 +12,7 @@ from core.accounts.actor import Actor
 from core.market.outcome import Outcome
 from core.market.refusals import Faults, counted
 from core.market.time import DISPATCH_MINUTES, BillingPeriod, trading_day, write_moment
-from core.registers.entry_kind import distinct
+from core.registers.entries import distinct
 from core.storage.locks import lock_until_commit
 from settlement.models import Price
 

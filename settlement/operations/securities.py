@@ -13,7 +13,7 @@ from core.market.outcome import Outcome
 from core.market.refusals import Faults
 from core.market.time import BillingPeriod
 from core.registers.changes import Changes
-from core.registers.entry_kind import distinct
+from core.registers.entries import distinct
 from core.storage.locks import lock_until_commit
 from registry.operations.directory import Directory
 from settlement.models import AveragePrice, Security

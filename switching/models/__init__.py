@@ -3,16 +3,3 @@ from switching.models.last_resort import LastResortEvent, Transfer
 from switching.models.releases import Release, ReleaseEntry
 from switching.models.relocations import Relocation
 from switching.models.requests import Attestation, Shortcoming, Step, SwitchRequest
-
-__all__ = [
-    "Attestation",
-    "ContractEnd",
-    "LastResortEvent",
-    "Release",
-    "ReleaseEntry",
-    "Relocation",
-    "Shortcoming",
-    "Step",
-    "SwitchRequest",
-    "Transfer",
-]

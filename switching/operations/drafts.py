@@ -15,7 +15,7 @@ from core.market.roles import METERING_PROVIDERS, SUPPLIERS, Role
 from core.market.time import market_date
 from core.models import Organisation, Upload
 from core.notices import deadlines
-from core.registers.entry_kind import distinct
+from core.registers.entries import distinct
 from core.storage.locks import lock_until_commit
 from metering.queries import main_meters
 from registry.models import Facility

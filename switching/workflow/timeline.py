@@ -90,7 +90,7 @@ def start_step(
     since: date | None = None,
 ) -> Deadline:
     """Start a deadline as the workflow's table has it. `party` is for an owner that the case has singled out."""
-    step, kind = SWITCH[name], name.partition("/")[0]
+    step = SWITCH[name]
     if isinstance(step.limit, Within):
         rulebook = Rulebook.load()
         start = since or market_date(now)
@@ -99,10 +99,10 @@ def start_step(
         # The only limit that follows from the case is its effective date.
         due = Due(start_of(request.effective_date))
     if step.owner == Owner.CRB:
-        return crb_owes(request, kind, step.task, step.clause, now, due)
+        return crb_owes(request, step.kind, step.task, step.clause, now, due)
     right = INSIDE if step.owner in INSIDERS else VIEW
     party = party or parties.owner_of(request, name)
-    return owe(request, party, kind, step.task, step.clause, due, now, right)
+    return owe(request, party, step.kind, step.task, step.clause, due, now, right)
 
 
 def announce(

@@ -60,7 +60,9 @@ def test_the_manuals_paths_and_links_exist():
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         text = page.read_text()
         app = {"ilp.md": "ilp", "reserves.md": "compliance"}.get(page.name, "")
-        named = [ROOT / app / path for path in re.findall(r"`((?:\w+/)+\w+\.py)`", text)]
+        paths = re.findall(r"`((?:\w+/)+\w+\.py)`", text)
+        folders = [ROOT, ROOT / app, ROOT / "tests" / app]
+        named = [ROOT / path for path in paths if not any((folder / path).exists() for folder in folders)]
         linked = [page.parent / path for path in re.findall(r"\]\((?!http)([^)#]+)", text)]
         assert [path for path in named + linked if not path.exists()] == [], page.name
 

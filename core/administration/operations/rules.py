@@ -13,7 +13,7 @@ from core.market.refusals import Faults, counted
 from core.models import CalendarOverride, ParameterValue
 from core.notices import deadlines
 from core.registers.changes import Changes
-from core.registers.entry_kind import distinct
+from core.registers.entries import distinct
 from core.storage.locks import lock_until_commit
 from core.storage.rulebook import Rulebook
 

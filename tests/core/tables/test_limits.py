@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 
-from core.registers import entry_kind
+from core.registers import entry_file
 from core.tables import encodings
 from metering.models import MeterDay
 from tests.core.tables.support import CLEAN, FORMS, stray_cell, zipped
@@ -93,5 +93,5 @@ def test_a_header_with_a_zero_byte_can_be_quoted_in_the_refusal():
 
 
 def test_a_register_of_too_much_text_is_refused(monkeypatch):
-    monkeypatch.setattr(entry_kind, "MOST_TEXT_BYTES", 100)
+    monkeypatch.setattr(entry_file, "MOST_TEXT_BYTES", 100)
     assert "more than 100 bytes" in said(attempt("participants", f"code,name,roles\nA,{'x' * 150},RES"))
