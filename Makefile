@@ -3,16 +3,27 @@ BIN := .venv/bin
 SOURCE := crb_portal core registry metering settlement switching compliance ilp
 # Where Python keeps no bytecode of its own accord, each command would compile the source anew.
 COMPILE := $(BIN)/python -m compileall -q $(SOURCE)
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup --no-loadscope-reorder
 
-.PHONY: demo install test lint benchmark compiled lock
+.PHONY: demo install check test lint benchmark compiled lock
 
 demo: .venv/.installed
 	@exec $(BIN)/crb demo $(if $(PORT),--port $(PORT))
 
 install: .venv/.installed
 
+# Every rule, and the way from a file to published quantities.
+QUICK := $(filter-out tests/metering/rules tests/settlement/rules tests/registry/rules,$(wildcard tests/*/rules))
+QUICK += tests/core tests/registry tests/metering tests/settlement
+
+check: .venv/.dev-installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports
+	$(PYTEST) -q -m "not slow" $(QUICK)
+
 test: compiled
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup --no-loadscope-reorder $(ARGS)
+	$(PYTEST) $(ARGS)
 
 lint: .venv/.dev-installed
 	$(BIN)/ruff check .

@@ -66,6 +66,7 @@ def test_a_bad_query_gets_400(query):
     assert api().get(f"/api/v1/meter-days/?{query}").status_code == 400
 
 
+@pytest.mark.slow
 def test_the_openapi_document_is_valid_and_public(tmp_path):
     call_command(
         "spectacular", "--validate", "--fail-on-warn", "--format=openapi-json", "--file", tmp_path / "schema"

@@ -67,6 +67,7 @@ def mangled(dice, content):
 
 
 @pytest.mark.parametrize("kind", ["holidays", "meter-data"])
+@pytest.mark.slow
 def test_a_mangled_file_is_loaded_or_refused_whole_and_never_breaks_the_reader(kind):
     dice, readings = random.Random(7), meter_file(day_lines("M2", june(1), range(24))[20:]).encode()
     samples = (
