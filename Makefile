@@ -13,8 +13,8 @@ demo: .venv/.installed
 install: .venv/.installed
 
 # Every rule, and the way from a file to published quantities.
-QUICK := $(filter-out tests/metering/rules tests/settlement/rules tests/registry/rules,$(wildcard tests/*/rules))
-QUICK += tests/core tests/registry tests/metering tests/settlement
+QUICK := tests/core tests/registry tests/metering tests/settlement
+QUICK += tests/switching/rules tests/compliance/rules tests/ilp/rules
 
 check: .venv/.dev-installed
 	$(BIN)/ruff check .

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from typing import Any, Generic, Literal, SupportsInt
+from typing import Any, Generic, Literal
 
 from typing_extensions import TypeVar
 
@@ -46,10 +46,10 @@ class Column(Generic[Read]):
 
     def value(self, row: Read) -> Any:
         """Of the type that the column's kind says."""
-        value = self.compute(row) if self.compute else _at_path(row, self.path or self.name)
+        value: Any = self.compute(row) if self.compute else _at_path(row, self.path or self.name)
         if isinstance(value, list) and self.kind != "data":
             return " ".join(value)
-        return kwh(value) if self.kind == "energy" and isinstance(value, SupportsInt) else value
+        return kwh(value) if self.kind == "energy" and value is not None else value
 
     def text(self, row: Read) -> str:
         """The value as a person reads it."""

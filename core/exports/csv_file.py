@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 from core.catalogue import Column
 from core.catalogue.rows import Row, Unpacked, each
@@ -61,10 +62,8 @@ def _unpacked_csv(columns: Sequence[Column[Row]], rows: Unpacked) -> Iterator[by
         yield lines([*slots[1:], b"\n"], rows.size)
 
 
-def _csv_cell(column: Column[Row], value: object) -> bytes:
+def _csv_cell(column: Column[Any], value: object) -> bytes:
     line = io.StringIO()
     # With a second cell, since an empty one that stands alone is quoted.
-    csv.writer(line, lineterminator="\n").writerow(
-        [_csv_value(Column(column.name, "", column.kind), {column.name: value}), ""]
-    )
+    csv.writer(line, lineterminator="\n").writerow([_csv_value(column, {column.name: value}), ""])
     return line.getvalue().removesuffix(",\n").encode()

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any, TypedDict, TypeVar, Unpack
+from typing import Any, TypedDict, TypeVar, Unpack
 
 from django import forms
 from django.core.exceptions import ValidationError
@@ -13,9 +13,6 @@ from core.market.time import FIRST_YEAR, LAST_YEAR, BillingPeriod
 from core.market.units import plain
 from core.tables.cells import clean_code, clean_text, parse_yes_no, quoted
 from core.tables.dates import parse_moment
-
-if TYPE_CHECKING:
-    pass
 
 Choice = TypeVar("Choice")
 

@@ -126,7 +126,9 @@ def _step(job: Job, setting: Setting) -> None:
     )
 
     def work(kind: JobKind, context: JobContext) -> None:
-        if job.is_split and kind.finish:
+        if job.is_split:
+            if kind.finish is None:
+                raise TypeError(f"{kind.name} was split, but cannot be finished.")
             result: Outcome | Split = kind.finish(context)
         elif context.arguments.get("preview"):
             result = _preview(kind, context)

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import SupportsInt
 
 MICRO = 1_000_000
 Exact = int | Decimal | Fraction
@@ -20,7 +19,7 @@ def micro_kwh(kwh: Exact) -> int:
     return round_half_up(Fraction(kwh) * MICRO)
 
 
-def kwh(micro: SupportsInt) -> Decimal:
+def kwh(micro: int | Decimal) -> Decimal:
     return Decimal(int(micro)).scaleb(-6)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from django import forms
 from django.forms.utils import pretty_name
@@ -12,12 +12,9 @@ from core import catalogue
 from core.catalogue import FileColumn, JobContext
 from core.forms import Form
 from core.market.outcome import Outcome
-from core.tables.layout import Layout
-
-if TYPE_CHECKING:
-    pass
 from core.registers.entry_file import load_file
 from core.registers.entry_kind import EntryKind
+from core.tables.layout import Layout
 
 
 def register_entries(

@@ -1,12 +1,9 @@
 """The entries that a register's operation is given, and their repeats."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 from core.market.refusals import Faults, Finding, Level
-
-if TYPE_CHECKING:
-    pass
 
 Entry = TypeVar("Entry")
 LISTED_REPEATS = 20

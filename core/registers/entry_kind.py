@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -21,9 +21,6 @@ from core.market.outcome import Outcome
 from core.market.refusals import BadInput, Faults, Finding, Refusal
 from core.registers.entries import Entries, Namer, by_number, repeats_in
 from core.tables.cells import clean_text
-
-if TYPE_CHECKING:
-    pass
 
 _NOT_KNOWN = re.compile(r"\b(is no|has no|has filed no|does not hold|is not registered)\b")
 

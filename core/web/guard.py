@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from functools import lru_cache
 from typing import TypeVar
+from weakref import WeakKeyDictionary
 
 from allauth.mfa.utils import is_mfa_enabled
 from django.conf import settings
@@ -19,8 +20,7 @@ from django_htmx.middleware import HtmxDetails
 
 from core.accounts.actor import Actor, Channel
 from core.market.refusals import NotAllowed, Refusal
-from core.models import Membership, Person
-from core.storage.request_cache import once_a_request
+from core.models import Membership
 from core.storage.uploads import too_large
 
 View = TypeVar("View", bound=Callable[..., object])
@@ -28,6 +28,7 @@ View = TypeVar("View", bound=Callable[..., object])
 PUBLIC = "public"
 ACTING_FOR = "membership"
 _NUMBER = re.compile(r"/\d+/")
+_memberships: WeakKeyDictionary[HttpRequest, list[Membership]] = WeakKeyDictionary()
 
 
 class PortalRequest(HttpRequest):
@@ -50,13 +51,12 @@ def memberships_of(request: HttpRequest) -> list[Membership]:
     """The signed-in person's memberships, the chosen one first."""
     if not request.user.is_authenticated:
         return []
-    return _chosen_first(request.user, request.session.get(ACTING_FOR))
-
-
-@once_a_request
-def _chosen_first(person: Person, chosen: int | None) -> list[Membership]:
-    rows = person.memberships.select_related("organisation")
-    return sorted(rows, key=lambda row: (row.pk != chosen, row.pk))
+    # Kept for any method, since the guard and the frame of a refused form both ask.
+    if (memberships := _memberships.get(request)) is None:
+        rows = request.user.memberships.select_related("organisation")
+        chosen = request.session.get(ACTING_FOR)
+        memberships = _memberships[request] = sorted(rows, key=lambda row: (row.pk != chosen, row.pk))
+    return memberships
 
 
 def session_actor(request: HttpRequest, channel: Channel) -> Actor | None:

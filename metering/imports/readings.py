@@ -4,7 +4,6 @@ from core.accounts.actor import Actor
 from core.catalogue import FileColumn, ImportKind, JobContext, Progress, register
 from core.forms import Arguments, ChoiceField, CodeField, DateField, Form, TextField, YesNoField, cleaned
 from core.market.outcome import Outcome
-from core.market.refusals import BadInput
 from core.market.roles import METERING_PROVIDERS, Role
 from core.models import Upload
 from core.registers.declaration import register_entries
@@ -97,11 +96,9 @@ def _receive(context: JobContext) -> Outcome:
     # Imported here, since only this job needs Arrow, and every command would wait for it.
     from metering.operations.readings import receive_meter_data
 
-    if context.job.upload is None:
-        raise BadInput("No meter file was sent.")
     return receive_meter_data(
         actor=context.actor,
-        upload=context.job.upload,
+        upload=context.upload,
         arguments=context.job.arguments,
         now=context.now,
         progress=context.progress,

@@ -30,7 +30,7 @@ def start_step(name: str, reports: Sequence[TroubleReport], now: datetime) -> li
     due = deadlines.in_working_days(step.limit.parameter, now)
     planned = [
         deadlines.planned(
-            kind=step.name,
+            kind=step.kind,
             subject=report,
             organisation=getattr(report, step.owner),
             right=step.right,

@@ -9,13 +9,12 @@ from core import notices
 from core.accounts import audit
 from core.accounts.actor import Actor, Channel
 from core.market.roles import Role
-from core.market.time import market_date, say_date, start_of
+from core.market.time import say_date, start_of
 from core.market.workflow import Within
 from core.models import Deadline, Document, Organisation
 from core.notices import Recipient, deadlines
 from core.notices.deadlines import Due
 from core.notices.documents import Block, Pairs, issue_document
-from core.storage.rulebook import Rulebook
 from switching.models import SwitchRequest
 from switching.rules.workflow import SWITCH, Event, Owner, after
 from switching.workflow import parties
@@ -92,9 +91,7 @@ def start_step(
     """Start a deadline as the workflow's table has it. `party` is for an owner that the case has singled out."""
     step = SWITCH[name]
     if isinstance(step.limit, Within):
-        rulebook = Rulebook.load()
-        start = since or market_date(now)
-        due = Due.in_working_days(rulebook.on(start).count(step.limit.parameter), start, rulebook.calendar)
+        due = deadlines.in_working_days(step.limit.parameter, start_of(since) if since else now)
     else:
         # The only limit that follows from the case is its effective date.
         due = Due(start_of(request.effective_date))
