@@ -178,6 +178,7 @@ DEFAULT_FROM_EMAIL = env.str("CRB_FROM_EMAIL", default="") or "crb@localhost"
 WEBHOOK_PRIVATE_HOSTS = env.list("CRB_WEBHOOK_PRIVATE_HOSTS", default=[])
 
 GRANTS = "crb_portal.grants.GRANTS"
+EFFECT_GAUGE = "settlement.engine.gauge.Gauge"
 AUTH_USER_MODEL = "core.Person"
 AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
 AUTH_PASSWORD_VALIDATORS = [

@@ -6,7 +6,16 @@ from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 
 from core.accounts.actor import Actor
-from core.forms import ChoiceField, CodeField, DateField, Form, ManyChoicesField, TextField
+from core.forms import (
+    ChoiceField,
+    CodeField,
+    DateField,
+    Form,
+    ManyChoicesField,
+    TextField,
+    change_date,
+    correction_reason,
+)
 from core.market.roles import SUPPLIERS, Role
 from core.registers.declaration import register_entries
 from core.tables.cells import quoted
@@ -51,6 +60,8 @@ class CustomerForm(AccountForm):
         label="Customer's code",
         help_text="If the customer is a participant and signs in here.",
     )
+    change_date = change_date("the grid point or the customer")
+    correction_reason = correction_reason()
 
     def fit(self, actor: Actor, subject: object = None) -> None:
         super().fit(actor)
@@ -71,6 +82,7 @@ class RegistrationForm(AccountForm):
         self.suggestions |= {"supplier": queries.codes_of(*SUPPLIERS), "member": queries.codes_of(Role.CC)}
 
 
+OPTIONAL = ("customer", "change_date", "correction_reason")
 ACCOUNT_EXAMPLE = {"du": "SAMPLEDU", "account_number": "004512"}
 
 register_entries(
@@ -97,7 +109,7 @@ register_entries(
     entry_form=CustomerForm,
     entry_class=customers.CustomerEntry,
     operation=customers.file_customers,
-    needed_headers=[name for name in CustomerForm.base_fields if name != "customer"],
+    needed_headers=[name for name in CustomerForm.base_fields if name not in OPTIONAL],
     example=ACCOUNT_EXAMPLE
     | {
         "customer_name": "Sample Cold Storage",

@@ -18,6 +18,7 @@ register(
         90,
         {
             "/jobs/": "Uploads and jobs",
+            "/amendments/": "Changes and corrections",
             "/people/": "People",
             "/tokens/": "API tokens",
             "/webhooks/": "Webhooks",

@@ -11,6 +11,8 @@ from core.accounts.actor import ADMINISTRATOR, Actor
 from core.market.calendar import national_holidays
 from core.market.roles import EVERY_ROLE
 from core.models import (
+    Amendment,
+    AmendmentEffect,
     ApiToken,
     AuditEntry,
     CalendarOverride,
@@ -38,6 +40,17 @@ def jobs(actor: Actor) -> QuerySet[Job]:
 def mappings(actor: Actor) -> QuerySet[ColumnMapping]:
     kinds = [kind.name for kind in catalogue.import_kinds().values() if actor.may(kind.right)]
     return ColumnMapping.objects.filter(sender=actor.organisation, kind__in=kinds).order_by("id")
+
+
+def amendments(actor: Actor) -> QuerySet[Amendment]:
+    rows = Amendment.objects.select_related("organisation").order_by("-id")
+    own = Q(organisation=actor.organisation, right__among=actor.rights)
+    return actor.scope("account.use", rows, {EVERY_ROLE: own})
+
+
+def effects(actor: Actor) -> QuerySet[AmendmentEffect]:
+    rows = AmendmentEffect.objects.select_related("participant").order_by("period", "participant__code")
+    return actor.scope("quantities.view", rows, {EVERY_ROLE: Q(participant=actor.organisation)})
 
 
 def findings(actor: Actor) -> QuerySet[JobFinding]:

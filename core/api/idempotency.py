@@ -39,7 +39,7 @@ def once(request: Request, actor: Actor, handle: Callable[[], Response]) -> Resp
         raise BadInput(f"An {HEADER} has from 1 to 255 plain characters.")
     data = dict(request.data.lists()) if hasattr(request.data, "lists") else request.data
     fingerprint = hashlib.sha256(
-        json.dumps([request.path, data], sort_keys=True, default=_hash_of).encode()
+        json.dumps([request.get_full_path(), data], sort_keys=True, default=_hash_of).encode()
     ).hexdigest()
     with transaction.atomic():
         lock_until_commit(f"call {actor.organisation.pk} {key}")

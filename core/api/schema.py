@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse
 
+from core.administration.reports.amendments import OUTCOME_EFFECT
 from core.catalogue import Column
 from core.catalogue.rows import Row
 from core.forms import ChoiceField, ManyChoicesField, PairsField, PeriodField, YesNoField
@@ -103,6 +104,8 @@ OUTCOME = object_of(
         "shown_once": TEXT,
         "figures": {"type": "object"},
         "findings": FINDINGS,
+        "periods": list_of(TEXT) | {"description": "The published billing periods that it moves."},
+        "effects": list_of(object_of(column_schemas(OUTCOME_EFFECT))),
     }
 )
 REFUSED = {

@@ -57,7 +57,7 @@ def api_route(
     name = re.sub(r"\W+", "_", re.sub(r"<int:\w+>", "one", route)).strip("_")
     described.setdefault("tags", [route.partition("/")[0]])
     if method == "post":
-        described["parameters"] = [RETRY]
+        described["parameters"] = [RETRY, *described.get("parameters", ())]
 
     @extend_schema(operation_id=name, responses=responses | REFUSED, **described)
     def handler(view: APIView, request: Request, **numbers: int) -> HttpResponseBase:
@@ -160,6 +160,7 @@ def _changing_routes() -> Iterator[URLPattern]:
             summary=act.label,
             description=act.description,
             request={media_type: body_of(fields)} if fields else None,
+            parameters=parameters_of(views.Previewing.base_fields),
             responses={200: OUTCOME},
         )
     for kind in catalogue.import_kinds().values():
@@ -182,6 +183,7 @@ def _changing_routes() -> Iterator[URLPattern]:
                 summary=f"Enter: {kind.title}",
                 description=f"{kind.description} All entries are stored, or none.",
                 request={JSON: list_of(body_of(kind.entry_form.base_fields)) | {"minItems": 1}},
+                parameters=parameters_of(views.Previewing.base_fields),
                 responses={200: OUTCOME},
             )
     for job in catalogue.job_kinds().values():

@@ -1,7 +1,9 @@
 """What each kind of API route does."""
 
-from dataclasses import asdict
+from collections.abc import Callable
+from dataclasses import asdict, replace
 
+from django.db import transaction
 from django.http import HttpResponseBase
 from django.utils import timezone
 from rest_framework.request import Request
@@ -11,6 +13,7 @@ from rest_framework.utils.urls import replace_query_param
 from core import catalogue
 from core.accounts.actor import Actor
 from core.administration import queries
+from core.administration.reports.amendments import OUTCOME_EFFECT
 from core.api.parsing import arguments_of, as_typed
 from core.catalogue import Act, Download, ImportKind, JobKind, Record, Report
 from core.catalogue.page import page_of
@@ -18,7 +21,7 @@ from core.catalogue.record import Subject
 from core.catalogue.rows import Row
 from core.exports.downloads import FORMATS, made_file, report_file, stored_file
 from core.exports.json_rows import json_row
-from core.forms import ChoiceField, CountField, Form, TextField, cleaned, refuse_unknown
+from core.forms import ChoiceField, CountField, Flag, Form, TextField, cleaned, refuse_unknown
 from core.jobs.operations import start_import, start_job
 from core.market.outcome import Outcome
 from core.market.refusals import BadInput, Finding
@@ -36,6 +39,10 @@ class Listing(Form):
     page_size = CountField(required=False, max_value=10_000, help_text=f"By default, {USUAL_PAGE_SIZE}.")
     sort = TextField(required=False, help_text="A column's name, after a minus sign for descending order.")
     format = ChoiceField({name: name for name in FORMATS}, required=False, help_text="All rows, as a file.")
+
+
+class Previewing(Form):
+    preview = Flag(help_text="Answer with the effect, but store nothing.")
 
 
 def whoami(request: Request, actor: Actor) -> Response:
@@ -112,8 +119,22 @@ def events(request: Request, actor: Actor) -> Response:
     )
 
 
-def _outcome(outcome: Outcome) -> Response:
-    return Response({name: value for name, value in asdict(outcome).items() if name != "offers"})
+def _outcome(request: Request, operation: Callable[[], Outcome]) -> Response:
+    """With `?preview=true` it is done, and undone."""
+    is_preview = cleaned(Previewing, request.query_params)["preview"]
+    with transaction.atomic():
+        outcome = operation()
+        transaction.set_rollback(is_preview)
+    if is_preview:
+        outcome = replace(
+            outcome,
+            summary=f"Preview only, nothing was stored. {outcome.summary}",
+            id=None,
+            link="",
+            shown_once="",
+        )
+    body = {name: value for name, value in asdict(outcome).items() if name != "offers"}
+    return Response(body | {"effects": [json_row(OUTCOME_EFFECT, effect) for effect in outcome.effects]})
 
 
 def carry_out(request: Request, actor: Actor, act: Act[Subject], pk: int | None = None) -> Response:
@@ -121,7 +142,7 @@ def carry_out(request: Request, actor: Actor, act: Act[Subject], pk: int | None 
     arguments = arguments_of(request, fields)
     refuse_unknown([*arguments, *request.FILES], fields)
     values = cleaned(act.form, arguments, request.FILES)
-    return _outcome(act.carry_out(actor=actor, row=row, values=values, now=timezone.now()))
+    return _outcome(request, lambda: act.carry_out(actor=actor, row=row, values=values, now=timezone.now()))
 
 
 def _accepted(actor: Actor, job: Job) -> Response:
@@ -145,7 +166,9 @@ def enter_rows(request: Request, actor: Actor, kind: EntryKind) -> Response:
     given = request.data if isinstance(request.data, list) else [request.data]
     if not 0 < len(given) <= MOST_ROWS:
         raise BadInput(f"Send from 1 to {MOST_ROWS:,} entries.")
-    return _outcome(kind.enter(actor=actor, rows=[as_typed(row) for row in given], now=timezone.now()))
+    return _outcome(
+        request, lambda: kind.enter(actor=actor, rows=[as_typed(row) for row in given], now=timezone.now())
+    )
 
 
 def run_job(request: Request, actor: Actor, kind: JobKind) -> Response:

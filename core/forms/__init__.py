@@ -17,13 +17,16 @@ from core.forms.fields import (
 )
 from core.forms.form import (
     Arguments,
+    CorrectionForm,
     Form,
     NoArguments,
     PeriodArguments,
     ReadingOptions,
     ReasonForm,
+    change_date,
     checked_arguments,
     cleaned,
+    correction_reason,
     last_ended_period,
     refuse_unknown,
     today,

@@ -16,7 +16,7 @@ from core.tables.measures import OFFERED_UNITS
 
 if TYPE_CHECKING:
     from core.accounts.actor import Actor
-from core.forms.fields import ChoiceField, Flag, LongTextField, PairsField, PeriodField, TextField
+from core.forms.fields import ChoiceField, DateField, Flag, LongTextField, PairsField, PeriodField, TextField
 
 # A form's values by field, each of the type that its field gives.
 Arguments = Mapping[str, Any]
@@ -49,6 +49,27 @@ class NoArguments(Form):
 
 class ReasonForm(Form):
     reason = LongTextField()
+
+
+class CorrectionForm(Form):
+    """For an act that says a record was never true."""
+
+    correction_reason = LongTextField(label="Reason", max_length=1000, help_text="Why the record was wrong.")
+
+
+def correction_reason() -> TextField:
+    """A register's last column."""
+    said = "Only if the record was never true: say why. The old record stays, as what was known then."
+    return TextField(required=False, max_length=1000, help_text=said)
+
+
+def change_date(what: str) -> DateField:
+    """A register's column, for the facts that are dated."""
+    return DateField(
+        required=False,
+        label="Changed from",
+        help_text=f"Only if {what} changed: the first day as given here.",
+    )
 
 
 class PeriodArguments(Form):
@@ -123,10 +144,10 @@ def refuse_unknown(arguments: Iterable[str], known: Collection[str]) -> None:
 def checked_arguments(form_class: type[forms.Form], arguments: Arguments) -> dict[str, object]:
     """The arguments that were given, checked, and spelt one way so that they can be stored and compared."""
     refuse_unknown(arguments, form_class.base_fields)
-    return {name: _spelt(value) for name, value in cleaned(form_class, arguments).items() if value}
+    return {name: spelt(value) for name, value in cleaned(form_class, arguments).items() if value}
 
 
-def _spelt(value: object) -> object:
+def spelt(value: object) -> object:
     if isinstance(value, dict):
         return "\n".join(f"{name}={text}" for name, text in sorted(value.items()))
     return value if isinstance(value, bool | list) else str(value)

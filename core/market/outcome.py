@@ -1,8 +1,31 @@
 """What an operation reports back."""
 
 from dataclasses import dataclass, field
+from decimal import Decimal
 
 from core.market.refusals import Finding, Offer
+from core.market.units import kwh, plain
+
+
+@dataclass(frozen=True)
+class Effect:
+    """A participant's published billing period, without a change or correction and with it."""
+
+    period: str
+    participant: str
+    # Micro-kWh.
+    kwh_before: int
+    kwh_after: int
+    # At published prices, where there are any.
+    php_before: Decimal | None
+    php_after: Decimal | None
+
+    def __str__(self) -> str:
+        before, after = (Decimal(plain(kwh(micro))) for micro in (self.kwh_before, self.kwh_after))
+        said = f"{self.period}: {before:,f} kWh becomes {after:,f}"
+        if self.php_before is None or self.php_after is None:
+            return f"{said}."
+        return f"{said}, and PHP {self.php_before:,.2f} becomes {self.php_after:,.2f}."
 
 
 @dataclass
@@ -17,6 +40,9 @@ class Outcome:
     id: int | None = None
     # A key or a link that the portal does not keep, and so shows only now.
     shown_once: str = ""
+    # The published billing periods that it moves, and those of the figures that the actor may see.
+    periods: list[str] = field(default_factory=list)
+    effects: list[Effect] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

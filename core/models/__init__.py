@@ -1,3 +1,4 @@
+from core.models.amendments import Amendment, AmendmentEffect, DatedFact
 from core.models.audit import AuditEntry
 from core.models.jobs import ColumnMapping, Heartbeat, Job, JobFinding, JobPart, Upload
 from core.models.notices import AnsweredCall, Deadline, Document, Notice, Outgoing, Webhook

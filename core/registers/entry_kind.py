@@ -19,9 +19,12 @@ from core.catalogue import ImportKind
 from core.forms import Arguments, Form
 from core.market.outcome import Outcome
 from core.market.refusals import BadInput, Faults, Finding, Refusal
+from core.models import Amendment
+from core.registers.amendments import Proposal, amend
 from core.registers.entries import Entries, Namer, by_number, repeats_in
 from core.tables.cells import clean_text
 
+LISTED_REASONS = 5
 _NOT_KNOWN = re.compile(r"\b(is no|has no|has filed no|does not hold|is not registered)\b")
 
 
@@ -51,6 +54,7 @@ class EntryKind(ImportKind):
         now: datetime,
         faults: Faults | None = None,
         name: Namer = by_number,
+        confirmed: Amendment | None = None,
     ) -> Outcome:
         """Check rows and apply them, all or none. `faults` holds any that were found in reading them."""
         actor.require(self.right)
@@ -73,14 +77,20 @@ class EntryKind(ImportKind):
         def renumbered(finding: Finding) -> Finding:
             return finding if finding.entry is None else replace(finding, entry=sound[finding.entry])
 
-        # The sound rows are tried even beside faulty ones, so that the sender hears of every fault at once.
-        with transaction.atomic():
+        def operation() -> Outcome:
+            """The sound rows are tried even beside faulty ones, so that the sender hears of every fault at once."""
             try:
                 outcome = self.operation(actor=actor, entries=entries, now=now)
             except BadInput as refusal:
                 for finding in refusal.findings or [Finding(str(refusal))]:
                     faults.add(renumbered(finding))
             faults.refuse()
+            return outcome
+
+        reasons = dict.fromkeys(str(values.get("correction_reason") or "") for values in checked.values())
+        reason = " ".join(list(filter(None, reasons))[:LISTED_REASONS])
+        proposal = Proposal(title=self.title, right=self.right, door=self.name, answers=rows, reason=reason)
+        outcome = amend(actor=actor, proposal=proposal, operation=operation, now=now, confirmed=confirmed)
         findings = list(map(renumbered, repeats_in(entries) + outcome.findings))
         return replace(outcome, findings=findings, link=outcome.link or f"/{self.report}/")
 

@@ -12,13 +12,14 @@ from core.catalogue import ImportKind, JobKind
 from core.exports.downloads import template_file
 from core.forms import Form
 from core.jobs.operations import start_import, start_job
+from core.market.outcome import Outcome
 from core.market.refusals import Refusal
 from core.registers.entry_kind import EntryKind
 from core.web.guard import PortalRequest
-from core.web.records import finished
 from core.web.refusals import show_on
+from core.web.submissions import form_page
 
-form_page = require_http_methods(["GET", "HEAD", "POST"])
+takes_a_form = require_http_methods(["GET", "HEAD", "POST"])
 
 
 def _form(request: PortalRequest, form_class: type[Form]) -> Form:
@@ -32,7 +33,7 @@ def _typed(form: Form, form_class: type[Form]) -> dict[str, object]:
     return {name: form[name].data for name in form_class.base_fields if name in form.fields}
 
 
-@form_page
+@takes_a_form
 def import_page(request: PortalRequest, kind: ImportKind) -> HttpResponseBase:
     if template := request.GET.get("template"):
         return template_file(kind, template)
@@ -71,29 +72,33 @@ def import_page(request: PortalRequest, kind: ImportKind) -> HttpResponseBase:
     return render(request, "core/import.html", context, status=400 if form.errors else 200)
 
 
-@form_page
+@takes_a_form
 def entry_page(request: PortalRequest, kind: EntryKind) -> HttpResponse:
     form = _form(request, kind.entry_form)
-    if form.is_valid():
-        try:
-            rows = [_typed(form, kind.entry_form)]
-            return finished(request, kind.enter(actor=request.actor, rows=rows, now=timezone.now()))
-        except Refusal as refusal:
-            show_on(form, refusal)
-    return _form_page(request, form, kind.entry_title, kind.description, "Save", f"/{kind.report}/")
+
+    def enter() -> Outcome:
+        return kind.enter(actor=request.actor, rows=[_typed(form, kind.entry_form)], now=timezone.now())
+
+    context = {
+        "title": kind.entry_title,
+        "description": kind.description,
+        "button": "Save",
+        "back": f"/{kind.report}/",
+    }
+    return form_page(request, form, enter, context, amends=True)
 
 
-@form_page
+@takes_a_form
 def job_page(request: PortalRequest, kind: JobKind) -> HttpResponse:
     form = _form(request, kind.form)
     if form.is_valid():
         arguments = _typed(form, kind.form)
         return redirect(start_job(actor=request.actor, kind=kind, arguments=arguments, now=timezone.now()))
-    return _form_page(request, form, kind.title, kind.description, kind.action, "/")
-
-
-def _form_page(
-    request: PortalRequest, form: Form, title: str, description: str, button: str, back: str
-) -> HttpResponse:
-    context = {"title": title, "description": description, "form": form, "button": button, "back": back}
+    context = {
+        "title": kind.title,
+        "description": kind.description,
+        "form": form,
+        "button": kind.action,
+        "back": "/",
+    }
     return render(request, "core/form.html", context, status=400 if form.errors else 200)

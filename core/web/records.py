@@ -1,9 +1,7 @@
 """The page of any record, and of any act."""
 
-from django import forms
-from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
@@ -12,9 +10,9 @@ from core.catalogue import Act, Download, Record
 from core.catalogue.record import Subject
 from core.exports.downloads import made_file, stored_file
 from core.market.outcome import Outcome
-from core.market.refusals import Level, Refusal
+from core.registers.amending_act import AmendingAct
 from core.web.guard import PortalRequest, may_open
-from core.web.refusals import show_on
+from core.web.submissions import form_page
 
 
 @require_safe
@@ -58,7 +56,7 @@ def download_page(
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def act_page(request: PortalRequest, act: Act[Subject], pk: int | None = None) -> HttpResponse:
-    actor, step = request.actor, request.POST.get("step")
+    actor = request.actor
     row = act.find(actor, pk)
     is_sent = request.method == "POST"
     form = act.form(request.POST, request.FILES) if is_sent else act.form(initial=request.GET.dict())
@@ -66,7 +64,6 @@ def act_page(request: PortalRequest, act: Act[Subject], pk: int | None = None) -
     context: dict[str, object] = {
         "title": act.label,
         "description": act.description,
-        "form": form,
         "button": "Continue" if act.is_binding and form.fields else act.label,
         "tone": act.tone,
         "row": row,
@@ -74,37 +71,10 @@ def act_page(request: PortalRequest, act: Act[Subject], pk: int | None = None) -
         "back": act.back(row),
         "back_label": act.record.title(row) if act.record and row else "Back",
     }
-    if form.is_valid() and step != "change":
-        if act.is_binding and form.fields and not request.FILES and step != "confirm":
-            return render(request, "core/check.html", context | {"answers": _answers(form)})
-        try:
-            return finished(
-                request, act.carry_out(actor=actor, row=row, values=form.cleaned_data, now=timezone.now())
-            )
-        except Refusal as refusal:
-            show_on(form, refusal)
-    return render(request, "core/form.html", context, status=400 if form.errors else 200)
 
+    def carry_out() -> Outcome:
+        return act.carry_out(actor=actor, row=row, values=form.cleaned_data, now=timezone.now())
 
-def finished(request: PortalRequest, outcome: Outcome) -> HttpResponse:
-    if outcome.shown_once:
-        return render(request, "core/shown_once.html", {"outcome": outcome})
-    messages.success(request, outcome.summary)
-    for finding in outcome.findings:
-        if finding.level != Level.NOTE:
-            messages.warning(request, str(finding))
-    return redirect(outcome.link)
-
-
-def _answers(form: forms.Form) -> list[tuple[str, object]]:
-    answers = []
-    for field in form.visible_fields():
-        value, labels = form.cleaned_data[field.name], dict(getattr(field.field, "choices", ()))
-        if isinstance(value, bool):
-            value = "Yes" if value else "No"
-        elif labels and value:
-            value = ", ".join(
-                str(labels.get(one, one)) for one in (value if isinstance(value, list) else [value])
-            )
-        answers.append((str(field.label), value))
-    return answers
+    return form_page(
+        request, form, carry_out, context, is_binding=act.is_binding, amends=isinstance(act, AmendingAct)
+    )

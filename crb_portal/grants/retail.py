@@ -18,6 +18,7 @@ GRANTS: Mapping[str, Set[str]] = {
     "metrics.view": STAFF,
     "rules.view": EVERY_ROLE,
     "rules.change": STAFF,
+    "amendments.confirm": STAFF,
     "deadlines.oversee-retail": STAFF,
     "deadlines.oversee-reserves": {Role.ECO},
     # Registry

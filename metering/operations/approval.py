@@ -19,6 +19,7 @@ from metering.days.versions import METER_DATA
 from metering.models import Delivery, Meter, MeterDay, MeterPeriod, UnusualDay
 from metering.queries import is_replaced
 from metering.validation import unusual_values
+from registry.supply import signals
 
 # Each such day's SEIN, date and missing intervals.
 Incomplete = list[tuple[str, date, int]]
@@ -84,6 +85,9 @@ def approve(
     ids = list(waiting.values_list("meter", flat=True))
     approved = _approve_versions(actor, period, ids, [day.number for day in accepted], now)
     _mark_approved(period, summaries, held, accepted)
+    if approved:
+        where = {"from_date": period.first_date, "last_date": period.last_date, "meter_ids": ids}
+        signals.supply_changed.send(MeterDay, reason="Readings were approved after the run", now=now, **where)
 
     outcome = _outcome(period, approved, incomplete, held, accepted)
     unusual = {"unusual": [day.number for day in accepted]} if accepted else {}

@@ -1,3 +1,4 @@
+from registry.models.dated import EMBEDDED_GENERATION, FACILITY_OWNER, FACILITY_POINT
 from registry.models.facilities import (
     Facility,
     GridPoint,

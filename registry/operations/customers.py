@@ -14,11 +14,13 @@ from core.market.time import market_date
 from core.registers.changes import Changes
 from core.registers.entries import distinct
 from core.storage.locks import lock_until_commit
-from registry.models import Facility, GridPoint, SupplyPeriod
+from registry.models import Facility, GridPoint
 from registry.operations.certificates import ask_for_confirmation
 from registry.operations.directory import Directory
 from registry.supply import signals
 
+GUARDED = {"grid_point": "grid_sein", "customer": "customer"}
+NOT_FIELDS = ("grid_sein", "validated_on", "change_date", "correction_reason")
 COLUMN_OF = {"grid_point": "grid_sein", "validated_date": "validated_on"}
 
 
@@ -36,6 +38,8 @@ class CustomerEntry:
     grid_sein: str = ""
     validated_on: date | None = None
     customer: str = ""
+    change_date: date | None = None
+    correction_reason: str = ""
 
 
 def lacking_columns(facility: Facility) -> str:
@@ -47,12 +51,11 @@ def file_customers(*, actor: Actor, entries: Sequence[CustomerEntry], now: datet
     """A form with blanks is stored as incomplete. In a later form, a blank keeps what is stored."""
     actor.require("customers.file")
     lock_until_commit("registry")
-    faults, changes = Faults(), Changes(Facility)
+    faults, changes = Faults(), Changes(Facility, guarded=GUARDED)
     warnings = []
     directory = Directory(actor, faults)
     directory.load_facilities(entry.account_number for entry in entries)
     points = {point.sein: point for point in GridPoint.objects.all()}
-    supplied = set(SupplyPeriod.objects.standing().values_list("facility", flat=True))
     for index, entry in distinct(entries, faults, "du", "account_number"):
         du = directory.utility(index, entry.du)
         if du is None:
@@ -66,18 +69,16 @@ def file_customers(*, actor: Actor, entries: Sequence[CustomerEntry], now: datet
             directory.accounts(du).add(entry.account_number)
         if entry.grid_sein and (point is None or point.du_id != du.pk):
             faults.at(index, "grid_sein", f"{du} has no grid point {entry.grid_sein}.")
-        elif stored and point and stored.grid_point not in (None, point) and stored.pk in supplied:
-            cause = f"The facility has been supplied at {stored.grid_point}. It moves only by a relocation."
-            faults.at(index, "grid_sein", cause)
         if entry.validated_on and entry.validated_on > market_date(now):
             faults.at(index, "validated_on", f"{entry.validated_on} is in the future.")
-        given = {name: value for name, value in vars(entry).items() if name not in COLUMN_OF.values()} | {
+        given = {name: value for name, value in vars(entry).items() if name not in NOT_FIELDS} | {
             "du": du,
             "grid_point": point,
             "validated_date": entry.validated_on,
             "customer": directory.participant(index, "customer", entry.customer, {Role.CC}),
         }
-        facility = changes.put(index, stored, **{name: value for name, value in given.items() if value})
+        values = {name: value for name, value in given.items() if value}
+        facility = changes.amend(index, stored, entry, faults, market_date(now), **values)
         if stored is None:
             facility.filed_at, facility.was_filed_complete = now, not facility.lacking
         if lacking := lacking_columns(facility):
@@ -87,5 +88,11 @@ def file_customers(*, actor: Actor, entries: Sequence[CustomerEntry], now: datet
     outcome = changes.save(actor=actor, now=now)
     ask_for_confirmation([facility for _, facility, _ in changes.added], now)
     signals.facilities_changed.send(Facility, facility_ids=[row.pk for _, row, _ in changes.updated], now=now)
+    if changes.touched:
+        where = {
+            "from_date": min(changes.touched.values()),
+            "facility_ids": [row.pk for row in changes.touched],
+        }
+        signals.supply_changed.send(Facility, reason="A customer's form was amended", now=now, **where)
     outcome.findings[:0] = warnings
     return outcome

@@ -4,5 +4,6 @@ from django.dispatch import Signal
 
 # A form was filed or a meter registered. Arguments: facility_ids, now.
 facilities_changed = Signal()
-# Who answers for some energy has changed. Arguments: from_date, reason, now.
+# Something that quantities rest on has changed. Arguments: from_date, reason, now; and, to narrow it, last_date,
+# facility_ids and meter_ids. A grid point is named by its meter.
 supply_changed = Signal()

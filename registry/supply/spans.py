@@ -1,11 +1,11 @@
 """Who answers for each facility's energy, and at which grid point, over a run of days."""
 
-from collections import defaultdict
+from collections.abc import Collection
 from datetime import date
 from typing import NamedTuple
 
-from core.market.time import DAY
-from registry.models import Move, SupplyPeriod
+from core.market.timeline import within
+from registry.models import FACILITY_POINT, SupplyPeriod
 
 
 class Span(NamedTuple):
@@ -19,19 +19,18 @@ class Span(NamedTuple):
     last_date: date
 
 
-def supply_spans(first_date: date, last_date: date) -> list[Span]:
+def supply_spans(first_date: date, last_date: date, grid_points: Collection[int] | None = None) -> list[Span]:
     periods = SupplyPeriod.objects.standing().overlapping(first_date, last_date)
+    if grid_points is not None:
+        periods = periods.filter(FACILITY_POINT.ever(grid_points, "facility"))
     columns = ("facility", "facility__grid_point", "supplier", "member", "start_date", "end_date")
     rows = periods.order_by("facility", "start_date").values_list(*columns)
-    moves = defaultdict(list)
-    for move in Move.objects.filter(date__gt=first_date).order_by("date"):
-        moves[move.facility_id].append((move.date - DAY, move.previous_grid_point_id))
+    moved = FACILITY_POINT.timelines()
     spans = []
-    for facility, present_point, supplier, member, start, end in rows:
+    for facility, point, supplier, member, start, end in rows:
         start, end = max(start, first_date), min(end or last_date, last_date)
-        for last_day_there, point in [*moves.get(facility, ()), (end, present_point)]:
-            last = min(last_day_there, end)
-            if start <= last:
-                spans.append(Span(facility, point, member or supplier, bool(member), start, last))
-                start = last_day_there + DAY
+        places = within(moved[facility], start, end) if facility in moved else [(start, end, point)]
+        for first, last, point in places:
+            if grid_points is None or point in grid_points:
+                spans.append(Span(facility, point, member or supplier, bool(member), first, last))
     return spans

@@ -54,4 +54,5 @@ def rewrite(*, actor: Actor, wanted: Mapping[Facility, Sequence[Term]], reason: 
     entries = [entry(subject=row, details={"from": day, "reason": reason}) for row, day in changes.items()]
     audit.record_all(entries)
     if changes:
-        signals.supply_changed.send(SupplyPeriod, from_date=min(changes.values()), reason=reason, now=now)
+        ids, first = [facility.pk for facility in changes], min(changes.values())
+        signals.supply_changed.send(SupplyPeriod, from_date=first, reason=reason, now=now, facility_ids=ids)

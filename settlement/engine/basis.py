@@ -1,26 +1,31 @@
 """Gathers what a run rests on: who answers for each meter-day, and which version of it is approved."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date
 from itertools import pairwise
 
 import numpy as np
+from django.db.models import F, Min
 
 from core.market.refusals import Finding, Level
-from core.market.time import BillingPeriod, day_number, say_dates
+from core.market.time import BillingPeriod, day_number, end_of, say_dates
+from core.market.timeline import always, stretch_on, within
 from core.storage.bulk import read_cells
 from core.storage.packing import Integers, pack, unpack
 from metering.days.approved import approved_corrections, approved_versions, approved_versions_of
+from metering.days.service import Service, main_meters
 from metering.models import Delivery, Meter
-from registry.models import Facility
+from registry.models import EMBEDDED_GENERATION, Facility, GridPoint
 from registry.supply.spans import Span, supply_spans
 from settlement.models import Run, RunPoint
 from settlement.models.carried import carried_sql
 from settlement.rules.gesq import NO_VERSION, Basis, Capacity
 
 NO_POINT = NO_METER = 0
+ADDED_LATER = (
+    "Left out: it was registered after the period, and has no first day, readings or customers in it."
+)
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,25 @@ class Gathered:
     period: BillingPeriod
     # By grid point. Facilities whose form names none stand under NO_POINT.
     points: dict[int, Basis]
+    # Why it cannot be settled, and what was left out.
+    findings: Sequence[Finding] = ()
+
+    def run_points(self, run: Run) -> list[RunPoint]:
+        """Unsaved, and without their arrays."""
+        first, last = self.period.bounds
+        changed = EMBEDDED_GENERATION.timelines()
+        rows = []
+        for point in GridPoint.objects.filter(pk__in=list(self.points)).order_by("id"):
+            row = RunPoint(run=run, grid_point=point, du_id=point.du_id, region=point.region)
+            stretches = within(changed.get(point.pk) or always(point.has_embedded_generation), first, last)
+            row.has_embedded_generation = any(stretch.value for stretch in stretches)
+            if len(stretches) > 1:
+                days = self.period.dates
+                row.embedded_days = sum(
+                    1 << at for at, day in enumerate(days) if stretch_on(stretches, day).value
+                )
+            rows.append(row)
+        return rows
 
     def gaps(self, level: Level) -> tuple[list[Finding], int]:
         """What is not approved, by meter, and how many meter-days that is."""
@@ -67,6 +91,14 @@ class Usable:
         for table in filter(len, self.tables):
             found = np.where(found == NO_VERSION, _versions(meter, day, table), found)
         return found
+
+    def of_meter(self, meter_id: int, period: BillingPeriod) -> Integers:
+        days = np.array([day_number(day) for day in period.dates])
+        return self.versions(np.full(len(days), meter_id), days)
+
+
+def usable_of(meter_ids: Sequence[int], period: BillingPeriod) -> Usable:
+    return Usable([approved_versions_of(meter_ids, *period.bounds)])
 
 
 def usable(period: BillingPeriod, *, late: Sequence[int] = (), allow_late: bool = False) -> Usable:
@@ -109,20 +141,31 @@ def _usable_after(run: Run) -> Usable:
     return Usable([corrections, approved_versions_of(others, *period.bounds), recorded])
 
 
-def gather(period: BillingPeriod, approved: Usable) -> Gathered:
+def points_now(run: Run, grid_points: Collection[int] | None = None) -> Iterator[RunPoint]:
+    """As a revision of the run would record them, unsaved."""
+    gathered = gather(run.billing_period, None, grid_points)
+    for point in gathered.run_points(run):
+        yield with_arrays(point, gathered.points[point.grid_point_id])
+
+
+def with_arrays(point: RunPoint, basis: Basis) -> RunPoint:
+    for name, cell in packed(basis).items():
+        setattr(point, name, cell)
+    return point
+
+
+def gather(
+    period: BillingPeriod, approved: Usable | None, grid_points: Collection[int] | None = None
+) -> Gathered:
+    """Of all grid points or of some. Without `approved`, each meter-day's last approved version counts."""
     first, last = period.bounds
-    main_meters = defaultdict(list)
+    spans = supply_spans(first, last, grid_points)
+    meters = main_meters(first, last, None if grid_points is None else {span.facility_id for span in spans})
     # Each: grid point, participant, capacity, facility, meter, first day, last day.
-    stretches: list[tuple[int, ...]] = []
-    for pk, facility, point, du, start, end in Meter.objects.filter(backs_up=None).values_list(
-        "pk", "facility", "grid_point", "grid_point__du", "start_date", "end_date"
-    ):
-        if point:
-            stretches.append((point, du, Capacity.UTILITY, 0, pk, day_number(first), day_number(last)))
-        else:
-            main_meters[facility].append((pk, start or date.min, end or date.max))
-    for span in supply_spans(first, last):
-        stretches += _stretches(span, main_meters[span.facility_id])
+    stretches, findings = _of_grid_meters(period, spans, grid_points)
+    for span in spans:
+        stretches += _stretches(span, meters.get(span.facility_id, ()))
+    approved = approved or usable_of(sorted({stretch[4] for stretch in stretches}), period)
 
     table = np.array(sorted(stretches), np.int64).reshape(-1, 7)
     lengths = table[:, 6] - table[:, 5] + 1
@@ -135,10 +178,49 @@ def gather(period: BillingPeriod, approved: Usable) -> Gathered:
     last_rows = dict(zip(table[:, 0].tolist(), ends.tolist(), strict=True))
     bounds = pairwise([0, *last_rows.values()])
     points = {pk: whole.rows(slice(*rows)) for pk, rows in zip(last_rows, bounds, strict=True)}
-    return Gathered(period, points)
+    return Gathered(period, points, findings)
 
 
-def _stretches(span: Span, meters: list[tuple[int, date, date]]) -> list[tuple[int, ...]]:
+def _of_grid_meters(
+    period: BillingPeriod, spans: Sequence[Span], grid_points: Collection[int] | None
+) -> tuple[list[tuple[int, ...]], list[Finding]]:
+    """A point is needed on its days of service. One that feeds a supplied facility on another day is a fault."""
+    fed: dict[int | None, list[Span]] = defaultdict(list)
+    for span in spans:
+        fed[span.grid_point_id].append(span)
+    meters = Meter.objects.exclude(grid_point=None).annotate(du_id=F("grid_point__du"))
+    meters = meters if grid_points is None else meters.filter(grid_point__in=grid_points)
+    newcomers = _newcomers(period)
+    stretches: list[tuple[int, ...]] = []
+    findings = []
+    for meter in meters:
+        own = fed[meter.grid_point_id]
+        first, last = max(meter.service[0], period.first_date), min(meter.service[1], period.last_date)
+        if stray := [span for span in own if span.first_date < first or last < span.last_date]:
+            facility = Facility.objects.get(pk=stray[0].facility_id)
+            said = f"It is not in service on all the days on which it feeds {facility}. Correct one or the other."
+            findings.append(Finding(said, subject=meter.sein))
+            first, last = period.bounds
+        if meter.pk in newcomers and not own:
+            findings.append(Finding(ADDED_LATER, Level.WARNING, subject=meter.sein))
+        elif first <= last:
+            whose = (meter.grid_point_id or NO_POINT, meter.du_id, Capacity.UTILITY, 0, meter.pk)
+            stretches.append((*whose, day_number(first), day_number(last)))
+    return stretches, findings
+
+
+def _newcomers(period: BillingPeriod) -> set[int]:
+    """Grid meters with no first day and no readings up to the period, added to a market that had readings."""
+    opened_at = Delivery.objects.aggregate(first=Min("received_at"))["first"]
+    if opened_at is None:
+        return set()
+    added = Meter.objects.exclude(grid_point=None).filter(
+        start_date=None, registered_at__gt=max(opened_at, end_of(period.last_date))
+    )
+    return set(added.exclude(periods__first_date__lte=period.first_date).values_list("pk", flat=True))
+
+
+def _stretches(span: Span, meters: Sequence[Service]) -> list[tuple[int, ...]]:
     capacity = Capacity.MEMBER if span.is_member else Capacity.SUPPLIER
     whose = (span.grid_point_id or NO_POINT, span.participant_id, int(capacity), span.facility_id)
     whole = day_number(span.first_date), day_number(span.last_date)

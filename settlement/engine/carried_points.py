@@ -9,7 +9,6 @@ from django.db import connection
 from django.db.models import Model
 
 from core.storage.bulk import array_literal
-from registry.models import GridPoint
 from settlement.models import FacilityQuantity, Quantity, Run, RunPoint
 from settlement.models.carried import CarriedBytes
 from settlement.rules.gesq import Basis
@@ -18,9 +17,15 @@ from settlement.rules.gesq import Basis
 METHOD = 1
 
 
-def fingerprint(point: GridPoint, basis: Basis, parameters: Mapping[str, str]) -> str:
+def fingerprint(point: RunPoint, basis: Basis, parameters: Mapping[str, str]) -> str:
     """Of all that a point's results, and their place in the totals, depend on."""
-    facts = [METHOD, point.du_id, point.has_embedded_generation, point.region, parameters]
+    facts = [
+        METHOD,
+        point.du_id,
+        point.embedded_days or point.has_embedded_generation,
+        point.region,
+        parameters,
+    ]
     digest = hashlib.sha256(json.dumps(facts, sort_keys=True).encode())
     for values in vars(basis).values():
         digest.update(np.ascontiguousarray(values, "<i8").data)

@@ -49,8 +49,9 @@ def compute(point: RunPoint) -> Result:
                 yield own, delivered, received
 
     days = len(point.run.billing_period.dates)
+    is_embedded = (point.embedded_bits >> np.arange(days) & 1).astype(bool)
     settled = settle_point(
-        basis, energy(), days=days, utility=point.du_id, has_embedded_generation=point.has_embedded_generation
+        basis, energy(), days=days, utility=point.du_id, has_embedded_generation=is_embedded
     )
     is_customer = basis.capacity != Capacity.UTILITY
     return Result(*settled, _by_facility(basis.rows(is_customer), nets[is_customer]))

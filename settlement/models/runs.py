@@ -81,7 +81,9 @@ class RunPoint(models.Model):
     run = models.ForeignKey(Run, models.CASCADE, related_name="points")
     grid_point = models.ForeignKey(GridPoint, models.PROTECT, related_name="+")
     du = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    # On every day, unless `embedded_days` has the days as bits.
     has_embedded_generation = models.BooleanField()
+    embedded_days = models.IntegerField(null=True)
     # These two are empty in the runs of the first release.
     region = models.TextField(default="", db_default="")
     fingerprint = models.CharField(max_length=64, default="", db_default="")
@@ -104,6 +106,11 @@ class RunPoint(models.Model):
 
     def __str__(self) -> str:
         return f"{self.grid_point} in {self.run}"
+
+    @property
+    def embedded_bits(self) -> int:
+        """The days with embedded generation. -1 is all of them."""
+        return self.embedded_days or -int(self.has_embedded_generation)
 
 
 class Quantity(models.Model):
@@ -210,6 +217,8 @@ class RevisionMark(models.Model):
     marked_at = models.DateTimeField()
     # The run that it was made after. A later one takes the change in.
     run = models.ForeignKey(Run, models.CASCADE, related_name="marks")
+    # The ids of those at which the run is out of date. Empty in the marks of the first release.
+    grid_points = ArrayField(models.BigIntegerField(), default=list, db_default=[])
 
     def __str__(self) -> str:
         return f"{self.period}: {self.reason}"

@@ -23,12 +23,13 @@ from core.storage.rulebook import Rulebook
 from metering.days.versions import lock_meters_and_registry
 from metering.operations.approval import late_deliveries
 from metering.operations.flow_queries import raise_flow
-from registry.models import GridPoint
 from settlement.engine import basis, carried_points, result, stored_results
 from settlement.engine.totals import Totals, changes_at, stored_quantities, totals_carried_into
 from settlement.models import Run, RunPoint, Statement, Total
 from settlement.operations import timetable, units
+from settlement.operations.revisions import mark_for_revision
 
+LEFT_OUT = "grid_points_added_later"
 CUTOFF_CLAUSE = "Retail Metering Manual 7.4.2.2"
 
 
@@ -70,6 +71,10 @@ def plan_run(
     if unplaced := gathered.without_grid_point():
         remedy = "Have its utility complete the form."
         raise CannotSettle("A supplied facility has no grid point.", remedy=remedy, findings=unplaced)
+    if stray := [finding for finding in gathered.findings if finding.level == Level.FAULT]:
+        raise CannotSettle(
+            "A facility is supplied through a grid point that is not in service.", findings=stray
+        )
     gaps, count = gathered.gaps(Level.FAULT)
     if gaps and not (allow_incomplete and kind == Run.Kind.PRELIMINARY):
         raise _not_approved(period, kind, gaps, count)
@@ -79,6 +84,8 @@ def plan_run(
     run.parameters = dict(parameters)
     if allow_late and is_final:
         run.parameters["late_data_where_none_came_in_time"] = "yes"
+    if left_out := sorted(finding.subject for finding in gathered.findings):
+        run.parameters[LEFT_OUT] = " ".join(left_out)
     run.save()
     _record_points(run, gathered, parameters)
     units.plan(run, approved)
@@ -86,23 +93,16 @@ def plan_run(
 
 
 def _record_points(run: Run, gathered: basis.Gathered, parameters: Mapping[str, str]) -> None:
-    points = GridPoint.objects.in_bulk(gathered.points)
-    fingerprints = {
-        pk: carried_points.fingerprint(point, gathered.points[pk], parameters) for pk, point in points.items()
-    }
-    carried = carried_points.carry_points(run, fingerprints)
-    RunPoint.objects.bulk_create(
-        RunPoint(
-            run=run,
-            grid_point=point,
-            du_id=point.du_id,
-            has_embedded_generation=point.has_embedded_generation,
-            region=point.region,
-            fingerprint=fingerprints[pk],
-            **basis.packed(gathered.points[pk]),
+    points = gathered.run_points(run)
+    for point in points:
+        point.fingerprint = carried_points.fingerprint(
+            point, gathered.points[point.grid_point_id], parameters
         )
-        for pk, point in points.items()
-        if pk not in carried
+    carried = carried_points.carry_points(run, {point.grid_point_id: point.fingerprint for point in points})
+    RunPoint.objects.bulk_create(
+        basis.with_arrays(point, gathered.points[point.grid_point_id])
+        for point in points
+        if point.grid_point_id not in carried
     )
 
 
@@ -197,6 +197,11 @@ def publish_run(*, actor: Actor, run: Run, now: datetime) -> Outcome:
     _raise_injections(run, now)
     units.raise_drawing(run, now)
     timetable.note_published(run, now)
+    if run.kind == Run.Kind.FINAL and late_deliveries(run.billing_period, Rulebook.load()):
+        first, last = run.billing_period.bounds
+        mark_for_revision(
+            from_date=first, last_date=last, reason="Approved readings came after the cut-off", now=now
+        )
 
     quantities = run.quantities.select_related("participant", "grid_point").defer("intervals").order_by("id")
     findings = [
@@ -206,6 +211,10 @@ def publish_run(*, actor: Actor, run: Run, now: datetime) -> Outcome:
             subject=str(row),
         )
         for row in quantities.filter(negative_intervals__gt=0)
+    ]
+    findings += [
+        Finding(basis.ADDED_LATER, Level.WARNING, subject=sein)
+        for sein in run.parameters.get(LEFT_OUT, "").split()
     ]
     count, incomplete = quantities.count(), quantities.filter(incomplete_dates__len__gt=0).count()
     if incomplete:

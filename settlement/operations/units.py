@@ -6,7 +6,7 @@ from datetime import datetime
 
 import numpy as np
 
-from core.market.time import DISPATCH_INTERVALS, day_number
+from core.market.time import DISPATCH_INTERVALS
 from core.storage.packing import Integers, pack, unpack
 from metering.days.versions import energy_of
 from metering.models import GeneratingUnit, Meter, UnitDay
@@ -21,7 +21,6 @@ from settlement.rules.units import split_by_output
 
 def plan(run: Run, approved: Usable) -> None:
     period = run.billing_period
-    days = np.array([day_number(day) for day in period.dates])
     outputs = UnitDay.objects.filter(date__range=period.bounds).order_by("id")
     newest = {(unit, day): pk for unit, day, pk in outputs.values_list("unit", "date", "id")}
     UnitQuantity.objects.bulk_create(
@@ -30,7 +29,7 @@ def plan(run: Run, approved: Usable) -> None:
             unit=unit,
             generator_id=unit.generator_id,
             meter_id=unit.meter_id,
-            versions=pack(approved.versions(np.full(len(days), unit.meter_id), days)),
+            versions=pack(approved.of_meter(unit.meter_id, period)),
             outputs=pack([newest.get((unit.pk, day), 0) for day in period.dates]),
         )
         for unit in GeneratingUnit.objects.order_by("code")

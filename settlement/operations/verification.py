@@ -148,7 +148,7 @@ def _differences(runs: Sequence[Run], progress: Progress) -> list[Finding]:
         point.run = run = by_id[point.run_id]
         # The recorded basis itself decides, not the fingerprint by which the run was carried.
         arrays = [bytes(getattr(point, name)) for name in Basis.__annotations__]
-        inputs = point.du_id, point.has_embedded_generation, arrays
+        inputs = point.du_id, point.embedded_bits, arrays
         if computed is None or computed[0] != inputs:
             computed = inputs, compute(point)
         texts = published[run.number].differences_at(point, computed[1], published.get(run.number - 1))

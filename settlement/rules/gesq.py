@@ -68,9 +68,17 @@ def net_flows(basis: Basis, groups: Integers, size: int, energy: Iterable[Energy
 
 
 def settle_point(
-    basis: Basis, energy: Iterable[Energy], *, days: int, utility: int, has_embedded_generation: bool
+    basis: Basis,
+    energy: Iterable[Energy],
+    *,
+    days: int,
+    utility: int,
+    has_embedded_generation: bool | NDArray[np.bool_],
 ) -> tuple[dict[int, Share], Integers, Integers]:
-    """Each participant's share, the grid meter's net flow, and its counted flow, to which the shares add up."""
+    """Each participant's share, the grid meter's net flow, and its counted flow, to which the shares add up.
+
+    Embedded generation may be given for each day.
+    """
     # The grid meter sorts first, as participant 0.
     whose = np.where(basis.capacity == Capacity.UTILITY, 0, basis.participant)
     owners, owner = np.unique(whose, return_inverse=True)
@@ -84,7 +92,7 @@ def settle_point(
         capacities = set(map(Capacity, np.unique(basis.capacity[owner == at])))
         shares[int(owners[at])] = Share(flows[at], has_gap[at], capacities)
     # 3.13.6(a): with no embedded generation, a net injection counts as zero.
-    counted = flows[0] if has_embedded_generation else np.maximum(flows[0], 0)
+    counted = np.where(np.reshape(has_embedded_generation, (-1, 1)), flows[0], np.maximum(flows[0], 0))
     # 3.13.6(f): the utility has what is left.
     remainder = counted - flows[1:].sum(axis=0)
     own = shares.setdefault(utility, Share(np.zeros_like(counted), has_gap[0]))

@@ -81,11 +81,23 @@ class _Account:
 
 def positions(totals: QuerySet[Total], period: BillingPeriod) -> list[Position]:
     """Each quantity takes its region's price, or else the system's. A contract takes that of its reference node."""
-    size = len(period.dates) * DISPATCH_INTERVALS
-    accounts = _settled(totals, size)
+    accounts = _settled(totals, len(period.dates) * DISPATCH_INTERVALS)
     _take_off_contracts({participant.pk: account for participant, account in accounts.items()}, period)
     securities = Security.objects.filter(participant__in=list(accounts))
     posted = dict(securities.values_list("participant").annotate(Sum("php")))
+    value_of = value_at_published_prices(period)
+    found = []
+    for participant, account in accounts.items():
+        value, unpriced = value_of(account.flows)
+        security = posted.get(participant.pk, Decimal(0))
+        found.append(Position(participant, account.gesq, account.bcq, value, unpriced, security))
+    return found
+
+
+def value_at_published_prices(
+    period: BillingPeriod,
+) -> Callable[[dict[str, Integers]], tuple[Decimal | None, int]]:
+    """Gives a function of flows by region: their pesos, and the number of intervals that have a flow and no price."""
 
     @cache
     def prices(region: str) -> Integers:
@@ -93,12 +105,7 @@ def positions(totals: QuerySet[Total], period: BillingPeriod) -> list[Position]:
         has_gaps = region != WHOLE_MARKET and (own == NO_PRICE).any()
         return np.where(own == NO_PRICE, prices(WHOLE_MARKET), own) if has_gaps else own
 
-    found = []
-    for participant, account in accounts.items():
-        value, unpriced = _value(account.flows, prices, size)
-        security = posted.get(participant.pk, Decimal(0))
-        found.append(Position(participant, account.gesq, account.bcq, value, unpriced, security))
-    return found
+    return lambda flows: _value(flows, prices, len(period.dates) * DISPATCH_INTERVALS)
 
 
 def _settled(totals: QuerySet[Total], size: int) -> dict[Organisation, _Account]:
@@ -131,7 +138,6 @@ def _take_off_contracts(buyers: dict[int, _Account], period: BillingPeriod) -> N
 def _value(
     flows: dict[str, Integers], prices: Callable[[str], Integers], size: int
 ) -> tuple[Decimal | None, int]:
-    """In pesos, and the number of intervals that have a flow and no price."""
     total = 0
     is_priced, is_unpriced = np.zeros((2, size), bool)
     for region, flow in flows.items():

@@ -6,6 +6,7 @@ from django.db import transaction
 
 from core.accounts import audit
 from core.accounts.actor import Actor
+from core.market import timeline
 from core.market.refusals import Faults, Refusal
 from core.market.time import DAY, market_date, say_date, start_of
 from core.models import Organisation
@@ -14,7 +15,7 @@ from core.notices.deadlines import Due
 from core.storage.locks import lock_until_commit
 from metering.days.versions import lock_meters_and_registry
 from metering.operations.meters import MeterEntry, register_meters, retire_meters
-from registry.models import Facility, GridPoint
+from registry.models import FACILITY_POINT, Facility, GridPoint
 from registry.participants.eligibility import why_it_cannot_meter
 from registry.rules import supply
 from registry.supply import signals
@@ -187,7 +188,8 @@ def _move(relocation: Relocation, meter: MeterEntry, actor: Actor, now: datetime
         previous_grid_point=facility.grid_point,
         previous_address=facility.service_address,
     )
-    facility.grid_point = relocation.grid_point
+    moved = timeline.changed(FACILITY_POINT.timeline(facility), relocation.grid_point_id, relocation.date)
+    FACILITY_POINT.rewrite(facility, moved, now)
     facility.service_address = relocation.service_address
     facility.meter_number = meter.serial_number
     facility.save()

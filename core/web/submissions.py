@@ -1,0 +1,76 @@
+"""Carries out a form that is valid: first the page that checks it, if it needs one, then its outcome."""
+
+from collections.abc import Callable, Mapping
+
+from django import forms
+from django.contrib import messages
+from django.db import transaction
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+
+from core.administration.reports.amendments import OUTCOME_EFFECT
+from core.market.outcome import Outcome
+from core.market.refusals import Level, Refusal
+from core.web.guard import PortalRequest
+from core.web.refusals import show_on
+
+
+def form_page(
+    request: PortalRequest,
+    form: forms.Form,
+    operation: Callable[[], Outcome],
+    context: Mapping[str, object],
+    *,
+    is_binding: bool = False,
+    amends: bool = False,
+) -> HttpResponse:
+    """What `amends` is tried first, and its effect on published quantities is shown before it is stored."""
+    context, step = {**context, "form": form}, request.POST.get("step")
+    if form.is_valid() and step != "change":
+        is_confirmed = step == "confirm"
+        must_check = is_binding and bool(form.fields) and not request.FILES and not is_confirmed
+        if must_check and not amends:
+            return _check_page(request, form, context)
+        try:
+            with transaction.atomic():
+                outcome = operation()
+                must_check = must_check or (bool(outcome.periods) and not is_confirmed)
+                transaction.set_rollback(must_check)
+        except Refusal as refusal:
+            show_on(form, refusal)
+        else:
+            if must_check:
+                return _check_page(
+                    request, form, {**context, "outcome": outcome, "effect_columns": OUTCOME_EFFECT}
+                )
+            return finished(request, outcome)
+    return render(request, "core/form.html", context, status=400 if form.errors else 200)
+
+
+def _check_page(request: PortalRequest, form: forms.Form, context: Mapping[str, object]) -> HttpResponse:
+    return render(request, "core/check.html", {**context, "answers": _answers(form)})
+
+
+def finished(request: PortalRequest, outcome: Outcome) -> HttpResponse:
+    if outcome.shown_once:
+        return render(request, "core/shown_once.html", {"outcome": outcome})
+    messages.success(request, outcome.summary)
+    for finding in outcome.findings:
+        if finding.level != Level.NOTE:
+            messages.warning(request, str(finding))
+    return redirect(outcome.link)
+
+
+def _answers(form: forms.Form) -> list[tuple[str, object]]:
+    answers = []
+    for field in form.visible_fields():
+        value, labels = form.cleaned_data[field.name], dict(getattr(field.field, "choices", ()))
+        if isinstance(value, bool):
+            value = "Yes" if value else "No"
+        elif labels and value:
+            value = ", ".join(
+                str(labels.get(one, one)) for one in (value if isinstance(value, list) else [value])
+            )
+        if value not in (None, "") or field.field.required:
+            answers.append((str(field.label), value))
+    return answers
