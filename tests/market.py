@@ -184,3 +184,9 @@ def meter_file(*parts):
 
 def june(day):
     return date(2026, 6, day)
+
+
+def rehearsed(*proposed, columns, by="CRB", period=JUNE):
+    """Rehearses `KEY=VALUE`s. Returns what the job said, and the columns of the result."""
+    job = run("rehearse", by=by, period=period, set=list(proposed))
+    return said(job), export("rehearsal-results", columns, by=by)

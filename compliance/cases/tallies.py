@@ -97,13 +97,18 @@ def _tally(case: Case, counted: Sequence[Flag], scale: Scale) -> Tally:
     )
 
 
+def tallies_of(case: Case, flags: Iterable[Flag], scale: Scale) -> list[Tally]:
+    """Numbers flags that are given in the order of reserve type and time. Nothing is saved."""
+    by_type = [_number(own, case, scale) for _, own in groupby(flags, lambda flag: flag.reserve_type)]
+    return [_tally(case, counted, scale) for counted in by_type if counted]
+
+
 def recount(case: Case) -> None:
     """The case must be locked. It is saved."""
     scale = scale_of(case)
     flags = in_order(case.flags)
     before = list(map(_result, flags))
-    by_type = [_number(own, case, scale) for _, own in groupby(flags, lambda flag: flag.reserve_type)]
-    tallies = [_tally(case, counted, scale) for counted in by_type if counted]
+    tallies = tallies_of(case, flags, scale)
     _store([flag for flag, was in zip(flags, before, strict=True) if _result(flag) != was])
     case.tallies.all().delete()
     Tally.objects.bulk_create(tallies)

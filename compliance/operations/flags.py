@@ -13,6 +13,8 @@ from compliance.papers.wording import php
 from compliance.rules.terms import RCS
 from core.market.refusals import counted
 from core.market.roles import Role
+from core.market.time import BillingPeriod
+from core.models import Organisation
 from core.storage.bulk import insert_many
 
 EVIDENCE = ["ground", "clause", "reason", "measured", "limit", "unit", "rests_on_absent_offer", "is_cleared"]
@@ -20,6 +22,10 @@ AMOUNTS = ["scheduled_mw", "contracted_mw", "level_1_php", "withheld_php"]
 NEW, CLEARED, CHANGED = "new", "cleared", "changed"
 
 Key = tuple[str, datetime]
+
+
+def provider_in(resource: Resource, period: BillingPeriod) -> Organisation:
+    return resource.capacities.filter(start_date__lte=period.last_date).latest("start_date", "id").provider
 
 
 def store_flags(
@@ -37,8 +43,7 @@ def store_flags(
         if not found:
             return
         case = Case(resource=resource, period=run.period, rule=rule, opened_at=now)
-        capacities = resource.capacities.filter(start_date__lte=case.billing_period.last_date)
-        case.provider = capacities.latest("start_date", "id").provider
+        case.provider = provider_in(resource, case.billing_period)
     case.averages = list(averages)
     case.save()
 

@@ -1,6 +1,7 @@
 """Flagging a billing period, one facility at a time."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from functools import cache
@@ -52,29 +53,45 @@ def _received(grid: Grid, kind: str) -> Mask:
     return grid.mask(grid.day(day) for day in days.values_list("date", flat=True))
 
 
-@transaction.atomic(savepoint=False)
-def flag_resource(*, run: Run, resource: Resource, now: datetime) -> None:
-    period = BillingPeriod.parse(run.period)
-    rulebook = Rulebook.load()
-    basis = Basis(resource, *period.bounds, until=ticks(run.started_at))
-    standards = Standards.of(rulebook.on(period.first_date))
+@dataclass(frozen=True)
+class Examined:
+    """A facility's billing period, with its flags unsaved."""
 
+    must_offer: Mask
+    offerings: Mapping[str, Offering]
+    short: list[Flag]
+    verdict: conformance.Verdict
+    nonconforming: list[Flag]
+    averages: list[Average]
+
+
+def examine(basis: Basis, rulebook: Rulebook) -> Examined:
+    standards = Standards.of(rulebook.on(basis.first))
     # 4.1.4: an interruptible load may offer, but need not.
     must_offer = _received(basis.grid, "offers") & basis.has_ended & ~basis.is_sanctioned
-    must_offer &= not resource.is_interruptible_load
+    must_offer &= not basis.resource.is_interruptible_load
     offerings = basis.offerings if must_offer.any() else {}
     short = _flags(ROCC, short_offers(offerings, must_offer), basis, rulebook)
-    store_flags(run=run, resource=resource, rule=ROCC, found=short, now=now)
 
     is_scheduled = any(basis.schedules[product].any() for product in PRODUCTS)
     verdict = conformance.judge(basis.unit, basis.samples() if is_scheduled else (), standards)
-    found = _flags(RCS, verdict.breaches, basis, rulebook)
+    nonconforming = _flags(RCS, verdict.breaches, basis, rulebook)
     averages = [_average(*key, response, standards) for key, response in verdict.averages.items()]
-    store_flags(run=run, resource=resource, rule=RCS, found=found, averages=averages, now=now)
+    return Examined(must_offer, offerings, short, verdict, nonconforming, averages)
 
-    unpaid = _unpaid(basis)
-    _store_gaps(run, resource, basis.grid, _gaps(basis.grid, verdict, found, unpaid))
-    obligations = _obligations(basis, verdict, offerings, must_offer)
+
+@transaction.atomic(savepoint=False)
+def flag_resource(*, run: Run, resource: Resource, now: datetime) -> None:
+    basis = Basis(resource, *BillingPeriod.parse(run.period).bounds, until=ticks(run.started_at))
+    found = examine(basis, Rulebook.load())
+    store_flags(run=run, resource=resource, rule=ROCC, found=found.short, now=now)
+    store_flags(
+        run=run, resource=resource, rule=RCS, found=found.nonconforming, averages=found.averages, now=now
+    )
+
+    verdict, unpaid = found.verdict, _unpaid(basis)
+    _store_gaps(run, resource, basis.grid, _gaps(basis.grid, verdict, found.nonconforming, unpaid))
+    obligations = _obligations(basis, verdict, found.offerings, found.must_offer)
     counts = {"obligations": obligations, "scheduled": verdict.is_scheduled, "judged": verdict.is_judged}
     _store_coverage(basis, counts, unpaid)
 

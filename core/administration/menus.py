@@ -9,6 +9,7 @@ register(
             "/switch-dates/": "Switch dates",
             "/calendar/": "Calendar",
             "/parameters/": "Rule parameters",
+            "/rehearsals/": "Rehearsals",
         },
     )
 )

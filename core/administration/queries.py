@@ -23,6 +23,8 @@ from core.models import (
     JobFinding,
     Membership,
     Notice,
+    Rehearsal,
+    RehearsalLine,
     Webhook,
 )
 from core.models.notices import DeadlineQuerySet
@@ -34,6 +36,10 @@ def jobs(actor: Actor) -> QuerySet[Job]:
     # Nobody may read, in a job's file or findings, what their own role hides.
     kinds = [*catalogue.import_kinds().values(), *catalogue.job_kinds().values()]
     rows = rows.filter(kind__in=[kind.name for kind in kinds if actor.may(kind.right)])
+    confidential = [kind.name for kind in kinds if kind.is_confidential]
+    rows = rows.filter(
+        ~Q(kind__in=confidential) | Q(roles__contained_by=sorted({*actor.roles, ADMINISTRATOR}))
+    )
     return actor.scope("jobs.view", rows, {EVERY_ROLE: Q(organisation=actor.organisation)})
 
 
@@ -51,6 +57,19 @@ def amendments(actor: Actor) -> QuerySet[Amendment]:
 def effects(actor: Actor) -> QuerySet[AmendmentEffect]:
     rows = AmendmentEffect.objects.select_related("participant").order_by("period", "participant__code")
     return actor.scope("quantities.view", rows, {EVERY_ROLE: Q(participant=actor.organisation)})
+
+
+def domains_seen(actor: Actor) -> list[str]:
+    return [domain.name for domain in catalogue.domains().values() if actor.may(domain.right)]
+
+
+def rehearsals(actor: Actor) -> QuerySet[Rehearsal]:
+    rows = Rehearsal.objects.select_related("organisation").order_by("-id")
+    return rows.filter(domains__overlap=domains_seen(actor))
+
+
+def rehearsal_lines(actor: Actor) -> QuerySet[RehearsalLine]:
+    return RehearsalLine.objects.filter(domain__in=domains_seen(actor)).order_by("id")
 
 
 def findings(actor: Actor) -> QuerySet[JobFinding]:

@@ -10,6 +10,7 @@ from core.catalogue.report import Action, Report, query_link
 from core.catalogue.shelves import (
     acts,
     acts_on,
+    domains,
     import_kinds,
     job_kinds,
     kind_of,

@@ -54,3 +54,5 @@ class JobKind:
     run_part: Callable[[JobContext, str], None] | None = None
     finish: Callable[[JobContext], Outcome] | None = None
     abandon: Callable[[Job], None] | None = None
+    # What it says depends on who ran it, so only those who hold all the same roles see the job.
+    is_confidential: bool = False

@@ -1,7 +1,7 @@
-"""Every import kind, job, report, record, act, menu and sweep.
+"""Every import kind, job, report, record, act, menu, sweep and domain.
 
-Apps register theirs in modules named `imports`, `jobs`, `reports`, `records` (acts too), `menus` and `sweeps`,
-which are in the app's own package unless its config names another as `declarations`.
+Apps register theirs in modules named `imports`, `jobs`, `reports`, `records` (acts too), `menus`, `sweeps` and
+`rehearsal`, which are in the app's own package unless its config names another as `declarations`.
 The first five kinds each become a page and an API route, and the first three also a `crb` command.
 """
 
@@ -14,6 +14,7 @@ from django.apps import apps
 from django.utils.module_loading import module_has_submodule
 
 from core.catalogue.act import Act
+from core.catalogue.domain import Domain
 from core.catalogue.import_kind import ImportKind
 from core.catalogue.job_kind import JobKind
 from core.catalogue.menu import Menu
@@ -22,10 +23,10 @@ from core.catalogue.report import Report
 from core.catalogue.sweep import Sweep
 from core.models import Job
 
-Entry = TypeVar("Entry", bound=JobKind | Report[Any] | Record[Any] | Act[Any] | Menu | Sweep)
+Entry = TypeVar("Entry", bound=JobKind | Report[Any] | Record[Any] | Act[Any] | Menu | Sweep | Domain)
 # An import kind is also a job kind, so it comes first.
 _SHELVES: dict[type, dict[str, Any]] = {
-    kind: {} for kind in (ImportKind, JobKind, Report, Record, Act, Menu, Sweep)
+    kind: {} for kind in (ImportKind, JobKind, Report, Record, Act, Menu, Sweep, Domain)
 }
 
 
@@ -98,6 +99,11 @@ def menus() -> Mapping[str, Menu]:
 @cache
 def sweeps() -> Mapping[str, Sweep]:
     return _Shelf(Sweep, "sweeps")
+
+
+@cache
+def domains() -> Mapping[str, Domain]:
+    return _Shelf(Domain, "rehearsal")
 
 
 def acts_on(record: Record[Subject]) -> list[Act[Subject]]:

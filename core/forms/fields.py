@@ -213,6 +213,7 @@ class PairsField(forms.Field):
 
     widget = forms.Textarea(attrs={"rows": 3})
     takes_list = True
+    metavar = "FIELD=NAME"
 
     def to_python(self, value: object) -> dict[str, str]:
         lines = "\n".join(map(str, value)) if isinstance(value, list) else str(value or "")

@@ -1,6 +1,7 @@
 """Loads the rule parameters and the calendar: each app's `parameters.toml`, then what staff added."""
 
 import tomllib
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
@@ -54,6 +55,14 @@ class Rulebook:
             values = tuple(by_date[day] for day in sorted(by_date))
             parameters[row.key] = replace(parameters[row.key], values=values)
         return cls(parameters, Calendar(dict(CalendarOverride.objects.values_list("date", "is_working"))))
+
+    def proposing(self, values: Mapping[str, str]) -> Self:
+        """With these values, by key, on every day."""
+        proposed = {
+            key: replace(self.parameters[key], values=(DatedValue(text, "Proposed"),))
+            for key, text in values.items()
+        }
+        return replace(self, parameters=self.parameters | proposed)
 
     def on(self, day: date) -> InForce:
         return InForce(self.parameters, day)

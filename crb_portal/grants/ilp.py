@@ -15,6 +15,8 @@ GRANTS: Mapping[str, Set[str]] = {
     "ilp.administer": ADMINISTRATORS | {OPERATOR},
     "ilp.follow": ADMINISTRATORS | {Role.ERC, Role.DOE, OPERATOR},
     "ilp.oversee": {Role.SO, Role.ERC, Role.DOE, OPERATOR},
+    # The ERC is sent every calculation (ILP Rules, Article VII).
+    "rehearsals.ilp": {Role.ERC, OPERATOR},
     "ilp.join": {Role.DU},
     "ilp.operate-grid": {Role.SO},
     "ilp.order-dry-run": {Role.DOE},

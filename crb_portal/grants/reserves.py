@@ -16,6 +16,7 @@ GRANTS: Mapping[str, Set[str]] = {
     "reserves.view-enforcement": IN_CASES | {Role.FIN, Role.BOARD, Role.ERC, Role.DOE},
     "reserves.monitor": MONITORS,
     "reserves.flag": {OPERATOR, Role.MO, Role.ECO},
+    "rehearsals.reserves": {OPERATOR, Role.MO, Role.ECO},
     "reserves.load-market-data": {OPERATOR, Role.MO},
     "reserves.load-system-data": OPERATORS,
     "reserves.decide": {Role.ECO, Role.MO, Role.COMMITTEE},

@@ -18,6 +18,9 @@ GRANTS: Mapping[str, Set[str]] = {
     "metrics.view": STAFF,
     "rules.view": EVERY_ROLE,
     "rules.change": STAFF,
+    # Each office rehearses only the domain for which it has the right too.
+    "rehearsals.run": STAFF | {Role.MO, Role.ECO, Role.ERC},
+    "rehearsals.settlement": STAFF,
     "amendments.confirm": STAFF,
     "deadlines.oversee-retail": STAFF,
     "deadlines.oversee-reserves": {Role.ECO},

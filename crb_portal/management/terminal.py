@@ -51,7 +51,7 @@ def add_kind(
         if isinstance(field, forms.BooleanField):
             options["action"] = "store_true"
         elif isinstance(field, PairsField):
-            options |= {"action": "append", "metavar": "FIELD=NAME"}
+            options |= {"action": "append", "metavar": field.metavar}
         else:
             options["metavar"] = (
                 "|".join(field.values) if isinstance(field, ChoiceField) else field_name.upper()

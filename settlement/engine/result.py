@@ -1,6 +1,6 @@
 """Computes a grid point from its recorded basis alone, so that the result can be had again at any time."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,7 +30,7 @@ class Result:
     facilities: dict[str, Integers]
 
 
-def compute(point: RunPoint) -> Result:
+def compute(point: RunPoint, read: Callable[[Integers], Iterable[Energy]] = energy_of) -> Result:
     basis = basis_of(point)
     nets = np.zeros(len(basis.version), np.int64)
     by_version = np.argsort(basis.version)
@@ -39,7 +39,7 @@ def compute(point: RunPoint) -> Result:
         ids = np.sort(basis.version[basis.version != NO_VERSION])
         total = 0.0
         for start in range(0, len(ids), VERSIONS_AT_ONCE):
-            for own, delivered, received in energy_of(ids[start : start + VERSIONS_AT_ONCE]):
+            for own, delivered, received in read(ids[start : start + VERSIONS_AT_ONCE]):
                 sums = np.array([delivered.sum(axis=1), received.sum(axis=1)])
                 total += sums.sum(dtype=float)
                 if total > MOST_ENERGY:

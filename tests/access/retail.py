@@ -26,6 +26,9 @@ ROLES = {
     "switch-dates/": ALL,
     "calendar/": ALL,
     "parameters/": ALL,
+    **dict.fromkeys(
+        ["run/rehearse/", "rehearsals/", "rehearsal-results/", "rehearsal-parameters/"], "CRB MO ECO ERC"
+    ),
     "imports/holidays/": "CRB",
     "imports/parameters/": "CRB",
     "jobs/": ALL,
@@ -177,6 +180,7 @@ SHARED = {
     "switch-dates": ALL,
     "calendar": ALL,
     "parameters": ALL,
+    **dict.fromkeys(["rehearsals", "rehearsal-results", "rehearsal-parameters"], "MO ECO ERC"),
     "participants": ALL,
     "grid-points": ALL,
     "runs": ALL,

@@ -1,1 +1,1 @@
-from core.administration.reports import amendments, inbox, jobs, mappings, people, rules
+from core.administration.reports import amendments, inbox, jobs, mappings, people, rehearsals, rules

@@ -125,6 +125,9 @@ register(
             Column("citation", "Source", path="value__citation"),
             Column("key", "Key", "code", "parameter__key"),
         ],
-        actions=[Action("Add a later value", "/imports/parameters/entry/")],
+        actions=[
+            Action("Add a later value", "/imports/parameters/entry/"),
+            Action("Rehearse a rule", "/run/rehearse/"),
+        ],
     )
 )
