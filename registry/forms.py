@@ -11,6 +11,7 @@ from core.tables.cells import is_scientific
 from registry import queries
 
 KEEP_AS_TEXT = "Format the column as text, and enter it again."
+NEEDS_REASON = "This is a correction, so say why the record was never true."
 
 
 class IdentifierField(TextField):

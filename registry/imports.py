@@ -13,6 +13,7 @@ from core.forms import (
     Form,
     ManyChoicesField,
     TextField,
+    YesNoField,
     change_date,
     correction_reason,
 )
@@ -21,7 +22,7 @@ from core.registers.declaration import register_entries
 from core.tables.cells import quoted
 from registry import queries
 from registry.forms import AccountForm, IdentifierField
-from registry.operations import certificates, customers, participants, supply
+from registry.operations import certificates, connections, customers, participants, supply
 from registry.operations.licences import LicenceEntry, record_licences
 
 
@@ -31,6 +32,15 @@ class ParticipantForm(Form):
     roles = ManyChoicesField(
         dict(Role.choices), help_text=f"In a file, separated by spaces: {' '.join(Role)}."
     )
+    correction_reason = TextField(
+        required=False,
+        max_length=1000,
+        help_text="Only to go back to an earlier name or earlier roles: say why.",
+    )
+
+
+def _strike_out(what: str) -> YesNoField:
+    return YesNoField(required=False, help_text=f"Yes, with a reason, if {what} never was.")
 
 
 def _addresses(text: str) -> None:
@@ -61,6 +71,9 @@ class CustomerForm(AccountForm):
         help_text="If the customer is a participant and signs in here.",
     )
     change_date = change_date("the grid point or the customer")
+    wrong_account_number = TextField(
+        required=False, max_length=64, help_text="Only to correct the account's number: the one on record."
+    )
     correction_reason = correction_reason()
 
     def fit(self, actor: Actor, subject: object = None) -> None:
@@ -76,13 +89,15 @@ class RegistrationForm(AccountForm):
     member = CodeField(required=False, help_text="The customer's own code, if it is a Direct WESM Member.")
     start_date = DateField(label="First day supplied")
     end_date = DateField(required=False, label="Last day supplied")
+    strike_out = _strike_out("this registration")
+    correction_reason = correction_reason()
 
     def fit(self, actor: Actor, subject: object = None) -> None:
         super().fit(actor)
         self.suggestions |= {"supplier": queries.codes_of(*SUPPLIERS), "member": queries.codes_of(Role.CC)}
 
 
-OPTIONAL = ("customer", "change_date", "correction_reason")
+OPTIONAL = ("customer", "wrong_account_number", "change_date", "correction_reason")
 ACCOUNT_EXAMPLE = {"du": "SAMPLEDU", "account_number": "004512"}
 
 register_entries(
@@ -127,8 +142,9 @@ register_entries(
 register_entries(
     name="registrations",
     title="Opening registrations",
-    entry_title="Add one registration",
-    description="Load the supply that exists already. To end a period, send it again with its last day.",
+    entry_title="Add or correct one registration",
+    description="Load the supply that exists already. To end a period, send it again with its last day. "
+    "To correct one, send it as it should be, with a reason. Switches and other later transactions stand.",
     right="registrations.load",
     report="registrations",
     entry_form=RegistrationForm,
@@ -151,6 +167,7 @@ class LicenceForm(Form):
     member_since = DateField(
         required=False, help_text="Admits a participant that has no standing in the WESM yet."
     )
+    correction_reason = correction_reason()
 
     def fit(self, actor: Actor, subject: object = None) -> None:
         self.suggestions["participant"] = queries.codes_of(*SUPPLIERS, Role.RMSP)
@@ -164,8 +181,15 @@ class CertificateForm(AccountForm):
         required=False,
         max_length=500,
         label="Why there is none",
-        help_text="If the customer is not certified.",
+        help_text="If the customer is not certified, or its certificate is revoked.",
     )
+    change_date = DateField(
+        required=False,
+        label="From",
+        help_text="Only for a revocation, or a new certificate after one. Supply ends with a revocation.",
+    )
+    strike_out = _strike_out("the revocation from that day")
+    correction_reason = correction_reason()
 
 
 class TransmissionForm(Form):
@@ -179,7 +203,8 @@ register_entries(
     name="licences",
     title="Licences",
     entry_title="Record a licence",
-    description="The ERC's licences of suppliers and metering providers. A known number changes that licence's dates.",
+    description="The ERC's licences of suppliers and metering providers. For a known number, an earlier last "
+    "day is a loss and a later one a renewal. Going back on either needs a reason.",
     right="participants.change",
     report="licences",
     entry_form=LicenceForm,
@@ -197,7 +222,7 @@ register_entries(
 register_entries(
     name="certificates",
     title="Certificates",
-    entry_title="Confirm a certificate",
+    entry_title="Confirm, correct or revoke a certificate",
     description="The ERC's answer on whether a customer is certified as contestable. No certificate, no switch.",
     right="certificates.confirm",
     report="customers",
@@ -224,4 +249,30 @@ register_entries(
         "service_address": "Quarry Road",
         "region": "LUZON",
     },
+)
+
+
+class ConnectionForm(AccountForm):
+    event = ChoiceField(
+        {kind.value: kind.capitalize() for kind in connections.EVENTS},
+        help_text="Disconnection, reconnection or closure.",
+    )
+    date = DateField(label="From", help_text="The first day without supply, or with it again.")
+    recorded_date = DateField(required=False, help_text="Only to correct the date: the one on record.")
+    strike_out = _strike_out("this event")
+    correction_reason = correction_reason()
+
+
+register_entries(
+    name="connections",
+    title="Disconnections and closures",
+    entry_title="Record a disconnection, reconnection or closure",
+    description="No supplier answers for a facility while it is disconnected. A closure ends its registration. "
+    "The date may be past.",
+    right="customers.file",
+    report="connections",
+    entry_form=ConnectionForm,
+    entry_class=connections.ConnectionEntry,
+    operation=connections.record_connections,
+    example=ACCOUNT_EXAMPLE | {"event": "disconnection", "date": "2026-08-03"},
 )

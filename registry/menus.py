@@ -7,6 +7,7 @@ register(
         {
             "/customers/": "Customers",
             "/registrations/": "Registrations",
+            "/connections/": "Disconnections",
             "/grid-points/": "Grid points",
             "/participants/": "Participants",
             "/transmission-customers/": "Transmission customers",

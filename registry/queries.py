@@ -8,7 +8,8 @@ from django.db.models import OuterRef, Q, QuerySet, Subquery
 from core.accounts.actor import Actor
 from core.market.roles import EVERY_ROLE, REGULATORS, SUPPLIERS, Role
 from core.models import Organisation
-from registry.models import Facility, GridPoint, Standing, SupplyPeriod, SupplyPeriodQuerySet
+from registry.models import Facility, GridPoint, Standing, SupplyEntry, SupplyPeriod, SupplyPeriodQuerySet
+from registry.rules.ledger import CONNECTIONS, Kind
 
 # By role or set of roles, the rows that its holders see.
 Seen = dict[Iterable[str], Q | Callable[[], Q]]
@@ -16,7 +17,7 @@ Seen = dict[Iterable[str], Q | Callable[[], Q]]
 
 def participants(actor: Actor, day: date) -> QuerySet[Organisation]:
     """The list of participants is the market's common knowledge."""
-    standings = Standing.objects.filter(organisation=OuterRef("pk"), start_date__lte=day)
+    standings = Standing.objects.filter(organisation=OuterRef("pk"), start_date__lte=day, struck_at=None)
     latest = standings.order_by("-start_date", "-id").values("status")[:1]
     rows = Organisation.objects.annotate(standing=Subquery(latest)).order_by("code")
     return actor.scope("participants.view", rows, {EVERY_ROLE: Q()})
@@ -68,6 +69,13 @@ def supply_periods(actor: Actor) -> SupplyPeriodQuerySet:
         Role.CC: lambda: Q(facility__in=owned_by(own)),
     }
     return actor.scope("customers.view", rows.order_by("facility_id", "-start_date", "-id"), seen)
+
+
+def connections(actor: Actor) -> QuerySet[SupplyEntry]:
+    """Also those that were corrected since."""
+    rows = SupplyEntry.objects.filter(kind__in=[*CONNECTIONS, Kind.CLOSURE]).select_related("facility__du")
+    own = Q(facility__du=actor.organisation)
+    return actor.scope("customers.file", rows.order_by("-start_date", "-id"), {Role.DU: own})
 
 
 def with_supplier(actor: Actor, rows: QuerySet[Facility], day: date) -> QuerySet[Facility]:

@@ -10,6 +10,7 @@ register(
             "/contract-ends/": "Contract ends",
             "/relocations/": "Relocations",
             "/last-resort/": "Last resort",
+            "/mergers/": "Mergers",
         },
     )
 )

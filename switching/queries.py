@@ -10,11 +10,13 @@ from django.db.models import Case, Count, Exists, F, OuterRef, Q, QuerySet, Valu
 
 from core.accounts.actor import Actor
 from core.market.roles import METERING_PROVIDERS, SUPPLIERS, Role
-from registry.models import Facility, SupplyPeriod
+from registry.models import Facility, SupplyEntry, SupplyPeriod
+from registry.rules.ledger import Kind
 from switching.models import (
     Attestation,
     ContractEnd,
     LastResortEvent,
+    Merger,
     Release,
     Relocation,
     Shortcoming,
@@ -104,12 +106,16 @@ def transfer_counts(actor: Actor, event: LastResortEvent) -> dict[str, int]:
 def unsupplied(actor: Actor, today: date) -> QuerySet[Transfer]:
     """Facilities that a last-resort event has left with no supplier since."""
     since = SupplyPeriod.objects.standing().filter(facility=OuterRef("facility"), supplier__isnull=False)
-    since = since.filter(Q(end_date=None) | Q(end_date__gte=OuterRef("event__transfer_date")))
-    has_one = Exists(
-        since.filter(Q(start_date__lte=today) | Q(start_date__lte=OuterRef("event__transfer_date")))
-    )
-    rows = transfers(actor).filter(~has_one, facility__ceased_date=None)
+    since = since.filter(Q(end_date=None) | Q(end_date__gte=OuterRef("start_date")))
+    has_one = Exists(since.filter(Q(start_date__lte=today) | Q(start_date__lte=OuterRef("start_date"))))
+    rows = transfers(actor).filter(~has_one, facility__ceased_date=None).exclude(status=Transfer.Status.VOID)
     return actor.scope("unsupplied.view", rows, {Role.DU: Q(facility__du=actor.organisation)})
+
+
+def mergers(actor: Actor) -> QuerySet[Merger]:
+    own = actor.organisation
+    rows = Merger.objects.select_related("supplier", "successor").order_by("-id")
+    return actor.scope("mergers.view", rows, {SUPPLIERS: Q(supplier=own) | Q(successor=own)})
 
 
 def _of_facility(actor: Actor) -> dict[str | frozenset[str], Q]:
@@ -132,6 +138,14 @@ def with_progress(ends: QuerySet[ContractEnd]) -> QuerySet[ContractEnd]:
     later = SupplyPeriod.objects.standing().filter(
         facility=OuterRef("facility"), start_date__gt=OuterRef("given_at__date")
     )
+    # Supply that resumes after a disconnection, or passes in a merger, is no switch.
+    merged = Merger.objects.filter(
+        successor=OuterRef("supplier"), date=OuterRef("start_date"), struck_at=None
+    )
+    resumed = SupplyEntry.objects.standing().filter(
+        facility=OuterRef("facility"), kind=Kind.RECONNECTION, start_date=OuterRef("start_date")
+    )
+    later = later.filter(~Exists(merged), ~Exists(resumed))
     status = Case(
         When(withdrawn_at__isnull=False, then=Value("withdrawn")),
         When(disconnected_date__isnull=False, then=Value("disconnected")),

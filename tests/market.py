@@ -190,3 +190,16 @@ def rehearsed(*proposed, columns, by="CRB", period=JUNE):
     """Rehearses `KEY=VALUE`s. Returns what the job said, and the columns of the result."""
     job = run("rehearse", by=by, period=period, set=list(proposed))
     return said(job), export("rehearsal-results", columns, by=by)
+
+
+def correction_file(*lines):
+    """Like `supply_file`, with a reason. A line that ends in `,yes` strikes out."""
+    header, *rows = supply_file(*lines).splitlines()
+    rows = [row if row.endswith(",yes") else f"{row}," for row in rows]
+    return "\n".join([f"{header},strike_out,correction_reason", *(f"{row},Mistyped" for row in rows)])
+
+
+def supply_of(account="001"):
+    """Oldest first, each period as `supplier,member,start_date,end_date`."""
+    rows = export("registrations", "supplier member start_date end_date", account_number=account)
+    return [",".join(row) for row in reversed(rows)]

@@ -9,3 +9,7 @@ def append_only() -> pgtrigger.Trigger:
 
 def never_deleted() -> pgtrigger.Trigger:
     return pgtrigger.Protect(name="never_deleted", operation=pgtrigger.Delete)
+
+
+def only_struck_out() -> pgtrigger.Trigger:
+    return pgtrigger.ReadOnly(name="only_struck_out", exclude=["struck_at"])

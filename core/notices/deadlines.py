@@ -142,11 +142,11 @@ def follow_calendar(now: datetime) -> int:
     for deadline in running.select_related("organisation").select_for_update(of=["self"]):
         if deadline.from_date is None or deadline.working_days is None:
             continue
-        # A cancelled holiday never makes anyone late for a day that has already gone.
-        due_at = max(
-            Due.in_working_days(deadline.working_days, deadline.from_date, calendar).at,
-            end_of(market_date(now)),
-        )
+        due_at = Due.in_working_days(deadline.working_days, deadline.from_date, calendar).at
+        # A cancelled holiday never makes anyone late for a day that has already gone. But a last day that is counted
+        # back from a date is no allowance: after it, that date cannot be had.
+        if deadline.working_days > 0:
+            due_at = max(due_at, end_of(market_date(now)))
         if due_at != deadline.due_at:
             before, deadline.due_at = deadline.due_text, due_at
             deadline.remind_at = _reminder_time(deadline)

@@ -44,6 +44,7 @@ GRANTS: Mapping[str, Set[str]] = {
     "switches.choose": {Role.CC},
     "switches.decide": STAFF,
     "last-resort.file": {Role.SOLR},
+    "mergers.view": STAFF | SUPPLIERS,
     "unsupplied.view": STAFF | {Role.DU},
     "cases.view": TRADES,
     "relocations.notify": STAFF | {Role.DU, Role.CC},

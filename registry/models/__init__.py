@@ -8,4 +8,5 @@ from registry.models.facilities import (
     TransmissionCustomer,
     UtilityReport,
 )
+from registry.models.ledger import SupplyEntry
 from registry.models.participants import Licence, Standing

@@ -4,13 +4,13 @@ from typing import Self
 
 import pgtrigger
 from django.contrib.postgres.constraints import ExclusionConstraint
-from django.contrib.postgres.fields import DateRangeField, RangeOperators
+from django.contrib.postgres.fields import ArrayField, DateRangeField, RangeOperators
 from django.db import models
 from django.db.models import F, Func, Q, Value
 
 from core.models import Organisation
 from core.models.indexes import searchable
-from core.models.triggers import append_only, never_deleted
+from core.models.triggers import never_deleted, only_struck_out
 
 # Retail Rules 2.3.1.1.
 FORM_ITEMS = (
@@ -47,6 +47,8 @@ class Facility(models.Model):
 
     du = models.ForeignKey(Organisation, models.PROTECT, related_name="facilities")
     account_number = models.CharField(max_length=64)
+    # Those that it was filed under by mistake.
+    wrong_account_numbers = ArrayField(models.CharField(max_length=64), null=True)
     customer_name = models.CharField(max_length=200, blank=True)
     billing_address = models.CharField(max_length=500, blank=True)
     service_address = models.CharField(max_length=500, blank=True)
@@ -160,9 +162,11 @@ class Move(models.Model):
     date = models.DateField()
     previous_grid_point = models.ForeignKey(GridPoint, models.PROTECT, null=True, related_name="+")
     previous_address = models.CharField(max_length=500, blank=True)
+    # When it was found that the move was not made on that day.
+    struck_at = models.DateTimeField(null=True)
 
     class Meta:
-        triggers = [append_only()]
+        triggers = [never_deleted(), only_struck_out()]
 
     def __str__(self) -> str:
         return f"{self.facility} moved on {self.date}"

@@ -3,7 +3,7 @@
 from django.db import models
 
 from core.models import Organisation
-from core.models.triggers import append_only, never_deleted
+from core.models.triggers import never_deleted, only_struck_out
 
 
 class Licence(models.Model):
@@ -36,10 +36,12 @@ class Standing(models.Model):
     status = models.CharField(max_length=16, choices=Status)
     start_date = models.DateField()
     reason = models.TextField(blank=True)
+    # When it was found never to have been true.
+    struck_at = models.DateTimeField(null=True)
 
     class Meta:
         verbose_name = "WESM standing"
-        triggers = [append_only()]
+        triggers = [never_deleted(), only_struck_out()]
 
     def __str__(self) -> str:
         return f"{self.organisation} {self.status} from {self.start_date}"

@@ -8,19 +8,20 @@ from django.db import transaction
 
 from core.accounts.actor import Actor
 from core.market.outcome import Outcome
-from core.market.refusals import Faults, Finding, Level
+from core.market.refusals import Faults, Finding, Level, counted
 from core.market.roles import Role
 from core.market.time import market_date
 from core.registers.changes import Changes
 from core.registers.entries import distinct
 from core.storage.locks import lock_until_commit
 from registry.models import Facility, GridPoint
+from registry.operations.accounts import correct_accounts, corrected_accounts
 from registry.operations.certificates import ask_for_confirmation
 from registry.operations.directory import Directory
 from registry.supply import signals
 
 GUARDED = {"grid_point": "grid_sein", "customer": "customer"}
-NOT_FIELDS = ("grid_sein", "validated_on", "change_date", "correction_reason")
+NOT_FIELDS = ("grid_sein", "validated_on", "change_date", "correction_reason", "wrong_account_number")
 COLUMN_OF = {"grid_point": "grid_sein", "validated_date": "validated_on"}
 
 
@@ -40,6 +41,7 @@ class CustomerEntry:
     customer: str = ""
     change_date: date | None = None
     correction_reason: str = ""
+    wrong_account_number: str = ""
 
 
 def lacking_columns(facility: Facility) -> str:
@@ -53,6 +55,8 @@ def file_customers(*, actor: Actor, entries: Sequence[CustomerEntry], now: datet
     lock_until_commit("registry")
     faults, changes = Faults(), Changes(Facility, guarded=GUARDED)
     warnings = []
+    renumbered = correct_accounts(actor, entries, faults, now)
+    mistyped = corrected_accounts()
     directory = Directory(actor, faults)
     directory.load_facilities(entry.account_number for entry in entries)
     points = {point.sein: point for point in GridPoint.objects.all()}
@@ -62,7 +66,13 @@ def file_customers(*, actor: Actor, entries: Sequence[CustomerEntry], now: datet
             continue
         stored = directory.facilities.get((du.code, entry.account_number))
         point = points.get(entry.grid_sein)
-        if stored is None and not directory.is_mangled(index, du, entry.account_number):
+        if stored is None and not entry.correction_reason and (du.pk, entry.account_number) in mistyped:
+            said = (
+                f"This number was corrected to {mistyped[du.pk, entry.account_number]}."
+                " If it is now another customer's, say so in correction_reason."
+            )
+            faults.at(index, "account_number", said)
+        elif stored is None and not directory.is_mangled(index, du, entry.account_number):
             if alike := directory.accounts(du).alike(entry.account_number):
                 said = f"Account {entry.account_number} was filed as a new customer, beside {' and '.join(alike)}."
                 warnings.append(Finding(said, Level.WARNING, column="account_number", entry=index))
@@ -94,5 +104,7 @@ def file_customers(*, actor: Actor, entries: Sequence[CustomerEntry], now: datet
             "facility_ids": [row.pk for row in changes.touched],
         }
         signals.supply_changed.send(Facility, reason="A customer's form was amended", now=now, **where)
+    if renumbered:
+        outcome.summary += f" {counted(len(renumbered), 'account number')} corrected."
     outcome.findings[:0] = warnings
     return outcome

@@ -19,6 +19,9 @@ from core.storage.locks import lock_until_commit
 from core.storage.rulebook import Rulebook
 from registry.models import Licence, Standing
 from registry.operations.directory import Directory
+from registry.operations.former import kept, once_had
+from registry.rules.registrations import IF_WRONG
+from registry.supply import signals
 
 RENEWAL = "licence.renewal"
 
@@ -31,27 +34,39 @@ class LicenceEntry:
     start_date: date
     expiry_date: date
     member_since: date | None = None
+    correction_reason: str = ""
 
 
 @transaction.atomic
 def record_licences(*, actor: Actor, entries: Sequence[LicenceEntry], now: datetime) -> Outcome:
+    """An earlier last day is a loss, and a later one a renewal. Going back on either needs a reason."""
     actor.require("participants.change")
     lock_until_commit("registry")
     faults, changes = Faults(), Changes(Licence)
     members = Changes(Standing)
     directory = Directory(actor, faults)
-    holders = set()
+    from_dates: dict[int, date] = {}
+    warnings = []
     known = Licence.objects.select_related("organisation")
     stored = {(row.organisation_id, row.role, row.number): row for row in known}
-    has_standing = set(Standing.objects.values_list("organisation", flat=True))
+    has_standing = set(Standing.objects.filter(struck_at=None).values_list("organisation", flat=True))
     for index, entry in distinct(entries, faults, "participant", "role", "number"):
         if entry.expiry_date < entry.start_date:
             faults.at(index, "expiry_date", "The licence expires before it starts.")
         if holder := directory.participant(index, "participant", entry.participant, {entry.role}):
             values = {name: getattr(entry, name) for name in ("role", "number", "start_date", "expiry_date")}
             earlier = stored.get((holder.pk, entry.role, entry.number))
+            if earlier and not entry.correction_reason:
+                if entry.start_date != earlier.start_date:
+                    faults.at(index, "start_date", f"The record has {earlier.start_date}. {IF_WRONG}")
+                if entry.expiry_date != earlier.expiry_date and once_had(
+                    earlier, "expiry_date", entry.expiry_date
+                ):
+                    warnings.append(kept(index, "expiry_date", earlier.expiry_date))
+                    values["expiry_date"] = earlier.expiry_date
+            day = _first_difference(earlier, values["start_date"], values["expiry_date"])
+            from_dates[holder.pk] = min(day, from_dates.get(holder.pk, day))
             changes.put(index, earlier, organisation=holder, **values)
-            holders.add(holder)
             if entry.member_since and holder.pk not in has_standing:
                 status = Standing.Status.MEMBER
                 members.put(index, None, organisation=holder, status=status, start_date=entry.member_since)
@@ -59,11 +74,20 @@ def record_licences(*, actor: Actor, entries: Sequence[LicenceEntry], now: datet
     faults.refuse()
     members.save(actor=actor, now=now)
     outcome = changes.save(actor=actor, now=now)
-    for licence in Licence.objects.filter(organisation__in=holders):
+    for licence in Licence.objects.filter(organisation__in=from_dates):
         for deadline in deadlines.of(licence, RENEWAL).open():
             if _last_expiry(licence) > deadline.last_date:
                 deadlines.close(deadline, now=now)
+    signals.fitness_changed.send(Licence, actor=actor, from_dates=from_dates, now=now)
+    outcome.findings[:0] = warnings
     return outcome
+
+
+def _first_difference(stored: Licence | None, start: date, expiry: date) -> date:
+    """The first day from which the holder may have lost its licence. A new one takes nothing away."""
+    if stored and start > stored.start_date:
+        return stored.start_date
+    return expiry + DAY if stored and expiry < stored.expiry_date else date.max
 
 
 def _last_expiry(licence: Licence) -> date:

@@ -26,9 +26,20 @@ def _links(actor: Actor, facility: Facility) -> list[Action]:
             "Who supplied it when", query_link("/registrations/", **account, on=today(), known_on=today())
         ),
     ]
-    if facility.certificate_number:
-        return links
-    return [Action("Confirm the certificate", query_link("/imports/certificates/entry/", **account)), *links]
+    if not facility.certificate_number:
+        return [
+            Action("Confirm the certificate", query_link("/imports/certificates/entry/", **account)),
+            *links,
+        ]
+    registration = query_link(
+        "/imports/registrations/entry/", **account, certificate_number=facility.certificate_number
+    )
+    return [
+        *links,
+        Action("Disconnect, reconnect or close", query_link("/imports/connections/entry/", **account)),
+        Action("Correct the supply", registration),
+        Action("Correct or revoke the certificate", query_link("/imports/certificates/entry/", **account)),
+    ]
 
 
 def _supply(actor: Actor, facility: Facility) -> Rows[SupplyPeriod]:
@@ -71,7 +82,9 @@ FACILITY = register(
                     Column("service_address", "From", path="previous_address"),
                     Column("grid_sein", "Grid point", "code", "previous_grid_point__sein"),
                 ],
-                rows=lambda actor, row: row.moves.select_related("previous_grid_point").order_by("-date"),
+                rows=lambda actor, row: (
+                    row.moves.filter(struck_at=None).select_related("previous_grid_point").order_by("-date")
+                ),
             ),
             ITS_DEADLINES,
             CHANGE_LOG,

@@ -1,13 +1,17 @@
 """A participant's page."""
 
+from functools import partial
+
 from core.accounts.actor import Actor
 from core.administration.sections import CHANGE_LOG
-from core.catalogue import Act, Action, Column, Facts, Record, Section, query_link, register
-from core.forms import ChoiceField, DateField, ReasonForm, today
+from core.catalogue import Action, Column, Facts, Record, Section, query_link, register
+from core.forms import ChoiceField, CorrectionForm, DateField, ReasonForm, today
 from core.models import Organisation
+from core.registers.amending_act import AmendingAct
 from registry import queries
 from registry.models import Licence, Standing
-from registry.operations.standing import change_standing
+from registry.operations.standing import change_standing, correct_standing, readmit
+from registry.participants.eligibility import why_it_has_left
 from registry.reports.participants import LICENCES, STANDING
 
 
@@ -47,6 +51,7 @@ PARTICIPANT = register(
                     Column("start_date", "From", "date"),
                     Column("status", "Standing", "status", tones=STANDING.tones),
                     Column("reason", "Reason"),
+                    Column("struck_at", "Struck out", "moment"),
                 ],
                 rows=lambda actor, row: row.standings.order_by("-start_date", "-id"),
                 shown=lambda actor, row: actor.is_staff or row == actor.organisation,
@@ -64,16 +69,50 @@ class StandingForm(ReasonForm):
     start_date = DateField(label="From", initial=today)
 
 
-register(
-    Act[Organisation](
+class StandingCorrection(CorrectionForm):
+    field_order = ["recorded_date", "start_date"]
+
+    recorded_date = DateField(label="Recorded from", help_text="The first day of the standing that is wrong.")
+    start_date = DateField(required=False, label="True from", help_text="Blank if it never was.")
+
+
+class Readmission(ReasonForm):
+    field_order = ["start_date"]
+
+    start_date = DateField(label="From", initial=today)
+
+
+_about = partial(
+    AmendingAct[Organisation],
+    right="participants.change",
+    record=PARTICIPANT,
+    subject="participant",
+    is_binding=True,
+)
+
+for act in (
+    _about(
         name="change-standing",
         label="Change the standing",
-        description="Admit, suspend, reinstate or de-register (Retail Rules 2.6). Only a member can file a switch.",
-        right="participants.change",
-        record=PARTICIPANT,
-        subject="participant",
+        description="Admit, suspend, reinstate or de-register (Retail Rules 2.6). Only a member can file a switch, "
+        "and an approved one takes effect only for a member.",
         form=StandingForm,
         operation=change_standing,
-        is_binding=True,
-    )
-)
+    ),
+    _about(
+        name="correct-standing",
+        label="Correct the standing",
+        description="For one that has the wrong date, or never was. Switches that it stopped stand again.",
+        form=StandingCorrection,
+        operation=correct_standing,
+    ),
+    _about(
+        name="readmit",
+        label="Readmit as a supplier",
+        description="After a last-resort event or a merger, it may win customers again. It gets none back.",
+        form=Readmission,
+        operation=readmit,
+        offered=lambda actor, row: bool(why_it_has_left(row, today())),
+    ),
+):
+    register(act)

@@ -9,7 +9,7 @@ from core.forms import Arguments, CodeField, DateField, Form, TextField, today
 from core.market.time import end_of
 from registry import queries
 from registry.forms import filter_field
-from registry.models import Facility, SupplyPeriod
+from registry.models import Facility, SupplyEntry, SupplyPeriod
 from registry.operations.customers import lacking_columns
 from registry.reports.columns import ACCOUNT, CUSTOMER, UTILITY
 
@@ -122,7 +122,35 @@ register(
             Column("certificate_number", "Certificate", "code", "facility__certificate_number"),
             *SUPPLY_COLUMNS,
         ],
-        actions=[Action("Upload opening registrations", "/imports/registrations/")],
+        actions=[
+            Action("Upload opening registrations", "/imports/registrations/"),
+            Action("Add or correct one", "/imports/registrations/entry/"),
+        ],
         empty="No supply is registered that is yours to see.",
+    )
+)
+
+register(
+    Report[SupplyEntry](
+        name="connections",
+        title="Disconnections and closures",
+        description="With reconnections, and with those that were corrected since.",
+        right="customers.file",
+        search=["facility__customer_name", "facility__account_number"],
+        rows=lambda actor, given: queries.connections(actor),
+        columns=[
+            CUSTOMER,
+            UTILITY,
+            ACCOUNT,
+            Column("event", "Event", path="kind"),
+            Column("date", "From", "date", "start_date"),
+            Column("known_from", "Recorded", "moment"),
+            Column("known_until", "Corrected", "moment"),
+        ],
+        actions=[
+            Action("Record one", "/imports/connections/entry/"),
+            Action("Upload", "/imports/connections/"),
+        ],
+        empty="None is recorded that is yours to see.",
     )
 )

@@ -3,7 +3,7 @@
 from django.db import models
 
 from core.models import Organisation, Upload
-from core.models.triggers import append_only, never_deleted
+from core.models.triggers import never_deleted
 from registry.models import Facility
 
 
@@ -16,10 +16,14 @@ class LastResortEvent(models.Model):
     declared_at = models.DateTimeField()
     # The first moment that is too late to file.
     closes_at = models.DateTimeField()
+    # None for each facility's own utility.
+    solr = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="+")
+    # When it was found never to have been.
+    struck_at = models.DateTimeField(null=True)
 
     class Meta:
         verbose_name = "last-resort event"
-        triggers = [append_only()]
+        triggers = [never_deleted()]
 
     def __str__(self) -> str:
         return f"Last-resort event of {self.supplier}"
@@ -38,11 +42,15 @@ class Transfer(models.Model):
         FILED = "filed"
         TRANSFERRED = "transferred"
         NOT_FILED = "not filed"
+        # Since a correction, the event does not concern the facility.
+        VOID = "void"
 
     event = models.ForeignKey(LastResortEvent, models.PROTECT, related_name="transfers")
     facility = models.ForeignKey(Facility, models.PROTECT, related_name="transfers")
     solr = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="+")
     status = models.CharField(max_length=16, choices=Status, default=Status.NOTIFIED)
+    # The event's date, or the defaulter's first day if that is later.
+    start_date = models.DateField(null=True)
     chosen_at = models.DateTimeField(null=True)
     chosen_by = models.TextField(blank=True)
     filed_at = models.DateTimeField(null=True)

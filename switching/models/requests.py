@@ -31,12 +31,14 @@ class SwitchRequest(models.Model):
     security_php = models.DecimalField(max_digits=30, decimal_places=2, null=True)
     # The fields of settlement.trading.security.Working.
     security_working = models.JSONField(default=dict)
-    # Where the term that the approval cut short would have ended, so that it can be put back.
+    # Only earlier releases wrote it: where the term that the approval cut short would have ended.
     earlier_end_date = models.DateField(null=True)
     withdrawal_asked_at = models.DateTimeField(null=True)
     withdrawal_agreement = models.ForeignKey(Upload, models.PROTECT, null=True, related_name="+")
     reversal_proposed_by = models.ForeignKey(Person, models.PROTECT, null=True, related_name="+")
     reason = models.TextField(blank=True)
+    # When it was cancelled after approval, for a cause that may yet go.
+    hindered_at = models.DateTimeField(null=True)
 
     # Added by switching.queries.
     stage: str

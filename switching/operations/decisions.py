@@ -6,6 +6,7 @@ from datetime import datetime
 from django.db import transaction
 
 from core import notices
+from core.accounts import audit
 from core.accounts.actor import Actor
 from core.market.outcome import Outcome
 from core.market.refusals import NotAllowed, Refusal
@@ -13,9 +14,10 @@ from core.market.roles import Role
 from core.market.time import DAY, market_date, say_date
 from core.models import Upload
 from core.notices import deadlines
-from registry.rules import supply
-from registry.supply.terms import rewrite, supplier_on, terms
-from switching.models import LastResortEvent, SwitchRequest, Transfer
+from registry.rules.ledger import Entry, Kind
+from registry.supply.ledgers import put
+from registry.supply.terms import supplier_on
+from switching.models import SwitchRequest
 from switching.models.requests import UTILITY_KINDS
 from switching.operations.filing import CannotSwitch
 from switching.rules.workflow import Event, OutOfTurn, State, after, allows
@@ -43,18 +45,23 @@ def approve(*, actor: Actor, request: SwitchRequest, now: datetime) -> None:
     if obstacles := preflight.standing_obstacles(request, market_date(now)):
         raise CannotSwitch(obstacles)
     facility, effective = request.facility, request.effective_date
-    before = terms(facility)
-    cut_short = supply.term_on(before, effective - DAY)
     request.incumbent = supplier_on(facility, effective - DAY)
-    request.earlier_end_date = cut_short.end_date if cut_short else effective - DAY
     said = f"The switch is approved, and takes effect at 00:00 on {say_date(effective)}."
     deadlines.meet(request, APPROVAL, now=now)
     move(request, Event.APPROVE, actor, now, said)
-    wanted = supply.switched(before, effective, request.supplier_id, request.member_id)
-    rewrite(actor=actor, wanted={facility: wanted}, reason=f"{request} was approved", now=now)
+    enter_supply(request, actor, now)
     title = "Confirmation of a switch"
     body = f"{said} (Retail Rules 3.2.2.2 and 3.2.2.3)"
     tell(request, parties.everyone(request), "approved", title, body, now, is_formal=True)
+
+
+def enter_supply(request: SwitchRequest, actor: Actor, now: datetime) -> None:
+    source = audit.key_of(request)
+    entry = Entry(
+        Kind.SWITCH, request.effective_date, None, request.supplier_id, request.member_id, source=source
+    )
+    reason = f"{request} was approved"
+    put(actor=actor, facility=request.facility, source=source, entry=entry, reason=reason, now=now)
 
 
 @transaction.atomic
@@ -81,8 +88,6 @@ def disapprove(*, actor: Actor, request: SwitchRequest, reason: str, now: dateti
 def _end(request: SwitchRequest, event: Event, actor: Actor, reason: str, title: str, now: datetime) -> None:
     was = request.status
     after(was, event)
-    if was in (State.APPROVED, State.EFFECTIVE):
-        _put_back(request, actor, f"{request} was {event}", now)
     if was == State.DRAFT:
         asked = request.attestations.filter(is_current=True, deadline__isnull=False)
         told: list[notices.Recipient] = [request.supplier, *(row.party for row in asked)]
@@ -91,33 +96,19 @@ def _end(request: SwitchRequest, event: Event, actor: Actor, reason: str, title:
     request.reason = reason
     move(request, event, actor, now, f"{title}. {reason}")
     close_all(request, now)
+    if was in (State.APPROVED, State.EFFECTIVE):
+        source, why = audit.key_of(request), f"{request} was {event}"
+        put(actor=actor, facility=request.facility, source=source, entry=None, reason=why, now=now)
     tell(request, told, str(request.status), title, reason, now, is_formal=was != State.DRAFT)
-
-
-def _put_back(request: SwitchRequest, actor: Actor, reason: str, now: datetime) -> None:
-    facility, start = request.facility, request.effective_date
-    before = terms(facility)
-    if not any(term.start_date == start and term.supplier_id == request.supplier_id for term in before):
-        # A last-resort event or a ceased registration has already taken its days.
-        return
-    earlier = supply.term_on(before, start - DAY)
-    end = request.earlier_end_date
-    event = None
-    if earlier:
-        # A supplier that has defaulted since does not get the facility back.
-        defaults = LastResortEvent.objects.filter(supplier=earlier.supplier_id or 0)
-        event = defaults.filter(transfer_date__gt=earlier.start_date).order_by("transfer_date").first()
-    if event and (end is None or end >= event.transfer_date):
-        end = event.transfer_date - DAY
-        Transfer.objects.get_or_create(
-            event=event, facility=facility, defaults={"status": Transfer.Status.NOT_FILED}
-        )
-    rewrite(actor=actor, wanted={facility: supply.undone(before, start, end)}, reason=reason, now=now)
 
 
 def cancel(request: SwitchRequest, actor: Actor, reason: str, now: datetime) -> None:
     """For another operation, which holds the lock."""
-    _end(request, Event.CANCEL, actor, reason, "The request is cancelled", now)
+    if allows(request.status, Event.STOP):
+        request.hindered_at = now
+        _end(request, Event.STOP, actor, reason, "The switch does not take effect", now)
+    else:
+        _end(request, Event.CANCEL, actor, reason, "The request is cancelled", now)
 
 
 def cancel_all(requests: Iterable[SwitchRequest], actor: Actor, reason: str, now: datetime) -> int:

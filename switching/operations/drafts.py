@@ -56,6 +56,9 @@ def _store(
         "rmsp": meter.rmsp if meter else rmsp or facility.du,
         "files_when_signed": bool(entry.file_when_signed),
     }
+    earlier = SwitchRequest.objects.filter(
+        facility=facility, supplier=actor.organisation, status=State.DRAFT
+    ).first()
     draft, is_new = SwitchRequest.objects.update_or_create(
         facility=facility,
         supplier=actor.organisation,
@@ -64,8 +67,14 @@ def _store(
         create_defaults=values | {"created_at": now},
     )
     note(draft, actor, "Drafted." if is_new else "The draft was changed.", now)
-    _current(draft, now)
+    _current(draft, now, _restated(earlier, draft) if earlier else ())
     return draft
+
+
+def _restated(before: SwitchRequest, after: SwitchRequest) -> list[str]:
+    """The attestations that a change of the terms alters. Both are worded with today's names, so a new name is none."""
+    was, now = preflight.wanted_attestations(before), preflight.wanted_attestations(after)
+    return [kind for kind in now if now[kind][1] != was[kind][1]]
 
 
 def _save(actor: Actor, entries: Sequence[RequestEntry], now: datetime) -> dict[int, SwitchRequest]:
@@ -142,14 +151,14 @@ def _renewed(row: Attestation, now: datetime, **changes: object) -> Attestation:
     return Attestation.objects.create(**kept | changes)
 
 
-def _current(request: SwitchRequest, now: datetime) -> list[Attestation]:
-    """The four as they must now read. A signature does not outlive a change of its statement or its party."""
+def _current(request: SwitchRequest, now: datetime, restated: Sequence[str] = ()) -> list[Attestation]:
+    """The four as they must now read. A signature does not outlive a change of its terms or its party."""
     stored = {row.kind: row for row in request.attestations.filter(is_current=True)}
     rows = []
     for kind, (party, statement) in preflight.wanted_attestations(request).items():
         row = stored.get(kind) or request.attestations.create(kind=kind, party=party, statement=statement)
         is_same_party = row.party == party or (row.party is None and row.is_given)
-        if not is_same_party or row.statement != statement:
+        if not is_same_party or kind in restated:
             row = _renewed(row, now, party=party, statement=statement)
         rows.append(row)
     return rows
@@ -163,7 +172,7 @@ def _ask(request: SwitchRequest, actor: Actor, now: datetime, *, again: bool) ->
         if party is None or row.status not in askable:
             continue
         if row.refusal:
-            row = _renewed(row, now)
+            row = _renewed(row, now, statement=preflight.wanted_attestations(request)[row.kind][1])
         row.deadline = deadline = start_step(request, f"switch.signature/{row.kind}", now, party=party)
         row.save()
         body = f"{row.statement} Please sign this, or say why not, by {deadline.due_text}."

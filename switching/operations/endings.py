@@ -1,6 +1,7 @@
 """The end of a supply contract (Retail Rules 3.2.5). The facility stays with its supplier until it switches."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from dataclasses import replace
 from datetime import date, datetime
 
 from django.db import transaction
@@ -8,6 +9,7 @@ from django.db.models import Q, QuerySet
 
 from core.accounts import audit
 from core.accounts.actor import Actor
+from core.market.calendar import Calendar
 from core.market.refusals import Faults
 from core.market.time import DAY, market_date, say_date
 from core.models import Organisation
@@ -16,8 +18,10 @@ from core.notices.deadlines import Due
 from core.storage.locks import lock_until_commit
 from core.storage.rulebook import Rulebook
 from registry.models import Facility
-from registry.rules import supply
-from registry.supply.terms import rewrite, supplier_on, terms
+from registry.operations.connections import ConnectionEntry, record_connections
+from registry.rules.ledger import Kind, of_kind
+from registry.supply.ledgers import ledger
+from registry.supply.terms import supplier_on
 from switching import queries
 from switching.models import ContractEnd
 from switching.rules.workflow import OutOfTurn
@@ -79,12 +83,17 @@ def give_notice(
     )
     details = {"kind": kind, "last_day": last_date}
     audit.record(actor=actor, action="gave notice", subject=end, now=now, details=details)
-    due = _switch_by(end, Rulebook.load(), market_date(now))
-    if facility.customer and due.at > now:
-        owe(end, facility.customer, ENDING, "Have a new supplier file a switch", CLAUSE, due, now, INSIDE)
+    _owe_a_switch(end, now)
     to = [supplier, the_portal().organisation, *facility.contacts]
     _tell(end, to, "ending", f"Notice of {kind}", _advice(end, now), now)
     return end
+
+
+def _owe_a_switch(end: ContractEnd, now: datetime) -> None:
+    due, customer = _switch_by(end, Rulebook.load(), market_date(now)), end.facility.customer
+    if customer and due.at > now:
+        deadlines.drop(end, ENDING, now=now)
+        owe(end, customer, ENDING, "Have a new supplier file a switch", CLAUSE, due, now, INSIDE)
 
 
 def _unfinished(end: ContractEnd) -> ContractEnd:
@@ -122,13 +131,43 @@ def record_disconnection(*, actor: Actor, end: ContractEnd, date: date, now: dat
     elif supplier_on(facility, date) != end.supplier:
         faults.at(0, "date", "The facility has another supplier by then.")
     faults.refuse()
-    end.disconnected_date = date
-    end.save()
-    wanted = {facility: supply.switched(terms(facility), date, None, None)}
-    rewrite(actor=actor, wanted=wanted, reason="It was disconnected", now=now)
-    deadlines.drop(end, now=now)
-    to = [end.supplier, facility.du, *facility.contacts]
-    _tell(end, to, "disconnected", "Disconnected", f"From {say_date(date)}.", now)
+    entry = ConnectionEntry(facility.du.code, facility.account_number, Kind.DISCONNECTION, date)
+    record_connections(actor=actor, entries=[entry], now=now)
+
+
+def follow_supply(*, facility_ids: Collection[int], now: datetime) -> None:
+    """A contract's end is finished by a disconnection or closure after it, wherever that was recorded."""
+    for end in ContractEnd.objects.filter(facility__among=facility_ids, withdrawn_at=None).order_by("id"):
+        facility = end.facility
+        days = [each.start_date for each in of_kind(ledger(facility), Kind.DISCONNECTION, Kind.CLOSURE)]
+        own = (
+            day for day in days if day > end.last_date and supplier_on(facility, day - DAY) == end.supplier
+        )
+        day = next(own, None)
+        if day != end.disconnected_date:
+            end.disconnected_date = day
+            end.save()
+            if day:
+                deadlines.drop(end, now=now)
+                to = [end.supplier, facility.du, *facility.contacts]
+                _tell(end, to, "disconnected", "Disconnected", f"From {say_date(day)}.", now)
+
+
+def follow_calendar(*, before: Calendar, now: datetime) -> None:
+    """Advise anew whoever was told a last day to file that has moved. Only some of them have a deadline."""
+    today, rulebook = market_date(now), Rulebook.load()
+    coming = queries.with_progress(ContractEnd.objects.filter(last_date__gte=today))
+    for end in coming.filter(Q(status="not switched")).select_related("facility__customer", "supplier"):
+        days = {
+            _last_day_to_file(end, each, today) for each in (rulebook, replace(rulebook, calendar=before))
+        }
+        if len(days) > 1 and max(days) >= today:
+            if not deadlines.of(end, ENDING).open().filter(due_at__gt=now).exists():
+                _owe_a_switch(end, now)
+            title = "The calendar has moved the last day to file a switch"
+            _tell(
+                end, [end.supplier, *end.facility.contacts], "advice-changed", title, _advice(end, now), now
+            )
 
 
 def sweep(now: datetime) -> None:

@@ -1,7 +1,7 @@
 """A last-resort event (Retail Rules 3.4). Each step takes a whole portfolio at once."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime, timedelta
 from functools import partial
 
@@ -22,13 +22,12 @@ from core.notices.documents import Pairs, issue_document
 from core.storage.locks import lock_until_commit
 from core.storage.rulebook import Rulebook
 from core.tables.cells import is_scientific
-from registry.models import Facility
+from registry.models import Facility, SupplyEntry
 from registry.operations.directory import Directory
-from registry.participants.eligibility import why_not_licensed
-from registry.queries import supplied_by
-from registry.rules import supply
+from registry.participants.eligibility import why_it_has_left, why_not_licensed
 from registry.rules.accounts import Accounts
-from registry.supply.terms import rewrite, terms_of
+from registry.rules.ledger import Entry, Kind
+from registry.supply.ledgers import ledgers_of, market_entries, put_for_supplier, record
 from switching.models import LastResortEvent, SwitchRequest, Transfer
 from switching.operations.decisions import cancel_all
 from switching.operations.filing import CannotSwitch
@@ -60,32 +59,116 @@ def declare(
     if defaulter and defaulter == named:
         faults.at(0, "solr", "This is the supplier that has defaulted.")
     defaulter = parties.found_or_refused(defaulter, faults, "supplier")
+    earlier = [
+        row for row in market_entries() if row.kind == Kind.DEFAULT and row.supplier_id == defaulter.pk
+    ]
+    if any(row.last >= transfer_date for row in earlier):
+        said = f"{defaulter.name} is the subject of a last-resort event already."
+        raise OutOfTurn(said, remedy="If its date is wrong, correct it on that event's page.")
+    for cause in why_it_has_left(named, transfer_date) if named else ():
+        faults.at(0, "solr", cause)
+    faults.refuse()
     pending = SwitchRequest.objects.filter(supplier=defaulter, status__in=OPEN | {State.DRAFT}).order_by("id")
     why = "The new supplier is the subject of a last-resort event (Retail Rules 3.4)."
     cancelled = cancel_all(pending, actor, why, now)
-    supplied = supplied_by(defaulter).overlapping(transfer_date, date.max).values("facility")
-    facilities = Facility.objects.filter(pk__in=supplied).select_related("du", "customer").order_by("id")
-    if not facilities and not cancelled:
+    event = LastResortEvent.objects.create(
+        supplier=defaulter,
+        solr=named,
+        transfer_date=transfer_date,
+        reason=reason,
+        declared_at=now,
+        closes_at=closing_time(now),
+    )
+    enter_default(event, actor, now)
+    count = event.transfers.count()
+    if not count and not cancelled:
         raise OutOfTurn(f"{defaulter.name} supplies no facility from {say_date(transfer_date)}.")
-    unfit = {row.du.code for row in facilities if row.du == defaulter or not row.du.holds(Role.SOLR)}
-    if unfit and not named:
+    if unfit := set(event.transfers.filter(solr=None).values_list("facility__du__code", flat=True)):
         said = f"Name one, since {', '.join(sorted(unfit))} cannot be the supplier of last resort."
         faults.at(0, "solr", said)
         faults.refuse()
-
-    closes_at = now + timedelta(hours=Rulebook.load().on(market_date(now)).count("last_resort.filing"))
-    event = LastResortEvent.objects.create(
-        supplier=defaulter, transfer_date=transfer_date, reason=reason, declared_at=now, closes_at=closes_at
-    )
-    before = terms_of([facility.pk for facility in facilities])
-    wanted = {row: supply.without_supplier(before[row.pk], defaulter.pk, transfer_date) for row in facilities}
-    rewrite(actor=actor, wanted=wanted, reason=str(event), now=now)
-    transfers = [Transfer(event=event, facility=row, solr=named or row.du) for row in facilities]
-    Transfer.objects.bulk_create(transfers, batch_size=2000)
-    details = {"facilities": len(transfers), "reason": reason}
+    details = {"facilities": count, "reason": reason}
     audit.record(actor=actor, action="declared", subject=event, now=now, details=details)
-    _announce(event, transfers, now)
+    if not count:
+        _announce(event, [], now)
     return event
+
+
+def closing_time(now: datetime) -> datetime:
+    return now + timedelta(hours=Rulebook.load().on(market_date(now)).count("last_resort.filing"))
+
+
+def enter_default(event: LastResortEvent, actor: Actor, now: datetime, *, tells: bool = False) -> None:
+    """The registry answers with the facilities that it concerns, through `follow_defaults`."""
+    source, day = audit.key_of(event), event.transfer_date
+    readmitted = (row.end_date for row in market_entries() if row.source == source and row.last >= day)
+    entry = Entry(Kind.DEFAULT, day, next(readmitted, None), event.supplier_id, source=source)
+    put_for_supplier(actor=actor, source=source, entry=entry, reason=str(event), now=now, tells=tells)
+
+
+def follow_defaults(*, defaults: Mapping[int, Mapping[str, date]], now: datetime) -> None:
+    """An event has a transfer for just those facilities from which it takes days, whatever is corrected later."""
+    for event in LastResortEvent.objects.order_by("id"):
+        source = audit.key_of(event)
+        days = {pk: own[source] for pk, own in defaults.items() if source in own}
+        stored = {row.facility_id: row for row in event.transfers.filter(facility__among=defaults.keys())}
+        if void := [row for pk, row in stored.items() if pk not in days and row.status != Status.VOID]:
+            Transfer.objects.filter(pk__in=[row.pk for row in void]).update(
+                status=Status.VOID, start_date=None
+            )
+            owed = Deadline.objects.open().filter(subject_key__in=[audit.key_of(row) for row in void])
+            owed.update(closed_at=now)
+        if days:
+            _take_in(event, days, stored, now)
+        if void and not event.transfers.filter(status__in=UNFILED).exists():
+            deadlines.drop(event, FILING, now=now)
+
+
+def _take_in(
+    event: LastResortEvent, days: Mapping[int, date], stored: Mapping[int, Transfer], now: datetime
+) -> None:
+    entries = SupplyEntry.objects.standing().filter(kind=Kind.LAST_RESORT, source=audit.key_of(event))
+    approved = set(entries.filter(facility__among=days.keys()).values_list("facility", flat=True))
+    waiting = Status.NOTIFIED if now < event.closes_at else Status.NOT_FILED
+    facilities = Facility.objects.filter(pk__among=days.keys()).select_related("du", "customer")
+    added, changed, newcomers = [], [], []
+    for facility in facilities.order_by("id"):
+        row = stored.get(facility.pk)
+        if row is None:
+            is_fit = facility.du.holds(Role.SOLR) and facility.du_id != event.supplier_id
+            row = Transfer(
+                event=event, solr=event.solr or (facility.du if is_fit else None), status=Status.VOID
+            )
+            added.append(row)
+        elif row.start_date != days[facility.pk]:
+            changed.append(row)
+        row.facility, row.start_date = facility, days[facility.pk]
+        if row.status == Status.VOID and facility.pk in approved:
+            row.status = Status.TRANSFERRED
+        elif row.status == Status.VOID:
+            row.status = waiting
+            newcomers.append(row)
+    Transfer.objects.bulk_create(added, batch_size=2000)
+    Transfer.objects.bulk_update(changed, ["start_date", "status"], batch_size=500)
+    if newcomers and waiting == Status.NOTIFIED:
+        _announce(event, newcomers, now)
+    elif newcomers:
+        to = [party for row in newcomers for party in (row.facility.du, *row.facility.contacts)]
+        _tell_of_the_unsupplied(event, to, now)
+
+
+def _tell_of_the_unsupplied(event: LastResortEvent, to: Sequence[notices.Recipient], now: datetime) -> None:
+    title = f"{event}: facilities are left without a supplier"
+    body = "Until they switch, their energy falls in their utility's remainder."
+    word = partial(
+        notices.drafts, right=VIEW, kind="last-resort.closed", subject=event, title=title, body=body, now=now
+    )
+    everyone = [the_portal().organisation, *to]
+    with_list = [
+        party for party in everyone if isinstance(party, Organisation) and party.holds(Role.CRB, Role.DU)
+    ]
+    customers = [party for party in everyone if party not in with_list]
+    notices.issue(word(to=with_list, link="/unsupplied/") + word(to=customers))
 
 
 def _announce(event: LastResortEvent, transfers: Sequence[Transfer], now: datetime) -> None:
@@ -110,7 +193,9 @@ def _announce(event: LastResortEvent, transfers: Sequence[Transfer], now: dateti
     owing = partial(
         deadlines.planned, right=VIEW, clause=CLAUSE, due=Due(event.closes_at), overseer=Role.CRB, now=now
     )
-    solrs = Counter(transfer.solr for transfer in transfers if transfer.solr)
+    deadlines.drop(event, FILING, now=now)
+    unfiled = event.transfers.filter(status__in=UNFILED).select_related("solr")
+    solrs = Counter(transfer.solr for transfer in unfiled if transfer.solr)
     to = [event.supplier, *solrs, *(transfer.facility.du for transfer in transfers)]
     drafts = word(to=to, subject=event, title=f"{title}: {name}", body=body)
     owed = [
@@ -144,7 +229,7 @@ def choose(*, actor: Actor, transfer: Transfer, accepts: bool, now: datetime) ->
     status = Status.CHOSEN if accepts else Status.DECLINED
     unfiled = Transfer.objects.filter(pk=transfer.pk, status__in=[*UNFILED, Status.DECLINED])
     if not unfiled.update(status=status, chosen_at=now, chosen_by=actor.name):
-        raise OutOfTurn("The supplier of last resort has already filed.")
+        raise OutOfTurn("The supplier of last resort has already filed, or the event no longer concerns you.")
     audit.record(actor=actor, action="answered", subject=transfer, now=now, details={"choice": status})
     deadlines.meet(transfer, CHOICE, now=now)
     said = f"Account {transfer.facility} has {status} the supplier of last resort"
@@ -220,8 +305,8 @@ def decide_transfers(*, actor: Actor, event: LastResortEvent, reason: str = "", 
         solrs = [transfer.solr for transfer in transfers]
         announce(event, solrs, "last-resort.returned", "Your joint attestation is not accepted", reason, now)
     else:
-        _hand_over(event, transfers, actor, now)
         decided.update(status=Status.TRANSFERRED)
+        _hand_over(event, transfers, actor, now)
     if not filed.exists():
         deadlines.meet(event, APPROVAL, now=now)
     done = "returned" if reason else "approved"
@@ -231,19 +316,23 @@ def decide_transfers(*, actor: Actor, event: LastResortEvent, reason: str = "", 
 
 
 def _hand_over(event: LastResortEvent, transfers: Sequence[Transfer], actor: Actor, now: datetime) -> None:
-    before = terms_of([transfer.facility_id for transfer in transfers])
-    wanted = {
-        row.facility: supply.with_last_resort(before[row.facility_id], row.solr_id, event.transfer_date)
+    source, before = audit.key_of(event), ledgers_of([transfer.facility_id for transfer in transfers])
+    ledgers = {
+        row.facility: [
+            *before[row.facility_id],
+            Entry(Kind.LAST_RESORT, event.transfer_date, supplier_id=row.solr_id, source=source),
+        ]
         for row in transfers
     }
-    rewrite(actor=actor, wanted=wanted, reason=f"{event}: transferred", now=now)
-    body = f"Supply runs from 00:00 on {say_date(event.transfer_date)}."
-    word = partial(notices.drafts, right=VIEW, kind="last-resort.transferred", body=body, now=now)
+    record(actor=actor, ledgers=ledgers, reason=f"{event}: transferred", now=now)
+    word = partial(notices.drafts, right=VIEW, kind="last-resort.transferred", now=now)
     to = [*(row.solr for row in transfers), *(row.facility.du for row in transfers)]
-    drafts = word(to=to, subject=event, title=f"{event}: transfers approved")
+    body = f"Supply runs from 00:00 on {say_date(event.transfer_date)}, or from the defaulter's first day if later."
+    drafts = word(to=to, subject=event, title=f"{event}: transfers approved", body=body)
     for row in transfers:
         title = f"Account {row.facility} is now supplied by {row.solr}"
-        drafts += word(to=row.facility.contacts, subject=row, title=title)
+        body = f"Supply runs from 00:00 on {say_date(row.start_date or event.transfer_date)}."
+        drafts += word(to=row.facility.contacts, subject=row, title=title, body=body)
     notices.issue(drafts)
 
 
@@ -262,13 +351,6 @@ def sweep(now: datetime) -> None:
     late.update(closed_at=now)
     for event in LastResortEvent.objects.filter(pk__in=events):
         left = event.transfers.filter(status__in=[Status.NOT_FILED, Status.DECLINED])
-        notices.notify(
-            to=[the_portal().organisation, *Organisation.objects.filter(pk__in=left.values("facility__du"))],
-            right=VIEW,
-            kind="last-resort.closed",
-            subject=event,
-            title=f"{event}: facilities are left without a supplier",
-            body="Until they switch, their energy falls in their utility's remainder.",
-            link="/unsupplied/",
-            now=now,
+        _tell_of_the_unsupplied(
+            event, list(Organisation.objects.filter(pk__in=left.values("facility__du"))), now
         )

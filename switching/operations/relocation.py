@@ -1,5 +1,6 @@
 """A customer moves to another site (Retail Rules 3.2.3)."""
 
+from collections.abc import Collection
 from datetime import date, datetime
 
 from django.db import transaction
@@ -17,12 +18,12 @@ from metering.days.versions import lock_meters_and_registry
 from metering.operations.meters import MeterEntry, register_meters, retire_meters
 from registry.models import FACILITY_POINT, Facility, GridPoint
 from registry.participants.eligibility import why_it_cannot_meter
-from registry.rules import supply
+from registry.rules.ledger import Entry, Kind
 from registry.supply import signals
-from registry.supply.terms import rewrite, supplier_on, terms
+from registry.supply.ledgers import put
+from registry.supply.terms import supplier_on
 from switching.models import Relocation
-from switching.operations.decisions import cancel_all
-from switching.rules.workflow import OPEN, OutOfTurn, State
+from switching.rules.workflow import OutOfTurn
 from switching.workflow import parties
 from switching.workflow.timeline import announce, owe, the_portal
 
@@ -35,7 +36,7 @@ class MustSwitchFirst(Refusal):
     """The supplier has not agreed to serve the new site."""
 
 
-def _tell(relocation: Relocation, actor: Actor, body: str, now: datetime) -> None:
+def tell_parties(relocation: Relocation, actor: Actor, body: str, now: datetime) -> None:
     facility = relocation.facility
     audit.record(actor=actor, action="took a step in", subject=relocation, now=now, details={"step": body})
     to = [relocation.supplier, facility.du, the_portal().organisation, *facility.contacts]
@@ -65,7 +66,7 @@ def give_notice(
     facility.refresh_from_db()
     faults = Faults()
     point = GridPoint.objects.filter(sein=grid_sein, du=facility.du).first()
-    if date <= market_date(now) or facility.moves.filter(date__gte=date).exists():
+    if date <= market_date(now) or facility.moves.filter(date__gte=date, struck_at=None).exists():
         faults.at(0, "date", "The move must be after today, and after any earlier one.")
     if point is None and not has_new_certificate:
         said = f"Name a grid point of {facility.du}. A site in another franchise needs a new registration."
@@ -85,13 +86,33 @@ def give_notice(
         status=Status.ASKED if must_agree else Status.NOTIFIED,
         notified_at=now,
     )
-    if supplier and must_agree:
-        task = "Say whether you will supply the new site"
-        owe(relocation, supplier, ANSWER, task, CLAUSE, "switch.signature", now)
+    _ask(relocation, now)
     crb = the_portal().organisation
     owe(relocation, crb, COMPLETION, "Record the relocation", CLAUSE, Due(start_of(date)), now)
-    _tell(relocation, actor, f"The customer moves to {service_address} on {say_date(date)}.", now)
+    tell_parties(relocation, actor, f"The customer moves to {service_address} on {say_date(date)}.", now)
     return relocation
+
+
+def _ask(relocation: Relocation, now: datetime) -> None:
+    if relocation.supplier and relocation.status == Status.ASKED:
+        task = "Say whether you will supply the new site"
+        owe(relocation, relocation.supplier, ANSWER, task, CLAUSE, "switch.signature", now)
+
+
+def follow_supply(*, actor: Actor, facility_ids: Collection[int], now: datetime) -> None:
+    """The supplier on the day of the move is the one that must agree (3.2.3.3), whoever was asked before."""
+    rows = Relocation.objects.filter(facility__among=facility_ids)
+    for relocation in rows.exclude(status__in=[Status.DONE, Status.WITHDRAWN]).order_by("id"):
+        supplier = supplier_on(relocation.facility, relocation.date)
+        if supplier == relocation.supplier or relocation.has_new_certificate:
+            continue
+        relocation.supplier, relocation.reason = supplier, ""
+        relocation.status = Status.ASKED if supplier else Status.NOTIFIED
+        relocation.save()
+        deadlines.drop(relocation, ANSWER, now=now)
+        _ask(relocation, now)
+        said = f"The customer moves to {relocation.service_address} on {say_date(relocation.date)}."
+        tell_parties(relocation, actor, f"{said} Its supply on that day has changed.", now)
 
 
 def _open(relocation: Relocation) -> Relocation:
@@ -106,7 +127,7 @@ def _open(relocation: Relocation) -> Relocation:
 def answer(*, actor: Actor, relocation: Relocation, agrees: bool, reason: str = "", now: datetime) -> None:
     actor.require("switches.file")
     relocation = _open(relocation)
-    parties.only(parties.is_supplier(actor, relocation.supplier), "the present supplier")
+    parties.only(parties.is_supplier(actor, relocation.supplier), "the supplier on the day of the move")
     if relocation.status == Status.NOTIFIED:
         raise OutOfTurn("With a new certificate the registration ceases, so there is nothing to agree to.")
     relocation.status, relocation.reason = Status.AGREED if agrees else Status.DECLINED, reason
@@ -115,7 +136,7 @@ def answer(*, actor: Actor, relocation: Relocation, agrees: bool, reason: str = 
     said = "The supplier will supply the new site."
     if not agrees:
         said = "The supplier will not supply the new site, so the customer must switch first (Retail Rules 3.2.3.3)."
-    _tell(relocation, actor, f"{said} {reason}".strip(), now)
+    tell_parties(relocation, actor, f"{said} {reason}".strip(), now)
 
 
 @transaction.atomic
@@ -126,7 +147,7 @@ def withdraw(*, actor: Actor, relocation: Relocation, reason: str, now: datetime
     relocation.status, relocation.reason = Status.WITHDRAWN, reason
     relocation.save()
     deadlines.drop(relocation, now=now)
-    _tell(relocation, actor, reason, now)
+    tell_parties(relocation, actor, reason, now)
 
 
 @transaction.atomic
@@ -145,18 +166,23 @@ def complete(
     lock_meters_and_registry()
     relocation = _open(relocation)
     facility, day = relocation.facility, relocation.date
+    if facility.ceased_date:
+        said = f"The facility is closed from {say_date(facility.ceased_date)}."
+        raise OutOfTurn(said, remedy="Withdraw the notice, or have the closure struck out.")
     retire_meters(actor=actor, facility=facility, last_date=day - DAY, now=now)
     if relocation.has_new_certificate:
-        _cease(facility, day, actor, now)
+        cease(relocation, actor, now)
         said = (
             f"The registration ceases on {say_date(day)}. The new site needs its own (Retail Rules 3.2.3.4)."
         )
     else:
-        lacks_agreement = relocation.status in (Status.ASKED, Status.DECLINED)
-        if lacks_agreement and supplier_on(facility, day) == relocation.supplier:
+        is_agreed = relocation.status == Status.AGREED
+        if supplier_on(facility, day) not in (None, relocation.supplier if is_agreed else None):
             said = "The supplier has not agreed to supply the new site."
             raise MustSwitchFirst(
-                said, clause="Retail Rules 3.2.3.3", remedy="The customer must switch first."
+                said,
+                clause="Retail Rules 3.2.3.3",
+                remedy="Wait for its answer. If that is no, the customer must switch first.",
             )
         du = facility.du.code
         entry = MeterEntry(
@@ -168,7 +194,7 @@ def complete(
     relocation.save()
     deadlines.meet(relocation, COMPLETION, now=now)
     deadlines.drop(relocation, now=now)
-    _tell(relocation, actor, said, now)
+    tell_parties(relocation, actor, said, now)
 
 
 def _move(relocation: Relocation, meter: MeterEntry, actor: Actor, now: datetime) -> None:
@@ -199,11 +225,7 @@ def _move(relocation: Relocation, meter: MeterEntry, actor: Actor, now: datetime
     signals.supply_changed.send(Facility, from_date=relocation.date, reason=str(relocation), now=now)
 
 
-def _cease(facility: Facility, day: date, actor: Actor, now: datetime) -> None:
-    pending = facility.switch_requests.filter(status__in=OPEN | {State.DRAFT}, effective_date__gte=day)
-    cancel_all(pending, actor, "The facility's registration ceases (Retail Rules 3.2.3.4).", now)
-    facility.ceased_date = day
-    facility.save(update_fields=["ceased_date"])
-    audit.record(actor=actor, action="ceased", subject=facility, now=now, details={"from": day})
-    wanted = {facility: supply.ended(terms(facility), day)}
-    rewrite(actor=actor, wanted=wanted, reason="Its registration ceased", now=now)
+def cease(relocation: Relocation, actor: Actor, now: datetime) -> None:
+    source, reason = audit.key_of(relocation), "Its registration ceased"
+    entry = Entry(Kind.CLOSURE, relocation.date, source=source)
+    put(actor=actor, facility=relocation.facility, source=source, entry=entry, reason=reason, now=now)

@@ -1,1 +1,1 @@
-from switching.records import endings, last_resort, releases, relocations, request_acts, requests
+from switching.records import endings, last_resort, mergers, releases, relocations, request_acts, requests

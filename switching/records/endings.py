@@ -5,6 +5,7 @@ from functools import partial
 from core.administration.sections import ITS_DEADLINES, ITS_NOTICES
 from core.catalogue import Act, Facts, Record, Section, in_full, register
 from core.forms import ChoiceField, DateField, Form, today
+from core.registers.amending_act import AmendingAct
 from registry.models import Facility
 from registry.records.facilities import FACILITY
 from switching import queries
@@ -71,8 +72,10 @@ for act in (
         offered=lambda actor, end: end.status in queries.UNFINISHED_ENDS,
         done="The notice is withdrawn.",
     ),
-    _about(
+    AmendingAct[ContractEnd](
         name="disconnect",
+        record=END,
+        subject="end",
         label="Record a disconnection",
         description="The supplier no longer answers for the facility from that day.",
         right="customers.file",

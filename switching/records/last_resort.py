@@ -10,15 +10,25 @@ from core.accounts.actor import Actor
 from core.administration.sections import ITS_DEADLINES, ITS_NOTICES
 from core.catalogue import Act, Column, Facts, Record, Section, query_link, register
 from core.catalogue.overview import Figure, Overview
-from core.forms import CodeField, DateField, Form, LongTextField, ReasonForm, YesNoField, today
+from core.forms import (
+    CodeField,
+    CorrectionForm,
+    DateField,
+    Form,
+    LongTextField,
+    ReasonForm,
+    YesNoField,
+    today,
+)
 from core.market.roles import SUPPLIERS, Role
 from core.models import Upload
+from core.registers.amending_act import AmendingAct
 from registry.models import Facility
 from registry.queries import codes_of
 from registry.records.facilities import FACILITY
 from switching import queries
 from switching.models import LastResortEvent, Transfer
-from switching.operations import last_resort
+from switching.operations import last_resort, last_resort_corrections
 from switching.reports.last_resort import EVENTS, TRANSFERS
 
 
@@ -123,6 +133,12 @@ class FileForm(Form):
     )
 
 
+class DateCorrection(CorrectionForm):
+    field_order = ["transfer_date"]
+
+    transfer_date = DateField(label="The true transfer date")
+
+
 class ChoiceForm(Form):
     accepts = YesNoField(label="Do you choose the supplier of last resort?")
 
@@ -132,15 +148,16 @@ def _has_filed(actor: Actor, event: LastResortEvent) -> bool:
 
 
 _about = partial(Act[LastResortEvent], record=EVENT, subject="event")
-_decide = partial(_about, right="switches.decide", operation=last_resort.decide_transfers, offered=_has_filed)
+_amend = partial(AmendingAct[LastResortEvent], record=EVENT, subject="event", right="switches.decide")
+_decide = partial(_amend, operation=last_resort.decide_transfers, offered=_has_filed)
 
 for act in (
-    Act[LastResortEvent](
+    AmendingAct[LastResortEvent](
         name="declare",
         under="last-resort",
         label="Declare the event",
         description="The supplier loses all its facilities from the transfer date, its pending switches are "
-        "cancelled, and everyone is notified. This cannot be undone (Retail Rules 3.4.2).",
+        "cancelled, and everyone is notified (Retail Rules 3.4.2).",
         right="switches.decide",
         form=DeclareForm,
         operation=last_resort.declare,
@@ -172,6 +189,25 @@ for act in (
         label="Return the attestation",
         description="For transfers that rest on an uploaded document.",
         form=ReasonForm,
+    ),
+    _amend(
+        name="correct-date",
+        label="Correct the date",
+        description="Supply follows the true date. Choices and approvals stand.",
+        form=DateCorrection,
+        operation=last_resort_corrections.correct_date,
+        offered=lambda actor, event: event.struck_at is None,
+        is_binding=True,
+    ),
+    _amend(
+        name="strike-out",
+        label="Strike out",
+        description="For an event that never was. The supplier has its facilities and approved switches as before.",
+        form=CorrectionForm,
+        operation=last_resort_corrections.strike_out,
+        offered=lambda actor, event: event.struck_at is None,
+        is_binding=True,
+        tone="danger",
     ),
     Act[Transfer](
         name="choose",

@@ -5,14 +5,25 @@ from functools import partial
 from core.accounts.actor import Actor
 from core.administration.sections import CHANGE_LOG, ITS_DEADLINES
 from core.catalogue import Act, Facts, Record, Section, in_full, register
-from core.forms import CodeField, DateField, Flag, Form, LongTextField, ReasonForm, TextField, YesNoField
+from core.forms import (
+    CodeField,
+    CorrectionForm,
+    DateField,
+    Flag,
+    Form,
+    LongTextField,
+    ReasonForm,
+    TextField,
+    YesNoField,
+)
+from core.registers.amending_act import AmendingAct
 from metering.imports.readings import interval_field
 from registry.forms import IdentifierField
 from registry.models import Facility
 from registry.records.facilities import FACILITY
 from switching import queries
 from switching.models import Relocation
-from switching.operations import relocation
+from switching.operations import relocation, relocation_corrections
 from switching.reports.relocations import RELOCATIONS
 from switching.workflow import parties
 
@@ -68,6 +79,15 @@ class MeterForm(Form):
     rmsp = CodeField(required=False, label="Metering provider", help_text="By default, the utility.")
 
 
+class DateCorrection(CorrectionForm):
+    field_order = ["date"]
+
+    date = DateField(label="The true first day at the new site")
+
+
+_amend = partial(
+    AmendingAct[Relocation], record=RELOCATION, subject="relocation", right="switches.decide", is_binding=True
+)
 _about = partial(Act[Relocation], record=RELOCATION, subject="relocation")
 
 for act in (
@@ -96,17 +116,32 @@ for act in (
         tone="primary",
         done="Your answer is recorded.",
     ),
-    _about(
+    _amend(
         name="complete",
         label="Record the relocation",
         description="The present meters go out of service the day before the move.",
-        right="switches.decide",
         form=MeterForm,
         operation=relocation.complete,
         offered=lambda actor, row: row.is_open,
-        is_binding=True,
         tone="primary",
         done="The relocation is recorded.",
+    ),
+    _amend(
+        name="correct-date",
+        label="Correct the date",
+        description="For a recorded move that is postponed or brought forward. The meters and the grid point follow.",
+        form=DateCorrection,
+        operation=relocation_corrections.correct_date,
+        offered=lambda actor, row: row.status == Relocation.Status.DONE,
+    ),
+    _amend(
+        name="strike-out",
+        label="Strike out",
+        description="For a recorded move that is not made at all. The facility stays where it was.",
+        form=CorrectionForm,
+        operation=relocation_corrections.strike_out,
+        offered=lambda actor, row: row.status == Relocation.Status.DONE,
+        tone="danger",
     ),
     _about(
         name="withdraw",

@@ -19,6 +19,7 @@ from core.forms import (
     today,
 )
 from core.market.time import DAY
+from core.registers.amending_act import AmendingAct
 from switching.forms import DraftForm, NewDraftForm, RequestForm
 from switching.models import Attestation, Shortcoming, SwitchRequest
 from switching.operations import decisions, drafts, filing
@@ -305,8 +306,11 @@ for act in (
         ),
         done="A second officer can now confirm it.",
     ),
-    _by_officer(
+    AmendingAct[SwitchRequest](
         name="confirm-reversal",
+        right="switches.decide",
+        record=REQUEST,
+        subject="request",
         label="Confirm the reversal",
         description="The earlier supplier gets the facility back from the effective date, and each settled period "
         "since is marked for revision.",

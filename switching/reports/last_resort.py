@@ -20,6 +20,7 @@ EVENTS = register(
             Column("declared_at", "Declared", "moment"),
             Column("closes_at", "Filing closes", "moment"),
             Column("reason", "Reason"),
+            Column("struck_at", "Struck out", "moment"),
         ],
         actions=[
             Action("Declare an event", "/last-resort/declare/"),
@@ -50,7 +51,7 @@ TRANSFERS = register(
             *ACCOUNT,
             CUSTOMER,
             Column("solr", "Supplier of last resort", "code", "solr__code"),
-            Column("transfer_date", "From", "date", "event__transfer_date"),
+            Column("transfer_date", "From", "date", "start_date"),
             status_column(
                 {
                     "transferred": "good",

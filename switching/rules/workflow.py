@@ -110,6 +110,9 @@ class Event(StrEnum):
     DISAPPROVE = "disapproved"
     CANCEL = "cancelled"
     REVERSE = "reversed"
+    STOP = "stopped"
+    RESTORE = "restored"
+    RESTORE_EFFECT = "restored to effect"
 
 
 IN_PROGRESS = frozenset({State.FILED, State.ASSESSED, State.READY})
@@ -131,6 +134,10 @@ TRANSITIONS: dict[Event, tuple[frozenset[State], State]] = {
     Event.DISAPPROVE: (UNDECIDED, State.DISAPPROVED),
     Event.CANCEL: (OPEN | {State.DRAFT}, State.CANCELLED),
     Event.REVERSE: (frozenset({State.EFFECTIVE}), State.REVERSED),
+    # An approved switch whose party or facility is unfit on its date, and the way back if that changes.
+    Event.STOP: (frozenset({State.APPROVED, State.EFFECTIVE}), State.CANCELLED),
+    Event.RESTORE: (frozenset({State.CANCELLED}), State.APPROVED),
+    Event.RESTORE_EFFECT: (frozenset({State.CANCELLED}), State.EFFECTIVE),
 }
 
 

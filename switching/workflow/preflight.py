@@ -8,8 +8,15 @@ from core.models import Organisation
 from core.storage.rulebook import Rulebook
 from metering.queries import main_meters
 from registry.operations.customers import lacking_columns
-from registry.participants.eligibility import not_a_member, why_it_cannot_meter, why_not_licensed
+from registry.participants.eligibility import (
+    not_a_member,
+    why_it_cannot_meter,
+    why_it_has_left,
+    why_not_licensed,
+)
+from registry.rules import ledger
 from registry.rules.supply import term_on
+from registry.supply.ledgers import ledgers_of
 from registry.supply.terms import supplier_on, terms
 from switching.models import Attestation, SwitchRequest
 from switching.rules.workflow import OPEN, State
@@ -66,6 +73,8 @@ def standing_obstacles(request: SwitchRequest, today: date) -> list[str]:
         request.supplier, SUPPLIERS, effective
     )
     found += _cited(unlicensed, "Retail Rules 2.4.1")
+    has_left = why_it_has_left(request.supplier, today) or why_it_has_left(request.supplier, effective)
+    found += _cited(has_left, "Retail Rules 2.4.1")
     found += _cited(why_it_cannot_meter(request.rmsp, facility, today), "Retail Rules 2.4.3")
     found += _cited(not_a_member(request.member, effective) if request.member else [], "Retail Rules 2.2.3")
     if not facility.certificate_number:
@@ -76,13 +85,15 @@ def standing_obstacles(request: SwitchRequest, today: date) -> list[str]:
         found.append(
             f"The facility's registration ceases on {say_date(facility.ceased_date)} (Retail Rules 3.2.3.4)."
         )
+    entries = ledgers_of([facility.pk])[facility.pk]
+    if ending := ledger.ending_on(ledger.of_kind(entries, ledger.Kind.REVOCATION), effective):
+        found.append(f"Its certificate is revoked from {say_date(ending.start_date)} (Retail Rules 2.2.1).")
     if not request.contract_start_date <= effective <= request.contract_end_date:
         found.append(f"The contract's term does not cover {say_date(effective)} (Retail Rules 3.2.2.1(a)).")
-    own = terms(facility)
-    present = term_on(own, effective)
+    present = term_on(terms(facility), effective)
     if present and (present.supplier_id, present.member_id) == (request.supplier_id, request.member_id):
         found.append(f"{request.supplier.name} already supplies the facility on those terms.")
-    elif any(term.start_date >= effective for term in own):
+    elif any(entry.start_date >= effective for entry in ledger.of_kind(entries, *ledger.BEGINNINGS)):
         found.append("Another change of supplier is already registered for that date or a later one.")
     return found
 
@@ -93,11 +104,11 @@ def obstacles(request: SwitchRequest, today: date) -> list[str]:
     if others.exclude(status=State.APPROVED, effective_date__lte=today).exists():
         found.append("The facility has another open switch request, and can have only one.")
     given = {row.kind: row for row in request.attestations.filter(is_current=True).select_related("party")}
-    for kind, (party, statement) in wanted_attestations(request).items():
+    for kind, (party, _) in wanted_attestations(request).items():
         row = given[kind]
         if not row.is_given:
             found.append(f"The attestation “{row}” {NOT_GIVEN[row.status]} (Retail Rules 3.2.2.1).")
-        elif row.statement != statement or row.party not in (party, None):
+        elif row.party not in (party, None):
             found.append(f"The attestation “{row}” is now needed from another party. Ask for it again.")
     return found
 

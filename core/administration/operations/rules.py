@@ -7,9 +7,11 @@ from datetime import date, datetime
 from django.db import transaction
 
 from core.accounts.actor import Actor
+from core.market.calendar import Calendar
 from core.market.outcome import Outcome
 from core.market.parameters import DatedValue
 from core.market.refusals import Faults, counted
+from core.market.signals import calendar_changed
 from core.models import CalendarOverride, ParameterValue
 from core.notices import deadlines
 from core.registers.changes import Changes
@@ -43,9 +45,11 @@ def amend_calendar(*, actor: Actor, entries: Sequence[CalendarEntry], now: datet
     for index, entry in distinct(entries, faults, "date"):
         changes.put(index, stored.get(entry.date), date=entry.date, name=entry.name, is_working=entry.working)
     faults.refuse()
+    before = Calendar({day.date: day.is_working for day in CalendarOverride.objects.all()})
     outcome = changes.save(actor=actor, now=now)
     if moved := deadlines.follow_calendar(now):
         outcome.summary += f" {counted(moved, 'running deadline')} moved."
+    calendar_changed.send(CalendarOverride, before=before, now=now)
     return outcome
 
 

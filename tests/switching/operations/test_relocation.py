@@ -2,7 +2,7 @@ import pytest
 
 from core.market.refusals import Refusal
 from tests.market import JUNE, act, export, flat_lines, load, meter_file, run
-from tests.switching.steps import approved, facility, status, supplier_on
+from tests.switching.steps import approved, due, facility, status, supplier_on, sweep
 
 pytestmark = pytest.mark.usefixtures("market")
 
@@ -40,13 +40,19 @@ def test_a_relocation_moves_the_grid_point_and_the_meter_from_its_date(second_po
     ]
 
 
-def test_if_the_supplier_will_not_continue_the_customer_switches_first(second_point):
+def test_if_the_supplier_will_not_continue_the_customer_switches_first(second_point, clock):
     pk = act("customers/relocate", facility(), by="DU1", **MOVE).id
     act("relocations/answer", pk, by="RESB", agrees="no")
     with pytest.raises(Refusal, match="must switch first"):
         act("relocations/complete", pk, **NEW_METER)
     approved(effective_date="2026-06-20")
+    with pytest.raises(Refusal, match="has not agreed"):
+        act("relocations/complete", pk, **NEW_METER)
+    assert due("relocation.answer")[::2] == ("RESA", "due")
+    act("relocations/answer", pk, by="RESA", agrees="yes")
     act("relocations/complete", pk, **NEW_METER)
+    clock("2026-06-20 09:00")
+    sweep()
     assert export("customers", "grid_sein service_address", search="M1B") == [("GRID2", "New Road")]
 
 

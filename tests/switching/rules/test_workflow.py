@@ -11,8 +11,11 @@ def test_the_stages_and_exits_are_the_states_of_a_request_in_order():
     assert [*SWITCH.stages, *SWITCH.exits] == list(State)
 
 
-def test_nothing_leads_out_of_an_exit():
-    assert {state for states, _ in TRANSITIONS.values() for state in states} == set(SWITCH.stages)
+def test_nothing_leads_out_of_an_exit_but_the_end_of_a_hindrance():
+    assert {state for states, _ in TRANSITIONS.values() for state in states} == {
+        *SWITCH.stages,
+        State.CANCELLED,
+    }
 
 
 def test_each_limit_is_a_parameter_in_working_days_or_follows_from_the_case():

@@ -1,0 +1,51 @@
+"""Word of a change of supply that has no case of its own to announce it."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime
+
+from core import notices
+from core.market.refusals import counted
+from core.market.time import say_date
+from core.models import Organisation
+from registry.models import Facility
+from registry.rules.supply import Term, first_difference
+from registry.supply.terms import terms_of
+
+LISTED = 50
+
+
+def tell_parties(wanted: Mapping[Facility, Sequence[Term]], reason: str, now: datetime) -> None:
+    """Before the change is stored. A supplier hears only of its own days, and nobody of who else has them."""
+    before = terms_of([facility.pk for facility in wanted])
+    organisations = Organisation.objects.in_bulk()
+    lines: dict[notices.Recipient, dict[Facility, str]] = defaultdict(dict)
+    for facility, after in wanted.items():
+        was = before[facility.pk]
+        days: dict[notices.Recipient, date | None] = {}
+        for pk in {pk for term in (*was, *after) for pk in (term.supplier_id, term.member_id) if pk}:
+            days[organisations[pk]] = first_difference(_own(was, pk), _own(after, pk))
+        days |= dict.fromkeys([facility.du, *facility.contacts], first_difference(was, after))
+        for party, day in days.items():
+            if day:
+                lines[party][facility] = f"Account {facility}, from {say_date(day)}."
+    drafts = []
+    for party, own in lines.items():
+        listed = list(own.values())[:LISTED]
+        if len(own) > LISTED:
+            listed.append(f"And {len(own) - LISTED:,} more.")
+        drafts += notices.drafts(
+            to=[party],
+            right="registrations.view",
+            kind="supply.changed",
+            subject=next(iter(own)),
+            title=f"The supply of {counted(len(own), 'facility', 'facilities')} has changed",
+            body="\n".join([f"{reason}.", *listed]),
+            link="/registrations/",
+            now=now,
+        )
+    notices.issue(drafts)
+
+
+def _own(terms: Sequence[Term], party_id: int) -> list[Term]:
+    return [term for term in terms if party_id in (term.supplier_id, term.member_id)]
