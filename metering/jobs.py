@@ -4,11 +4,15 @@ from core.catalogue import JobContext, JobKind, register
 from core.forms import CodeField, CountField, PeriodArguments
 from core.market.outcome import Outcome
 from core.market.refusals import NotFound
+from core.storage.locks import lock_until_commit
+from metering.days.versions import METER_DATA
 from metering.models import Meter
 from metering.operations.approval import approve
 from metering.operations.estimates import estimate_period
 from metering.operations.ratings import rate_period
+from metering.operations.restatement import keep_sides
 from metering.operations.validation import validate_period
+from metering.queries import with_provider
 
 
 class ApproveArguments(PeriodArguments):
@@ -23,14 +27,20 @@ class ApproveArguments(PeriodArguments):
 
 
 def _approve(job: JobContext) -> Outcome:
-    lookups = {"rmsp__code": job.arguments["rmsp"], "sein": job.arguments["sein"]}
+    period = job.arguments["period"]
+    lookups = {"provider": job.arguments["rmsp"], "sein": job.arguments["sein"]}
     narrowed = {lookup: value for lookup, value in lookups.items() if value}
-    meters = list(Meter.objects.filter(**narrowed)) if narrowed else None
+    meters = list(with_provider(Meter.objects.all(), period).filter(**narrowed)) if narrowed else None
     if meters == []:
         raise NotFound("No registered meter matches.")
-    period = job.arguments["period"]
     seen = job.arguments["seen"] or 0
-    return approve(actor=job.actor, period=period, meters=meters, seen=seen, now=job.now)
+    job.actor.require("meter-data.approve")
+    lock_until_commit(METER_DATA)
+    # The officer sees each overlap before it is approved, also in days that an earlier release stored.
+    overlaps = keep_sides(period.dates, job.now, meters={meter.pk for meter in meters} if meters else None)
+    outcome = approve(actor=job.actor, period=period, meters=meters, seen=seen, now=job.now)
+    outcome.findings[:0] = overlaps
+    return outcome
 
 
 for kind in (

@@ -1,12 +1,20 @@
 """Metering's reads, each for an actor."""
 
 from datetime import date
+from typing import Any
 
-from django.db.models import Case, DateField, Exists, F, Func, OuterRef, Q, QuerySet, Value, When
+from django.db.models import Case, DateField, Exists, F, Func, OuterRef, Q, QuerySet, Subquery, Value, When
+from django.db.models.expressions import Combinable
 
 from core.accounts.actor import Actor
 from core.market.roles import EVERY_ROLE, METERING_PROVIDERS, SUPPLIERS, Role
+from core.market.time import MINUTES_A_DAY, BillingPeriod
+from core.models import Organisation
+from core.registers.dated import Dated
 from metering.models import (
+    METER_BACKS_UP,
+    METER_FACILITY,
+    METER_PROVIDER,
     ColumnMapping,
     FlowQuery,
     GeneratingUnit,
@@ -26,50 +34,88 @@ class LastOf(Func):
 
 
 STATUSES = ("approved", "to approve", "incomplete")
+# A date, or an expression for one.
+Day = date | Combinable
+Ids = list[int] | QuerySet[Any, Any]
 
 
-def _seen_whole(actor: Actor, path: str = "") -> Seen:
-    """The meters of which a role sees every day. `path` leads to the meter."""
+def held(dated: Dated[Meter], values: Ids, first: Day, last: Day, path: str = "") -> Q:
+    """The meters whose dated field has one of these values on some of these days. `path` leads to the meter."""
+    facts = dated.facts().filter(value__in=values)
+    pk = f"{path}pk"
+    undated = Q((f"{path}{dated.name}__in", values)) & ~Q((f"{pk}__in", dated.facts().values("subject_id")))
+    then = facts.filter(subject_id=OuterRef(pk), first_date__lte=last, last_date__gte=first)
+    return undated | (Q((f"{pk}__in", facts.values("subject_id"))) & Q(Exists(then)))
+
+
+def _seen_whole(actor: Actor, path: str = "", first: Day = date.min, last: Day = date.max) -> Seen:
+    """The meters that are a role's own on some of these days. `path` leads to the meter."""
     own = actor.organisation
 
-    def its(name: str, value: object = own) -> Q:
-        return Q((path + name, value))
+    def in_its_franchise() -> Q:
+        moved = METER_FACILITY.facts()
+        sites = Facility.objects.filter(du=own).values("pk")
+        then = moved.filter(subject_id=OuterRef(f"{path}pk"), first_date__lte=last, last_date__gte=first)
+        has_moved = Q((f"{path}pk__in", moved.values("subject_id")))
+        return (Q((f"{path}utility", own)) & ~has_moved) | (
+            has_moved & Q(Exists(then.filter(value__in=sites)))
+        )
 
     return {
-        METERING_PROVIDERS | {Role.SO}: its("rmsp"),
-        EVERY_ROLE: its("owner"),
-        Role.DU: its("utility"),
-        Role.CC: lambda: its("facility__in", owned_by(own)),
+        METERING_PROVIDERS | {Role.SO}: lambda: held(METER_PROVIDER, [own.pk], first, last, path),
+        EVERY_ROLE: Q((f"{path}owner", own)),
+        Role.DU: in_its_franchise,
+        Role.CC: lambda: held(METER_FACILITY, owned_by(own).values("pk"), first, last, path),
     }
 
 
-def whole_meters(actor: Actor) -> QuerySet[Meter]:
-    return actor.scope("meters.view", Meter.objects.all(), _seen_whole(actor))
+def whole_meters(actor: Actor, period: BillingPeriod | None = None) -> QuerySet[Meter]:
+    """Those that are, or ever were, the actor's own; or were so in a period."""
+    days = period.bounds if period else (date.min, date.max)
+    return actor.scope("meters.view", Meter.objects.all(), _seen_whole(actor, "", *days))
+
+
+def provider_in(period: BillingPeriod) -> Case:
+    """The id of a meter's provider at the end of a period."""
+    return METER_PROVIDER.value_on(period.last_date)
+
+
+def with_provider(meters: QuerySet[Any], period: BillingPeriod) -> QuerySet[Any]:
+    """Adds `provider`, the code of that one. As a subquery, it is looked up only for a page's rows."""
+    codes = Organisation.objects.filter(pk=OuterRef("provider_id")).values("code")
+    rows: QuerySet[Any] = meters.alias(provider_id=provider_in(period)).annotate(provider=Subquery(codes))
+    return rows
+
+
+def _ever_supplied(actor: Actor, path: str = "") -> Q:
+    return held(METER_FACILITY, supplied_by(actor.organisation).values("facility"), date.min, date.max, path)
 
 
 def meters(actor: Actor) -> QuerySet[Meter]:
     rows = Meter.objects.select_related("facility__du", "grid_point__du", "rmsp", "backs_up").order_by("sein")
-    supplied: Seen = {SUPPLIERS: lambda: Q(facility__in=supplied_by(actor.organisation).values("facility"))}
+    supplied: Seen = {SUPPLIERS: lambda: _ever_supplied(actor)}
     return actor.scope("meters.view", rows, {**_seen_whole(actor), **supplied})
 
 
+def _supplied(actor: Actor, first: Day, last: Day) -> Q:
+    """For rows that have a meter and `site_id`, its facility at the time."""
+    periods = supplied_by(actor.organisation).overlapping(first, last)
+    # The first test lets the database pass over other suppliers' meters without a look at their days.
+    return _ever_supplied(actor, "meter__") & Q(Exists(periods.filter(facility=OuterRef("site_id"))))
+
+
 def versions(actor: Actor) -> QuerySet[MeterDay]:
-    """Every version. A supplier sees only the days on which it supplied the facility."""
-
-    def supplied() -> Q:
-        periods = supplied_by(actor.organisation)
-        that_day = periods.overlapping(OuterRef("date"), OuterRef("date"))
-        # The first test lets the database pass over other suppliers' meters without a look at their days.
-        ever = Q(meter__facility__in=periods.values("facility"))
-        return ever & Q(Exists(that_day.filter(facility=OuterRef("meter__facility"))))
-
-    own = {**_seen_whole(actor, "meter__"), SUPPLIERS: supplied}
+    """Every version. Each party sees the days on which the meter, or the supply of its facility, was its own."""
+    day = OuterRef("date")
+    own: Seen = {**_seen_whole(actor, "meter__", day, day), SUPPLIERS: lambda: _supplied(actor, day, day)}
     status = Case(
         When(intervals_missing__gt=0, then=Value("incomplete")),
+        When(retraction__isnull=False, then=Value("retracted")),
         When(approval__isnull=False, then=Value("approved")),
         default=Value("to approve"),
     )
-    rows = actor.scope("meters.view", MeterDay.objects.all(), own).annotate(status=status)
+    days = MeterDay.objects.alias(site_id=METER_FACILITY.value_on("date", "meter"))
+    rows = actor.scope("meters.view", days, own).annotate(status=status)
     return rows.select_related("meter").order_by("meter__sein", "date", "-version")
 
 
@@ -84,29 +130,33 @@ def is_replaced(path: str = "") -> Exists:
     return Exists(MeterDay.objects.filter(**own, version__gt=OuterRef(f"{path}version")))
 
 
+def holds_values() -> Q:
+    """A day that only a withdrawn file had brought ends in a version with none."""
+    is_whole_or_part = Q(intervals_missing=0) | Q(intervals_missing__lt=MINUTES_A_DAY / F("interval_minutes"))
+    return is_whole_or_part | Q(kwh_rec__gt=0)
+
+
 def meter_days(actor: Actor) -> QuerySet[MeterDay]:
     """Each day's newest version."""
-    return versions(actor).filter(~is_replaced())
+    return versions(actor).filter(~is_replaced(), holds_values())
 
 
 def unusual_days(actor: Actor) -> QuerySet[UnusualDay]:
     rows = UnusualDay.objects.select_related("meter_day__meter").order_by("-id")
-    return actor.scope("completeness.view", rows, _seen_whole(actor, "meter_day__meter__"))
+    day = OuterRef("meter_day__date")
+    return actor.scope("completeness.view", rows, _seen_whole(actor, "meter_day__meter__", day, day))
 
 
 def trouble_reports(actor: Actor) -> QuerySet[TroubleReport]:
-    """A supplier sees those that touch a day on which it supplied the facility."""
-    own = actor.organisation
-
-    def supplied() -> Q:
-        periods = supplied_by(own).overlapping(OuterRef("dates__0"), LastOf(OuterRef("dates")))
-        return Q(Exists(periods.filter(facility=OuterRef("meter__facility"))))
-
+    """A party sees those that touch a day on which the meter, or the supply of its facility, was its own."""
+    first, last = OuterRef("first_day"), OuterRef("last_day")
     rows = TroubleReport.objects.select_related("provider", "deadline").order_by("-id")
+    rows = rows.alias(first_day=F("dates__0"), last_day=LastOf("dates"))
+    rows = rows.alias(site_id=METER_FACILITY.value_on("first_day", "meter"))
     seen: Seen = {
-        METERING_PROVIDERS | {Role.SO}: Q(provider=own),
-        frozenset({Role.DU, Role.CC}): lambda: Q(Exists(whole_meters(actor).filter(pk=OuterRef("meter")))),
-        SUPPLIERS: supplied,
+        **_seen_whole(actor, "meter__", first, last),
+        METERING_PROVIDERS | {Role.SO}: Q(provider=actor.organisation),
+        SUPPLIERS: lambda: _supplied(actor, first, last),
     }
     return actor.scope("trouble-reports.view", rows, seen)
 
@@ -137,5 +187,7 @@ def installations(actor: Actor) -> QuerySet[Installation]:
 
 def main_meters(facility: Facility, day: date) -> QuerySet[Meter]:
     """Those in service on a day. For an operation's checks, so for no actor."""
-    rows = facility.meters.filter(backs_up=None).exclude(start_date__gt=day).exclude(end_date__lt=day)
+    rows = Meter.objects.filter(METER_FACILITY.ever([facility.pk]))
+    rows = rows.alias(site=METER_FACILITY.value_on(day), main=METER_BACKS_UP.value_on(day))
+    rows = rows.filter(site=facility.pk, main=None).exclude(start_date__gt=day).exclude(end_date__lt=day)
     return rows.select_related("rmsp").order_by("id")

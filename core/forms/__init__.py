@@ -13,6 +13,7 @@ from core.forms.fields import (
     PairsField,
     PeriodField,
     TextField,
+    TimeField,
     YesNoField,
 )
 from core.forms.form import (

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from datetime import date, datetime
+from datetime import date, datetime, time
 from decimal import Decimal
 from typing import Any, TypedDict, TypeVar, Unpack
 
@@ -12,7 +12,7 @@ from django.core.exceptions import ValidationError
 from core.market.time import FIRST_YEAR, LAST_YEAR, BillingPeriod
 from core.market.units import plain
 from core.tables.cells import clean_code, clean_text, parse_yes_no, quoted
-from core.tables.dates import parse_moment
+from core.tables.dates import parse_moment, parse_time
 
 Choice = TypeVar("Choice")
 
@@ -68,6 +68,23 @@ class DateField(forms.DateField):
         super().validate(value)
         if value and not FIRST_YEAR <= value.year <= LAST_YEAR:
             raise ValidationError(f"{value} is not a date between {FIRST_YEAR} and {LAST_YEAR}.")
+
+
+class TimeField(forms.TimeField):
+    """A time of day in market time, to the minute."""
+
+    widget = forms.TimeInput(attrs={"type": "time"}, format="%H:%M")
+
+    def to_python(self, value: object) -> time | None:
+        if value in self.empty_values:
+            return None
+        try:
+            seconds, offset = parse_time(str(value))
+        except ValueError as problem:
+            raise ValidationError(str(problem)) from problem
+        if offset is not None or seconds % 60 or seconds >= 24 * 3600:
+            raise ValidationError("Write a time from 00:00 to 23:59, in Philippine time.")
+        return time(*divmod(seconds // 60, 60))
 
 
 class MomentField(forms.DateTimeField):

@@ -67,6 +67,8 @@ class Job(models.Model):
     figures = models.JSONField(default=dict)
     offers = models.JSONField(default=list)
     link = models.TextField(blank=True)
+    withdrawn_at = models.DateTimeField(null=True)
+    withdrawal_reason = models.TextField(blank=True, db_default="")
 
     objects = JobQuerySet.as_manager()
 
@@ -80,6 +82,11 @@ class Job(models.Model):
 
     def get_absolute_url(self) -> str:
         return f"/jobs/{self.pk}/"
+
+    @property
+    def has_file_in_force(self) -> bool:
+        is_stored = self.status == self.Status.DONE and not self.arguments.get("preview")
+        return bool(self.upload_id) and is_stored and not self.withdrawn_at
 
 
 class JobPart(models.Model):

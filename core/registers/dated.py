@@ -18,7 +18,6 @@ from django.db.models import (
     Subquery,
     When,
 )
-from django.db.models.expressions import Combinable
 from django.db.models.functions import Cast
 
 from core.market.time import market_date
@@ -57,7 +56,7 @@ class Dated(Generic[Row]):
     def on(self, row: Row, day: date) -> int | None:
         return stretch_on(self.timeline(row), day).value
 
-    def value_on(self, day: date | str, through: str = "") -> Combinable:
+    def value_on(self, day: date | str, through: str = "") -> Case:
         """For a query. `day` may name a column, and `through` is the path to the row, such as "meter__facility"."""
         own = self.facts().filter(subject_id=OuterRef(through or "pk"))
         when = OuterRef(day) if isinstance(day, str) else day

@@ -47,6 +47,7 @@ def load_file(kind: EntryKind, layout: Layout, context: JobContext) -> Outcome:
                 faults.at(len(rows), "", batch.misshapen[line])
             rows.append(
                 {
+                    **{name: "" for name in kind.clearable if name in cells},
                     **usual,
                     **{name: text for name, column in cells.items() if (text := clean_text(column[at]))},
                 }

@@ -45,6 +45,15 @@ class EntryKind(ImportKind):
     usual_values: Callable[[Sequence[Sequence[str]], Arguments], Mapping[str, str]] | None = None
     # Given a file's rows and its order of dates, rewrites cells whose meaning depends on their neighbours.
     respell: Callable[[Sequence[dict[str, Any]], str | None], None] | None = None
+    # The columns in which a blank may mean "none". The entry's `blank` names those that it has and leaves blank.
+    clearable: Sequence[str] = ()
+
+    def _entry(self, values: Mapping[str, object], row: Mapping[str, object]) -> object:
+        if not self.clearable:
+            return self.entry_class(**values)
+        return self.entry_class(
+            **values, blank=frozenset(name for name in self.clearable if row.get(name) == "")
+        )
 
     def enter(
         self,
@@ -70,7 +79,7 @@ class EntryKind(ImportKind):
             for finding in self._unknown_in_faulty_rows(actor, checked, now):
                 faults.add(finding)
         entries = Entries(
-            (self.entry_class(**checked[index]) for index in sound),
+            (self._entry(checked[index], rows[index]) for index in sound),
             lambda row, other: name(sound[row], sound[other]),
         )
 

@@ -1,11 +1,12 @@
 """A shared generating meter, and what providers do beside sending readings."""
 
 from collections.abc import Iterator
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 
 import numpy as np
 
 from core.accounts.actor import Actor
+from core.administration.operations.withdrawals import withdraw_file
 from core.market.time import BillingPeriod, interval_end, start_of, write_moment
 from core.models import Job
 from crb_portal.demo import loads
@@ -13,7 +14,9 @@ from crb_portal.demo.cast import BACKED_UP, BACKUP_SEIN, SITE
 from crb_portal.demo.doing import finish, run_job, send_readings, send_rows, send_text
 from crb_portal.demo.logins import acting
 from crb_portal.demo.mv90 import Channel, mdef_file
+from metering.models import Meter
 from metering.operations import estimates, mappings, ratings
+from metering.operations.replacement import replace_meter
 
 GENERATING_METER, UNITS = "MF3MAGOSHYDRO01", {"01AGOS_G01": 4.0, "01AGOS_G02": 2.5}
 
@@ -85,6 +88,27 @@ def _send_watt_hours(provider: Actor, day: date, now: datetime) -> None:
     send_readings(provider, "sukat-backup-reread.csv", lines, now)
 
 
+def _withdraw_wrong_file(provider: Actor, day: date, now: datetime) -> None:
+    site = SITE["PRINT"]
+    lines = loads.meter_rows(site.sein, day, loads.site_power(site, day) * 1.5, site.interval_minutes)
+    job = send_readings(provider, "sukat-wrong-multiplier.csv", lines, now)
+    withdraw_file(actor=provider, job=job, correction_reason="Read with another site's multiplier.", now=now)
+
+
+def _replace_device(provider: Actor, day: date, now: datetime) -> None:
+    site = SITE["MALL"]
+    replace_meter(
+        actor=provider,
+        meter=Meter.objects.get(sein=site.sein),
+        date=day,
+        time=time(10),
+        serial_number="SN-MALL-2",
+        interval_minutes=str(site.interval_minutes),
+        reason="The display had failed.",
+        now=now,
+    )
+
+
 def load_provider_work(now: datetime, last_date: date, settled: BillingPeriod) -> None:
     provider, site, then = acting("metering"), SITE["HOSP"], now - timedelta(minutes=8)
     start = start_of(last_date) + 30 * timedelta(minutes=15)
@@ -109,6 +133,8 @@ def load_provider_work(now: datetime, last_date: date, settled: BillingPeriod) -
     send_rows(provider, "meter-diagnostics", [diagnostics], then)
     _send_mdef(provider, last_date, then)
     _send_watt_hours(provider, last_date, then)
+    _withdraw_wrong_file(provider, last_date, then)
+    _replace_device(provider, last_date, then)
 
     cold = SITE["COLD"]
     logger = [

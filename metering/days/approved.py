@@ -1,4 +1,4 @@
-"""What settlement may use: each meter-day's last approved version."""
+"""What settlement may use: each meter-day's last approved version that is not retracted."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -38,6 +38,7 @@ def _approved(
     found = read_cells(
         "SELECT string_agg(int8send(meter_id * %(days)s + (date - '1970-01-01')), ''), string_agg(int8send(id), '')"
         " FROM metering_meterday JOIN metering_approval ON meter_day_id = id"
+        " AND NOT EXISTS (SELECT FROM metering_retraction r WHERE r.meter_day_id = metering_meterday.id)"
         f" WHERE date BETWEEN %(first)s AND %(last)s AND {condition} HAVING count(*) > 0",
         {"days": _DAYS, "first": first_date, "last": last_date, "ids": array_literal(ids)},
     )

@@ -13,7 +13,7 @@ from core.market.time import MINUTES_A_DAY, interval_end, write_moment
 from core.market.units import MICRO
 from core.storage.packing import unpack
 from metering.models import Delivery, MeterDay
-from metering.rules.quality import CARRIED_OVER, Quality
+from metering.rules.quality import CARRIED_OVER, Quality, is_estimate
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def load_chart(title: str, days: Iterable[MeterDay]) -> list[Chart]:
         delivered, received = unpack(day.delivered) * to_kw, unpack(day.received) * to_kw
         shown = [
             np.where(quality == Quality.MEASURED, delivered, np.nan),
-            np.where(quality > Quality.MEASURED, delivered, np.nan),
+            np.where(is_estimate(quality), delivered, np.nan),
             np.where(quality != Quality.MISSING, received, np.nan),
         ]
         lines[:, (day.date - first).days] = np.repeat(shown, day.interval_minutes // step, axis=1)
@@ -78,8 +78,8 @@ def load_chart(title: str, days: Iterable[MeterDay]) -> list[Chart]:
 
 
 def methods_in(day: MeterDay) -> str:
-    codes = np.unique(unpack(day.quality) % CARRIED_OVER).tolist()
-    return ", ".join(Quality(code).label for code in codes if code > Quality.MEASURED)
+    codes = np.unique(unpack(day.quality) % CARRIED_OVER)
+    return ", ".join(Quality(code).label for code in codes[is_estimate(codes)].tolist())
 
 
 def sources_of(day: MeterDay) -> list[Delivery | None]:
@@ -91,8 +91,7 @@ def sources_of(day: MeterDay) -> list[Delivery | None]:
     earlier = earlier.select_related("delivery__upload", "delivery__sender", "delivery__person")
     for version in earlier.order_by("version"):
         codes = unpack(version.quality).tolist()
-        sources = [
-            version.delivery if 0 < code < CARRIED_OVER else source
-            for source, code in zip(sources, codes, strict=True)
-        ]
+        for at, code in enumerate(codes):
+            if code < CARRIED_OVER:
+                sources[at] = version.delivery if code else None
     return sources

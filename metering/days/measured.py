@@ -20,6 +20,8 @@ def measured_delivered(meter: Meter, first_date: date, last_date: date) -> tuple
     for day in versions.order_by("date", "-version").distinct("date"):
         row = (day.date - first_date).days
         quality = unpack(day.quality) % CARRIED_OVER
-        is_measured[row] = np.repeat(quality == Quality.MEASURED, shape[1] // day.intervals)
+        # On another meter's side of a hand-over, this one is known to have had nothing.
+        is_known = np.isin(quality, (Quality.MEASURED, Quality.OUT_OF_SERVICE))
+        is_measured[row] = np.repeat(is_known, shape[1] // day.intervals)
         energy[row] = np.where(is_measured[row], to_dispatch_intervals(unpack(day.delivered)[None])[0], 0)
     return energy, is_measured

@@ -1,12 +1,15 @@
-"""On which days each meter measures for a facility or a grid point."""
+"""On which days each meter measures for a facility, and who reads it."""
 
 from collections import defaultdict
 from collections.abc import Collection
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple
 
-from core.market.timeline import always, within
-from metering.models import METER_BACKS_UP, METER_FACILITY, Meter
+from core.accounts.actor import Actor
+from core.market.timeline import Stretch, always, stretch_on, within
+from core.models import Organisation
+from metering.models import METER_BACKS_UP, METER_FACILITY, METER_PROVIDER, Meter
 
 
 class Service(NamedTuple):
@@ -38,3 +41,40 @@ def main_meters(
                 if role.value is None and site.value:
                     found[site.value].append(Service(pk, role.first, role.last))
     return found
+
+
+class Timelines:
+    """Many meters' dated facts. Each kind is read once, when it is first needed."""
+
+    @cached_property
+    def sites(self) -> dict[int, list[Stretch]]:
+        return METER_FACILITY.timelines()
+
+    @cached_property
+    def roles(self) -> dict[int, list[Stretch]]:
+        return METER_BACKS_UP.timelines()
+
+    @cached_property
+    def providers(self) -> dict[int, list[Stretch]]:
+        return METER_PROVIDER.timelines()
+
+    def facility(self, meter: Meter, day: date) -> int | None:
+        return stretch_on(self.sites.get(meter.pk) or always(meter.facility_id), day).value
+
+    def backs_up(self, meter: Meter, day: date) -> int | None:
+        return stretch_on(self.roles.get(meter.pk) or always(meter.backs_up_id), day).value
+
+    def provider(self, meter: Meter, day: date) -> int:
+        return stretch_on(self.providers.get(meter.pk) or always(meter.rmsp_id), day).value or meter.rmsp_id
+
+    def answers_for(self, actor: Actor, meter: Meter, *days: date) -> bool:
+        """A provider keeps its own days of a meter, and has no others."""
+        return actor.is_staff or all(self.provider(meter, day) == actor.organisation.pk for day in days)
+
+    def change_dates(self, meter: Meter) -> set[date]:
+        timelines = (each.get(meter.pk, []) for each in (self.sites, self.roles, self.providers))
+        return {stretch.first for timeline in timelines for stretch in timeline[1:]}
+
+
+def provider_on(meter: Meter, day: date) -> Organisation:
+    return Organisation.objects.get(pk=METER_PROVIDER.on(meter, day) or meter.rmsp_id)

@@ -1,6 +1,7 @@
 """Keeps MeterPeriod in step with the meter-days, and reads a meter's history from it."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from datetime import date
 
 import numpy as np
@@ -10,6 +11,8 @@ from numpy.typing import NDArray
 from core.market.time import DAY, BillingPeriod, day_number, day_of_number
 from core.storage.bulk import array_literal, read_integers
 from core.storage.packing import Integers
+from metering.days.approved import approved_versions_of
+from metering.days.histories import Key
 from metering.days.matrices import METERS_AT_ONCE, day_keys, newest_versions
 from metering.models import UnusualDay
 from metering.rules.plausibility import History, is_trusted, peaks_of
@@ -34,11 +37,34 @@ SELECT meter_id, (first_date - '1970-01-01')::bigint, present::bigint,
     coalesce(lowest_peak, 0), coalesce(highest_peak, {UNKNOWN})
 FROM metering_meterperiod WHERE first_date = ANY(%(firsts)s) AND meter_id = ANY(%(meters)s::bigint[])
 """
+_CLEAR = """
+UPDATE metering_meterperiod SET {name} = {name} & ~bits
+FROM unnest(%s::bigint[], %s::int[], %s::int[]) AS new (meter, first, bits)
+WHERE first_date = date '1970-01-01' + first AND meter_id = meter
+"""
 _SET_PEAKS = """
 UPDATE metering_meterperiod SET lowest_peak = lowest, highest_peak = highest
 FROM unnest(%s::bigint[], %s::bigint[], %s::bigint[]) AS new (meter, lowest, highest)
 WHERE first_date = %s AND meter_id = meter
 """
+
+
+def correct(*, retracted: Collection[Key], absent: Collection[Key]) -> None:
+    """A day whose approved versions are all retracted is no longer usable, and an empty one is not present."""
+    dates = {day for _, day in retracted}
+    usable = (
+        approved_versions_of(sorted({pk for pk, _ in retracted}), min(dates), max(dates)) if dates else ()
+    )
+    unusable = set(retracted) - {(int(pk), day_of_number(day)) for pk, day, _ in usable}
+    for name, keys in (("usable", unusable), ("present", absent)):
+        bits: dict[tuple[int, int], int] = defaultdict(int)
+        for pk, day in keys:
+            first = BillingPeriod.containing(day).first_date
+            bits[pk, day_number(first)] |= 1 << (day - first).days
+        if bits:
+            columns = np.array([(*key, mask) for key, mask in bits.items()]).T
+            with connection.cursor() as cursor:
+                cursor.execute(_CLEAR.format(name=name), list(map(array_literal, columns)))
 
 
 def _extremes(group: Integers, size: int, lows: Integers, highs: Integers) -> tuple[Integers, Integers]:

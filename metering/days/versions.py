@@ -14,10 +14,18 @@ from core.storage.packing import HEADER_SIZE, Integers, Packed, pack_rows, unpac
 from core.storage.rulebook import Rulebook
 from metering.days import summaries
 from metering.days.matrices import Days, day_keys, newest_versions
-from metering.models import Delivery, MeterDay, UnusualDay
+from metering.models import Delivery, MeterDay, Repeat, UnusualDay
 from metering.rules import plausibility
 from metering.rules.plausibility import Doubt
-from metering.rules.quality import CARRIED_OVER, Channels, Quality, first_version, next_version
+from metering.rules.quality import (
+    CARRIED_OVER,
+    Channels,
+    Quality,
+    first_version,
+    is_estimate,
+    next_version,
+    repeated,
+)
 
 METER_DATA = "meter data"
 
@@ -43,9 +51,14 @@ def store(days: Days, delivery: Delivery) -> int:
     """Lay values over the stored ones, as a new version of each day that they change. Returns how many."""
     if not len(days.day):
         return 0
-    days, version, peaks_before = _laid_over(days)
-    if not len(days.day):
-        return 0
+    days, version, peaks_before = _laid_over(days, delivery)
+    if len(version):
+        write(days, version, delivery, peaks_before)
+    return len(version)
+
+
+def write(days: Days, version: Integers, delivery: Delivery, peaks_before: Integers | None = None) -> None:
+    """Whole days, as these versions. Without the peaks that they had, their periods' are found anew."""
     channels = days.channels
     doubts = _doubts(days)
     quality = channels.quality.astype(np.int8) % CARRIED_OVER
@@ -58,7 +71,7 @@ def store(days: Days, delivery: Delivery) -> int:
         "kwh_del": channels.delivered.sum(axis=1),
         "kwh_rec": channels.received.sum(axis=1),
         "intervals_missing": np.count_nonzero(quality == Quality.MISSING.value, axis=1),
-        "intervals_estimated": np.count_nonzero(quality > Quality.MEASURED.value, axis=1),
+        "intervals_estimated": np.count_nonzero(is_estimate(quality), axis=1),
     }
     packed = {name: pack_rows(matrix) for name, matrix in vars(channels).items()}
     copy_rows(MeterDay, len(version), columns | packed)
@@ -68,12 +81,11 @@ def store(days: Days, delivery: Delivery) -> int:
     for row, doubt in doubts.items():
         if not plausibility.is_trusted(doubt.cause, doubt.is_held):
             peaks[row] = 0
-    peaks[peaks < peaks_before] = summaries.UNKNOWN
+    peaks[slice(None) if peaks_before is None else peaks < peaks_before] = summaries.UNKNOWN
     summaries.summarise(days.meter, days.day, np.asarray(quality.all(axis=1)), peaks)
-    return len(version)
 
 
-def _laid_over(days: Days) -> tuple[Days, Integers, Integers]:
+def _laid_over(days: Days, delivery: Delivery) -> tuple[Days, Integers, Integers]:
     """The days that change as they are afterwards, their version numbers, and the peaks that they had."""
     merged = first_version(days.channels)
     keys = day_keys(days.meter, days.day)
@@ -86,11 +98,25 @@ def _laid_over(days: Days) -> tuple[Days, Integers, Integers]:
         version[rows], peaks_before[rows] = stored.version[own] + 1, plausibility.peaks_of(before)
         # Values at another interval length cannot be joined, so the new ones stand alone.
         if stored.interval_minutes == days.interval_minutes:
-            later, is_new[rows] = next_version(before, days.channels.rows(rows))
+            given = days.rows(rows)
+            later, is_new[rows] = next_version(before, given.channels)
+            _note_repeats(
+                given, repeated(before, given.channels), stored.version[own] + is_new[rows], delivery
+            )
             for name, matrix in vars(merged).items():
                 matrix[rows] = getattr(later, name)
     whole = replace(days, channels=merged)
     return whole if is_new.all() else whole.rows(is_new), version[is_new], peaks_before[is_new]
+
+
+def _note_repeats(days: Days, channels: Integers, version: Integers, delivery: Delivery) -> None:
+    if len(rows := np.flatnonzero(channels.any(axis=1))):
+        whose: dict[str, Values] = {
+            "meter": days.meter[rows],
+            "date": days.day[rows],
+            "version": version[rows],
+        }
+        copy_rows(Repeat, len(rows), whose | {"delivery": delivery.pk, "channels": pack_rows(channels[rows])})
 
 
 def _bounds(days: Days) -> tuple[date, date]:

@@ -4,10 +4,20 @@ import re
 
 from django.core.exceptions import ValidationError
 
-from core.forms import CodeField, CountField, DateField, Form, MomentField, NumberField, TextField
+from core.forms import (
+    CodeField,
+    CountField,
+    DateField,
+    Form,
+    MomentField,
+    NumberField,
+    TextField,
+    change_date,
+    correction_reason,
+)
 from core.registers.declaration import register_entries
 from core.tables.cells import quoted
-from metering.imports.readings import interval_field
+from metering.imports.readings import change_time, interval_field, previous_sein
 from metering.operations import units, validation
 from metering.rules.checks import CLEAN, FLAGS
 from registry.forms import IdentifierField
@@ -56,6 +66,10 @@ class UnitForm(Form):
     sein = CodeField(label="SEIN", help_text="Of the meter, which several units may share.")
     rmsp = CodeField(label="Metering provider")
     interval_minutes = interval_field()
+    change_date = change_date("the meter's provider or interval")
+    change_time = change_time()
+    previous_sein = previous_sein()
+    correction_reason = correction_reason()
 
 
 class OutputForm(Form):

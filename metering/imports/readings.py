@@ -1,8 +1,23 @@
 """The import kinds `grid-points`, `meters` and `meter-data`."""
 
+from collections.abc import Sequence
+from datetime import datetime
+
 from core.accounts.actor import Actor
 from core.catalogue import FileColumn, ImportKind, JobContext, Progress, register
-from core.forms import Arguments, ChoiceField, CodeField, DateField, Form, TextField, YesNoField, cleaned
+from core.forms import (
+    Arguments,
+    ChoiceField,
+    CodeField,
+    DateField,
+    Form,
+    TextField,
+    TimeField,
+    YesNoField,
+    change_date,
+    cleaned,
+    correction_reason,
+)
 from core.market.outcome import Outcome
 from core.market.roles import METERING_PROVIDERS, Role
 from core.models import Upload
@@ -19,6 +34,25 @@ def interval_field(*, required: bool = True) -> ChoiceField:
     return ChoiceField(choices, required=required, label="Interval", help_text="5, 15, 30 or 60 minutes.")
 
 
+def change_time() -> TimeField:
+    said = "Only for a change of interval or device, if the time is known."
+    return TimeField(required=False, label="Changed at", help_text=said)
+
+
+def previous_sein() -> CodeField:
+    said = "Only to correct a SEIN: the one on record. Its readings are kept."
+    return CodeField(required=False, label="Mistyped SEIN", help_text=said)
+
+
+def never_existed() -> YesNoField:
+    return YesNoField(required=False, help_text="Yes, with a reason, if it was registered by mistake.")
+
+
+def service_date(which: str) -> DateField:
+    said = "In a correction, a blank takes away the day on record."
+    return DateField(required=False, label=f"{which} day in service", help_text=said)
+
+
 class GridPointForm(Form):
     sein = CodeField(label="SEIN", help_text="Of the grid off-take metering point and its meter.")
     du = CodeField(label="Distribution utility", help_text="Its participant code.")
@@ -27,6 +61,13 @@ class GridPointForm(Form):
     embedded_generation = YesNoField(help_text="Whether any is registered behind the point: yes or no.")
     rmsp = CodeField(label="Metering provider", help_text="Its participant code.")
     interval_minutes = interval_field()
+    start_date = service_date("First")
+    end_date = service_date("Last")
+    change_date = change_date("the embedded generation, provider or interval")
+    change_time = change_time()
+    previous_sein = previous_sein()
+    never_existed = never_existed()
+    correction_reason = correction_reason()
 
     def fit(self, actor: Actor, subject: object = None) -> None:
         self.suggestions = {"du": codes_of(Role.DU), "rmsp": codes_of(*METERING_PROVIDERS)}
@@ -39,10 +80,21 @@ class MeterForm(AccountForm):
     rmsp = CodeField(label="Metering provider", help_text="Its participant code.")
     serial_number = IdentifierField(max_length=64)
     interval_minutes = interval_field()
-    backs_up = CodeField(required=False, help_text="For a backup meter, the main meter's SEIN.")
+    backs_up = CodeField(
+        required=False,
+        help_text="For a backup meter, the main meter's SEIN. In a change or correction, a blank makes it a main meter.",
+    )
     variable_load = YesNoField(required=False, help_text="Yes if past days say little about the load.")
-    start_date = DateField(required=False, label="First day in service")
-    end_date = DateField(required=False, label="Last day in service")
+    start_date = service_date("First")
+    start_time = TimeField(
+        required=False, label="In service from", help_text="The time on its first day, if it is known."
+    )
+    end_date = service_date("Last")
+    change_date = change_date("the account, provider, role, device or interval")
+    change_time = change_time()
+    previous_sein = previous_sein()
+    never_existed = never_existed()
+    correction_reason = correction_reason()
 
     def fit(self, actor: Actor, subject: object = None) -> None:
         super().fit(actor)
@@ -59,6 +111,7 @@ register_entries(
     entry_form=GridPointForm,
     entry_class=meters.GridPointEntry,
     operation=meters.register_grid_points,
+    clearable=["start_date", "end_date"],
     example={
         "sein": "MF3MSAMPLE01",
         "du": "SAMPLEDU",
@@ -80,6 +133,7 @@ register_entries(
     entry_form=MeterForm,
     entry_class=meters.MeterEntry,
     operation=meters.register_meters,
+    clearable=["backs_up", "start_date", "start_time", "end_date"],
     aliases={"sein": ["SEIL"]},
     example={
         "sein": "R3MSAMPLE01COLD01",
@@ -106,6 +160,12 @@ def _receive(context: JobContext) -> Outcome:
     )
 
 
+def _withdraw(actor: Actor, uploads: Sequence[Upload], reason: str, now: datetime) -> Outcome:
+    from metering.operations.withdrawal import withdraw_meter_data
+
+    return withdraw_meter_data(actor=actor, uploads=uploads, reason=reason, now=now)
+
+
 def _read_ahead(upload: Upload, arguments: Arguments, progress: Progress) -> object:
     from metering.intake.meter_file import read_meter_file
 
@@ -123,6 +183,8 @@ register(
         form=MeterDataOptions,
         run=_receive,
         read_ahead=_read_ahead,
+        withdraw=_withdraw,
+        ways_to_go_on=["only_clean_meters", "restore"],
         columns=[
             FileColumn("SEIL", "The meter's SEIN. Also headed SEIN.", True, "R3MSAMPLE01COLD01"),
             FileColumn("BDATE", "The date. Also headed DATE.", True, "2026-06-10"),

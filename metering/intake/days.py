@@ -1,7 +1,7 @@
 """Lays readings out as meter-days, and checks them against their meters."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from datetime import date
 
@@ -19,8 +19,11 @@ from core.market.time import (
 from core.market.units import kwh, plain
 from core.storage.packing import Integers
 from metering.days.matrices import Days, day_keys, distinct_days
+from metering.intake.changeovers import as_energy_at_their_end
 from metering.intake.meters import Meters
 from metering.intake.readings import Complaints, Mark, Readings, declared_minutes
+from metering.models.meters import changeovers_of
+from metering.rules.handover import Changeover
 from metering.rules.quality import ABSENT, Channels, Quality
 from metering.rules.spacing import coarse_steps
 
@@ -45,7 +48,9 @@ def as_days(readings: Readings, meters: Meters, complaints: Complaints) -> Itera
         return
     day = trading_days(readings)
     numbers, days, slot = distinct_days(readings.meter, day)
-    minutes, is_registered, in_service = _as_registered(numbers, days, meters)
+    minutes, is_registered, in_service, changes = _as_registered(numbers, days, meters)
+    if changes:
+        readings = as_energy_at_their_end(readings, slot, changes)
     if not in_service.all():
         outside = np.flatnonzero(~in_service[slot] & (readings.delivered != ABSENT))
         said = "The meter was not in service on {}."
@@ -60,26 +65,31 @@ def as_days(readings: Readings, meters: Meters, complaints: Complaints) -> Itera
         length = int(minutes[chosen][0])
         channels = _laid_out(own, day[rows], own_slot, int(chosen.sum()), length, meters, complaints)
         laid_out = Days(numbers[chosen], days[chosen], length, channels)
-        _check_spacing(own, own_slot, laid_out, meters, complaints)
+        mixed = np.flatnonzero(np.isin(np.flatnonzero(chosen), list(changes))).tolist()
+        _check_spacing(own, own_slot, laid_out, meters, mixed, complaints)
         yield laid_out
 
 
 def _as_registered(
     numbers: Integers, days: Integers, meters: Meters
-) -> tuple[Integers, NDArray[np.bool_], NDArray[np.bool_]]:
-    """For meter-days in order: the interval, whether the meter is registered, and whether it was in service."""
+) -> tuple[Integers, NDArray[np.bool_], NDArray[np.bool_], dict[int, Changeover]]:
+    """For meter-days in order: the interval, whether registered and in service, and by place those with two intervals."""
     distinct, starts, counts = np.unique(numbers, return_index=True, return_counts=True)
     found = list(map(meters.get, distinct.tolist()))
     minutes = np.repeat([meter.interval_minutes if meter else 0 for meter in found], counts)
     in_service = np.ones(len(days), bool)
+    changes = {}
     for at, meter in enumerate(found):
         if meter and (meter.history or meter.start_date or meter.end_date):
             own = slice(starts[at], starts[at] + counts[at])
             for change in reversed(meter.history):
                 minutes[own][days[own] < day_number(change.date)] = change.previous_interval_minutes
+            for day, changeover in changeovers_of(meter.history, meter.interval_minutes).items():
+                for place in (own.start + np.flatnonzero(days[own] == day_number(day))).tolist():
+                    minutes[place], changes[place] = changeover.fine, changeover
             first, last = day_number(meter.start_date or date.min), day_number(meter.end_date or date.max)
             in_service[own] = (first <= days[own]) & (days[own] <= last)
-    return np.maximum(minutes, DISPATCH_MINUTES), minutes > 0, in_service
+    return np.maximum(minutes, DISPATCH_MINUTES), minutes > 0, in_service, changes
 
 
 def _check_declared(
@@ -99,13 +109,18 @@ def _check_declared(
 
 
 def _check_spacing(
-    readings: Readings, slot: Integers, days: Days, meters: Meters, complaints: Complaints
+    readings: Readings,
+    slot: Integers,
+    days: Days,
+    meters: Meters,
+    mixed: Collection[int],
+    complaints: Complaints,
 ) -> None:
     """Coarser rows would pass for readings with gaps, which estimates would then fill at the coarser size."""
     steps = coarse_steps(days.channels.quality > 0, day_keys(days.meter, days.day))
     by_meter = defaultdict(list)
     for at in sorted(steps):
-        if days.meter[at] in meters:
+        if days.meter[at] in meters and at not in mixed:
             by_meter[days.meter[at]].append(at)
     if not by_meter:
         return

@@ -110,6 +110,10 @@ class MeterDataOptions(ReadingOptions):
         label="Only the meters that have no fault",
         help_text="Leave out the others, where the file would be refused.",
     )
+    restore = Flag(
+        label="Restore this file's values",
+        help_text="For a file that was sent before: its values replace those that came since.",
+    )
 
     def clean_time_zone(self) -> str:
         name: str = self.cleaned_data["time_zone"]

@@ -12,11 +12,13 @@ from core.market.time import BillingPeriod, day_of_number
 from core.storage.packing import Integers
 from core.storage.rulebook import Rulebook
 from metering.days import logs, versions
+from metering.days.histories import Key
 from metering.days.logs import DayLogs
 from metering.days.matrices import Days, day_keys
 from metering.intake.meters import Meters
 from metering.models import Delivery, Meter
-from metering.operations import trouble
+from metering.operations import restatement, substitution, trouble
+from metering.rules.quality import Quality
 from metering.validation import checks
 
 
@@ -32,6 +34,8 @@ class Receipt:
     # By meter id: the days that may have gaps, and those on which the meter's own log fails a check.
     _doubtful: dict[int, set[date]] = field(default_factory=lambda: defaultdict(set))
     _flagged: dict[int, set[date]] = field(default_factory=lambda: defaultdict(set))
+    # The days for which it gave estimates.
+    _estimated: set[Key] = field(default_factory=set)
 
     @property
     def meter_count(self) -> int:
@@ -49,12 +53,21 @@ class Receipt:
         self._days.append(np.array([ids, days.day]))
         for at in np.flatnonzero(given < days.channels.quality.shape[1]):
             self._doubtful[int(ids[at])].add(day_of_number(days.day[at]))
+        for at in np.flatnonzero(days.channels.quality.max(axis=1) > Quality.MEASURED.value):
+            self._estimated.add((int(ids[at]), day_of_number(days.day[at])))
 
     def store_logs(self, all_logs: Iterable[DayLogs]) -> None:
         for own in all_logs:
             stored = logs.store(replace(own, meter=self._ids(own.meter)))
             for meter, day in checks.failing(stored, Rulebook.load()):
                 self._flagged[meter].add(day)
+
+    def follow_up(self, now: datetime) -> list[Finding]:
+        """Before `review`: report substituted values, and keep each meter to its side of a hand-over."""
+        findings = substitution.report(delivery=self.delivery, estimated=self._estimated, now=now)
+        return findings + restatement.keep_sides(
+            self.dates, now, meters=set(np.hstack(self._days)[0].tolist())
+        )
 
     def review(self, now: datetime) -> list[Finding]:
         """Bring the trouble reports up to date. Returns a warning for each that this delivery leaves open."""

@@ -8,6 +8,8 @@ from metering.models.readings import (
     MeterDay,
     MeterPeriod,
     Orphan,
+    Repeat,
+    Retraction,
     UnusualDay,
 )
 from metering.models.trouble import (

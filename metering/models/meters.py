@@ -1,6 +1,7 @@
 """Meters, and applications to register them."""
 
-from datetime import date
+from collections.abc import Sequence
+from datetime import date, time
 
 from django.db import models
 from django.db.models import Q
@@ -8,7 +9,8 @@ from django.utils import timezone
 from django.utils.functional import cached_property
 
 from core.models import Organisation, Upload
-from core.models.triggers import append_only, never_deleted
+from core.models.triggers import never_deleted
+from metering.rules.handover import Changeover
 from registry.models import Facility, GridPoint
 
 INTERVALS = (5, 15, 30, 60)
@@ -31,6 +33,8 @@ class Meter(models.Model):
     # The first and the last day in service, where they are known.
     start_date = models.DateField(null=True)
     end_date = models.DateField(null=True)
+    # When on its first day it took over. Without it, the readings show that.
+    start_time = models.TimeField(null=True)
     # Triggers work these two out from the registry, so that a query over all meters needs no join for them.
     utility = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="+", editable=False)
     # Settlement needs it on every day from this one, and on none before. Null where it is not so simple.
@@ -67,6 +71,8 @@ class Meter(models.Model):
 
     @property
     def purpose(self) -> str:
+        if self.is_void:
+            return "never existed"
         if self.grid_point_id:
             return "grid"
         return "backup" if self.backs_up_id else "main"
@@ -88,11 +94,22 @@ class Meter(models.Model):
         )
 
     def as_on(self, day: date) -> tuple[str, int]:
-        """Its serial number and its interval on a day."""
-        for change in self.history:
+        """Its serial number and its interval on a day. A day with two intervals has the finer."""
+        serial, minutes = self.serial_number, self.interval_minutes
+        for change in reversed(self.history):
             if change.date > day:
-                return change.previous_serial_number, change.previous_interval_minutes
-        return self.serial_number, self.interval_minutes
+                serial, minutes = change.previous_serial_number, change.previous_interval_minutes
+        changeover = self.changeovers.get(day)
+        return serial, changeover.fine if changeover else minutes
+
+    @property
+    def changeovers(self) -> dict[date, Changeover]:
+        return changeovers_of(self.history, self.interval_minutes)
+
+    @property
+    def is_void(self) -> bool:
+        """It was registered by mistake, and has no day in service."""
+        return self.service[1] < self.service[0]
 
     @property
     def service(self) -> tuple[date, date]:
@@ -105,6 +122,8 @@ class MeterChange(models.Model):
     meter = models.ForeignKey(Meter, models.PROTECT, related_name="changes")
     # The first day as it is afterwards.
     date = models.DateField()
+    # Without it, the readings show when on that day.
+    time = models.TimeField(null=True)
     previous_serial_number = models.CharField(max_length=64, blank=True)
     previous_interval_minutes = models.SmallIntegerField()
     reason = models.TextField()
@@ -112,10 +131,21 @@ class MeterChange(models.Model):
     class Meta:
         ordering = ["date"]
         constraints = [models.UniqueConstraint(fields=["meter", "date"], name="one_meter_change")]
-        triggers = [append_only()]
+        triggers = [never_deleted()]
 
     def __str__(self) -> str:
         return f"{self.meter} changed on {self.date}"
+
+
+def changeovers_of(history: Sequence[MeterChange], minutes: int) -> dict[date, Changeover]:
+    """The days with two intervals, of a meter that now has so many minutes."""
+    found = {}
+    for change in reversed(history):
+        before, at = change.previous_interval_minutes, change.time
+        if before != minutes and at != time.min:
+            found[change.date] = Changeover(before, minutes, at.hour * 60 + at.minute if at else None)
+        minutes = before
+    return found
 
 
 class Installation(models.Model):

@@ -23,13 +23,16 @@ class Delivery(models.Model):
     reason = models.TextField(blank=True)
     is_by_staff = models.BooleanField()
     received_at = models.DateTimeField()
+    # It brings no values: its versions are worked out from the other deliveries and the register.
+    is_restatement = models.BooleanField(default=False, db_default=False)
+    withdrawn_by = models.ForeignKey("self", models.PROTECT, null=True, related_name="+")
 
     class Meta:
         verbose_name_plural = "deliveries"
         triggers = [never_deleted()]
 
     def __str__(self) -> str:
-        return str(self.upload or f"estimate {self.pk}")
+        return str(self.upload or f"{'restatement' if self.is_restatement else 'estimate'} {self.pk}")
 
 
 class MeterDay(models.Model):
@@ -93,6 +96,41 @@ class Approval(models.Model):
 
     def __str__(self) -> str:
         return f"approval of {self.meter_day}"
+
+
+class Retraction(models.Model):
+    """A version that no later run may use, approved or not. It rests on a withdrawn file, or a wrong hand-over."""
+
+    meter_day = models.OneToOneField(MeterDay, models.PROTECT, related_name="retraction", db_constraint=False)
+    delivery = models.ForeignKey(Delivery, models.PROTECT, related_name="+")
+
+    class Meta:
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"retraction of {self.meter_day}"
+
+
+class Repeat(models.Model):
+    """Values that a delivery gave although the day had them. They stand if their first source is withdrawn."""
+
+    # Written with COPY, like meter-days.
+    meter = models.ForeignKey(Meter, models.PROTECT, related_name="+", db_constraint=False, db_index=False)
+    delivery = models.ForeignKey(
+        Delivery, models.PROTECT, related_name="+", db_constraint=False, db_index=False
+    )
+    date = models.DateField()
+    # The day's newest, once the delivery was stored.
+    version = models.IntegerField()
+    # For each interval, the bits of metering.rules.quality.Channel, packed.
+    channels = models.BinaryField()
+
+    class Meta:
+        indexes = [models.Index(fields=["meter", "date"], name="repeats_of_a_day")]
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.meter} on {self.date}, again in {self.delivery}"
 
 
 class UnusualDay(models.Model):

@@ -16,6 +16,8 @@ class TroubleReport(models.Model):
     class Category(models.TextChoices):
         MISSING = "missing"
         ORPHAN = "orphan"
+        # Measured values that estimates have replaced.
+        UNCERTAIN = "uncertain"
 
     sein = models.CharField(max_length=32)
     meter = models.ForeignKey(Meter, models.PROTECT, null=True, related_name="trouble_reports")

@@ -17,7 +17,7 @@ from core.storage.locks import lock_until_commit
 from core.storage.rulebook import Rulebook
 from metering.days.versions import METER_DATA
 from metering.models import Delivery, Meter, MeterDay, MeterPeriod, UnusualDay
-from metering.queries import is_replaced
+from metering.queries import holds_values, is_replaced
 from metering.validation import unusual_values
 from registry.supply import signals
 
@@ -31,6 +31,7 @@ WITH newest AS (
     SELECT max(id) AS id FROM metering_meterday
     WHERE date BETWEEN %(first)s AND %(last)s AND delivery_id <> ALL(%(not_from)s::bigint[])
         AND meter_id = ANY(%(meters)s::bigint[])
+        AND NOT EXISTS (SELECT FROM metering_retraction WHERE meter_day_id = metering_meterday.id)
     GROUP BY meter_id, date HAVING max(id) = max(id) FILTER (WHERE intervals_missing = 0)
 )
 INSERT INTO metering_approval (meter_day_id, approved_at, person_id)
@@ -159,6 +160,7 @@ def _mark_approved(
 def _incomplete(period: BillingPeriod, summaries: QuerySet[MeterPeriod]) -> Incomplete:
     days = MeterDay.objects.filter(
         ~is_replaced(),
+        holds_values(),
         meter__in=list(summaries.exclude(complete=F("present")).values_list("meter", flat=True)),
         date__range=period.bounds,
         intervals_missing__gt=0,

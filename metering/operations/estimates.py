@@ -7,7 +7,7 @@ from datetime import date, datetime
 
 import numpy as np
 from django.db import transaction
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from core.accounts import audit
 from core.accounts.actor import Actor, Channel
@@ -32,8 +32,17 @@ from core.storage.rulebook import Rulebook
 from core.tables.cells import NumberReader
 from metering.days import versions
 from metering.days.matrices import METERS_AT_ONCE, Days
-from metering.models import Delivery, Meter, MeterPeriod, StandingAuthority, TroubleReport
-from metering.operations import trouble
+from metering.days.service import Timelines
+from metering.models import (
+    METER_BACKS_UP,
+    METER_PROVIDER,
+    Delivery,
+    Meter,
+    MeterPeriod,
+    StandingAuthority,
+    TroubleReport,
+)
+from metering.operations import restatement, substitution, trouble
 from metering.rules.estimation import METHODS, MONTHLY, DoesNotApply, estimate, proposals
 from metering.rules.quality import ABSENT, Channels, Quality
 from metering.validation.gaps import Gap, Surroundings, surroundings_of
@@ -51,8 +60,9 @@ class NotApplicable(Refusal):
 
 
 def provided_by(actor: Actor) -> QuerySet[Meter]:
+    """Those of which it has any day."""
     rows = Meter.with_history().select_related("facility").order_by("sein")
-    return rows if actor.is_staff else rows.filter(rmsp=actor.organisation)
+    return rows if actor.is_staff else rows.filter(METER_PROVIDER.ever([actor.organisation.pk]))
 
 
 def gap_named(actor: Actor, sein: str, start: datetime, end: datetime, now: datetime) -> Gap:
@@ -71,8 +81,12 @@ def gap_named(actor: Actor, sein: str, start: datetime, end: datetime, now: date
     if not start < end <= min(now, start + LONGEST) or is_too_far:
         cause = f"This must be after the start, in the past, and at most {LONGEST.days} days later."
         faults.at(0, "end", cause)
-    elif not first <= first_day <= last_day <= last or meter.as_on(last_day)[1] != gap.minutes:
+    elif not first <= first_day <= last_day <= last or any(
+        meter.as_on(day)[1] != gap.minutes for day in gap.dates
+    ):
         faults.at(0, "end", "The meter was not in service, at one interval length, for all of this time.")
+    elif not Timelines().answers_for(actor, meter, *gap.dates):
+        raise NotAllowed(f"You were not the provider of {sein} for all of this time.")
     faults.refuse()
     return gap
 
@@ -145,6 +159,12 @@ def accept(
     if not replace and around.of(gap.meter)[1][around.place(gap.start) : around.place(gap.end)].any():
         remedy = "To replace them as uncertain, say so."
         raise NotApplicable("Some of these intervals have values.", remedy=remedy)
+    for edge in (gap.start, gap.end):
+        change = gap.meter.changeovers.get(edge.date())
+        if replace and change and edge.minute % change.coarse:
+            raise NotApplicable(
+                f"The interval changed on {edge.date()}, so replace whole {change.coarse} minutes."
+            )
     if not replace and (why := _stale(around, gap)):
         raise NotApplicable(f"The stored values are at another interval: {why}.")
     try:
@@ -157,13 +177,18 @@ def accept(
         if figures is None or not np.array_equal(typed, figures):
             chosen = Quality.CERTIFIED
         figures = typed
-    _store([(gap, chosen, figures)], versions.new_delivery(actor, now, reason=reason))
+    delivery = versions.new_delivery(actor, now, reason=reason)
+    _store([(gap, chosen, figures)], delivery)
+    findings = substitution.report(
+        delivery=delivery, estimated={(gap.meter.pk, day) for day in gap.dates}, now=now
+    )
+    findings += restatement.keep_sides(gap.dates, now, meters={gap.meter.pk})
     trouble.review_missing(meters=[gap.meter], doubtful={gap.meter.pk: set(gap.dates)}, now=now)
     details = {"from": write_moment(start), "to": write_moment(end), "method": chosen.label, "reason": reason}
     audit.record(actor=actor, action="estimated", subject=gap.meter, now=now, details=details)
     day = gap.meter.days.filter(date=gap.start.date()).latest("version")
     said = f"{counted(len(gap.ends), 'interval')} estimated: {chosen.label}. The day now waits for approval."
-    return Outcome(said, link=day.get_absolute_url(), id=day.pk)
+    return Outcome(said, findings=findings, link=day.get_absolute_url(), id=day.pk)
 
 
 @transaction.atomic
@@ -174,11 +199,15 @@ def estimate_period(
     actor.require("meter-data.estimate")
     lock_until_commit(versions.METER_DATA)
     whole = MeterPeriod.objects.filter(first_date=period.first_date, complete=2 ** len(period.dates) - 1)
-    meters = list(provided_by(actor).filter(~Exists(whole.filter(meter=OuterRef("pk"))), backs_up=None))
+    restatement.keep_sides(period.dates, now)
+    may_be_main = Q(backs_up=None) | Q(pk__in=METER_BACKS_UP.facts().values("subject_id"))
+    meters = list(provided_by(actor).filter(~Exists(whole.filter(meter=OuterRef("pk"))), may_be_main))
     reason = "The provider accepted the portal's proposals."
     if actor.is_staff:
         reason = "On the providers' instruction."
-    return _fill(actor, meters, period, reason, now, progress)
+    return _fill(
+        actor, meters, period, reason, now, progress, None if actor.is_staff else actor.organisation.pk
+    )
 
 
 def _fill(
@@ -188,7 +217,9 @@ def _fill(
     reason: str,
     now: datetime,
     progress: Progress,
+    provider: int | None,
 ) -> Outcome:
+    """Only on the provider's own days, if one is given."""
     around = Surroundings(period, Rulebook.load())
     delivery = None
     findings = []
@@ -199,7 +230,7 @@ def _fill(
         filled = []
         around.load(some)
         for meter in some:
-            own, said = _proposed(around, meter, market_date(now))
+            own, said = _proposed(around, meter, market_date(now), provider)
             filled += own
             findings += said
         if filled:
@@ -208,6 +239,7 @@ def _fill(
         for gap, _, _ in filled:
             doubtful[gap.meter].update(gap.dates)
     by_id = {meter.pk: dates for meter, dates in doubtful.items()}
+    restatement.keep_sides(set().union(*by_id.values()), now, meters=by_id)
     trouble.review_missing(meters=doubtful, doubtful=by_id, now=now)
     counts = Counter(finding.level for finding in findings)
     figures = {"filled": counts[Level.NOTE], "left": counts[Level.WARNING]}
@@ -218,13 +250,20 @@ def _fill(
     return Outcome(summary, figures, findings, f"/estimates/?period={period}")
 
 
-def _proposed(around: Surroundings, meter: Meter, today: date) -> tuple[list[Filled], list[Finding]]:
+def _proposed(
+    around: Surroundings, meter: Meter, today: date, provider: int | None
+) -> tuple[list[Filled], list[Finding]]:
     """What fills a meter's gaps; and for each gap a note, or a warning if it is left."""
     filled, findings = [], []
     try:
         for gap in around.gaps(meter, today):
+            day, timelines = gap.start.date(), around.timelines
+            if timelines.backs_up(meter, day) or provider not in (None, timelines.provider(meter, day)):
+                continue
             span = f"{write_moment(gap.start)} to {write_moment(gap.end)}"
             why = _stale(around, gap)
+            if around.is_before_service(gap):
+                why = "it has no earlier value, and no start_date says that it was in service"
             if meter.grid_point_id:
                 why = "a grid meter's gap is for its provider to fill"
             found = None if why else next(proposals(around.case(gap), list(MONTHLY)), None)
@@ -235,7 +274,7 @@ def _proposed(around: Surroundings, meter: Meter, today: date) -> tuple[list[Fil
                 said = f"Still missing from {span}: {why or 'no method applies'}."
                 findings.append(Finding(said, Level.WARNING, subject=meter.sein))
     except Exception:
-        # Nothing here touches the database, and one meter's trouble must not stop the others.
+        # Nothing here writes to the database, and one meter's trouble must not stop the others.
         logger.exception("Estimating %s failed", meter)
         said = "Its gaps were not estimated, through a fault in the portal. Tell the portal's operator."
         return [], [Finding(said, Level.WARNING, subject=meter.sein)]
@@ -270,7 +309,8 @@ def estimate_under_authority(now: datetime) -> None:
     if _overdue_under_authority(now) and try_lock_until_commit(versions.METER_DATA):
         for report in _overdue_under_authority(now):
             TroubleReport.objects.filter(pk=report.pk).update(estimated_at=now)
-            if report.meter and not report.meter.backs_up_id:
+            if report.meter:
                 reason = f"Under the standing authority of {report.provider}."
                 period = BillingPeriod.parse(report.period)
-                _fill(Actor.operator(Channel.SCHEDULE), [report.meter], period, reason, now, no_progress)
+                portal = Actor.operator(Channel.SCHEDULE)
+                _fill(portal, [report.meter], period, reason, now, no_progress, report.provider_id)

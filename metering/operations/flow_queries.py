@@ -12,7 +12,9 @@ from core.market.refusals import counted
 from core.market.roles import Role
 from core.market.time import BillingPeriod
 from core.market.units import kwh, plain
+from core.models import Organisation
 from core.notices import deadlines
+from metering.days.service import provider_on
 from metering.models import FlowQuery, Meter
 from metering.operations.replies import only_provider
 
@@ -27,12 +29,13 @@ def raise_flow(*, meter: Meter, period: BillingPeriod, intervals: int, micro: in
         meter=meter, period=str(period), defaults=found, create_defaults=found | {"raised_at": now}
     )
     if is_new:
+        provider = provider_on(meter, period.last_date)
         task, clause = "Say how the flow is to be settled", "WESM Rules 3.13.6(g)"
 
         deadlines.start(
             kind=FLOW,
             subject=query,
-            organisation=meter.rmsp,
+            organisation=provider,
             right="meter-data.answer",
             task=task,
             clause=clause,
@@ -44,13 +47,17 @@ def raise_flow(*, meter: Meter, period: BillingPeriod, intervals: int, micro: in
             f"{plain(kwh(micro))} kWh flowed against the expected direction, in "
             f"{counted(intervals, 'interval')}. {task} ({clause})."
         )
-        _notify(to=[meter.rmsp], kind="flow.raised", subject=query, title=str(query), body=body, now=now)
+        _notify(to=[provider], kind="flow.raised", subject=query, title=str(query), body=body, now=now)
+
+
+def asked_of(query: FlowQuery) -> Organisation:
+    return provider_on(query.meter, BillingPeriod.parse(query.period).last_date)
 
 
 @transaction.atomic
 def answer_flow(*, actor: Actor, query: FlowQuery, text: str, now: datetime) -> None:
     actor.require("meter-data.answer")
-    only_provider(actor, query.meter.rmsp)
+    only_provider(actor, asked_of(query))
     query.answer, query.answered_at = text, now
     query.save()
     deadlines.meet(query, FLOW, now=now)

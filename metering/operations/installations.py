@@ -92,6 +92,8 @@ def approve_installation(*, actor: Actor, installation: Installation, now: datet
     if facility.grid_point is None:
         facility.grid_point = installation.grid_point
         facility.save(update_fields=["grid_point"])
+    # For a known SEIN, this is a change of its device or provider.
+    is_known = Meter.objects.filter(sein=installation.sein).exists()
     entry = MeterEntry(
         sein=installation.sein,
         du=facility.du.code,
@@ -100,7 +102,8 @@ def approve_installation(*, actor: Actor, installation: Installation, now: datet
         serial_number=installation.serial_number,
         interval_minutes=str(installation.interval_minutes),
         backs_up=installation.backs_up,
-        start_date=installation.start_date,
+        start_date=None if is_known else installation.start_date,
+        change_date=(installation.start_date or market_date(now)) if is_known else None,
     )
     register_meters(actor=actor, entries=[entry], now=now)
 

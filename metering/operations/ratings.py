@@ -15,12 +15,22 @@ from core.accounts.actor import Actor, Channel
 from core.market.outcome import Outcome
 from core.market.refusals import Faults, Refusal, counted
 from core.market.time import BillingPeriod, end_of, market_date
+from core.market.timeline import always, within
 from core.models import Organisation
 from core.storage.bulk import array_literal
 from core.storage.locks import lock_until_commit
 from core.storage.rulebook import Rulebook
-from metering.models import Meter, MeterPeriod, Rating, SatisfactionSheet, TroubleReport
+from metering.models import (
+    METER_FACILITY,
+    METER_PROVIDER,
+    Meter,
+    MeterPeriod,
+    Rating,
+    SatisfactionSheet,
+    TroubleReport,
+)
 from metering.operations.approval import correction_cutoff
+from metering.queries import held
 from metering.rules import ratings
 from metering.validation.completeness import with_days
 from registry.models import SupplyPeriod
@@ -42,7 +52,7 @@ SELECT provider, count(*) FILTER (WHERE is_on_time), count(*) FILTER (WHERE is_m
         bool_or(intervals_missing = 0 AND intervals_estimated = 0) AS is_measured
     FROM unnest(%(meters)s::bigint[], %(providers)s::bigint[], %(needed)s::int[]) AS wanted (meter, provider, needed)
     JOIN metering_meterday ON meter_id = meter AND date BETWEEN %(first)s AND %(last)s
-    JOIN metering_delivery ON metering_delivery.id = delivery_id
+    JOIN metering_delivery ON metering_delivery.id = delivery_id AND withdrawn_by_id IS NULL
     WHERE (needed >> (date - %(first)s)) & 1 = 1 GROUP BY provider, meter, date
 ) days GROUP BY provider
 """
@@ -59,14 +69,27 @@ def half_year(period: BillingPeriod) -> str:
 def served_by(provider: Organisation, first: BillingPeriod, last: BillingPeriod) -> list[Organisation]:
     """The customers and suppliers whose meters it read."""
     supply = SupplyPeriod.objects.standing().overlapping(first.first_date, last.last_date)
-    supply = supply.filter(facility__meters__rmsp=provider)
+    days = first.first_date, last.last_date
+    its = Meter.objects.filter(held(METER_PROVIDER, [provider.pk], *days))
+    its = its.exclude(start_date__gt=days[1]).exclude(end_date__lt=days[0])
+    moved = METER_FACILITY.facts().filter(
+        subject_id__in=its.values("pk"), first_date__lte=days[1], last_date__gte=days[0]
+    )
+    stayed = its.exclude(pk__in=METER_FACILITY.facts().values("subject_id"))
+    supply = supply.filter(Q(facility__in=stayed.values("facility")) | Q(facility__in=moved.values("value")))
     is_served = Q(pk__in=supply.values("supplier")) | Q(pk__in=supply.values("facility__customer"))
     return list(Organisation.objects.filter(is_served).order_by("id"))
 
 
 def _counts(period: BillingPeriod, now: datetime) -> dict[int, Counter[str]]:
     meters = with_days(Meter.objects.all(), period).exclude(needed=0)
-    needed = list(meters.values_list("pk", "rmsp", "needed"))
+    changed = METER_PROVIDER.timelines()
+    needed = []
+    for pk, present, mask in meters.values_list("pk", "rmsp", "needed"):
+        for first, last, rmsp in within(changed.get(pk) or always(present), *period.bounds):
+            own = (2 << (last - period.first_date).days) - (1 << (first - period.first_date).days)
+            if rmsp and mask & own:
+                needed.append((pk, rmsp, mask & own))
     counts: dict[int, Counter[str]] = defaultdict(Counter)
     for _, provider, mask in needed:
         counts[provider]["days"] += mask.bit_count()
@@ -80,6 +103,7 @@ def _counts(period: BillingPeriod, now: datetime) -> dict[int, Counter[str]]:
         for provider, on_time, measured in cursor.fetchall():
             counts[provider].update(days_on_time=on_time, days_measured=measured)
     reports = TroubleReport.objects.filter(period=str(period), provider__in=list(counts))
+    reports = reports.exclude(category=TroubleReport.Category.UNCERTAIN)
     due = reports.exclude(resolved_at=None, deadline__due_at__gt=now)
     for provider, resolution in due.values_list("provider", "resolution"):
         counts[provider].update(reports=1, reports_on_time=int(resolution == "in time"))
@@ -95,6 +119,9 @@ def rate_period(*, actor: Actor, period: BillingPeriod, now: datetime) -> Outcom
     lock_until_commit("ratings")
     counts = _counts(period, now)
     link = f"/ratings/?year={period.year}"
+    # A correction may have taken all of a provider's days away.
+    stale = Rating.objects.filter(period=str(period)).exclude(provider__in=list(counts))
+    stale.update(**dict.fromkeys(COUNTS, 0), rated_at=now)
     for pk, own in counts.items():
         values = {name: own[name] for name in COUNTS} | {"rated_at": now}
         rating, is_new = Rating.objects.update_or_create(provider_id=pk, period=str(period), defaults=values)

@@ -1,12 +1,14 @@
 """Receiving a metering provider's file."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing
 from dataclasses import replace
 from datetime import date, datetime
+from itertools import pairwise
 
 import numpy as np
 from django.db import transaction
+from django.db.models import Count, Exists, OuterRef
 
 from core.accounts import audit
 from core.accounts.actor import Actor
@@ -14,7 +16,8 @@ from core.catalogue import Progress, no_progress
 from core.forms import Arguments, checked_arguments, cleaned
 from core.market.outcome import Outcome
 from core.market.refusals import Finding, Level, Offer, counted
-from core.market.time import BillingPeriod, market_date, say_dates, write_moment
+from core.market.time import BillingPeriod, day_of_number, market_date, say_dates, write_moment
+from core.market.timeline import Stretch, stretch_on
 from core.models import Upload
 from core.storage.locks import lock_until_commit
 from core.storage.threads import one_ahead
@@ -22,18 +25,21 @@ from core.tables.dates import ORDER_OFFERS
 from core.tables.layout import UnknownLayout
 from metering.days.matrices import Days
 from metering.days.versions import METER_DATA, new_delivery
-from metering.intake.days import as_days
+from metering.intake.days import as_days, trading_days
 from metering.intake.meter_file import MeterFile, read_meter_file
 from metering.intake.meters import Meters, registered
 from metering.intake.options import MeterDataOptions, reads_alike
 from metering.intake.readings import NO_METER, Complaints, Readings
 from metering.intake.receipt import Receipt
-from metering.models import Delivery
+from metering.models import METER_PROVIDER, Delivery, MeterDay, Repeat
 from metering.operations import orphans
 from metering.operations.mappings import with_remembered_mapping
 from metering.validation import unusual_values
 
 ONLY_CLEAN = Offer("Submit only the meters that have no fault", {"only_clean_meters": True})
+RESTORE = Offer("Restore this file's values", {"restore": True})
+# The timelines of the meters that have had several, by id.
+Providers = Mapping[int, list[Stretch]]
 
 
 @transaction.atomic
@@ -56,12 +62,9 @@ def receive_meter_data(
     with closing(read) as file:
         # Taken after the parsing, so that files are read side by side and stored one after another.
         lock_until_commit(METER_DATA)
-        earlier = _same_file(actor, upload, spelt)
+        earlier = None if options["restore"] else _same_file(actor, upload, spelt)
         if earlier and not earlier.left_out:
-            said = (
-                f"The same file was received on {write_moment(earlier.received_at)}, so nothing has changed."
-            )
-            return Outcome(said, {"readings": 0, "new_versions": 0}, link="/meter-days/")
+            return _repeated(actor, earlier)
         delivery = new_delivery(actor, upload.received_at, upload=upload, options=spelt)
         receipt = Receipt(delivery, registered(file.complaints.seins))
         had = _taken_before(earlier, file.complaints.seins)
@@ -82,7 +85,8 @@ def _store(
 ) -> dict[str, list[date]]:
     """Stores the registered meters' days, and keeps the others aside. Returns those others' dates by SEIN."""
     orphaned = {}
-    with closing(one_ahead(_checked(actor, file, receipt.meters))) as groups:
+    providers = METER_PROVIDER.timelines()
+    with closing(one_ahead(_checked(actor, file, receipt.meters, providers))) as groups:
         for readings, all_days, sound, share in groups:
             progress("Checking and storing each meter's days", 0.6 + 0.35 * share)
             new = sound - had
@@ -97,13 +101,13 @@ def _store(
 
 
 def _checked(
-    actor: Actor, file: MeterFile, meters: Meters
+    actor: Actor, file: MeterFile, meters: Meters, providers: Providers
 ) -> Iterator[tuple[Readings, list[Days], set[int], float]]:
     """Each group's readings, its days, the meters that may be stored, and the share of the file before it."""
     complaints = file.complaints
     only_clean = file.options["only_clean_meters"]
     for readings, share in file.groups():
-        _check_provider(actor, readings, meters, complaints)
+        _check_provider(actor, readings, meters, providers, complaints)
         days = [each for each in as_days(readings, meters, complaints) if only_clean or not complaints.faults]
         if complaints.faults and not only_clean:
             yield readings, [], set(), share
@@ -113,7 +117,7 @@ def _checked(
 
 
 def _same_file(actor: Actor, upload: Upload, options: Arguments) -> Delivery | None:
-    same_bytes = Delivery.objects.filter(upload__sha256=upload.sha256).order_by("-id")
+    same_bytes = Delivery.objects.filter(upload__sha256=upload.sha256, withdrawn_by=None).order_by("-id")
     for delivery in same_bytes:
         is_own = actor.is_staff or delivery.is_by_staff or delivery.sender_id == actor.organisation.pk
         if is_own and reads_alike(delivery.options, options):
@@ -121,16 +125,61 @@ def _same_file(actor: Actor, upload: Upload, options: Arguments) -> Delivery | N
     return None
 
 
-def _check_provider(actor: Actor, readings: Readings, meters: Meters, complaints: Complaints) -> None:
+def _repeated(actor: Actor, earlier: Delivery) -> Outcome:
+    """An old file that comes again must not undo a correction unasked, nor hide that its values were replaced."""
+    said = f"The same file was received on {write_moment(earlier.received_at)}"
+    figures = {"readings": 0, "new_versions": 0}
+    its_own = {"meter": OuterRef("meter"), "date": OuterRef("date"), "delivery": earlier}
+    later = MeterDay.objects.filter(
+        Exists(MeterDay.objects.filter(**its_own)) | Exists(Repeat.objects.filter(**its_own)),
+        version__gt=1,
+        delivery__in=Delivery.objects.filter(pk__gt=earlier.pk, is_restatement=False, withdrawn_by=None),
+    )
+    counts = dict(later.order_by("delivery").values_list("delivery").annotate(Count("id")))
+    if not counts:
+        return Outcome(f"{said}, so nothing has changed.", figures, link="/meter-days/")
+    findings = []
+    for other in Delivery.objects.filter(pk__in=counts).select_related("upload", "sender").order_by("id"):
+        name = (
+            other if actor.is_staff or other.sender == actor.organisation else f"A delivery by {other.sender}"
+        )
+        changed = (
+            f"{name}, of {write_moment(other.received_at)}, changed {counted(counts[other.pk], 'meter-day')}"
+        )
+        findings.append(Finding(f"{changed} of this file, and its values still stand.", Level.WARNING))
+    said += (
+        ", but later deliveries have changed its days, and it was not stored again. If they were wrong, withdraw"
+        " them, or restore this file's values (--restore)."
+    )
+    return Outcome(said, figures, findings, "/meter-days/", [RESTORE])
+
+
+def _check_provider(
+    actor: Actor, readings: Readings, meters: Meters, providers: Providers, complaints: Complaints
+) -> None:
+    """A provider sends the days on which the meter was its own."""
     if actor.is_staff:
         return
-    firsts = readings.first_rows()
     own = actor.organisation
-    foreign = [
-        row for row in firsts if (meter := meters.get(readings.meter[row])) and meter.rmsp_id != own.pk
-    ]
-    cause = f"{own} is not this meter's provider, and cannot send its readings."
-    complaints.fault(readings, np.array(foreign, np.int64), "sein", lambda row: cause)
+    foreign, causes = [], {}
+    for row, stop in pairwise([*readings.first_rows().tolist(), len(readings.line)]):
+        meter = meters.get(readings.meter[row])
+        if meter and meter.pk in providers:
+            days, firsts = np.unique(trading_days(readings.rows(slice(row, stop))), return_index=True)
+            dates = dict(zip((row + firsts).tolist(), map(day_of_number, days), strict=True))
+            others = {
+                at: day for at, day in dates.items() if stretch_on(providers[meter.pk], day).value != own.pk
+            }
+            if others:
+                foreign.append(min(others))
+                causes[min(others)] = f" on {say_dates(list(others.values()))}"
+        elif meter and meter.rmsp_id != own.pk:
+            foreign.append(row)
+
+    def cause(row: int) -> str:
+        return f"{own} is not this meter's provider{causes.get(row, '')}, and cannot send its readings."
+
+    complaints.fault(readings, np.array(foreign, np.int64), "sein", cause)
 
 
 def _refuse_or_leave_out(file: MeterFile, delivery: Delivery) -> None:
@@ -155,12 +204,12 @@ def _refuse_or_leave_out(file: MeterFile, delivery: Delivery) -> None:
 def _outcome(
     actor: Actor, file: MeterFile, receipt: Receipt, orphaned: list[Finding], now: datetime
 ) -> Outcome:
-    gaps = receipt.review(now)
+    followed, gaps = receipt.follow_up(now), receipt.review(now)
     left_out = receipt.delivery.left_out
     findings = [replace(fault, level=Level.WARNING) for fault in file.complaints.faults.in_order()]
     doubts = unusual_values.for_the_sender(receipt.delivery.unusual_days.all())
     findings += doubts + file.reader.warnings + file.mdef.warnings + file.complaints.warnings
-    findings += orphaned + gaps + receipt.failures()
+    findings += orphaned + followed + gaps + receipt.failures()
     if future := sorted(day for day in receipt.dates if day > market_date(now)):
         warning = f"The file has readings for days to come: {say_dates(future)}."
         findings.append(Finding(warning, Level.WARNING))

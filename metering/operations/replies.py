@@ -18,10 +18,10 @@ from core.notices.documents import Block, Grid, Pairs, Signature, issue_document
 from core.storage.locks import lock_until_commit
 from metering.days.intervals import methods_in
 from metering.days.versions import METER_DATA
-from metering.models import Meter, MeterDay, TroubleReport
+from metering.models import METER_FACILITY, Meter, MeterDay, TroubleReport
 from metering.operations import trouble
 from metering.validation.gaps import newest_days
-from registry.models import SupplyPeriod
+from registry.models import Facility, SupplyPeriod
 
 CERTIFY = "trouble.certify"
 
@@ -129,16 +129,18 @@ def _copies(
     meter: Meter, provider: Organisation, days: list[MeterDay]
 ) -> dict[tuple[MeterDay, ...], list[notices.Recipient]]:
     """Who is served with a certification of which days."""
-    customer = meter.facility.contacts if meter.facility else []
+    site = METER_FACILITY.on(meter, days[0].date) if days else meter.facility_id
+    facility = Facility.objects.filter(pk=site or 0).first()
+    customer = facility.contacts if facility else []
     parties: list[notices.Recipient] = [
         *notices.holders_of(Role.CRB),
-        meter.du,
+        facility.du if facility else meter.du,
         meter.owner,
         provider,
         *customer,
     ]
     copies = {tuple(days): parties}
-    supply = SupplyPeriod.objects.standing().filter(facility=meter.facility_id or 0).exclude(supplier=None)
+    supply = SupplyPeriod.objects.standing().filter(facility=site or 0).exclude(supplier=None)
     for supplier in {period.supplier for period in supply}:
         its = supply.filter(supplier=supplier)
         if own := tuple(day for day in days if its.overlapping(day.date, day.date).exists()):

@@ -14,6 +14,7 @@ from core.models import Deadline, Organisation
 from core.notices import deadlines
 from core.storage.bulk import update_many
 from core.storage.rulebook import Rulebook
+from metering.days.service import Timelines
 from metering.models import Meter, MeterPeriod, TroubleReport
 from metering.operations.approval import correction_cutoff
 from metering.rules.workflow import DUTIES
@@ -123,20 +124,21 @@ def review_missing(
     """After new data for some meters, with the days (by meter id) that may have gaps. Returns their open reports."""
     by_id = {meter.pk: meter for meter in meters}
     missing = _open(Category.MISSING).filter(meter__in=by_id)
-    reports = {(report.meter_id, report.period): report for report in missing}
-    wanted = {
-        (pk, period): days for pk, dates in doubtful.items() for period, days in _by_period(dates).items()
-    }
-    for (pk, period), report in reports.items():
-        wanted.setdefault((pk or 0, period), set()).update(report.open_dates)
+    reports = {(report.meter_id or 0, report.period, report.provider_id): report for report in missing}
+    timelines = Timelines()
+    wanted: dict[tuple[int, str, int], set[date]] = {key: set() for key in reports}
+    for pk, dates in (*doubtful.items(), *((key[0], report.open_dates) for key, report in reports.items())):
+        for period, days in _by_period(dates).items():
+            for day in days:
+                wanted.setdefault((pk, period, timelines.provider(by_id[pk], day)), set()).add(day)
 
-    complete = _complete_days(wanted)
+    complete = _complete_days({key[:2] for key in wanted})
     updates: Updates = []
-    for (pk, period), dates in sorted(wanted.items()):
+    for (pk, period, provider), days in sorted(wanted.items()):
         meter = by_id[pk]
         first, last = meter.service
-        report = reports.get((pk, period)) or _new(meter.sein, meter, meter.rmsp_id, period, now)
-        updates.append((report, {day for day in dates if (pk, day) not in complete and first <= day <= last}))
+        report = reports.get((pk, period, provider)) or _new(meter.sein, meter, provider, period, now)
+        updates.append((report, {day for day in days if (pk, day) not in complete and first <= day <= last}))
     apply(updates, now)
     return [report for report, dates in updates if dates]
 

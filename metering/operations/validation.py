@@ -20,6 +20,7 @@ from core.registers.entries import distinct
 from core.storage.locks import lock_until_commit
 from core.storage.rulebook import Rulebook
 from metering.days.matrices import METERS_AT_ONCE
+from metering.days.service import Timelines
 from metering.days.versions import METER_DATA
 from metering.models import Diagnostic, Meter, PhaseReading
 from metering.operations import trouble
@@ -57,11 +58,13 @@ def _with_meters(
     actor.require("meter-data.upload")
     named = provided_by(actor).filter(sein__in={entry.sein for entry in entries})
     meters = {meter.sein: meter for meter in named}
+    timelines = Timelines()
     for index, entry in distinct(entries, faults, "sein", key):
-        if entry.sein in meters:
+        day = entry.date if isinstance(entry, DiagnosticEntry) else trading_day(entry.interval_end)
+        if entry.sein in meters and timelines.answers_for(actor, meters[entry.sein], day):
             yield index, entry, meters[entry.sein]
         else:
-            faults.at(index, "sein", f"You are not the provider of a meter {entry.sein}.")
+            faults.at(index, "sein", f"You are not the provider of a meter {entry.sein} on {day}.")
 
 
 def _loaded(actor: Actor, what: str, touched: dict[Meter, set[date]], now: datetime) -> Outcome:
@@ -128,17 +131,18 @@ def validate_period(
     """List every failed check, and raise trouble reports for needed days of which nothing came."""
     actor.require("meter-data.upload")
     rulebook = Rulebook.load()
-    findings = []
+    findings, timelines = [], Timelines()
     with_readings = provided_by(actor).filter(periods__first_date=period.first_date)
     meters = list(with_readings.values_list("pk", flat=True))
     for start in range(0, len(meters), METERS_AT_ONCE):
         progress("Checking each meter", start / len(meters))
         failed = failed_checks(meters[start : start + METERS_AT_ONCE], *period.bounds, rulebook)
-        findings += [as_warning(*failure) for failure in failed]
+        findings += [as_warning(*failure) for failure in failed if timelines.answers_for(actor, *failure[:2])]
     findings.sort(key=lambda finding: finding.subject)
     lock_until_commit(METER_DATA)
     last = last_day_due(now)
     silent = report_silence(provided_by(actor), period, [day for day in period.dates if day <= last], now)
+    silent = [report for report in silent if actor.is_staff or report.provider_id == actor.organisation.pk]
     figures = {"meters": len(meters), "failed": len(findings), "silent": len(silent)}
     findings += map(trouble.as_warning, silent)
     summary = f"{counted(len(meters), 'meter')} checked: {counted(figures['failed'], 'check')} failed."

@@ -9,19 +9,20 @@ from django.db.models import QuerySet
 from core.accounts.actor import Actor
 from core.administration import queries as core_queries
 from core.administration.sections import CHANGE_LOG
-from core.catalogue import Act, Action, Column, Facts, Record, Section, in_full, register
+from core.catalogue import Action, Column, Facts, Record, Section, in_full, query_link, register
 from core.catalogue.overview import Overview
 from core.catalogue.record import once_for_a_row
 from core.catalogue.rows import Rows
-from core.forms import CodeField, DateField, ReasonForm
+from core.forms import CodeField, CorrectionForm, DateField, ReasonForm, TimeField
 from core.market.time import BillingPeriod, say_date
 from core.models import Upload
+from core.registers.amending_act import AmendingAct
 from core.storage.rulebook import Rulebook
 from metering import queries
 from metering.days.intervals import Interval, intervals_of, load_chart, sources_of
 from metering.imports.readings import interval_field
 from metering.models import Delivery, Meter, MeterChange, MeterDay, TroubleReport
-from metering.operations.replacement import replace_meter
+from metering.operations.replacement import correct_change, replace_meter
 from metering.reports.checks import CHECK_COLUMNS
 from metering.reports.readings import INTERVAL_COLUMNS, METER_DAYS, METERS
 from metering.reports.trouble import TROUBLE_REPORTS
@@ -39,12 +40,30 @@ def _latest_days(actor: Actor, meter: Meter) -> list[MeterDay]:
     return list(queries.meter_days(actor).filter(meter=meter).order_by("-date")[:LATEST_DAYS])
 
 
-def _meter_links(actor: Actor, meter: Meter) -> Sequence[Action]:
-    days = _latest_days(actor, meter)
-    if not days:
+def _entry_links(meter: Meter) -> list[Action]:
+    """To its register's page, filled in as the record stands."""
+    kind, own = "meters", dict[str, object]()
+    if point := meter.grid_point:
+        kind = "grid-points"
+        own = {"du": point.du.code, "region": point.region, "trading_node": point.trading_node}
+        own["embedded_generation"] = "yes" if point.has_embedded_generation else "no"
+    elif facility := meter.facility:
+        own = {"du": facility.du.code, "account_number": facility.account_number, "backs_up": meter.backs_up}
+        own |= {"serial_number": meter.serial_number, "start_time": meter.start_time}
+    else:
         return []
+    own |= {"sein": meter.sein, "rmsp": meter.rmsp.code, "interval_minutes": meter.interval_minutes}
+    own |= {"start_date": meter.start_date, "end_date": meter.end_date}
+    given = {name: value for name, value in own.items() if value is not None}
+    return [Action("Change or correct", query_link(f"/imports/{kind}/entry/", **given))]
+
+
+def _meter_links(actor: Actor, meter: Meter) -> Sequence[Action]:
+    days, links = _latest_days(actor, meter), _entry_links(meter)
+    if not days:
+        return links
     query = urlencode({"sein": meter.sein, "period": BillingPeriod.containing(days[0].date)})
-    links = [Action("All readings", f"/readings/?{query}")]
+    links.append(Action("All readings", f"/readings/?{query}"))
     if queries.whole_meters(actor).filter(pk=meter.pk).exists():
         links.append(Action("Checks", f"/meter-checks/?{query}"))
     return links
@@ -78,6 +97,7 @@ METER = register(
                 title="Earlier devices and intervals",
                 columns=[
                     Column("date", "Changed on", "date"),
+                    Column("time", "At", compute=lambda row: f"{row.time:%H:%M}" if row.time else ""),
                     Column("previous_serial_number", "Serial number before", "code"),
                     Column("previous_interval_minutes", "Interval before", "count"),
                     Column("reason", "Reason"),
@@ -90,10 +110,27 @@ METER = register(
 )
 
 
-class ReplacementForm(ReasonForm):
-    field_order = ["date", "serial_number", "interval_minutes", "sein"]
+def _time_field() -> TimeField:
+    said = "If it is known. Otherwise it is where the earlier values stop and the later ones begin."
+    return TimeField(required=False, help_text=said)
 
-    date = DateField(label="First day as it is afterwards")
+
+def _is_provider(actor: Actor, meter: Meter) -> bool:
+    return actor.is_staff or actor.organisation == meter.rmsp
+
+
+class MomentCorrectionForm(CorrectionForm):
+    field_order = ["date", "time"]
+
+    date = DateField(label="The day on which it really changed")
+    time = _time_field()
+
+
+class ReplacementForm(ReasonForm):
+    field_order = ["date", "time", "serial_number", "interval_minutes", "sein"]
+
+    date = DateField(label="Day of the change")
+    time = _time_field()
     serial_number = IdentifierField(max_length=64)
     interval_minutes = interval_field()
     sein = CodeField(required=False, label="New SEIN", help_text="Only if it changes.")
@@ -106,16 +143,29 @@ class ReplacementForm(ReasonForm):
 
 
 register(
-    Act[Meter](
+    AmendingAct[Meter](
         name="replace",
         label="Replace, or change the interval",
-        description="Earlier days stay as they were read. Files are checked against the interval of each day.",
+        description="Each meter, or each interval, counts on its own side of that moment.",
         right="meters.replace",
         record=METER,
         subject="meter",
         form=ReplacementForm,
         operation=replace_meter,
-        offered=lambda actor, meter: actor.is_staff or actor.organisation == meter.rmsp,
+        offered=_is_provider,
+    )
+)
+register(
+    AmendingAct[Meter](
+        name="correct-change",
+        label="Correct the last change's moment",
+        description="For a change of device or interval under this SEIN that has the wrong day or time.",
+        right="meters.replace",
+        record=METER,
+        subject="meter",
+        form=MomentCorrectionForm,
+        operation=correct_change,
+        offered=lambda actor, meter: _is_provider(actor, meter) and bool(meter.history),
     )
 )
 

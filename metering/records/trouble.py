@@ -12,7 +12,7 @@ from core.storage.rulebook import Rulebook
 from metering import queries
 from metering.models import FlowQuery, MeterDay, TroubleReport
 from metering.operations import replies
-from metering.operations.flow_queries import answer_flow
+from metering.operations.flow_queries import answer_flow, asked_of
 from metering.reports.estimates import gap_link
 from metering.reports.readings import METER_DAYS
 from metering.reports.trouble import FLOW_QUERIES, TROUBLE_REPORTS, TROUBLE_STATUS
@@ -157,7 +157,7 @@ for act in (
         subject="query",
         form=TextForm,
         operation=answer_flow,
-        offered=lambda actor, query: actor.organisation == query.meter.rmsp,
+        offered=lambda actor, query: actor.organisation == asked_of(query),
         tone="primary",
         done="Your decision has gone out.",
     ),

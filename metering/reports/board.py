@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Any
 
-from django.db.models import Case, Count, OuterRef, QuerySet, Subquery, Sum, Value, When
+from django.db.models import Case, Count, QuerySet, Sum, Value, When
 
 from core.accounts.actor import Actor
 from core.catalogue import Action, Column, Report, query_link, register
@@ -27,20 +27,22 @@ class BoardArguments(PeriodArguments):
 
 @once_a_request
 def _meters(actor: Actor, period: BillingPeriod) -> QuerySet[Any]:
-    return with_days(queries.whole_meters(actor), period, days=sum(day < today() for day in period.dates))
+    return with_days(
+        queries.whole_meters(actor, period), period, days=sum(day < today() for day in period.dates)
+    )
 
 
 def _tally(actor: Actor, period: BillingPeriod) -> list[tuple[Organisation, int, int]]:
     """A provider, a number of blocking days, and how many of its meters have that number."""
-    found = _meters(actor, period).order_by().values_list("rmsp", "blocking").annotate(count=Count("*"))
+    meters = _meters(actor, period).annotate(answerable=queries.provider_in(period))
+    found = meters.order_by().values_list("answerable", "blocking").annotate(count=Count("*"))
     providers = Organisation.objects.in_bulk({provider for provider, _, _ in found})
     return [(providers[provider], blocking, count) for provider, blocking, count in found]
 
 
 def _rows(actor: Actor, given: Arguments) -> QuerySet[Meter]:
-    # As a subquery, it is looked up only for the page's rows.
-    provider = Subquery(Organisation.objects.filter(pk=OuterRef("rmsp")).values("code"))
-    rows = _meters(actor, given["period"]).annotate(period=Value(str(given["period"])), provider=provider)
+    period = given["period"]
+    rows = queries.with_provider(_meters(actor, period), period).annotate(period=Value(str(period)))
     rows = rows.filter(lacking__gt=0) if given["blocking"] else rows
     meters: QuerySet[Meter] = rows.only("sein").order_by("-blocking", "sein")
     return meters
@@ -50,7 +52,7 @@ def day_figures(actor: Actor, period: BillingPeriod) -> list[Figure]:
     rows = MeterPeriod.objects.filter(first_date=period.first_date)
     if not actor.is_staff:
         # As a value, the set of meters is hashed once. As a join, each would be looked up.
-        is_seen = Case(When(meter__in=queries.whole_meters(actor), then=1), default=0)
+        is_seen = Case(When(meter__in=queries.whole_meters(actor, period), then=1), default=0)
         rows = rows.alias(is_seen=is_seen).filter(is_seen=1)
     masks = ("approved", "complete", "present")
     found = rows.aggregate(**{f"{name}_days": Sum(bits_in(name), default=0) for name in masks})
@@ -100,7 +102,7 @@ register(
         "needed but nothing has come. A needed day blocks settlement until some version of it is approved.",
         right="completeness.view",
         form=BoardArguments,
-        filters={"rmsp": "rmsp__code"},
+        filters={"rmsp": "provider"},
         search=["sein"],
         rows=_rows,
         counted_up_to=LONG_LIST,

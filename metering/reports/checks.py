@@ -27,11 +27,14 @@ def _checks(actor: Actor, given: Arguments) -> list[DatedResult]:
     meter = one(queries.whole_meters(actor), sein=given["sein"])
     period = given["period"]
     days = checked_days(meter, period.first_date, period.last_date, Rulebook.load())
+    seen = set(
+        queries.versions(actor).filter(meter=meter, date__range=period.bounds).values_list("date", flat=True)
+    )
     return [
         DatedResult(result.number, result.check, result.result, result.detail, day.date)
         for day, results in days
         for result in results
-        if given["result"] in ("", result.result)
+        if day.date in seen and given["result"] in ("", result.result)
     ]
 
 

@@ -51,6 +51,10 @@ def _days_overview(actor: Actor, given: Arguments) -> Overview:
     return Overview()
 
 
+def _start_time(meter: Meter) -> str:
+    return f"{meter.start_time:%H:%M}" if meter.start_time else ""
+
+
 def _days_of_one(actor: Actor, given: Arguments) -> QuerySet[MeterDay]:
     meter = one(queries.meters(actor), sein=given["sein"])
     return queries.meter_days(actor).filter(meter=meter, date__range=given["period"].bounds)
@@ -72,9 +76,11 @@ register(
             Column("embedded_generation", "Embedded generation", "yes-no", "has_embedded_generation"),
             Column("rmsp", "Provider", "code", "meter__rmsp__code"),
             Column("interval_minutes", "Interval, minutes", "count", "meter__interval_minutes"),
+            Column("start_date", "First day in service", "date", "meter__start_date"),
+            Column("end_date", "Last day in service", "date", "meter__end_date"),
         ],
         actions=[
-            Action("Add a grid point", "/imports/grid-points/entry/"),
+            Action("Add or change a grid point", "/imports/grid-points/entry/"),
             Action("Upload", "/imports/grid-points/"),
         ],
         empty="No grid point is registered.",
@@ -104,6 +110,7 @@ METERS = register(
             Column("backs_up", "Backs up", "code", "backs_up__sein", on_page=False),
             Column("variable_load", "Variable load", "yes-no", "is_variable_load", on_page=False),
             Column("start_date", "First day in service", "date", on_page=False),
+            Column("start_time", "In service from", compute=_start_time, on_page=False),
             Column("end_date", "Last day in service", "date"),
         ],
         actions=[Action("Add a meter", "/imports/meters/entry/"), Action("Upload", "/imports/meters/")],
@@ -130,7 +137,7 @@ METER_DAYS = register(
             Column("intervals_missing", "Missing", "count"),
             Column("intervals_estimated", "Estimated", "count"),
             Column("version", "Version", "count"),
-            Column("status", "Status", "status", tones={"to approve": "busy"}),
+            Column("status", "Status", "status", tones={"to approve": "busy", "retracted": "bad"}),
             ID,
         ],
         actions=[
@@ -143,7 +150,9 @@ METER_DAYS = register(
     )
 )
 
-_ESTIMATED = {quality.label: "warn" for quality in Quality if quality > Quality.MEASURED}
+_ESTIMATED = {
+    quality.label: "warn" for quality in Quality if Quality.MEASURED < quality < Quality.OUT_OF_SERVICE
+}
 INTERVAL_COLUMNS = [
     Column("interval_end", "Interval ending", "moment"),
     Column("kwh_del", "Delivered, kWh", "energy"),

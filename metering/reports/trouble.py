@@ -9,6 +9,7 @@ from core.forms import Arguments, Form, PeriodField
 from core.market.time import say_dates
 from metering import queries
 from metering.models import FlowQuery, TroubleReport
+from metering.operations.flow_queries import asked_of
 from metering.rules.workflow import OPEN, TROUBLE_REPORT
 from registry.forms import filter_field
 
@@ -34,8 +35,8 @@ TROUBLE_REPORTS = register(
     Report[TroubleReport](
         name="trouble-reports",
         title="Trouble reports",
-        description="Missing values, and orphan values whose meter is not registered (Retail Metering Manual "
-        "6.3.1). A report closes by itself when its cause is gone.",
+        description="Missing values, orphan values whose meter is not registered, and uncertain values that "
+        "estimates replaced (Retail Metering Manual 6.3.1). A report closes by itself when its cause is gone.",
         right="trouble-reports.view",
         form=TroubleArguments,
         filters={"period": "period", "category": "category"},
@@ -73,7 +74,7 @@ FLOW_QUERIES = register(
             Column("period", "Billing period"),
             Column("intervals", "Intervals", "count"),
             Column("kwh", "kWh", "energy"),
-            Column("provider", "Provider", "code", "meter__rmsp__code"),
+            Column("provider", "Provider", "code", compute=lambda query: asked_of(query).code),
             Column("answer", "Decision"),
             Column("status", "Status", "status", compute=lambda query: query.status),
         ],

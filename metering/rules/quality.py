@@ -1,10 +1,11 @@
 """Where each interval's value comes from, and how a later version joins an earlier one."""
 
 from dataclasses import dataclass
-from enum import IntEnum
+from enum import IntEnum, IntFlag
 from typing import cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from core.storage.packing import Integers
 
@@ -36,10 +37,33 @@ class Quality(IntEnum):
     DAY_BEFORE_AVERAGE = 13
     BACKUP_UNCHECKED = 14
     PREVIOUS_HOUR = 15
+    # Another meter's side of a hand-over. The values are zero.
+    OUT_OF_SERVICE = 16
 
     @property
     def label(self) -> str:
         return self.name.lower().replace("_", "-")
+
+
+class Channel(IntFlag):
+    """These numbers are stored."""
+
+    DELIVERED = 1
+    RECEIVED = 2
+
+
+def is_estimate(quality: NDArray[np.integer]) -> NDArray[np.bool_]:
+    return (quality > Quality.MEASURED.value) & (quality < Quality.OUT_OF_SERVICE.value)
+
+
+def is_proposed(quality: NDArray[np.integer]) -> NDArray[np.bool_]:
+    """An estimate that the portal worked out from other values."""
+    return (quality > Quality.CERTIFIED.value) & (quality < Quality.OUT_OF_SERVICE.value)
+
+
+def is_own_value(quality: NDArray[np.integer]) -> NDArray[np.bool_]:
+    """Measured, or the provider's own figure."""
+    return (quality > Quality.MISSING.value) & (quality <= Quality.CERTIFIED.value)
 
 
 @dataclass(frozen=True)
@@ -73,3 +97,10 @@ def next_version(stored: Channels, given: Channels) -> tuple[Channels, np.ndarra
     is_same = (delivered == stored.delivered) & (received == stored.received) & (quality == before)
     quality[is_same & (quality != Quality.MISSING)] += CARRIED_OVER
     return Channels(delivered, received, quality), ~is_same.all(axis=1)
+
+
+def repeated(stored: Channels, given: Channels) -> Integers:
+    """The bits of Channel, where a given value is the stored one."""
+    delivered = (given.delivered == stored.delivered) & (given.quality == stored.quality % CARRIED_OVER)
+    received = given.received == stored.received
+    return np.asarray(delivered * Channel.DELIVERED.value + received * Channel.RECEIVED.value)

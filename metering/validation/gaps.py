@@ -21,12 +21,15 @@ from core.market.time import (
     start_of,
     trading_day,
 )
+from core.market.timeline import Stretch, always, within
 from core.storage.packing import Integers
 from core.storage.rulebook import Rulebook
 from metering.days.matrices import Days, newest_versions
-from metering.models import Meter, MeterDay, PhaseReading
+from metering.days.service import Timelines
+from metering.models import METER_BACKS_UP, Meter, MeterDay, MeterPeriod, PhaseReading
 from metering.rules.estimation import SCALE, Case, Limits, Phases, Track, runs_of
 from metering.rules.quality import CARRIED_OVER, Quality
+from registry.models import FACILITY_POINT, Facility
 
 FIVE_MINUTES = timedelta(minutes=DISPATCH_MINUTES)
 
@@ -70,6 +73,7 @@ class Surroundings:
         self.period, self._rulebook = period, rulebook
         # A gap may start in the period before, and its sums then reach one further back.
         self.first_date, self.last_date = period.shifted(-2).first_date, period.shifted(1).last_date
+        self.timelines = Timelines()
         self._origin = start_of(self.first_date)
         self._shape = ((self.last_date - self.first_date).days + 1, DISPATCH_INTERVALS)
         self._stored: dict[int, list[Days]] = {}
@@ -82,10 +86,10 @@ class Surroundings:
 
     def load(self, meters: Sequence[Meter]) -> None:
         """Read at once all that these meters' gaps need, in place of what was read before."""
-        self._sources = _sources_of(meters, self.first_date, self.last_date)
-        grids = {pk for sources in self._sources.values() for _, pk in sources.grid_meters if pk}
+        self._sources = _sources_of(meters, self.first_date, self.last_date, self.timelines)
+        grids = {each.value for own in self._sources.values() for each in own.grid_meters if each.value}
         self._stored = {pk: days for pk, days in self._stored.items() if pk in grids}
-        backups = {pk for sources in self._sources.values() for pk in sources.backups}
+        backups = {backup.pk for sources in self._sources.values() for backup in sources.backups}
         unread = (self._sources.keys() | backups | grids) - self._stored.keys()
         self._stored |= {pk: [] for pk in unread}
         for days in newest_versions(list(unread), self.first_date, self.last_date):
@@ -126,11 +130,9 @@ class Surroundings:
         lowest = self.place(start_of(max(first, self.period.shifted(-1).first_date)))
         highest = self.place(end_of(min(last, self.last_date, today - DAY)))
         start, stop = self.place(start_of(self.period.first_date)), self.place(end_of(self.period.last_date))
-        cuts = [
-            self.place(start_of(change.date))
-            for change in meter.history
-            if change.previous_interval_minutes != meter.as_on(change.date)[1]
-        ]
+        near = (day for change in meter.history for day in (change.date, change.date + DAY))
+        changes = {day for day in near if meter.as_on(day - DAY)[1] != meter.as_on(day)[1]}
+        cuts = [self.place(start_of(day)) for day in changes | self.timelines.change_dates(meter)]
         stale_edges = (edge(day) for day in self.stale_dates(meter) for edge in (start_of, end_of))
         cuts = sorted({*cuts, *map(self.place, stale_edges)})
         for run in runs_of(is_missing):
@@ -140,6 +142,11 @@ class Surroundings:
             for low, high in pairwise(edges):
                 if low < high and low < stop and high > start:
                     yield Gap(meter, self._origin + FIVE_MINUTES * low, self._origin + FIVE_MINUTES * high)
+
+    def is_before_service(self, gap: Gap) -> bool:
+        """Without a first day, a meter is known to have been in service only from its first value."""
+        earlier = self.of(gap.meter)[1][: self.place(gap.start)]
+        return not (gap.meter.start_date or earlier.any() or self._sources[gap.meter.pk].has_earlier_values)
 
     def _track(self, pk: int, minutes: int) -> Track:
         values, quality = self._unfolded(pk)
@@ -162,7 +169,10 @@ class Surroundings:
         # Values that are being replaced as uncertain are no source.
         is_measured = main.is_measured.copy()
         is_measured[places.start : places.stop] = False
-        grid = next((pk for until, pk in sources.grid_meters if first_day < until), None)
+        grid = next((pk for first, last, pk in sources.grid_meters if first <= first_day <= last), None)
+        backups = [
+            each.pk for each in sources.backups if self.timelines.backs_up(each, first_day) == meter.pk
+        ]
         return Case(
             first_date=self.first_date,
             minutes=minutes,
@@ -177,7 +187,7 @@ class Surroundings:
                 rules.decimal("estimation.backup"),
                 rules.decimal("estimation.corrected_backup"),
             ),
-            backups=[self._track(backup, minutes) for backup in sources.backups],
+            backups=[self._track(backup, minutes) for backup in backups],
             grid=self._grid_track(grid, minutes) if grid else None,
             is_variable_load=meter.is_variable_load,
             phases={
@@ -190,26 +200,43 @@ class Surroundings:
 
 @dataclass
 class _Sources:
-    """What may fill a meter's gaps, beside its own values. Meters are named by id."""
+    """What may fill a meter's gaps, beside its own values."""
 
-    backups: list[int] = field(default_factory=list)
-    # Oldest first: the day before which the facility took its energy through a grid meter, and that meter.
-    grid_meters: list[tuple[date, int | None]] = field(default_factory=list)
+    # Those that ever backed it up.
+    backups: list[Meter] = field(default_factory=list)
+    # The ids of the grid meters through which its energy came.
+    grid_meters: list[Stretch] = field(default_factory=list)
     phases: list[PhaseReading] = field(default_factory=list)
+    has_earlier_values: bool = False
 
 
-def _sources_of(meters: Sequence[Meter], first_date: date, last_date: date) -> dict[int, _Sources]:
+def _grid_meters(
+    meters: Sequence[Meter], first_date: date, last_date: date, timelines: Timelines
+) -> Iterator[tuple[int, Stretch]]:
+    sites = {meter.pk: timelines.sites.get(meter.pk) or always(meter.facility_id) for meter in meters}
+    ids = {site.value for own in sites.values() for site in own if site.value}
+    present = Facility.objects.filter(pk__among=ids).values_list("pk", "grid_point")
+    points = {pk: always(point) for pk, point in present} | FACILITY_POINT.timelines(ids)
+    meter_at = dict(Meter.objects.exclude(grid_point=None).values_list("grid_point", "pk"))
+    for pk, own in sites.items():
+        for site in within(own, first_date, last_date):
+            for first, last, point in within(points.get(site.value or 0, ()), site.first, site.last):
+                yield pk, Stretch(first, last, meter_at.get(point or 0))
+
+
+def _sources_of(
+    meters: Sequence[Meter], first_date: date, last_date: date, timelines: Timelines
+) -> dict[int, _Sources]:
     found = {meter.pk: _Sources() for meter in meters}
-    for main, pk in Meter.objects.filter(backs_up__in=found).order_by("sein").values_list("backs_up", "pk"):
-        found[main].backups.append(pk)
-    own = Meter.objects.filter(pk__in=found).order_by("facility__moves__date")
-    move = ("facility__moves__date", "facility__moves__previous_grid_point__meter")
-    places = list(own.values_list("pk", "facility__grid_point__meter", *move))
-    for pk, _, moved, before in places:
-        if moved:
-            found[pk].grid_meters.append((moved, before))
-    for pk, present, _, _ in places:
-        found[pk].grid_meters.append((date.max, present))
+    for backup in Meter.objects.filter(METER_BACKS_UP.ever(found)).order_by("sein"):
+        roles = timelines.roles.get(backup.pk) or always(backup.backs_up_id)
+        for main in {role.value or 0 for role in roles} & found.keys():
+            found[main].backups.append(backup)
+    for pk, stretch in _grid_meters(meters, first_date, last_date, timelines):
+        found[pk].grid_meters.append(stretch)
+    earlier = MeterPeriod.objects.filter(meter__among=found, first_date__lt=first_date, present__gt=0)
+    for pk in earlier.values_list("meter", flat=True).distinct():
+        found[pk].has_earlier_values = True
     span = (start_of(first_date), end_of(last_date))
     for row in PhaseReading.objects.filter(meter__in=found, interval_end__range=span):
         found[row.meter_id].phases.append(row)

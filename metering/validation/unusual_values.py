@@ -37,6 +37,7 @@ def listed(days: QuerySet[UnusualDay]) -> list[Listed]:
 
 
 def for_the_sender(days: QuerySet[UnusualDay]) -> list[Finding]:
+    days = days.filter(~is_replaced("meter_day__"))
     advice = "Check the unit and the column."
     warning = f"{advice} An officer must see this before those days are approved."
     held = findings(listed(days.filter(is_held=True)), warning)

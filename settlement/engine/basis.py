@@ -15,7 +15,7 @@ from core.storage.bulk import read_cells
 from core.storage.packing import Integers, pack, unpack
 from metering.days.approved import approved_corrections, approved_versions, approved_versions_of
 from metering.days.service import Service, main_meters
-from metering.models import Delivery, Meter
+from metering.models import Delivery, Meter, Retraction
 from registry.models import EMBEDDED_GENERATION, Facility, GridPoint
 from registry.supply.spans import Span, supply_spans
 from settlement.models import Run, RunPoint
@@ -124,13 +124,17 @@ def usable_now(period: BillingPeriod, *, late: Sequence[int], allow_late: bool) 
 
 
 def _usable_after(run: Run) -> Usable:
-    """No approval is ever taken back, so a version that the run recorded stands unless a correction is approved."""
+    """A version that the run recorded stands, unless it is retracted or a correction is approved."""
     period = run.billing_period
     columns = ", ".join(carried_sql(RunPoint, name) for name in ("meter", "day", "version"))
     points = read_cells(f"SELECT {columns} FROM settlement_runpoint WHERE run_id = %(run)s", {"run": run.pk})
     meter, day, version = (
         np.concatenate([unpack(cell) for cell in cells]) for cells in zip(*points, strict=True)
     )
+    retracted = Retraction.objects.filter(meter_day__date__range=period.bounds).values_list(
+        "meter_day", flat=True
+    )
+    version[np.isin(version, list(retracted))] = NO_VERSION
     recorded = np.column_stack([meter, day + day_number(period.first_date), version])
 
     meters = np.array(Meter.objects.values_list("pk", flat=True))

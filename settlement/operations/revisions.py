@@ -12,7 +12,7 @@ from core.market.roles import Role
 from core.market.time import BillingPeriod
 from core.models import Organisation
 from core.storage.packing import Integers, unpack
-from metering.models import METER_FACILITY, Meter
+from metering.models import METER_FACILITY, Meter, UnitDay
 from registry.models import FACILITY_POINT, Facility
 from settlement.engine import basis
 from settlement.models import FacilityQuantity, RevisionMark, Run, RunPoint
@@ -76,17 +76,23 @@ def _grid_points_of(run: Run, facility_ids: Collection[int], meter_ids: Collecti
 
 
 def _generators_at(run: Run, meter_ids: Collection[int]) -> set[int]:
-    """Those whose units' meters have other approved versions than the run used."""
-    units = list(run.unit_quantities.filter(meter__among=meter_ids).defer("intervals"))
-    if not units:
+    """Those whose units on these meters have another meter, company, output or approved version than the run used."""
+    rows = list(run.unit_quantities.filter(meter__among=meter_ids).defer("intervals").select_related("unit"))
+    if not rows:
         return set()
     period = run.billing_period
-    approved = basis.usable_of([unit.meter_id for unit in units], period)
-    return {
-        unit.generator_id
-        for unit in units
-        if not np.array_equal(unpack(unit.versions), approved.of_meter(unit.meter_id, period))
+    approved = basis.usable_of([row.meter_id for row in rows], period)
+    outputs = UnitDay.objects.filter(unit__in=[row.unit_id for row in rows], date__range=period.bounds)
+    newest = {(unit, day): pk for unit, day, pk in outputs.order_by("id").values_list("unit", "date", "id")}
+    changed = {
+        row.meter_id
+        for row in rows
+        if (row.meter_id, row.generator_id) != (row.unit.meter_id, row.unit.generator_id)
+        or not np.array_equal(unpack(row.versions), approved.of_meter(row.meter_id, period))
+        or unpack(row.outputs).tolist() != [newest.get((row.unit_id, day), 0) for day in period.dates]
     }
+    changed |= {row.unit.meter_id for row in rows if row.meter_id in changed}
+    return {pk for row in rows if row.meter_id in changed for pk in (row.generator_id, row.unit.generator_id)}
 
 
 def _parties_to_changes(before: RunPoint | None, after: RunPoint | None) -> set[int]:

@@ -5,12 +5,13 @@ from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
 
-from django.db.models import Count, F, Sum
+from django.db.models import Count, F, Q, Sum
 from django.db.models.functions import TruncDate
 
 from core.market.parameters import InForce
 from core.market.time import DAY, BillingPeriod, end_of, start_of
 from core.market.units import kwh, plain, round_half_up
+from metering.days.service import main_meters
 from metering.models import MeterDay
 from registry.models import Facility
 from settlement.models import AveragePrice, Price
@@ -52,9 +53,10 @@ def _history(facility: Facility, day: date, months: int) -> tuple[Decimal, int]:
     """Net MWh and their days. A day with a gap is left out, since missing is not zero."""
     year, month = divmod(day.year * 12 + day.month - 1 - months, 12)
     first = date(year, month + 1, 1) + (day.day - 1) * DAY
-    rows = MeterDay.objects.filter(
-        meter__facility=facility, meter__backs_up=None, date__gte=first, date__lt=day
-    )
+    served = Q(pk=0)
+    for service in main_meters(first, day - DAY, [facility.pk]).get(facility.pk, ()):
+        served |= Q(meter=service.meter_id, date__range=(service.first, service.last))
+    rows = MeterDay.objects.filter(served)
     newest = rows.order_by("meter", "date", "-version").distinct("meter", "date")
     days = list(newest.values_list("date", "kwh_del", "kwh_rec", "intervals_missing"))
     whole = {row[0] for row in days} - {row[0] for row in days if row[3]}

@@ -33,6 +33,7 @@ ROLES = {
     "imports/parameters/": "CRB",
     "jobs/": ALL,
     "jobs/<int:pk>/go-on/": ALL,
+    "jobs/<int:pk>/withdraw/": ALL,
     "jobs/<int:pk>/choose-columns/": ALL,
     "mappings/": ALL,
     "mappings/<int:pk>/forget/": ALL,
@@ -135,7 +136,7 @@ ROLES = {
     **acts("trouble-reports", "dispute", f"DU {SUPPLIERS} CC"),
     "flow-queries/": f"{PROVIDERS} GEN",
     **acts("flow-queries", "answer", "DU RMSP SO"),
-    **acts("meters", "replace", PROVIDERS),
+    **acts("meters", "replace correct-change", PROVIDERS),
     **acts("jobs", "map-columns", PROVIDERS),
     **dict.fromkeys(
         [

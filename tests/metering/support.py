@@ -67,3 +67,32 @@ def stored_days(columns="sein date kwh_del intervals_missing", **arguments):
 
 def trouble():
     return sorted(export("trouble-reports", "sein category status dates"))
+
+
+POINTS = "sein,du,region,trading_node,embedded_generation,rmsp,interval_minutes"
+METERS = "sein,du,account_number,rmsp,serial_number,interval_minutes"
+
+
+def amended(header, *rows, **columns):
+    """A register's file in which every row has these further columns."""
+    more = "".join(f",{value}" for value in columns.values())
+    return "\n".join([",".join([header, *columns]), *(row + more for row in rows)])
+
+
+def settled(*, estimate=False, **arguments):
+    """Each supplier's kWh in a new run, once every run of the period has verified."""
+    if estimate:
+        run("estimate")
+    run("approve")
+    run("settle", **arguments)
+    run("verify")
+    rows = export("gesq-totals", "participant kwh", period=JUNE)
+    return {who: float(kwh) for who, kwh in rows if who.startswith("RES")}
+
+
+def marks():
+    return [mark for (mark,) in export("runs", "mark", period=JUNE)]
+
+
+def board(sein, by="CRB"):
+    return dict(export("completeness", "sein days", period=JUNE, by=by)).get(sein)

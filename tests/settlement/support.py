@@ -4,7 +4,8 @@ from django.db import connection
 
 from tests.market import JUNE, export, flat_lines, load, meter_file, run
 
-POINT = "sein,du,region,trading_node,embedded_generation,rmsp,interval_minutes\nGRID1,DU1,LUZON,N1,{},DU1,60"
+POINTS = "sein,du,region,trading_node,embedded_generation,rmsp,interval_minutes,correction_reason"
+POINT = POINTS + "\nGRID1,DU1,LUZON,N1,{},DU1,60,Mistyped"
 
 
 def behind_the_triggers(statement, values=()):

@@ -1,11 +1,13 @@
 """A job's page."""
 
 from core.administration import queries
+from core.administration.operations import withdrawals
 from core.administration.reports.jobs import FINDINGS
 from core.catalogue import Act, Column, Facts, Record, Section, register
-from core.forms import CountField, Form
+from core.forms import CorrectionForm, CountField, Form
 from core.jobs import operations
 from core.models import Job, JobFinding, Upload
+from core.registers.amending_act import AmendingAct
 
 JOB = register(
     Record[Job](
@@ -35,7 +37,17 @@ JOB = register(
                     Column("finished_at", "Finished", "moment"),
                     Column("sha256", "SHA-256 of the file", "code", "upload__sha256"),
                 ],
-            )
+            ),
+            Facts(
+                "If this file was wrong",
+                [Column("remedy", "What to do", compute=withdrawals.remedy_for)],
+                shown=lambda actor, job: job.has_file_in_force,
+            ),
+            Facts(
+                "Withdrawal",
+                [Column("withdrawn_at", "Withdrawn", "moment"), Column("withdrawal_reason", "Reason")],
+                shown=lambda actor, job: bool(job.withdrawn_at),
+            ),
         ],
         sections=[
             Section[Job, JobFinding](
@@ -66,5 +78,20 @@ register(
         operation=operations.take_offer,
         offered=lambda actor, job: False,
         done="Started again.",
+    )
+)
+register(
+    AmendingAct[Job](
+        name="withdraw",
+        label="Withdraw the file",
+        description="What it replaced stands again, as a new version. The same file can then be sent anew.",
+        right="jobs.view",
+        record=JOB,
+        subject="job",
+        form=CorrectionForm,
+        operation=withdrawals.withdraw_file,
+        offered=lambda actor, job: withdrawals.can_be_withdrawn(job),
+        is_binding=True,
+        tone="danger",
     )
 )

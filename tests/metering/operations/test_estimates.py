@@ -86,6 +86,17 @@ def test_measured_values_are_replaced_only_when_the_provider_says_they_are_uncer
         act("estimates/accept", by="MSP", **GAP, method="day-before", reason="A spike")
     act("estimates/accept", by="MSP", **GAP, method="day-before", reason="A spike", replace=True)
     assert export("estimates", "kwh_del method", period=JUNE) == [("9", "day-before")] * 5
+    [(report, *shown)] = export("trouble-reports", "id category dates", by="DU1")
+    assert shown == ["uncertain", "2026-06-10"]
+    act("trouble-reports/dispute", int(report), by="DU1", reason="There was no spike")
+
+
+def test_a_files_estimate_gets_a_trouble_report_only_where_it_replaces_a_measured_value():
+    send_with_gap()
+    header = "SEIL,BDATE,TIME,KWH_DEL,ESTIMATION_FLAG\n"
+    assert "replaced by estimates" not in said(load("meter-data", header + "M1,2026-06-10,10:15,3,E"))
+    assert "replaced by estimates" in said(load("meter-data", header + "M1,2026-06-11,10:15,3,E"))
+    assert ("uncertain", "2026-06-11") in export("trouble-reports", "category dates")
 
 
 def test_the_future_is_never_estimated(clock):

@@ -25,11 +25,16 @@ def test_a_provider_cannot_send_another_providers_meter():
 
 
 @pytest.mark.usefixtures("small_market")
-def test_the_same_bytes_again_do_not_undo_a_correction():
+def test_the_same_bytes_again_undo_a_correction_only_when_the_sender_says_so():
     load("meter-data", meter_file(WHOLE_DAY))
     load("meter-data", meter_file(["M2,2026-06-01,01:00,50,0"]))
-    assert "nothing has changed" in load("meter-data", meter_file(WHOLE_DAY), by="DU1").summary
+    again = load("meter-data", meter_file(WHOLE_DAY), by="DU1")
+    assert "nothing has changed" not in again.summary
+    assert "changed 1 meter-day of this file" in said(again)
     assert stored_days("kwh_del version") == [("349", "2")]
+    load("meter-data", meter_file(WHOLE_DAY), by="DU1", **again.offers[0]["arguments"])
+    assert stored_days("kwh_del version") == [("300", "3")]
+    assert "nothing has changed" in load("meter-data", meter_file(WHOLE_DAY)).summary
 
 
 @pytest.mark.usefixtures("small_market")

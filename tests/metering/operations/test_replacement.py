@@ -22,7 +22,7 @@ def test_from_its_date_a_replaced_meter_is_read_at_its_new_interval_and_the_peri
         sein=sein,
         reason="Burnt out",
     )
-    assert faults("meter-data", meter_file(["M1,2026-06-15,00:15,1,0"]))
+    assert faults("meter-data", meter_file(["M1,2026-06-16,00:15,1,0"]))
     load(
         "meter-data",
         meter_file(

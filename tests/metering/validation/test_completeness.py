@@ -55,9 +55,9 @@ def test_a_grid_meter_is_always_needed_and_a_backup_never():
 
 
 def test_a_utility_sees_a_grid_meter_only_while_the_point_is_its_own():
-    header = "sein,du,region,trading_node,embedded_generation,rmsp,interval_minutes"
+    header = "sein,du,region,trading_node,embedded_generation,rmsp,interval_minutes,correction_reason"
     for holder, other in (("DU2", "DU1"), ("DU1", "DU2")):
-        load("grid-points", f"{header}\nGRID2,{holder},LUZON,N2,no,MSP,60")
+        load("grid-points", f"{header}\nGRID2,{holder},LUZON,N2,no,MSP,60,Mistyped")
         assert ("GRID2",) in export("meters", "sein", by=holder)
         assert ("GRID2",) not in export("meters", "sein", by=other)
 

@@ -28,8 +28,8 @@ pytestmark = pytest.mark.usefixtures("small_market", "two_points_settled")
 
 
 def grid_point(sein, region="LUZON", embedded="no"):
-    header = "sein,du,region,trading_node,embedded_generation,rmsp,interval_minutes"
-    load("grid-points", f"{header}\n{sein},DU1,{region},N1,{embedded},DU1,60")
+    header = "sein,du,region,trading_node,embedded_generation,rmsp,interval_minutes,correction_reason"
+    load("grid-points", f"{header}\n{sein},DU1,{region},N1,{embedded},DU1,60,Mistyped")
 
 
 @pytest.fixture

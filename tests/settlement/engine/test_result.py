@@ -13,6 +13,7 @@ from core.market.time import DAY
 from core.storage.packing import unpack
 from settlement.models import Quantity
 from tests.market import JUNE, export, load, meter_file, run, supply_file
+from tests.settlement.support import POINT
 
 METERS = {"GRID1": (24, None), "M1": (96, "001"), "M2": (24, "002"), "M3": (48, "003")}
 
@@ -54,10 +55,7 @@ def settled():
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_grid_point_balances_and_each_total_is_kept_under_any_pattern_of_switches(small_market, seed):
-    load(
-        "grid-points",
-        "sein,du,region,trading_node,embedded_generation,rmsp,interval_minutes\nGRID1,DU1,LUZON,N1,yes,DU1,60",
-    )
+    load("grid-points", POINT.format("yes"))
     readings, owners = random_market(random.Random(seed))
     load("meter-data", meter_file(as_lines(readings)))
     quantities, expected = settled(), Counter()

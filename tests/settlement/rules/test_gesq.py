@@ -3,7 +3,7 @@
 import pytest
 
 from tests.market import JUNE, export, flat_lines, load, meter_file, run, said, supply_file
-from tests.settlement.support import receive, totals
+from tests.settlement.support import POINT, receive, totals
 
 pytestmark = pytest.mark.usefixtures("small_market")
 
@@ -53,10 +53,7 @@ def test_main_meters_add_up_net_of_export_and_a_backup_does_not_count():
 
 @pytest.mark.parametrize(("embedded", "utility"), [("no", "-1"), ("yes", "-6")])
 def test_injection_counts_only_where_there_is_embedded_generation(embedded, utility):
-    load(
-        "grid-points",
-        f"sein,du,region,trading_node,embedded_generation,rmsp,interval_minutes\nGRID1,DU1,LUZON,N1,{embedded},DU1,60",
-    )
+    load("grid-points", POINT.format(embedded))
     load("registrations", supply_file("001,RESA,,2025-01-01,"))
     receive(approve=False)
     load("meter-data", meter_file(["GRID1,2026-06-03,13:00,0,60"]))
