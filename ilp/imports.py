@@ -13,6 +13,7 @@ from core.forms import (
     MomentField,
     NumberField,
     TextField,
+    correction_reason,
 )
 from core.registers.declaration import register_entries
 from ilp.forms import SMALLEST, FacilityForm, GridField, HoursField, MegawattField, MonthField
@@ -40,7 +41,9 @@ class SiteForm(AdministratorForm):
     scheme = ChoiceField(dict(Agreement.Scheme.choices), help_text="standard or tripartite.")
     supplier = CodeField(required=False, help_text="Its participant code. The tripartite scheme needs one.")
     sein = CodeField(
-        required=False, label="SEIN", help_text="The revenue meter. Blank only on a profile basis."
+        required=False,
+        label="SEIN",
+        help_text="Any main meter of the facility; all of them count. Blank only on a profile basis.",
     )
     city = TextField(help_text="The city or municipality whose diesel prices apply.")
     agreement = CodeField(
@@ -76,6 +79,7 @@ class SiteForm(AdministratorForm):
         label="Meter interval",
         help_text="Registers the meter of a directly connected customer.",
     )
+    correction_reason = correction_reason()
 
 
 class BaselineForm(FacilityForm):
@@ -88,14 +92,18 @@ class BaselineForm(FacilityForm):
         help_text="weekday, weekend or holiday. Blank for all.",
     )
     start_date = DateField(
-        required=False, label="In force from", help_text="If blank, it also stands for past days."
+        required=False,
+        label="In force from",
+        help_text="It holds until the next one starts. If blank, from the beginning.",
     )
+    correction_reason = correction_reason()
 
 
 class RateForm(FacilityForm):
     period = MonthField(help_text="YYYY-MM: the month in which the agreement's billing month ends.")
     average_rate = _RateField(help_text="PHP/kWh, for the standard scheme.")
     wheeling_charge = _RateField(help_text="PHP/kWh, for the tripartite scheme.")
+    correction_reason = correction_reason()
 
 
 class DieselForm(Form):
@@ -103,6 +111,7 @@ class DieselForm(Form):
     month = MonthField(label="Month", help_text="YYYY-MM. The price is that at the month's end.")
     brand = TextField(help_text="Petron, Shell or Caltex.")
     php_per_liter = NumberField(label="PHP per litre", min_value=SMALLEST, max_digits=12)
+    correction_reason = correction_reason()
 
 
 class EventForm(FacilityForm):
@@ -111,6 +120,7 @@ class EventForm(FacilityForm):
     remaining_kw = NumberField(
         required=False, max_digits=15, label="Load that remained, kW", help_text="Only on a profile basis."
     )
+    correction_reason = correction_reason()
 
 
 # `from` is a word of Python's, so it cannot be declared in a class.
@@ -129,6 +139,7 @@ class SaleForm(AdministratorForm):
     )
     kwh = NumberField(label="kWh")
     grid = GridField(required=False, help_text="For NGCP: LUZON, VISAYAS or MINDANAO.")
+    correction_reason = correction_reason()
 
 
 _register(

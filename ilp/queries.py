@@ -1,12 +1,14 @@
 """The programme's reads, each for an actor."""
 
+from collections.abc import Callable
 from typing import TypeVar
 
-from django.db.models import Model, Q, QuerySet
+from django.db.models import F, Model, Q, QuerySet
 
 from core.accounts.actor import Actor
 from core.market.roles import SUPPLIERS, Role
 from ilp import models
+from ilp.programme.facilities import supplied_during, supplied_on
 from ilp.programme.parties import ADMINISTRATORS, CUSTOMERS, ROLES, Party
 
 Row = TypeVar("Row", bound=Model)
@@ -18,6 +20,19 @@ def _of_parties(
     """The rows under agreements to which the actor is a party. `path` leads to the agreement."""
     own = {ROLES[party]: Q(**{f"{path}{party}": actor.organisation}) for party in Party}
     return actor.scope(right, rows.select_related(*(f"{path}{party}" for party in Party)), {**own, **more})
+
+
+def _of_days(actor: Actor, rows: QuerySet[Row], supplied: Callable[[], Q]) -> QuerySet[Row]:
+    """A retail supplier sees no day on which it did not supply the facility, unless it is another party too."""
+    rows = _of_parties(actor, rows, "site__agreement__")
+    if not actor.holds(*SUPPLIERS):
+        return rows
+    as_another = [
+        Q((f"site__agreement__{party}", actor.organisation))
+        for party in (Party.ADMINISTRATOR, Party.CUSTOMER)
+        if actor.holds(*ROLES[party])
+    ]
+    return rows.filter(Q(supplied(), *as_another, _connector=Q.OR))
 
 
 def _administered(actor: Actor, rows: QuerySet[Row], also: Q | None = None) -> QuerySet[Row]:
@@ -60,16 +75,19 @@ def activations(actor: Actor) -> QuerySet[models.Activation]:
 
 def calls(actor: Actor) -> QuerySet[models.Call]:
     rows = models.Call.objects.select_related("activation__alert")
-    return _of_parties(actor, rows.order_by("-activation__start_at", "id"), "site__agreement__")
+    return _of_days(
+        actor, rows.order_by("-activation__start_at", "id"), lambda: supplied_during(rows, "activation__")
+    )
 
 
 def events(actor: Actor) -> QuerySet[models.Event]:
-    return _of_parties(actor, models.Event.objects.order_by("-start_at", "id"), "site__agreement__")
+    rows = models.Event.objects.order_by("-start_at", "id")
+    return _of_days(actor, rows, lambda: supplied_during(rows))
 
 
 def readings(actor: Actor) -> QuerySet[models.Reading]:
     rows = models.Reading.objects.order_by("-date", "site__code", "-version")
-    return _of_parties(actor, rows, "site__agreement__")
+    return _of_days(actor, rows, lambda: supplied_on(rows, F("date"), F("date")))
 
 
 def allocations(actor: Actor) -> QuerySet[models.Allocation]:

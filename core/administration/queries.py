@@ -50,6 +50,8 @@ def mappings(actor: Actor) -> QuerySet[ColumnMapping]:
 
 def amendments(actor: Actor) -> QuerySet[Amendment]:
     rows = Amendment.objects.select_related("organisation").order_by("-id")
+    # Staff see another's only within their own rights, or if it moves published quantities.
+    rows = rows.filter(Q(right__among=actor.rights) | Q(pk__in=AmendmentEffect.objects.values("amendment")))
     own = Q(organisation=actor.organisation, right__among=actor.rights)
     return actor.scope("account.use", rows, {EVERY_ROLE: own})
 

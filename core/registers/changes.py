@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from typing import Generic, Protocol, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 from django.db.models import Model
 
@@ -45,6 +45,8 @@ class Changes(Generic[Row]):
     unchanged: int = 0
     # The fields that only a change or a correction may alter, each with its column. `amend` guards them.
     guarded: Mapping[str, str] = field(default_factory=dict)
+    # How a guarded field's value reads in a refusal, where its stored form would mislead.
+    wording: Mapping[str, Callable[[Any], str]] = field(default_factory=dict, kw_only=True)
     # After `save`: by row, the first day on which a guarded field now differs.
     touched: dict[Row, date] = field(default_factory=dict)
     _timelines: list[tuple[Row, Dated[Row], list[Stretch]]] = field(default_factory=list)
@@ -66,7 +68,8 @@ class Changes(Generic[Row]):
                     dated_differences[name] = difference
             elif (known := getattr(stored, name)) != values[name]:
                 if known not in (None, "") and not how.correction_reason:
-                    faults.at(entry, self.guarded[name], f"The record has {_shown(known)}. {IF_WRONG}")
+                    has = self.wording.get(name, _shown)(known)
+                    faults.at(entry, self.guarded[name], f"The record has {has}. {IF_WRONG}")
                 self.touched[stored] = date.min
         if how.correction_reason and how.change_date and len(dated_differences) > 1:
             said = "This would move the dates of several changes. Enter each as a change from its own date."

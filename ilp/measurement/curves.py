@@ -8,10 +8,10 @@ from core.catalogue.overview import Chart, Series
 from core.market.calendar import Calendar
 from core.market.time import DISPATCH_INTERVALS, DISPATCH_MINUTES, interval_end, say_date, write_moment
 from core.market.units import MICRO
+from ilp.measurement.load import load_of
 from ilp.models import Site
 from ilp.rules.baseline import shape_on
 from ilp.rules.energy import AN_HOUR, Hour
-from metering.days.measured import measured_delivered
 
 
 @dataclass(frozen=True)
@@ -30,11 +30,8 @@ class Curve:
 def curve(site: Site, day: date, hours: Sequence[Hour], calendar: Calendar) -> Curve:
     """The instructed hours are as they were computed, and the rest of the day as it is now known."""
     baseline = site.baseline_on(day)
-    readings = {}
+    readings = load_of(site, day, day).readings()
     shape = shape_on(baseline.shapes, day, calendar) if baseline else {}
-    if site.meter:
-        values, is_measured = measured_delivered(site.meter, day, day)
-        readings = {at: value for at, value in enumerate(values[0].tolist()) if is_measured[0, at]}
     for hour in hours:
         shape[hour.hour_ending] = hour.whole_baseline
         readings.update(zip(hour.positions, hour.readings, strict=True))

@@ -24,6 +24,8 @@ class Grid(models.TextChoices):
 
 # As the market's price files spell them.
 PRICE_REGIONS: dict[str, str] = {Grid.LUZON: "CLUZ", Grid.VISAYAS: "CVIS", Grid.MINDANAO: "CMIN"}
+# Stored rows are known by these words.
+SUPPLY_ENDED = "The customer's supplier changed (ILP Agreement 11.3)."
 
 
 class Programme(models.Model):
@@ -69,6 +71,9 @@ class Agreement(models.Model):
     # The last day in force.
     end_date = models.DateField(null=True)
     end_reason = models.TextField(blank=True)
+    # While it is ended by its supply: the later end that the parties had given it, which holds again if that is undone.
+    displaced_end_date = models.DateField(null=True)
+    displaced_end_reason = models.TextField(blank=True, default="")
 
     class Meta:
         triggers = [never_deleted()]
@@ -89,15 +94,25 @@ class Agreement(models.Model):
     def is_tripartite(self) -> bool:
         return self.scheme == self.Scheme.TRIPARTITE
 
+    @property
+    def is_ended_by_supply(self) -> bool:
+        return self.end_reason == SUPPLY_ENDED
+
+    @property
+    def own_end_date(self) -> date | None:
+        """Whatever becomes of its supply."""
+        return self.displaced_end_date if self.is_ended_by_supply else self.end_date
+
     def billing_month(self, period: BillingPeriod) -> tuple[date, date]:
         return terms.billing_month(period, self.billing_day)
 
     def period_of(self, day: date) -> BillingPeriod:
         return terms.period_of(day, self.billing_day)
 
-    def status_during(self, span: Span) -> str:
+    def status_during(self, span: Span, *, despite_supply: bool = False) -> str:
         """It is "in force" only if it is so throughout."""
-        if self.end_date and self.end_date < max(trading_day(span[1]), market_date(span[0])):
+        end_date = self.own_end_date if despite_supply else self.end_date
+        if end_date and end_date < max(trading_day(span[1]), market_date(span[0])):
             return "ended"
         if self.awaiting or (self.start_date and market_date(span[0]) < self.start_date):
             return "not signed"
@@ -153,8 +168,9 @@ class Site(models.Model):
     sin = models.CharField(max_length=64, blank=True)
     address = models.CharField(max_length=500, blank=True)
     city = models.CharField(max_length=200)
-    # None for a facility on a profile basis.
+    # None on a profile basis. It names the facility at which it was on `named_date`, all of whose main meters count.
     meter = models.ForeignKey(Meter, models.PROTECT, null=True, related_name="+")
+    named_date = models.DateField(default=date.min)
     available_mw = models.DecimalField(max_digits=10, decimal_places=6, null=True)
     from_hour = models.SmallIntegerField(default=0)
     to_hour = models.SmallIntegerField(default=24)
@@ -192,9 +208,9 @@ class Site(models.Model):
         return self.agreement.status_during(span)
 
     def baseline_on(self, day: date) -> "Baseline | None":
-        """The last agreed of those that have begun."""
+        """The agreed one that began last. Of two with one start, the newer corrects the older."""
         begun = [row for row in self.baselines.all() if row.agreed_at and (row.start_date or day) <= day]
-        return max(begun, key=lambda row: row.pk, default=None)
+        return max(begun, key=lambda row: (row.start_date or date.min, row.pk), default=None)
 
 
 class Baseline(models.Model):

@@ -25,6 +25,7 @@ from ilp.operations.supply import follow_supply
 from ilp.papers import letters
 from ilp.papers.wording import say_limit, say_mw, say_span
 from ilp.programme import console
+from ilp.programme.facilities import is_supplied_during
 from ilp.programme.messages import OTHERS, inform, owe
 from ilp.programme.parties import OutOfTurn, Party, begin, require_administrator
 from ilp.rules import protocol
@@ -261,7 +262,7 @@ def _close(activation: Activation, now: datetime) -> None:
         body = f"{letters.participation(call)} The cause: {activation.alert.cause}"
         record = letters.activation_record(call, now)
         inform(call, OTHERS, "ilp.call.recorded", title, body, now, document=record)
-        if call.site.agreement.supplier_id:
+        if call.site.agreement.supplier_id and is_supplied_during(call.site, activation.span):
             _owe(call, Party.SUPPLIER, "Confirm receipt of the record", "D-8", _at_once(now), now)
 
 

@@ -1,9 +1,9 @@
 """Proposing and agreeing a baseline load shape (ILP Agreement 2 and Annex C)."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
 
@@ -15,24 +15,29 @@ from core.market.outcome import Outcome
 from core.market.refusals import Faults, Finding, Level, Refusal, counted
 from core.market.time import DAY, market_date, say_dates
 from core.market.units import micro_kwh
+from core.registers.changes import IF_WRONG
 from core.registers.entries import distinct
 from core.storage.rulebook import Rulebook
 from ilp.measurement.dropped_load import events_between
-from ilp.models import Baseline, Event, Site
+from ilp.measurement.load import load_of
+from ilp.models import Baseline, Compensation, Site
+from ilp.operations.corrections import Correctable, Month, months_in, recompute, with_payments_moved
 from ilp.operations.sites import OwnSites
+from ilp.papers.wording import say_kwh
+from ilp.programme.facilities import is_supplied, twins
 from ilp.programme.messages import EVERYONE, inform
 from ilp.programme.parties import (
     OutOfTurn,
     Party,
     begin,
     is_operator,
+    is_party,
     parties_of,
     require_any_party,
     spoken_for,
 )
 from ilp.rules import baseline as rules
 from ilp.rules.energy import AN_HOUR, days_of
-from metering.days.measured import measured_delivered
 
 
 class NoReadings(Refusal):
@@ -40,7 +45,7 @@ class NoReadings(Refusal):
 
 
 @dataclass(frozen=True)
-class BaselineEntry:
+class BaselineEntry(Correctable):
     facility: str
     hour_ending: int
     kwh: Decimal
@@ -73,34 +78,63 @@ def _put(
     return baseline
 
 
+def _laid_over(
+    site: Site, start: date | None, rows: Mapping[int, BaselineEntry], faults: Faults
+) -> rules.Shapes | None:
+    """The facility's last baseline with that start, with the rows. None if they change nothing."""
+    earlier = list(site.baselines.filter(start_date=start, objection="").order_by("id"))
+    is_agreed = any(baseline.agreed_at for baseline in earlier)
+    before: rules.Shapes = earlier[-1].shapes if earlier else {}
+    shapes = deepcopy(before)
+    for index, row in rows.items():
+        shape = shapes.setdefault(row.day_type or rules.EVERY_DAY, [None] * rules.HOURS)
+        known, given = shape[row.hour_ending - 1], micro_kwh(row.kwh)
+        if is_agreed and known is not None and known != given and not row.correction_reason:
+            changed = "If that has changed, give the first day in start_date."
+            faults.at(index, "kwh", f"The record has {say_kwh(known)}. {changed} {IF_WRONG}")
+        shape[row.hour_ending - 1] = given
+    return None if shapes == before else shapes
+
+
+def _months(*sites: Site) -> list[Month]:
+    return months_in(Compensation.objects.filter(site__in=sites))
+
+
+def _if_agreed(baselines: Sequence[Baseline], now: datetime) -> list[Finding]:
+    """The payments that they would move."""
+    with transaction.atomic():
+        Baseline.objects.filter(pk__in=[baseline.pk for baseline in baselines]).update(agreed_at=now)
+        moved = recompute(_months(*(baseline.site for baseline in baselines)), now)
+        transaction.set_rollback(True)
+    return [replace(finding, message=f"Once it is agreed, in {finding.message}") for finding in moved]
+
+
 @transaction.atomic
 def enter_baselines(*, actor: Actor, entries: Sequence[BaselineEntry], now: datetime) -> Outcome:
-    """The rows are laid over the facility's last baseline with the same start."""
     begin(actor, "ilp.administer")
     faults = Faults()
     sites = OwnSites(actor, (entry.facility for entry in entries), faults)
-    groups: dict[tuple[Site, date | None], list[BaselineEntry]] = defaultdict(list)
+    groups: dict[tuple[Site, date | None], dict[int, BaselineEntry]] = defaultdict(dict)
     for index, entry in distinct(entries, faults, "facility", "start_date", "day_type", "hour_ending"):
         if site := sites.find(index, entry.facility):
-            groups[site, entry.start_date].append(entry)
+            groups[site, entry.start_date][index] = entry
+    wanted = {key: shapes for key, rows in groups.items() if (shapes := _laid_over(*key, rows, faults))}
     faults.refuse()
-    made = []
-    findings = []
-    for (site, start), rows in groups.items():
-        last = site.baselines.filter(start_date=start, objection="").order_by("id").last()
-        shapes: rules.Shapes = deepcopy(last.shapes) if last else {}
-        for row in rows:
-            shape = shapes.setdefault(row.day_type or rules.EVERY_DAY, [None] * rules.HOURS)
-            shape[row.hour_ending - 1] = micro_kwh(row.kwh)
+    made, findings = [], []
+    for (site, start), shapes in wanted.items():
         usual = shapes.get(rules.EVERY_DAY, [None] * rules.HOURS)
         if any(pair == (None, None) for shape in shapes.values() for pair in zip(shape, usual, strict=True)):
             said = "The baseline lacks some hours. An activation in them is held."
             findings.append(Finding(said, Level.WARNING, subject=site.code))
-        if last is None or last.shapes != shapes:
-            made.append(_put(actor, site, shapes, start, f"Entered by {actor.organisation.name}.", now))
-    waiting = sum(1 for baseline in made if baseline.awaiting)
-    summary = f"{counted(len(made), 'baseline')} new or changed, of which {waiting} still to be agreed."
-    return Outcome(summary, {"entered": len(made), "awaiting": waiting}, findings)
+        reasons = dict.fromkeys(row.correction_reason for row in groups[site, start].values())
+        source = " ".join(filter(None, [f"Entered by {actor.organisation.name}.", *reasons]))
+        made.append(_put(actor, site, shapes, start, source, now))
+    waiting = [baseline for baseline in made if baseline.awaiting]
+    summary = f"{counted(len(made), 'baseline')} new or changed, of which {len(waiting)} still to be agreed."
+    outcome = Outcome(summary, {"entered": len(made), "awaiting": len(waiting)}, findings)
+    outcome = with_payments_moved(outcome, _months(*(each.site for each in made if each.agreed_at)), now)
+    outcome.findings += _if_agreed(waiting, now)
+    return outcome
 
 
 @transaction.atomic
@@ -114,20 +148,21 @@ def propose(*, actor: Actor, site: Site, last_date: date | None = None, now: dat
     rulebook = Rulebook.load()
     last = min(last_date or today, today - DAY)
     first = last - DAY * (max(rulebook.on(today).count("ilp.baseline_days"), 1) - 1)
-    energy, is_measured = measured_delivered(site.meter, first, last)
-    # Also those under an earlier agreement for the same meter.
-    events: list[Event] = [
-        event for each in Site.objects.filter(meter=site.meter) for event in events_between(each, first, last)
-    ]
+    load = load_of(site, first, last)
+    # Also those under an earlier agreement for the same facility.
+    events = [event for each in (site, *twins(site)) for event in events_between(each, first, last)]
     disturbed = {day for event in events for day in days_of(event.span)}
     days = {
-        first + DAY * row: energy[row].reshape(rules.HOURS, AN_HOUR).sum(axis=1).tolist()
-        for row in range(len(energy))
-        if is_measured[row].all() and first + DAY * row not in disturbed
+        first + DAY * row: energy.reshape(rules.HOURS, AN_HOUR).sum(axis=1).tolist()
+        for row, energy in enumerate(load.energy)
+        if load.is_measured[row].all() and first + DAY * row not in disturbed
     }
+    if is_party(actor, site.agreement, Party.SUPPLIER):
+        # By choosing the days, it could otherwise read another supplier's.
+        days = {day: hours for day, hours in days.items() if is_supplied(site, day)}
     shapes, used = rules.propose(days, rulebook.calendar)
     if rules.WEEKDAY not in shapes:
-        said = f"{site.meter} has no ordinary, wholly measured working day from {first} to {last}."
+        said = f"{site} has no ordinary, wholly measured working day from {first} to {last}."
         raise NoReadings(said, remedy="Choose another last day, or enter a baseline.")
     source = f"It is the mean of {counted(len(used), 'day')} of readings: {say_dates(used)}."
     return _put(actor, site, shapes, today, source, now)
@@ -151,6 +186,7 @@ def agree(*, actor: Actor, baseline: Baseline, now: datetime) -> None:
     if baseline.agreed_at:
         title = f"The baseline of {baseline.site} is agreed"
         inform(baseline, EVERYONE, "ilp.baseline.agreed", title, baseline.source, now)
+        recompute(_months(baseline.site), now)
 
 
 @transaction.atomic

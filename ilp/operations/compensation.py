@@ -71,15 +71,15 @@ def _summed_up(rows: list[Compensation], period: BillingPeriod) -> Outcome:
     return Outcome(said, {"computed": len(payments), "held": held}, findings)
 
 
+def months_of(events: Iterable[Event]) -> list[tuple[Agreement, BillingPeriod]]:
+    agreed = ((event.site.agreement, day) for event in events for day in days_of(event.span))
+    return list(dict.fromkeys((agreement, agreement.period_of(day)) for agreement, day in agreed))
+
+
 def refresh_after(events: Iterable[Event], now: datetime) -> None:
     """Bring up to date the billing months in which these events lie."""
-    months = {
-        (event.site.agreement, event.site.agreement.period_of(day)): None
-        for event in events
-        for day in days_of(event.span)
-    }
     rulebook = Rulebook.load()
-    for agreement, period in months:
+    for agreement, period in months_of(events):
         refresh(agreement, period, rulebook, now)
 
 
@@ -102,14 +102,14 @@ def _refresh_site(
     first, last = site.agreement.billing_month(period)
     measured = measure_days(site, first, last, rulebook.calendar)
     readings = list(site.readings.filter(date__range=(first, last)).order_by("version"))
-    if site.agreement.is_tripartite:
-        for day in sorted(measured.keys() | {reading.date for reading in readings}):
-            versions = [reading for reading in readings if reading.date == day]
-            _follow_day(site, day, measured.get(day), versions, rulebook, now)
+    to_confirm = measured if site.agreement.is_tripartite else {}
+    for day in sorted(to_confirm.keys() | {reading.date for reading in readings}):
+        versions = [reading for reading in readings if reading.date == day]
+        _follow_day(site, day, to_confirm.get(day), versions, rulebook, now)
     stored = site.compensations.filter(period=str(period))
     row = stored.first() or Compensation(site=site, period=str(period))
     confirmed = {reading.date for reading in readings if reading.confirmed_at}
-    if not measured and not confirmed and row.stated_php is None:
+    if not measured and row.stated_php is None:
         stored.delete()
         return None
     working, row.holds = work_out(site, period, measured, rulebook)

@@ -6,21 +6,27 @@ from datetime import datetime
 from decimal import Decimal
 
 from django.db import transaction
+from django.db.models import QuerySet
 
 from core.accounts.actor import Actor
 from core.market.outcome import Outcome
 from core.market.refusals import Faults, Finding, Level
-from core.market.time import BillingPeriod
+from core.market.time import BillingPeriod, market_date
+from core.market.units import plain
+from core.models import Organisation
 from core.registers.changes import Changes
 from core.registers.entries import distinct, other_row
-from ilp.models import DieselPrice, Rate
+from ilp.models import Compensation, DieselPrice, Rate, Site
+from ilp.operations.corrections import Correctable, months_in, with_payments_moved
 from ilp.operations.sites import OwnSites
 from ilp.programme.parties import begin, is_operator
 from ilp.rules.compensation import BRANDS, city_key
 
+RATES = ("average_rate", "wheeling_charge")
+
 
 @dataclass(frozen=True)
-class RateEntry:
+class RateEntry(Correctable):
     facility: str
     period: BillingPeriod
     average_rate: Decimal | None
@@ -28,7 +34,7 @@ class RateEntry:
 
 
 @dataclass(frozen=True)
-class DieselEntry:
+class DieselEntry(Correctable):
     city: str
     month: BillingPeriod
     brand: str
@@ -40,16 +46,25 @@ def enter_rates(*, actor: Actor, entries: Sequence[RateEntry], now: datetime) ->
     """A blank keeps what is stored."""
     begin(actor, "ilp.administer")
     faults = Faults()
-    changes = Changes(Rate)
+    changes = Changes(Rate, guarded={name: name for name in RATES}, wording=dict.fromkeys(RATES, plain))
     warnings = []
     sites = OwnSites(actor, (entry.facility for entry in entries), faults)
     stored = {(row.site_id, row.period): row for row in Rate.objects.filter(site__in=sites.by_code.values())}
     for index, entry in distinct(entries, faults, "facility", "period"):
         if site := sites.find(index, entry.facility):
-            given = {name: getattr(entry, name) for name in ("average_rate", "wheeling_charge")}
+            given = {name: getattr(entry, name) for name in RATES}
             given = {name: value for name, value in given.items() if value is not None}
             period = str(entry.period)
-            rate = changes.put(index, stored.get((site.pk, period)), site=site, period=period, **given)
+            rate = changes.amend(
+                index,
+                stored.get((site.pk, period)),
+                entry,
+                faults,
+                market_date(now),
+                site=site,
+                period=period,
+                **given,
+            )
             needed = "wheeling_charge" if site.agreement.is_tripartite else "average_rate"
             if getattr(rate, needed) is None:
                 said = f"The {site.agreement.scheme} scheme needs this. Without it the payment is held."
@@ -57,14 +72,20 @@ def enter_rates(*, actor: Actor, entries: Sequence[RateEntry], now: datetime) ->
     faults.refuse()
     outcome = changes.save(actor=actor, now=now)
     outcome.findings[:0] = warnings
-    return outcome
+    rates = [row for _, row, _ in [*changes.added, *changes.updated]]
+    touched = Compensation.objects.filter(
+        site__in={row.site_id for row in rates}, period__in={row.period for row in rates}
+    )
+    return with_payments_moved(outcome, months_in(touched), now)
 
 
 @transaction.atomic
 def enter_diesel_prices(*, actor: Actor, entries: Sequence[DieselEntry], now: datetime) -> Outcome:
     begin(actor, "ilp.administer")
     faults = Faults()
-    changes = Changes(DieselPrice)
+    changes = Changes(
+        DieselPrice, guarded={"php_per_liter": "php_per_liter"}, wording={"php_per_liter": plain}
+    )
     warnings = []
     owner = None if is_operator(actor) else actor.organisation
     stored = {
@@ -79,8 +100,15 @@ def enter_diesel_prices(*, actor: Actor, entries: Sequence[DieselEntry], now: da
         elif key not in seen:
             seen[key] = index
             named = {"city": entry.city, "city_key": city, "month": month, "brand": brand}
-            changes.put(
-                index, stored.get(key), administrator=owner, **named, php_per_liter=entry.php_per_liter
+            changes.amend(
+                index,
+                stored.get(key),
+                entry,
+                faults,
+                market_date(now),
+                administrator=owner,
+                **named,
+                php_per_liter=entry.php_per_liter,
             )
         elif entries[seen[key]].php_per_liter != entry.php_per_liter:
             other = other_row(entries, index, seen[key])
@@ -89,4 +117,15 @@ def enter_diesel_prices(*, actor: Actor, entries: Sequence[DieselEntry], now: da
     faults.refuse()
     outcome = changes.save(actor=actor, now=now)
     outcome.findings[:0] = warnings
-    return outcome
+    prices = [row for _, row, _ in [*changes.added, *changes.updated]]
+    return with_payments_moved(outcome, months_in(_priced_by(prices, owner)), now)
+
+
+def _priced_by(prices: Sequence[DieselPrice], owner: Organisation | None) -> QuerySet[Compensation]:
+    """A month's price is that of the next calendar month's days, which lie in two billing months."""
+    cities = {row.city_key for row in prices}
+    sites = Site.objects.filter(agreement__administrator=owner) if owner else Site.objects.all()
+    periods = {str(BillingPeriod.parse(row.month).shifted(ahead)) for row in prices for ahead in (1, 2)}
+    return Compensation.objects.filter(
+        site__in=[site for site in sites if city_key(site.city) in cities], period__in=periods
+    )

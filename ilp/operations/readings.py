@@ -15,6 +15,7 @@ from core.market.units import micro_kwh
 from core.notices import deadlines
 from core.notices.deadlines import Due
 from core.storage.rulebook import Rulebook
+from ilp.measurement.dropped_load import counted_on, events_between
 from ilp.models import Reading
 from ilp.operations.allocations import allot, redeclared
 from ilp.operations.compensation import refresh
@@ -23,6 +24,7 @@ from ilp.papers.wording import say_kwh
 from ilp.programme.messages import OTHERS, inform, owe, tell
 from ilp.programme.parties import OutOfTurn, Party, begin, require_party
 from ilp.rules.allocation import allocate, hourly_quantities
+from ilp.rules.energy import narrowed
 
 SHARE = re.compile(r"(?P<code>\S+)( (?P<hour>\d\d?))?", re.ASCII)
 
@@ -113,13 +115,17 @@ def confirm(
     require_party(actor, agreement, Party.SUPPLIER)
     if reading.status != "to confirm" or reading.kwh is None:
         raise OutOfTurn(f"This figure does not wait for confirmation: its status is “{reading.status}”.")
+    hours = reading.deloaded_hours
+    events = events_between(reading.site, reading.date, reading.date)
+    if narrowed(hours, counted_on(reading.date, events)) != hours:
+        said = "Some of this time has since been withdrawn, or lost to load dropping."
+        raise OutOfTurn(said, remedy="Wait for the corrected figure.")
     confirmed = reading.kwh if kwh is None else micro_kwh(kwh)
     if confirmed > reading.kwh:
         said = f"The meter shows {say_kwh(reading.kwh)}. To claim more, raise a dispute (ILP Agreement 9)."
         raise wrong("kwh", said)
     if confirmed != reading.kwh and not note:
         raise wrong("note", "Say why you confirm less than was metered.")
-    hours = reading.deloaded_hours
     allocated = allocate(hours, confirmed, _shares(generators, list(hourly_quantities(hours, confirmed))))
     # A generator that re-declared an earlier version, and has no part now, must take that back.
     allocated = {row.generator.code: {} for row in redeclared(reading)} | allocated

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
-from fractions import Fraction
 
 from django.db import transaction
 
@@ -13,27 +12,22 @@ from core.market.outcome import Outcome
 from core.market.refusals import Finding, Level, Refusal
 from core.market.roles import Role
 from core.market.time import BillingPeriod, market_date, say_date
-from core.market.units import micro_kwh, pesos
+from core.market.units import micro_kwh
 from core.models import Organisation
 from core.storage.rulebook import Rulebook
-from ilp.models import Payment, Recovery, RecoveryLine, StatementLine
-from ilp.models.agreements import PRICE_REGIONS
+from ilp.models import Payment, Recovery, RecoveryLine
 from ilp.models.statements import NOTHING
 from ilp.operations.faults import participant, wrong
 from ilp.operations.report_dates import owe_reports, programme_of
-from ilp.papers.wording import say_moment, say_php
-from ilp.programme import payers
+from ilp.papers.wording import say_php
+from ilp.programme import payers, spot
 from ilp.programme.messages import inform_administrators
 from ilp.programme.parties import OutOfTurn, begin, require_administrator
+from ilp.programme.spot import NoBasis
 from ilp.rules import recovery as rules
-from settlement.models import Price
 
 Bill = RecoveryLine.Bill
 Share = tuple[payers.Payer, str]
-
-
-class NoBasis(Refusal):
-    """The energy or the prices by which to recover are missing."""
 
 
 class NothingToRecover(Refusal):
@@ -85,8 +79,9 @@ def recover(
     )
     findings: list[Finding] = []
     if is_ngcp:
-        recovery.spot_revenue_php = _spot_revenue(payments, grid)
-        recovery.spot_applied_php = rules.spot_applied(paid, recovery.spot_revenue_php)
+        recovery.spot_revenue_php = spot.revenue(payments, grid)
+        pool = spot.pool_before(recovery, payments)
+        recovery.spot_applied_php = pool.applied_to(paid, recovery.spot_revenue_php)
         recovery.invoices_php = sum((invoice.amount_php for invoice in invoices), NOTHING)
         recovery.amount_php = paid - recovery.spot_applied_php + recovery.invoices_php
         customers, spared = payers.load_customers(own, period, grid)
@@ -141,37 +136,6 @@ def _share(recovery: Recovery, shares: Sequence[Share]) -> None:
             )
             for (payer, bill), micro, php in zip(shares, kwh, amounts, strict=True)
         )
-
-
-def _spot_revenue(payments: Sequence[Payment], grid: str) -> Decimal:
-    """A part payment brings its share of its statement's revenue, and an adjustment only what it adds."""
-    total = Fraction(0)
-    for payment in payments:
-        statement = payment.statement
-        added = Fraction(0)
-        for line in statement.lines.all():
-            earlier = StatementLine.objects.filter(
-                site=line.site_id, statement__period=statement.period, pk__lt=line.pk
-            )
-            before = earlier.order_by("id").last()
-            added += _revenue_of(line, grid) - (_revenue_of(before, grid) if before else 0)
-        if statement.amount_php:
-            total += added * Fraction(payment.amount_php) / Fraction(statement.amount_php)
-    return pesos(total)
-
-
-def _revenue_of(line: StatementLine, grid: str) -> Fraction:
-    energy = rules.spot_energy(line.worked)
-    region = PRICE_REGIONS[grid]
-    rows = Price.objects.filter(region=region, commodity=Price.Commodity.ENERGY, interval_end__in=energy)
-    prices = dict(rows.values_list("interval_end", "price"))
-    if missing := sorted(energy.keys() - prices.keys()):
-        raise NoBasis(
-            f"There is no energy price of {region} for the interval ending {say_moment(missing[0])}.",
-            clause="ILP Rules, Article V, section 2",
-            remedy="Ask the market operator to load that day's prices.",
-        )
-    return rules.spot_revenue(energy, prices)
 
 
 def _tell_of_invoice(invoice: Recovery, to: Organisation, now: datetime) -> None:

@@ -9,19 +9,21 @@ from django.db import transaction
 
 from core.accounts.actor import Actor
 from core.market.outcome import Outcome
-from core.market.refusals import Faults
+from core.market.refusals import Faults, Finding, Level
 from core.market.roles import Role
-from core.market.time import BillingPeriod
+from core.market.time import BillingPeriod, market_date
 from core.market.units import micro_kwh
 from core.registers.changes import Changes
 from core.registers.entries import distinct
-from ilp.models import Sale
+from ilp.models import Recovery, Sale
+from ilp.operations.corrections import Correctable
+from ilp.papers.wording import say_kwh
 from ilp.programme.parties import ADMINISTRATORS, begin, is_operator
 from registry.operations.directory import Directory
 
 
 @dataclass(frozen=True)
-class SaleEntry:
+class SaleEntry(Correctable):
     administrator: str
     period: BillingPeriod
     customer: str
@@ -38,7 +40,7 @@ class SaleEntry:
 def enter_sales(*, actor: Actor, entries: Sequence[SaleEntry], now: datetime) -> Outcome:
     begin(actor, "ilp.administer")
     faults = Faults()
-    changes = Changes(Sale)
+    changes = Changes(Sale, guarded={"kwh": "kwh"}, wording={"kwh": say_kwh})
     directory = Directory(actor, faults)
     directory.load_facilities(entry.customer for entry in entries)
     periods = {str(entry.period) for entry in entries}
@@ -59,9 +61,12 @@ def enter_sales(*, actor: Actor, entries: Sequence[SaleEntry], now: datetime) ->
             directory.facility(index, administrator, entry.customer, "customer")
         period = str(entry.period)
         customer = entry.customer_key
-        changes.put(
+        changes.amend(
             index,
             stored.get((administrator, period, entry.grid, customer)),
+            entry,
+            faults,
+            market_date(now),
             administrator=administrator,
             period=period,
             grid=entry.grid,
@@ -69,4 +74,16 @@ def enter_sales(*, actor: Actor, entries: Sequence[SaleEntry], now: datetime) ->
             kwh=micro_kwh(entry.kwh),
         )
     faults.refuse()
-    return changes.save(actor=actor, now=now)
+    outcome = changes.save(actor=actor, now=now)
+    shared = Recovery.objects.filter(period__in=periods, kwh__isnull=False)
+    recovered = set(shared.values_list("administrator", "period", "grid"))
+    outcome.findings[:0] = [
+        Finding(
+            "The period's recovery has been shared on the earlier figures, and stands.",
+            Level.WARNING,
+            entry=index,
+        )
+        for index, sale, _ in [*changes.added, *changes.updated]
+        if (sale.administrator_id, sale.period, sale.grid) in recovered
+    ]
+    return outcome

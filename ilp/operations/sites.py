@@ -7,22 +7,23 @@ from decimal import Decimal
 from functools import partial
 
 from django.db import transaction
-from django.db.models import Q
 
 from core.accounts import audit
 from core.accounts.actor import Actor
 from core.market.outcome import Outcome
-from core.market.refusals import Faults, Refusal
+from core.market.refusals import Faults, Refusal, counted
 from core.market.roles import METERING_PROVIDERS, SUPPLIERS, Role
 from core.market.time import DAY, market_date, say_date
-from core.registers.changes import Changes
+from core.registers.changes import IF_WRONG, Changes
 from core.registers.entries import distinct
 from core.storage.rulebook import Rulebook
 from ilp import queries
-from ilp.models import Agreement, Site
+from ilp.models import Agreement, Compensation, Site
 from ilp.models.agreements import PRICE_REGIONS
+from ilp.operations.corrections import Correctable, months_in, with_payments_moved
 from ilp.operations.supply import follow_supply
 from ilp.papers.wording import say_moment
+from ilp.programme.facilities import facility_id
 from ilp.programme.messages import OTHERS, inform
 from ilp.programme.parties import (
     ADMINISTRATORS,
@@ -33,6 +34,7 @@ from ilp.programme.parties import (
     parties_of,
     require_party,
 )
+from ilp.rules.compensation import city_key
 from metering.models import Meter
 from metering.operations.meters import register_site_meter
 from registry.operations.directory import Directory
@@ -59,7 +61,7 @@ class ShortNotice(Refusal):
 
 
 @dataclass(frozen=True)
-class SiteEntry:
+class SiteEntry(Correctable):
     facility: str
     administrator: str
     scheme: str
@@ -108,16 +110,27 @@ def enter_sites(*, actor: Actor, entries: Sequence[SiteEntry], now: datetime) ->
         rows.enter(index, entry)
     rows.faults.refuse()
     outcome = rows.changes.save(actor=actor, now=now)
-    for agreement in {site.agreement: None for _, site, _ in [*rows.changes.added, *rows.changes.updated]}:
+    changed = (site.agreement for _, site, _ in [*rows.changes.added, *rows.changes.updated])
+    agreements = dict.fromkeys([*rows.corrected, *changed])
+    for agreement in agreements:
         _announce(actor, agreement, now)
+    if rows.corrected:
+        outcome.summary += f" The terms of {counted(len(rows.corrected), 'agreement')} are corrected."
     follow_supply(now)
-    return outcome
+    return with_payments_moved(
+        outcome, months_in(Compensation.objects.filter(site__agreement__in=agreements)), now
+    )
 
 
 def _is_correctable(agreement: Agreement) -> bool:
-    """One that a row implied, and under which nothing has happened."""
-    is_used = agreement.sites.filter(Q(events__isnull=False) | Q(calls__isnull=False)).exists()
+    """One that a row implied, and under which no figure has been sent."""
+    is_used = agreement.sites.filter(readings__sent_at__isnull=False).exists()
+    is_used |= agreement.statements.filter(sent_at__isnull=False).exists()
     return not (agreement.start_date or agreement.awaiting or is_used)
+
+
+def _place(meter: Meter | None) -> int | Meter | None:
+    return (meter.facility_id or meter) if meter else None
 
 
 class _SiteRows:
@@ -126,9 +139,13 @@ class _SiteRows:
     def __init__(self, actor: Actor, now: datetime) -> None:
         self.actor, self.now = actor, now
         self.faults = Faults()
+        self.today = market_date(now)
         self.changes = Changes(Site)
+        self.corrected: list[Agreement] = []
         self.directory = Directory(actor, self.faults)
         self.sites = {row.code: row for row in Site.objects.select_related("agreement", "meter")}
+        # By code: the registry's facility, or else the meter.
+        self.places = {code: facility_id(site) or site.meter for code, site in self.sites.items()}
 
     def enter(self, index: int, entry: SiteEntry) -> None:
         before = self.faults.count
@@ -138,7 +155,9 @@ class _SiteRows:
             return
         meter = self._meter(index, entry, agreement)
         if self.faults.count == before:
-            self._check_meter(index, meter, site, agreement)
+            self._check_meter(index, entry, meter, agreement)
+        if site and city_key(site.city) != city_key(entry.city) and not entry.correction_reason:
+            self.faults.at(index, "city", f"The record has {site.city}. {IF_WRONG}")
         given = {name: value for name in SCHEDULE if (value := getattr(entry, name)) not in (None, "")}
         shortest = given.get("min_running_hours", site.min_running_hours if site else None)
         longest = given.get("max_running_hours", site.max_running_hours if site else None)
@@ -155,8 +174,19 @@ class _SiteRows:
             given = usual | given
         if agreement.pk is None:
             _save_own_agreement(self.actor, agreement, meter, given.get("name") or entry.facility, self.now)
-        self.sites[entry.facility] = self.changes.put(
-            index, site, code=entry.facility, agreement=agreement, city=entry.city, meter=meter, **given
+        if site is None or site.meter != meter:
+            given |= {"meter": meter, "named_date": self.today}
+            self.places[entry.facility] = _place(meter)
+        self.sites[entry.facility] = self.changes.amend(
+            index,
+            site,
+            entry,
+            self.faults,
+            self.today,
+            code=entry.facility,
+            agreement=agreement,
+            city=entry.city,
+            **given,
         )
 
     def _agreement(self, index: int, entry: SiteEntry, site: Site | None) -> Agreement | None:
@@ -188,9 +218,12 @@ class _SiteRows:
         elif found is None:
             return Agreement(code=code, administrator=administrator, supplier=supplier, scheme=entry.scheme)
         elif not entry.agreement and _is_correctable(found):
-            terms = Changes(Agreement)
-            terms.put(index, found, scheme=entry.scheme, supplier=supplier or found.supplier)
-            terms.save(actor=self.actor, now=self.now)
+            terms = Changes(Agreement, guarded={"scheme": "scheme", "supplier": "supplier"})
+            given = {"scheme": entry.scheme, "supplier": supplier or found.supplier}
+            terms.amend(index, found, entry, self.faults, self.today, **given)
+            if terms.updated:
+                terms.save(actor=self.actor, now=self.now)
+                self.corrected.append(found)
             return found
         elif found.scheme != entry.scheme:
             fault("scheme", f"Agreement {code} is on the {found.scheme} scheme.")
@@ -236,16 +269,22 @@ class _SiteRows:
             return meter.facility.du == agreement.administrator or (is_direct and is_operator(self.actor))
         return is_direct and bool(meter.owner_id) and agreement.customer_id in (None, meter.owner_id)
 
-    def _check_meter(self, index: int, meter: Meter | None, site: Site | None, agreement: Agreement) -> None:
-        fault = partial(self.faults.at, index)
-        since = agreement.start_date or market_date(self.now)
-        is_new = site is None or site.meter != meter
-        sharing = (other for other in self.sites.values() if other.meter == meter)
-        if is_new and site and site.events.exists():
-            fault("sein", f"{site} has events on its present meter. Enter the new one under a new code.")
-        elif is_new and meter and any((other.end_date or since) >= since for other in sharing):
-            fault("sein", f"{meter} is already in the programme, and its energy is paid for once only.")
-        elif meter and (facility := meter.facility):
+    def _check_meter(self, index: int, entry: SiteEntry, meter: Meter | None, agreement: Agreement) -> None:
+        """Another main meter of the same facility changes nothing, and needs no reason."""
+        fault, site = partial(self.faults.at, index), self.sites.get(entry.facility)
+        is_named_anew = site is None or site.meter != meter
+        is_elsewhere = site is None or (is_named_anew and self.places[site.code] != _place(meter))
+        if meter and is_named_anew and meter.backs_up:
+            fault(
+                "sein", f"{meter} is a backup, which is never paid on. Name its main meter, {meter.backs_up}."
+            )
+        elif site and is_elsewhere and (site.meter or site.events.exists()) and not entry.correction_reason:
+            has = f"the facility of {site.meter}" if site.meter else "events on a profile basis"
+            fault("sein", f"The record has {has}. If that has changed, enter it under a new code. {IF_WRONG}")
+        elif meter and is_elsewhere and self._is_in_programme(meter, agreement):
+            said = f"The facility of {meter} is already in the programme, where all its main meters count."
+            fault("sein", f"{said} Its energy is paid for once only.")
+        elif meter and (is_named_anew or agreement in self.corrected) and (facility := meter.facility):
             suppliers = set(
                 facility.supply_periods.filter(known_until=None).values_list("supplier", flat=True)
             )
@@ -253,6 +292,11 @@ class _SiteRows:
                 fault("supplier", f"{agreement.supplier} does not supply this facility.")
             elif agreement.customer_id and facility.customer_id not in (None, agreement.customer_id):
                 fault("sein", f"{meter} is another customer's meter.")
+
+    def _is_in_programme(self, meter: Meter, agreement: Agreement) -> bool:
+        since = agreement.start_date or self.today
+        sharing = (self.sites[code] for code, place in self.places.items() if place == _place(meter))
+        return any((other.end_date or since) >= since for other in sharing)
 
 
 def _save_own_agreement(

@@ -10,7 +10,8 @@ from fractions import Fraction
 from core.market.units import MICRO, Exact, kwh
 from core.storage.rulebook import Rulebook
 from ilp.measurement import curves
-from ilp.models import Recovery, Site
+from ilp.models import Payment, Recovery, Site
+from ilp.programme.spot import pool_before
 from ilp.rules.baseline import HOURS
 from ilp.rules.compensation import BRANDS, Day, Working, fuel_month
 from ilp.rules.energy import Hour
@@ -65,6 +66,9 @@ RECOVERY_HEADS = [
     "Charge, PHP/kWh",
     "Billed or invoiced, PHP",
     "Gain or loss",
+    "Paid earlier for the same months, PHP",
+    "Their spot revenue, PHP",
+    "Of it applied, PHP",
 ]
 
 
@@ -183,13 +187,14 @@ def _recovery_sheets(recoveries: Sequence[Recovery]) -> list[Sheet]:
                 str(recovery),
                 recovery.paid_php,
                 recovery.spot_revenue_php or 0,
-                Formula("MEDIAN(0,B#,C#)", recovery.spot_applied_php or 0),
+                Formula("MEDIAN(0,B#+K#,C#+L#)-M#", recovery.spot_applied_php or 0),
                 recovery.invoices_php or 0,
                 Formula("B#-D#+E#", recovery.amount_php),
                 Formula(shares.total("D", first), kwh(recovery.kwh or 0)),
                 Formula("IF(G#>0,F#/G#,0)", rate * MICRO),
                 recovery.amount_php if recovery.invoiced_to_id else billed,
                 Formula("ROUND(I#-F#,2)", 0),
+                *pool_before(recovery, Payment.objects.filter(recovery=recovery).select_related("statement")),
             ]
         )
     return [totals, shares]

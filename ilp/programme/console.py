@@ -8,8 +8,10 @@ from decimal import Decimal
 from core.market.calendar import Calendar
 from core.market.time import DAY, end_of, market_date, start_of
 from core.storage.rulebook import Rulebook
+from ilp.measurement.dropped_load import twin_activated
 from ilp.models import Activation, Agreement, Call, Event, Site
 from ilp.papers.wording import say_number
+from ilp.programme.facilities import is_supplied_during
 from ilp.rules import protocol
 from ilp.rules.baseline import shape_on
 from ilp.rules.energy import AN_HOUR, Span, counted_intervals, days_of, minutes_within, overlap
@@ -90,6 +92,10 @@ def _months(agreement: Agreement, span: Span) -> list[Span]:
 def _bar(site: Site, span: Span, own: list[Span], calendar: Calendar) -> str:
     if (status := site.status_during(span)) != "in force":
         return f"Its agreement is {status}."
+    if not is_supplied_during(site, span):
+        return "Its agreement's supplier does not supply it then."
+    if twin_activated(site, span):
+        return "It is activated under another code then."
     if site.available_mw is None:
         return "It has declared no available load."
     for day in days_of(span):

@@ -9,6 +9,7 @@ from core import notices
 from core.notices import Recipient, deadlines
 from core.notices.deadlines import Due
 from ilp.models import Agreement, Baseline, Call, CustomerSettlement, Dispute, Event, Reading, Site, Statement
+from ilp.programme.facilities import is_supplied_during
 from ilp.programme.parties import Party, acting_for, organisation_of
 
 EVERYONE = tuple(Party)
@@ -29,6 +30,8 @@ def inform(
     subject: Case, to: Iterable[Party], kind: str, title: str, body: str, now: datetime, **more: object
 ) -> None:
     """Tell the parties to the agreement that the subject is under. `more` is a notice's document or data."""
+    if _is_of_an_unsupplied_day(subject):
+        to = [party for party in to if party != Party.SUPPLIER]
     tell(_agreement_of(subject), to, kind=kind, subject=subject, title=title, body=body, now=now, **more)
 
 
@@ -38,6 +41,12 @@ def inform_administrators(
     notices.notify(
         to=to, right="ilp.administer", kind=kind, subject=subject, title=title, body=body, now=now, **more
     )
+
+
+def _is_of_an_unsupplied_day(subject: Case) -> bool:
+    if isinstance(subject, Event):
+        return not is_supplied_during(subject.site, subject.span)
+    return isinstance(subject, Call) and not is_supplied_during(subject.site, subject.activation.span)
 
 
 def _agreement_of(subject: Case) -> Agreement:

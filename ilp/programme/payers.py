@@ -11,7 +11,8 @@ from core.market.time import BillingPeriod
 from core.models import Organisation
 from ilp.models import Agreement, Programme, Sale
 from ilp.models.agreements import PRICE_REGIONS
-from metering.models import Meter, MeterDay
+from metering.days.service import main_meters
+from metering.models import MeterDay
 from registry.models import Facility, GridPoint, SupplyPeriod
 
 
@@ -35,22 +36,16 @@ def contestable_customers(utility: Organisation, period: BillingPeriod) -> list[
     for term in SupplyPeriod.objects.standing().overlapping(*period.bounds).filter(facility__du=utility):
         last = term.end_date or date.max
         supplied[term.facility_id] |= {day for day in period.dates if term.start_date <= day <= last}
-    meters: dict[int | None, list[Meter]] = defaultdict(list)
-    mains = Meter.objects.filter(facility__in=supplied, backs_up=None)
-    for meter in mains:
-        meters[meter.facility_id].append(meter)
-    days = MeterDay.objects.filter(meter__in=mains, date__range=period.bounds)
+    meters = main_meters(*period.bounds, list(supplied))
+    mains = {service.meter_id for own in meters.values() for service in own}
+    days = MeterDay.objects.filter(meter__among=mains, date__range=period.bounds)
     newest = days.order_by("meter_id", "date", "-version").distinct("meter_id", "date")
     values = newest.values_list("meter_id", "date", "kwh_del", "intervals_missing")
     energy = {(meter, day): kwh for meter, day, kwh, missing in values if not missing}
 
     def metered(facility: int) -> int | None:
-        needed = [
-            (m.pk, day)
-            for m in meters[facility]
-            for day in supplied[facility]
-            if m.service[0] <= day <= m.service[1]
-        ]
+        own = meters.get(facility, [])
+        needed = [(pk, day) for pk, first, last in own for day in supplied[facility] if first <= day <= last]
         is_whole = {day for _, day in needed} == supplied[facility] and all(key in energy for key in needed)
         return sum(energy[key] for key in needed) if is_whole else None
 

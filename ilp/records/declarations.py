@@ -11,6 +11,7 @@ from core.catalogue import Act, Download, Facts, Record, Report, in_full, regist
 from core.catalogue.record import Condition, Subject
 from core.catalogue.rows import Row
 from core.forms import Form
+from core.registers.amending_act import AmendingAct
 
 LIVE = "ilp/live.html"
 
@@ -34,9 +35,16 @@ class Acts(Generic[Subject]):
     right: str = "ilp.act"
 
     def add(
-        self, name: str, label: str, description: str, right: str = "", **details: Unpack[Details[Subject]]
+        self,
+        name: str,
+        label: str,
+        description: str,
+        right: str = "",
+        amends: bool = False,
+        **details: Unpack[Details[Subject]],
     ) -> None:
-        act = Act[Subject](
+        kind = AmendingAct[Subject] if amends else Act[Subject]
+        act = kind(
             name=name,
             label=label,
             description=description,

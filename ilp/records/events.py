@@ -1,8 +1,10 @@
 """The page of an activation or of load dropping at one facility."""
 
+from core.accounts.actor import Actor
 from core.administration.sections import CHANGE_LOG
 from core.catalogue import Column, Facts, Record, register
-from core.forms import Form, NumberField, ReasonForm
+from core.catalogue.overview import Banner, Overview
+from core.forms import Form, NumberField, ReasonForm, correction_reason
 from core.storage.rulebook import Rulebook
 from ilp import queries
 from ilp.measurement.dropped_load import measured_in
@@ -18,12 +20,17 @@ def _deloaded(event: Event) -> int | None:
     return measured_in(event, Rulebook.load().calendar) if is_paid else None
 
 
+def _overview(actor: Actor, event: Event) -> Overview:
+    return Overview(banners=[Banner(said, "bad") for said in events.why_held(event)])
+
+
 EVENT = register(
     Record[Event](
         name="ilp-events",
         right="ilp.view",
         rows=queries.events,
         status=EVENTS.columns[-1],
+        overview=_overview,
         facts=[
             facts_of("Event", EVENTS, "facility"),
             Facts("Energy", [FACILITY, Column("deloaded_kwh", "De-loaded kWh", "energy", compute=_deloaded)]),
@@ -37,6 +44,7 @@ class RemainingLoadForm(Form):
     remaining_kw = NumberField(
         max_digits=15, label="Load that remained, kW", help_text="Its mean over the activation."
     )
+    correction_reason = correction_reason()
 
 
 _acts = Acts[Event](EVENT, "event", right="ilp.administer")
@@ -44,22 +52,22 @@ _acts.add(
     "remaining-load",
     "Record the load that remained",
     "The facility has no interval meter, so this is taken from its agreed profile (ILP Rules, Article IV, section 1).",
+    amends=True,
     form=RemainingLoadForm,
     operation=events.record_remaining_load,
     offered=lambda actor, row: (
         not row.site.meter_id and row.kind == Event.Kind.ACTIVATION and not row.withdrawn_at
     ),
     tone="primary",
-    done="The load is recorded.",
 )
 _acts.add(
     "withdraw",
     "Withdraw",
     "For an event that was recorded by mistake. If its month has been stated, an adjustment follows.",
+    amends=True,
     form=ReasonForm,
     operation=events.withdraw,
     offered=lambda actor, row: not row.withdrawn_at,
     is_binding=True,
     tone="danger",
-    done="The event is withdrawn.",
 )

@@ -1,6 +1,6 @@
 """De-loaded energy: the baseline less the raw metered energy, over instructed time (ILP Agreement 8.1.1)."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from fractions import Fraction
@@ -103,3 +103,10 @@ def deloaded_hours(readings: Mapping[int, int], baseline: Mapping[int, int]) -> 
         given += share
         hours.append(Hour(hour, positions, [readings[at] for at in positions], baseline[hour], share))
     return hours
+
+
+def narrowed(hours: Sequence[Hour], positions: Collection[int]) -> list[Hour]:
+    """The same readings and baseline, over only those of their intervals that still count."""
+    readings = {at: value for hour in hours for at, value in zip(hour.positions, hour.readings, strict=True)}
+    kept = {at: value for at, value in readings.items() if at in positions}
+    return deloaded_hours(kept, {hour.hour_ending: hour.whole_baseline for hour in hours})

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
+from typing import NamedTuple
 
 from core.market.units import MICRO, apportion
 from ilp.rules.compensation import Working
@@ -36,3 +37,15 @@ def spot_revenue(energy: Mapping[datetime, Fraction], prices: Mapping[datetime, 
 def spot_applied(paid: Decimal, revenue: Decimal) -> Decimal:
     """Spot revenue goes towards what was paid, and no further: NGCP neither gains nor loses."""
     return sorted([Decimal("0.00"), revenue, paid])[1]
+
+
+class Pool(NamedTuple):
+    """What earlier recoveries of the same billing months came to."""
+
+    paid: Decimal
+    revenue: Decimal
+    applied: Decimal
+
+    def applied_to(self, paid: Decimal, revenue: Decimal) -> Decimal:
+        """So that a payment and its corrections together charge customers what the right payment would have."""
+        return spot_applied(self.paid + paid, self.revenue + revenue) - self.applied

@@ -13,7 +13,10 @@ def test_the_monthly_report_holds_live_formulas_and_never_changes(sample_paid):
         act("ilp-filings/monthly", by="DU1", period="2026-06")
     pk = act("ilp-filings/monthly", by="DU1", period="2026-06", support=paper()).id
     assert (due("Article VII, section 2")[0][2], told("ilp.filing.monthly")) == ("met", ["ERC"])
-    enter("ilp-rates", {"facility": "MILL1", "period": "2026-06", "wheeling_charge": 5})
+    enter(
+        "ilp-rates",
+        {"facility": "MILL1", "period": "2026-06", "wheeling_charge": 5, "correction_reason": "Mistyped."},
+    )
     assert payments()["MILL1"][2] == "18362.00"
     sheet = Spreadsheet(api("ERC").get(f"/api/v1/ilp-filings/{pk}/workbook/").getvalue())
     assert (sheet.value("Compensation", "G2"), sheet.wrongly_shown()) == (22024, [])

@@ -103,7 +103,13 @@ def test_through_corrections_what_is_recovered_equals_what_was_paid(market, cloc
         with transaction.atomic():
             for watts in remaining_watts:
                 clock("2026-07-01 10:00")
-                event("SHOP", "2026-06-03 14:00", "2026-06-03 15:00", remaining_kw=Decimal(watts) / 1000)
+                event(
+                    "SHOP",
+                    "2026-06-03 14:00",
+                    "2026-06-03 15:00",
+                    remaining_kw=Decimal(watts) / 1000,
+                    correction_reason="Read again.",
+                )
                 paid("SHOP")
                 clock("2026-07-27 10:00")
                 billed("DU1", **{"001": contestable_kwh})
@@ -118,3 +124,39 @@ def test_through_corrections_what_is_recovered_equals_what_was_paid(market, cloc
             transaction.set_rollback(True)
 
     holds()
+
+
+# The 1.831 MWh are first paid 9,740.92. Each peso off the customer's rate adds 1,831.00.
+@pytest.mark.parametrize(
+    ("price", "rate", "charged"),
+    [
+        # They earn 16,479.00, 10,986.00 or 9,155.00.
+        (9000, "8.7084", ["0.00", "0.00"]),
+        (6000, "8.7084", ["0.00", "585.92"]),
+        (5000, "10.7084", ["585.92", "-585.92"]),
+    ],
+)
+def test_ngcp_charges_for_a_correction_only_what_the_months_spot_revenue_leaves(
+    market, clock, price, rate, charged
+):
+    clock("2026-07-02 10:00")
+    agreement("KILN", by="NGCP", customer="KILN")
+    facility("KILN", "KILN", sein="K1", interval_minutes=60)
+    readings("K1", "2026-06-03", {15: 474})
+    event("KILN", "2026-06-03 14:00", "2026-06-03 15:00")
+    ends = [interval_end(date(2026, 6, 3), position) for position in range(168, 180)]
+    enter("energy-prices", *({"time_interval": end, "region_name": "CLUZ", "price": price} for end in ends))
+    billed("NGCP", "LUZON", DU1=2000, KILN=1000)
+    for each in ("9.7084", rate):
+        clock("2026-07-02 10:00")
+        enter(
+            "ilp-rates",
+            {"facility": "KILN", "period": "2026-06", "average_rate": each, "correction_reason": "Billed."},
+        )
+        paid("KILN", by="NGCP")
+        clock("2026-07-27 10:00")
+        pk = recover("NGCP", grid="LUZON").id
+    assert [amount for (amount,) in reversed(export("ilp-recoveries", "amount_php", by="NGCP"))] == charged
+    assert not Spreadsheet(
+        api("NGCP").get(f"/api/v1/ilp-recoveries/{pk}/workbook/").getvalue()
+    ).wrongly_shown()

@@ -2,7 +2,7 @@ import pytest
 
 from core.market.refusals import BadInput, Refusal
 from ilp.models import Site
-from tests.ilp.steps import enter, told
+from tests.ilp.steps import confirmed, enter, sample_hour, told
 from tests.market import act, api, export, faults
 
 
@@ -40,15 +40,20 @@ def test_bad_facilities_are_refused_with_their_places(mill):
     assert [site.code for site in Site.objects.all()] == ["MILL1"]
 
 
-def test_a_mistyped_scheme_can_be_corrected_until_the_facility_is_activated(market):
+def test_a_mistyped_scheme_can_be_corrected_until_a_figure_is_sent(market, clock):
     row = {"facility": "S", "administrator": "DU1", "sein": "M1", "city": "Pasig"}
     enter("ilp-facilities", row | {"scheme": "standard"})
-    with pytest.raises(BadInput):
-        enter("ilp-facilities", row | {"scheme": "tripartite", "supplier": "RESB"})
-    enter("ilp-facilities", row | {"scheme": "tripartite", "supplier": "RESA"})
+    enter("ilp-baselines", {"facility": "S", "hour_ending": 15, "kwh": 2305})
+    sample_hour(clock, "S")
+    corrected = row | {"scheme": "tripartite", "correction_reason": "Mistyped."}
+    for wrong in (row | {"scheme": "tripartite", "supplier": "RESA"}, corrected | {"supplier": "RESB"}):
+        with pytest.raises(BadInput):
+            enter("ilp-facilities", wrong)
+    enter("ilp-facilities", corrected | {"supplier": "RESA"})
     assert export("ilp-agreements", "scheme supplier grid", by="DU1") == [("tripartite", "RESA", "LUZON")]
-    sent = {"facility": "S", "from": "2026-05-28 14:00", "to": "2026-05-28 15:00", "kind": "activation"}
+    sent = {"facility": "S", "from": "2026-05-28 14:00", "to": "2026-05-28 15:00", "kind": "load-drop"}
     answer = api("DU1").post("/api/v1/imports/ilp-events/entries/", [sent], content_type="application/json")
     assert answer.status_code == 200
+    confirmed()
     with pytest.raises(BadInput):
-        enter("ilp-facilities", row | {"scheme": "standard"})
+        enter("ilp-facilities", corrected | {"scheme": "standard"})
