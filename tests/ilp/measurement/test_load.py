@@ -86,3 +86,13 @@ def test_the_agreement_stays_when_its_meter_moves_away_but_follows_one_that_was_
     assert payments()["SHOP"][0] == "1831"
     METER_FACILITY.rewrite(named, always(other.facility_id), timezone.now())
     assert payments()["SHOP"][0] == "831"
+
+
+def test_a_meter_that_is_replaced_during_an_activation_counts_on_its_own_side(clock):
+    clock("2026-06-04 09:00")
+    meter("M2", end_date="2026-06-03")
+    meter("M4", start_date="2026-06-03")
+    readings("M2", "2026-06-03", {15: 474} | dict.fromkeys(range(16, 25)))
+    readings("M4", "2026-06-03", dict.fromkeys(range(1, 16)) | {16: 1305})
+    event("SHOP", "2026-06-03 14:00", "2026-06-03 16:00")
+    assert payments()["SHOP"][0] == "2831"
