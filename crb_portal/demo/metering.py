@@ -89,7 +89,7 @@ def _send_watt_hours(provider: Actor, day: date, now: datetime) -> None:
 
 
 def _withdraw_wrong_file(provider: Actor, day: date, now: datetime) -> None:
-    site = SITE["PRINT"]
+    site = SITE["COLD"]
     lines = loads.meter_rows(site.sein, day, loads.site_power(site, day) * 1.5, site.interval_minutes)
     job = send_readings(provider, "sukat-wrong-multiplier.csv", lines, now)
     withdraw_file(actor=provider, job=job, correction_reason="Read with another site's multiplier.", now=now)
