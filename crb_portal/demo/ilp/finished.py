@@ -179,7 +179,7 @@ def _pay(period: BillingPeriod) -> None:
     do(supplier, "ilp-settlements/pay", paid_at + 2 * DAY, settlement, reference="Credit on the next bill")
     laundry = Statement.objects.get(agreement__code="LABA-ILP")
     do(utility, "ilp-statements/compute", then, laundry)
-    rate = {"facility": "LAUNDRY", "period": period, "average_rate": "11.2410"}
+    rate = {"facility": "LAUNDRY", "period": str(period), "average_rate": "11.2410"}
     enter(utility, "ilp-rates", then, rate | {"correction_reason": "Two digits were transposed."})
 
 
