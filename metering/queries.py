@@ -7,6 +7,7 @@ from django.db.models import Case, DateField, Exists, F, Func, OuterRef, Q, Quer
 from django.db.models.expressions import Combinable
 
 from core.accounts.actor import Actor
+from core.forms import today
 from core.market.roles import EVERY_ROLE, METERING_PROVIDERS, SUPPLIERS, Role
 from core.market.time import MINUTES_A_DAY, BillingPeriod
 from core.models import Organisation
@@ -24,8 +25,9 @@ from metering.models import (
     TroubleReport,
     UnusualDay,
 )
-from registry.models import Facility
-from registry.queries import Seen, owned_by, supplied_by
+from registry.models import FACILITY_OWNER, Facility
+from registry.queries import Seen, supplied_by
+from registry.supply.owners import Owners
 
 
 class LastOf(Func):
@@ -48,6 +50,22 @@ def held(dated: Dated[Meter], values: Ids, first: Day, last: Day, path: str = ""
     return undated | (Q((f"{pk}__in", facts.values("subject_id"))) & Q(Exists(then)))
 
 
+def _at_its_sites(owner: Organisation, path: str, first: Day, last: Day) -> Q:
+    """Where a site changes hands, all of the days must be the owner's (Retail Rules 3.3.7)."""
+    tenures = Owners.load().tenures_of(owner)
+    sites = Facility.objects.filter(customer=owner).exclude(pk__in=[pk for pk, _ in tenures])
+    seen = held(METER_FACILITY, sites.values("pk"), first, last, path)
+    for pk, tenure in tenures:
+        if (first, last) != (date.min, date.max):
+            own = FACILITY_OWNER.facts().filter(subject_id=pk, value=owner.pk)
+            is_its_own = Exists(own.filter(first_date__lte=first, last_date__gte=last))
+            seen |= held(METER_FACILITY, [pk], first, last, path) & Q(is_its_own)
+        elif tenure.first <= today():
+            is_out = Q((f"{path}start_date__gt", tenure.last)) | Q((f"{path}end_date__lt", tenure.first))
+            seen |= held(METER_FACILITY, [pk], tenure.first, tenure.last, path) & ~is_out
+    return seen
+
+
 def _seen_whole(actor: Actor, path: str = "", first: Day = date.min, last: Day = date.max) -> Seen:
     """The meters that are a role's own on some of these days. `path` leads to the meter."""
     own = actor.organisation
@@ -65,7 +83,7 @@ def _seen_whole(actor: Actor, path: str = "", first: Day = date.min, last: Day =
         METERING_PROVIDERS | {Role.SO}: lambda: held(METER_PROVIDER, [own.pk], first, last, path),
         EVERY_ROLE: Q((f"{path}owner", own)),
         Role.DU: in_its_franchise,
-        Role.CC: lambda: held(METER_FACILITY, owned_by(own).values("pk"), first, last, path),
+        Role.CC: lambda: _at_its_sites(own, path, first, last),
     }
 
 

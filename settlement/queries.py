@@ -1,5 +1,6 @@
 """Settlement's reads, each for an actor. Only published runs show."""
 
+from datetime import date
 from typing import TypeVar
 
 from django.db.models import Exists, Model, OuterRef, Q, QuerySet
@@ -7,8 +8,11 @@ from django.db.models import Exists, Model, OuterRef, Q, QuerySet
 from core.accounts.actor import Actor
 from core.market.refusals import NotFound
 from core.market.roles import EVERY_ROLE, SUPPLIERS, Role
-from core.market.time import BillingPeriod
+from core.market.time import DAY, BillingPeriod
+from core.market.timeline import Stretch
 from core.storage.request_cache import once_a_request
+from registry.queries import Seen
+from registry.supply.owners import owned
 from settlement.models import (
     Cause,
     Change,
@@ -88,10 +92,24 @@ def statements(actor: Actor) -> QuerySet[Statement]:
     return actor.scope("statements.view", rows, {EVERY_ROLE: Q(participant=actor.organisation)})
 
 
+def _whole_periods(tenure: Stretch) -> Q:
+    """The total of a period in which a site is sold would tell each owner the other's use."""
+    seen = Q()
+    if tenure.first > date.min:
+        seen &= Q(run__period__gt=str(BillingPeriod.containing(tenure.first - DAY)))
+    if tenure.last < date.max:
+        seen &= Q(run__period__lt=str(BillingPeriod.containing(tenure.last + DAY)))
+    return seen
+
+
 def facility_quantities(actor: Actor) -> QuerySet[FacilityQuantity]:
     own = actor.organisation
     rows = _of_published_runs(FacilityQuantity, "facility__du", "participant", "grid_point")
-    scopes = {SUPPLIERS: Q(participant=own), Role.DU: Q(facility__du=own), Role.CC: Q(facility__customer=own)}
+    scopes: Seen = {
+        SUPPLIERS: Q(participant=own),
+        Role.DU: Q(facility__du=own),
+        Role.CC: lambda: Q(participant=own) | owned(own, _whole_periods),
+    }
     return actor.scope("quantities.view", rows.order_by("id"), scopes)
 
 

@@ -10,8 +10,12 @@ from django.db.models import Case, Count, Exists, F, OuterRef, Q, QuerySet, Valu
 
 from core.accounts.actor import Actor
 from core.market.roles import METERING_PROVIDERS, SUPPLIERS, Role
+from core.market.timeline import Stretch
+from core.models import Organisation
 from registry.models import Facility, SupplyEntry, SupplyPeriod
+from registry.queries import Seen
 from registry.rules.ledger import Kind
+from registry.supply.owners import owned, owned_on
 from switching.models import (
     Attestation,
     ContractEnd,
@@ -27,6 +31,18 @@ from switching.models.requests import UTILITY_KINDS
 from switching.rules.workflow import OPEN, State
 
 UNFINISHED_ENDS = ("not switched", "switch filed")
+
+
+def _its_contract(owner: Organisation, path: str = "") -> Q:
+    """At a site that changes hands, a request is of the owner who was to sign it. `path` leads to the request."""
+
+    def during(tenure: Stretch) -> Q:
+        contracts = Attestation.objects.filter(kind=Attestation.Kind.CONTRACT, is_current=True)
+        days = tenure.first, tenure.last
+        on_paper = Q(party=None, request__created_at__date__range=days, request__effective_date__range=days)
+        return Q((f"{path}pk__in", contracts.filter(Q(party=owner) | on_paper).values("request")))
+
+    return owned(owner, during, f"{path}facility__")
 
 
 def requests(actor: Actor, today: date) -> QuerySet[SwitchRequest]:
@@ -49,7 +65,7 @@ def requests(actor: Actor, today: date) -> QuerySet[SwitchRequest]:
         SUPPLIERS: lambda: Q(supplier=own) | (is_filed & Q(incumbent=own)) | asked(),
         METERING_PROVIDERS: lambda: (is_filed & Q(rmsp=own)) | asked(),
         Role.DU: lambda: is_filed & Q(Exists(Facility.objects.filter(pk=OuterRef("facility"), du=own))),
-        Role.CC: lambda: (is_filed | asked()) & Q(facility__customer=own),
+        Role.CC: lambda: (is_filed | asked()) & _its_contract(own),
     }
     return actor.scope("switches.view", rows.order_by("-id"), seen)
 
@@ -58,7 +74,9 @@ def as_known_to(actor: Actor, rows: QuerySet[SwitchRequest]) -> QuerySet[SwitchR
     """Adds `supplier_code` and `customer_name`, blank where the actor may not know them."""
     own = actor.organisation
     is_its_own = Q(supplier=actor.organisation)
-    knows_supplier = is_its_own | Q(facility__du=own) | Q(rmsp=own) | Q(facility__customer=own)
+    knows_supplier = is_its_own | Q(facility__du=own) | Q(rmsp=own)
+    if actor.holds(Role.CC):
+        knows_supplier |= _its_contract(own)
     knows_customer = ~is_its_own | Q(facility__du=own) | Q(status__in=[State.APPROVED, State.EFFECTIVE])
 
     def shown(path: str, condition: Q) -> F | Case:
@@ -73,9 +91,9 @@ def as_known_to(actor: Actor, rows: QuerySet[SwitchRequest]) -> QuerySet[SwitchR
 def shortcomings(actor: Actor) -> QuerySet[Shortcoming]:
     own = actor.organisation
     rows = Shortcoming.objects.select_related("request__facility__du", "deadline__organisation")
-    seen = {
+    seen: Seen = {
         SUPPLIERS: Q(request__supplier=own),
-        Role.CC: Q(request__facility__customer=own),
+        Role.CC: lambda: _its_contract(own, "request__"),
         METERING_PROVIDERS: Q(deadline__organisation=own, kind__in=UTILITY_KINDS),
     }
     return actor.scope("switches.view", rows.order_by("-id"), seen)
@@ -84,11 +102,13 @@ def shortcomings(actor: Actor) -> QuerySet[Shortcoming]:
 def transfers(actor: Actor) -> QuerySet[Transfer]:
     own = actor.organisation
     rows = Transfer.objects.select_related("event__supplier", "facility__du", "solr")
-    seen = {
+    seen: Seen = {
         Role.SOLR: Q(solr=own),
         SUPPLIERS: Q(event__supplier=own),
         Role.DU: Q(facility__du=own),
-        Role.CC: Q(facility__customer=own),
+        Role.CC: lambda: (
+            owned_on(own, "start_date") | (Q(start_date=None) & owned_on(own, "event__transfer_date"))
+        ),
     }
     return actor.scope("switches.view", rows.order_by("-event_id", "id"), seen)
 
@@ -118,14 +138,18 @@ def mergers(actor: Actor) -> QuerySet[Merger]:
     return actor.scope("mergers.view", rows, {SUPPLIERS: Q(supplier=own) | Q(successor=own)})
 
 
-def _of_facility(actor: Actor) -> dict[str | frozenset[str], Q]:
+def _of_facility(actor: Actor, begun_at: str) -> Seen:
     own = actor.organisation
-    return {SUPPLIERS: Q(supplier=own), Role.DU: Q(facility__du=own), Role.CC: Q(facility__customer=own)}
+    return {
+        SUPPLIERS: Q(supplier=own),
+        Role.DU: Q(facility__du=own),
+        Role.CC: lambda: owned_on(own, f"{begun_at}__date"),
+    }
 
 
 def relocations(actor: Actor) -> QuerySet[Relocation]:
     rows = Relocation.objects.select_related("facility__du", "supplier", "grid_point").order_by("-id")
-    return actor.scope("cases.view", rows, _of_facility(actor))
+    return actor.scope("cases.view", rows, _of_facility(actor, "notified_at"))
 
 
 def with_progress(ends: QuerySet[ContractEnd]) -> QuerySet[ContractEnd]:
@@ -167,12 +191,13 @@ def _all_ends() -> QuerySet[ContractEnd]:
 def contract_ends(actor: Actor, today: date) -> QuerySet[ContractEnd]:
     """A contract's term is not the utility's to know, so it sees an end only once that has passed."""
     has_passed = Q(facility__du=actor.organisation, last_date__lt=today, withdrawn_at=None)
-    return actor.scope("cases.view", _all_ends().all(), _of_facility(actor) | {Role.DU: has_passed})
+    return actor.scope(
+        "cases.view", _all_ends().all(), {**_of_facility(actor, "given_at"), Role.DU: has_passed}
+    )
 
 
 def releases(actor: Actor) -> QuerySet[Release]:
     own = actor.organisation
     rows = Release.objects.select_related("facility__du", "supplier").order_by("-id")
-    return actor.scope(
-        "switches.trade", rows, {SUPPLIERS: Q(supplier=own), Role.CC: Q(facility__customer=own)}
-    )
+    seen: Seen = {SUPPLIERS: Q(supplier=own), Role.CC: lambda: owned_on(own, "asked_at__date")}
+    return actor.scope("switches.trade", rows, seen)

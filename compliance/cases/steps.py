@@ -14,7 +14,7 @@ from core.storage.rulebook import Rulebook
 
 
 def timetable_due(case: Case, item: str) -> Due:
-    return Due.on(Rulebook.load().timetable(case.billing_period)[item].date)
+    return Due.on_timetable(case.billing_period, item, Rulebook.load())
 
 
 def due_of(step: Step, subject: Model, since: datetime) -> Due:

@@ -40,6 +40,8 @@ class Deadline(models.Model):
     # Set where the limit is in working days, so that it can follow the calendar.
     from_date = models.DateField(null=True)
     working_days = models.SmallIntegerField(null=True)
+    # Likewise where it is a date of a period's timetable, as in "2026-06 final_statement".
+    timetable_item = models.TextField(blank=True, default="", db_default="")
     # The first moment that is too late.
     due_at = models.DateTimeField()
     remind_at = models.DateTimeField(null=True)

@@ -11,7 +11,7 @@ from core import notices
 from core.accounts import audit
 from core.market.calendar import Calendar
 from core.market.roles import Role
-from core.market.time import DAY, end_of, market_date, start_of
+from core.market.time import DAY, BillingPeriod, end_of, market_date, start_of
 from core.models import Deadline, Organisation
 from core.models.notices import DeadlineQuerySet
 from core.storage.rulebook import Rulebook
@@ -28,10 +28,16 @@ class Due:
     at: datetime
     from_date: date | None = None
     working_days: int | None = None
+    timetable_item: str = ""
 
     @classmethod
     def on(cls, last_date: date) -> Self:
         return cls(end_of(last_date))
+
+    @classmethod
+    def on_timetable(cls, period: BillingPeriod, item: str, rulebook: Rulebook) -> Self:
+        """It follows later changes of the calendar, which count where business days are working days."""
+        return cls(end_of(rulebook.timetable(period)[item].date), timetable_item=f"{period} {item}")
 
     @classmethod
     def in_working_days(cls, count: int, start: date, calendar: Calendar) -> Self:
@@ -73,6 +79,7 @@ def planned(
         started_at=now,
         from_date=due.from_date,
         working_days=due.working_days,
+        timetable_item=due.timetable_item,
         due_at=due.at,
     )
     deadline.remind_at = _reminder_time(deadline)
@@ -135,17 +142,24 @@ def _word(deadline: Deadline, kind: str, title: str, body: str, now: datetime) -
     )
 
 
+def _counted_anew(deadline: Deadline, rulebook: Rulebook) -> datetime:
+    if deadline.timetable_item:
+        period, item = deadline.timetable_item.split()
+        return Due.on_timetable(BillingPeriod.parse(period), item, rulebook).at
+    if deadline.from_date is None or deadline.working_days is None:
+        return deadline.due_at
+    return Due.in_working_days(deadline.working_days, deadline.from_date, rulebook.calendar).at
+
+
 def follow_calendar(now: datetime) -> int:
     """Move the deadlines that are still running, and tell those who owe them. Returns how many moved."""
-    calendar, words, moved = Rulebook.load().calendar, [], []
-    running = Deadline.objects.open().filter(due_at__gt=now, working_days__isnull=False)
+    rulebook, words, moved = Rulebook.load(), [], []
+    running = Deadline.objects.open().filter(due_at__gt=now).exclude(working_days=None, timetable_item="")
     for deadline in running.select_related("organisation").select_for_update(of=["self"]):
-        if deadline.from_date is None or deadline.working_days is None:
-            continue
-        due_at = Due.in_working_days(deadline.working_days, deadline.from_date, calendar).at
+        due_at = _counted_anew(deadline, rulebook)
         # A cancelled holiday never makes anyone late for a day that has already gone. But a last day that is counted
         # back from a date is no allowance: after it, that date cannot be had.
-        if deadline.working_days > 0:
+        if (deadline.working_days or 0) >= 0:
             due_at = max(due_at, end_of(market_date(now)))
         if due_at != deadline.due_at:
             before, deadline.due_at = deadline.due_text, due_at

@@ -18,8 +18,17 @@ from crb_portal.demo.logins import acting, acting_for
 from metering.operations.installations import submit_installation
 from registry.models import Facility
 from settlement.operations.securities import enter_average_price
-from switching.models import SwitchRequest
-from switching.operations import decisions, drafts, endings, filing, last_resort, releases, relocation
+from switching.models import Merger, SwitchRequest
+from switching.operations import (
+    decisions,
+    drafts,
+    endings,
+    filing,
+    last_resort,
+    mergers,
+    releases,
+    relocation,
+)
 
 # Customers that have no readings yet.
 NEWCOMERS = ("Kape", "Gatas", "Asin", "Bigas", "Prutas", "Gulay", "Isda", "Niyog", "Mani", "Papel")
@@ -286,3 +295,26 @@ def load_other_cases(now: datetime) -> None:
     releases.answer(actor=acting("customer"), release=given, consents=True, now=then)
     releases.fetch(actor=acting("rival"), release=given, scope="contact", now=then)
     releases.ask(actor=story.supplier, **asking, **_account("Papel"))
+    _put_right(story)
+
+
+def _put_right(story: Story) -> None:
+    """A disconnection, a mistyped certificate, and a merger that is recorded and then struck out."""
+    then, today = story.ago(0), story.today
+    events = [
+        _account("Isda") | {"event": event, "date": today - days * DAY}
+        for event, days in (("disconnection", 9), ("reconnection", 6))
+    ]
+    send_rows(acting("utility"), "connections", events, then)
+    true = {"certificate_number": "COC-DEMO-NIYOG-2", "correction_reason": "A digit was left out."}
+    send_rows(acting("regulator"), "certificates", [_account("Niyog") | true], then)
+    mergers.merge(
+        actor=story.officer,
+        supplier="HANGIN",
+        successor="ARAW",
+        date=today + 90 * DAY,
+        reason="The ERC has approved the sale of the portfolio.",
+        now=then,
+    )
+    reason = "The ERC has recalled its approval."
+    mergers.strike_out(actor=story.officer, merger=Merger.objects.get(), correction_reason=reason, now=then)

@@ -9,6 +9,7 @@ from core import notices
 from core.accounts import audit
 from core.accounts.actor import Actor
 from core.catalogue import Column
+from core.forms import today
 from core.market.refusals import NotAllowed, Refusal
 from core.market.roles import Role
 from core.market.time import say_dates
@@ -22,6 +23,7 @@ from metering.models import METER_FACILITY, Meter, MeterDay, TroubleReport
 from metering.operations import trouble
 from metering.validation.gaps import newest_days
 from registry.models import Facility, SupplyPeriod
+from registry.supply.owners import Owners
 
 CERTIFY = "trouble.certify"
 
@@ -131,7 +133,8 @@ def _copies(
     """Who is served with a certification of which days."""
     site = METER_FACILITY.on(meter, days[0].date) if days else meter.facility_id
     facility = Facility.objects.filter(pk=site or 0).first()
-    customer = facility.contacts if facility else []
+    dates = [day.date for day in days] or [today()]
+    customer = Owners.load().contacts_during(facility, min(dates), max(dates), today()) if facility else []
     parties: list[notices.Recipient] = [
         *notices.holders_of(Role.CRB),
         facility.du if facility else meter.du,

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from core import notices
+from core.forms import today
 from core.market.refusals import Finding, Level
 from core.market.roles import Role
 from core.market.time import DISPATCH_INTERVALS, BillingPeriod, say_dates
@@ -16,6 +17,7 @@ from metering.days.service import Timelines
 from metering.models import Delivery, Meter, MeterDay, TroubleReport
 from metering.rules.quality import Channels, Quality, is_estimate
 from registry.models import Facility, SupplyPeriod
+from registry.supply.owners import Owners
 
 SUBSTITUTED = "substituted"
 
@@ -77,4 +79,5 @@ def _parties(meter: Meter, dates: list[date], timelines: Timelines) -> list[noti
     if facility is None:
         return [meter.du, meter.owner]
     supply = SupplyPeriod.objects.standing().filter(facility=facility).overlapping(dates[0], dates[-1])
-    return [facility.du, *facility.contacts, *(period.supplier for period in supply)]
+    customer = Owners.load().contacts_during(facility, dates[0], dates[-1], today())
+    return [facility.du, *customer, *(period.supplier for period in supply)]

@@ -1,5 +1,6 @@
 """Grid points, customers' facilities, and who supplies them."""
 
+from datetime import date
 from typing import Self
 
 import pgtrigger
@@ -136,6 +137,10 @@ class SupplyPeriod(models.Model):
     known_until = models.DateTimeField(null=True)
 
     objects = SupplyPeriodQuerySet.as_manager()
+
+    # Added by queries.supply_periods.
+    first_day: date
+    last_day: date | None
 
     class Meta:
         verbose_name = "registration"

@@ -1,9 +1,9 @@
 """A utility's record of disconnections, reconnections and closures."""
 
+import datetime
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
 from itertools import pairwise
 
 from django.db import transaction
@@ -29,14 +29,16 @@ class ConnectionEntry:
     du: str
     account_number: str
     event: str
-    date: date
-    recorded_date: "date | None" = None
+    date: datetime.date
+    recorded_date: datetime.date | None = None
     strike_out: bool | None = None
     correction_reason: str = ""
 
 
 @transaction.atomic
-def record_connections(*, actor: Actor, entries: Sequence[ConnectionEntry], now: datetime) -> Outcome:
+def record_connections(
+    *, actor: Actor, entries: Sequence[ConnectionEntry], now: datetime.datetime
+) -> Outcome:
     """From a disconnection or closure no supplier answers for the facility. A reconnection gives it back."""
     actor.require("customers.file")
     lock_until_commit("registry")
@@ -131,7 +133,7 @@ def _out_of_order(entries: Sequence[Entry]) -> str:
     return ""
 
 
-def _resumed(entries: Sequence[Entry]) -> date | None:
+def _resumed(entries: Sequence[Entry]) -> datetime.date | None:
     last = of_kind(entries, *EVENTS)[-1:]
     if not last or last[0].kind != Kind.DISCONNECTION:
         return None

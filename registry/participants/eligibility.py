@@ -2,12 +2,15 @@
 
 from collections.abc import Set
 from datetime import date
+from itertools import pairwise
 
 from django.db.models import Q
 
+from core.market.refusals import Finding, Level
 from core.market.roles import Role
+from core.market.time import DAY
 from core.models import Organisation
-from registry.models import Facility, Standing, SupplyEntry
+from registry.models import Facility, Standing, SupplyEntry, SupplyPeriod
 from registry.rules.ledger import Kind
 
 
@@ -53,3 +56,23 @@ def why_it_has_left(supplier: Organisation, day: date) -> list[str]:
 def why_it_cannot_meter(provider: Organisation, facility: Facility, day: date) -> list[str]:
     """2.4.4: the facility's own utility needs no licence."""
     return [] if provider.pk == facility.du_id else why_not_licensed(provider, {Role.RMSP}, day)
+
+
+def settled_without_standing(first: date, last: date) -> list[Finding]:
+    """A warning of each participant that answers for a facility on a day when it is suspended or de-registered."""
+    standings = Standing.objects.filter(struck_at=None, start_date__lte=last)
+    lost = standings.exclude(status=Standing.Status.MEMBER).values("organisation")
+    findings = []
+    for party in Organisation.objects.filter(pk__in=lost).order_by("code"):
+        own = standings.filter(organisation=party).order_by("start_date", "id")
+        by_day = {max(day, first): status for day, status in own.values_list("start_date", "status")}
+        supply = SupplyPeriod.objects.standing().filter(Q(member=party) | Q(member=None, supplier=party))
+        for day, following in pairwise([*by_day, last + DAY]):
+            if by_day[day] != Standing.Status.MEMBER and supply.overlapping(day, following - DAY).exists():
+                said = (
+                    f"{not_a_member(party, day)[0]} It is still settled for its facilities."
+                    " Declare a last-resort event, end its registrations, or correct its standing."
+                )
+                findings.append(Finding(said, Level.WARNING, subject=party.code))
+                break
+    return findings

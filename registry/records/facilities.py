@@ -82,9 +82,7 @@ FACILITY = register(
                     Column("service_address", "From", path="previous_address"),
                     Column("grid_sein", "Grid point", "code", "previous_grid_point__sein"),
                 ],
-                rows=lambda actor, row: (
-                    row.moves.filter(struck_at=None).select_related("previous_grid_point").order_by("-date")
-                ),
+                rows=queries.moves,
             ),
             ITS_DEADLINES,
             CHANGE_LOG,

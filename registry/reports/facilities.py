@@ -46,7 +46,9 @@ def _registrations(actor: Actor, given: Arguments) -> Rows[SupplyPeriod]:
         moment = end_of(given["known_on"])
         known = (known | Q(known_until__gte=moment)) & Q(known_from__lt=moment)
     rows = queries.supply_periods(actor).filter(known)
-    return rows.overlapping(given["on"], given["on"]) if given["on"] else rows
+    if day := given["on"]:
+        return rows.filter(Q(last_day=None) | Q(last_day__gte=day), Q(first_day__lte=day))
+    return rows
 
 
 FORM_STATUS = Column[Facility](
@@ -96,8 +98,8 @@ CUSTOMERS = register(
 SUPPLY_COLUMNS = [
     Column("supplier", "Supplier", "code", "supplier__code"),
     Column("member", "Direct member", "code", "member__code"),
-    Column("start_date", "First day", "date"),
-    Column("end_date", "Last day", "date"),
+    Column("start_date", "First day", "date", "first_day"),
+    Column("end_date", "Last day", "date", "last_day"),
     Column("known_from", "Recorded", "moment"),
 ]
 

@@ -6,10 +6,11 @@ from datetime import date, datetime
 
 from core import notices
 from core.market.refusals import counted
-from core.market.time import say_date
+from core.market.time import market_date, say_date
 from core.models import Organisation
 from registry.models import Facility
 from registry.rules.supply import Term, first_difference
+from registry.supply.owners import Owners
 from registry.supply.terms import terms_of
 
 LISTED = 50
@@ -18,17 +19,21 @@ LISTED = 50
 def tell_parties(wanted: Mapping[Facility, Sequence[Term]], reason: str, now: datetime) -> None:
     """Before the change is stored. A supplier hears only of its own days, and nobody of who else has them."""
     before = terms_of([facility.pk for facility in wanted])
-    organisations = Organisation.objects.in_bulk()
+    organisations, owners = Organisation.objects.in_bulk(), Owners.load()
     lines: dict[notices.Recipient, dict[Facility, str]] = defaultdict(dict)
     for facility, after in wanted.items():
         was = before[facility.pk]
         days: dict[notices.Recipient, date | None] = {}
         for pk in {pk for term in (*was, *after) for pk in (term.supplier_id, term.member_id) if pk}:
             days[organisations[pk]] = first_difference(_own(was, pk), _own(after, pk))
-        days |= dict.fromkeys([facility.du, *facility.contacts], first_difference(was, after))
-        for party, day in days.items():
-            if day:
-                lines[party][facility] = f"Account {facility}, from {say_date(day)}."
+        if first := first_difference(was, after):
+            days[facility.du] = first
+            for day in sorted({first, max(first, market_date(now))}, reverse=True):
+                since = max(first, owners.tenure(facility, day).first)
+                days |= dict.fromkeys(owners.contacts(facility, day, market_date(now)), since)
+        for party, changed in days.items():
+            if changed:
+                lines[party][facility] = f"Account {facility}, from {say_date(changed)}."
     drafts = []
     for party, own in lines.items():
         listed = list(own.values())[:LISTED]

@@ -23,6 +23,7 @@ from core.storage.rulebook import Rulebook
 from metering.days.versions import lock_meters_and_registry
 from metering.operations.approval import late_deliveries
 from metering.operations.flow_queries import raise_flow
+from registry.participants.eligibility import settled_without_standing
 from settlement.engine import basis, carried_points, result, stored_results
 from settlement.engine.totals import Totals, changes_at, stored_quantities, totals_carried_into
 from settlement.models import Run, RunPoint, Statement, Total
@@ -216,6 +217,7 @@ def publish_run(*, actor: Actor, run: Run, now: datetime) -> Outcome:
         Finding(basis.ADDED_LATER, Level.WARNING, subject=sein)
         for sein in run.parameters.get(LEFT_OUT, "").split()
     ]
+    findings += settled_without_standing(*run.billing_period.bounds)
     count, incomplete = quantities.count(), quantities.filter(incomplete_dates__len__gt=0).count()
     if incomplete:
         bases = {point.pk: basis.basis_of(point) for point in run.points.all()}

@@ -132,7 +132,7 @@ def withdraw(
     if request.status != State.APPROVED or agreement:
         _end(request, Event.WITHDRAW, actor, reason, "The request is withdrawn", now)
         return Outcome("The request is withdrawn.")
-    customer = request.facility.customer
+    customer = parties.customer_of(request)
     if customer is None:
         said = "An approved switch is withdrawn only if the customer agrees."
         raise NeedsAgreement(said, remedy="Upload its signed agreement.")
@@ -148,7 +148,7 @@ def withdraw(
 @transaction.atomic
 def answer_withdrawal(*, actor: Actor, request: SwitchRequest, agrees: bool, now: datetime) -> None:
     request = taken_up(actor, "switches.choose", request, now)
-    parties.only(parties.is_customer(actor, request.facility), "the customer")
+    parties.only(parties.is_its_customer(actor, request), "the customer")
     if request.status != State.APPROVED or request.withdrawal_asked_at is None:
         raise OutOfTurn("No withdrawal waits for your answer.")
     deadlines.meet(request, WITHDRAWAL, now=now)

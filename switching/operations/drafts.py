@@ -20,6 +20,7 @@ from core.storage.locks import lock_until_commit
 from metering.queries import main_meters
 from registry.models import Facility
 from registry.operations.directory import Directory
+from registry.supply.owners import Owners
 from switching.models import Attestation, SwitchRequest
 from switching.operations.filing import file_request
 from switching.rules.workflow import OutOfTurn, State
@@ -52,7 +53,7 @@ def _store(
         "contract_end_date": entry.contract_end_date,
         "projected_mwh": entry.projected_mwh,
         "wesm_percent": entry.wesm_percent,
-        "member": facility.customer if entry.direct_member else None,
+        "member": Owners.load().on(facility, entry.effective_date) if entry.direct_member else None,
         "rmsp": meter.rmsp if meter else rmsp or facility.du,
         "files_when_signed": bool(entry.file_when_signed),
     }
@@ -91,7 +92,7 @@ def _save(actor: Actor, entries: Sequence[RequestEntry], now: datetime) -> dict[
         rmsp = directory.participant(index, "rmsp", entry.rmsp, METERING_PROVIDERS)
         if entry.contract_end_date < entry.contract_start_date:
             faults.at(index, "contract_end_date", "The contract ends before it starts.")
-        if facility and entry.direct_member and facility.customer is None:
+        if facility and entry.direct_member and Owners.load().on(facility, entry.effective_date) is None:
             said = "The customer is not a participant. Its utility must name its code on the form."
             faults.at(index, "direct_member", said)
         if facility and not faults:

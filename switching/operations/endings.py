@@ -21,6 +21,7 @@ from registry.models import Facility
 from registry.operations.connections import ConnectionEntry, record_connections
 from registry.rules.ledger import Kind, of_kind
 from registry.supply.ledgers import ledger
+from registry.supply.owners import Owners
 from registry.supply.terms import supplier_on
 from switching import queries
 from switching.models import ContractEnd
@@ -54,6 +55,10 @@ def _tell(end: ContractEnd, to: Iterable[Recipient], kind: str, title: str, body
     announce(end, to, f"contract.{kind}", f"{title}: account {end.facility}", body, now, right)
 
 
+def _customer(end: ContractEnd, now: datetime) -> list[Organisation | str]:
+    return parties.contacts_since(end.facility, end.given_at, now)
+
+
 def _is_party(actor: Actor, supplier: Organisation, facility: Facility) -> bool:
     return parties.is_supplier(actor, supplier) or parties.is_customer(actor, facility)
 
@@ -84,13 +89,16 @@ def give_notice(
     details = {"kind": kind, "last_day": last_date}
     audit.record(actor=actor, action="gave notice", subject=end, now=now, details=details)
     _owe_a_switch(end, now)
-    to = [supplier, the_portal().organisation, *facility.contacts]
+    to = [supplier, the_portal().organisation, *_customer(end, now)]
     _tell(end, to, "ending", f"Notice of {kind}", _advice(end, now), now)
     return end
 
 
 def _owe_a_switch(end: ContractEnd, now: datetime) -> None:
-    due, customer = _switch_by(end, Rulebook.load(), market_date(now)), end.facility.customer
+    due, customer = (
+        _switch_by(end, Rulebook.load(), market_date(now)),
+        Owners.load().on(end.facility, market_date(end.given_at)),
+    )
     if customer and due.at > now:
         deadlines.drop(end, ENDING, now=now)
         owe(end, customer, ENDING, "Have a new supplier file a switch", CLAUSE, due, now, INSIDE)
@@ -114,7 +122,7 @@ def withdraw(*, actor: Actor, end: ContractEnd, now: datetime) -> None:
     end.save()
     audit.record(actor=actor, action="withdrew", subject=end, now=now)
     deadlines.drop(end, now=now)
-    to = [end.supplier, *end.facility.contacts]
+    to = [end.supplier, *_customer(end, now)]
     _tell(end, to, "continues", "The notice is withdrawn", "The contract goes on.", now)
 
 
@@ -149,7 +157,7 @@ def follow_supply(*, facility_ids: Collection[int], now: datetime) -> None:
             end.save()
             if day:
                 deadlines.drop(end, now=now)
-                to = [end.supplier, facility.du, *facility.contacts]
+                to = [end.supplier, facility.du, *_customer(end, now)]
                 _tell(end, to, "disconnected", "Disconnected", f"From {say_date(day)}.", now)
 
 
@@ -165,9 +173,7 @@ def follow_calendar(*, before: Calendar, now: datetime) -> None:
             if not deadlines.of(end, ENDING).open().filter(due_at__gt=now).exists():
                 _owe_a_switch(end, now)
             title = "The calendar has moved the last day to file a switch"
-            _tell(
-                end, [end.supplier, *end.facility.contacts], "advice-changed", title, _advice(end, now), now
-            )
+            _tell(end, [end.supplier, *_customer(end, now)], "advice-changed", title, _advice(end, now), now)
 
 
 def sweep(now: datetime) -> None:
@@ -186,4 +192,4 @@ def sweep(now: datetime) -> None:
             ContractEnd.objects.filter(pk=end.pk).update(reminders=len(come))
             if today <= last_day and max(come) > market_date(end.given_at):
                 title = "There is still time to switch"
-                _tell(end, end.facility.contacts, "reminder", title, _advice(end, now), now)
+                _tell(end, _customer(end, now), "reminder", title, _advice(end, now), now)

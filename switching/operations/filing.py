@@ -153,7 +153,7 @@ def find_shortcoming(
     *, actor: Actor, request: SwitchRequest, text: str, of_customer: bool = False, now: datetime
 ) -> None:
     request = _undecided(actor, "switches.decide", request, now)
-    party = request.facility.customer if of_customer else request.supplier
+    party = parties.customer_of(request) if of_customer else request.supplier
     if party is None:
         raise OutOfTurn("The customer does not use the portal.", remedy="Address it to the supplier.")
     raise_shortcoming(request, actor, Shortcoming.Kind.REQUIREMENT, party, text, now)

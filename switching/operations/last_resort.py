@@ -28,6 +28,7 @@ from registry.participants.eligibility import why_it_has_left, why_not_licensed
 from registry.rules.accounts import Accounts
 from registry.rules.ledger import Entry, Kind
 from registry.supply.ledgers import ledgers_of, market_entries, put_for_supplier, record
+from registry.supply.owners import Owners
 from switching.models import LastResortEvent, SwitchRequest, Transfer
 from switching.operations.decisions import cancel_all
 from switching.operations.filing import CannotSwitch
@@ -153,8 +154,18 @@ def _take_in(
     if newcomers and waiting == Status.NOTIFIED:
         _announce(event, newcomers, now)
     elif newcomers:
-        to = [party for row in newcomers for party in (row.facility.du, *row.facility.contacts)]
+        owners = Owners.load()
+        to = [party for row in newcomers for party in (row.facility.du, *contacts(row, owners, now))]
         _tell_of_the_unsupplied(event, to, now)
+
+
+def _day(transfer: Transfer) -> date:
+    return transfer.start_date or transfer.event.transfer_date
+
+
+def contacts(transfer: Transfer, owners: Owners, now: datetime) -> list[Organisation | str]:
+    """Of the owner on the day of the transfer."""
+    return owners.contacts(transfer.facility, _day(transfer), market_date(now))
 
 
 def _tell_of_the_unsupplied(event: LastResortEvent, to: Sequence[notices.Recipient], now: datetime) -> None:
@@ -202,13 +213,19 @@ def _announce(event: LastResortEvent, transfers: Sequence[Transfer], now: dateti
         owing(kind=FILING, subject=event, organisation=solr, task=f"File for {counted(count, 'customer')}")
         for solr, count in solrs.items()
     ]
+    owners = Owners.load()
     for transfer in transfers:
         facility = transfer.facility
         own = f"{body} The supplier of last resort for account {facility} is {(transfer.solr or facility.du).name}."
-        drafts += word(to=facility.contacts, subject=transfer, title=f"{title}: account {facility}", body=own)
-        if facility.customer:
+        drafts += word(
+            to=contacts(transfer, owners, now),
+            subject=transfer,
+            title=f"{title}: account {facility}",
+            body=own,
+        )
+        if customer := owners.on(facility, _day(transfer)):
             task = "Choose whether the supplier of last resort serves you"
-            owed.append(owing(kind=CHOICE, subject=transfer, organisation=facility.customer, task=task))
+            owed.append(owing(kind=CHOICE, subject=transfer, organisation=customer, task=task))
     Deadline.objects.bulk_create(owed, batch_size=2000)
     notices.issue(drafts)
 
@@ -223,7 +240,7 @@ def _check_time(event: LastResortEvent, now: datetime) -> None:
 def choose(*, actor: Actor, transfer: Transfer, accepts: bool, now: datetime) -> None:
     """A yes is the customer's half of the joint attestation."""
     actor.require("switches.choose")
-    parties.only(parties.is_customer(actor, transfer.facility), "the customer")
+    parties.only(parties.is_customer(actor, transfer.facility, _day(transfer)), "the customer")
     lock_until_commit("registry")
     _check_time(transfer.event, now)
     status = Status.CHOSEN if accepts else Status.DECLINED
@@ -329,10 +346,11 @@ def _hand_over(event: LastResortEvent, transfers: Sequence[Transfer], actor: Act
     to = [*(row.solr for row in transfers), *(row.facility.du for row in transfers)]
     body = f"Supply runs from 00:00 on {say_date(event.transfer_date)}, or from the defaulter's first day if later."
     drafts = word(to=to, subject=event, title=f"{event}: transfers approved", body=body)
+    owners = Owners.load()
     for row in transfers:
         title = f"Account {row.facility} is now supplied by {row.solr}"
-        body = f"Supply runs from 00:00 on {say_date(row.start_date or event.transfer_date)}."
-        drafts += word(to=row.facility.contacts, subject=row, title=title, body=body)
+        body = f"Supply runs from 00:00 on {say_date(_day(row))}."
+        drafts += word(to=contacts(row, owners, now), subject=row, title=title, body=body)
     notices.issue(drafts)
 
 

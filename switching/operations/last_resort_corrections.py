@@ -12,9 +12,10 @@ from core.market.time import say_date
 from core.notices import deadlines
 from core.storage.locks import lock_until_commit
 from registry.supply.ledgers import put_for_supplier
+from registry.supply.owners import Owners
 from switching.models import LastResortEvent, SwitchRequest, Transfer
 from switching.operations import hindrances
-from switching.operations.last_resort import APPROVAL, closing_time, enter_default
+from switching.operations.last_resort import APPROVAL, closing_time, contacts, enter_default
 from switching.rules.workflow import OutOfTurn
 from switching.workflow.timeline import announce
 
@@ -71,6 +72,7 @@ def _tell(event: LastResortEvent, actor: Actor, done: str, body: str, now: datet
         deadlines.drop(event, APPROVAL, now=now)
     audit.record(actor=actor, action=done, subject=event, now=now, details={"reason": body})
     transfers = event.transfers.select_related("solr", "facility__du", "facility__customer")
-    to = [party for row in transfers for party in (row.solr, row.facility.du, *row.facility.contacts)]
+    owners = Owners.load()
+    to = [party for row in transfers for party in (row.solr, row.facility.du, *contacts(row, owners, now))]
     kind = f"last-resort.{done.replace(' ', '-')}"
     announce(event, [event.supplier, *to], kind, f"{event} is {done}", body, now)

@@ -101,7 +101,7 @@ def _hand_cases(merger: Merger, giver: Organisation, taker: Organisation, actor:
             enter_supply(request, actor, now)
         said = f"It passes from {giver.name} to {taker.name}, with the portfolio."
         note(request, actor, said, now)
-        to = [taker, *request.facility.contacts]
+        to = [taker, *parties.contacts_of(request)]
         tell(request, to, "passed", "It has another new supplier", said, now, right=INSIDE)
     if requests:
         hindrances.follow_fitness(actor=actor, from_dates={taker.pk: merger.date}, now=now)

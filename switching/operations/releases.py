@@ -15,6 +15,7 @@ from core.catalogue import Column
 from core.exports.csv_file import csv_chunks
 from core.market.refusals import Faults, NotAllowed
 from core.market.time import DAY, market_date, say_date
+from core.market.timeline import Stretch
 from core.market.units import pesos
 from core.models import Organisation, Upload
 from core.notices import deadlines
@@ -22,6 +23,7 @@ from core.storage.rulebook import Rulebook
 from metering.days.intervals import intervals_of
 from metering.models import MeterDay
 from registry.models import Facility
+from registry.supply.owners import Owners
 from switching.models import Release
 from switching.rules.workflow import OutOfTurn
 from switching.workflow import parties
@@ -51,10 +53,23 @@ LOAD_COLUMNS = [
 ]
 
 
+def _tenure(release: Release) -> Stretch:
+    """An owner consents only for its own days, and only while the site is its own."""
+    return Owners.load().tenure(release.facility, market_date(release.asked_at))
+
+
+def _customer(release: Release, now: datetime) -> list[Organisation | str]:
+    return parties.contacts_since(release.facility, release.asked_at, now)
+
+
+def _is_its_customer(actor: Actor, release: Release) -> bool:
+    return parties.is_customer(actor, release.facility, market_date(release.asked_at))
+
+
 def state_of(release: Release, today: date) -> str:
     if release.status != Status.CONSENTED:
         return release.status
-    if release.last_date < today:
+    if min(release.last_date, _tenure(release).last) < today:
         return "ended"
     return "fee unpaid" if release.fee_php and not release.fee_reference else "in force"
 
@@ -119,12 +134,12 @@ def ask(
             now=now,
         )
     body = f"{actor.organisation.name} asks for: {_terms(release)} Its purpose: {purpose}"
-    _tell(release, actor, [*facility.contacts], body, now)
+    _tell(release, actor, [*_customer(release, now)], body, now)
     return release
 
 
 def may_answer(actor: Actor, release: Release) -> bool:
-    is_customer = parties.is_customer(actor, release.facility)
+    is_customer = _is_its_customer(actor, release)
     return (release.status == Status.ASKED and is_customer) or (
         release.status == Status.TO_VERIFY and (actor.is_staff or is_customer)
     )
@@ -162,20 +177,20 @@ def answer(
     deadlines.meet(release, ANSWER, now=now)
     fee = f" The service fee of PHP {release.fee_php:,.2f} is due first." if release.fee_php else ""
     body = _terms(release) + fee if consents else "Nothing is released."
-    _tell(release, actor, [release.supplier, *release.facility.contacts], body, now)
+    _tell(release, actor, [release.supplier, *_customer(release, now)], body, now)
 
 
 @transaction.atomic
 def withdraw(*, actor: Actor, release: Release, now: datetime) -> None:
     """By the customer, or by the CRB at its word."""
     actor.require("releases.answer")
-    parties.only(actor.is_staff or parties.is_customer(actor, release.facility), "the customer or the CRB")
+    parties.only(actor.is_staff or _is_its_customer(actor, release), "the customer or the CRB")
     release = _locked(release)
     if release.status != Status.CONSENTED:
         raise OutOfTurn("There is no consent to withdraw.")
     release.status = Status.WITHDRAWN
     release.save()
-    _tell(release, actor, [release.supplier, *release.facility.contacts], "Nothing more is released.", now)
+    _tell(release, actor, [release.supplier, *_customer(release, now)], "Nothing more is released.", now)
 
 
 @transaction.atomic
@@ -201,12 +216,12 @@ def log_release(actor: Actor, release: Release, what: str, now: datetime) -> Non
     release.entries.create(what=what, to=f"{actor.name} at {actor.organisation}", released_at=now)
 
 
-def _csv_of(facility: Facility, scope: str, today: date) -> Iterator[str]:
+def _csv_of(facility: Facility, scope: str, since: date) -> Iterator[str]:
     if scope == Scope.CONTACT:
         return csv_chunks([Column(name, name) for name in CONTACT_FIELDS], [facility])
     if scope == Scope.METERING:
         return csv_chunks(METER_COLUMNS, facility.meters.order_by("sein"))
-    days = MeterDay.objects.filter(meter__facility=facility, meter__backs_up=None, date__gte=today - HISTORY)
+    days = MeterDay.objects.filter(meter__facility=facility, meter__backs_up=None, date__gte=since)
     newest = days.select_related("meter").order_by("meter", "date", "-version").distinct("meter", "date")
     return csv_chunks(LOAD_COLUMNS, (row for day in newest for row in intervals_of(day)))
 
@@ -218,4 +233,5 @@ def fetch(*, actor: Actor, release: Release, scope: str, now: datetime) -> bytes
     if not may_fetch(actor, release, scope, market_date(now)):
         raise NotAllowed("No consent in force covers this.", clause=CLAUSE)
     log_release(actor, release, Scope(scope).label, now)
-    return "".join(_csv_of(release.facility, scope, market_date(now))).encode()
+    since = max(market_date(now) - HISTORY, _tenure(release).first)
+    return "".join(_csv_of(release.facility, scope, since)).encode()

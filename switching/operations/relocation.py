@@ -39,7 +39,12 @@ class MustSwitchFirst(Refusal):
 def tell_parties(relocation: Relocation, actor: Actor, body: str, now: datetime) -> None:
     facility = relocation.facility
     audit.record(actor=actor, action="took a step in", subject=relocation, now=now, details={"step": body})
-    to = [relocation.supplier, facility.du, the_portal().organisation, *facility.contacts]
+    to = [
+        relocation.supplier,
+        facility.du,
+        the_portal().organisation,
+        *parties.contacts_since(facility, relocation.notified_at, now),
+    ]
     announce(
         relocation, to, f"relocation.{relocation.status}", f"{relocation}: {relocation.status}", body, now
     )

@@ -13,11 +13,12 @@ from core.catalogue import ID, Action, Column, Facts, Record, Section, query_lin
 from core.catalogue.overview import Banner, Overview
 from core.catalogue.rows import Rows
 from core.forms import today
-from core.market.time import say_date
+from core.market.time import BillingPeriod, market_date, say_date
 from core.models import Deadline, Upload
 from core.notices import deadlines
 from registry.models import Facility
 from registry.records.facilities import FACILITY
+from registry.supply.owners import Owners
 from switching import queries
 from switching.models import Attestation, Release, Shortcoming, Step, SwitchRequest
 from switching.operations.drafts import awaiting
@@ -53,14 +54,22 @@ class Factor(NamedTuple):
     source: str
 
 
+def _has_had_another_owner(request: SwitchRequest) -> bool:
+    """In the billing periods on whose load the security may rest."""
+    year_before = BillingPeriod.containing(market_date(request.created_at)).shifted(-12).first_date
+    return Owners.load().tenure(request.facility, request.effective_date).first > year_before
+
+
 def _working(actor: Actor, request: SwitchRequest) -> list[Factor]:
     working = request.security_working
     if not working:
         return []
     load = f"{working['mwh']} MWh over {working['days']} days"
     # The customer's load is the new supplier's to see only with the customer's consent.
-    needs_consent = not actor.is_staff and not parties.is_customer(actor, request.facility)
-    if needs_consent and working["load_source"].startswith("Metered"):
+    is_guarded = not actor.is_staff and working["load_source"].startswith("Metered")
+    if is_guarded and _has_had_another_owner(request):
+        load = "Not shown, since the site has changed hands"
+    elif is_guarded and not parties.is_its_customer(actor, request):
         if consent := consent_in_force(request.supplier, request.facility, Release.Scope.LOAD, today()):
             log_release(actor, consent, f"The load in the security of switch {request.pk}", timezone.now())
         else:

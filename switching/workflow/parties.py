@@ -1,14 +1,18 @@
 """In what capacity an actor stands to a case."""
 
+from datetime import date, datetime
 from typing import TypeVar
 
 from core.accounts.actor import Actor
+from core.forms import today
 from core.market.refusals import BadInput, Faults, Finding, NotAllowed
 from core.market.roles import SUPPLIERS, Role
+from core.market.time import market_date
 from core.models import Organisation
 from registry.models import Facility
 from registry.operations.directory import Directory
-from switching.models import Shortcoming, SwitchRequest
+from registry.supply.owners import Owners
+from switching.models import Attestation, Shortcoming, SwitchRequest
 from switching.rules.workflow import SWITCH, Owner
 
 Found = TypeVar("Found")
@@ -36,8 +40,41 @@ def is_supplier(actor: Actor, supplier: Organisation | None) -> bool:
     return actor.organisation == supplier and actor.holds(*SUPPLIERS)
 
 
-def is_customer(actor: Actor, facility: Facility) -> bool:
-    return actor.organisation.pk == facility.customer_id and actor.holds(Role.CC)
+def is_customer(actor: Actor, facility: Facility, day: date | None = None) -> bool:
+    """The owner on a day, by default today."""
+    return (
+        actor.holds(Role.CC) and actor.organisation.pk == Owners.load().tenure(facility, day or today()).value
+    )
+
+
+def contacts_since(facility: Facility, begun_at: datetime, now: datetime) -> list[Organisation | str]:
+    """Of the owner whose case began then."""
+    return Owners.load().contacts(facility, market_date(begun_at), market_date(now))
+
+
+def customer_of(request: SwitchRequest) -> Organisation | None:
+    """The owner whose contract it is, who need not own the site any longer."""
+    owners, facility = Owners.load(), request.facility
+    if facility.pk not in owners.timelines:
+        return facility.customer
+    contract = request.attestations.filter(kind=Attestation.Kind.CONTRACT, is_current=True).first()
+    if contract and contract.party:
+        return contract.party
+    drafted = market_date(request.created_at)
+    is_one_tenure = owners.tenure(facility, drafted) == owners.tenure(facility, request.effective_date)
+    return owners.on(facility, drafted) if is_one_tenure else None
+
+
+def is_its_customer(actor: Actor, request: SwitchRequest) -> bool:
+    return actor.holds(Role.CC) and actor.organisation == customer_of(request)
+
+
+def contacts_of(request: SwitchRequest) -> list[Organisation | str]:
+    if customer := customer_of(request):
+        return [customer]
+    facility, owners = request.facility, Owners.load()
+    is_present = owners.tenure(facility, market_date(request.created_at)) == owners.tenure(facility, today())
+    return [facility.email] if is_present and owners.on(facility, today()) is None else []
 
 
 def is_utility(actor: Actor, facility: Facility) -> bool:
@@ -46,7 +83,7 @@ def is_utility(actor: Actor, facility: Facility) -> bool:
 
 def is_inside(actor: Actor, request: SwitchRequest) -> bool:
     """Whether the actor may know the contract, the projections and the security."""
-    return actor.is_staff or is_supplier(actor, request.supplier) or is_customer(actor, request.facility)
+    return actor.is_staff or is_supplier(actor, request.supplier) or is_its_customer(actor, request)
 
 
 def must_answer(actor: Actor, shortcoming: Shortcoming) -> bool:
@@ -84,10 +121,12 @@ def capacity(party: Organisation | None, request: SwitchRequest) -> str:
     }
     if party is None:
         return "Customer"
+    if party.pk not in by_id and party.holds(Role.CC) and party == customer_of(request):
+        return "Customer"
     return by_id.get(party.pk, "CRB" if party.holds(Role.CRB) else "Earlier party")
 
 
 def everyone(request: SwitchRequest) -> list[Organisation | str | None]:
     """Retail Rules 3.2.2.2(b)."""
     facility = request.facility
-    return [request.supplier, request.incumbent, request.rmsp, facility.du, *facility.contacts]
+    return [request.supplier, request.incumbent, request.rmsp, facility.du, *contacts_of(request)]

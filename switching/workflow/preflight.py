@@ -17,6 +17,7 @@ from registry.participants.eligibility import (
 from registry.rules import ledger
 from registry.rules.supply import term_on
 from registry.supply.ledgers import ledgers_of
+from registry.supply.owners import Owners
 from registry.supply.terms import supplier_on, terms
 from switching.models import Attestation, SwitchRequest
 from switching.rules.workflow import OPEN, State
@@ -41,7 +42,7 @@ def wanted_attestations(request: SwitchRequest) -> dict[str, tuple[Organisation 
     wheeling = f"{buyer} has a valid wheeling service agreement that covers {account}."
     incumbent = supplier_on(facility, request.effective_date - DAY) or facility.du
     return {
-        Kind.CONTRACT: (facility.customer, contract),
+        Kind.CONTRACT: (Owners.load().on(facility, request.effective_date), contract),
         Kind.WHEELING: (facility.du, wheeling),
         Kind.METERING: (request.rmsp, f"{buyer} has a metering services agreement that covers {account}."),
         Kind.BALANCE: (incumbent, f"The customer has no outstanding balance for {account}."),

@@ -7,7 +7,7 @@ from core.jobs.sweeper import run_sweeps
 from core.models import Deadline
 from registry.models import Facility
 from switching.models import Shortcoming, SwitchRequest
-from tests.market import act, api, export
+from tests.market import act, api, attempt, export, flat_lines, load, meter_file, run
 
 TERMS = {
     "du": "DU1",
@@ -92,3 +92,17 @@ def stops(pk, by="RESA"):
 
 
 HOLIDAY = "date,name,working\n2026-06-15,Proclaimed,no"
+
+
+def connections(*lines, by="DU1"):
+    """Each line is `account,event,date`, and may go on with `recorded_date,strike_out,correction_reason`."""
+    rows = [f"DU1,{line}{',' * (5 - line.count(','))}" for line in lines]
+    header = "du,account_number,event,date,recorded_date,strike_out,correction_reason"
+    return attempt("connections", "\n".join([header, *rows]), by=by)
+
+
+def settle_june(*meters):
+    """M1 reads 96 kWh a day."""
+    load("meter-data", meter_file(flat_lines("GRID1", 24, 100), flat_lines("M1", 96, 1), *meters))
+    run("approve")
+    return run("settle")

@@ -4,11 +4,12 @@ import pytest
 from django.utils import timezone
 
 from core.jobs.sweeper import run_sweeps
+from core.market.time import DAY, market_date
 from core.notices import deadlines
 from core.notices.deadlines import Due
 from core.storage.rulebook import Rulebook
 from tests.core.notices.support import supplier
-from tests.market import export, load, signed_in
+from tests.market import JUNE, actor, export, load, signed_in
 
 pytestmark = pytest.mark.usefixtures("small_market")
 
@@ -81,3 +82,23 @@ def test_a_cancelled_holiday_never_moves_a_deadline_into_the_past(two_days, cloc
     clock("2026-06-04 09:00")
     load("holidays", "date,name,working\n2026-06-02,Withdrawn,yes\n2026-06-03,Withdrawn,yes")
     assert state() == [("2026-06-04", "due")]
+
+
+def test_a_holiday_moves_a_date_of_the_timetable_where_business_days_are_working_days(small_market, clock):
+    clock("2026-06-26 09:00")
+    load("parameters", "key,start_date,value,citation\ncalendar.business_day,2026-01-01,working,A ruling")
+    due = deadlines.Due.on_timetable(JUNE, "rocc_assessment_due", Rulebook.load())
+    crb = actor().organisation
+    owed = deadlines.start(
+        kind="test",
+        subject=crb,
+        organisation=crb,
+        right="account.use",
+        task="Assess",
+        clause="",
+        due=due,
+        now=timezone.now(),
+    )
+    load("holidays", "date,name,working\n2026-07-01,Proclaimed,no")
+    owed.refresh_from_db()
+    assert owed.last_date == Rulebook.load().calendar.after(market_date(due.at) - DAY, 1)

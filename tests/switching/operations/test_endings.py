@@ -1,7 +1,8 @@
 import pytest
 
-from tests.market import act, export
-from tests.switching.steps import due, facility, ready, supplier_on, sweep, told
+from core.models import Outgoing
+from tests.market import act, export, load, supply_file
+from tests.switching.steps import connections, due, facility, ready, supplier_on, sweep, told
 
 pytestmark = pytest.mark.usefixtures("market")
 
@@ -31,3 +32,24 @@ def test_a_switch_takes_the_facility_off_the_list():
     assert (export("contract-ends", "status"), due("contract.ending")[2]) == ([("switch filed",)], "met")
     act("switches/approve", pk)
     assert export("contract-ends", "status") == [("switched",)]
+
+
+def test_a_new_holiday_moves_the_last_day_to_file_and_says_so_even_if_that_day_has_gone(clock):
+    load("registrations", supply_file("002,RESB,,2025-01-01,"))
+    end_contract()
+    act("customers/end-contract", facility("002"), by="RESB", kind="termination", last_date="2026-07-31")
+    load("holidays", "date,name,working\n2026-07-27,Proclaimed,no")
+    # The second customer does not sign in, and so has no deadline.
+    advice = Outgoing.objects.get(email="site@example.com", notice__kind="contract.advice-changed")
+    assert ("22 July 2026" in advice.notice.body, due("contract.ending")[1]) == (True, "2026-07-22")
+    clock("2026-07-22 09:00")
+    load("holidays", "date,name,working\n2026-07-28,Proclaimed,no")
+    assert due("contract.ending")[1:] == ("2026-07-21", "overdue")
+
+
+def test_a_contracts_end_follows_the_utilitys_own_record_of_a_disconnection():
+    end_contract()
+    connections("001,disconnection,2026-08-03")
+    assert export("contract-ends", "status disconnected_date") == [("disconnected", "2026-08-03")]
+    connections("001,disconnection,2026-08-03,,yes,Another account's")
+    assert export("contract-ends", "status") == [("not switched",)]
