@@ -1,15 +1,18 @@
 """The programme's reads, each for an actor."""
 
 from collections.abc import Callable
+from datetime import date
 from typing import TypeVar
 
 from django.db.models import F, Model, Q, QuerySet
 
 from core.accounts.actor import Actor
 from core.market.roles import SUPPLIERS, Role
+from core.market.time import BillingPeriod
 from ilp import models
-from ilp.programme.facilities import supplied_during, supplied_on
+from ilp.programme.facilities import sites_at, supplied_during, supplied_on
 from ilp.programme.parties import ADMINISTRATORS, CUSTOMERS, ROLES, Party
+from registry.supply.owners import Owners
 
 Row = TypeVar("Row", bound=Model)
 
@@ -33,6 +36,19 @@ def _of_days(actor: Actor, rows: QuerySet[Row], supplied: Callable[[], Q]) -> Qu
         if actor.holds(*ROLES[party])
     ]
     return rows.filter(Q(supplied(), *as_another, _connector=Q.OR))
+
+
+def _while_owned(actor: Actor, rows: QuerySet[Row], after: Callable[[date], Q]) -> QuerySet[Row]:
+    """Without what a site that the actor has sold did after the actor's last day (Retail Rules 3.3.7)."""
+    if actor.is_staff or not actor.holds(Role.CC):
+        return rows
+    own = actor.organisation
+    # A facility's last tenure overwrites its earlier.
+    for facility, tenure in dict(Owners.load().tenures_of(own)).items():
+        if tenure.last < date.max:
+            sold = sites_at(facility, None).filter(agreement__customer=own).values("pk")
+            rows = rows.exclude(Q(site__in=sold) & after(tenure.last))
+    return rows
 
 
 def _administered(actor: Actor, rows: QuerySet[Row], also: Q | None = None) -> QuerySet[Row]:
@@ -75,6 +91,7 @@ def activations(actor: Actor) -> QuerySet[models.Activation]:
 
 def calls(actor: Actor) -> QuerySet[models.Call]:
     rows = models.Call.objects.select_related("activation__alert")
+    rows = _while_owned(actor, rows, lambda last: Q(activation__start_at__date__gt=last))
     return _of_days(
         actor, rows.order_by("-activation__start_at", "id"), lambda: supplied_during(rows, "activation__")
     )
@@ -82,11 +99,13 @@ def calls(actor: Actor) -> QuerySet[models.Call]:
 
 def events(actor: Actor) -> QuerySet[models.Event]:
     rows = models.Event.objects.order_by("-start_at", "id")
+    rows = _while_owned(actor, rows, lambda last: Q(start_at__date__gt=last))
     return _of_days(actor, rows, lambda: supplied_during(rows))
 
 
 def readings(actor: Actor) -> QuerySet[models.Reading]:
     rows = models.Reading.objects.order_by("-date", "site__code", "-version")
+    rows = _while_owned(actor, rows, lambda last: Q(date__gt=last))
     return _of_days(actor, rows, lambda: supplied_on(rows, F("date"), F("date")))
 
 
@@ -104,6 +123,7 @@ def allocations(actor: Actor) -> QuerySet[models.Allocation]:
 
 def compensations(actor: Actor) -> QuerySet[models.Compensation]:
     rows = models.Compensation.objects.order_by("-period", "site__code")
+    rows = _while_owned(actor, rows, lambda last: Q(period__gt=str(BillingPeriod.containing(last))))
     return _of_parties(actor, rows, "site__agreement__")
 
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from django.apps import AppConfig
 
 from core.market.calendar import Calendar
-from core.market.signals import calendar_changed
+from core.storage.signals import calendar_changed
 from registry.supply import signals
 
 if TYPE_CHECKING:

@@ -68,7 +68,7 @@ def enter_transactions(apps, schema_editor):
         cut[move.facility_id].add(move.date)
         enter(move.facility_id, "closure", move.date, source=f"switching.relocation:{move.pk}")
 
-    for facility in [pk for pk in entries if pk]:
+    for facility in sorted(cut):
         for entry in registrations(periods[facility], begun[facility], cut[facility], entries[facility]):
             enter(facility, **entry)
 

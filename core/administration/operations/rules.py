@@ -11,13 +11,13 @@ from core.market.calendar import Calendar
 from core.market.outcome import Outcome
 from core.market.parameters import DatedValue
 from core.market.refusals import Faults, counted
-from core.market.signals import calendar_changed
 from core.models import CalendarOverride, ParameterValue
 from core.notices import deadlines
 from core.registers.changes import Changes
 from core.registers.entries import distinct
 from core.storage.locks import lock_until_commit
 from core.storage.rulebook import Rulebook
+from core.storage.signals import calendar_changed
 
 
 @dataclass(frozen=True)
