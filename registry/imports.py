@@ -113,7 +113,7 @@ register_entries(
     example={"code": "SAMPLEDU", "name": "Sample Electric Company", "roles": "DU RMSP"},
 )
 
-register_entries(
+CUSTOMERS = register_entries(
     name="customers",
     title="Customer information form",
     entry_title="File one customer",

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import psutil
 
-PATIENCE_SECONDS = 180
+PATIENCE_SECONDS = 420
 
 
 def wait_for(condition, what):

@@ -18,6 +18,7 @@ from core.registers.dated import DECLARED, Dated, number_of
 Row = TypeVar("Row", bound=Model)
 IF_CHANGED = "If that has changed, give the first day in change_date."
 IF_WRONG = "If it was never true, say why in correction_reason."
+CORRECTED_SINCE = "This change was on record, and has been corrected since. If it was true after all, say why in correction_reason."
 
 
 class Amending(Protocol):
@@ -101,9 +102,14 @@ class Changes(Generic[Row]):
         if how.change_date:
             # A row's other facts come with it as they stand today, and did not change on that day.
             if value == present and how.change_date <= today and not how.correction_reason:
+                if (since_date := timeline.stretch_on(known, today).first) > how.change_date:
+                    said = f"The record has this value from {since_date}, and stays as it is. {IF_WRONG}"
+                    self._kept.append(Finding(said, Level.WARNING, column=column, entry=entry))
                 return None
             rule = timeline.redated if how.correction_reason else timeline.changed
             wanted = rule(known, value, how.change_date)
+            if not how.correction_reason and wanted != known and dated.was_known(row, value, how.change_date):
+                faults.at(entry, column, CORRECTED_SINCE)
         elif value == present:
             return None
         elif how.correction_reason or known == timeline.always(None):

@@ -78,6 +78,12 @@ class Dated(Generic[Row]):
         facts = DatedFact.objects.filter(field=self.key, subject_id__among=list(ids))
         return {value for value in facts.values_list("value", flat=True) if value}
 
+    def was_known(self, row: Row, value: int | None, start: date) -> bool:
+        """Whether a timeline of the row ever had this change."""
+        return DatedFact.objects.filter(
+            field=self.key, subject_id=row.pk, value=value, first_date=start
+        ).exists()
+
     def rewrite(self, row: Row, wanted: Sequence[Stretch], now: datetime) -> date | None:
         """Make this the row's timeline, and return the first day that differs. The old one stays, as known then."""
         before = self.timeline(row)

@@ -8,7 +8,7 @@ from django.db import transaction
 from core.jobs.sweeper import run_sweeps
 from core.models import Membership
 from core.storage.locks import lock_until_commit
-from crb_portal.demo import ilp, rehearsal, reserves, retail, switching, trading
+from crb_portal.demo import corrections, ilp, rehearsal, reserves, retail, switching, trading
 
 LOGINS = (*retail.LOGINS, *reserves.LOGINS)
 STAGES: dict[str, Callable[[datetime], None]] = {
@@ -21,6 +21,7 @@ STAGES: dict[str, Callable[[datetime], None]] = {
     **reserves.STAGES,
     **ilp.STAGES,
     "Rehearsing a change of the rules": rehearsal.load_rehearsal,
+    "Correcting the registers": corrections.load_corrections,
     "Sending reminders": run_sweeps,
 }
 

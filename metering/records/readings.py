@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 
 from core.accounts.actor import Actor
 from core.administration import queries as core_queries
+from core.administration.dated_facts import dated_facts
 from core.administration.sections import CHANGE_LOG
 from core.catalogue import Action, Column, Facts, Record, Section, in_full, query_link, register
 from core.catalogue.overview import Overview
@@ -21,7 +22,16 @@ from core.storage.rulebook import Rulebook
 from metering import queries
 from metering.days.intervals import Interval, intervals_of, load_chart, sources_of
 from metering.imports.readings import interval_field
-from metering.models import Delivery, Meter, MeterChange, MeterDay, TroubleReport
+from metering.models import (
+    METER_BACKS_UP,
+    METER_FACILITY,
+    METER_PROVIDER,
+    Delivery,
+    Meter,
+    MeterChange,
+    MeterDay,
+    TroubleReport,
+)
 from metering.operations.replacement import correct_change, replace_meter
 from metering.reports.checks import CHECK_COLUMNS
 from metering.reports.readings import INTERVAL_COLUMNS, METER_DAYS, METERS
@@ -29,7 +39,7 @@ from metering.reports.trouble import TROUBLE_REPORTS
 from metering.rules.checks import Result
 from metering.validation.checks import checked_days
 from registry.forms import IdentifierField
-from registry.models import Facility
+from registry.models import EMBEDDED_GENERATION, Facility
 from registry.records.facilities import FACILITY
 
 LATEST_DAYS = 14
@@ -103,6 +113,17 @@ METER = register(
                     Column("reason", "Reason"),
                 ],
                 rows=lambda actor, meter: meter.changes.all(),
+            ),
+            dated_facts(
+                {METER_FACILITY: "Account", METER_PROVIDER: "Provider", METER_BACKS_UP: "Backs up"},
+                shown=lambda actor, meter: actor.is_staff,
+            ),
+            dated_facts(
+                {EMBEDDED_GENERATION: "Embedded generation"},
+                shown=lambda actor, meter: actor.is_staff and meter.grid_point_id is not None,
+                through="grid_point_id",
+                name="grid_point_facts",
+                title="The grid point's dated facts",
             ),
             CHANGE_LOG,
         ],

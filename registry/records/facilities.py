@@ -3,12 +3,14 @@
 from dataclasses import replace
 
 from core.accounts.actor import Actor
+from core.administration.dated_facts import dated_facts
 from core.administration.sections import CHANGE_LOG, ITS_DEADLINES
 from core.catalogue import Action, Column, Facts, Record, Section, query_link, register
 from core.catalogue.rows import Rows
 from core.forms import today
+from core.market.roles import Role
 from registry import queries
-from registry.models import Facility, Move, SupplyPeriod
+from registry.models import FACILITY_OWNER, FACILITY_POINT, Facility, Move, SupplyPeriod
 from registry.reports.facilities import CUSTOMERS, FORM_STATUS, SUPPLY_COLUMNS
 
 _COLUMNS = {column.name: replace(column, on_page=True, link=None) for column in CUSTOMERS.columns}
@@ -83,6 +85,12 @@ FACILITY = register(
                     Column("grid_sein", "Grid point", "code", "previous_grid_point__sein"),
                 ],
                 rows=queries.moves,
+            ),
+            dated_facts(
+                {FACILITY_POINT: "Grid point", FACILITY_OWNER: "Owner"},
+                shown=lambda actor, row: (
+                    actor.is_staff or (actor.holds(Role.DU) and row.du_id == actor.organisation.pk)
+                ),
             ),
             ITS_DEADLINES,
             CHANGE_LOG,

@@ -97,9 +97,29 @@ def test_a_change_with_the_wrong_date_is_moved(really, days_at_grid2):
     assert revised()["GRID2"] == days_at_grid2 * 240
 
 
+def test_an_earlier_date_with_no_reason_is_not_passed_over_in_silence():
+    load("customers", form("GRID2", "2026-06-16"))
+    assert "has this value from 2026-06-16" in said(load("customers", form("GRID2", "2026-06-11")))
+
+
+def test_the_customers_page_shows_the_facts_as_they_stand_and_as_they_were_known():
+    load("customers", form("GRID2", "2026-06-16"))
+    url = f"/api/v1/customers/{Facility.objects.get(account_number='002').pk}/"
+    facts = api("DU1").get(url).json()["dated_facts"]
+    assert [
+        (row["value"], row["first_date"], row["last_date"], bool(row["known_until"])) for row in facts
+    ] == [
+        ("GRID1", None, "2026-06-15", False),
+        ("GRID2", "2026-06-16", None, False),
+        ("GRID1", None, None, True),
+    ]
+    assert "dated_facts" not in api("RESA").get(url).json()
+
+
 def test_a_change_that_never_was_is_undone():
     load("customers", form("GRID2", "2026-06-16"))
     load("customers", form("GRID1", reason="It never moved"))
+    assert "has been corrected since" in faults("customers", form("GRID2", "2026-06-16"))[0][2]
     assert revised() == {"GRID1": 7440}
 
 
