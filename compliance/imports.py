@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from compliance.operations import facilities, system_data
+from compliance.operations import capacities, facilities, system_data
+from compliance.operations.loads import foreign_names, monitored_names
 from compliance.rules.terms import MODES, OFFERED_AS, PRODUCTS, RESERVE_TYPES
 from core import forms
 from core.catalogue import FileColumn, ImportKind, JobContext, register
@@ -30,6 +31,14 @@ def _register(
     register_entries(name=name, entry_form=entry_form, example=cells, report=report or name, **details)
 
 
+def _foreign(column: str) -> Callable[[Sequence[Mapping[str, str]]], set[int]]:
+    def foreign_rows(rows: Sequence[Mapping[str, str]]) -> set[int]:
+        names = foreign_names({row.get(column, "") for row in rows}, monitored_names())
+        return {at for at, row in enumerate(rows) if row.get(column) in names}
+
+    return foreign_rows
+
+
 def _with_from(entry_class: Callable[..., object]) -> Callable[..., object]:
     """`from` is a column's name, but cannot be an attribute's."""
     names = {"from": "start", "to": "end"}
@@ -44,6 +53,13 @@ class CapacityForm(forms.Form):
     max_capacity = _number(label="Certified MW")
 
 
+class CapacityOptions(forms.ReadingOptions):
+    whole_list = forms.Flag(
+        label="This is the whole list",
+        help_text="A registration that a day's rows leave out ends on that day.",
+    )
+
+
 _register(
     name="reserve-capacity",
     title="Reserve capacity",
@@ -52,8 +68,12 @@ _register(
     "row changes it. New providers and resources are registered.",
     right=MARKET,
     entry_form=CapacityForm,
-    entry_class=facilities.CapacityEntry,
-    operation=facilities.load_capacities,
+    entry_class=capacities.CapacityEntry,
+    operation=capacities.load_capacities,
+    form=CapacityOptions,
+    file_operation=lambda options: partial(
+        capacities.load_capacities, listing="whole list" if options["whole_list"] else "list"
+    ),
     units={"max_capacity": "MW"},
     usual_date_order="mdy",
     example=["20260625", "SAMPLE", SAMPLE, "FR", "100"],
@@ -146,6 +166,7 @@ _register(
     entry_form=StandingForm,
     entry_class=facilities.StandingEntry,
     operation=facilities.load_standing_offers,
+    foreign_rows=_foreign("resource"),
     example=[SAMPLE, "RR", "2026-05-26", "Mon", "", "", "100"],
 )
 
@@ -163,11 +184,14 @@ _register(
     name="outages",
     title="Outages",
     entry_title="Enter one outage",
-    description="Outages as the market operator publishes them. Repeats are one outage, and the latest run's end stands.",
+    description="Outages as the market operator publishes them. Repeats are one outage, and the latest run's end stands. "
+    "One that a later dispatch run leaves out is over.",
     right=SYSTEM,
     entry_form=OutageForm,
     entry_class=system_data.OutageEntry,
     operation=system_data.load_outages,
+    file_operation=lambda options: partial(system_data.load_outages, is_list=True),
+    foreign_rows=_foreign("resource_name"),
     usual_date_order="mdy",
     needed_headers=["end_time"],
     spare=["PARAMETER_TYPE"],
@@ -188,6 +212,7 @@ _register(
     entry_form=type("DeratingForm", (forms.Form,), _DERATING_FIELDS),
     entry_class=_with_from(system_data.DeratingEntry),
     operation=system_data.load_deratings,
+    foreign_rows=_foreign("resource"),
     example=[SAMPLE, "2026-06-10 10:00", "2026-06-10 16:00", "30"],
 )
 
@@ -197,6 +222,11 @@ _SETTING_FIELDS = {
     "dead_band_hz": _number(label="Dead band, Hz"),
     "droop_pct": _number(label="Speed droop, %"),
     "control_dead_band_mw": _number(label="Control dead band, MW"),
+    "resolution_mw": _number(
+        required=False,
+        label="Resolution, MW",
+        help_text="The smallest step that its MW can show. By default 0.1.",
+    ),
 }
 _register(
     name="unit-settings",
@@ -208,6 +238,7 @@ _register(
     entry_form=type("SettingForm", (forms.Form,), _SETTING_FIELDS),
     entry_class=_with_from(system_data.SettingEntry),
     operation=system_data.load_settings,
+    foreign_rows=_foreign("resource"),
     example=[SAMPLE, "2026-05-26 00:00", "GCM", "0.15", "5", "1"],
 )
 
@@ -231,6 +262,7 @@ _register(
     entry_form=InstructionForm,
     entry_class=system_data.InstructionEntry,
     operation=system_data.load_instructions,
+    foreign_rows=_foreign("unit"),
     usual_date_order="mdy",
     needed_headers=["mw_to", "category"],
     example=[SAMPLE, "", "06/25/2026 3:24:00 PM", "", "50", "DISPATCHABLE RESERVE"],
@@ -308,7 +340,8 @@ _register_bulk(
         FileColumn("frequency_hz", "System frequency.", True, "59.98"),
         FileColumn("mw", "Output.", True, "201.4"),
         FileColumn("desired_mw", "The set-point of automatic generation control.", False, "200"),
-        FileColumn("online", "1 or 0.", True, "1"),
+        FileColumn("online", "1 or 0, on or off, online or offline, closed or open.", True, "1"),
+        FileColumn("quality", "A sample that this does not call good is absent.", False, "good"),
     ],
 )
 _register_bulk(

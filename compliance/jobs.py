@@ -10,13 +10,14 @@ from core.market.outcome import Outcome, Split
 def _plan(job: JobContext) -> Outcome | Split:
     period = job.arguments["period"]
     runs.plan_run(actor=job.actor, job=job.job, period=period, now=job.now)
-    keys = [str(resource.pk) for resource in runs.monitored(period)]
+    keys = [f"{pk} {digest}" for pk, digest in runs.out_of_date(period, job.now).items()]
     return Split(keys) if keys else _finish(job)
 
 
 def _flag_part(job: JobContext, key: str) -> None:
     run = Run.objects.get(job=job.job)
-    runs.flag_resource(run=run, resource=Resource.objects.get(pk=key), now=job.now)
+    pk, _, fingerprint = key.partition(" ")
+    runs.flag_resource(run=run, resource=Resource.objects.get(pk=pk), now=job.now, fingerprint=fingerprint)
 
 
 def _finish(job: JobContext) -> Outcome:

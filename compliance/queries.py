@@ -41,9 +41,7 @@ def of_facilities(actor: Actor, model: type[Row], *order: str) -> QuerySet[Row]:
 
 
 def capacities_on(actor: Actor, day: date) -> QuerySet[models.Capacity]:
-    begun = models.Capacity.objects.filter(start_date__lte=day)
-    latest = begun.order_by("resource", "product", "-start_date").distinct("resource", "product")
-    rows = models.Capacity.objects.filter(pk__in=latest.values("pk"))
+    rows = models.Capacity.objects.all().on(day).exclude(source=models.Capacity.Source.ENDED)
     rows = rows.select_related("resource", "provider").order_by("resource__name", "product")
     return _scoped(actor, VIEW, rows, "provider")
 

@@ -53,7 +53,7 @@ def grounds(resource: Resource, now: datetime) -> list[DeregistrationGround]:
         found.append(DeregistrationGround(REPEATED, facts))
 
     outage = longest_unbroken(
-        (max(row.start_at, start_of(since)) if since else row.start_at, min(row.end_at or now, now))
+        (max(row.start_at, start_of(since)) if since else row.start_at, min(row.over_at or now, now))
         for row in resource.outages.filter(is_forced=True)
     )
     if outage and outage[1] - outage[0] > DAY * (most := rules.count("reserves.deregistration_outage")):

@@ -1,5 +1,6 @@
 """Gathers what is stored about a facility into the arrays that the rules take."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 from decimal import Decimal
@@ -13,7 +14,7 @@ from django.db.models import Model, Q
 from compliance import models
 from compliance.flagging import telemetry
 from compliance.rules.calls import reserve_called
-from compliance.rules.grid import ABSENT, NEVER, Grid, Mask, moment_of, ticks
+from compliance.rules.grid import ABSENT, NEVER, Grid, Mask, moment_of, stretches, ticks
 from compliance.rules.money import reserve_amount
 from compliance.rules.offers import Offering
 from compliance.rules.samples import Samples, Setting
@@ -34,6 +35,12 @@ RARE = (
     models.DispatchInstruction,
 )
 Row = TypeVar("Row", bound=Model)
+
+
+def received(grid: Grid, kind: str) -> Mask:
+    """The intervals of the days for which that kind of data has come."""
+    days = models.TradingDay.objects.filter(date__in=grid.dates, **{f"{kind}_at__isnull": False})
+    return grid.mask(grid.day(day) for day in days.values_list("date", flat=True))
 
 
 class Basis:
@@ -69,7 +76,7 @@ class Basis:
             if self._has[models.Outage]
             else ()
         )
-        spans = ((ticks(row.start_at), ticks(row.end_at or self._end)) for row in rows)
+        spans = ((ticks(row.start_at), ticks(row.over_at or self._end)) for row in rows)
         return self.grid.mask(self.grid.overlapped(*span) for span in spans)
 
     @cached_property
@@ -92,13 +99,31 @@ class Basis:
             by_type[row.reserve_type][self._days(row.start_date, row.end_date)] += to_millionths(row.mw)
         return by_type
 
-    def _certified(self) -> dict[str, Integers]:
+    @cached_property
+    def _capacities(self) -> list[models.Capacity]:
         rows = self.resource.capacities.all()
-        before = rows.filter(start_date__lte=self.first).order_by("product", "-start_date")
-        latest = before.distinct("product").values("pk")
-        holding = Q(pk__in=latest) | Q(start_date__range=(self.first, self.last))
+        holding = Q(pk__in=rows.on(self.first)) | Q(start_date__range=(self.first, self.last))
+        return list(rows.filter(holding).order_by("start_date"))
+
+    def _unlisted(self) -> dict[str, Mask]:
+        """From the first list that leaves a registration out, until its next row."""
+        since = min((row.start_date for row in self._capacities), default=self.last)
+        lists = models.TradingDay.objects.filter(
+            capacity_at__isnull=False, date__gt=since, date__lte=self.last
+        )
+        dates = list(lists.order_by("date").values_list("date", flat=True)) if since < self.last else []
+        unlisted: dict[str, Mask] = {}
+        for row in self._capacities:
+            mask = unlisted.setdefault(row.product, self.grid.mask())
+            mask[self.grid.since(row.start_date)] = False
+            later = dates[bisect_right(dates, row.start_date) :]
+            if later and row.source == models.Capacity.Source.LIST:
+                mask[self.grid.since(later[0])] = True
+        return unlisted
+
+    def _certified(self) -> dict[str, Integers]:
         certified: dict[str, Integers] = {}
-        for row in rows.filter(holding).order_by("start_date"):
+        for row in self._capacities:
             mw = certified.setdefault(row.product, self.grid.filled(0))
             mw[self.grid.since(row.start_date)] = to_millionths(row.mw)
         # Before a type's first known certificate, the registered capacity is taken on trust.
@@ -126,11 +151,11 @@ class Basis:
         for row in self._rows(models.Derating, start_at__lt=self._end, end_at__gt=self._start):
             derated[self.grid.overlapped(ticks(row.start_at), ticks(row.end_at))] += to_millionths(row.mw)
         own = {product: self.grid.filled(ABSENT) for product in PRODUCTS}
-        standing = self._standing(certified)
+        standing, unlisted = self._standing(certified), self._unlisted()
         for day in self.resource.offer_days.filter(date__range=(self.first, self.last)):
             own[day.product][self.grid.day(day.date)] = unpack(day.mw)
         return {
-            product: Offering(mw, derated, self.is_out, own[product], standing[product])
+            product: Offering(mw, derated, self.is_out, own[product], standing[product], unlisted[product])
             for product, mw in certified.items()
         }
 
@@ -182,12 +207,12 @@ class Basis:
         return reserve_amount(*priced) if len(priced) == len(lines) else None
 
     def _instructions(self) -> list[models.DispatchInstruction]:
-        """The one that held as these days began, and those up to a day after them."""
+        """From the one that held a day before these days, up to a day after them."""
         if not self._has[models.DispatchInstruction]:
             return []
         rows = self.resource.instructions.order_by("issued_at", "id")
-        holding = rows.filter(issued_at__lt=self._start).last()
-        during = rows.filter(issued_at__range=(self._start, self._end + DAY))
+        holding = rows.filter(issued_at__lt=self._start - DAY).last()
+        during = rows.filter(issued_at__range=(self._start - DAY, self._end + DAY))
         return [holding, *during] if holding else list(during)
 
     def _settings(self, since: datetime) -> Iterator[Setting]:
@@ -197,8 +222,13 @@ class Basis:
             known = list(latest_first.filter(start_at__lt=since)[:1])
             known += latest_first.filter(start_at__gte=since).reverse()
         for row in known:
-            figures = map(to_millionths, (row.dead_band_hz, row.droop_pct, row.control_dead_band_mw))
-            yield Setting(ticks(row.start_at), row.mode, *figures)
+            figures = (row.dead_band_hz, row.droop_pct, row.control_dead_band_mw, row.resolution_mw)
+            yield Setting(ticks(row.start_at), row.mode, *map(to_millionths, figures))
+
+    def _unreported(self) -> list[tuple[int, int]]:
+        days = Grid.of_days(self.first - DAY, self.last + DAY)
+        spans = stretches(~received(days, "instructions"))
+        return [(ticks(days.end_of(first - 1)), ticks(days.end_of(last))) for first, last in spans]
 
     @cached_property
     def unit(self) -> Unit:
@@ -208,14 +238,23 @@ class Basis:
             # A call that began before these days is judged by the settings of its own time.
             since = given[0].issued_at - DAY
         instructions = [
-            Instruction(ticks(row.issued_at), to_millionths(row.mw_to or Decimal(0)), row.category)
+            Instruction(
+                ticks(row.issued_at),
+                to_millionths(row.mw_to or Decimal(0)),
+                row.category,
+                row.instruction or row.remarks,
+            )
             for row in given
         ]
-        return Unit(self.grid, self.schedules, list(self._settings(since)), instructions, self.is_out)
+        unreported = self._unreported() if instructions or self.schedules["DR"].any() else []
+        return Unit(
+            self.grid, self.schedules, list(self._settings(since)), instructions, self.is_out, unreported
+        )
 
     def samples(self) -> Iterator[Samples]:
         """With the days on either side, for events that cross the edge, and back to a call that still holds."""
         first = self.first - DAY
-        if self.unit.instructions and reserve_called(self.unit.instructions[0]):
-            first = min(first, market_date(moment_of(self.unit.instructions[0].time)))
+        for instruction, stop in self.unit.holding:
+            if stop > self.grid.start and (reserve_called(instruction) or instruction.is_start_order):
+                first = min(first, market_date(moment_of(instruction.time)))
         return telemetry.day_by_day(self.resource, first, self.last + DAY)

@@ -85,7 +85,8 @@ def _events(
     governor = Governor(basis.unit, standards)
     if basis.unit.responds_in(GCM).any():
         for day in basis.samples():
-            governor.take(day)
+            if len(samples := day.plausible(standards)):
+                governor.take(samples)
     own = (event for event in governor.events if event.reserve_type == reserve_type)
     return [event for event in own if ticks(start) <= event.start < ticks(stop)]
 
@@ -127,7 +128,7 @@ def _telemetry_charts(
 ) -> list[Chart]:
     basis = _basis(case.resource, market_date(start), market_date(stop))
     standards = _standards(case)
-    whole = _samples(basis, start, stop)
+    whole = _samples(basis, start, stop).plausible(standards)
     if not len(whole):
         return []
     kept = _thinned(whole)
@@ -178,7 +179,7 @@ class EventWorking(TypedDict):
     expected_mw: Decimal
     actual_mw: Decimal
     accuracy: Decimal
-    response_time: Decimal
+    response_time: Decimal | None
 
 
 def frequency_events(flag: Flag) -> Sequence[EventWorking]:
@@ -197,7 +198,7 @@ def frequency_events(flag: Flag) -> Sequence[EventWorking]:
             "expected_mw": from_millionths(round_half_up(event.expected / 1000) * 1000),
             "actual_mw": from_millionths(event.actual),
             "accuracy": from_millionths(int(event.accuracy * 10_000) * 10_000),
-            "response_time": from_millionths(event.response_time),
+            "response_time": from_millionths(event.response_time) if event.is_timed else None,
         }
         for event in _events(basis, _standards(flag.case), flag.reserve_type, start, flag.interval_end)
     ]

@@ -4,14 +4,16 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cache
 
 import numpy as np
 from django.core.exceptions import ValidationError
 from numpy.typing import NDArray
 
 from compliance.intake.moments import Moments
+from compliance.operations.loads import foreign_names, monitored_names
 from compliance.rules.grid import ABSENT, INTERVAL, WHOLE_DAY, Mask, Selection
 from core.catalogue import Progress
 from core.forms import Arguments, CodeField
@@ -19,6 +21,7 @@ from core.market.refusals import Faults, Finding
 from core.market.time import day_of_number
 from core.market.units import MICRO
 from core.models import Upload
+from core.registers.entry_file import passed
 from core.storage.packing import Integers
 from core.tables.cells import quoted
 from core.tables.columns import BLANK, FAULTY, distinct, millionths
@@ -32,6 +35,8 @@ from metering.intake.spool import METERS_IN_A_GROUP, Columns, Spool
 ROWS_AT_ONCE, DAYS_AT_ONCE = 500_000, 200
 BLANK_CELL = "This must not be blank."
 _DAY_NUMBERS = 2**16
+_HAS_A_COMMA = re.compile(r"\s*-?[\d.]+,[\d.,]+\s*")
+NO_CODE = -1
 _CLOCK = re.compile(r"\d+:\d\d.*")
 
 
@@ -53,18 +58,34 @@ class Cells:
     batch: Batch
     faults: Faults
     moments: Moments
+    time_column: str = ""
+    time: Integers = field(init=False)
+    # The rows of things that are not monitored. Their faults pass them over, and refuse nothing.
+    is_foreign: Mask = field(init=False)
+    passed_over: Mask = field(init=False)
+    first_passed_over: Finding | None = None
+
+    def __post_init__(self) -> None:
+        self.is_foreign, self.passed_over = np.zeros((2, len(self.batch.lines)), bool)
 
     def fault(self, name: str, causes: Mapping[int, str]) -> None:
         for row, cause in causes.items():
-            if cause:
-                self.faults.add(self.table.finding(int(self.batch.lines[row]), name, cause))
+            finding = self.table.finding(int(self.batch.lines[row]), name, cause)
+            if self.is_foreign[row]:
+                self.passed_over[row] = True
+                self.first_passed_over = self.first_passed_over or finding
+            elif cause:
+                self.faults.add(finding)
 
     def refuse(self, name: str, rows: Mask, cause: str) -> None:
         """The cause follows the cell's text, unless that is blank."""
-        found = np.flatnonzero(rows)
+        if not rows.any():
+            return
+        found, foreign = np.flatnonzero(rows & ~self.is_foreign), np.flatnonzero(rows & self.is_foreign)
         listed = found[: self.faults.room].tolist()
         self.faults.count += len(found) - len(listed)
-        for row in listed:
+        self.passed_over[foreign] = True
+        for row in [*listed, *foreign[:1].tolist()]:
             text = self.batch.cells[name][row].as_py()
             self.fault(name, {row: f"{quoted(text)} {cause}" if text.strip() else BLANK_CELL})
 
@@ -83,6 +104,17 @@ class Cells:
         if least is not None:
             self.refuse(name, (values > FAULTY) & (values < least * MICRO), f"is below {least}.")
         return np.maximum(values, ABSENT)
+
+    def readings(self, name: str) -> Integers:
+        """Like `numbers`, and ABSENT for what is unreadable too. A doubt about the decimal mark is still a fault."""
+        if name not in self.batch.cells:
+            return self.absent()
+        cells = self.batch.cells[name]
+        values, causes = millionths(cells, self.table.numbers, self.table.header.scales.get(name, 1))
+        self.fault(
+            name, {row: cause for row, cause in causes.items() if _HAS_A_COMMA.fullmatch(cells[row].as_py())}
+        )
+        return np.maximum(values, ABSENT, out=values)
 
     def words(self, name: str, meaning: Callable[[str], int]) -> Integers:
         """Each distinct text is given its number once. `meaning` raises ValueError or ValidationError."""
@@ -142,6 +174,26 @@ class ResourceFile:
         self._spool = Spool()
         # Each resource's number and day, as one number, with its key in the spool.
         self._keys: dict[int, int] = {}
+        self._is_foreign = cache(lambda name: bool(foreign_names([name], self._monitored)))
+        self._monitored = monitored_names()
+        self._passed_over = 0
+        self._first_passed_over: Finding | None = None
+
+    @property
+    def warnings(self) -> list[Finding]:
+        if not (first := self._first_passed_over):
+            return self.reader.warnings
+        said = passed(first)
+        more = f" So are {self._passed_over - 1:,} more." if self._passed_over > 1 else ""
+        return [*self.reader.warnings, replace(said, message=said.message + more)]
+
+    def _number(self, text: str) -> int:
+        try:
+            return self.resources.number(text)
+        except ValidationError:
+            if self._is_foreign(text):
+                return NO_CODE
+            raise
 
     def _all_dates(self) -> set[str]:
         return {
@@ -168,22 +220,35 @@ class ResourceFile:
         shape = self._shape
         for table, batch, share in self.reader:
             self._progress("Reading the file", share * 0.6)
-            for line, cause in batch.misshapen.items():
-                self.faults.add(table.finding(line, "", cause))
-            cells = Cells(table, batch, self.faults, self._moments)
-            resource = cells.words(shape.resource, self.resources.number)
-            time = cells.times(shape.time)
+            cells = Cells(table, batch, self.faults, self._moments, shape.time)
+            resource = self._resources_of(cells)
+            time = cells.time = cells.times(shape.time)
             if shape.names_intervals:
                 is_off = (time != ABSENT) & (time % INTERVAL != 0)
                 cells.refuse(shape.time, is_off, "is not the end of a five-minute dispatch interval.")
                 time = time - INTERVAL
             columns = columns_of(cells)
-            if self.faults:
-                continue
             source = np.full(len(time), len(self.reader.tables) - 1, np.int32)
-            place = {"meter": self._keys_of(resource, time), "line": batch.lines, "table": source}
-            self.rows += len(time)
-            yield columns | place | {"time": time}
+            columns |= {"meter": resource, "line": batch.lines, "table": source, "time": time}
+            if cells.passed_over.any():
+                self._passed_over += int(cells.passed_over.sum())
+                self._first_passed_over = self._first_passed_over or cells.first_passed_over
+                columns = rows_of(columns, ~cells.passed_over)
+            if len(columns["time"]) and not self.faults:
+                self.rows += len(columns["time"])
+                yield columns | {"meter": self._keys_of(columns["meter"], columns["time"])}
+
+    def _resources_of(self, cells: Cells) -> Integers:
+        before = self.faults.count
+        resource = cells.words(self._shape.resource, self._number)
+        if self.faults.count == before:
+            # NO_CODE takes the last place.
+            cells.is_foreign = np.array([*map(self._is_foreign, self.resources.codes), True])[resource]
+        cells.refuse(self._shape.resource, resource == NO_CODE, "is not a code.")
+        if misshapen := cells.batch.misshapen:
+            lines = enumerate(cells.batch.lines.tolist())
+            cells.fault("", {row: misshapen[line] for row, line in lines if line in misshapen})
+        return resource
 
     def _keys_of(self, resource: Integers, time: Integers) -> NDArray[np.int32]:
         """A day of telemetry is long, so each resource's day is given a whole group of the spool."""
@@ -217,15 +282,21 @@ class ResourceFile:
                     yield group
                     group, rows = [], 0
 
-    def without_repeats(self, rows: Columns, key: Sequence[str], values: Sequence[str]) -> Columns:
-        """Sorted by the key. An exact repeat counts once; a repeat of the key alone is a fault."""
+    def without_repeats(
+        self, rows: Columns, key: Sequence[str], values: Sequence[str], resource: str = ""
+    ) -> Columns:
+        """Sorted by the key. An exact repeat counts once; a repeat of the key alone is a fault, if it is monitored."""
         if (np.diff(rows[key[0]]) > 0).all():
             return rows
         rows = rows_of(rows, np.lexsort([rows[name] for name in reversed(key)]))
         is_repeat = np.all([rows[name][1:] == rows[name][:-1] for name in key], axis=0)
         differs = np.any([rows[name][1:] != rows[name][:-1] for name in values], axis=0)
         for row in np.flatnonzero(is_repeat & differs).tolist():
-            self.faults.add(self._conflict(rows, row))
+            if self._is_foreign(resource):
+                self._passed_over += 1
+                self._first_passed_over = self._first_passed_over or self._conflict(rows, row)
+            else:
+                self.faults.add(self._conflict(rows, row))
         return rows_of(rows, np.append(True, ~is_repeat))
 
     def _conflict(self, rows: Columns, row: int) -> Finding:

@@ -8,6 +8,7 @@ from compliance.models.facilities import (
     DispatchInstruction,
     OfferDay,
     Outage,
+    OutageList,
     Resource,
     ScheduleDay,
     StandingOffer,
@@ -15,4 +16,15 @@ from compliance.models.facilities import (
     TradingDay,
     UnitSetting,
 )
-from compliance.models.flags import Case, Coverage, DataGap, Episode, Flag, FlagChange, Month, Run, Tally
+from compliance.models.flags import (
+    Case,
+    Coverage,
+    DataGap,
+    Episode,
+    Fingerprint,
+    Flag,
+    FlagChange,
+    Month,
+    Run,
+    Tally,
+)

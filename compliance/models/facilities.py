@@ -1,14 +1,18 @@
 """Reserve facilities, and what the two operators report about them."""
 
-from datetime import datetime
+from datetime import date, datetime
+from decimal import Decimal
 from typing import Self
 
 from django.db import models
 from django.db.models import F, Q
+from django.db.models.functions import Least
 
 from compliance.models.constraints import unique
 from core.market.time import say_date, write_moment
 from core.models import Organisation
+
+USUAL_RESOLUTION = Decimal("0.1")
 
 
 class Resource(models.Model):
@@ -30,14 +34,30 @@ class Resource(models.Model):
         return f"/reserve-facilities/{self.pk}/"
 
 
+class CapacityQuerySet(models.QuerySet["Capacity"]):
+    def on(self, day: date) -> Self:
+        """The row that holds, for each facility and product."""
+        begun = self.filter(start_date__lte=day).order_by("resource", "product", "-start_date")
+        return self.filter(pk__in=begun.distinct("resource", "product").values("pk"))
+
+
 class Capacity(models.Model):
     """Holds from its day until a later row changes it."""
+
+    class Source(models.TextChoices):
+        LIST = "list"
+        # What became of a registration that a list left out.
+        ENDED = "ended"
+        UPHELD = "upheld"
 
     resource = models.ForeignKey(Resource, models.PROTECT, related_name="capacities")
     provider = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
     product = models.CharField(max_length=2)
     start_date = models.DateField()
     mw = models.DecimalField(max_digits=15, decimal_places=6)
+    source = models.CharField(max_length=8, choices=Source, default=Source.LIST)
+
+    objects = CapacityQuerySet.as_manager()
 
     class Meta:
         constraints = [unique("one_reserve_capacity", "resource", "product", "start_date")]
@@ -147,8 +167,8 @@ class TelemetryDay(models.Model):
 
 class OutageQuerySet(models.QuerySet["Outage"]):
     def overlapping(self, start: datetime, end: datetime) -> Self:
-        lasts = Q(end_at=None) | Q(end_at__gt=start) & Q(end_at__gt=F("start_at"))
-        return self.filter(lasts, start_at__lt=end)
+        lasts = Q(over=None) | Q(over__gt=start) & Q(over__gt=F("start_at"))
+        return self.alias(over=Least("end_at", "back_at")).filter(lasts, start_at__lt=end)
 
 
 class Outage(models.Model):
@@ -158,6 +178,9 @@ class Outage(models.Model):
     # The dispatch run that last reported it.
     run_at = models.DateTimeField()
     is_forced = models.BooleanField(null=True)
+    # It came from a dispatch run's list, so the first later list that leaves it out ends it.
+    is_listed = models.BooleanField(default=False)
+    back_at = models.DateTimeField(null=True)
 
     objects = OutageQuerySet.as_manager()
 
@@ -166,6 +189,19 @@ class Outage(models.Model):
 
     def __str__(self) -> str:
         return f"{self.resource} out from {write_moment(self.start_at)}"
+
+    @property
+    def over_at(self) -> datetime | None:
+        return min(filter(None, (self.end_at, self.back_at)), default=None)
+
+
+class OutageList(models.Model):
+    """A dispatch run whose list of outages is loaded."""
+
+    run_at = models.DateTimeField(unique=True)
+
+    def __str__(self) -> str:
+        return f"outages at {write_moment(self.run_at)}"
 
 
 class Derating(models.Model):
@@ -185,6 +221,7 @@ class UnitSetting(models.Model):
     dead_band_hz = models.DecimalField(max_digits=15, decimal_places=6)
     droop_pct = models.DecimalField(max_digits=15, decimal_places=6)
     control_dead_band_mw = models.DecimalField(max_digits=15, decimal_places=6)
+    resolution_mw = models.DecimalField(max_digits=15, decimal_places=6, default=USUAL_RESOLUTION)
 
     class Meta:
         constraints = [unique("one_unit_setting", "resource", "start_at")]
@@ -219,6 +256,7 @@ class TradingDay(models.Model):
     schedules_at = models.DateTimeField(null=True)
     instructions_at = models.DateTimeField(null=True)
     outages_at = models.DateTimeField(null=True)
+    capacity_at = models.DateTimeField(null=True)
     offers_confirmed_at = models.DateTimeField(null=True)
     # The schedule has asked for the day's data, and has started its flagging.
     was_opened = models.BooleanField(default=False)

@@ -34,6 +34,20 @@ class Run(models.Model):
         return f"flagging run {self.pk} of {self.period}"
 
 
+class Fingerprint(models.Model):
+    """Of the data from which a facility's period was last flagged. Blank if that is not known."""
+
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="+", db_index=False)
+    period = models.CharField(max_length=7)
+    digest = models.CharField(max_length=64, blank=True)
+
+    class Meta:
+        constraints = [unique("one_fingerprint", "resource", "period")]
+
+    def __str__(self) -> str:
+        return f"{self.resource} in {self.period}"
+
+
 class Average(TypedDict):
     """A period's response for one reserve type and mode, in words."""
 
@@ -136,6 +150,7 @@ class Flag(models.Model):
     limit = models.DecimalField(max_digits=18, decimal_places=6, null=True)
     unit = models.CharField(max_length=8, blank=True)
     rests_on_absent_offer = models.BooleanField(default=False)
+    is_unlisted = models.BooleanField(default=False)
     scheduled_mw = models.DecimalField(max_digits=15, decimal_places=6, null=True)
     contracted_mw = models.DecimalField(max_digits=15, decimal_places=6, null=True)
     level_1_php = models.DecimalField(max_digits=18, decimal_places=2)
@@ -271,9 +286,11 @@ class DataGap(models.Model):
     period = models.CharField(max_length=7, db_index=True)
     resource = models.ForeignKey(Resource, models.PROTECT, null=True, related_name="gaps")
     lacks = models.CharField(max_length=16)
+    cause = models.TextField(blank=True)
     first_end = models.DateTimeField()
     last_end = models.DateTimeField()
     intervals = models.IntegerField()
 
     def __str__(self) -> str:
-        return f"no {self.lacks} from {write_moment(self.first_end)} to {write_moment(self.last_end)}"
+        span = f"from {write_moment(self.first_end)} to {write_moment(self.last_end)}"
+        return f"{self.lacks} lacking {span}: {self.cause}" if self.cause else f"no {self.lacks} {span}"

@@ -11,19 +11,20 @@ from django.db.models import QuerySet
 
 from compliance.flagging import telemetry
 from compliance.intake.reader import Cells, Names, ResourceFile, rows_of
+from compliance.intake.samples import SampleReader
 from compliance.models import OfferDay, Resource, ScheduleDay, TelemetryDay
 from compliance.operations.loads import begin, loaded, note_received, resources_named, unmonitored
 from compliance.rules.grid import ABSENT, INTERVAL, WHOLE_DAY
-from compliance.rules.samples import Samples
+from compliance.rules.samples import Samples, Standards
 from compliance.rules.terms import ENERGY, OFFERED_AS, PRODUCTS, PRODUCTS_OF
 from core.accounts.actor import Actor
 from core.forms import ChoiceField
 from core.market.outcome import Outcome
 from core.market.refusals import Finding, Level, counted
-from core.market.time import DISPATCH_INTERVALS, BillingPeriod, day_number
+from core.market.time import DISPATCH_INTERVALS, BillingPeriod, day_number, market_date
 from core.storage.bulk import copy_rows
 from core.storage.packing import Integers, Packed, pack, unpack
-from core.tables.cells import parse_yes_no
+from core.storage.rulebook import Rulebook
 from metering.intake.spool import Columns
 
 PACKING_THREADS = 2
@@ -57,8 +58,9 @@ class _Load:
         self.file.refuse()
 
     def finish(self, outcome: Outcome) -> Outcome:
-        outcome.findings += self.file.reader.warnings
-        outcome.link = f"/reserve-coverage/?period={BillingPeriod.containing(max(self.dates))}"
+        outcome.findings += self.file.warnings
+        if self.dates:
+            outcome.link = f"/reserve-coverage/?period={BillingPeriod.containing(max(self.dates))}"
         return outcome
 
 
@@ -83,17 +85,24 @@ def _intervals(packed: Packed | None) -> Integers:
 def _over_stored(
     file: ResourceFile, group: list[Day], *, replace_days: bool
 ) -> Iterator[tuple[Resource, date, Samples]]:
-    """Each day's samples, with those that it keeps of a stored day. That is deleted."""
+    """Each day's samples, with those that it keeps of a stored day. That is deleted.
+
+    An absent sample takes a stored one away, so that a sender can disown it.
+    """
     stored = {(row.resource_id, row.date): row for row in _stored(TelemetryDay, group).defer("samples")}
     for resource, day, given in group:
-        rows = file.without_repeats(given, ["time"], SAMPLE_VALUES)
+        is_absent = given["hz"] == ABSENT
+        present = rows_of(given, ~is_absent) if is_absent.any() else given
+        rows = file.without_repeats(present, ["time"], SAMPLE_VALUES, resource.name)
         samples = Samples(rows["time"], *(rows[name] for name in SAMPLE_VALUES))
         if earlier := stored.get((resource.pk, day)):
             if not replace_days:
-                both = Samples.joined([samples, telemetry.from_bytes(earlier.samples, day)])
+                before = telemetry.from_bytes(earlier.samples, day)
+                both = Samples.joined([samples, before[~np.isin(before.time, given["time"][is_absent])]])
                 samples = both[np.unique(both.time, return_index=True)[1]]
             earlier.delete()
-        yield resource, day, samples
+        if len(samples):
+            yield resource, day, samples
 
 
 def _store_telemetry(days: list[tuple[int, int, int, Future[bytes]]]) -> None:
@@ -106,14 +115,8 @@ def _store_telemetry(days: list[tuple[int, int, int, Future[bytes]]]) -> None:
 @transaction.atomic
 def load_telemetry(*, actor: Actor, file: ResourceFile, replace_days: bool, now: datetime) -> Outcome:
     begin(actor, "reserves.load-system-data")
-    file.read(
-        lambda cells: {
-            "hz": cells.numbers("frequency_hz", least=0),
-            "mw": cells.numbers("mw"),
-            "desired": cells.numbers("desired_mw", required=False),
-            "online": cells.words("online", lambda text: parse_yes_no(text.strip().removesuffix(".0"))) > 0,
-        }
-    )
+    reader = SampleReader(Standards.of(Rulebook.load().on(market_date(now))), now)
+    file.read(reader.columns_of)
     load = _Load(file)
     with ThreadPoolExecutor(PACKING_THREADS) as threads:
         # One group is packed while the one before it is stored.
@@ -126,7 +129,14 @@ def load_telemetry(*, actor: Actor, file: ResourceFile, replace_days: bool, now:
             ]
             _store_telemetry(packed)
         _store_telemetry(packing)
-    return load.finish(loaded(actor, file.rows, "sample", now, unmonitored(load.resources)))
+    absent = reader.absent.total()
+    outcome = loaded(
+        actor, file.rows - absent, "sample", now, [*reader.warnings(), *unmonitored(load.resources)]
+    )
+    outcome.figures["absent"] = absent
+    if absent:
+        outcome.summary += f" {absent:,} absent."
+    return load.finish(outcome)
 
 
 @transaction.atomic
@@ -143,7 +153,7 @@ def load_offers(*, actor: Actor, file: ResourceFile, now: datetime) -> Outcome:
         for resource, day, given in group:
             # CR and Fr are one thing, so that two such rows must agree.
             given["kind"][given["kind"] == SPELLINGS.index("CR")] = SPELLINGS.index(PRODUCTS_OF["CR"][0])
-            rows = file.without_repeats(given, ["time", "kind"], ["mw"])
+            rows = file.without_repeats(given, ["time", "kind"], ["mw"], resource.name)
             offers: dict[str, Integers] = {}
             # RR comes first, so that a row for Ru or Rd alone stands over it.
             for kind in np.unique(rows["kind"]).tolist():
@@ -191,7 +201,7 @@ def load_schedules(*, actor: Actor, file: ResourceFile, now: datetime) -> Outcom
         for resource, day, given in group:
             projections += int((~given["binds"]).sum())
             binding = rows_of(given, given["binds"])
-            rows = file.without_repeats(binding, ["time", "kind", "run"], ["mw", "price"])
+            rows = file.without_repeats(binding, ["time", "kind", "run"], ["mw", "price"], resource.name)
             for kind in np.unique(rows["kind"]).tolist():
                 product, chosen = COMMODITIES[kind], rows_of(rows, rows["kind"] == kind)
                 row = ScheduleDay(resource=resource, date=day, product=product)

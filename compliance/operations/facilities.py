@@ -1,4 +1,4 @@
-"""Loading what describes a facility: capacities, certificates, contracts and standing offers."""
+"""Loading what describes a facility: certificates, contracts and standing offers."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,84 +8,19 @@ from decimal import Decimal
 from django.db import transaction
 
 from compliance.cases import parties, steps
-from compliance.models import Capacity, Certificate, Contract, Resource, StandingOffer
+from compliance.models import Certificate, Contract, Resource, StandingOffer
 from compliance.operations.loads import begin, loaded, resources_named, unmonitored
 from compliance.rules.terms import OFFERED_AS
 from compliance.rules.workflow import DUTIES
-from core.accounts import audit
 from core.accounts.actor import Actor
 from core.market.outcome import Outcome
 from core.market.refusals import Faults
-from core.market.roles import OPERATOR_CODE, Role
 from core.market.time import DISPATCH_INTERVALS
-from core.models import Organisation
 from core.notices.deadlines import Due
 from core.registers.changes import Changes
-from core.registers.entries import distinct, other_row
-from core.storage.locks import lock_until_commit
+from core.registers.entries import distinct
 
 WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
-
-
-@dataclass(frozen=True)
-class CapacityEntry:
-    trading_day_id: date
-    tp_name: str
-    resource_name: str
-    product_type: str
-    max_capacity: Decimal
-
-
-@transaction.atomic
-def load_capacities(*, actor: Actor, entries: Sequence[CapacityEntry], now: datetime) -> Outcome:
-    """Registers the providers and resources that are not yet known."""
-    begin(actor, "reserves.load-market-data")
-    faults = Faults()
-    kept = []
-    owners: dict[tuple[str, date], int] = {}
-    for index, entry in distinct(entries, faults, "trading_day_id", "resource_name", "product_type"):
-        first = owners.setdefault((entry.resource_name, entry.trading_day_id), index)
-        owner = entries[first].tp_name
-        if owner != entry.tp_name:
-            where = other_row(entries, index, first)
-            faults.at(index, "tp_name", f"On {where}, {entry.resource_name} is {owner}'s on that day.")
-        elif owner == OPERATOR_CODE:
-            faults.at(index, "tp_name", f"{OPERATOR_CODE} is the portal's operator, and provides no reserve.")
-        kept.append(entry)
-    faults.refuse()
-    providers = _providers({entry.tp_name for entry in kept}, actor, now)
-    resources = resources_named(entry.resource_name for entry in kept)
-    rows = [
-        Capacity(
-            resource=resources[entry.resource_name],
-            provider=providers[entry.tp_name],
-            product=entry.product_type,
-            start_date=entry.trading_day_id,
-            mw=entry.max_capacity,
-        )
-        for entry in kept
-    ]
-    key = ["resource", "product", "start_date"]
-    Capacity.objects.bulk_create(
-        rows, 5000, update_conflicts=True, update_fields=["provider", "mw"], unique_fields=key
-    )
-    stored = Capacity.objects.filter(resource__in=resources.values())
-    latest = stored.order_by("resource", "-start_date", "-id")
-    owned = [Resource(pk=row.resource_id, provider_id=row.provider_id) for row in latest.distinct("resource")]
-    Resource.objects.bulk_update(owned, ["provider"], batch_size=500)
-    return loaded(actor, len(rows), "capacity row", now)
-
-
-def _providers(codes: set[str], actor: Actor, now: datetime) -> dict[str, Organisation]:
-    lock_until_commit("registry")
-    providers = {row.code: row for row in Organisation.objects.filter(code__in=codes)}
-    for code in sorted(codes):
-        provider = providers.setdefault(code, Organisation(code=code, name=code, roles=[]))
-        if not provider.holds(Role.ASP):
-            provider.roles = [*provider.roles, Role.ASP.value]
-            provider.save()
-            audit.record(actor=actor, action="registered as a reserve provider", subject=provider, now=now)
-    return providers
 
 
 def _monitored(entries: Sequence["FacilityEntry | TermEntry"], faults: Faults) -> Mapping[str, Resource]:

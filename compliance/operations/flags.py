@@ -17,7 +17,17 @@ from core.market.time import BillingPeriod
 from core.models import Organisation
 from core.storage.bulk import insert_many
 
-EVIDENCE = ["ground", "clause", "reason", "measured", "limit", "unit", "rests_on_absent_offer", "is_cleared"]
+EVIDENCE = [
+    "ground",
+    "clause",
+    "reason",
+    "measured",
+    "limit",
+    "unit",
+    "rests_on_absent_offer",
+    "is_unlisted",
+    "is_cleared",
+]
 AMOUNTS = ["scheduled_mw", "contracted_mw", "level_1_php", "withheld_php"]
 NEW, CLEARED, CHANGED = "new", "cleared", "changed"
 

@@ -10,10 +10,12 @@ from compliance.cases.refusals import wrong
 from compliance.models import Resource, TradingDay
 from core.accounts import audit
 from core.accounts.actor import Actor
+from core.forms import CodeField
 from core.market.outcome import Outcome
 from core.market.refusals import Finding, Level, counted
 from core.market.time import DAY, market_date, say_dates
 from core.storage.locks import lock_until_commit
+from core.tables.cells import clean_code
 
 NAMES_SHOWN = 10
 
@@ -28,6 +30,20 @@ def resources_named(names: Iterable[str]) -> dict[str, Resource]:
     wanted = set(names)
     Resource.objects.bulk_create([Resource(name=name) for name in sorted(wanted)], ignore_conflicts=True)
     return {row.name: row for row in Resource.objects.filter(name__in=wanted).select_related("provider")}
+
+
+def monitored_names() -> set[str]:
+    return set(Resource.objects.filter(provider__isnull=False).values_list("name", flat=True))
+
+
+def foreign_names(names: Iterable[str], monitored: set[str]) -> set[str]:
+    """Those of things that are not monitored, such as substations. Before any facility is, only a name can tell."""
+    codes = {name: clean_code(name) for name in names}
+    return {
+        name
+        for name, code in codes.items()
+        if code and code not in monitored and (monitored or not CodeField.PATTERN.fullmatch(code))
+    }
 
 
 def unmonitored(resources: Mapping[str, Resource]) -> list[Finding]:

@@ -25,7 +25,8 @@ from core.market.time import market_date, say_date, start_of, trading_day
 from core.models import Upload
 
 HOW_TO_RELEASE = (
-    "Confirm that the offers are complete on the data coverage page, and flag again if offers came since."
+    "Confirm that the offers are complete on the data coverage page, and decide on a registration"
+    " that the capacity list left out on the facility's page. Then flag again."
 )
 
 
@@ -75,7 +76,11 @@ def unnoticed(case: Case) -> tuple[list[Flag], list[Flag]]:
     for flag in in_order(counting(case).filter(noticed_at=None)):
         day = days[trading_day(flag.interval_end)]
         is_current = flagged_at and day.offers_at and day.offers_at <= flagged_at
-        if is_current and (day.offers_confirmed_at or not flag.rests_on_absent_offer):
+        if (
+            is_current
+            and not flag.is_unlisted
+            and (day.offers_confirmed_at or not flag.rests_on_absent_offer)
+        ):
             ready.append(flag)
         else:
             held.append(flag)

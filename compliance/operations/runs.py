@@ -12,8 +12,9 @@ from django.db.models import QuerySet, Sum
 
 from compliance.cases.refusals import TooEarly
 from compliance.cases.tallies import known_sum
-from compliance.flagging.basis import Basis
-from compliance.models import Case, Coverage, DataGap, Flag, Month, Resource, Run, TradingDay
+from compliance.flagging.basis import Basis, received
+from compliance.flagging.fingerprints import fingerprints
+from compliance.models import Case, Coverage, DataGap, Fingerprint, Flag, Month, Resource, Run
 from compliance.models.flags import Average
 from compliance.operations import monthly
 from compliance.operations.flags import CHANGED, CLEARED, NEW, store_flags
@@ -29,10 +30,13 @@ from core.market.outcome import Outcome
 from core.market.refusals import Finding, Level, counted
 from core.market.time import BillingPeriod, market_date, say_date, trading_day
 from core.models import Job
+from core.storage.bulk import insert_many
 from core.storage.packing import Integers
 from core.storage.rulebook import Rulebook
 
 DAILY_DATA = ("offers", "schedules", "instructions", "outages")
+# By the data that they lack, and their cause.
+Gaps = Mapping[tuple[str, str], Mask]
 Unpaid = Mapping[int, Decimal | None]
 
 
@@ -48,9 +52,11 @@ def plan_run(*, actor: Actor, job: Job, period: BillingPeriod, now: datetime) ->
     return Run.objects.create(job=job, period=str(period), started_at=now)
 
 
-def _received(grid: Grid, kind: str) -> Mask:
-    days = TradingDay.objects.filter(date__in=grid.dates, **{f"{kind}_at__isnull": False})
-    return grid.mask(grid.day(day) for day in days.values_list("date", flat=True))
+def out_of_date(period: BillingPeriod, now: datetime) -> dict[int, str]:
+    """The facilities whose data has changed since they were flagged, each with its fingerprint."""
+    stored = dict(Fingerprint.objects.filter(period=str(period)).values_list("resource", "digest"))
+    present = fingerprints(period, monitored(period), now)
+    return {pk: digest for pk, digest in present.items() if digest != stored.get(pk)}
 
 
 @dataclass(frozen=True)
@@ -68,7 +74,7 @@ class Examined:
 def examine(basis: Basis, rulebook: Rulebook) -> Examined:
     standards = Standards.of(rulebook.on(basis.first))
     # 4.1.4: an interruptible load may offer, but need not.
-    must_offer = _received(basis.grid, "offers") & basis.has_ended & ~basis.is_sanctioned
+    must_offer = received(basis.grid, "offers") & basis.has_ended & ~basis.is_sanctioned
     must_offer &= not basis.resource.is_interruptible_load
     offerings = basis.offerings if must_offer.any() else {}
     short = _flags(ROCC, short_offers(offerings, must_offer), basis, rulebook)
@@ -81,7 +87,10 @@ def examine(basis: Basis, rulebook: Rulebook) -> Examined:
 
 
 @transaction.atomic(savepoint=False)
-def flag_resource(*, run: Run, resource: Resource, now: datetime) -> None:
+def flag_resource(*, run: Run, resource: Resource, now: datetime, fingerprint: str = "") -> None:
+    """Given the fingerprint that its data had before, later runs pass it over until that changes."""
+    known = Fingerprint(resource=resource, period=run.period, digest=fingerprint)
+    insert_many([known], unique=["resource", "period"], update=["digest"])
     basis = Basis(resource, *BillingPeriod.parse(run.period).bounds, until=ticks(run.started_at))
     found = examine(basis, Rulebook.load())
     store_flags(run=run, resource=resource, rule=ROCC, found=found.short, now=now)
@@ -96,11 +105,11 @@ def flag_resource(*, run: Run, resource: Resource, now: datetime) -> None:
     _store_coverage(basis, counts, unpaid)
 
 
-def _gaps(grid: Grid, verdict: conformance.Verdict, flags: list[Flag], unpaid: Unpaid) -> dict[str, Mask]:
+def _gaps(grid: Grid, verdict: conformance.Verdict, flags: list[Flag], unpaid: Unpaid) -> Gaps:
     amounts = [(at, flag.withheld_php) for (_, at), flag in zip(verdict.breaches, flags, strict=True)]
     lacks_price = grid.mask()
     lacks_price[[at for at, amount in (*amounts, *unpaid.items()) if amount is None]] = True
-    return {"telemetry": verdict.lacks_telemetry, "settings": verdict.lacks_settings, "prices": lacks_price}
+    return {**verdict.gaps, ("prices", ""): lacks_price}
 
 
 def _obligations(
@@ -144,6 +153,7 @@ def _flag(reserve_type: str, end: datetime, grounds: list[Breach]) -> Flag:
         limit=first.limit,
         unit=first.unit,
         rests_on_absent_offer=all(ground.rests_on_absent_offer for ground in grounds),
+        is_unlisted=all(ground.is_unlisted for ground in grounds),
         withheld_php=NOTHING,
     )
 
@@ -169,12 +179,14 @@ def _unpaid(basis: Basis) -> Unpaid:
     }
 
 
-def _store_gaps(run: Run, resource: Resource | None, grid: Grid, gaps: Mapping[str, Mask]) -> None:
+def _store_gaps(run: Run, resource: Resource | None, grid: Grid, gaps: Gaps) -> None:
     DataGap.objects.filter(period=run.period, resource=resource).delete()
     rows = []
-    for lacks, mask in gaps.items():
+    for (lacks, cause), mask in gaps.items():
         for first, last in stretches(mask):
-            gap = DataGap(period=run.period, resource=resource, lacks=lacks, intervals=last - first + 1)
+            gap = DataGap(
+                period=run.period, resource=resource, lacks=lacks, cause=cause, intervals=last - first + 1
+            )
             gap.first_end, gap.last_end = grid.end_of(first), grid.end_of(last)
             rows.append(gap)
     DataGap.objects.bulk_create(rows)
@@ -198,7 +210,7 @@ def finish_run(*, actor: Actor, run: Run, now: datetime) -> Outcome:
     period = BillingPeriod.parse(run.period)
     grid = Grid.of_days(*period.bounds)
     is_past = ~grid.mask([grid.since(market_date(run.started_at))])
-    _store_gaps(run, None, grid, {kind: is_past & ~_received(grid, kind) for kind in DAILY_DATA})
+    _store_gaps(run, None, grid, {(kind, ""): is_past & ~received(grid, kind) for kind in DAILY_DATA})
     flagged_at = {"flagged_at": run.started_at}
     month, is_first = Month.objects.update_or_create(period=run.period, defaults=flagged_at)
     if is_first:
@@ -222,11 +234,11 @@ def finish_run(*, actor: Actor, run: Run, now: datetime) -> Outcome:
 
 def _gap_findings(gaps: Iterable[DataGap]) -> list[Finding]:
     """One for each resource and kind of data."""
-    grouped: dict[tuple[str, str], list[DataGap]] = {}
+    grouped: dict[tuple[str, str, str], list[DataGap]] = {}
     for gap in gaps:
-        grouped.setdefault((str(gap.resource or "All resources"), gap.lacks), []).append(gap)
+        grouped.setdefault((str(gap.resource or "All resources"), gap.lacks, gap.cause), []).append(gap)
     findings = []
-    for (name, _), (first, *more) in grouped.items():
+    for (name, *_), (first, *more) in grouped.items():
         others = f", and {len(more):,} more" if more else ""
         findings.append(Finding(f"Data gap: {first}{others}.", Level.WARNING, subject=name))
     return findings

@@ -6,10 +6,12 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 
 from django.db import transaction
+from django.db.models import OuterRef, Q, Subquery
 
 from compliance.cases import parties, steps
 from compliance.cases.refusals import wrong
-from compliance.models import Derating, DispatchInstruction, Outage, UnitSetting
+from compliance.models import Derating, DispatchInstruction, Outage, OutageList, UnitSetting
+from compliance.models.facilities import USUAL_RESOLUTION
 from compliance.operations.loads import begin, loaded, note_received, resources_named, unmonitored
 from compliance.rules.terms import GCM
 from compliance.rules.workflow import DUTIES
@@ -57,8 +59,13 @@ def _doubts(entries: Sequence[OutageEntry], now: datetime) -> Iterator[Finding]:
 
 
 @transaction.atomic
-def load_outages(*, actor: Actor, entries: Sequence[OutageEntry], now: datetime) -> Outcome:
-    """Rows with one resource and start are one outage, and the latest run's end stands."""
+def load_outages(
+    *, actor: Actor, entries: Sequence[OutageEntry], now: datetime, is_list: bool = False
+) -> Outcome:
+    """Rows with one resource and start are one outage, and the latest run's end stands.
+
+    A list has every outage of each of its dispatch runs. Single entries end no other.
+    """
     begin(actor, RIGHT)
     resources = resources_named(entry.resource_name for entry in entries)
     starts = {entry.start_time for entry in entries}
@@ -72,14 +79,25 @@ def load_outages(*, actor: Actor, entries: Sequence[OutageEntry], now: datetime)
         outage = outages.setdefault(key, stored.get(key, new))
         if run_at >= outage.run_at:
             outage.run_at, outage.end_at = run_at, entry.end_time
+            outage.is_listed, outage.back_at = is_list and entry.run_time is not None, None
         if entry.forced is not None:
             outage.is_forced = entry.forced
     known = [outages[key] for key in outages if key in stored]
-    Outage.objects.bulk_update(known, ["run_at", "end_at", "is_forced"], 500)
+    Outage.objects.bulk_update(known, ["run_at", "end_at", "is_forced", "is_listed", "back_at"], 500)
     created = Outage.objects.bulk_create([outages[key] for key in outages if key not in stored])
     _ask_for_circumstances(created, now)
+    if is_list:
+        _end_omitted({entry.run_time for entry in entries if entry.run_time})
     note_received("outages", {trading_day(entry.run_time) for entry in entries if entry.run_time}, now)
     return loaded(actor, len(outages), "outage", now, _doubts(entries, now))
+
+
+def _end_omitted(runs: set[datetime]) -> None:
+    """An outage is over at the first list after the last that has it, in whatever order the lists came."""
+    OutageList.objects.bulk_create([OutageList(run_at=moment) for moment in runs], ignore_conflicts=True)
+    following = OutageList.objects.filter(run_at__gt=OuterRef("run_at")).order_by("run_at").values("run_at")
+    unsettled = Q(back_at=None) | Q(back_at__gt=min(runs)) if runs else Q(back_at=None)
+    Outage.objects.filter(unsettled, is_listed=True).update(back_at=Subquery(following[:1]))
 
 
 def _ask_for_circumstances(events: Iterable[Outage | Derating], now: datetime) -> None:
@@ -137,6 +155,7 @@ class SettingEntry:
     dead_band_hz: Decimal
     droop_pct: Decimal
     control_dead_band_mw: Decimal
+    resolution_mw: Decimal | None = None
 
 
 @transaction.atomic
@@ -145,11 +164,13 @@ def load_settings(*, actor: Actor, entries: Sequence[SettingEntry], now: datetim
     faults = Faults()
     resources = resources_named(entry.resource for entry in entries)
     rows = []
-    values = ["mode", "dead_band_hz", "droop_pct", "control_dead_band_mw"]
+    values = ["mode", "dead_band_hz", "droop_pct", "control_dead_band_mw", "resolution_mw"]
     for index, entry in distinct(entries, faults, "start", "resource"):
         if entry.mode == GCM and not entry.droop_pct:
             faults.at(index, "droop_pct", "In governor control mode the droop must be above zero.")
         given = {name: getattr(entry, name) for name in values}
+        if entry.resolution_mw is None:
+            given["resolution_mw"] = USUAL_RESOLUTION
         rows.append(UnitSetting(resource=resources[entry.resource], start_at=entry.start, **given))
     faults.refuse()
     UnitSetting.objects.bulk_create(

@@ -8,7 +8,7 @@ from django.utils import timezone
 from compliance import models, queries
 from compliance.cases import deregistration
 from compliance.models import Resource
-from compliance.operations import measures, offer_cases, sanctions
+from compliance.operations import capacities, measures, offer_cases, sanctions
 from compliance.queries import Row
 from compliance.records.acts import OFFICE, PROVIDER, asking, documents_field, register_acts
 from compliance.records.sections import TRAIL, without
@@ -16,11 +16,12 @@ from compliance.reports import facilities
 from compliance.reports.columns import status
 from compliance.reports.enforcement import CIRCUMSTANCES, MEASURES, SANCTIONS
 from compliance.reports.flags import CASES
+from compliance.rules.terms import PRODUCTS
 from core.accounts.actor import Actor
 from core.catalogue import Act, Column, Facts, Record, Report, Section, register
 from core.catalogue.overview import Banner, Figure, Overview
 from core.catalogue.record import once_for_a_row
-from core.forms import DateField, LongTextField, MomentField, YesNoField, today
+from core.forms import ChoiceField, DateField, LongTextField, MomentField, YesNoField, today
 from core.market.time import say_date
 
 
@@ -130,6 +131,20 @@ register_acts(
         offered=lambda actor, resource: resource.provider == actor.organisation,
         done="The office has your notice.",
         tone="primary",
+    ),
+    Act[Resource](
+        name="decide-omission",
+        label="Decide on an omitted registration",
+        description="The capacity list has left it out. Until you decide, its offer flags enter no notice.",
+        right="reserves.decide-registration",
+        form=asking(
+            product=ChoiceField(PRODUCTS),
+            date=DateField(label="First day left out"),
+            has_ended=YesNoField(label="Did the registration end on that day?"),
+            reason=LongTextField(),
+        ),
+        operation=capacities.decide_omission,
+        is_binding=True,
     ),
     Act[Resource](
         name="require-measure",

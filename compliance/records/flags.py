@@ -62,7 +62,8 @@ def _in_force(
 
 def _overlapping(rows: QuerySet[Row], row: Flagged) -> QuerySet[Row]:
     start, end = _span(row)
-    return rows.filter(resource=row.case.resource, start_at__lt=end).exclude(end_at__lte=start)
+    rows = rows.filter(resource=row.case.resource, start_at__lt=end).exclude(end_at__lte=start)
+    return rows.exclude(back_at__lte=start) if rows.model is Outage else rows
 
 
 def _losses(name: str, report: Report[Row], model: type[Row]) -> Section[Flagged, Row]:

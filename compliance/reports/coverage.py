@@ -123,7 +123,7 @@ register(
             actor, DataGap, "lacks", "resource__name", "first_end"
         ),
         filters={"period": "period", "resource": "resource__name", "lacks": "lacks"},
-        columns=[status("lacks", "Missing"), RESOURCE, *SPAN],
+        columns=[status("lacks", "Missing"), RESOURCE, *SPAN, Column("cause", "Remark")],
         empty="The last flagging found no gap, or the period has not been flagged.",
     )
 )

@@ -191,6 +191,7 @@ SETTINGS = _register_list(
         Column("dead_band_hz", "Dead band, Hz", "number"),
         Column("droop_pct", "Droop, %", "number"),
         Column("control_dead_band_mw", "Control dead band, MW", "number"),
+        Column("resolution_mw", "Resolution, MW", "number"),
     ],
 )
 
@@ -203,7 +204,12 @@ OUTAGES = register(
         form=MonthArguments,
         rows=lambda actor, given: queries.outages(actor, given["period"]),
         filters=BY_NAME,
-        columns=[shared.RESOURCE, *FROM_TO, Column("forced", "Forced", "yes-no", "is_forced")],
+        columns=[
+            shared.RESOURCE,
+            *FROM_TO,
+            Column("forced", "Forced", "yes-no", "is_forced"),
+            Column("back_at", "Left the list", "moment"),
+        ],
         actions=[Action("Upload outages", "/imports/outages/")],
     )
 )

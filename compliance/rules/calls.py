@@ -1,4 +1,4 @@
-"""Response to dispatch instructions (Ancillary Services Monitoring Manual 5.4.3, 5.5.2 and 5.5.3)."""
+"""Response to dispatch instructions (Ancillary Services Monitoring Manual 5.1.4(c), 5.4.3, 5.5.2 and 5.5.3)."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,19 +7,14 @@ from decimal import ROUND_CEILING, Decimal
 from compliance.rules.grid import MINUTE, NEVER, Mask, moment_of
 from compliance.rules.presence import Presence
 from compliance.rules.samples import Samples, Standards
-from compliance.rules.terms import MANUAL, Breach, Breaches, Ground, from_millionths
+from compliance.rules.terms import GCM, MANUAL, Breach, Breaches, Ground, from_millionths
 from compliance.rules.unit import Instruction, Unit
 from core.market.time import write_moment
 
 
 def reserve_called(instruction: Instruction) -> str:
-    """The reserve type that an instruction calls, if it is one with a time limit."""
-    words = instruction.category.upper()
-    if instruction.target <= 0:
-        return ""
-    if "DISPATCHABLE" in words:
-        return "DR"
-    return "CR" if "CONTINGENCY" in words else ""
+    """The reserve type that an instruction calls to a target."""
+    return instruction.reserve_type if instruction.target > 0 else ""
 
 
 @dataclass
@@ -28,8 +23,10 @@ class _Call:
     start: int
     stop: int
     target: int
-    # None where the unit's settings are not known.
+    # None for a start order, and where the unit's settings are not known.
     band: int | None
+    # Not after a start order, whose limit goes on.
+    must_synchronise: bool = False
     synchronised: int = NEVER
     reached: int = NEVER
 
@@ -50,14 +47,22 @@ class Calls:
 
     def __init__(self, unit: Unit, standards: Standards) -> None:
         self._unit, self._standards = unit, standards
-        self._calls = []
-        stops = [*(instruction.time for instruction in unit.instructions), NEVER][1:]
-        for instruction, stop in zip(unit.instructions, stops, strict=True):
-            called = reserve_called(instruction)
-            setting = unit.setting_at(instruction.time)
-            if called == "DR" or (called == "CR" and setting and setting.mode == MANUAL):
+        self._calls: list[_Call] = []
+        order: _Call | None = None
+        for instruction, following in unit.holding:
+            # A report that has not come may hold the instruction that ended it.
+            stop = min([following, *(start for start, _ in unit.unreported if start > instruction.time)])
+            called, setting = reserve_called(instruction), unit.setting_at(instruction.time)
+            if order and order.stop == instruction.time and (called or instruction.is_start_order):
+                order.stop = stop
+            elif instruction.is_start_order:
+                order = _Call("DR", instruction.time, stop, 0, None, must_synchronise=True)
+                self._calls.append(order)
+            else:
+                order = None
+            if called == "DR" or (called and setting and setting.mode in (MANUAL, GCM)):
                 band = setting.control_band if setting else None
-                self._calls.append(_Call(called, instruction.time, stop, instruction.target, band))
+                self._calls.append(_Call(called, instruction.time, stop, instruction.target, band, not order))
 
     def take(self, batch: Samples) -> None:
         for call in self._calls:
@@ -75,13 +80,15 @@ class Calls:
         standards = self._standards
         reach = f"reach {from_millionths(call.target)} MW"
         asked = f"the instruction of {write_moment(moment_of(call.start))}"
-        if call.reserve_type == "CR":
-            minutes = standards.cr_manual
-            yield _Limit(Ground.DELIVERY, "5.4.3", call.start, minutes, call.reached, reach, asked)
+        manual = {"CR": ("5.4.3", standards.cr_manual), "RR": ("5.1.4(c)", standards.rr_manual)}
+        if call.reserve_type in manual:
+            clause, minutes = manual[call.reserve_type]
+            yield _Limit(Ground.DELIVERY, clause, call.start, minutes, call.reached, reach, asked)
             return
         online = call.synchronised
-        minutes = standards.dr_synchronise
-        yield _Limit(Ground.SYNCHRONISATION, "5.5.2", call.start, minutes, online, "synchronise", asked)
+        if call.must_synchronise:
+            minutes = standards.dr_synchronise
+            yield _Limit(Ground.SYNCHRONISATION, "5.5.2", call.start, minutes, online, "synchronise", asked)
         if online != NEVER and call.band is not None:
             since = f"synchronising at {write_moment(moment_of(online))}"
             yield _Limit(Ground.DELIVERY, "5.5.3", online, standards.dr_deliver, call.reached, reach, since)

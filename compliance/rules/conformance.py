@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from itertools import groupby
@@ -23,6 +23,7 @@ from core.market.units import MICRO
 
 REQUIREMENTS_CLAUSE = {"RR": "5.3.3", "CR": "5.4.4"}
 RESPONSE_CLAUSES = {GCM: ("5.6.1", "5.6.3"), AGC: ("5.7.1", "5.7.3")}
+FROZEN = "frequency and output are frozen"
 
 
 @dataclass(frozen=True)
@@ -37,13 +38,14 @@ class Response:
     @classmethod
     def of_events(cls, events: Sequence[Event]) -> Self:
         score = sum((event.accuracy for event in events), Fraction(0))
-        return cls(len(events), score, len(events), sum(event.response_time for event in events))
+        times = [event.response_time for event in events if event.is_timed]
+        return cls(len(events), score, len(times), sum(times))
 
     @classmethod
     def of_commands(cls, commands: Commands, intervals: int | list[int]) -> Self:
-        sums = (commands.judged, commands.met, commands.time_taken)
-        judged, met, time = (int(each[intervals].sum()) for each in sums)
-        return cls(judged, Fraction(met), met, time)
+        sums = (commands.judged, commands.met, commands.timed, commands.time_taken)
+        judged, met, timed, time = (int(each[intervals].sum()) for each in sums)
+        return cls(judged, Fraction(met), timed, time)
 
     # Both are rounded toward failing, so that a figure that fails never reads as the limit itself.
     @property
@@ -87,17 +89,21 @@ class Verdict:
     is_scheduled: Mask
     lacks_telemetry: Mask
     lacks_settings: Mask
+    # Every gap to list, by the data that it lacks and its cause.
+    gaps: Mapping[tuple[str, str], Mask] = field(default_factory=dict)
 
     @property
     def is_judged(self) -> Mask:
-        return self.is_scheduled & ~self.lacks_telemetry & ~self.lacks_settings
+        lacking = [mask for (_, cause), mask in self.gaps.items() if cause != FROZEN]
+        unjudged: Mask = np.any([self.lacks_telemetry, self.lacks_settings, *lacking], axis=0)
+        return self.is_scheduled & ~unjudged
 
 
 def judge(unit: Unit, batches: Iterable[Samples], standards: Standards) -> Verdict:
     """The batches follow one another in time, and may be cut anywhere."""
     governor, commands = Governor(unit, standards), Commands(unit, standards)
     presence, calls = Presence(unit, standards), Calls(unit, standards)
-    for batch in filter(len, batches):
+    for batch in filter(len, (batch.plausible(standards) for batch in batches)):
         for watcher in (governor, commands, presence, calls):
             watcher.take(batch)
 
@@ -115,20 +121,25 @@ def judge(unit: Unit, batches: Iterable[Samples], standards: Standards) -> Verdi
     missed, unjudged = calls.judge(presence)
     for key, found in missed.items():
         breaches[key] += found
-    uncalled = (unit.scheduled("DR") > 0) & presence.was_online_uncalled & (unit.schedules[ENERGY] <= 0)
-    for at in np.flatnonzero(uncalled).tolist():
+    must_be_offline = (unit.scheduled("DR") > 0) & (unit.schedules[ENERGY] <= 0)
+    for at in np.flatnonzero(must_be_offline & presence.was_online_uncalled).tolist():
         reason = "Online with neither a dispatch instruction nor an energy schedule."
         breaches["DR", at].append(Breach(Ground.ONLINE, "5.5.1", reason))
 
     is_scheduled = np.max([unit.scheduled(reserve_type) for reserve_type in RESERVE_TYPES], axis=0) > 0
-    return Verdict(
-        {key: found for key, found in breaches.items() if found},
-        averages,
-        governor.events,
-        is_scheduled,
-        lacks_telemetry=is_scheduled & (~presence.is_covered | unjudged),
-        lacks_settings=is_scheduled & (unit.mode == ""),
-    )
+    lacks_samples = is_scheduled & (~presence.is_covered | unjudged)
+    lacks_set_points = presence.lacks_set_points & ~lacks_samples
+    lacks_settings = is_scheduled & (unit.mode == "")
+    gaps = {
+        ("telemetry", ""): lacks_samples,
+        ("telemetry", "there are no set-points"): lacks_set_points,
+        ("telemetry", FROZEN): is_scheduled & presence.frozen.mask,
+        ("settings", ""): lacks_settings,
+        ("instructions", "the unit was online"): must_be_offline & presence.may_have_been_called,
+    }
+    standing = {key: found for key, found in breaches.items() if found}
+    lacks_telemetry = lacks_samples | lacks_set_points
+    return Verdict(standing, averages, governor.events, is_scheduled, lacks_telemetry, lacks_settings, gaps)
 
 
 def _unmet_requirements(

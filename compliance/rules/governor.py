@@ -29,6 +29,8 @@ class Event:
     expected: Fraction
     actual: int
     response_time: int
+    # Not where the samples around the response are too far apart.
+    is_timed: bool = True
 
     @cached_property
     def accuracy(self) -> Fraction:
@@ -78,7 +80,8 @@ class Governor:
         return list(zip(starts[is_kept].tolist(), stops[is_kept].tolist(), strict=True))
 
     def _judge(self, samples: Samples, start: int, stop: int) -> None:
-        unit, nominal = self._unit, self._standards.nominal_frequency
+        unit, standards = self._unit, self._standards
+        nominal = standards.nominal_frequency
         began, before = int(samples.time[start]), int(samples.mw[start - 1])
         at, length = unit.grid.position(began), int(samples.time[stop]) - began
         is_low = bool(samples.hz[start] < nominal)
@@ -90,8 +93,11 @@ class Governor:
             if (scheduled := int(unit.schedules[product][at])) <= 0:
                 continue
             expected = expected_response(scheduled=scheduled, droop=droop, beyond_band=depth, nominal=nominal)
+            if expected < standards.resolution_steps * int(unit.resolution[at]):
+                continue
             has_moved = moved >= math.ceil(expected * self._first_move)
-            took = int(samples.time[start + has_moved.argmax()]) - began if has_moved.any() else length
-            actual = int(moved.max())
-            event = Event(reserve_type, at, began, length, is_low, worst, before, expected, actual, took)
-            self.events.append(event)
+            response = start + int(has_moved.argmax()) if has_moved.any() else stop
+            took = int(samples.time[response]) - began
+            is_timed = bool(samples.can_time(start, response, standards.gcm_time, standards.timing_gap))
+            figures = (is_low, worst, before, expected, int(moved.max()), took, is_timed)
+            self.events.append(Event(reserve_type, at, began, length, *figures))

@@ -19,6 +19,7 @@ class Offering:
     is_out: Mask
     own: Integers
     standing: Integers
+    is_unlisted: Mask | None = None
 
     @property
     def available(self) -> Integers:
@@ -45,6 +46,9 @@ def short_offers(offerings: Mapping[str, Offering], is_judged: Mask) -> Breaches
                 if is_absent:
                     said = "No offer" if offering.standing[at] == ABSENT else f"A standing offer of {mw} MW"
                 reason = f"{said} for {PRODUCTS[product].lower()} reserve, with {limit} MW available."
-                breach = Breach(Ground.OFFER, "4.2.1", reason, mw, limit, "MW", is_absent)
+                is_unlisted = offering.is_unlisted is not None and bool(offering.is_unlisted[at])
+                if is_unlisted:
+                    reason += " The capacity list has left this registration out."
+                breach = Breach(Ground.OFFER, "4.2.1", reason, mw, limit, "MW", is_absent, is_unlisted)
                 breaches.setdefault((reserve_type, at), []).append(breach)
     return breaches

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from compliance.rules.grid import Mask, Selection
+from compliance.rules.grid import Mask, Selection, Ticks
 from compliance.rules.terms import to_millionths
 from core.market.parameters import InForce
 from core.storage.packing import Integers
@@ -45,6 +45,16 @@ class Samples:
         follows_gap = np.diff(self.time, prepend=self.time[:1]) > longest
         return follows_gap.cumsum() if follows_gap.any() else np.zeros(len(self), np.int64)
 
+    def can_time(self, start: Ticks, response: Ticks, limit: int, longest: int) -> Mask:
+        """Not where the sample before a response is within the limit, and too long before it."""
+        before = self.time[response - 1]
+        is_vague = (self.time[response] - before > longest) & (before - self.time[start] <= limit)
+        return np.asarray((response == start) | ~is_vague)
+
+    def plausible(self, standards: "Standards") -> "Samples":
+        is_kept = standards.is_plausible(self.hz)
+        return self if is_kept.all() else self[is_kept]
+
 
 @dataclass(frozen=True)
 class Setting:
@@ -55,11 +65,13 @@ class Setting:
     dead_band: int
     droop: int
     control_band: int
+    # The smallest step that the unit's MW can show.
+    resolution: int = 100_000
 
 
 @dataclass(frozen=True)
 class Standards:
-    """Section 5's figures. Frequencies, percentages and seconds are in millionths; the last three are minutes."""
+    """Section 5's figures. Frequencies, percentages and seconds are in millionths, and whole numbers as they are."""
 
     nominal_frequency: int
     rr_dead_band: int
@@ -76,6 +88,18 @@ class Standards:
     cr_manual: int
     dr_synchronise: int
     dr_deliver: int
+    # Defaults keep the released arguments enough.
+    rr_manual: int = 10
+    dr_unload: int = 15
+    frozen: int = 60
+    resolution_steps: int = 5
+    timing_gap: int = 10_000_000
+    lowest_frequency: int = 55_000_000
+    highest_frequency: int = 65_000_000
+
+    def is_plausible(self, hz: Integers) -> Mask:
+        """No grid runs outside these bounds, so such a sample is of a dead line."""
+        return (hz >= self.lowest_frequency) & (hz <= self.highest_frequency)
 
     @classmethod
     def of(cls, rules: InForce) -> Self:

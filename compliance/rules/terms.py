@@ -63,6 +63,8 @@ class Breach:
     limit: Decimal | None = None
     unit: str = ""
     rests_on_absent_offer: bool = False
+    # The capacity list has left the registration out, and no officer has decided on it.
+    is_unlisted: bool = False
 
 
 # By reserve type and the interval's position.

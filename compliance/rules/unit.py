@@ -1,5 +1,6 @@
 """What is known of a unit over some days, apart from its telemetry."""
 
+import re
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,10 +9,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from compliance.rules.grid import INTERVAL, Grid, Mask
+from compliance.rules.grid import INTERVAL, NEVER, Grid, Mask
 from compliance.rules.samples import Setting
 from compliance.rules.terms import PRODUCTS_OF
 from core.storage.packing import Integers
+
+_CATEGORIES = {"DISPATCHABLE": "DR", "CONTINGENCY": "CR", "REGULATING": "RR"}
+_START = re.compile(r"\b(START(ED|ING|[ -]*UP)?|CUT[ -]*IN|ON[ -]*LINE|SYNC\w*)\b", re.IGNORECASE)
+_CALLED_OFF = re.compile(r"\b(CANCEL|ABORT|FAIL|STOP|SHUT|NOT?\b|OFF\b|OFFLINE|OUT\b)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -20,6 +25,18 @@ class Instruction:
     # In millionths of a MW.
     target: int
     category: str
+    text: str = ""
+
+    @property
+    def reserve_type(self) -> str:
+        """That its category names, if any."""
+        return next((kind for word, kind in _CATEGORIES.items() if word in self.category.upper()), "")
+
+    @property
+    def is_start_order(self) -> bool:
+        """The System Operator often logs one with no MW, and the MW once the unit is on."""
+        is_worded_so = _START.search(self.text) and not _CALLED_OFF.search(self.text)
+        return bool(self.target == 0 and self.reserve_type and is_worded_so)
 
 
 @dataclass(frozen=True)
@@ -31,6 +48,14 @@ class Unit:
     settings: Sequence[Setting]
     instructions: Sequence[Instruction]
     is_out: Mask
+    # The start and the stop of each stretch of days that lacks its instruction report.
+    unreported: Sequence[tuple[int, int]] = ()
+
+    @cached_property
+    def holding(self) -> list[tuple[Instruction, int]]:
+        """Each instruction that ever held, with the moment of the next."""
+        stops = [*(instruction.time for instruction in self.instructions), NEVER][1:]
+        return [(each, stop) for each, stop in zip(self.instructions, stops, strict=True) if each.time < stop]
 
     def scheduled(self, reserve_type: str) -> Integers:
         """Regulating up and down are one type, with the larger of the two schedules."""
@@ -62,6 +87,10 @@ class Unit:
     @cached_property
     def control_band(self) -> Integers:
         return np.array([0, *(setting.control_band for setting in self.settings)])[self._settings_begun]
+
+    @cached_property
+    def resolution(self) -> Integers:
+        return np.array([0, *(setting.resolution for setting in self.settings)])[self._settings_begun]
 
     def responds_in(self, mode: str) -> Mask:
         """The intervals with regulating or contingency reserve scheduled in that mode."""

@@ -4,24 +4,32 @@ from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from django import forms
 
 from core.catalogue import JobContext
 from core.jobs.mappings import options_of
 from core.market.outcome import Outcome
-from core.market.refusals import BadInput, Faults, Finding, Offer
+from core.market.refusals import BadInput, Faults, Finding, Level, Offer
+from core.registers.entry_kind import EntryKind
 from core.tables.cells import clean_text, refuse_error
 from core.tables.dates import ORDER_OFFERS, AmbiguousDate, date_order, parse_date, parse_moment
 from core.tables.layout import Layout, UnknownLayout
 
 if TYPE_CHECKING:
+    from core.tables.files import TableReader
     from core.tables.table import Table
-from core.registers.entry_kind import EntryKind
 
 MOST_ROWS = 500_000
 MOST_TEXT_BYTES = 150_000_000
+
+
+class FileRow(NamedTuple):
+    cells: dict[str, str]
+    table: "Table"
+    line: int
+    misshapen: str | None
 
 
 def load_file(kind: EntryKind, layout: Layout, context: JobContext) -> Outcome:
@@ -30,8 +38,37 @@ def load_file(kind: EntryKind, layout: Layout, context: JobContext) -> Outcome:
     context = replace(context, arguments=options_of(context))
     faults = Faults()
     reader = TableReader(context.upload, layout, context.arguments, faults)
-    rows: list[dict[str, Any]] = []
-    places = []
+    rows = _rows(kind, reader, context)
+    if reader.lacks_header:
+        raise UnknownLayout.of(faults.in_order())
+    if kind.file_operation:
+        kind = replace(kind, operation=kind.file_operation(context.arguments))
+    context.progress("Checking each row", 0.6)
+    passed_over: list[Finding] = []
+    while True:
+        try:
+            outcome = _enter(kind, rows, context, Faults(list(faults.kept), faults.count))
+        except BadInput as refusal:
+            foreign = kind.foreign_rows([row.cells for row in rows]) if kind.foreign_rows else ()
+            harmless = {fault.entry: fault for fault in refusal.findings if fault.entry in foreign}
+            if not harmless:
+                refusal.findings = [_placed(fault, rows) for fault in refusal.findings]
+                raise
+            passed_over += [passed(_placed(fault, rows)) for fault in harmless.values()]
+            rows = [row for at, row in enumerate(rows) if at not in harmless]
+        else:
+            findings = [_placed(finding, rows) for finding in outcome.findings]
+            return replace(outcome, findings=[*reader.warnings, *passed_over, *findings])
+
+
+def passed(fault: Finding) -> Finding:
+    """The warning for a faulty row that is none of the portal's business."""
+    said = f"{fault.message} The row is passed over, since it is of nothing that is monitored."
+    return replace(fault, message=said, level=Level.WARNING)
+
+
+def _rows(kind: EntryKind, reader: "TableReader", context: JobContext) -> list[FileRow]:
+    rows: list[FileRow] = []
     size = 0
     for table, batch, share in reader:
         context.progress("Reading the file", share / 2)
@@ -40,47 +77,41 @@ def load_file(kind: EntryKind, layout: Layout, context: JobContext) -> Outcome:
             raise BadInput(
                 f"The file's rows hold more than {MOST_TEXT_BYTES:,} bytes.", remedy="Send it in parts."
             )
-        cells = {name: column.to_pylist() for name, column in batch.cells.items()}
+        columns = {name: column.to_pylist() for name, column in batch.cells.items()}
         usual = kind.usual_values(table.header.above, context.arguments) if kind.usual_values else {}
+        blanks = {name: "" for name in kind.clearable if name in columns}
         for at, line in enumerate(batch.lines.tolist()):
-            if line in batch.misshapen:
-                faults.at(len(rows), "", batch.misshapen[line])
-            rows.append(
-                {
-                    **{name: "" for name in kind.clearable if name in cells},
-                    **usual,
-                    **{name: text for name, column in cells.items() if (text := clean_text(column[at]))},
-                }
-            )
-            places.append((table, line))
+            filled = {name: text for name, column in columns.items() if (text := clean_text(column[at]))}
+            rows.append(FileRow({**blanks, **usual, **filled}, table, line, batch.misshapen.get(line)))
         if len(rows) > MOST_ROWS:
             raise BadInput(f"The file has more than {MOST_ROWS:,} rows.", remedy="Send it in parts.")
+    return rows
 
-    def placed(finding: Finding) -> Finding:
-        if finding.entry is None:
-            return finding
-        table, line = places[finding.entry]
-        title = table.header.titles.get(finding.column, finding.column)
-        return replace(finding, file=table.name, line=line, column=title, entry=None)
 
+def _enter(kind: EntryKind, rows: Sequence[FileRow], context: JobContext, faults: Faults) -> Outcome:
     def name(row: int, other: int) -> str:
-        table, line = places[other]
-        return f"line {line}" if table is places[row][0] else f"line {line} of {table.name}"
+        _, table, line, _ = rows[other]
+        return f"line {line}" if table is rows[row].table else f"line {line} of {table.name}"
 
-    if reader.lacks_header:
-        raise UnknownLayout.of(list(map(placed, faults.in_order())))
-    offers = _read_cells(kind, rows, [table for table, _ in places], context.arguments["dates"], faults)
-    context.progress("Checking each row", 0.6)
+    for at, row in enumerate(rows):
+        if row.misshapen is not None:
+            faults.at(at, "", row.misshapen)
+    # Only a kind that may be tried again needs its rows as they were read.
+    cells = [dict(row.cells) if kind.foreign_rows else row.cells for row in rows]
+    offers = _read_cells(kind, cells, [row.table for row in rows], context.arguments["dates"], faults)
     try:
-        outcome = kind.enter(actor=context.actor, rows=rows, now=context.now, faults=faults, name=name)
+        return kind.enter(actor=context.actor, rows=cells, now=context.now, faults=faults, name=name)
     except BadInput as refusal:
-        raise BadInput(
-            refusal.message,
-            remedy="Mend the file and send it again.",
-            findings=list(map(placed, refusal.findings)),
-            offers=offers,
-        ) from None
-    return replace(outcome, findings=[*reader.warnings, *map(placed, outcome.findings)])
+        remedy = "Mend the file and send it again."
+        raise BadInput(refusal.message, remedy=remedy, findings=refusal.findings, offers=offers) from None
+
+
+def _placed(finding: Finding, rows: Sequence[FileRow]) -> Finding:
+    if finding.entry is None:
+        return finding
+    _, table, line, _ = rows[finding.entry]
+    title = table.header.titles.get(finding.column, finding.column)
+    return replace(finding, file=table.name, line=line, column=title, entry=None)
 
 
 def _read_cells(

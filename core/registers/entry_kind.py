@@ -5,7 +5,7 @@ operation serves a file, a page for one entry, and JSON.
 """
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -45,6 +45,10 @@ class EntryKind(ImportKind):
     usual_values: Callable[[Sequence[Sequence[str]], Arguments], Mapping[str, str]] | None = None
     # Given a file's rows and its order of dates, rewrites cells whose meaning depends on their neighbours.
     respell: Callable[[Sequence[dict[str, Any]], str | None], None] | None = None
+    # Given a file's options, the operation for its rows, where a file says more than its rows do.
+    file_operation: Callable[[Arguments], Operation] | None = None
+    # Of a file's rows, the numbers of those that are not the portal's business, and so never refuse it.
+    foreign_rows: Callable[[Sequence[Mapping[str, str]]], Collection[int]] | None = None
     # The columns in which a blank may mean "none". The entry's `blank` names those that it has and leaves blank.
     clearable: Sequence[str] = ()
 

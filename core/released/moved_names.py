@@ -123,6 +123,7 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "compliance.counting": "compliance.cases.tallies",
     "compliance.evidence": "compliance.flagging.evidence",
     "compliance.intake.reading": "compliance.intake.reader",
+    "compliance.operations.facilities": ("compliance.operations.capacities",),
     "compliance.models.data": "compliance.models.facilities",
     "compliance.operations.flagging": "compliance.operations.runs",
     "compliance.operations.receiving": "compliance.operations.loads",

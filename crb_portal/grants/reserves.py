@@ -19,6 +19,7 @@ GRANTS: Mapping[str, Set[str]] = {
     "rehearsals.reserves": {OPERATOR, Role.MO, Role.ECO},
     "reserves.load-market-data": {OPERATOR, Role.MO},
     "reserves.load-system-data": OPERATORS,
+    "reserves.decide-registration": {OPERATOR, Role.MO, Role.ECO},
     "reserves.decide": {Role.ECO, Role.MO, Role.COMMITTEE},
     "reserves.decide-reviews": {Role.ECO, Role.COMMITTEE},
     "reserves.split": {Role.MO, Role.SO},

@@ -55,6 +55,7 @@ ACTS = {
     "reserve-adjustments": {"reflect": "MO"},
     "reserve-facilities": {
         "notify-circumstances": "ASP",
+        "decide-omission": "MO ECO",
         "require-measure": "ECO COMMITTEE BOARD",
         "evaluate": "ECO",
         "deregister": "ECO",

@@ -22,9 +22,6 @@ def test_rows_of_many_resources_and_days_are_regrouped_whatever_their_order():
 @pytest.mark.parametrize(
     ("kind", "line", "column", "cause"),
     [
-        ("telemetry", "G1,2023-10-11 10:00:01,sixty,1,,1", "frequency_hz", "is not a number"),
-        ("telemetry", "G1,2023-10-11 10:00:01,60,,,1", "mw", "must not be blank"),
-        ("telemetry", "G1,2023-10-11 10:00:01,60,1,,2", "online", "neither yes nor no"),
         ("telemetry", "G1,,60,1,,1", "time", "must not be blank"),
         ("telemetry", ",2023-10-11 10:00:01,60,1,,1", "resource", "must not be blank"),
         ("telemetry", "G1,1023-10-11 10:00:01,60,1,,1", "time", "between 1990 and 2099"),

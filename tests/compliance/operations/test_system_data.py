@@ -42,3 +42,23 @@ def test_a_later_file_replaces_a_derating_and_zero_cancels_it():
     for lines, expected in (([30, 20], {"30", "20"}), ([30, 20], {"30", "20"}), ([25], {"25"}), ([0], set())):
         send("deratings", *(f"{span},{mw}" for mw in lines))
         assert sorted(listed("reserve-deratings", "mw", period=None)) == sorted((mw,) for mw in expected)
+
+
+@pytest.mark.usefixtures("certified_facility")
+@pytest.mark.parametrize("order", [(0, 1, 2), (2, 1, 0), (0, 2, 1)])
+def test_an_outage_is_over_at_the_first_later_list_that_leaves_it_out(order):
+    lists = [
+        "G1,2023-10-10 15:00,2023-10-24 17:00,,2023-10-11 10:00",
+        "G9,2023-10-01 02:00,,,2023-10-11 10:05",
+        "G9,2023-10-01 02:00,,,2023-10-11 10:10",
+    ]
+    send("outages", "G2,2023-10-10 15:00,2023-10-24 17:00")
+    for at in order:
+        send("outages", lists[at])
+    assert listed("outages", "resource to back_at") == [
+        ("G1", "2023-10-24 17:00", "2023-10-11 10:05"),
+        ("G2", "2023-10-24 17:00", ""),
+        ("G9", "", ""),
+    ]
+    schedule("Fr", "2023-10-11 10:05", 2)
+    assert flagged() == ["10:05"]

@@ -29,6 +29,12 @@ class Plain:
     def gap_before(self, index):
         return self.samples[index][0] - self.samples[index - 1][0] > 60 * S
 
+    def timed(self, first, response, limit):
+        """The time to a sample, or None where the one before it is within the limit and over 10 s earlier."""
+        began, before, time = (self.samples[index][0] for index in (first, response - 1, response))
+        is_vague = response > first and time - before > 10 * S and before - began <= limit
+        return None if is_vague else time - began
+
     def events(self):
         """Reserve type, interval, accuracy and time."""
         for first in range(1, len(self.samples)):
@@ -55,28 +61,33 @@ class Plain:
                 if length > 5 * S and (mw := self.scheduled(at, product)):
                     expected = mw / (Fraction(setting.droop, 100 * M) * 60) * Fraction(depth, M)
                     accuracy = min(max(max(move for _, move in moves) / expected, 0), 1)
-                    took = next((time - began for time, move in moves if move >= expected / 10), length)
-                    yield kind, at, accuracy, took
+                    moved = (index for index, (_, move) in enumerate(moves, first) if move >= expected / 10)
+                    if expected >= M // 2:
+                        yield kind, at, accuracy, self.timed(first, next(moved, after), 5 * S)
+
+    def is_command(self, index):
+        before, desired = self.samples[index - 1][3], self.samples[index][3]
+        return None not in (before, desired) and abs(desired - before) >= M // 10
 
     def commands(self):
         """The same, with no time for a command that was not met."""
         for first in range(1, len(self.samples)):
-            began, desired, before = (
-                self.samples[first][0],
-                self.samples[first][3],
-                self.samples[first - 1][3],
-            )
+            began, desired = self.samples[first][0], self.samples[first][3]
             at = self.interval(began)
             setting = self.setting(at)
-            if None in (desired, before) or desired == before or not setting or setting.mode != "AGC":
+            if not self.is_command(first) or not setting or setting.mode != "AGC":
                 continue
-            result = None
+            result, is_overtaken = None, False
             for index in range(first, len(self.samples)):
                 time, _, mw, now_desired, _ = self.samples[index]
                 if self.gap_before(index) or now_desired is None:
                     break
-                if now_desired != desired or abs(mw - desired) <= setting.control_band:
-                    result = (1, time - began) if now_desired == desired else (0, None)
+                is_overtaken = is_overtaken or (index > first and self.is_command(index))
+                if is_overtaken and time - began > 25 * S:
+                    result = (0, None)
+                    break
+                if abs(mw - desired) <= setting.control_band:
+                    result = (1, self.timed(first, index, 25 * S))
                     break
             for kind, products in (("RR", ("RU", "RD")), ("CR", ("FR",))):
                 if result and self.scheduled(at, *products):
@@ -121,10 +132,18 @@ class Plain:
                 if any(self.interval(time) == at and not online for time, *_, online in self.samples):
                     yield kind, at, "not sustained"
 
+    def held(self):
+        for number, call in enumerate(self.instructions):
+            ended = self.instructions[number + 1].time if number + 1 < len(self.instructions) else 2**62
+            if call.time < ended:
+                yield call, ended
+
     def uncalled(self):
         for time, *_, online in self.samples:
-            at, holding = self.interval(time), [each for each in self.instructions if each.time <= time]
-            is_called = holding and holding[-1].target > 0
+            at = self.interval(time)
+            is_called = any(
+                call.target > 0 and call.time <= time <= ended + 900 * S for call, ended in self.held()
+            )
             if online and not is_called and self.scheduled(at, "DR") and not self.scheduled(at, "EN"):
                 yield "DR", at, "online uncalled"
 
@@ -145,8 +164,7 @@ class Plain:
                     yield at
 
     def calls(self):
-        for number, call in enumerate(self.instructions):
-            ended = self.instructions[number + 1].time if number + 1 < len(self.instructions) else 2**62
+        for call, ended in self.held():
             during = [sample for sample in self.samples if call.time <= sample[0] < ended]
             setting = self.setting(self.interval(call.time))
 
@@ -162,7 +180,7 @@ class Plain:
                 call.target > 0
                 and call.category == "CONTINGENCY RESERVE"
                 and setting
-                and setting.mode == "MANUAL"
+                and setting.mode != "AGC"
             ):
                 yield from (
                     ("CR", at, "late delivery") for at in self.missed("FR", call.time, 10, reached(0), ended)

@@ -34,7 +34,7 @@ def invent(random, grid):
     choices = [
         [NOMINAL + 10_000 * step for step in (0, 0, 0, 15, -15, 16, 20, -20, -25, 30, -50, 50)],
         [M * mw // 10 for mw in (500, 510, 511, 490, 586, 414, 600, 700)],
-        [50 * M, 50 * M, 60 * M, 51 * M, None],
+        [50 * M, 50 * M, 60 * M, 51 * M, 50 * M + 10_000, None],
         random.choice([[True, True, False], [True, *[False] * 5]]),
     ]
     values = [random.choice(each) for each in choices]
@@ -156,10 +156,10 @@ def test_an_offline_sample_or_an_outage_means_that_the_reserve_was_not_sustained
 
 
 @pytest.mark.usefixtures("certified_facility")
-def test_dispatchable_reserve_is_online_only_on_an_instruction_or_an_energy_schedule():
-    schedule("Dr", "2023-10-11 10:05", 4)
+def test_dispatchable_reserve_is_online_only_on_an_instruction_or_an_energy_schedule_or_to_unload():
+    schedule("Dr", "2023-10-11 10:05", 7)
     schedule("En", "2023-10-11 10:10", 1)
     same_time = ["G1,2023-10-11 10:10,0,RTD", "G1,2023-10-11 10:10,20,MOT RAISE"]
     send("dispatch-instructions", *same_time, "G1,2023-10-11 10:19,0,RTD")
-    samples("2023-10-11 10:00", 1200, every=30)
-    assert flagged() == ["10:05", "10:20"]
+    samples("2023-10-11 10:00", 2100, every=30)
+    assert flagged() == ["10:05", "10:35"]

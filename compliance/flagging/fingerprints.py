@@ -1,0 +1,79 @@
+"""A digest of all that flagging reads for a facility, so that a run can pass over those whose data has not changed."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import datetime
+
+from django.db import connection
+from django.db.models import Model, Q
+
+from compliance import models
+from compliance.flagging.basis import RARE
+from compliance.rules.grid import INTERVAL, ticks
+from compliance.rules.terms import PRODUCTS
+from core.market.time import DAY, BillingPeriod, end_of, start_of
+from core.storage.rulebook import Rulebook
+from settlement.models import Price
+
+# Raise it when flagging changes, so that every facility is flagged again.
+METHOD = 1
+_ROW, _PERIOD = "t::text", "date BETWEEN %(first)s AND %(last)s"
+# What stands for a row, and which rows can bear on the period.
+_READ: dict[type[Model], tuple[str, str]] = {
+    **dict.fromkeys(RARE, (_ROW, "true")),
+    models.Capacity: (_ROW, "start_date <= %(last)s"),
+    models.UnitSetting: (_ROW, "start_at <= %(end)s"),
+    models.DispatchInstruction: (_ROW, "issued_at <= %(after)s"),
+    # A later listing moves `run_at`, and nothing that is judged.
+    models.Outage: ("(start_at, end_at, back_at)::text", "start_at < %(end)s"),
+    models.OfferDay: (_ROW, _PERIOD),
+    models.ScheduleDay: (_ROW, _PERIOD),
+    # A day that changes is stored as a new row.
+    models.TelemetryDay: ("id::text", "date <= %(last)s::date + 1"),
+}
+
+
+def fingerprints(
+    period: BillingPeriod, resources: Iterable[models.Resource], now: datetime
+) -> dict[int, str]:
+    first, last = period.bounds
+    bounds = {"first": first, "last": last, "end": end_of(last), "after": end_of(last + DAY)}
+    parts = defaultdict(list)
+    with connection.cursor() as cursor:
+        for model, (row, condition) in _READ.items():
+            cursor.execute(
+                f"SELECT resource_id, md5(string_agg(md5({row}), '' ORDER BY id))"
+                f" FROM {model._meta.db_table} t WHERE {condition} GROUP BY resource_id",
+                bounds,
+            )
+            for pk, digest in cursor:
+                parts[pk].append(digest)
+    shared = _shared(period, now)
+    return {row.pk: _digest(shared, row.is_interruptible_load, parts[row.pk]) for row in resources}
+
+
+def _shared(period: BillingPeriod, now: datetime) -> str:
+    first, last = period.bounds
+    days = models.TradingDay.objects.filter(date__range=(first - DAY, last + DAY)).order_by("date")
+    received = [
+        (day.date, bool(day.offers_at), bool(day.instructions_at))
+        for day in days
+        if day.offers_at or day.instructions_at
+    ]
+    lists = models.TradingDay.objects.filter(date__lte=last, capacity_at__isnull=False).order_by("date")
+    # The clock counts only while a day that has something to judge is still running.
+    judged = days.filter(Q(offers_at__isnull=False) | Q(schedules_at__isnull=False), date__lte=last).last()
+    ended = ticks(min(now, end_of(judged.date))) // INTERVAL if judged else 0
+    prices = Price.objects.filter(
+        commodity__in=[product.capitalize() for product in PRODUCTS],
+        interval_end__gt=start_of(first),
+        interval_end__lte=end_of(last),
+    )
+    rules = [each.values for key, each in Rulebook.load().parameters.items() if key.startswith("reserves.")]
+    listed, priced = lists.values_list("date"), prices.order_by("id").values_list("id", "price")
+    return _digest(METHOD, received, list(listed), ended, list(priced), rules)
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()
