@@ -18,7 +18,9 @@ from core.registers.dated import DECLARED, Dated, number_of
 Row = TypeVar("Row", bound=Model)
 IF_CHANGED = "If that has changed, give the first day in change_date."
 IF_WRONG = "If it was never true, say why in correction_reason."
-CORRECTED_SINCE = "This change was on record, and has been corrected since. If it was true after all, say why in correction_reason."
+CORRECTED_SINCE = (
+    "This change has been corrected since. If it was true after all, say why in correction_reason."
+)
 
 
 class Amending(Protocol):

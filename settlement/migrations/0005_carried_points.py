@@ -2,9 +2,10 @@ import django.db.models.deletion
 from django.db import migrations, models
 
 import settlement.models.carried
+from core.storage.first_migration import QuickMigration
 
 
-class Migration(migrations.Migration):
+class Migration(QuickMigration):
     dependencies = [
         ("settlement", "0004_quantity_storage"),
     ]

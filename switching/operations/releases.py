@@ -21,6 +21,7 @@ from core.models import Organisation, Upload
 from core.notices import deadlines
 from core.storage.rulebook import Rulebook
 from metering.days.intervals import intervals_of
+from metering.days.service import main_meters
 from metering.models import MeterDay
 from registry.models import Facility
 from registry.supply.owners import Owners
@@ -221,7 +222,9 @@ def _csv_of(facility: Facility, scope: str, since: date) -> Iterator[str]:
         return csv_chunks([Column(name, name) for name in CONTACT_FIELDS], [facility])
     if scope == Scope.METERING:
         return csv_chunks(METER_COLUMNS, facility.meters.order_by("sein"))
-    days = MeterDay.objects.filter(meter__facility=facility, meter__backs_up=None, date__gte=since)
+    days = MeterDay.objects.none()
+    for meter, first, last in main_meters(since, date.max, [facility.pk])[facility.pk]:
+        days |= MeterDay.objects.filter(meter=meter, date__range=(first, last))
     newest = days.select_related("meter").order_by("meter", "date", "-version").distinct("meter", "date")
     return csv_chunks(LOAD_COLUMNS, (row for day in newest for row in intervals_of(day)))
 
