@@ -14,7 +14,7 @@ from core.storage.rulebook import Rulebook
 from ilp.measurement.load import load_of
 from ilp.models import DieselPrice, Event, Reading, Site
 from ilp.papers.wording import say_span
-from ilp.programme.facilities import is_supplied, twins
+from ilp.programme.facilities import is_sold, is_supplied, twins
 from ilp.rules import energy
 from ilp.rules.baseline import day_types, shape_on
 from ilp.rules.compensation import BRANDS, Day, Working, city_key, fuel_month
@@ -66,6 +66,9 @@ def _unpayable(site: Site, day: date, positions: Sequence[int]) -> list[str]:
         # The supplier reads this, and the day is not its to see.
         said = f"{site.agreement.supplier} did not supply the facility on the day of an activation"
         return [f"{said} (ILP Agreement 11.3). Withdraw that event, or have the supply corrected."]
+    if is_sold(site, day):
+        said = f"{site.agreement.customer} did not own the facility on the day of an activation."
+        return [f"{said} Withdraw that event, or have the sale corrected."]
     return [
         f"The facility was also activated under another code on {say_span(span)}. Withdraw one of the two events."
         for span in _spans(day, positions)

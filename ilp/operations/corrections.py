@@ -17,7 +17,7 @@ from ilp.operations.compensation import refresh
 from ilp.papers.wording import say_php
 from ilp.programme.facilities import facility_in_query
 from ilp.programme.messages import EVERYONE, tell
-from registry.models import SupplyPeriod
+from registry.models import FACILITY_OWNER, SupplyPeriod
 
 Month = tuple[Agreement, BillingPeriod]
 
@@ -80,13 +80,18 @@ def with_payments_moved(outcome: Outcome, months: Iterable[Month], now: datetime
 
 
 def recompute_after_supply(now: datetime) -> None:
-    """A payment is held, or released, when the registry learns that its month had another supplier."""
+    """A payment is held, or released, when the registry learns that its month had another supplier or owner."""
     since = OuterRef("computed_at")
     learnt = SupplyPeriod.objects.filter(
         Q(known_from__gt=since, known_from__lte=now) | Q(known_until__gt=since, known_until__lte=now),
         facility=OuterRef("facility"),
     )
-    stale = Compensation.objects.alias(facility=facility_in_query("site__")).filter(Exists(learnt))
+    sold = FACILITY_OWNER.facts().filter(
+        known_from__gt=since, known_from__lte=now, subject_id=OuterRef("facility")
+    )
+    stale = Compensation.objects.alias(facility=facility_in_query("site__")).filter(
+        Exists(learnt) | Exists(sold)
+    )
     if stale.exists():
         lock_until_commit("ilp")
         recompute(months_in(stale), now)

@@ -8,10 +8,11 @@ from django.db.models.functions import TruncDate
 
 from core.market.roles import SUPPLIERS
 from core.market.time import PHT
+from core.market.timeline import stretch_on
 from ilp.models import Site
 from ilp.rules.energy import Span, days_of
 from metering.models import METER_FACILITY
-from registry.models import SupplyPeriod
+from registry.models import FACILITY_OWNER, SupplyPeriod
 
 Row = TypeVar("Row", bound=Model)
 
@@ -49,6 +50,13 @@ def is_supplied(site: Site, day: date) -> bool:
         .filter(facility=facility, supplier=supplier)
         .exists()
     )
+
+
+def is_sold(site: Site, day: date) -> bool:
+    """Whether the agreement's customer, which once owned the facility, does not on that day."""
+    facility = facility_id(site) or 0
+    owners, customer = FACILITY_OWNER.timelines([facility]).get(facility, []), site.agreement.customer_id
+    return any(each.value == customer for each in owners) and stretch_on(owners, day).value != customer
 
 
 def is_supplied_during(site: Site, span: Span) -> bool:

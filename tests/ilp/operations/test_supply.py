@@ -22,7 +22,7 @@ from tests.ilp.steps import (
     sweep,
     told,
 )
-from tests.market import api, export
+from tests.market import CUSTOMER_HEADER, api, export, load
 
 
 def registry_says(*periods):
@@ -120,3 +120,14 @@ def test_a_facility_is_not_called_before_its_supply_begins(mill):
     registry_says(("RESB", "2025-01-01", "2026-06-09"), ("RESA", "2026-06-10"))
     with pytest.raises(Refusal):
         called()
+
+
+def test_a_seller_is_not_paid_for_a_day_after_the_sale(mill, clock):
+    registry_says(("RESA", "2025-01-01"))
+    load("participants", "code,name,roles\nBUYER,Buyer,CC")
+    account = Site.objects.get().meter.facility.account_number
+    for owner, day in (("MILL", ""), ("BUYER", "2026-06-02")):
+        load("customers", f"{CUSTOMER_HEADER},customer,change_date\nDU1,{account},,,,,,,,,,{owner},{day}")
+    sample_hour(clock)
+    assert payments() == {}
+    assert export("ilp-held", "reason", by="DU1")[0][0].startswith("MILL did not own the facility")
