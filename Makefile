@@ -3,6 +3,8 @@ BIN := .venv/bin
 SOURCE := crb_portal core registry metering settlement switching compliance ilp
 # Where Python keeps no bytecode of its own accord, each command would compile the source anew.
 COMPILE := $(BIN)/python -m compileall -q $(SOURCE)
+# On every core, and without the libraries' own tests, which pip would compile too.
+COMPILE_LIBRARIES := $(BIN)/python -m compileall -qq -j0 -x '/tests/' .venv/lib || true
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup --no-loadscope-reorder
 
 .PHONY: demo install check test lint benchmark compiled lock
@@ -51,11 +53,13 @@ $(BIN)/pip:
 
 .venv/.installed: requirements.lock pyproject.toml | $(BIN)/pip
 	@echo "Installing the portal into .venv, which takes a minute or two the first time."
-	$(BIN)/pip install -q -r requirements.lock
+	$(BIN)/pip install -q --no-compile -r requirements.lock
+	$(COMPILE_LIBRARIES)
 	$(BIN)/pip install -q --no-deps -e .
 	$(COMPILE)
 	@touch $@
 
 .venv/.dev-installed: requirements-dev.lock .venv/.installed
-	$(BIN)/pip install -q -r requirements-dev.lock
+	$(BIN)/pip install -q --no-compile -r requirements-dev.lock
+	$(COMPILE_LIBRARIES)
 	@touch $@

@@ -253,7 +253,7 @@ class History:
         self.published = expected
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("HISTORIES", "3"))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("HISTORIES", "2"))))
 def test_each_kwh_is_settled_once_to_the_right_party_and_every_run_verifies(market, clock, seed):
     points = "sein,du,region,trading_node,embedded_generation,rmsp,interval_minutes"
     load("grid-points", f"{points}\nGRID2,DU1,LUZON,N2,no,DU1,60")

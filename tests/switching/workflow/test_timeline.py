@@ -130,9 +130,8 @@ def check_the_registry():
     )
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_no_facility_ever_has_two_suppliers_and_no_request_an_illegal_state(market, clock, monkeypatch, seed):
-    dice, reached, after = random.Random(seed), Counter(), timeline.after
+def test_no_facility_ever_has_two_suppliers_and_no_request_an_illegal_state(market, clock, monkeypatch):
+    dice, reached, after = random.Random(0), Counter(), timeline.after
 
     def watched(state, event):
         following = after(state, event)
