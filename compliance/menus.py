@@ -24,6 +24,7 @@ DATA = {
     "/reserve-facilities/": "Reserve facilities",
     "/reserve-capacity/": "Capacity",
     "/reserve-intervals/": "Offers and schedules",
+    "/reserve-telemetry/": "Telemetry",
     "/outages/": "Outages",
     "/reserve-deratings/": "De-ratings",
     "/reserve-settings/": "Unit settings",

@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import date
 from typing import TypeVar
 
-from django.db.models import Model, Q, QuerySet
+from django.db.models import Model, OuterRef, Q, QuerySet, Subquery
 
 from compliance import models
 from core.accounts.actor import OPERATOR, Actor
@@ -86,6 +86,27 @@ def adjustments(actor: Actor) -> QuerySet[models.Adjustment]:
     return of_cases(actor, models.Adjustment, "-received_at")
 
 
+def inquiries(actor: Actor) -> QuerySet[models.Inquiry]:
+    """The office and the Committee see all, and the others what they were asked."""
+    rows = of_cases(actor, models.Inquiry)
+    if _sees_all(actor, FILINGS):
+        return rows
+    asked = Q(party__in=sorted(actor.roles - {Role.ASP}))
+    if actor.holds(Role.ASP):
+        asked |= Q(party=Role.ASP, case__provider=actor.organisation)
+    return rows.filter(asked)
+
+
+def telemetry_days(actor: Actor) -> QuerySet[models.TelemetryDay]:
+    """A provider sees the days on which a facility was its own."""
+    rows = models.TelemetryDay.objects.select_related("resource").defer("samples")
+    held = models.Capacity.objects.filter(resource=OuterRef("resource"), start_date__lte=OuterRef("date"))
+    holder = Subquery(held.order_by("-start_date", "-id").values("provider")[:1])
+    if _sees_all(actor, VIEW):
+        return rows
+    return rows.alias(holder=holder).filter(holder=actor.organisation.pk) if actor.may(VIEW) else rows.none()
+
+
 def circumstances(actor: Actor) -> QuerySet[models.Circumstance]:
     rows = models.Circumstance.objects.select_related("resource", "provider").order_by("-id")
     return _scoped(actor, FILINGS, rows, "provider")
@@ -96,7 +117,9 @@ def penalties(actor: Actor) -> QuerySet[models.Penalty]:
     rows = models.Penalty.objects.select_related("resource", "provider", "case__resource").order_by("-id")
     if not _sees_all(actor, ENFORCEMENT):
         rows = rows.exclude(signed_at=None)
-    return _scoped(actor, ENFORCEMENT, rows.prefetch_related("payments", "sanctions"), "provider")
+    return _scoped(
+        actor, ENFORCEMENT, rows.prefetch_related("payments", "increases", "sanctions"), "provider"
+    )
 
 
 def sanctions(actor: Actor) -> QuerySet[models.Sanction]:

@@ -1,14 +1,16 @@
 """What time alone brings about in reserve compliance."""
 
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 
 from django.db.models import Max
 
 from compliance.cases import steps
+from compliance.cases.refusals import TooEarly, WrongStage
 from compliance.jobs import RESERVES
-from compliance.models import Case, Measure, Month, Penalty, Resource, TradingDay
+from compliance.models import Case, Flag, Measure, Month, Penalty, Resource, TradingDay
 from compliance.operations import measures, sanctions, withholding
-from compliance.operations.stages import is_wholly_flagged
+from compliance.operations.stages import BEFORE_WITHHOLDING, is_wholly_flagged
 from compliance.rules.terms import RCS
 from compliance.rules.workflow import DUTIES
 from core.accounts.actor import Actor, Channel
@@ -62,12 +64,16 @@ def flag_daily(now: datetime) -> None:
 
 
 def withhold_unreconciled(now: datetime) -> None:
-    """7.2.6 and 7.2.7. A case with a missing price waits for it."""
-    lapsed = Case.objects.filter(rule=RCS, reconcile_by_date__lt=market_date(now))
-    cases = lapsed.filter(stage__in=withholding.BEFORE_WITHHOLDING)
-    for case in cases.exclude(tallies__unpriced__gt=0).select_for_update(skip_locked=True).order_by("id"):
-        if is_wholly_flagged(case):
-            withholding.withhold(actor=Actor.operator(Channel.SCHEDULE), case=case, now=now)
+    """7.2.6 and 7.2.7. A case with a missing price waits for it, and one whose flags change for the next sweep."""
+    lapsed = Case.objects.filter(
+        rule=RCS, reconcile_by_date__lt=market_date(now), stage__in=BEFORE_WITHHOLDING
+    )
+    unpriced = Flag.objects.filter(case__in=lapsed, number__isnull=False, noticed_at=None, withheld_php=None)
+    for case in lapsed.exclude(pk__in=unpriced.values("case")).order_by("resource", "period"):
+        # Someone may have moved it on meanwhile.
+        with suppress(TooEarly, WrongStage):
+            if is_wholly_flagged(case):
+                withholding.withhold(actor=Actor.operator(Channel.SCHEDULE), case=case, now=now)
 
 
 def penalise_neglect(now: datetime) -> None:

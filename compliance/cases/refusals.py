@@ -13,6 +13,12 @@ class WrongStage(Refusal):
     status = 409
 
 
+class FlagsChanged(Refusal):
+    """Newer data changed the flags on which the step would rest."""
+
+    status = 409
+
+
 class TooEarly(Refusal):
     """Another party's time is still running, or something must come first."""
 

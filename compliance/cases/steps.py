@@ -6,11 +6,21 @@ from django.db.models import Model
 
 from compliance.cases import parties
 from compliance.cases.refusals import recorded
-from compliance.models import Case, Certificate, Derating, Measure, OfferNotice, Outage, Penalty
+from compliance.models import Case, Certificate, Derating, Measure, Month, OfferNotice, Outage, Penalty
+from compliance.rules.terms import RCS, ROCC
+from compliance.rules.workflow import DUTIES
 from core.market.roles import Role
+from core.market.time import BillingPeriod, start_of
 from core.market.workflow import OnTimetable, Step, Within
 from core.notices.deadlines import Due
 from core.storage.rulebook import Rulebook
+
+# The page on which each monthly report is sent.
+PAGES = {
+    "monthly-rocc": f"consolidate/?rule={ROCC}&",
+    "monthly-rcs": f"consolidate/?rule={RCS}&",
+    "monthly-adjustments": "report-adjustments/?",
+}
 
 
 def timetable_due(case: Case, item: str) -> Due:
@@ -45,3 +55,12 @@ def start(step: Step, subject: Model, now: datetime, *, due: Due | None = None, 
     owner = _owner(step, subject)
     parties.owe(owner, kind, subject, task=step.task, clause=step.clause, due=due, now=now, link=link)
     return due
+
+
+def ask_for_reports(month: Month, now: datetime) -> None:
+    period = BillingPeriod.parse(month.period)
+    since = start_of(Rulebook.load().timetable(period)["rcs_report_due"].date)
+    # The three reports share one limit.
+    due = due_of(DUTIES["monthly-rocc"], month, since)
+    for name, page in PAGES.items():
+        start(DUTIES[name], month, now, due=due, link=f"/reserve-notices/{page}period={period}")

@@ -38,14 +38,17 @@ def fingerprints(
     period: BillingPeriod, resources: Iterable[models.Resource], now: datetime
 ) -> dict[int, str]:
     first, last = period.bounds
+    resources = list(resources)
     bounds = {"first": first, "last": last, "end": end_of(last), "after": end_of(last + DAY)}
+    given = bounds | {"resources": [row.pk for row in resources]}
     parts = defaultdict(list)
     with connection.cursor() as cursor:
         for model, (row, condition) in _READ.items():
             cursor.execute(
                 f"SELECT resource_id, md5(string_agg(md5({row}), '' ORDER BY id))"
-                f" FROM {model._meta.db_table} t WHERE {condition} GROUP BY resource_id",
-                bounds,
+                f" FROM {model._meta.db_table} t WHERE resource_id = ANY(%(resources)s) AND {condition}"
+                " GROUP BY resource_id",
+                given,
             )
             for pk, digest in cursor:
                 parts[pk].append(digest)
@@ -71,8 +74,11 @@ def _shared(period: BillingPeriod, now: datetime) -> str:
         interval_end__lte=end_of(last),
     )
     rules = [each.values for key, each in Rulebook.load().parameters.items() if key.startswith("reserves.")]
-    listed, priced = lists.values_list("date"), prices.order_by("id").values_list("id", "price")
-    return _digest(METHOD, received, list(listed), ended, list(priced), rules)
+    query, values = prices.values("id", "price").query.sql_with_params()
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT md5(string_agg(t::text, '' ORDER BY id)) FROM ({query}) t", values)
+        priced = cursor.fetchone()
+    return _digest(METHOD, received, list(lists.values_list("date")), ended, priced, rules)
 
 
 def _digest(*parts: object) -> str:

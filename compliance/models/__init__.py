@@ -1,5 +1,14 @@
-from compliance.models.cases import Adjustment, Circumstance, Claim, OfferNotice, Reply, Review
-from compliance.models.enforcement import Evaluation, Measure, Paper, Payment, Penalty, Sanction
+from compliance.models.cases import Adjustment, Circumstance, Claim, Inquiry, OfferNotice, Reply, Review
+from compliance.models.enforcement import (
+    Disqualification,
+    Evaluation,
+    Increase,
+    Measure,
+    Paper,
+    Payment,
+    Penalty,
+    Sanction,
+)
 from compliance.models.facilities import (
     Capacity,
     Certificate,
@@ -17,6 +26,7 @@ from compliance.models.facilities import (
     UnitSetting,
 )
 from compliance.models.flags import (
+    BreachNotice,
     Case,
     Coverage,
     DataGap,

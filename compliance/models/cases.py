@@ -5,7 +5,7 @@ from django.db import models
 
 from compliance.models.constraints import unique
 from compliance.models.facilities import Resource
-from compliance.models.flags import Case
+from compliance.models.flags import Case, Flag
 from core.market.time import write_moment
 from core.models import Organisation, Upload
 from core.models.triggers import append_only, never_deleted
@@ -81,6 +81,8 @@ class Review(models.Model):
 
     case = models.ForeignKey(Case, models.PROTECT, related_name="reviews", db_index=False)
     kind = models.CharField(max_length=16, choices=Kind)
+    # Its case's, when it was filed. A corrected report can be contested anew.
+    corrections = models.SmallIntegerField(default=0)
     grounds = models.TextField()
     documents = models.ForeignKey(Upload, models.PROTECT, null=True, related_name="+")
     filed_at = models.DateTimeField()
@@ -90,7 +92,7 @@ class Review(models.Model):
     decided_at = models.DateTimeField(null=True)
 
     class Meta:
-        constraints = [unique("one_review_of_a_kind", "case", "kind")]
+        constraints = [unique("one_review_of_a_report", "case", "kind", "corrections")]
         triggers = [never_deleted()]
 
     def __str__(self) -> str:
@@ -105,6 +107,8 @@ class Claim(models.Model):
     reserve_types = ArrayField(models.CharField(max_length=2))
     first_end = models.DateTimeField(null=True)
     last_end = models.DateTimeField(null=True)
+    # Those between its ends that it contests.
+    flags = models.ManyToManyField(Flag, related_name="claims")
     grounds = models.TextField(blank=True)
     is_data_variance = models.BooleanField()
     correct_data = models.TextField(blank=True)
@@ -127,10 +131,42 @@ class Claim(models.Model):
         return f"/reserve-claims/{self.pk}/"
 
 
-class Adjustment(models.Model):
-    """7.6.4 and 7.7: an amount that the Market Operator is to give back."""
+class Inquiry(models.Model):
+    """What the office asks of a party in a case, and the answer."""
 
-    case = models.OneToOneField(Case, models.PROTECT, related_name="adjustment")
+    class Kind(models.TextChoices):
+        INFORMATION = "information"
+        ORIGINALS = "originals"
+        RECONCILIATION = "reconciliation"
+
+    case = models.ForeignKey(Case, models.PROTECT, related_name="inquiries")
+    number = models.TextField()
+    kind = models.CharField(max_length=16, choices=Kind)
+    # The role that is asked.
+    party = models.CharField(max_length=16)
+    question = models.TextField()
+    asked_at = models.DateTimeField()
+    due_date = models.DateField()
+    answer = models.TextField(blank=True)
+    documents = models.ForeignKey(Upload, models.PROTECT, null=True, related_name="+")
+    answered_by = models.TextField(blank=True)
+    answered_at = models.DateTimeField(null=True)
+
+    class Meta:
+        verbose_name_plural = "inquiries"
+        triggers = [never_deleted()]
+
+    def __str__(self) -> str:
+        return f"{self.number}, {self.case.resource}"
+
+    def get_absolute_url(self) -> str:
+        return self.case.get_absolute_url()
+
+
+class Adjustment(models.Model):
+    """7.6.4 and 7.7: an amount that the Market Operator is to give back. A corrected report may bring a negative one."""
+
+    case = models.ForeignKey(Case, models.PROTECT, related_name="adjustments")
     amount_php = models.DecimalField(max_digits=18, decimal_places=2)
     received_at = models.DateTimeField()
     statement_period = models.CharField(max_length=7)

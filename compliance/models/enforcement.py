@@ -1,6 +1,7 @@
 """Penalties, sanctions, remedial measures, and the register of notices (section 8)."""
 
 from datetime import date
+from decimal import Decimal
 
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
@@ -10,7 +11,7 @@ from compliance.models.facilities import Resource
 from compliance.models.flags import Case
 from compliance.rules.money import NOTHING, Balance, balance
 from core.models import Document, Organisation, Upload
-from core.models.triggers import append_only, never_deleted
+from core.models.triggers import append_only, never_deleted, only_struck_out
 
 
 class Paper(models.Model):
@@ -86,7 +87,7 @@ class Penalty(models.Model):
     measure = models.OneToOneField(Measure, models.PROTECT, null=True, related_name="penalty")
     ground = models.TextField()
     amount_php = models.DecimalField(max_digits=18, decimal_places=2)
-    # A lower amount after a review, which holds once its notice is signed.
+    # The amount after a review or a corrected report, which holds once its notice is signed.
     amended_php = models.DecimalField(max_digits=18, decimal_places=2, null=True)
     status = models.CharField(max_length=16, choices=Status, default=Status.TO_SIGN)
     drafted_at = models.DateTimeField()
@@ -111,14 +112,46 @@ class Penalty(models.Model):
     def balance_on(self, day: date) -> Balance:
         if self.due_date is None or self.interest_percent is None or not self.interest_year_days:
             return Balance(self.amount_php, NOTHING, NOTHING)
+        # An increase joins the debt on its own due date, and so bears no interest before.
+        raised = [(min(row.due_date or day, day), -row.amount_php) for row in self.increases.all()]
+        paid = [(payment.paid_date, payment.amount_php) for payment in self.standing_payments]
         return balance(
-            amount=self.amount_php,
+            amount=self.amount_php + sum(amount for _, amount in raised),
             due_date=self.due_date,
-            payments=[(payment.paid_date, payment.amount_php) for payment in self.payments.all()],
+            payments=sorted([*raised, *paid], key=lambda entry: entry[0]),
             on=day,
             percent=self.interest_percent,
             year_days=self.interest_year_days,
         )
+
+    @property
+    def standing_payments(self) -> list["Payment"]:
+        return [payment for payment in self.payments.all() if not payment.struck_at]
+
+    @property
+    def paid_php(self) -> Decimal:
+        """Less refunds."""
+        return sum((payment.amount_php for payment in self.standing_payments), NOTHING)
+
+    def is_overdue_on(self, day: date) -> bool:
+        if self.due_date is None or day <= self.due_date:
+            return False
+        not_due = sum(row.amount_php for row in self.increases.all() if day <= (row.due_date or day))
+        return self.balance_on(day).total > not_due
+
+
+class Increase(models.Model):
+    """What a corrected report added to a penalty that was billed already. It gets a bill of its own."""
+
+    penalty = models.ForeignKey(Penalty, models.PROTECT, related_name="increases")
+    amount_php = models.DecimalField(max_digits=18, decimal_places=2)
+    due_date = models.DateField(null=True)
+
+    class Meta:
+        triggers = [never_deleted()]
+
+    def __str__(self) -> str:
+        return f"increase of {self.penalty}"
 
 
 class Payment(models.Model):
@@ -128,10 +161,12 @@ class Payment(models.Model):
     paid_date = models.DateField()
     amount_php = models.DecimalField(max_digits=18, decimal_places=2)
     reference = models.TextField()
+    # When it was found to be wrong.
+    struck_at = models.DateTimeField(null=True)
 
     class Meta:
         ordering = ["paid_date", "id"]
-        triggers = [append_only()]
+        triggers = [never_deleted(), only_struck_out()]
 
     def __str__(self) -> str:
         return self.reference
@@ -195,3 +230,21 @@ class Evaluation(models.Model):
 
     def __str__(self) -> str:
         return f"{self.resource}, {self.start_date} to {self.end_date}"
+
+
+class Disqualification(models.Model):
+    """3.2.4: the System Operator's report of a technical ground for disqualification."""
+
+    resource = models.ForeignKey(Resource, models.PROTECT, related_name="disqualifications")
+    ground = models.TextField()
+    start_date = models.DateField()
+    reported_at = models.DateTimeField()
+    # Why it no longer stands, or never did.
+    withdrawal = models.TextField(blank=True)
+    withdrawn_at = models.DateTimeField(null=True)
+
+    class Meta:
+        triggers = [never_deleted()]
+
+    def __str__(self) -> str:
+        return f"Ground {self.pk} for disqualifying {self.resource}"

@@ -1,7 +1,7 @@
 """What flagging finds, and the case that gathers it."""
 
 from decimal import Decimal
-from typing import TypedDict
+from typing import TYPE_CHECKING, TypedDict
 
 from django.db import models
 
@@ -12,6 +12,9 @@ from compliance.rules.terms import ROCC
 from core.market.time import BillingPeriod, write_moment
 from core.models import Job, Organisation
 from core.models.triggers import append_only, never_deleted
+
+if TYPE_CHECKING:
+    from compliance.models.cases import Adjustment
 
 
 class Month(models.Model):
@@ -26,7 +29,8 @@ class Month(models.Model):
 
 
 class Run(models.Model):
-    job = models.OneToOneField(Job, models.PROTECT, related_name="+")
+    # None where a step of a case flagged again.
+    job = models.OneToOneField(Job, models.PROTECT, null=True, related_name="+")
     period = models.CharField(max_length=7)
     started_at = models.DateTimeField()
 
@@ -95,9 +99,9 @@ class Case(models.Model):
     # 7.2.4: one operator proposes the contracted share, and the other agrees by giving the same.
     market_operator_percent = models.DecimalField(max_digits=7, decimal_places=4, null=True)
     system_operator_percent = models.DecimalField(max_digits=7, decimal_places=4, null=True)
+    # Of its Notices of Probable Breach: the first one's time and statement, their sum, and the last one's limit.
     withheld_at = models.DateTimeField(null=True)
     deducted_php = models.DecimalField(max_digits=18, decimal_places=2, null=True)
-    # The preliminary statement that carries the deduction, and the provider's receipt of it.
     statement_period = models.CharField(max_length=7, blank=True)
     statement_received_date = models.DateField(null=True)
     claim_by_date = models.DateField(null=True)
@@ -106,6 +110,10 @@ class Case(models.Model):
     assessment = models.TextField(blank=True)
     reported_at = models.DateTimeField(null=True)
     review_by_date = models.DateField(null=True)
+    # How often its report was withdrawn for correction, and when and why it last was.
+    corrections = models.SmallIntegerField(default=0)
+    withdrawn_at = models.DateTimeField(null=True)
+    correction_reason = models.TextField(blank=True)
 
     class Meta:
         constraints = [unique("one_reserve_case", "resource", "period", "rule")]
@@ -125,6 +133,34 @@ class Case(models.Model):
     def agreed_percent(self) -> Decimal | None:
         is_agreed = self.market_operator_percent == self.system_operator_percent
         return self.market_operator_percent if is_agreed else None
+
+    @property
+    def is_being_corrected(self) -> bool:
+        return self.corrections > 0 and not self.reported_at
+
+    @property
+    def adjustment(self) -> "Adjustment":
+        """The latest."""
+        return self.adjustments.latest("id")
+
+
+class BreachNotice(models.Model):
+    """7.3.1: a Notice of Probable Breach. Each has its own deduction, statement and time to claim."""
+
+    case = models.ForeignKey(Case, models.PROTECT, related_name="breach_notices")
+    number = models.TextField(blank=True)
+    intervals = models.IntegerField()
+    issued_at = models.DateTimeField()
+    deducted_php = models.DecimalField(max_digits=18, decimal_places=2)
+    statement_period = models.CharField(max_length=7)
+    statement_received_date = models.DateField()
+    claim_by_date = models.DateField()
+
+    class Meta:
+        triggers = [never_deleted()]
+
+    def __str__(self) -> str:
+        return f"{self.number}, {self.case.resource}"
 
 
 class Flag(models.Model):
@@ -157,9 +193,12 @@ class Flag(models.Model):
     # None where no price is known.
     withheld_php = models.DecimalField(max_digits=18, decimal_places=2, null=True)
     is_cleared = models.BooleanField(default=False)
+    # The data now gives other amounts than these, which its case's assessment fixed.
+    is_repriced = models.BooleanField(default=False)
 
     noticed_at = models.DateTimeField(null=True)
-    # What the Notice of Probable Breach took for it.
+    # Its Notice of Probable Breach, and what that took for it.
+    notice = models.ForeignKey(BreachNotice, models.PROTECT, null=True, related_name="flags", db_index=False)
     deducted_php = models.DecimalField(max_digits=18, decimal_places=2, null=True)
     decision = models.CharField(max_length=16, blank=True)
     decision_reason = models.TextField(blank=True)

@@ -1,14 +1,15 @@
 """Completing an assessment, its report, and the refund that may follow (6.3.2, 6.4, 7.5 to 7.7)."""
 
 from datetime import datetime
+from decimal import Decimal
 
 from django.db import transaction
 
 from compliance.cases import parties, steps
-from compliance.cases.refusals import WrongStage
+from compliance.cases.refusals import FlagsChanged, WrongStage
 from compliance.cases.tallies import in_order, recount
 from compliance.models import Adjustment, Case, Flag
-from compliance.operations import claims, offer_cases, penalties, reviews
+from compliance.operations import claims, freshness, inquiries, offer_cases, penalties, reviews, runs
 from compliance.operations.stages import Stage, counting, locked_for, require_unassessed, require_whole_period
 from compliance.operations.withholding import next_statement
 from compliance.papers import cases as papers
@@ -19,6 +20,7 @@ from compliance.rules.terms import RCS, ROCC
 from compliance.rules.workflow import CONFORMANCE_CASE, OFFER_CASE
 from core.accounts import audit
 from core.accounts.actor import Actor
+from core.market.outcome import Outcome
 from core.market.roles import Role
 from core.market.time import market_date, say_date
 from core.notices import deadlines
@@ -27,18 +29,20 @@ from core.storage.rulebook import Rulebook
 
 
 @transaction.atomic
-def complete_assessment(*, actor: Actor, case: Case, assessment: str, now: datetime) -> None:
+def complete_assessment(*, actor: Actor, case: Case, assessment: str, now: datetime) -> Outcome | None:
     """Every interval that the provider was told of, and that is not excused or cleared, becomes a finding."""
-    case = locked_for(actor, "reserves.enforce", case)
+    case = freshness.locked_with_data(actor, "reserves.enforce", case)
     require_unassessed(case)
     if case.stage == Stage.CLEARED:
         raise WrongStage("No flag is left, and no notice was issued: there is nothing to assess.")
+    require_whole_period(case, (OFFER_CASE if case.rule == ROCC else CONFORMANCE_CASE)["assess"].clause)
+    if stop := freshness.stop_if_changed(case, now):
+        return stop
     if case.rule == ROCC:
-        require_whole_period(case, OFFER_CASE["assess"].clause)
         offer_cases.require_replies_in(case, now)
     else:
-        require_whole_period(case, CONFORMANCE_CASE["assess"].clause)
         claims.require_claims_heard(case, now)
+    inquiries.close(case, now)
     found = counting(case).filter(noticed_at__isnull=False)
     found.filter(decision="").update(decision=Flag.Status.CONFIRMED, decided_by=actor.name, decided_at=now)
     found.update(is_found=True)
@@ -55,22 +59,30 @@ def complete_assessment(*, actor: Actor, case: Case, assessment: str, now: datet
         steps.start(OFFER_CASE["report"], case, now)
     details = {"intervals": case.intervals, "penalty": str(case.penalty_php)}
     audit.record(actor=actor, action="completed the assessment", subject=case, now=now, details=details)
+    return None
 
 
 @transaction.atomic
-def issue_report(*, actor: Actor, case: Case, now: datetime) -> None:
+def issue_report(*, actor: Actor, case: Case, now: datetime) -> Outcome | None:
     """With it go the notices of 7.6.3 and 7.6.4, and the penalty goes to the president to sign."""
-    case = locked_for(actor, "reserves.enforce", case)
+    case = freshness.locked_with_data(actor, "reserves.enforce", case)
     if case.stage != Stage.ASSESSED:
         said = "The report has been issued." if case.reported_at else "Complete the assessment first."
         raise WrongStage(said)
+    if stop := freshness.stop_if_changed(case, now):
+        return stop
+    if differences := freshness.since_the_assessment(case):
+        raise FlagsChanged(differences, remedy="Reopen the assessment.")
+    runs.store_market_gaps(case.billing_period, now)
     case.stage, case.reported_at = Stage.REPORTED, now
     if case.rule == ROCC:
         reviews.open_time_for(case, OFFER_CASE["review"].task, now)
     case.save()
     claims.close_claims(case)
     returned = [flag for flag in in_order(case.flags.filter(deducted_php__isnull=False)) if flag.returned_php]
-    adjustment = _adjust(case, returned, now) if returned else None
+    given_back = sum((row.amount_php for row in case.adjustments.all()), NOTHING)
+    amount = sum((flag.returned_php for flag in returned), NOTHING) - given_back
+    adjustment = _adjust(case, amount, now) if amount else None
     serve(papers.report(case, adjustment), subject=case, actor=actor, now=now)
     if case.rule == RCS and case.intervals:
         serve(papers.confirmation(case), subject=case, actor=actor, now=now)
@@ -80,16 +92,19 @@ def issue_report(*, actor: Actor, case: Case, now: datetime) -> None:
     # 8.2.1: the penalty is served within the report's own time.
     limits = [deadline.due_at for deadline in deadlines.of(case, "reserves.report").open()]
     parties.done(case, "report", now=now)
-    if case.intervals:
+    if hasattr(case, "penalty"):
+        penalties.amend(case, now)
+    elif case.intervals:
         penalties.draft_for_case(case, Due(max([Due.on(market_date(now)).at, *limits])), now)
+    return None
 
 
-def _adjust(case: Case, returned: list[Flag], now: datetime) -> Adjustment:
+def _adjust(case: Case, amount: Decimal, now: datetime) -> Adjustment:
     today = market_date(now)
     period, issued = next_statement(today, Rulebook.load().on(today).count("reserves.adjustment_lead"))
     adjustment = Adjustment.objects.create(
         case=case,
-        amount_php=sum((flag.returned_php for flag in returned), NOTHING),
+        amount_php=amount,
         received_at=now,
         statement_period=str(period),
         statement_date=issued,

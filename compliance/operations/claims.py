@@ -1,35 +1,63 @@
 """The Request for Reassessment with Notice of Claim (7.4)."""
 
+from collections.abc import Sequence
 from datetime import date, datetime
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Max, QuerySet
 
-from compliance.cases import parties, steps
+from compliance.cases import parties
 from compliance.cases.refusals import NoAppeal, TooEarly, WrongStage, wrong
+from compliance.cases.stretches import Stretch
+from compliance.cases.tallies import recount
 from compliance.models import Case, Claim, Flag
-from compliance.operations.decisions import within
-from compliance.operations.stages import Stage, counting, locked, require_provider, require_rule
+from compliance.operations.decisions import UNDECIDED, within
+from compliance.operations.stages import (
+    PENDING,
+    counting,
+    follow_claims,
+    locked,
+    require_provider,
+    require_rule,
+)
 from compliance.papers import cases as papers
 from compliance.papers.service import serve
 from compliance.papers.wording import php
 from compliance.rules.terms import RCS, cite, ruling
-from compliance.rules.workflow import CONFORMANCE_CASE
 from core.accounts import audit
 from core.accounts.actor import Actor, Channel
 from core.market.outcome import Outcome
-from core.market.refusals import counted
+from core.market.refusals import Finding, Level, counted
 from core.market.roles import Role
 from core.market.time import market_date, say_date
+from core.tables.cells import quoted
 
-PENDING, DISMISSED = "pending", "dismissed"
+DISMISSED = "dismissed"
 
 
 def covered(claim: Claim) -> QuerySet[Flag]:
-    if not (claim.reserve_types and claim.first_end and claim.last_end):
-        return Flag.objects.none()
-    flags = within(claim.case, claim.reserve_types, claim.first_end, claim.last_end)
-    return flags.filter(noticed_at__isnull=False)
+    return claim.flags.all()
+
+
+def _named(claim: Claim, intervals: Sequence[Stretch]) -> QuerySet[Flag]:
+    """The noticed flags in those stretches, which then give the claim its ends. With none, all between its ends."""
+    case = claim.case
+    noticed = case.flags.filter(noticed_at__isnull=False)
+    if not intervals:
+        if not (claim.reserve_types and claim.first_end and claim.last_end):
+            return noticed.none()
+        return noticed & within(case, claim.reserve_types, claim.first_end, claim.last_end)
+    named: dict[int, Flag] = {}
+    for each in intervals:
+        types = [each.reserve_type] if each.reserve_type else claim.reserve_types
+        flags = (noticed & within(case, types, each.first_end, each.last_end)).in_bulk()
+        if not flags:
+            raise wrong("intervals", f"{quoted(each.line)} names no interval of a Notice of Probable Breach.")
+        named |= flags
+    ends = [flag.interval_end for flag in named.values()]
+    claim.reserve_types = sorted({flag.reserve_type for flag in named.values()})
+    claim.first_end, claim.last_end = min(ends), max(ends)
+    return noticed.filter(pk__in=list(named))
 
 
 def _defects(claim: Claim, last_day: date, today: date) -> list[str]:
@@ -52,7 +80,9 @@ def _defects(claim: Claim, last_day: date, today: date) -> list[str]:
 
 
 @transaction.atomic
-def file_claim(*, actor: Actor, case: Case, now: datetime, **items: object) -> Outcome:
+def file_claim(
+    *, actor: Actor, case: Case, now: datetime, intervals: Sequence[Stretch] = (), **items: object
+) -> Outcome:
     """`items` are the claim's fields. One that is late or incomplete is kept, and dismissed at once (7.4.4)."""
     require_provider(actor, case.provider)
     case = locked(case)
@@ -65,20 +95,33 @@ def file_claim(*, actor: Actor, case: Case, now: datetime, **items: object) -> O
     claim = Claim(case=case, filed_at=now, **items)
     if claim.statement_received_date and claim.statement_received_date > today:
         raise wrong("statement_received_date", "The day of receipt cannot be in the future.")
+    claim.reserve_types = claim.reserve_types or []
+    named = _named(claim, intervals)
+    # Each notice has its own time to claim.
+    flags = named.filter(notice__claim_by_date__gte=today) or named
+    last_day = flags.aggregate(last=Max("notice__claim_by_date"))["last"] or case.claim_by_date
     claim.save()
+    claim.flags.set(flags)
     audit.record(actor=actor, action="filed", subject=claim, now=now)
-    if defects := _defects(claim, case.claim_by_date, today):
+    findings = []
+    if late := named.count() - len(flags):
+        said = f"The claim leaves out {counted(late, 'interval')} whose time to claim has passed (7.4.1)."
+        findings.append(Finding(said, Level.WARNING))
+    if defects := _defects(claim, last_day, today):
         _dismiss(claim, " ".join(defects), Actor.operator(Channel.SCHEDULE), now)
         said = f"The claim is dismissed outright. {claim.dismissal}"
-        if today <= case.claim_by_date:
-            said += f" You may file again by {say_date(case.claim_by_date)}."
+        if today <= last_day:
+            said += f" You may file again by {say_date(last_day)}."
     else:
         _admit(claim, now)
         said = "The claim is filed, with copies to both operators."
-    return Outcome(said, link=claim.get_absolute_url(), id=claim.pk)
+    return Outcome(said, findings=findings, link=claim.get_absolute_url(), id=claim.pk)
 
 
 def _admit(claim: Claim, now: datetime) -> None:
+    # 7.5.1: what was confirmed before the claim is to be decided again in its light.
+    if covered(claim).filter(decision=Flag.Status.CONFIRMED).update(**UNDECIDED):
+        recount(claim.case)
     parties.done(claim.case, "claim", now=now)
     follow_claims(claim.case, now)
     title = f"{claim} is filed"
@@ -103,31 +146,23 @@ def dismiss_claim(*, actor: Actor, claim: Claim, reason: str, now: datetime) -> 
     follow_claims(case, now)
 
 
-def follow_claims(case: Case, now: datetime) -> None:
-    """With a claim the office is held to 7.5.3, and without one to 7.6.1. The case is saved."""
-    if case.claims.filter(status=PENDING).exists():
-        case.stage = Stage.CLAIMED
-        parties.release(case, "report", now=now)
-        steps.start(CONFORMANCE_CASE["assess"], case, now)
-    else:
-        case.stage = Stage.WITHHELD
-        parties.release(case, "assess", now=now)
-        steps.start(CONFORMANCE_CASE["report"], case, now)
-    case.save()
-
-
 def require_claims_heard(case: Case, now: datetime) -> None:
     if case.claim_by_date is None:
         said = "The Market Operator has not issued its Notice of Probable Breach."
         raise TooEarly(said, clause=cite("7.3.1"))
-    unclaimed = counting(case).filter(noticed_at__isnull=False)
+    if late := counting(case).filter(noticed_at=None).count():
+        said = f"The provider has had no notice of {counted(late, 'interval')}."
+        remedy = "Wait for the Market Operator's supplementary notice, or excuse them."
+        raise TooEarly(said, clause=cite("7.3.1"), remedy=remedy)
+    unclaimed = counting(case)
     for claim in case.claims.filter(status=PENDING):
         unclaimed = unclaimed.exclude(pk__in=covered(claim).values("pk"))
         if left := covered(claim).filter(status=Flag.Status.PROBABLE).count():
             said = f"Claim {claim.pk} has {counted(left, 'interval')} without a decision."
             raise TooEarly(said, clause=cite("7.5.1"), remedy="Confirm or excuse them first.")
-    if market_date(now) <= case.claim_by_date and unclaimed.exists():
-        said = f"The provider has until {say_date(case.claim_by_date)} to claim."
+    last_day = unclaimed.aggregate(last=Max("notice__claim_by_date"))["last"]
+    if last_day and market_date(now) <= last_day:
+        said = f"The provider has until {say_date(last_day)} to claim."
         raise TooEarly(said, clause=cite("7.4.1"))
 
 

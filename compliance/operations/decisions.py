@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Count, Q, QuerySet
 
 from compliance.cases.refusals import NoAppeal, WrongStage, wrong
 from compliance.cases.tallies import recount
@@ -22,6 +22,7 @@ from core.market.time import write_moment
 
 DECISION_STEP = {"reconsideration": OFFER_CASE["decide-review"], "appeal": OFFER_CASE["decide-review/appeal"]}
 DECIDER_OF = {kind: Role(step.owner) for kind, step in DECISION_STEP.items()}
+UNDECIDED = {"decision": "", "decision_reason": "", "decided_by": "", "decided_at": None}
 
 
 def pending_review(case: Case) -> Review | None:
@@ -53,29 +54,49 @@ def decide(
     reserve_type: str = "",
     first_end: datetime | None = None,
     last_end: datetime | None = None,
+    includes_decided: bool = False,
     now: datetime,
 ) -> Outcome:
     """When intervals are excused, the rest are counted again. In a review, that waits for its decision."""
     case = locked_for(actor, "reserves.decide", case)
     if case.rule == RCS and case.assessed_at:
-        raise NoAppeal("The findings are final.", clause=cite("7.6.6"))
+        remedy = "Only the office can reopen its assessment, or correct its report."
+        raise NoAppeal("The findings are final.", clause=cite("7.6.6"), remedy=remedy)
     if not may_decide(actor, case):
         raise WrongStage(f"It is not for you to decide on this case's intervals while it is {case.stage}.")
     flags = within(case, [reserve_type] if reserve_type else [], first_end, last_end)
     flags = flags.filter(is_found=True) if case.assessed_at else flags.filter(is_cleared=False)
-    decided = flags.update(decision=decision, decision_reason=reason, decided_by=actor.name, decided_at=now)
+    if not case.assessed_at and not actor.holds(Role.ECO):
+        # The Market Operator settles a dispute over what it has yet to notice.
+        flags = flags.filter(noticed_at=None)
+    # A review starts from findings that are all confirmed.
+    is_decided = Q(decision=Flag.Status.EXCUSED) if case.assessed_at else ~Q(decision="")
+    counts = flags.filter(is_decided).values_list("decision").annotate(Count("id")).order_by("decision")
+    earlier = " and ".join(f"{counted(count, 'interval')} {name}" for name, count in counts)
+    chosen = flags if includes_decided else flags.exclude(is_decided)
+    decided = chosen.update(decision=decision, decision_reason=reason, decided_by=actor.name, decided_at=now)
+    if not decided and earlier:
+        raise wrong("includes_decided", f"All are decided already: {earlier}. Choose this to change them.")
     if not decided:
         raise wrong("first_end", "No interval there is open to a decision.")
     recount(case)
     follow_flags(case, now)
     span = {name: write_moment(end) for name, end in (("first", first_end), ("last", last_end)) if end}
     details = {"type": reserve_type or "all", **span, "reason": reason}
+    remark = ""
+    if earlier:
+        details["replaced" if includes_decided else "left"] = earlier
+        remark = (
+            f" This replaces {earlier} earlier." if includes_decided else f" Left as they were: {earlier}."
+        )
     intervals = counted(decided, "interval")
     audit.record(actor=actor, action=f"{decision} {intervals}", subject=case, now=now, details=details)
     effect = f"The count is now {case.intervals:,}, and the penalty {php(case.penalty_php)}."
     if case.assessed_at:
         effect = "This takes effect with the review's decision."
-    return Outcome(f"{intervals} {decision}. {effect}", {"intervals": decided}, link=case.get_absolute_url())
+    return Outcome(
+        f"{intervals} {decision}.{remark} {effect}", {"intervals": decided}, link=case.get_absolute_url()
+    )
 
 
 def decide_episode(*, episode: Episode, **answers: Any) -> Outcome:
@@ -84,5 +105,6 @@ def decide_episode(*, episode: Episode, **answers: Any) -> Outcome:
 
 
 def decide_flag(*, flag: Flag, **answers: Any) -> Outcome:
-    end = flag.interval_end
+    """To name one interval is to choose it, decided or not."""
+    end, answers = flag.interval_end, {"includes_decided": True} | answers
     return decide(case=flag.case, reserve_type=flag.reserve_type, first_end=end, last_end=end, **answers)

@@ -8,7 +8,7 @@ from compliance.cases import parties
 from compliance.cases.tallies import consecutive, recount, span_of
 from compliance.models import Case, Flag, FlagChange, Resource, Run
 from compliance.models.flags import Average
-from compliance.operations.stages import follow_flags
+from compliance.operations.stages import BEFORE_WITHHOLDING, follow_flags, has_lapsed
 from compliance.papers.wording import php
 from compliance.rules.terms import RCS
 from core.market.refusals import counted
@@ -27,6 +27,7 @@ EVIDENCE = [
     "rests_on_absent_offer",
     "is_unlisted",
     "is_cleared",
+    "is_repriced",
 ]
 AMOUNTS = ["scheduled_mw", "contracted_mw", "level_1_php", "withheld_php"]
 NEW, CLEARED, CHANGED = "new", "cleared", "changed"
@@ -63,12 +64,21 @@ def store_flags(
     if changes:
         _record(run, case, changes, stored, fresh)
         level_before = case.level or 1
-        if case.stage == Case.Stage.RECONCILED and set(changes.values()) != {CLEARED}:
-            # The System Operator has not confirmed these, and gets its days for them.
+        if _needs_confirming(case, set(changes.values()), now):
+            parties.release(case, "reconcile", "withhold", now=now)
             case.stage, case.reconcile_by_date = Case.Stage.FLAGGED, None
         recount(case)
         follow_flags(case, now)
         _announce(case, Counter(changes.values()), level_before, now)
+    elif case.withheld_at:
+        follow_flags(case, now)
+
+
+def _needs_confirming(case: Case, changes: set[str], now: datetime) -> bool:
+    """7.2.3: the System Operator gets its days for what it has neither confirmed nor let pass."""
+    if case.stage == Case.Stage.RECONCILED:
+        return changes != {CLEARED}
+    return case.stage in BEFORE_WITHHOLDING and NEW in changes and has_lapsed(case, now)
 
 
 def _merge(case: Case, stored: Mapping[Key, Flag], fresh: Mapping[Key, Flag]) -> dict[Key, str]:
@@ -77,6 +87,8 @@ def _merge(case: Case, stored: Mapping[Key, Flag], fresh: Mapping[Key, Flag]) ->
     changes: dict[Key, str] = {}
     for key, flag in fresh.items():
         flag.case = case
+        if case.assessed_at and key in stored:
+            flag.is_repriced = any(getattr(flag, name) != getattr(stored[key], name) for name in AMOUNTS)
         if key not in stored or stored[key].is_cleared:
             changes[key] = NEW
         elif any(getattr(flag, name) != getattr(stored[key], name) for name in compared):
@@ -126,7 +138,7 @@ def _announce(case: Case, changes: Mapping[str, int], level_before: int, now: da
         to.append(Role.SO)
     title = f"Probable breaches flagged for {case}"
     if case.assessed_at:
-        body += "The assessment is complete, so its findings and amounts stay as they are."
+        body += "Its findings and amounts stay as they are, unless the office reopens them."
         title = f"Data changed after the assessment of {case}"
     else:
         body += f"The count is now {counted(case.intervals, 'interval')}, with a penalty of {php(case.penalty_php)}"

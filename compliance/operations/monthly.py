@@ -4,32 +4,15 @@ from datetime import datetime
 
 from django.db import transaction
 
-from compliance.cases import parties, steps
+from compliance.cases import parties
 from compliance.cases.refusals import TooEarly
 from compliance.models import Month, Paper
+from compliance.operations import freshness, runs
 from compliance.papers import monthly
 from compliance.papers.service import serve
-from compliance.rules.terms import RCS, ROCC
-from compliance.rules.workflow import DUTIES
 from core.accounts.actor import Actor
-from core.market.time import BillingPeriod, end_of, market_date, start_of
-from core.storage.rulebook import Rulebook
-
-# The page on which each step is done.
-PAGES = {
-    "monthly-rocc": f"consolidate/?rule={ROCC}&",
-    "monthly-rcs": f"consolidate/?rule={RCS}&",
-    "monthly-adjustments": "report-adjustments/?",
-}
-
-
-def ask_for_reports(month: Month, now: datetime) -> None:
-    period = BillingPeriod.parse(month.period)
-    since = start_of(Rulebook.load().timetable(period)["rcs_report_due"].date)
-    # The three reports share one limit.
-    due = steps.due_of(DUTIES["monthly-rocc"], month, since)
-    for name, page in PAGES.items():
-        steps.start(DUTIES[name], month, now, due=due, link=f"/reserve-notices/{page}period={period}")
+from core.market.outcome import Outcome
+from core.market.time import BillingPeriod, end_of, market_date
 
 
 def _flagged(period: BillingPeriod) -> Month:
@@ -40,9 +23,12 @@ def _flagged(period: BillingPeriod) -> Month:
 
 
 @transaction.atomic
-def consolidate(*, actor: Actor, period: BillingPeriod, rule: str, now: datetime) -> Paper:
+def consolidate(*, actor: Actor, period: BillingPeriod, rule: str, now: datetime) -> Paper | Outcome:
     actor.require("reserves.enforce")
     month = _flagged(period)
+    if changes := freshness.flag_again(period, runs.monitored(period), now).filter(case__rule=rule):
+        return freshness.stopped(changes, f"/reserve-changes/?period={period}&run={changes[0].run_id}")
+    runs.store_market_gaps(period, now)
     parties.done(month, f"monthly-{rule.lower()}", now=now)
     return serve(monthly.consolidated(period, rule, market_date(now)), subject=month, actor=actor, now=now)
 

@@ -1,5 +1,6 @@
 """Offer cases up to their assessment: circumstances, notices and replies (4.2.2, 6.2 and 6.3.1)."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date, datetime
 
@@ -8,9 +9,9 @@ from django.db import transaction
 from compliance.cases import parties, steps
 from compliance.cases.refusals import TooEarly, WrongStage, wrong
 from compliance.cases.tallies import in_order
-from compliance.models import Case, Circumstance, Flag, Month, OfferNotice, Resource, TradingDay
-from compliance.operations import stages
-from compliance.operations.stages import Stage, counting, locked, locked_for
+from compliance.models import Case, Circumstance, Flag, OfferNotice, Resource, TradingDay
+from compliance.operations import freshness, stages
+from compliance.operations.stages import Stage, counting, locked
 from compliance.papers import cases as papers
 from compliance.papers.service import serve
 from compliance.rules.grid import STEP
@@ -21,13 +22,14 @@ from core.accounts.actor import Actor
 from core.market.outcome import Outcome
 from core.market.refusals import Finding, Level, counted
 from core.market.roles import Role
-from core.market.time import market_date, say_date, start_of, trading_day
+from core.market.time import BillingPeriod, market_date, say_date, start_of, trading_day
 from core.models import Upload
 
 HOW_TO_RELEASE = (
     "Confirm that the offers are complete on the data coverage page, and decide on a registration"
-    " that the capacity list left out on the facility's page. Then flag again."
+    " that the capacity list left out on the facility's page."
 )
+CHANGED = "No notice yet, as newer data changed the case: {}. Look at it, and issue the notice again."
 
 
 @transaction.atomic
@@ -69,18 +71,12 @@ def notify_circumstances(
 
 def unnoticed(case: Case) -> tuple[list[Flag], list[Flag]]:
     """The flags that are ready for a notice, and those held back until their day's data is settled (6.1.2)."""
-    flagged_at = Month.objects.filter(period=case.period).values_list("flagged_at", flat=True).first()
     days = {day.date: day for day in TradingDay.objects.filter(date__range=case.billing_period.bounds)}
     ready: list[Flag] = []
     held: list[Flag] = []
     for flag in in_order(counting(case).filter(noticed_at=None)):
         day = days[trading_day(flag.interval_end)]
-        is_current = flagged_at and day.offers_at and day.offers_at <= flagged_at
-        if (
-            is_current
-            and not flag.is_unlisted
-            and (day.offers_confirmed_at or not flag.rests_on_absent_offer)
-        ):
+        if not flag.is_unlisted and (day.offers_confirmed_at or not flag.rests_on_absent_offer):
             ready.append(flag)
         else:
             held.append(flag)
@@ -112,9 +108,11 @@ def _issue(case: Case, flags: Sequence[Flag], actor: Actor, now: datetime) -> Of
 
 @transaction.atomic
 def issue_notice(*, actor: Actor, case: Case, now: datetime) -> Outcome:
-    case = locked_for(actor, "reserves.enforce", case)
+    case = freshness.locked_with_data(actor, "reserves.enforce", case)
     stages.require_rule(case, ROCC)
     stages.require_unassessed(case)
+    if stop := freshness.stop_if_changed(case, now):
+        return stop
     ready, held = unnoticed(case)
     if held and not ready:
         said = f"The data behind {counted(len(held), 'flag')} may be incomplete."
@@ -128,18 +126,27 @@ def issue_notice(*, actor: Actor, case: Case, now: datetime) -> Outcome:
 
 @transaction.atomic
 def issue_weekly_notices(*, actor: Actor, now: datetime) -> Outcome:
-    """6.2.1: one for each facility that has new flags."""
+    """6.2.1: one for each facility that has new flags. A case whose flags newer data changes is left out."""
     actor.require("reserves.enforce")
     issued = waiting = 0
     cases = Case.objects.filter(rule=ROCC, assessed_at=None, intervals__gt=0)
-    for case in cases.select_for_update().order_by("id"):
+    changes = defaultdict(list)
+    for period in sorted(set(cases.values_list("period", flat=True))):
+        facilities = Resource.objects.filter(cases__in=cases.filter(period=period))
+        for row in freshness.flag_again(BillingPeriod.parse(period), facilities, now).filter(case__rule=ROCC):
+            changes[row.case].append(row)
+    left_out = [
+        Finding(CHANGED.format(freshness.in_words(rows)), Level.WARNING, subject=str(case))
+        for case, rows in changes.items()
+    ]
+    for case in cases.exclude(pk__in=[case.pk for case in changes]).select_for_update().order_by("id"):
         ready, held = unnoticed(case)
         waiting += len(held)
         if ready:
             _issue(case, ready, actor, now)
             issued += 1
     figures = {"notices": issued, "held": waiting}
-    return Outcome(f"{counted(issued, 'Non-Compliance Notice')} issued.", figures, _held(waiting))
+    return Outcome(f"{counted(issued, 'Non-Compliance Notice')} issued.", figures, left_out + _held(waiting))
 
 
 def _held(count: int) -> list[Finding]:

@@ -4,14 +4,15 @@ from dataclasses import replace
 from datetime import datetime
 
 from django.db import transaction
+from django.db.models import Q
 
 from compliance.cases import parties, steps
 from compliance.cases.refusals import NoAppeal, OutOfTime, WrongStage
 from compliance.cases.tallies import recount
 from compliance.models import Case, Flag, Review
-from compliance.operations import penalties
+from compliance.operations import freshness, penalties
 from compliance.operations.decisions import DECIDER_OF, DECISION_STEP, pending_review
-from compliance.operations.stages import Stage, locked, locked_for, require_provider
+from compliance.operations.stages import Stage, locked, require_provider
 from compliance.papers import cases as papers
 from compliance.papers.service import serve
 from compliance.rules.terms import RCS, cite, ruling
@@ -47,8 +48,14 @@ def request_review(
         raise WrongStage("There is no report or decision that can be contested now.")
     if market_date(now) > (last := parties.last_day_in_force(case, "review", case.review_by_date)):
         raise OutOfTime(f"The last day to contest it was {say_date(last)}.", clause=cite("6.5.1"))
-    kind = Review.Kind.APPEAL if case.reviews.exists() else Review.Kind.RECONSIDERATION
-    case.reviews.create(kind=kind, grounds=grounds, documents=documents, filed_at=now)
+    kind = (
+        Review.Kind.APPEAL
+        if case.reviews.filter(corrections=case.corrections).exists()
+        else Review.Kind.RECONSIDERATION
+    )
+    case.reviews.create(
+        kind=kind, corrections=case.corrections, grounds=grounds, documents=documents, filed_at=now
+    )
     case.stage, case.review_by_date = Stage.UNDER_REVIEW, None
     case.save()
     parties.done(case, "review", now=now)
@@ -62,12 +69,15 @@ def request_review(
 
 @transaction.atomic
 def decide_review(*, actor: Actor, case: Case, reasons: str, now: datetime) -> Outcome:
-    """It is granted as far as intervals were excused while it was pending."""
-    case = locked_for(actor, "reserves.decide-reviews", case)
+    """It is granted as far as intervals were excused while it was pending, or cleared by newer data."""
+    case = freshness.locked_with_data(actor, "reserves.decide-reviews", case)
     review = pending_review(case)
     if review is None or not actor.holds(DECIDER_OF[review.kind]):
         raise WrongStage("No review of this case is pending before you.")
-    relieved = case.flags.filter(is_found=True, decision=Flag.Status.EXCUSED).update(is_found=False)
+    if stop := freshness.stop_if_changed(case, now):
+        return stop
+    is_relieved = Q(decision=Flag.Status.EXCUSED) | Q(is_cleared=True)
+    relieved = case.flags.filter(is_relieved, is_found=True).update(is_found=False)
     case.stage = Stage.REPORTED
     recount(case)
     review.result = ruling(is_relieved=relieved > 0, is_upheld=case.intervals > 0)

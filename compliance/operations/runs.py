@@ -10,13 +10,13 @@ import numpy as np
 from django.db import transaction
 from django.db.models import QuerySet, Sum
 
+from compliance.cases import steps
 from compliance.cases.refusals import TooEarly
 from compliance.cases.tallies import known_sum
 from compliance.flagging.basis import Basis, received
 from compliance.flagging.fingerprints import fingerprints
 from compliance.models import Case, Coverage, DataGap, Fingerprint, Flag, Month, Resource, Run
 from compliance.models.flags import Average
-from compliance.operations import monthly
 from compliance.operations.flags import CHANGED, CLEARED, NEW, store_flags
 from compliance.rules import conformance
 from compliance.rules.grid import Grid, Mask, stretches, ticks
@@ -31,6 +31,7 @@ from core.market.refusals import Finding, Level, counted
 from core.market.time import BillingPeriod, market_date, say_date, trading_day
 from core.models import Job
 from core.storage.bulk import insert_many
+from core.storage.locks import lock_until_commit
 from core.storage.packing import Integers
 from core.storage.rulebook import Rulebook
 
@@ -52,10 +53,12 @@ def plan_run(*, actor: Actor, job: Job, period: BillingPeriod, now: datetime) ->
     return Run.objects.create(job=job, period=str(period), started_at=now)
 
 
-def out_of_date(period: BillingPeriod, now: datetime) -> dict[int, str]:
+def out_of_date(
+    period: BillingPeriod, now: datetime, among: Iterable[Resource] | None = None
+) -> dict[int, str]:
     """The facilities whose data has changed since they were flagged, each with its fingerprint."""
     stored = dict(Fingerprint.objects.filter(period=str(period)).values_list("resource", "digest"))
-    present = fingerprints(period, monitored(period), now)
+    present = fingerprints(period, monitored(period) if among is None else among, now)
     return {pk: digest for pk, digest in present.items() if digest != stored.get(pk)}
 
 
@@ -99,7 +102,7 @@ def flag_resource(*, run: Run, resource: Resource, now: datetime, fingerprint: s
     )
 
     verdict, unpaid = found.verdict, _unpaid(basis)
-    _store_gaps(run, resource, basis.grid, _gaps(basis.grid, verdict, found.nonconforming, unpaid))
+    _store_gaps(run.period, resource, basis.grid, _gaps(basis.grid, verdict, found.nonconforming, unpaid))
     obligations = _obligations(basis, verdict, found.offerings, found.must_offer)
     counts = {"obligations": obligations, "scheduled": verdict.is_scheduled, "judged": verdict.is_judged}
     _store_coverage(basis, counts, unpaid)
@@ -179,13 +182,13 @@ def _unpaid(basis: Basis) -> Unpaid:
     }
 
 
-def _store_gaps(run: Run, resource: Resource | None, grid: Grid, gaps: Gaps) -> None:
-    DataGap.objects.filter(period=run.period, resource=resource).delete()
+def _store_gaps(period: str, resource: Resource | None, grid: Grid, gaps: Gaps) -> None:
+    DataGap.objects.filter(period=period, resource=resource).delete()
     rows = []
     for (lacks, cause), mask in gaps.items():
         for first, last in stretches(mask):
             gap = DataGap(
-                period=run.period, resource=resource, lacks=lacks, cause=cause, intervals=last - first + 1
+                period=period, resource=resource, lacks=lacks, cause=cause, intervals=last - first + 1
             )
             gap.first_end, gap.last_end = grid.end_of(first), grid.end_of(last)
             rows.append(gap)
@@ -205,16 +208,22 @@ def _store_coverage(basis: Basis, counts: Mapping[str, np.ndarray], unpaid: Unpa
     Coverage.objects.bulk_create(rows)
 
 
+def store_market_gaps(period: BillingPeriod, now: datetime) -> None:
+    """The days that have ended without one of the daily files."""
+    lock_until_commit(f"reserve gaps {period}")
+    grid = Grid.of_days(*period.bounds)
+    is_past = ~grid.mask([grid.since(market_date(now))])
+    _store_gaps(str(period), None, grid, {(kind, ""): is_past & ~received(grid, kind) for kind in DAILY_DATA})
+
+
 @transaction.atomic
 def finish_run(*, actor: Actor, run: Run, now: datetime) -> Outcome:
     period = BillingPeriod.parse(run.period)
-    grid = Grid.of_days(*period.bounds)
-    is_past = ~grid.mask([grid.since(market_date(run.started_at))])
-    _store_gaps(run, None, grid, {(kind, ""): is_past & ~received(grid, kind) for kind in DAILY_DATA})
+    store_market_gaps(period, run.started_at)
     flagged_at = {"flagged_at": run.started_at}
     month, is_first = Month.objects.update_or_create(period=run.period, defaults=flagged_at)
     if is_first:
-        monthly.ask_for_reports(month, now)
+        steps.ask_for_reports(month, now)
 
     changes = dict(run.changes.values_list("change").annotate(Sum("intervals")))
     figures = {change: changes.get(change, 0) for change in (NEW, CLEARED, CHANGED)}

@@ -7,7 +7,8 @@ from django.db import transaction
 
 from compliance.cases import deregistration, parties, steps
 from compliance.cases.refusals import NoGround, TooEarly, WrongStage, recorded, wrong
-from compliance.models import Evaluation, Penalty, Resource, Sanction
+from compliance.models import Evaluation, Month, Penalty, Resource, Sanction
+from compliance.operations import freshness
 from compliance.operations.penalties import send_to_sign
 from compliance.operations.stages import locked, locked_for, require_provider
 from compliance.papers import sanctions as papers
@@ -19,7 +20,7 @@ from compliance.rules.workflow import DEREGISTRATION, DUTIES, SUSPENSION
 from core.accounts import audit
 from core.accounts.actor import Actor
 from core.market.roles import Role
-from core.market.time import DAY, market_date, say_date, start_of
+from core.market.time import DAY, BillingPeriod, market_date, say_date, start_of
 from core.storage.rulebook import Rulebook
 
 Kind = Sanction.Kind
@@ -85,13 +86,56 @@ def implement(*, actor: Actor, sanction: Sanction, start_date: date, now: dateti
         raise TooEarly(said, clause=cite("8.1.2(e)(iv)"))
     if start_date <= market_date(now):
         raise wrong("start_date", "It starts at 00:00, so the earliest day is tomorrow.")
-    sanction.start_date = start_date
-    if sanction.kind == Kind.SUSPENSION:
-        months = Rulebook.load().on(start_date).count("reserves.suspension")
-        sanction.end_date = last_day_of_months(start_date, months)
+    _start_on(sanction, start_date)
     sanction.save()
     parties.done(sanction, "implement", now=now)
     serve(papers.implementation(sanction), subject=sanction, case=sanction.penalty.case, actor=actor, now=now)
+
+
+def _start_on(sanction: Sanction, day: date) -> None:
+    sanction.start_date = day
+    if sanction.kind == Kind.SUSPENSION:
+        sanction.end_date = last_day_of_months(day, Rulebook.load().on(day).count("reserves.suspension"))
+
+
+def has_dates(sanction: Sanction) -> bool:
+    return bool(sanction.start_date and not sanction.lifted_at)
+
+
+@transaction.atomic
+def correct_dates(
+    *,
+    actor: Actor,
+    sanction: Sanction,
+    start_date: date,
+    registered_date: date | None = None,
+    correction_reason: str,
+    now: datetime,
+) -> None:
+    """A new notice is served, and the periods that were flagged under the wrong days are flagged again."""
+    sanction = locked_for(actor, "reserves.operate-market", sanction)
+    if not has_dates(sanction):
+        raise WrongStage(f"It has no day to correct: it is {sanction.status_on(market_date(now))}.")
+    if start_date <= (ordered := market_date(recorded(sanction.ordered_at))):
+        raise wrong("start_date", f"Give a day after {say_date(ordered)}, when it was ordered.")
+    first, last = recorded(sanction.start_date), sanction.end_date
+    if registered_date:
+        if sanction.kind != Kind.DEREGISTRATION or last is None:
+            raise wrong("registered_date", "The facility has not been registered again.")
+        sanction.end_date = registered_date - DAY
+    _start_on(sanction, start_date)
+    if sanction.end_date and sanction.end_date < start_date:
+        raise wrong("start_date", "Give a day before the facility's new registration.")
+    if (sanction.start_date, sanction.end_date) == (first, last):
+        raise wrong("start_date", "That is the day that is recorded.")
+    sanction.save()
+    draft = papers.corrected_dates(sanction, first, correction_reason)
+    serve(draft, subject=sanction, case=sanction.penalty.case, actor=actor, now=now)
+    details = {"was": f"{first} to {last or 'no end'}", "reason": correction_reason}
+    audit.record(actor=actor, action="corrected the dates", subject=sanction, now=now, details=details)
+    since = BillingPeriod.containing(min(first, start_date))
+    for month in Month.objects.filter(period__gte=str(since)).order_by("period"):
+        freshness.flag_again(BillingPeriod.parse(month.period), [sanction.resource], now)
 
 
 @transaction.atomic

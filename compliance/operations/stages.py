@@ -13,11 +13,15 @@ from compliance.rules.workflow import CONFORMANCE_CASE, OFFER_CASE
 from core.accounts.actor import Actor
 from core.market.refusals import NotFound
 from core.market.time import DAY, end_of, market_date, say_date
+from core.market.workflow import Step
 from core.models import Organisation
 from core.notices.deadlines import Due
 
 Row = TypeVar("Row", bound=Model)
 Stage = Case.Stage
+# A case comes back to these when intervals are flagged after its Notice of Probable Breach.
+BEFORE_WITHHOLDING = (Stage.FLAGGED, Stage.RECONCILED, Stage.DISPUTED)
+PENDING = "pending"
 
 
 def locked(row: Row) -> Row:
@@ -63,11 +67,38 @@ def counting(case: Case) -> QuerySet[Flag]:
     return case.flags.filter(number__isnull=False)
 
 
+def has_lapsed(case: Case, now: datetime) -> bool:
+    """The time to reconcile."""
+    return case.reconcile_by_date is not None and market_date(now) > case.reconcile_by_date
+
+
+def start_for_office(step: Step, case: Case, now: datetime) -> None:
+    """A limit of the timetable gives way to a later time to claim, and to the correction of a report."""
+    limits = [steps.due_of(step, case, now)]
+    if case.claim_by_date:
+        limits.append(parties.due_after("claim_report", case.claim_by_date))
+    if case.withdrawn_at:
+        limits.append(parties.due_from_now("follow_up", case.withdrawn_at))
+    steps.start(step, case, now, due=max(limits, key=lambda due: due.at))
+
+
+def follow_claims(case: Case, now: datetime) -> None:
+    """With a claim the office is held to 7.5.3, and without one to 7.6.1. The case is saved."""
+    is_claimed = case.claims.filter(status=PENDING).exists()
+    parties.release(case, "report" if is_claimed else "assess", now=now)
+    start_for_office(CONFORMANCE_CASE["assess" if is_claimed else "report"], case, now)
+    if case.stage not in BEFORE_WITHHOLDING or not counting(case).filter(noticed_at=None).exists():
+        case.stage = Stage.CLAIMED if is_claimed else Stage.WITHHELD
+    case.save()
+
+
 def follow_flags(case: Case, now: datetime) -> None:
     """Start or drop the first deadlines, as flags come and go. The case must be locked, and is saved."""
-    if case.assessed_at or case.withheld_at:
+    if case.assessed_at:
         return
-    if not case.intervals and not case.offer_notices.exists():
+    if case.withheld_at:
+        _follow_late_flags(case, now)
+    elif not case.intervals and not case.offer_notices.exists():
         case.stage = Stage.CLEARED
         parties.release(case, now=now)
     else:
@@ -85,7 +116,19 @@ def _follow_offers(case: Case, now: datetime) -> None:
         steps.start(OFFER_CASE["notice"], case, now)
     else:
         parties.release(case, "notice", now=now)
-    steps.start(OFFER_CASE["assess"], case, now)
+    start_for_office(OFFER_CASE["assess"], case, now)
+
+
+def _follow_late_flags(case: Case, now: datetime) -> None:
+    """7.2.7 and 8.1.1 grant no amnesty, so these are reconciled and noticed as the first were."""
+    if counting(case).filter(noticed_at=None).exists():
+        if case.stage not in BEFORE_WITHHOLDING:
+            case.stage, case.reconcile_by_date, case.operator_comment = Stage.FLAGGED, None, ""
+        if case.reconcile_by_date is None:
+            _start_reconciliation(case, now)
+    elif case.stage in BEFORE_WITHHOLDING:
+        parties.release(case, "reconcile", "withhold", now=now)
+        follow_claims(case, now)
 
 
 def _start_reconciliation(case: Case, now: datetime) -> None:

@@ -4,18 +4,18 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from django.db import transaction
-from django.db.models import F
+from django.db.models import F, QuerySet
 
 from compliance.cases import parties, steps
 from compliance.cases.refusals import NoGround, OutOfTime, TooEarly, WrongStage, recorded, wrong
 from compliance.cases.tallies import in_order
-from compliance.models import Case
-from compliance.operations import stages
-from compliance.operations.claims import follow_claims
-from compliance.operations.stages import Stage, counting, locked_for
+from compliance.models import BreachNotice, Case
+from compliance.operations import freshness, stages
+from compliance.operations.stages import BEFORE_WITHHOLDING, Stage, counting, has_lapsed, locked_for
 from compliance.papers import cases as papers
 from compliance.papers.service import serve
 from compliance.rules.dates import first_statement
+from compliance.rules.money import NOTHING
 from compliance.rules.terms import RCS, cite
 from compliance.rules.workflow import CONFORMANCE_CASE, TO_CLAIM
 from core.accounts import audit
@@ -27,7 +27,6 @@ from core.market.units import plain
 from core.notices.deadlines import Due
 from core.storage.rulebook import Rulebook
 
-BEFORE_WITHHOLDING = (Stage.FLAGGED, Stage.RECONCILED, Stage.DISPUTED)
 RECONCILIATION = {
     Stage.FLAGGED.value: "The System Operator gave no answer in time (7.2.6).",
     Stage.RECONCILED.value: "Confirmed by the System Operator (7.2.3).",
@@ -46,7 +45,7 @@ def next_statement(received: date, lead_days: int) -> tuple[BillingPeriod, date]
 
 
 def _open(actor: Actor, right: str, case: Case) -> Case:
-    case = locked_for(actor, right, case)
+    case = freshness.locked_with_data(actor, right, case)
     stages.require_rule(case, RCS)
     if case.stage not in BEFORE_WITHHOLDING:
         said = f"This step comes before the Notice of Probable Breach, and the case is {case.stage}."
@@ -54,16 +53,12 @@ def _open(actor: Actor, right: str, case: Case) -> Case:
     return case
 
 
-def _has_lapsed(case: Case, now: datetime) -> bool:
-    return case.reconcile_by_date is not None and market_date(now) > case.reconcile_by_date
-
-
 @transaction.atomic
 def reconcile(*, actor: Actor, case: Case, agrees: bool, comment: str, now: datetime) -> None:
     """7.2.3. The System Operator may change its answer while its time runs."""
     case = _open(actor, "reserves.operate-system", case)
     stages.require_whole_period(case, CONFORMANCE_CASE["reconcile"].clause)
-    if _has_lapsed(case, now):
+    if has_lapsed(case, now):
         said = "The time to reconcile has passed, so the Market Operator goes ahead."
         raise OutOfTime(said, clause=cite("7.2.6"))
     if not agrees and not comment:
@@ -82,6 +77,8 @@ def state_split(*, actor: Actor, case: Case, contracted_percent: Decimal, now: d
     case = _open(actor, "reserves.split", case)
     if not counting(case).filter(contracted_mw__gt=0).exists():
         raise NoGround("No flagged interval has contracted reserve.", clause=cite("7.2.4"))
+    if case.flags.filter(contracted_mw__gt=0, noticed_at__isnull=False).exists():
+        raise WrongStage("The Notice of Probable Breach has fixed the split.")
     if actor.holds(Role.MO):
         case.market_operator_percent = contracted_percent
     if actor.holds(Role.SO):
@@ -99,51 +96,85 @@ def state_split(*, actor: Actor, case: Case, contracted_percent: Decimal, now: d
 
 
 @transaction.atomic
-def withhold(*, actor: Actor, case: Case, now: datetime) -> None:
+def withhold(*, actor: Actor, case: Case, now: datetime) -> Outcome | None:
     """7.2.7 and 7.3.1. The schedule does this by itself once the time to reconcile has passed."""
     case = _open(actor, "reserves.operate-market", case)
     stages.require_whole_period(case, CONFORMANCE_CASE["reconcile"].clause)
-    if case.stage != Stage.RECONCILED and not _has_lapsed(case, now):
+    if stop := freshness.stop_if_changed(case, now):
+        return stop
+    if case.stage != Stage.RECONCILED and not has_lapsed(case, now):
         said = f"The System Operator has until {say_date(recorded(case.reconcile_by_date))} to confirm."
         raise TooEarly(said, clause=cite("7.2.6"))
-    if counting(case).filter(withheld_php=None).exists():
+    unnoticed = counting(case).filter(noticed_at=None)
+    if unnoticed.filter(withheld_php=None).exists():
         said = "Some intervals have no price, so the amount is not known."
-        remedy = "Load the reserve prices and flag the period again."
-        raise TooEarly(said, clause=cite("7.3.2"), remedy=remedy)
-    counting(case).update(noticed_at=now, deducted_php=F("withheld_php"))
+        raise TooEarly(said, clause=cite("7.3.2"), remedy="Load the reserve prices.")
     statement, issued = next_statement(market_date(now), 0)
+    amounts = list(unnoticed.values_list("withheld_php", flat=True))
+    notice = case.breach_notices.create(
+        intervals=len(amounts),
+        issued_at=now,
+        deducted_php=sum(filter(None, amounts), NOTHING),
+        statement_period=str(statement),
+        statement_received_date=issued,
+        claim_by_date=_last_day_to_claim(case, issued),
+    )
+    unnoticed.update(notice=notice, noticed_at=now, deducted_php=F("withheld_php"))
     reconciliation = f"{RECONCILIATION[case.stage]} {case.operator_comment}".strip()
-    case.stage, case.withheld_at, case.deducted_php = Stage.WITHHELD, now, case.withheld_php
-    case.statement_period = str(statement)
+    case.stage, case.withheld_at = Stage.WITHHELD, case.withheld_at or now
     parties.release(case, "reconcile", now=now)
     parties.done(case, "withhold", now=now)
-    _start_claim_time(case, issued, now)
-    follow_claims(case, now)
-    draft = papers.probable_breach(case, in_order(counting(case)), reconciliation)
-    serve(draft, subject=case, actor=actor, now=now)
+    _follow_notices(case, now)
+    draft = papers.probable_breach(case, in_order(case.flags.filter(notice=notice)), reconciliation)
+    notice.number = str(serve(draft, subject=case, actor=actor, now=now).document)
+    notice.save()
+    return None
 
 
-def _start_claim_time(case: Case, received: date, now: datetime) -> date:
-    """Returns its last day."""
-    last_day = received + DAY * Rulebook.load().on(case.billing_period.last_date).count(TO_CLAIM.parameter)
-    case.statement_received_date, case.claim_by_date = received, last_day
-    case.save()
-    parties.release(case, "claim", now=now)
-    steps.start(CONFORMANCE_CASE["claim"], case, now, due=Due.on(last_day))
-    return last_day
+def _last_day_to_claim(case: Case, received: date) -> date:
+    return received + DAY * Rulebook.load().on(case.billing_period.last_date).count(TO_CLAIM.parameter)
+
+
+def _follow_notices(case: Case, now: datetime) -> None:
+    """Sums them up in the case, and starts the limits that run from the last."""
+    notices = list(case.breach_notices.order_by("id"))
+    last = max(notices, key=lambda notice: notice.claim_by_date)
+    case.deducted_php = sum((notice.deducted_php for notice in notices), NOTHING)
+    case.statement_period = notices[0].statement_period
+    case.statement_received_date, case.claim_by_date = last.statement_received_date, last.claim_by_date
+    parties.release(case, "claim", "assess", "report", now=now)
+    steps.start(CONFORMANCE_CASE["claim"], case, now, due=Due.on(last.claim_by_date))
+    stages.follow_claims(case, now)
+
+
+def issued_statements(case: Case, today: date) -> QuerySet[BreachNotice]:
+    """The notices whose statement can have come late."""
+    return case.breach_notices.filter(statement_received_date__lt=today).order_by("id")
 
 
 @transaction.atomic
-def record_receipt(*, actor: Actor, case: Case, received_date: date, now: datetime) -> None:
-    """7.4.1: the provider's days run from its receipt of the statement, which may be after the timetable's day."""
+def record_receipt(
+    *, actor: Actor, case: Case, received_date: date, now: datetime, period: BillingPeriod | None = None
+) -> None:
+    """7.4.1: the provider's days run from its receipt of the statement, which may be after the timetable's day.
+
+    `period` is the statement's. By default it is the last that was due before that day.
+    """
     case = locked_for(actor, "reserves.operate-market", case)
     stages.require_unassessed(case)
     if case.statement_received_date is None:
         raise WrongStage("Nothing has been withheld in this case.")
-    if not case.statement_received_date < received_date <= market_date(now):
-        said = f"Give a day after {say_date(case.statement_received_date)}, and not in the future."
-        raise wrong("received_date", said)
-    last_day = _start_claim_time(case, received_date, now)
+    if period and not case.breach_notices.filter(statement_period=str(period)).exists():
+        raise wrong("period", "That period's statement withholds nothing in this case.")
+    notices = issued_statements(case, received_date)
+    notice = (notices.filter(statement_period=str(period)) if period else notices).last()
+    if notice is None or received_date > market_date(now):
+        raise wrong("received_date", "Give a day after the one that is recorded, and not in the future.")
+    last_day = _last_day_to_claim(case, received_date)
+    notices.filter(statement_period=notice.statement_period).update(
+        statement_received_date=received_date, claim_by_date=last_day
+    )
+    _follow_notices(case, now)
     title = f"More time to claim for {case}"
     body = f"The statement came on {say_date(received_date)}, so a claim is due by {say_date(last_day)}."
     parties.tell([case.provider, Role.ECO], "receipt", case, title=title, body=body, now=now)

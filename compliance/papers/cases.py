@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from datetime import date
+from decimal import Decimal
 
 from compliance.cases.parties import Party
 from compliance.cases.refusals import recorded
+from compliance.cases.results import gaps_of
 from compliance.cases.tallies import in_order
 from compliance.models import Adjustment, Case, Claim, Flag, Review
 from compliance.papers import wording
+from compliance.papers.inquiries import ASKED
 from compliance.papers.service import Draft
 from compliance.papers.wording import day_of, intervals, particulars, php
 from compliance.rules.money import NOTHING
@@ -45,15 +48,22 @@ def non_compliance(case: Case, flags: Sequence[Flag], reply_by: date) -> Draft:
 
 
 def probable_breach(case: Case, flags: Sequence[Flag], reconciliation: str) -> Draft:
-    received = say_date(recorded(case.statement_received_date))
-    last_day = say_date(recorded(case.claim_by_date))
-    statement = BillingPeriod.parse(case.statement_period).title
+    *earlier, notice = case.breach_notices.order_by("id")
+    received, last_day = say_date(notice.statement_received_date), say_date(notice.claim_by_date)
+    statement = BillingPeriod.parse(notice.statement_period).title
     summary = (
-        f"For {counted(len(flags), 'dispatch interval')} in probable breach, {php(case.deducted_php)} is not paid. "
+        f"For {counted(len(flags), 'dispatch interval')} in probable breach, {php(notice.deducted_php)} is not paid. "
         f"It is deducted in the preliminary statement for {statement}, of {received}."
     )
+    title, more = "Notice of Probable Breach", {}
+    if earlier:
+        title = f"Supplementary {title}"
+        more = {
+            "supplements": ", ".join(row.number for row in earlier),
+            "deducted_in_all": php(case.deducted_php),
+        }
     blocks: list[Block] = [
-        particulars(case, reconciliation=reconciliation),
+        particulars(case, reconciliation=reconciliation, **more),
         summary,
         *wording.allocation(case, flags, "deducted_php"),
         f"The provider may file a Request for Reassessment with Notice of Claim by {last_day} "
@@ -62,7 +72,6 @@ def probable_breach(case: Case, flags: Sequence[Flag], reconciliation: str) -> D
         intervals(flags, "Finding", wording.with_clause, ("Not paid, PHP", lambda flag: flag.deducted_php)),
     ]
     copies = (case.provider, Role.SO)
-    title = "Notice of Probable Breach"
     return Draft("NPB", title, Role.MO, "7.3.1 and 7.3.2", [Role.ECO], summary, blocks, copies)
 
 
@@ -87,16 +96,50 @@ def _findings(case: Case) -> list[Block]:
     blocks: list[Block] = [Heading("Findings by interval"), intervals(noticed, "Finding", _outcome)]
     if found:
         blocks += [*wording.penalty_table(case, found), *wording.allocation(case, found, "penalty_php")]
-    return blocks
+    return [*blocks, *wording.data_gaps(case)]
 
 
 def _verdict(case: Case) -> str:
-    if not case.intervals:
-        return f"The provider complied with the {RULES[case.rule]}. No penalty is due."
-    return (
-        f"The provider did not comply with the {RULES[case.rule]} in {counted(case.intervals, 'dispatch interval')}, "
-        f"which reaches level {case.level}. The penalty is {php(case.penalty_php)}."
-    )
+    """It never says "complied" of intervals that were not judged."""
+    limits = []
+    if gaps_of(case).exists():
+        limits.append("No finding is made for what the data gaps hide.")
+    if late := case.flags.filter(status=Flag.Status.TOO_LATE).count():
+        limits.append(f"No finding is made yet for {counted(late, 'interval')} flagged since the assessment.")
+    if case.intervals:
+        said = (
+            f"The provider did not comply with the {RULES[case.rule]} in "
+            f"{counted(case.intervals, 'dispatch interval')}, which reaches level {case.level}. "
+            f"The penalty is {php(case.penalty_php)}."
+        )
+    elif limits:
+        said = f"No breach of the {RULES[case.rule]} is found in what could be judged. No penalty is due."
+    else:
+        said = f"The provider complied with the {RULES[case.rule]}. No penalty is due."
+    return " ".join([said, *limits])
+
+
+def _replaced(case: Case, series: str) -> str:
+    """The number of the paper that a corrected one replaces."""
+    paper = case.papers.filter(document__series=series).order_by("id").last()
+    return str(paper.document) if paper else ""
+
+
+def _requests(case: Case) -> dict[str, str]:
+    lines = [
+        f"{row.number}, to the {ASKED[row.party]}: "
+        + (f"answered on {day_of(row.answered_at)}" if row.answered_at else "not answered")
+        for row in case.inquiries.order_by("id")
+    ]
+    return {"The office's requests": "; ".join(lines)} if lines else {}
+
+
+def _money_so_far(case: Case) -> dict[str, str]:
+    if not hasattr(case, "penalty") or not (penalty := case.penalty).signed_at:
+        return {}
+    billed = "billed" if penalty.billed_at else "not billed"
+    said = f"{php(penalty.amount_php)} by {penalty.number}, {billed}; {php(penalty.paid_php)} paid"
+    return {"Penalty imposed earlier": f"{said}. A new notice will replace it."}
 
 
 def _conformance_record(case: Case) -> dict[str, str]:
@@ -104,7 +147,10 @@ def _conformance_record(case: Case) -> dict[str, str]:
         f"Claim {claim.pk} for {php(claim.amount_php or NOTHING)}: {claim.status}"
         for claim in case.claims.order_by("id")
     ]
-    return {"Deducted": php(case.deducted_php), "Requests for reassessment": "; ".join(claims) or NONE_FILED}
+    return wording.both_results(case) | {
+        "Deducted": php(case.deducted_php),
+        "Requests for reassessment": "; ".join(claims) or NONE_FILED,
+    }
 
 
 def _offer_record(case: Case) -> dict[str, str]:
@@ -115,12 +161,16 @@ def _offer_record(case: Case) -> dict[str, str]:
 
 
 def report(case: Case, adjustment: Adjustment | None) -> Draft:
-    completed = {"Assessment completed": day_of(recorded(case.assessed_at))}
+    completed = (
+        _requests(case) | {"Assessment completed": day_of(recorded(case.assessed_at))} | _money_so_far(case)
+    )
     if case.rule == RCS:
         to, clause = _everyone(case), "7.6"
         record = _conformance_record(case) | completed
         returned = adjustment.amount_php if adjustment else NOTHING
-        record["To be adjusted in the provider's favour"] = php(returned)
+        if earlier := sum((row.amount_php for row in case.adjustments.all()), NOTHING) - returned:
+            record["Given back by earlier notices"] = php(earlier)
+        record[f"To be adjusted {_direction(returned)}"] = php(abs(returned))
         remedy = "No request for reconsideration or appeal lies against these findings (7.6.6)."
     else:
         to, clause = [case.provider], "6.4.1"
@@ -129,8 +179,18 @@ def report(case: Case, adjustment: Adjustment | None) -> Draft:
         remedy = f"The provider may ask for reconsideration by {say_date(by)} (6.5.1)." if by else ""
     verdict = _verdict(case)
     finding = (Heading("Finding"), verdict, case.assessment)
-    blocks: list[Block] = [particulars(case), *finding, Pairs(record), *_findings(case), remedy]
-    return Draft("CMAR", REPORT, Role.ECO, clause, to, verdict, [block for block in blocks if block])
+    title, correction = REPORT, ""
+    if case.corrections:
+        title = f"Corrected {REPORT}"
+        correction = f"This report replaces {_replaced(case, 'CMAR')}. Reason: {case.correction_reason}"
+        if confirmed := _replaced(case, "NCB"):
+            correction += f" {confirmed} falls with it."
+    blocks: list[Block] = [particulars(case), correction, *finding, Pairs(record), *_findings(case), remedy]
+    return Draft("CMAR", title, Role.ECO, clause, to, verdict, [block for block in blocks if block])
+
+
+def _direction(amount: Decimal) -> str:
+    return "against the provider" if amount < 0 else "in the provider's favour"
 
 
 def confirmation(case: Case) -> Draft:
@@ -149,8 +209,9 @@ def confirmation(case: Case) -> Draft:
 def amount_adjustment(adjustment: Adjustment, flags: Sequence[Flag]) -> Draft:
     case = adjustment.case
     summary = (
-        f"The Market Operator shall adjust the settlement by {php(adjustment.amount_php)} in the provider's favour, in "
-        f"the preliminary statement for {BillingPeriod.parse(adjustment.statement_period).title}, of "
+        f"The Market Operator shall adjust the settlement by {php(abs(adjustment.amount_php))} "
+        f"{_direction(adjustment.amount_php)}, in the preliminary statement for "
+        f"{BillingPeriod.parse(adjustment.statement_period).title}, of "
         f"{say_date(adjustment.statement_date)} (7.7.2)."
     )
 
@@ -158,12 +219,14 @@ def amount_adjustment(adjustment: Adjustment, flags: Sequence[Flag]) -> Draft:
         return "The schedule or price was corrected." if flag.is_found else _outcome(flag)
 
     table = intervals(flags, "Reason", why, ("Adjustment, PHP", lambda flag: flag.returned_php))
-    blocks: list[Block] = [
-        particulars(case),
-        summary,
-        *wording.allocation(case, flags, "returned_php"),
-        table,
-    ]
+    blocks: list[Block] = [particulars(case), summary]
+    if (in_all := sum((flag.returned_php for flag in flags), NOTHING)) != adjustment.amount_php:
+        earlier = php(in_all - adjustment.amount_php)
+        blocks.append(
+            f"Earlier notices gave back {earlier}. By the corrected report, {php(in_all)} is due back in all."
+        )
+    if flags:
+        blocks += [*wording.allocation(case, flags, "returned_php"), table]
     title = "Notice of Reserve Amount Adjustment"
     return Draft("NRAA", title, Role.ECO, "7.6.4", _everyone(case), summary, blocks)
 

@@ -1,16 +1,17 @@
 """The monthly reports (6.6.1, 7.7.3 and 7.8.1)."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 
-from django.db.models import Q
+from django.db.models import Count, Q
 
-from compliance.models import Adjustment, Capacity, Case, DataGap, Sanction
+from compliance.cases.results import GAPS_UNDER
+from compliance.models import Adjustment, Capacity, Case, DataGap, Flag, Sanction
 from compliance.papers.service import Draft
 from compliance.papers.wording import day_of, figure, php
 from compliance.rules.money import NOTHING
-from compliance.rules.terms import RCS, ROCC, RULES
+from compliance.rules.terms import ROCC, RULES
 from core.market.refusals import counted
 from core.market.roles import Role
 from core.market.time import BillingPeriod, say_date, start_of
@@ -18,19 +19,33 @@ from core.models import Organisation
 from core.notices.documents import Block, Grid, Heading
 
 OVERSEERS = (Role.DOE, Role.ERC, Role.BOARD, Role.COMMITTEE)
-GAPS_UNDER = {ROCC: ["offers"], RCS: ["schedules", "telemetry", "settings"]}
+FIGURES = ["Found in breach", "Penalty, PHP", "Not yet found", "At stake, PHP"]
 
 
-def _status(cases: list[Case], has_gaps: bool) -> str:
+def _figures(cases: Sequence[Case], late: Mapping[int, int]) -> list[str]:
+    """Only a report makes a finding. `late` has, by case, the intervals that were flagged after its assessment."""
+    found = [case for case in cases if case.reported_at]
+    waiting = [case for case in cases if not case.reported_at]
+    return [
+        f"{sum(case.intervals for case in found):,}",
+        figure(sum((case.penalty_php for case in found), NOTHING)),
+        f"{sum(case.intervals for case in waiting) + sum(late.get(case.pk, 0) for case in cases):,}",
+        figure(sum((case.penalty_php for case in waiting), NOTHING)),
+    ]
+
+
+def _status(cases: list[Case], late: Mapping[int, int], has_gaps: bool) -> str:
     in_breach = [case for case in cases if case.intervals]
     if any(case.reported_at for case in in_breach):
         return "In breach"
-    if in_breach:
+    if in_breach or any(case.pk in late for case in cases):
         return "Under assessment"
     return "No breach found; data gaps" if has_gaps else "Compliant"
 
 
-def _providers(period: BillingPeriod, rule: str, cases: Sequence[Case]) -> dict[Organisation, list[str]]:
+def _providers(
+    period: BillingPeriod, rule: str, cases: Sequence[Case], late: Mapping[int, int]
+) -> dict[Organisation, list[str]]:
     """Each provider's line, in the order of their names."""
     held = Capacity.objects.filter(start_date__lte=period.last_date).select_related("provider")
     facilities = defaultdict(set)
@@ -41,17 +56,17 @@ def _providers(period: BillingPeriod, rule: str, cases: Sequence[Case]) -> dict[
     lines = {}
     for provider in sorted(facilities, key=str):
         own = [case for case in cases if case.provider_id == provider.pk]
-        status = _status(own, bool(with_gaps & {None, *facilities[provider]}))
-        count = sum(case.intervals for case in own)
-        penalty = sum((case.penalty_php for case in own), NOTHING)
-        size = len(facilities[provider])
-        lines[provider] = [provider.name, str(size), status, f"{count:,}", figure(penalty)]
+        status = _status(own, late, bool(with_gaps & {None, *facilities[provider]}))
+        lines[provider] = [provider.name, str(len(facilities[provider])), status, *_figures(own, late)]
     return lines
 
 
-def _case_line(case: Case) -> list[str]:
-    stage = f"Penalty {case.penalty.status}" if hasattr(case, "penalty") else case.stage.capitalize()
-    return [case.resource.name, stage, f"{case.intervals:,}", str(case.level or ""), figure(case.penalty_php)]
+def _case_line(case: Case, late: Mapping[int, int]) -> list[str]:
+    stage = case.stage.capitalize()
+    if case.reported_at and hasattr(case, "penalty"):
+        stage = f"Penalty {case.penalty.status}"
+    level = str(case.level) if case.reported_at and case.level else ""
+    return [case.resource.name, stage, level, *_figures([case], late)]
 
 
 def _sanction_lines(period: BillingPeriod) -> list[list[str]]:
@@ -66,16 +81,20 @@ def consolidated(period: BillingPeriod, rule: str, today: date) -> Draft:
     """The status of every provider, those without a flag too."""
     rows = Case.objects.filter(period=str(period), rule=rule).exclude(stage=Case.Stage.CLEARED)
     cases = list(rows.select_related("resource", "penalty").order_by("resource__name"))
-    providers = _providers(period, rule, cases)
+    too_late = Flag.objects.filter(case__in=cases, status=Flag.Status.TOO_LATE)
+    late = dict(too_late.values_list("case").annotate(Count("id")))
+    providers = _providers(period, rule, cases, late)
     summary = (
         f"The status of {counted(len(providers), 'provider')} under the {RULES[rule]} for the billing period "
-        f"{period.title}, as of {say_date(today)}. Figures under assessment are not yet findings."
+        f"{period.title}, as of {say_date(today)}. Intervals that no report has found in breach are shown apart."
     )
-    heads = ["Provider", "Facilities", "Status", "Intervals", "Penalty, PHP"]
-    blocks: list[Block] = [summary, Grid(heads, [False, True, False, True, True], list(providers.values()))]
-    if lines := [_case_line(case) for each in providers for case in cases if case.provider_id == each.pk]:
-        heads = ["Facility", "Stage", "Intervals", "Level", "Penalty, PHP"]
-        blocks += [Heading("Cases"), Grid(heads, [False, False, True, True, True], lines)]
+    heads = ["Provider", "Facilities", "Status", *FIGURES]
+    blocks: list[Block] = [summary, Grid(heads, [False, True, False] + [True] * 4, list(providers.values()))]
+    if lines := [
+        _case_line(case, late) for each in providers for case in cases if case.provider_id == each.pk
+    ]:
+        heads = ["Facility", "Stage", "Level", *FIGURES]
+        blocks += [Heading("Cases"), Grid(heads, [False] * 2 + [True] * 5, lines)]
     if lines := _sanction_lines(period):
         heads = ["Facility", "Sanction", "From", "Through"]
         blocks += [Heading("Sanctions"), Grid(heads, [False] * 4, lines)]

@@ -3,15 +3,17 @@
 from datetime import date
 from decimal import Decimal
 
+from django.utils import timezone
+
 from compliance.cases.refusals import recorded
 from compliance.cases.tallies import in_order
-from compliance.models import Evaluation, Measure, Penalty, Sanction
+from compliance.models import Disqualification, Evaluation, Measure, Penalty, Sanction
 from compliance.papers.cases import OPERATORS
 from compliance.papers.service import Draft
 from compliance.papers.wording import about, allocation, facility, particulars, penalty_table, php
 from core.market.refusals import counted
 from core.market.roles import Role
-from core.market.time import DAY, say_date
+from core.market.time import DAY, market_date, say_date
 from core.market.units import plain
 from core.notices.documents import Block, Heading, Pairs
 
@@ -34,20 +36,37 @@ def _statement(sanction: Sanction, months: int) -> str:
     )
 
 
-def specified_penalty(penalty: Penalty, *, months: int, days_to_pay: str) -> Draft:
-    case = penalty.case
-    sanctions = [_statement(row, months) for row in penalty.sanctions.order_by("id")]
-    money = "No financial penalty is imposed."
-    if penalty.amount_php:
-        money = (
+def _money(penalty: Penalty, days_to_pay: str, today: date) -> str:
+    """A notice that replaces one that was billed accounts for what has been paid."""
+    if not penalty.billed_at:
+        if not penalty.amount_php:
+            return "No financial penalty is imposed."
+        return (
             f"The provider shall pay {php(penalty.amount_php)} to the WESM Governance Arm within {days_to_pay} of "
             "receiving the bill (8.2.5). Late payment bears interest (8.4.1)."
         )
+    balance = penalty.balance_on(today)
+    said = f"The penalty is now {php(penalty.amount_php)}"
+    if balance.interest_charged:
+        said += f", and interest to this day {php(balance.interest_charged)} (8.4.1)"
+    said += f". The provider has paid {php(penalty.paid_php)}."
+    if balance.total < 0:
+        return f"{said} The WESM Governance Arm shall refund {php(-balance.total)}."
+    if not balance.total:
+        return f"{said} Nothing more is owed."
+    said += f" It still owes {php(balance.total)}. What was billed keeps its due date."
+    if penalty.increases.filter(due_date=None, amount_php__gt=0).exists():
+        said += f" The increase is due within {days_to_pay} of receiving its own bill (8.2.5)."
+    return said
+
+
+def specified_penalty(penalty: Penalty, *, months: int, days_to_pay: str, today: date | None = None) -> Draft:
+    case = penalty.case
+    sanctions = [_statement(row, months) for row in penalty.sanctions.order_by("id")]
+    money = _money(penalty, days_to_pay, today or market_date(timezone.now()))
     blocks: list[Block] = [particulars(case) if case else about(penalty)]
     if penalty.number:
-        blocks.append(
-            f"After review, this notice replaces {penalty.number}. A bill already sent keeps its due date."
-        )
+        blocks.append(f"The findings were reviewed or corrected, and this notice replaces {penalty.number}.")
     blocks += [penalty.ground, money]
     if case and case.intervals:
         found = in_order(case.flags.filter(is_found=True))
@@ -63,9 +82,16 @@ def specified_penalty(penalty: Penalty, *, months: int, days_to_pay: str) -> Dra
     return Draft("NSP", title, Role.PRES, "8.2", [penalty.provider], summary, blocks, copies)
 
 
-def bill(penalty: Penalty, due: date, percent: Decimal, instructions: str) -> Draft:
-    summary = f"Pay {php(penalty.amount_php)} by {say_date(due)}."
-    head = about(penalty, notice=penalty.number, amount=php(penalty.amount_php), due=say_date(due))
+def bill(
+    penalty: Penalty, due: date, percent: Decimal, instructions: str, increase: Decimal | None = None
+) -> Draft:
+    amount = php(increase or penalty.amount_php)
+    summary = f"Pay {amount} by {say_date(due)}."
+    if increase:
+        summary += (
+            f" This is for the penalty's increase to {php(penalty.amount_php)}, and adds to the earlier bill."
+        )
+    head = about(penalty, notice=penalty.number, amount=amount, due=say_date(due))
     interest = f"After that day, what is unpaid bears simple interest of {plain(percent)}% a year (8.4.1)."
     blocks = (head, penalty.ground, f"{summary} {interest}", Heading("How to pay"), instructions)
     to = [penalty.provider]
@@ -100,6 +126,27 @@ def implementation(sanction: Sanction) -> Draft:
     return _from_market_operator(sanction, "NSU", "Notice of Suspension", "8.2.7", summary, *effects)
 
 
+def corrected_dates(sanction: Sanction, was: date, reason: str) -> Draft:
+    through = f" through {say_date(sanction.end_date)}" if sanction.end_date else ""
+    summary = f"The {sanction.kind} of {sanction.resource} runs from {say_date(recorded(sanction.start_date))}{through}."
+    replaced = (
+        f"This corrects the days in earlier notices, which had it begin on {say_date(was)}. Reason: {reason}"
+    )
+    series = "NSU" if sanction.kind == Sanction.Kind.SUSPENSION else "NDR"
+    title = f"Corrected Notice of {sanction.kind.capitalize()}"
+    return _from_market_operator(sanction, series, title, "8.2.7", summary, replaced)
+
+
+def disqualification(row: Disqualification) -> Draft:
+    resource = row.resource
+    summary = f"Since {say_date(row.start_date)}, there is a technical ground for disqualifying {resource}."
+    blocks = (Pairs({"Reserve facility": facility(resource)}), summary, row.ground)
+    title, copies = "Report of a Ground for Disqualification", [recorded(resource.provider)]
+    return Draft(
+        "RGD", title, Role.SO, "3.2.4", [Role.MO, Role.ECO], f"{summary} {row.ground}", blocks, copies
+    )
+
+
 def reregistration(sanction: Sanction) -> Draft:
     summary = (
         f"{sanction.resource} meets the requirements for registration, and is a provider of ancillary services again "
@@ -130,6 +177,8 @@ def annual_evaluation(evaluation: Evaluation) -> Draft:
         "Obligations judged": f"{evaluation.obligations:,} (one for each interval, rule and reserve type)",
         "Confirmed breaches": f"{evaluation.breaches:,}",
     }
+    if grounds := resource.disqualifications.filter(withdrawn_at=None, start_date__lte=evaluation.end_date):
+        facts["Grounds for disqualification (3.2.4)"] = " ".join(row.ground for row in grounds.order_by("id"))
     blocks = (Pairs(facts), summary, evaluation.reasons)
     title = "Annual Performance Evaluation"
     to = [recorded(resource.provider)]

@@ -4,9 +4,11 @@ from collections.abc import Callable, Sequence
 from datetime import datetime
 from decimal import Decimal
 
+from compliance.cases.results import gaps_of
 from compliance.cases.tallies import consecutive, known_sum, split
-from compliance.models import Case, Flag, Measure, Penalty, Resource
+from compliance.models import Case, DataGap, Flag, Measure, Penalty, Resource
 from compliance.rules.terms import RCS, RESERVE_TYPES, RULES
+from core.market.refusals import counted
 from core.market.time import market_date, say_date, write_moment
 from core.market.units import plain
 from core.notices.documents import Block, Grid, Heading, Pairs
@@ -49,11 +51,47 @@ def intervals(
     """Every interval, with consecutive ones of which the same is said on one line."""
     rows = []
     for run in consecutive(flags, say):
-        ends = [write_moment(flag.interval_end).replace(" ", "\u00a0") for flag in (run[0], run[-1])]
+        ends = [_ending(flag.interval_end) for flag in (run[0], run[-1])]
         money = [figure(known_sum(map(amount[1], run)))] if amount else []
         rows.append([run[0].reserve_type, *ends, f"{len(run):,}", say(run[0]), *money])
     heads = ["Type", "First ending", "Last ending", "Intervals", heading, *([amount[0]] if amount else [])]
     return Grid(heads, [False, False, False, True, False, True][: len(heads)], rows)
+
+
+def both_results(case: Case) -> dict[str, str]:
+    """7.2.2."""
+    noticed = case.flags.filter(noticed_at__isnull=False).count()
+    return {
+        "The Market Operator's result": f"{counted(noticed, 'interval')}, {php(case.deducted_php)}",
+        "The office's result": f"{counted(case.intervals, 'interval')}, {php(case.withheld_php)}",
+    }
+
+
+def data_gaps(case: Case) -> list[Block]:
+    """6.1.2. One line for each kind of data, as telemetry can have hundreds of gaps."""
+    kinds: dict[tuple[str, bool], list[DataGap]] = {}
+    for gap in gaps_of(case):
+        what = f"{gap.lacks.capitalize()}: {gap.cause}" if gap.cause else gap.lacks.capitalize()
+        kinds.setdefault((what, gap.resource_id is None), []).append(gap)
+    rows = [
+        [
+            what,
+            "The market" if is_shared else "The facility",
+            *map(_ending, (gaps[0].first_end, gaps[-1].last_end)),
+            f"{len(gaps):,}",
+            f"{sum(gap.intervals for gap in gaps):,}",
+        ]
+        for (what, is_shared), gaps in kinds.items()
+    ]
+    if not rows:
+        return []
+    heads = ["Lacking", "For", "First ending", "Last ending", "Gaps", "Intervals"]
+    said = "Absent data is neither a breach nor a pass."
+    return [Heading("Data gaps (section 6.1.2)"), said, Grid(heads, [False] * 4 + [True] * 2, rows)]
+
+
+def _ending(end: datetime) -> str:
+    return write_moment(end).replace(" ", "\u00a0")
 
 
 def with_clause(flag: Flag) -> str:

@@ -4,6 +4,7 @@ from compliance.records import (
     day_acts,
     facilities,
     flags,
+    inquiry_acts,
     measures,
     papers,
     penalties,

@@ -1,13 +1,15 @@
 """What each party does in a case."""
 
-from django.db.models import Max, Min
+from django.db.models import Max, Min, Sum
 
+from compliance.cases.stretches import EXAMPLE, StretchesField
 from compliance.models import Adjustment, Case, Claim
-from compliance.operations import assessment, claims, decisions, offer_cases, reviews, withholding
-from compliance.operations.stages import Stage, counting, is_wholly_flagged
+from compliance.operations import assessment, claims, decisions, offer_cases, reopening, reviews, withholding
+from compliance.operations.stages import BEFORE_WITHHOLDING, PENDING, Stage, counting, is_wholly_flagged
+from compliance.records import stakes
 from compliance.records.acts import MARKET, OFFICE, PROVIDER, asking, documents_field, register_acts
 from compliance.records.cases import ADJUSTMENT, CASE, CLAIM
-from compliance.records.flags import DECIDING, DecisionForm
+from compliance.records.flags import DECIDING, DecisionsForm
 from compliance.reports.columns import any_of
 from compliance.rules.terms import RCS, RESERVE_TYPES, ROCC
 from core import forms
@@ -20,10 +22,10 @@ def _is_own(actor: Actor, case: Case) -> bool:
 
 
 def _is_before_withholding(case: Case) -> bool:
-    return case.rule == RCS and case.stage in withholding.BEFORE_WITHHOLDING
+    return case.rule == RCS and case.stage in BEFORE_WITHHOLDING
 
 
-class StretchForm(DecisionForm):
+class StretchForm(DecisionsForm):
     reserve_type = any_of(RESERVE_TYPES)
     first_end = forms.MomentField(
         required=False, label="First interval ending", help_text="By default, the case's first."
@@ -31,6 +33,7 @@ class StretchForm(DecisionForm):
     last_end = forms.MomentField(
         required=False, label="Last interval ending", help_text="By default, the case's last."
     )
+    field_order = ["decision", "reason", "reserve_type", "first_end", "last_end"]
 
 
 class ClaimForm(forms.Form):
@@ -42,6 +45,12 @@ class ClaimForm(forms.Form):
     reserve_types = forms.ManyChoicesField(RESERVE_TYPES, required=False, label="(b) Reserve types")
     first_end = forms.MomentField(required=False, label="(b) First interval ending")
     last_end = forms.MomentField(required=False, label="(b) Last interval ending")
+    intervals = StretchesField(
+        required=False,
+        max_length=40_000,
+        label="(b) Or only these intervals",
+        help_text=f"In place of the two ends: one interval's end, or one stretch, on each line, as in {EXAMPLE}.",
+    )
     grounds = forms.LongTextField(required=False, label="(c) Grounds for reassessment")
     is_data_variance = forms.Flag(label="The grounds include a variance or discrepancy in the data")
     correct_data = forms.LongTextField(
@@ -60,16 +69,17 @@ class ClaimForm(forms.Form):
 
     def fit(self, actor: Actor, subject: Case | None = None) -> None:
         """A page does insist, so that nobody loses a claim to an empty box."""
-        for name in self.fields.keys() - {"is_data_variance", "correct_data", "data_source"}:
+        for name in self.fields.keys() - {"intervals", "is_data_variance", "correct_data", "data_source"}:
             self.fields[name].required = actor.channel == Channel.PAGE
         if subject is None:
             return
-        flags = subject.flags.filter(noticed_at__isnull=False)
+        flags = subject.flags.filter(notice__claim_by_date__gte=forms.today())
         self.initial = {
-            **flags.aggregate(first_end=Min("interval_end"), last_end=Max("interval_end")),
+            **flags.aggregate(
+                first_end=Min("interval_end"), last_end=Max("interval_end"), amount_php=Sum("deducted_php")
+            ),
             "reserve_types": list(flags.values_list("reserve_type", flat=True).distinct()),
             "statement_received_date": min(subject.statement_received_date or forms.today(), forms.today()),
-            "amount_php": subject.deducted_php,
         }
 
 
@@ -93,6 +103,7 @@ register_acts(
         description="It lists the flags that are in no notice yet, and starts the provider's time to reply (6.2.1).",
         right=OFFICE,
         operation=offer_cases.issue_notice,
+        shows=[stakes.OFFER_NOTICE],
         offered=lambda actor, case: case.rule == ROCC and counting(case).filter(noticed_at=None).exists(),
         tone="primary",
     ),
@@ -150,9 +161,10 @@ register_acts(
         label="Issue the Notice of Probable Breach",
         description="The flagged intervals' reserve payment is deducted in the next preliminary statement, and the "
         "office is notified (7.3.1). The portal does this by itself once the time to reconcile has "
-        "passed.",
+        "passed. Intervals that were flagged after an earlier notice get a supplementary one.",
         right=MARKET,
         operation=withholding.withhold,
+        shows=[stakes.BREACH_NOTICE],
         offered=lambda actor, case: case.stage == Stage.RECONCILED,
         done="The notice is issued, and the amount withheld.",
         tone="primary",
@@ -163,12 +175,17 @@ register_acts(
         description="If the preliminary statement reached the provider after its day, the time to claim runs from the "
         "real receipt (7.4.1).",
         right=MARKET,
-        form=asking(received_date=forms.DateField(label="Received on")),
+        form=asking(
+            received_date=forms.DateField(label="Received on"),
+            period=forms.PeriodField(
+                required=False,
+                label="Statement for",
+                help_text="By default, the last that was due before that day.",
+            ),
+        ),
         operation=withholding.record_receipt,
-        offered=lambda actor, case: bool(
-            case.statement_received_date
-            and case.statement_received_date < forms.today()
-            and not case.assessed_at
+        offered=lambda actor, case: (
+            not case.assessed_at and withholding.issued_statements(case, forms.today()).exists()
         ),
         is_binding=True,
         done="The time to claim now runs from that day.",
@@ -192,7 +209,7 @@ register_acts(
         name="complete-assessment",
         label="Complete the assessment",
         description="Every interval that the provider was notified of, and that is not excused or cleared, becomes a "
-        "finding of breach. Later data no longer changes the findings.",
+        "finding of breach. Later data changes the findings only if you reopen the assessment.",
         right=OFFICE,
         form=asking(
             assessment=forms.LongTextField(
@@ -200,6 +217,7 @@ register_acts(
             )
         ),
         operation=assessment.complete_assessment,
+        shows=[stakes.FINDINGS],
         offered=lambda actor, case: (
             case.stage in (Stage.NOTICED, Stage.REPLIED, Stage.WITHHELD, Stage.CLAIMED)
             and is_wholly_flagged(case)
@@ -214,9 +232,33 @@ register_acts(
         "of Confirmation or of Reserve Amount Adjustment. Any penalty goes to the president to sign.",
         right=OFFICE,
         operation=assessment.issue_report,
+        shows=[stakes.FINDINGS],
         offered=lambda actor, case: case.stage == Stage.ASSESSED,
         done="The report is issued.",
         tone="primary",
+    ),
+    Act[Case](
+        name="reopen",
+        label="Reopen the assessment",
+        description="The case follows the data again, and its intervals can be decided again. The parties are told why.",
+        right=OFFICE,
+        form=forms.ReasonForm,
+        operation=reopening.reopen_assessment,
+        offered=lambda actor, case: case.stage == Stage.ASSESSED,
+        is_binding=True,
+    ),
+    Act[Case](
+        name="correct-report",
+        label="Correct the report",
+        description="The report is withdrawn, and the assessment reopened. The corrected report gives your reason, and "
+        "accounts for what was withheld, given back or paid. Until then the penalty is neither signed nor billed.",
+        right=OFFICE,
+        form=forms.ReasonForm,
+        operation=reopening.correct_report,
+        shows=[stakes.FINDINGS],
+        offered=lambda actor, case: case.stage == Stage.REPORTED,
+        is_binding=True,
+        tone="danger",
     ),
     # After the report on an offer case
     Act[Case](
@@ -264,7 +306,7 @@ register_acts(
         right=OFFICE,
         form=forms.ReasonForm,
         operation=claims.dismiss_claim,
-        offered=lambda actor, claim: claim.status == claims.PENDING and not claim.case.assessed_at,
+        offered=lambda actor, claim: claim.status == PENDING and not claim.case.assessed_at,
         is_binding=True,
         done="The claim is dismissed.",
         tone="danger",

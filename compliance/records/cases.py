@@ -8,23 +8,26 @@ from typing import NamedTuple
 from django.db.models import Q, QuerySet
 
 from compliance import models, queries
-from compliance.cases.tallies import split
+from compliance.cases.results import gaps_of
+from compliance.cases.tallies import consecutive, in_order, split
 from compliance.models import Case, Claim, FlagChange, Reply, Review
 from compliance.models.flags import Average
 from compliance.operations.claims import covered
 from compliance.operations.stages import counting
+from compliance.papers.inquiries import ASKED
 from compliance.queries import Row
 from compliance.records.sections import ITS_PAPERS, TRAIL, listed, papers_section, to_case, uploads, without
-from compliance.reports.columns import CASE_ID, RESOURCE, STATUS, status
+from compliance.reports.columns import CASE_ID, RESOURCE, SPAN, STATUS, status
 from compliance.reports.enforcement import ADJUSTMENTS, CIRCUMSTANCES, CLAIMS, FILED, PENALTIES, TIMELY
 from compliance.reports.flags import BREACHES, CASES, CHANGES, EPISODES
 from compliance.reports.overviews import case_overview
+from compliance.reports.telemetry import to_telemetry
 from compliance.rules.terms import RCS, RULES
 from core.accounts.actor import Actor
 from core.administration.sections import CHANGE_LOG, ITS_DEADLINES
-from core.catalogue import Column, Facts, Record, Section, in_full, register
+from core.catalogue import Action, Column, Facts, Record, Section, in_full, register
 from core.catalogue.overview import Banner, Overview
-from core.market.time import end_of, start_of
+from core.market.time import end_of, start_of, trading_day, write_moment
 from core.models import Upload
 
 
@@ -33,8 +36,26 @@ def _filings(actor: Actor, model: type[Row], case: Case) -> QuerySet[Row]:
 
 
 def _files(actor: Actor, case: Case) -> QuerySet[Upload]:
-    filings = (_filings(actor, Reply, case), _filings(actor, Review, case))
+    filings = (
+        _filings(actor, Reply, case),
+        _filings(actor, Review, case),
+        queries.inquiries(actor).filter(case=case),
+    )
     return uploads(pk for rows in filings for pk in rows.order_by().values_list("documents", flat=True))
+
+
+def _links(actor: Actor, case: Case) -> list[Action]:
+    first = case.episodes.order_by("first_end").first() if case.rule == RCS else None
+    return [to_telemetry(case.resource, trading_day(first.first_end))] if first else []
+
+
+def _claimed(claim: Claim) -> str:
+    """As a claim's form takes them."""
+    lines = []
+    for run in consecutive(in_order(covered(claim))):
+        ends = dict.fromkeys(write_moment(flag.interval_end) for flag in (run[0], run[-1]))
+        lines.append(f"{run[0].reserve_type} {' to '.join(ends)}")
+    return "; ".join(lines)
 
 
 class Share(NamedTuple):
@@ -66,6 +87,8 @@ CASE_FACTS: list[Column[Case]] = [
     Column("assessment", "Assessment"),
     Column("reported_at", "Reported", "moment"),
     Column("review_by_date", "Last day to contest", "date"),
+    Column("withdrawn_at", "Earlier report withdrawn", "moment"),
+    Column("correction_reason", "Withdrawn because"),
 ]
 WITHHOLDING_FACTS: list[Column[Case]] = [
     Column("reconcile_by_date", "Last day to reconcile", "date"),
@@ -86,6 +109,7 @@ CASE = register(
         status=status("stage", "Stage"),
         overview=case_overview,
         files=_files,
+        links=_links,
         facts=[
             Facts("Case", CASE_FACTS),
             Facts("Reconciliation and withholding", WITHHOLDING_FACTS, lambda actor, case: case.rule == RCS),
@@ -143,6 +167,33 @@ CASE = register(
                 ],
                 rows=lambda actor, case: _filings(actor, models.OfferNotice, case),
             ),
+            Section[Case, models.BreachNotice](
+                name="breach_notices",
+                title="Notices of Probable Breach",
+                columns=[
+                    Column("number", "Number", "code"),
+                    Column("intervals", "Intervals", "count"),
+                    Column("deducted_php", "Deducted, PHP", "money"),
+                    Column("statement_period", "Statement for", "code"),
+                    Column("claim_by_date", "Claim by", "date"),
+                ],
+                rows=lambda actor, case: case.breach_notices.order_by("id"),
+            ),
+            Section[Case, models.Inquiry](
+                name="requests",
+                title="The office's requests",
+                columns=[
+                    Column("number", "Number", "code"),
+                    Column("party", "To", compute=lambda row: ASKED[row.party]),
+                    status("kind", "For"),
+                    Column("question", "Request"),
+                    Column("due_date", "Last day", "date"),
+                    Column("answer", "Answer"),
+                    Column("answered_by", "By"),
+                    Column("answered_at", "Answered", "moment"),
+                ],
+                rows=lambda actor, case: queries.inquiries(actor).filter(case=case),
+            ),
             Section[Case, Reply](
                 name="replies",
                 title="Replies",
@@ -172,6 +223,13 @@ CASE = register(
                 title="Penalty",
                 columns=without(PENALTIES, "for"),
                 rows=lambda actor, case: queries.penalties(actor).filter(case=case),
+            ),
+            Section[Case, models.DataGap](
+                name="gaps",
+                title="Data gaps",
+                columns=[status("lacks", "Missing"), *SPAN, Column("cause", "Remark")],
+                rows=lambda actor, case: gaps_of(case),
+                limit=12,
             ),
             papers_section(lambda case: Q(case=case)),
             ITS_DEADLINES,
@@ -208,6 +266,7 @@ CLAIM_FACTS: list[Column[Claim]] = [
     Column("reserve_types", "Reserve types"),
     Column("first_end", "First interval ending", "moment"),
     Column("last_end", "Last interval ending", "moment"),
+    Column("intervals", "Intervals", compute=_claimed),
     Column("grounds", "Grounds"),
     Column("correct_data", "Correct data"),
     Column("data_source", "Its source"),

@@ -8,7 +8,7 @@ from django.utils import timezone
 from compliance import models, queries
 from compliance.cases import deregistration
 from compliance.models import Resource
-from compliance.operations import capacities, measures, offer_cases, sanctions
+from compliance.operations import capacities, disqualification, measures, offer_cases, sanctions
 from compliance.queries import Row
 from compliance.records.acts import OFFICE, PROVIDER, asking, documents_field, register_acts
 from compliance.records.sections import TRAIL, without
@@ -21,7 +21,7 @@ from core.accounts.actor import Actor
 from core.catalogue import Act, Column, Facts, Record, Report, Section, register
 from core.catalogue.overview import Banner, Figure, Overview
 from core.catalogue.record import once_for_a_row
-from core.forms import ChoiceField, DateField, LongTextField, MomentField, YesNoField, today
+from core.forms import ChoiceField, CountField, DateField, LongTextField, MomentField, YesNoField, today
 from core.market.time import say_date
 
 
@@ -40,6 +40,10 @@ def _overview(actor: Actor, resource: Resource) -> Overview:
         banners=[
             Banner(f"Ground for deregistration ({each.clause}): {each.facts}", "bad")
             for each in _open_grounds(resource)
+        ]
+        + [
+            Banner(f"The System Operator reports a ground for disqualification (3.2.4): {row.ground}", "bad")
+            for row in resource.disqualifications.filter(withdrawn_at=None).order_by("id")
         ],
         figures=[
             Figure("Obligations judged", f"{judged:,}", "One for each interval, rule and reserve type."),
@@ -81,6 +85,18 @@ FACILITY = register(
             _section(CASES, queries.cases, "provider"),
             _section(SANCTIONS, queries.sanctions),
             _section(MEASURES, queries.measures),
+            Section[Resource, models.Disqualification](
+                name="disqualifications",
+                title="Grounds for disqualification (3.2.4)",
+                columns=[
+                    Column("id", "Number", "count"),
+                    Column("start_date", "Since", "date"),
+                    Column("ground", "Ground"),
+                    Column("withdrawn_at", "Withdrawn", "moment"),
+                    Column("withdrawal", "Because"),
+                ],
+                rows=lambda actor, resource: resource.disqualifications.order_by("-id"),
+            ),
             Section[Resource, models.Evaluation](
                 name="evaluations",
                 title="Annual evaluations",
@@ -145,6 +161,28 @@ register_acts(
         ),
         operation=capacities.decide_omission,
         is_binding=True,
+    ),
+    Act[Resource](
+        name="report-disqualification",
+        label="Report a ground for disqualification",
+        description="Tell the Market Operator and the office of a technical ground, such as a failed certification "
+        "test (3.2.4). The provider gets a copy. It bars nothing by itself.",
+        right="reserves.operate-system",
+        form=asking(ground=LongTextField(), start_date=DateField(label="Since", initial=today)),
+        operation=disqualification.report_ground,
+        is_binding=True,
+        done="The Market Operator and the office have your report.",
+    ),
+    Act[Resource](
+        name="withdraw-disqualification",
+        label="Withdraw a ground",
+        description="For a ground for disqualification that has been put right, or was reported by mistake.",
+        right="reserves.operate-system",
+        form=asking(number=CountField(label="The ground's number"), reason=LongTextField()),
+        operation=disqualification.withdraw_ground,
+        offered=lambda actor, resource: resource.disqualifications.filter(withdrawn_at=None).exists(),
+        is_binding=True,
+        done="The ground is withdrawn.",
     ),
     Act[Resource](
         name="require-measure",

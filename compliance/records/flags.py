@@ -18,13 +18,16 @@ from compliance.reports import facilities
 from compliance.reports.columns import STATUS, own_page, status
 from compliance.reports.enforcement import CIRCUMSTANCES
 from compliance.reports.flags import BREACHES, EPISODES
+from compliance.reports.telemetry import to_telemetry
 from compliance.rules.grid import STEP
 from compliance.rules.terms import RCS, cite
+from core import forms
 from core.accounts.actor import Actor
 from core.catalogue import Act, Action, Column, Facts, Record, Report, Section, in_full, register
 from core.catalogue.overview import Banner, Figure, Overview
 from core.forms import ChoiceField, Form, LongTextField
 from core.market.outcome import Outcome
+from core.market.time import trading_day
 from core.market.units import plain
 
 NO_TELEMETRY = "There is no telemetry to draw. This flag rests on the unit's settings or on an outage."
@@ -114,11 +117,16 @@ def _flag_overview(actor: Actor, flag: Flag) -> Overview:
     return Overview(banners=banners, figures=list(_figures(flag)), charts=charts)
 
 
+def _links(actor: Actor, row: Flagged) -> list[Action]:
+    day = trading_day(_span(row)[0] + STEP)
+    return [*to_case(actor, row), *([to_telemetry(row.case.resource, day)] if row.case.rule == RCS else [])]
+
+
 def _flag_links(actor: Actor, flag: Flag) -> list[Action]:
     episodes = flag.case.episodes.filter(
         reserve_type=flag.reserve_type, first_end__lte=flag.interval_end, last_end__gte=flag.interval_end
     )
-    return [*(Action("Its episode", own_page(episode)) for episode in episodes), *to_case(actor, flag)]
+    return [*(Action("Its episode", own_page(episode)) for episode in episodes), *_links(actor, flag)]
 
 
 FLAG_FACTS: list[Column[Flag]] = [
@@ -178,7 +186,7 @@ EPISODE = register(
         rows=queries.episodes,
         status=STATUS,
         overview=_episode_overview,
-        links=to_case,
+        links=_links,
         facts=[Facts("Episode", in_full(EPISODES.columns, but=["id", "status", "case_id"]))],
         sections=[
             *CONTEXT,
@@ -206,19 +214,28 @@ class DecisionForm(Form):
     reason = LongTextField(help_text="The provider sees this, and the report prints it.")
 
 
+class DecisionsForm(DecisionForm):
+    includes_decided = forms.Flag(
+        label="Also change intervals that are decided already",
+        help_text="Otherwise they keep their decision, and its reason.",
+    )
+
+
 DECIDING = (
     "Excused intervals leave the count, and the rest are counted again. A decision can be changed until the "
     "assessment is complete."
 )
 
 
-def _register_decision(record: Record[Decided], subject: str, operation: Callable[..., Outcome]) -> None:
+def _register_decision(
+    record: Record[Decided], subject: str, operation: Callable[..., Outcome], form: type[Form]
+) -> None:
     act = Act[Decided](
         name="decide",
         label=f"Decide on this {subject}",
         description=DECIDING,
         right="reserves.decide",
-        form=DecisionForm,
+        form=form,
         operation=operation,
         offered=lambda actor, row: decisions.may_decide(actor, row.case),
         tone="primary",
@@ -226,5 +243,5 @@ def _register_decision(record: Record[Decided], subject: str, operation: Callabl
     register_acts(record, subject, act)
 
 
-_register_decision(FLAG, "flag", decisions.decide_flag)
-_register_decision(EPISODE, "episode", decisions.decide_episode)
+_register_decision(FLAG, "flag", decisions.decide_flag, DecisionForm)
+_register_decision(EPISODE, "episode", decisions.decide_episode, DecisionsForm)

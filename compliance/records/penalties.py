@@ -3,9 +3,10 @@
 from decimal import Decimal
 
 from compliance import queries
-from compliance.models import Payment, Penalty, Sanction
-from compliance.operations import penalties
+from compliance.models import Increase, Payment, Penalty, Sanction
+from compliance.operations import payments, penalties
 from compliance.papers.wording import php
+from compliance.records import stakes
 from compliance.records.acts import asking, register_acts
 from compliance.records.sections import TRAIL, without
 from compliance.reports.columns import RESOURCE, own_page
@@ -19,8 +20,16 @@ FINANCE = "reserves.bill"
 
 
 def _balance(actor: Actor, penalty: Penalty) -> Overview:
-    lowered = f"After review the penalty falls to {php(penalty.amended_php)}, once the president signs."
+    lowered = (
+        f"After a review or a correction the penalty is {php(penalty.amended_php)}, once the president signs."
+    )
     banners = [] if penalty.amended_php is None else [Banner(lowered)]
+    if penalties.is_on_hold(penalty):
+        banners.append(
+            Banner(
+                "The case's report is being corrected. Until then the penalty is neither signed nor billed."
+            )
+        )
     balance = penalty.balance_on(forms.today())
     owed = "Overpaid" if balance.total < 0 else "Owed today"
     figures = [
@@ -65,8 +74,15 @@ PENALTY = register(
                     Column("paid_date", "Paid", "date"),
                     Column("amount_php", "PHP", "money"),
                     Column("reference", "Reference"),
+                    Column("struck_at", "Struck out", "moment"),
                 ],
                 rows=lambda actor, row: row.payments.all(),
+            ),
+            Section[Penalty, Increase](
+                name="increases",
+                title="Increases after the first bill",
+                columns=[Column("amount_php", "PHP", "money"), Column("due_date", "Due", "date")],
+                rows=lambda actor, row: row.increases.filter(amount_php__gt=0).order_by("id"),
             ),
             *TRAIL,
         ],
@@ -88,6 +104,37 @@ class PaymentForm(ReferenceForm):
             self.initial["amount_php"] = subject.balance_on(forms.today()).total
 
 
+class PaymentCorrectionForm(forms.CorrectionForm):
+    reference = forms.TextField(help_text="Of the payment or refund that is wrong.")
+    paid_date = forms.DateField(required=False, label="Really paid on")
+    amount_php = forms.NumberField(
+        required=False, decimal_places=2, label="Real amount, PHP", help_text="0 if it was never made."
+    )
+    new_reference = forms.TextField(required=False, label="Real reference")
+    field_order = ["reference", "paid_date", "amount_php", "new_reference"]
+
+    def fit(self, actor: Actor, subject: Penalty | None = None) -> None:
+        if subject:
+            self.suggestions["reference"] = {
+                row.reference: php(row.amount_php) for row in subject.standing_payments
+            }
+
+
+AT_STAKE = Facts[Penalty](
+    "This notice",
+    [
+        Column("warning", "Warning", compute=lambda row: stakes.warning(row.case) if row.case else ""),
+        Column("ground", "Ground"),
+        Column(
+            "amount_php",
+            "Penalty, PHP",
+            "money",
+            compute=lambda row: row.amount_php if row.amended_php is None else row.amended_php,
+        ),
+        *(column for column in PENALTIES.columns if column.name == "sanctions"),
+        Column("paid_php", "Paid already, PHP", "money", compute=lambda row: row.paid_php or None),
+    ],
+)
 register_acts(
     PENALTY,
     "penalty",
@@ -98,7 +145,8 @@ register_acts(
         "finance unit and both operators, who must then implement it (8.2.2 to 8.2.4).",
         right="reserves.sign",
         operation=penalties.sign,
-        offered=lambda actor, row: row.status == Penalty.Status.TO_SIGN,
+        shows=[AT_STAKE],
+        offered=lambda actor, row: row.status == Penalty.Status.TO_SIGN and not penalties.is_on_hold(row),
         done="The notice is signed and served.",
         tone="primary",
     ),
@@ -109,7 +157,8 @@ register_acts(
         right=FINANCE,
         form=asking(instructions=forms.LongTextField(label="How to pay", help_text="The bill prints this.")),
         operation=penalties.bill,
-        offered=lambda actor, row: row.status == Penalty.Status.TO_BILL,
+        shows=[AT_STAKE],
+        offered=lambda actor, row: row.status == Penalty.Status.TO_BILL and not penalties.is_on_hold(row),
         is_binding=True,
         done="The bill is sent.",
         tone="primary",
@@ -120,18 +169,28 @@ register_acts(
         description="Interest runs to the day of payment. A part payment goes to the interest first.",
         right=FINANCE,
         form=PaymentForm,
-        operation=penalties.record_payment,
+        operation=payments.record_payment,
         offered=lambda actor, row: bool(row.billed_at) and row.balance_on(forms.today()).total > 0,
         is_binding=True,
         tone="primary",
     ),
     Act[Penalty](
+        name="correct-payment",
+        label="Correct a payment",
+        description="Fill in only what was wrong. The old entry stays, struck out, and interest is worked out again.",
+        right=FINANCE,
+        form=PaymentCorrectionForm,
+        operation=payments.correct_payment,
+        offered=lambda actor, row: bool(row.standing_payments),
+        is_binding=True,
+    ),
+    Act[Penalty](
         name="record-refund",
         label="Record the refund",
-        description="What was overpaid, after a review lowered the penalty, has been returned in full.",
+        description="What was overpaid, after the penalty was lowered, has been returned in full.",
         right=FINANCE,
         form=ReferenceForm,
-        operation=penalties.record_refund,
+        operation=payments.record_refund,
         offered=lambda actor, row: row.status == Penalty.Status.TO_REFUND,
         is_binding=True,
         tone="primary",

@@ -8,6 +8,7 @@ from compliance.records.sections import TRAIL, without
 from compliance.reports.columns import RESOURCE, own_page
 from compliance.reports.enforcement import SANCTIONS
 from core import forms
+from core.accounts.actor import Actor
 from core.catalogue import Act, Action, Column, Facts, Record, register
 from core.market.time import DAY
 
@@ -36,6 +37,20 @@ SANCTION = register(
 class QualificationForm(forms.ReasonForm):
     is_qualified = forms.YesNoField(label="Would the suspension impair the contract?")
     field_order = ["is_qualified"]
+
+
+class DatesForm(forms.CorrectionForm):
+    start_date = forms.DateField(label="First day")
+    registered_date = forms.DateField(
+        required=False,
+        label="Registered again from",
+        help_text="Only if that day of a deregistration was wrong.",
+    )
+    field_order = ["start_date", "registered_date"]
+
+    def fit(self, actor: Actor, subject: Sanction | None = None) -> None:
+        if subject:
+            self.initial["start_date"] = subject.start_date
 
 
 register_acts(
@@ -75,6 +90,17 @@ register_acts(
         is_binding=True,
         done="The notice is served.",
         tone="primary",
+    ),
+    Act[Sanction](
+        name="correct-dates",
+        label="Correct the dates",
+        description="A corrected notice is served. Offers owed and schedules unpaid follow the corrected days.",
+        right=MARKET,
+        form=DatesForm,
+        operation=sanctions.correct_dates,
+        offered=lambda actor, row: sanctions.has_dates(row),
+        is_binding=True,
+        done="The corrected notice is served.",
     ),
     Act[Sanction](
         name="reapply",

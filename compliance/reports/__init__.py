@@ -1,1 +1,1 @@
-from compliance.reports import coverage, enforcement, facilities, flags
+from compliance.reports import coverage, enforcement, facilities, flags, telemetry

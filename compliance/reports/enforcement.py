@@ -103,10 +103,9 @@ def _case_line(case: Case, line: str, amount: Decimal | int, link: str) -> Line:
 def _statement(actor: Actor, given: Arguments) -> list[Line]:
     period = given["period"]
     lines = []
-    for case in queries.cases(actor).filter(statement_period=str(period)):
-        lines.append(
-            _case_line(case, "Withheld for probable breach", -(case.deducted_php or 0), own_page(case))
-        )
+    for notice in queries.of_cases(actor, models.BreachNotice).filter(statement_period=str(period)):
+        case = notice.case
+        lines.append(_case_line(case, "Withheld for probable breach", -notice.deducted_php, own_page(case)))
     for row in queries.adjustments(actor).filter(statement_period=str(period)):
         lines.append(_case_line(row.case, "Reserve amount adjustment", row.amount_php, own_page(row)))
     days = queries.of_facilities(actor, Coverage).filter(date__range=period.bounds, unpaid__gt=0).order_by()
@@ -150,7 +149,7 @@ def _cause(row: Penalty) -> str:
 
 
 def _penalty_status(row: Penalty) -> str:
-    is_overdue = row.status == Penalty.Status.BILLED and row.due_date and row.due_date < today()
+    is_overdue = row.status == Penalty.Status.BILLED and row.is_overdue_on(today())
     return "overdue" if is_overdue else row.status
 
 

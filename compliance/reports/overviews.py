@@ -6,10 +6,12 @@ from datetime import date
 from itertools import accumulate
 
 from django.db.models import Sum
+from django.utils import timezone
 
 from compliance import queries
 from compliance.cases.tallies import scale_of
 from compliance.models import Case, Tally
+from compliance.operations import freshness
 from compliance.operations.offer_cases import HOW_TO_RELEASE, unnoticed
 from compliance.operations.stages import Stage, counting
 from compliance.papers.wording import php
@@ -23,6 +25,10 @@ from core.market.time import BillingPeriod, say_date, trading_day
 from core.storage.rulebook import Rulebook
 
 LEVEL_TONES = {1: "", 2: "warn", 3: "bad"}
+OUT_OF_DATE = (
+    "These flags are out of date: the facility's data has changed since it was flagged. The next notice, assessment "
+    "or report flags it again first."
+)
 
 
 def _count(tally: Tally, scale: Scale, label: str, url: str = "") -> Figure:
@@ -72,6 +78,8 @@ def _next_step(case: Case) -> str:
         return "The report is issued, and its findings are final."
     if case.stage == Stage.FLAGGED and case.rule == ROCC:
         return "These flags are not yet findings. The office issues a Non-Compliance Notice each week."
+    if case.stage == Stage.FLAGGED and case.withheld_at:
+        return f"The System Operator may confirm or dispute the new flags until {by(case.reconcile_by_date)}."
     steps = {
         Stage.FLAGGED: "These flags are not yet findings. The System Operator may confirm or dispute them until "
         f"{by(case.reconcile_by_date)}; after that the reserve payment is withheld.",
@@ -107,12 +115,14 @@ def _running_count(case: Case, scale: Scale) -> Chart:
 def _money(actor: Actor, case: Case) -> Iterator[Figure]:
     yield Figure("Penalty" if case.assessed_at else "Penalty at stake", php(case.penalty_php))
     if case.deducted_php is not None:
-        yield Figure("Withheld", php(case.deducted_php), f"In the statement for {case.statement_period}.")
+        periods = dict.fromkeys(case.breach_notices.order_by("id").values_list("statement_period", flat=True))
+        yield Figure("Withheld", php(case.deducted_php), f"In the statement for {' and '.join(periods)}.")
     elif case.rule == RCS:
         yield Figure("Reserve payment at stake", php(case.withheld_php))
-    if adjustment := queries.adjustments(actor).filter(case=case).first():
+    for adjustment in queries.adjustments(actor).filter(case=case).order_by("id"):
         note = f"In the statement of {say_date(adjustment.statement_date)}."
-        yield Figure("Given back", php(adjustment.amount_php), note, "good", adjustment.get_absolute_url())
+        label, tone = ("Given back", "good") if adjustment.amount_php > 0 else ("Withheld again", "")
+        yield Figure(label, php(abs(adjustment.amount_php)), note, tone, adjustment.get_absolute_url())
 
 
 def _banners(actor: Actor, case: Case, tallies: list[Tally]) -> Iterator[Banner]:
@@ -121,12 +131,19 @@ def _banners(actor: Actor, case: Case, tallies: list[Tally]) -> Iterator[Banner]
         yield Banner(
             f"{counted(unpriced, 'interval')} without a price. Nothing is withheld until all have one."
         )
+    if freshness.is_out_of_date(case, timezone.now()):
+        yield Banner(OUT_OF_DATE, "bad")
+    if case.is_being_corrected:
+        yield Banner(f"The report is withdrawn for correction. {case.correction_reason}")
     if case.assessed_at:
+        if differences := freshness.since_the_assessment(case):
+            remedy = "correct its report" if case.reported_at else "reopen the assessment"
+            yield Banner(f"{differences} The office can {remedy}.", "bad")
         return
     if case.rule == ROCC and actor.may("reserves.enforce") and (held := unnoticed(case)[1]):
         yield Banner(f"{counted(len(held), 'flag')} cannot enter a notice yet. {HOW_TO_RELEASE}")
     if case.withheld_at and (late := counting(case).filter(noticed_at=None).count()):
-        said = "flagged after the Notice of Probable Breach. Nothing is withheld or imposed for those."
+        said = "flagged after the Notice of Probable Breach. A supplementary notice follows, with its own time to claim."
         yield Banner(f"{counted(late, 'interval')} {said}")
 
 

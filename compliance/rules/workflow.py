@@ -61,7 +61,10 @@ PENALTY = Workflow("Penalty", exits=("served", "withdrawn"), stages={
         Step("sign/without-case", Role.PRES, SIGN, FOLLOW_UP, "8.2.1, 8.2.2"),
     ],
     "to bill": [Step("bill", Role.FIN, "Bill the penalty", TO_IMPLEMENT, "8.2.4(a)")],
-    "billed": [Step("pay", Role.ASP, "Pay the penalty", Within("reserves.payment"), "8.2.5")],
+    "billed": [
+        Step("pay", Role.ASP, "Pay the penalty", Within("reserves.payment"), "8.2.5"),
+        Step("pay-increase", Role.ASP, "Pay the increase of the penalty", Within("reserves.payment"), "8.2.5"),
+    ],
     "to refund": [Step("refund", Role.FIN, "Refund the overpaid penalty", FOLLOW_UP, "6.5.1")],
     "paid": [],
 })

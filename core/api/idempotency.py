@@ -31,7 +31,7 @@ def _hash_of(file: "UploadedFile[bytes]") -> str:
 
 
 def once(request: Request, actor: Actor, handle: Callable[[], Response]) -> Response:
-    """A refusal is not remembered, since it changed nothing."""
+    """A refusal is not remembered, so that the request can be tried again."""
     key = request.headers.get(HEADER)
     if key is None:
         return handle()
@@ -49,6 +49,8 @@ def once(request: Request, actor: Actor, handle: Callable[[], Response]) -> Resp
         if earlier:
             return Response(earlier.body, earlier.status, headers={"Idempotent-Replayed": "true"})
         response = handle()
+        if response.status_code >= BadInput.status:
+            return response
         AnsweredCall.objects.create(
             organisation=actor.organisation,
             key=key,

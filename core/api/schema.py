@@ -111,6 +111,6 @@ OUTCOME = object_of(
 REFUSED = {
     "4XX": OpenApiResponse(
         object_of(dict.fromkeys(("code", "message", "clause", "remedy"), TEXT) | {"findings": FINDINGS}),
-        "Refused, with the reason. Nothing was changed.",
+        "Refused, with the reason. Nothing was changed, unless the message says so.",
     )
 }

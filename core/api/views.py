@@ -125,6 +125,8 @@ def _outcome(request: Request, operation: Callable[[], Outcome]) -> Response:
     with transaction.atomic():
         outcome = operation()
         transaction.set_rollback(is_preview)
+    if outcome.refusal:
+        return Response(outcome.refusal.as_json(), outcome.refusal.status)
     if is_preview:
         outcome = replace(
             outcome,
@@ -133,7 +135,7 @@ def _outcome(request: Request, operation: Callable[[], Outcome]) -> Response:
             link="",
             shown_once="",
         )
-    body = {name: value for name, value in asdict(outcome).items() if name != "offers"}
+    body = {name: value for name, value in asdict(outcome).items() if name not in ("offers", "refusal")}
     return Response(body | {"effects": [json_row(OUTCOME_EFFECT, effect) for effect in outcome.effects]})
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from core.market.refusals import Finding, Offer
+from core.market.refusals import Finding, Offer, Refusal
 from core.market.units import kwh, plain
 
 
@@ -43,6 +43,8 @@ class Outcome:
     # The published billing periods that it moves, and those of the figures that the actor may see.
     periods: list[str] = field(default_factory=list)
     effects: list[Effect] = field(default_factory=list)
+    # Why it stopped short, where what it did first must stay stored, as a raised refusal would undo that.
+    refusal: Refusal | None = None
 
 
 @dataclass(frozen=True)

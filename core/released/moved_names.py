@@ -126,6 +126,8 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "compliance.operations.facilities": ("compliance.operations.capacities",),
     "compliance.models.data": "compliance.models.facilities",
     "compliance.operations.flagging": "compliance.operations.runs",
+    "compliance.operations.monthly": ("compliance.cases.steps",),
+    "compliance.operations.penalties": ("compliance.operations.payments",),
     "compliance.operations.receiving": "compliance.operations.loads",
     "compliance.operations.stages": ("compliance.cases.steps",),
     "compliance.overviews": "compliance.reports.overviews",

@@ -54,7 +54,7 @@ def _check_page(request: PortalRequest, form: forms.Form, context: Mapping[str, 
 def finished(request: PortalRequest, outcome: Outcome) -> HttpResponse:
     if outcome.shown_once:
         return render(request, "core/shown_once.html", {"outcome": outcome})
-    messages.success(request, outcome.summary)
+    messages.add_message(request, messages.WARNING if outcome.refusal else messages.SUCCESS, outcome.summary)
     for finding in outcome.findings:
         if finding.level != Level.NOTE:
             messages.warning(request, str(finding))

@@ -22,6 +22,7 @@ GRANTS: Mapping[str, Set[str]] = {
     "reserves.decide-registration": {OPERATOR, Role.MO, Role.ECO},
     "reserves.decide": {Role.ECO, Role.MO, Role.COMMITTEE},
     "reserves.decide-reviews": {Role.ECO, Role.COMMITTEE},
+    "reserves.answer": {Role.ASP, Role.MO, Role.SO, Role.ECO},
     "reserves.split": {Role.MO, Role.SO},
     "reserves.require-measures": {Role.ECO, Role.COMMITTEE, Role.BOARD},
     # Each role's own part. Its people get the notices and see the deadlines that go with it.

@@ -252,3 +252,19 @@ def on_facility(name, by="ECO", **typed):
 
 def register(columns, by="ECO"):
     return listed("reserve-enforcement", columns, by=by, period=None)
+
+
+def assess_august(clock, on="2023-09-12 09:00"):
+    clock(on)
+    in_august("complete-assessment", assessment="Checked.")
+
+
+def report_again(rule="ROCC", period=PERIOD):
+    in_case(rule, "complete-assessment", "ECO", period, assessment="Checked again.")
+    in_case(rule, "issue-report", "ECO", period)
+
+
+def paid_penalty(amount):
+    on_penalty("sign", "PRES")
+    on_penalty("bill", instructions="By transfer.")
+    on_penalty("record-payment", paid_date="2023-11-10", amount_php=amount, reference="OR-1")

@@ -10,16 +10,21 @@ from compliance.operations import (
     assessment,
     claims,
     decisions,
+    disqualification,
+    inquiries,
     loads,
     measures,
     monthly,
     offer_cases,
+    payments,
     penalties,
+    reopening,
     reviews,
     sanctions,
     system_data,
     withholding,
 )
+from compliance.rules.grid import STEP
 from compliance.rules.terms import RCS, ROCC
 from core.accounts.actor import Actor, Channel
 from core.market.time import DAY, DISPATCH_INTERVALS, BillingPeriod, market_date, start_of
@@ -131,7 +136,7 @@ class Desk:
 
     def pay(self, plant: Plant, rule: str, amount: Decimal | None = None) -> None:
         penalty = self.case(plant, rule).penalty
-        penalties.record_payment(
+        payments.record_payment(
             penalty=penalty,
             reference=f"DEMO-OR-{penalty.pk}",
             paid_date=market_date(self.now),
@@ -167,6 +172,13 @@ def _paid(desk: Desk) -> None:
     desk.bill(REPEATER, ROCC)
     desk.on(28)
     desk.pay(REPEATER, ROCC)
+    case, office = desk.case(REPEATER, ROCC), desk.by(desk.office)
+    reason = "The market's interface was down for the first two intervals."
+    reopening.correct_report(case=case, reason=reason, **office)
+    last_end = at(desk.day(5), 6) + 2 * STEP
+    decisions.decide(case=case, decision="excused", reason=reason, last_end=last_end, **office)
+    desk.report(REPEATER, ROCC)
+    desk.sign(REPEATER, ROCC)
 
 
 def _suspended(desk: Desk) -> None:
@@ -268,6 +280,12 @@ def load_open_cases(now: datetime) -> None:
         reasons=reasons,
         **desk.by(desk.office),
     )
+    disqualification.report_ground(
+        resource=Resource.objects.get(name=BROKEN.name),
+        ground="It could not take its certification test, as it is on outage.",
+        start_date=today - 30 * DAY,
+        **desk.by(desk.system),
+    )
     measures.require_measure(
         resource=Resource.objects.get(name=GOVERNOR.name),
         measure="Retune the governor, and send the report of a witnessed step test.",
@@ -307,3 +325,12 @@ def _last_period(desk: Desk) -> None:
     for plant in (GOVERNOR, WIDE_BAND):
         desk.withhold(plant)
     desk.claim(GOVERNOR)
+    inquiries.request_information(
+        case=desk.case(GOVERNOR, RCS),
+        party="SO",
+        kind="information",
+        question="When was the unit's transducer last calibrated?",
+        due_date=market_date(desk.now) + 5 * DAY,
+        **desk.by(desk.office),
+    )
+    inquiries.issue_result(case=desk.case(WIDE_BAND, RCS), **desk.by(desk.office))

@@ -1,9 +1,13 @@
 import pytest
+from django.utils import timezone
 
-from compliance.cases.refusals import NoAppeal, TooEarly, WrongStage
+from compliance.cases.refusals import FlagsChanged, NoAppeal, TooEarly, WrongStage
+from compliance.operations.loads import note_received
+from core.market.time import BillingPeriod
 from tests import market
 from tests.compliance.support import (
     AUGUST,
+    PERIOD,
     august,
     claim,
     due,
@@ -14,7 +18,7 @@ from tests.compliance.support import (
     noticed,
     offer,
     papers,
-    schedule,
+    report_again,
     send,
     served_on,
     setting,
@@ -101,16 +105,6 @@ def test_an_adjustment_that_misses_a_statement_is_deferred_to_the_next(clock, re
     assert listed("reserve-adjustments", "statement_date", period=None) == [(statement,)]
 
 
-@pytest.mark.usefixtures("four_flags")
-def test_a_flag_that_comes_after_the_notice_is_neither_withheld_nor_fined(clock):
-    withhold()
-    schedule("Fr", "2023-08-12 10:05", 1)
-    flag(AUGUST)
-    clock("2023-09-12 00:00")
-    in_august("complete-assessment", assessment="Checked.")
-    assert (august().deducted_php, august().penalty_php) == (68_800, 32_250)
-
-
 @pytest.mark.usefixtures("reserve_market")
 def test_the_assessment_waits_for_the_periods_end_for_notices_and_for_the_time_to_reply(clock):
     clock("2023-10-24 09:00")
@@ -131,7 +125,7 @@ def test_the_assessment_waits_for_the_periods_end_for_notices_and_for_the_time_t
 
 
 @pytest.mark.usefixtures("reserve_market")
-def test_the_report_gives_the_finding_and_the_penalty_and_later_data_changes_neither():
+def test_the_report_gives_the_finding_and_the_penalty_and_later_data_changes_them_only_by_a_reopening():
     noticed()
     in_offer_case("reply", "ASP", explanation="A fault.")
     in_offer_case("decide", decision="excused", reason="The fault is proven.", last_end="2023-10-11 10:05")
@@ -146,7 +140,12 @@ def test_the_report_gives_the_finding_and_the_penalty_and_later_data_changes_nei
     ]
     with pytest.raises(WrongStage):
         in_offer_case("decide", decision="excused", reason="Too late.")
-    in_offer_case("issue-report")
+    with pytest.raises(FlagsChanged, match="1 finding, and flagged 1 interval"):
+        in_offer_case("issue-report")
+    in_offer_case("reopen", reason="Offers were corrected.")
+    in_offer_case("issue-notice")
+    in_offer_case("reply", "ASP", explanation="None.")
+    report_again()
     for said in ("did not comply", "in 2 dispatch intervals", "PHP 2,000.00", "The fault is proven."):
         assert said in words("CMAR")
     assert (served_on("CMAR"), due("PRES", "sign")) == ({"ASP"}, ["2023-10-31"])
@@ -155,6 +154,9 @@ def test_the_report_gives_the_finding_and_the_penalty_and_later_data_changes_nei
 @pytest.mark.usefixtures("reserve_market")
 def test_a_report_that_finds_no_breach_brings_no_penalty():
     noticed()
+    days = BillingPeriod.parse(PERIOD).dates
+    send("reserve-offers", *(f"G1,FR,{day} 01:00,100" for day in days))
+    note_received("outages", days, timezone.now())
     in_offer_case("reply", "ASP", explanation="A fault.")
     in_offer_case("decide", decision="excused", reason="Proven.")
     in_offer_case("complete-assessment", assessment="Checked.")

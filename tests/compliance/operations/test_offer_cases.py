@@ -64,15 +64,13 @@ def test_flags_on_an_absent_offer_wait_until_the_day_is_confirmed_complete():
     assert "286 intervals" in in_offer_case("issue-notice").summary
 
 
-def test_flags_wait_for_a_new_run_when_offers_came_after_the_last(clock):
+def test_a_notice_flags_again_first_when_offers_came_after_the_last_run(clock):
     offers_in_full("FR")
     offer("FR", "2023-10-11 10:05", 2)
     flag()
     clock("2023-10-26 10:00")
     offer("FR", "2023-10-11 10:05", 1, mw=100)
-    with pytest.raises(TooEarly):
-        in_offer_case("issue-notice")
-    flag()
+    assert ("1 flag cleared" in in_offer_case("issue-notice").summary, papers("NCN")) == (True, [])
     assert "1 interval" in in_offer_case("issue-notice").summary
 
 

@@ -1,6 +1,7 @@
 import pytest
 
 from compliance.cases.refusals import TooEarly
+from core.market.refusals import BadInput
 from tests.compliance.support import (
     due,
     flag,
@@ -65,3 +66,19 @@ def test_a_suspension_is_lifted_when_a_review_brings_the_count_below_level_3(clo
     on_penalty("sign", "PRES")
     assert listed("reserve-sanctions", "end_date status", period=None) == [("2023-11-19", "lifted")]
     assert register("amount_php status") == [("2016000.00", "to bill")]
+
+
+def test_a_suspensions_corrected_day_moves_its_end_and_what_is_unpaid(clock):
+    report_offer_breaches(clock, 1441)
+    on_penalty("sign", "PRES")
+    on_sanction("implement", start_date="2023-11-12")
+    clock("2023-11-22 09:00")
+    schedule("Fr", "2023-11-13 10:05", 1)
+    flag("2023-11")
+    assert listed("reserve-statement", "amount_php", period="2023-11") == [("-17200.00",)]
+    for day in ("2023-11-10", "2023-11-12"):
+        with pytest.raises(BadInput):
+            on_sanction("correct-dates", start_date=day, correction_reason="A slip.")
+    on_sanction("correct-dates", start_date="2023-11-21", correction_reason="A slip.")
+    assert "from 21 November 2023 through 20 December 2023" in words("NSU")
+    assert listed("reserve-statement", "amount_php", period="2023-11") == []

@@ -7,6 +7,7 @@ from compliance.operations.withholding import next_statement
 from tests import market
 from tests.compliance.support import (
     AUGUST,
+    assess_august,
     august,
     claim,
     due,
@@ -95,3 +96,36 @@ def test_a_statement_that_came_late_moves_the_last_day_to_claim(clock):
 )
 def test_an_adjustment_makes_a_statement_only_if_received_four_days_before_it(received, statement):
     assert next_statement(received, 4)[1] == statement
+
+
+def test_breaches_found_after_the_notice_get_a_supplementary_one_with_its_own_time_to_claim(clock):
+    withhold()
+    clock("2023-09-12 09:00")
+    schedule("Fr", "2023-08-12 10:05", 2)
+    assert "2 flags new" in in_august("complete-assessment", assessment="Checked.").summary
+    with pytest.raises(TooEarly, match="no notice of 2 intervals"):
+        in_august("complete-assessment", assessment="Checked.")
+    assert due("SO", "reconcile") == ["2023-09-17"]
+    clock("2023-09-18 09:00")
+    sweep()
+    for said in ("Supplementary", "NPB-2023-00001", "PHP 34,400.00 is not paid", "by 12 October 2023"):
+        assert said in words("NPB")
+    lines = [listed("reserve-statement", "amount_php", period=period) for period in (AUGUST, "2023-09")]
+    assert (lines, due("ECO", "report")) == ([[("-68800.00",)], [("-34400.00",)]], ["2023-10-17"])
+    with pytest.raises(TooEarly, match="until 12 October"):
+        assess_august(clock, "2023-10-05 09:00")
+    assert claim().status == "dismissed"
+    filed = claim(last_end="2023-08-12 10:05")
+    assert (filed.status, filed.flags.count()) == ("pending", 1)
+    in_august("decide", decision="confirmed", reason="Not proven.")
+    assess_august(clock, "2023-10-13 09:00")
+    assert (august().deducted_php, august().penalty_php) == (103_200, 48_375)
+
+
+def test_late_flags_that_are_excused_need_no_supplementary_notice():
+    withhold()
+    schedule("Fr", "2023-08-12 10:05", 1)
+    flag(AUGUST)
+    in_august("reconcile", "SO", agrees="no", comment="It is wrong.")
+    assert in_august("decide", "MO", decision="excused", reason="It is.").figures == {"intervals": 1}
+    assert (august().stage, due("MO", "withhold")) == ("withheld", [])
