@@ -22,7 +22,12 @@ _ROW, _PERIOD = "t::text", "date BETWEEN %(first)s AND %(last)s"
 # What stands for a row, and which rows can bear on the period.
 _READ: dict[type[Model], tuple[str, str]] = {
     **dict.fromkeys(RARE, (_ROW, "true")),
-    models.Capacity: (_ROW, "start_date <= %(last)s"),
+    **dict.fromkeys(
+        (models.Capacity, models.Certificate, models.Contract, models.StandingOffer),
+        (_ROW, "start_date <= %(last)s"),
+    ),
+    models.Sanction: ("(start_date, end_date, is_qualified)::text", "start_date <= %(last)s"),
+    models.Derating: (_ROW, "start_at < %(end)s"),
     models.UnitSetting: (_ROW, "start_at <= %(end)s"),
     models.DispatchInstruction: (_ROW, "issued_at <= %(after)s"),
     # A later listing moves `run_at`, and nothing that is judged.
@@ -59,10 +64,9 @@ def fingerprints(
 def _shared(period: BillingPeriod, now: datetime) -> str:
     first, last = period.bounds
     days = models.TradingDay.objects.filter(date__range=(first - DAY, last + DAY)).order_by("date")
+    offered = days.filter(date__range=(first, last), offers_at__isnull=False)
     received = [
-        (day.date, bool(day.offers_at), bool(day.instructions_at))
-        for day in days
-        if day.offers_at or day.instructions_at
+        list(rows.values_list("date")) for rows in (offered, days.filter(instructions_at__isnull=False))
     ]
     lists = models.TradingDay.objects.filter(date__lte=last, capacity_at__isnull=False).order_by("date")
     # The clock counts only while a day that has something to judge is still running.

@@ -272,6 +272,8 @@ def load_open_cases(now: datetime) -> None:
     for ended in (ended for ended in period.dates if ended < today - DAY):
         loads.report_nothing(date=ended, kinds=["instructions", "outages"], **desk.by(desk.system))
     desk.flag()
+    # As each day's run does, since the first day's instructions bear on the period before.
+    run_job(desk.market, "reserves", now, period=str(period.shifted(-1)))
 
     reasons = "It met every obligation that could be judged."
     sanctions.evaluate(
