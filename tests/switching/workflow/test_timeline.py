@@ -6,7 +6,6 @@ from contextlib import suppress
 from datetime import timedelta
 from itertools import pairwise
 
-import pytest
 from django.utils import timezone
 
 from core.market.refusals import Refusal
