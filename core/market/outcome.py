@@ -19,13 +19,14 @@ class Effect:
     # At published prices, where there are any.
     php_before: Decimal | None
     php_after: Decimal | None
+    remark: str = ""
 
     def __str__(self) -> str:
         before, after = (Decimal(plain(kwh(micro))) for micro in (self.kwh_before, self.kwh_after))
         said = f"{self.period}: {before:,f} kWh becomes {after:,f}"
-        if self.php_before is None or self.php_after is None:
-            return f"{said}."
-        return f"{said}, and PHP {self.php_before:,.2f} becomes {self.php_after:,.2f}."
+        if self.php_before is not None and self.php_after is not None:
+            said += f", and PHP {self.php_before:,.2f} becomes {self.php_after:,.2f}"
+        return f"{said}. {self.remark}".strip()
 
 
 @dataclass

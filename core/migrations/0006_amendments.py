@@ -81,6 +81,7 @@ class Migration(migrations.Migration):
                 ("kwh_before", models.DecimalField(decimal_places=0, max_digits=30)),
                 ("kwh_after", models.DecimalField(decimal_places=0, max_digits=30)),
                 ("php_before", models.DecimalField(decimal_places=2, max_digits=30, null=True)),
+                ("remark", models.TextField(blank=True)),
                 ("php_after", models.DecimalField(decimal_places=2, max_digits=30, null=True)),
                 (
                     "amendment",

@@ -106,6 +106,7 @@ class AmendmentEffect(models.Model):
     # At published prices, where there are any.
     php_before = models.DecimalField(max_digits=30, decimal_places=2, null=True)
     php_after = models.DecimalField(max_digits=30, decimal_places=2, null=True)
+    remark = models.TextField(blank=True)
 
     def __str__(self) -> str:
         return f"{self.participant} in {BillingPeriod.parse(self.period).title}"

@@ -14,7 +14,7 @@ from core import notices
 from core.accounts import audit
 from core.accounts.actor import Actor, Channel
 from core.market.outcome import Effect, Outcome
-from core.market.refusals import Finding, Level, Refusal
+from core.market.refusals import Finding, Level, Refusal, counted
 from core.market.roles import Role
 from core.market.time import BillingPeriod
 from core.models import Amendment, AmendmentEffect, Organisation
@@ -29,6 +29,8 @@ class Position(NamedTuple):
     php: Decimal | None
     # Differs when any interval at any grid point does, even if the totals agree.
     digest: bytes
+    # The intervals that have energy and no price.
+    unpriced: int = 0
 
 
 class Gauge(Protocol):
@@ -98,9 +100,19 @@ def _effects(gauge: Gauge) -> list[AmendmentEffect]:
                 "kwh_after": now.kwh,
                 "php_before": was.php,
                 "php_after": now.php,
+                "remark": _remark(was, now),
             }
             effects.append(AmendmentEffect(period=period, participant_id=participant, **figures))
     return effects
+
+
+def _remark(was: Position, now: Position) -> str:
+    said = []
+    if was.kwh == now.kwh:
+        said.append("Energy moves between its grid points or intervals.")
+    if (unpriced := max(was.unpriced, now.unpriced)) and (was.php, now.php) != (None, None):
+        said.append(f"The pesos leave out {counted(unpriced, 'interval')} with no price.")
+    return " ".join(said)
 
 
 def _figures(effects: Sequence[AmendmentEffect]) -> set[tuple[str, int, Decimal]]:
@@ -159,6 +171,7 @@ def _told(
             int(row.kwh_after),
             row.php_before,
             row.php_after,
+            row.remark,
         )
         for row in effects
         if actor.is_staff or row.participant_id == actor.organisation.pk

@@ -47,9 +47,9 @@ def positions_now(
     for participant, region, packed in totals:
         flows[participant][region] += unpack(packed)
     value_of = value_at_published_prices(run.billing_period)
-    return {
-        pk: Position(
-            sum(sum(each.tolist()) for each in flows[pk].values()), value_of(flows[pk])[0], digests[pk]
-        )
-        for pk in everyone
-    }
+    positions = {}
+    for pk in everyone:
+        php, unpriced = value_of(flows[pk])
+        energy = sum(sum(each.tolist()) for each in flows[pk].values())
+        positions[pk] = Position(energy, php, digests[pk], unpriced)
+    return positions

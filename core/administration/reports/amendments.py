@@ -13,6 +13,7 @@ EFFECT = [
     Column("kwh_after", "kWh after", "energy"),
     Column("php_before", "PHP before", "money"),
     Column("php_after", "PHP after", "money"),
+    Column("remark", "Remark"),
 ]
 OUTCOME_EFFECT = [Column("participant", "Participant", "code"), *EFFECT]
 

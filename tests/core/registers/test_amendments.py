@@ -142,6 +142,7 @@ def test_a_preview_gives_kwh_and_pesos_and_stores_nothing():
     text = said(load("customers", form("GRID2", reason="Wrong feeder"), preview=True))
     # 10 kWh at 4 pesos, then at 6.
     assert "2026-06: 7,440 kWh becomes 7,440, and PHP 40.00 becomes 60.00." in text
+    assert "between its grid points or intervals. The pesos leave out 8,916 intervals with no price." in text
     answer = api().post("/api/v1/imports/customers/entries/?preview=true", ENTRY, "application/json").json()
     [supplier] = [effect for effect in answer["effects"] if effect["participant"] == "RESA"]
     assert (Decimal(supplier["php_after"]), supplier["kwh_after"], answer["periods"]) == (
