@@ -8,7 +8,7 @@ from django.db.models.expressions import Combinable
 
 from core.accounts.actor import Actor
 from core.forms import today
-from core.market.roles import EVERY_ROLE, METERING_PROVIDERS, SUPPLIERS, Role
+from core.market.roles import METERING_PROVIDERS, SUPPLIERS, Role
 from core.market.time import MINUTES_A_DAY, BillingPeriod
 from core.models import Organisation
 from core.registers.dated import Dated
@@ -81,7 +81,7 @@ def _seen_whole(actor: Actor, path: str = "", first: Day = date.min, last: Day =
 
     return {
         METERING_PROVIDERS | {Role.SO}: lambda: held(METER_PROVIDER, [own.pk], first, last, path),
-        EVERY_ROLE: Q((f"{path}owner", own)),
+        tuple(actor.leading_roles("meters.view")): Q((f"{path}owner", own)),
         Role.DU: in_its_franchise,
         Role.CC: lambda: _at_its_sites(own, path, first, last),
     }

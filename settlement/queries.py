@@ -60,8 +60,21 @@ def chosen_run(actor: Actor, period: BillingPeriod, number: int | None = None) -
     return found
 
 
+def _its_account(actor: Actor, right: str = "quantities.view") -> Seen:
+    """An organisation is settled as one, and a utility's remainder opens down to every supplier's customers."""
+    return {actor.leading_roles(right): Q(participant=actor.organisation)}
+
+
 def quantities(actor: Actor) -> QuerySet[Quantity]:
-    return _of_runs(actor, Quantity, "participant__code", "grid_point__sein").select_related("grid_point")
+    """Another arm sees those that are wholly its own."""
+    rows = _of_published_runs(Quantity, "run", "participant", "grid_point")
+    seen: Seen = {
+        SUPPLIERS: Q(participant=actor.organisation, capacities=["supplier"]),
+        Role.CC: Q(participant=actor.organisation, capacities=["member"]),
+    }
+    if actor.holds(*actor.leading_roles("quantities.view")):
+        seen = _its_account(actor)
+    return actor.scope("quantities.view", rows.order_by("participant__code", "grid_point__sein"), seen)
 
 
 def _of_published_runs(model: type[Row], *joined: str) -> QuerySet[Row]:
@@ -70,7 +83,7 @@ def _of_published_runs(model: type[Row], *joined: str) -> QuerySet[Row]:
 
 def _of_runs(actor: Actor, model: type[Row], *order: str) -> QuerySet[Row]:
     rows = _of_published_runs(model, "run", "participant").order_by(*order)
-    return actor.scope("quantities.view", rows, {EVERY_ROLE: Q(participant=actor.organisation)})
+    return actor.scope("quantities.view", rows, _its_account(actor))
 
 
 def totals(actor: Actor) -> QuerySet[Total]:
@@ -89,7 +102,7 @@ def causes(actor: Actor) -> QuerySet[Cause]:
 def statements(actor: Actor) -> QuerySet[Statement]:
     rows = _of_published_runs(Statement, "run", "participant")
     rows = rows.order_by("-run__period", "-run__number", "participant__code")
-    return actor.scope("statements.view", rows, {EVERY_ROLE: Q(participant=actor.organisation)})
+    return actor.scope("statements.view", rows, _its_account(actor, "statements.view"))
 
 
 def _whole_periods(tenure: Stretch) -> Q:
@@ -108,7 +121,7 @@ def facility_quantities(actor: Actor) -> QuerySet[FacilityQuantity]:
     scopes: Seen = {
         SUPPLIERS: Q(participant=own),
         Role.DU: Q(facility__du=own),
-        Role.CC: lambda: Q(participant=own) | owned(own, _whole_periods),
+        Role.CC: lambda: owned(own, _whole_periods) | (Q() if own.holds(*SUPPLIERS) else Q(participant=own)),
     }
     return actor.scope("quantities.view", rows.order_by("id"), scopes)
 
@@ -120,7 +133,10 @@ def unit_quantities(actor: Actor) -> QuerySet[UnitQuantity]:
 
 def declared_versions(actor: Actor) -> QuerySet[Declaration]:
     rows = Declaration.objects.select_related("seller", "buyer")
-    own = {EVERY_ROLE: Q(seller=actor.organisation) | Q(buyer=actor.organisation)}
+    own: Seen = {
+        Role.GEN: Q(seller=actor.organisation),
+        actor.leading_roles("contracts.view"): Q(buyer=actor.organisation),
+    }
     return actor.scope("contracts.view", rows.order_by("date", "seller_id", "buyer_id", "id"), own)
 
 
@@ -133,4 +149,10 @@ def declarations(actor: Actor) -> QuerySet[Declaration]:
 
 def securities(actor: Actor) -> QuerySet[Security]:
     rows = Security.objects.select_related("participant").order_by("-date", "-id")
-    return actor.scope("quantities.view", rows, {EVERY_ROLE: Q(participant=actor.organisation)})
+    own, for_a_switch = Q(participant=actor.organisation), Q(reference__regex=r"^Switch \d+ of ")
+    seen: Seen = {
+        actor.leading_roles("quantities.view"): own & ~for_a_switch,
+        # The utility's wires people know nothing of a switch's security.
+        SUPPLIERS | {Role.CC}: own & for_a_switch,
+    }
+    return actor.scope("quantities.view", rows, seen)

@@ -11,7 +11,7 @@ from django.db.models import Case, Count, Exists, F, OuterRef, Q, QuerySet, Valu
 from core.accounts.actor import Actor
 from core.market.roles import METERING_PROVIDERS, SUPPLIERS, Role
 from core.market.timeline import Stretch
-from core.models import Organisation
+from core.models import Deadline, Organisation
 from registry.models import Facility, SupplyEntry, SupplyPeriod
 from registry.queries import Seen
 from registry.rules.ledger import Kind
@@ -45,6 +45,12 @@ def _its_contract(owner: Organisation, path: str = "") -> Q:
     return owned(owner, during, f"{path}facility__")
 
 
+def asked_of(actor: Actor) -> QuerySet[Attestation]:
+    """Each is asked of one arm: the wheeling agreement is not for the utility's supply arm to read or refuse."""
+    asked = Deadline.objects.filter(actor.addressed, pk=OuterRef("deadline"))
+    return Attestation.objects.filter(Exists(asked), party=actor.organisation)
+
+
 def requests(actor: Actor, today: date) -> QuerySet[SwitchRequest]:
     """Others than the supplier see a request once it is filed, or once they are asked to sign it."""
     own = actor.organisation
@@ -52,8 +58,7 @@ def requests(actor: Actor, today: date) -> QuerySet[SwitchRequest]:
 
     @cache
     def asked() -> Q:
-        signing = Attestation.objects.filter(party=own, deadline__isnull=False, request__filed_at=None)
-        return Q(pk__in=signing.values("request"))
+        return Q(pk__in=asked_of(actor).filter(request__filed_at=None).values("request"))
 
     # The registry changes at midnight by itself, so the page must not wait for a sweep to say so.
     stage = Case(
@@ -73,11 +78,14 @@ def requests(actor: Actor, today: date) -> QuerySet[SwitchRequest]:
 def as_known_to(actor: Actor, rows: QuerySet[SwitchRequest]) -> QuerySet[SwitchRequest]:
     """Adds `supplier_code` and `customer_name`, blank where the actor may not know them."""
     own = actor.organisation
-    is_its_own = Q(supplier=actor.organisation)
-    knows_supplier = is_its_own | Q(facility__du=own) | Q(rmsp=own)
+    is_its_own = Q(supplier=own)
+    is_its_utility = Q(facility__du=own) if actor.holds(Role.DU) else Q()
+    knows_supplier = is_its_own | is_its_utility
+    if actor.holds(*METERING_PROVIDERS):
+        knows_supplier |= Q(rmsp=own)
     if actor.holds(Role.CC):
         knows_supplier |= _its_contract(own)
-    knows_customer = ~is_its_own | Q(facility__du=own) | Q(status__in=[State.APPROVED, State.EFFECTIVE])
+    knows_customer = ~is_its_own | is_its_utility | Q(status__in=[State.APPROVED, State.EFFECTIVE])
 
     def shown(path: str, condition: Q) -> F | Case:
         return F(path) if actor.is_staff else Case(When(condition, then=F(path)), default=Value(""))
@@ -94,7 +102,8 @@ def shortcomings(actor: Actor) -> QuerySet[Shortcoming]:
     seen: Seen = {
         SUPPLIERS: Q(request__supplier=own),
         Role.CC: lambda: _its_contract(own, "request__"),
-        METERING_PROVIDERS: Q(deadline__organisation=own, kind__in=UTILITY_KINDS),
+        METERING_PROVIDERS: Q(deadline__organisation=own, kind=Shortcoming.Kind.METERING),
+        Role.DU: Q(deadline__organisation=own, kind__in=UTILITY_KINDS),
     }
     return actor.scope("switches.view", rows.order_by("-id"), seen)
 
@@ -115,8 +124,11 @@ def transfers(actor: Actor) -> QuerySet[Transfer]:
 
 def last_resort_events(actor: Actor) -> QuerySet[LastResortEvent]:
     rows = LastResortEvent.objects.select_related("supplier").order_by("-id")
-    seen = Q(pk__in=transfers(actor).values("event")) | Q(supplier=actor.organisation)
-    return actor.scope("switches.view", rows, {SUPPLIERS | {Role.DU, Role.CC}: seen})
+    seen: Seen = {
+        SUPPLIERS | {Role.DU, Role.CC}: Q(pk__in=transfers(actor).values("event")),
+        SUPPLIERS: Q(supplier=actor.organisation),
+    }
+    return actor.scope("switches.view", rows, seen)
 
 
 def transfer_counts(actor: Actor, event: LastResortEvent) -> dict[str, int]:

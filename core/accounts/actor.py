@@ -11,7 +11,7 @@ from django.db.models import Model, Q, QuerySet
 from django.utils.module_loading import import_string
 
 from core.market.refusals import NotAllowed, NotFound
-from core.market.roles import OPERATOR_CODE, Role
+from core.market.roles import ARMS, EVERY_ROLE, OPERATOR_CODE, Role
 from core.models import Membership, Organisation, Person
 
 Row = TypeVar("Row", bound=Model)
@@ -66,6 +66,10 @@ class Actor:
     def holds(self, *roles: str) -> bool:
         return not self.roles.isdisjoint(roles)
 
+    def acts_as(self, organisation: Organisation | None, *roles: str) -> bool:
+        """Belonging to an organisation is not enough: a utility's supply arm is not the utility."""
+        return self.organisation == organisation and self.holds(*roles)
+
     @property
     def rights(self) -> frozenset[str]:
         return _rights_of(frozenset(self.roles))
@@ -79,6 +83,20 @@ class Actor:
                 f"Your role at {self.organisation.name} does not allow this.",
                 remedy="If you act for several organisations, check which one you have chosen.",
             )
+
+    def leading_roles(self, right: str) -> frozenset[str]:
+        """The roles that see, by this right, what is the whole organisation's, such as its settlement."""
+        return _leading_roles(frozenset(self.organisation.roles), right)
+
+    def reads(self, right: str, roles: Iterable[str]) -> bool:
+        """Whether its organisation's notice or deadline is the actor's. With no roles, it is for the leading ones."""
+        return self.may(right) and self.holds(*(roles or self.leading_roles(right)))
+
+    @property
+    def addressed(self) -> Q:
+        """`reads`, for a query."""
+        led = _rights_led(frozenset(self.organisation.roles), frozenset(self.roles))
+        return Q(roles__overlap=sorted(self.roles), right__among=self.rights) | Q(roles=[], right__among=led)
 
     def scope(self, right: str, rows: Rows, own: Mapping[Holders, Q | Callable[[], Q]]) -> Rows:
         """The rows that the actor sees: all for staff, else those that any of their roles owns.
@@ -100,10 +118,28 @@ class Actor:
         return rows.none() if allowed is None else rows.filter(allowed)
 
 
+def _grants() -> Mapping[str, Set[str]]:
+    grants: Mapping[str, Set[str]] = import_string(settings.GRANTS)
+    return grants
+
+
 @cache
 def _rights_of(roles: frozenset[str]) -> frozenset[str]:
-    grants: Mapping[str, Set[str]] = import_string(settings.GRANTS)
-    return frozenset(right for right, holders in grants.items() if not roles.isdisjoint(holders))
+    return frozenset(right for right, holders in _grants().items() if not roles.isdisjoint(holders))
+
+
+@cache
+def _leading_roles(held: frozenset[str], right: str) -> frozenset[str]:
+    holders = frozenset(_grants().get(right, ()))
+    if holders >= EVERY_ROLE:
+        return holders
+    arm = next((arm for arm in ARMS if arm & held & holders), holders)
+    return holders & arm | holders - EVERY_ROLE
+
+
+@cache
+def _rights_led(held: frozenset[str], roles: frozenset[str]) -> frozenset[str]:
+    return frozenset(right for right in _rights_of(roles) if roles & _leading_roles(held, right))
 
 
 def one(rows: QuerySet[Row], **lookup: object) -> Row:

@@ -6,6 +6,7 @@ from datetime import datetime
 from django.db.models import Model
 
 from core.accounts.actor import Actor
+from core.market.roles import EVERY_ROLE
 from core.models import AuditEntry
 
 
@@ -23,6 +24,7 @@ def entry(
         person=actor.person,
         actor_name=actor.name,
         organisation=actor.organisation,
+        roles=sorted(actor.roles & EVERY_ROLE),
         channel=actor.channel,
         action=action,
         subject=str(subject),

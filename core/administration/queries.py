@@ -9,7 +9,7 @@ from core import catalogue
 from core.accounts import audit
 from core.accounts.actor import ADMINISTRATOR, Actor
 from core.market.calendar import national_holidays
-from core.market.roles import EVERY_ROLE
+from core.market.roles import ARMS, EVERY_ROLE
 from core.models import (
     Amendment,
     AmendmentEffect,
@@ -23,6 +23,7 @@ from core.models import (
     JobFinding,
     Membership,
     Notice,
+    Outgoing,
     Rehearsal,
     RehearsalLine,
     Webhook,
@@ -58,7 +59,8 @@ def amendments(actor: Actor) -> QuerySet[Amendment]:
 
 def effects(actor: Actor) -> QuerySet[AmendmentEffect]:
     rows = AmendmentEffect.objects.select_related("participant").order_by("period", "participant__code")
-    return actor.scope("quantities.view", rows, {EVERY_ROLE: Q(participant=actor.organisation)})
+    own = Q(participant=actor.organisation)
+    return actor.scope("quantities.view", rows, {actor.leading_roles("quantities.view"): own})
 
 
 def domains_seen(actor: Actor) -> list[str]:
@@ -78,16 +80,26 @@ def findings(actor: Actor) -> QuerySet[JobFinding]:
     return JobFinding.objects.filter(job__in=jobs(actor).values("id")).order_by("id")
 
 
+def _done_by_its_arm(actor: Actor) -> Q:
+    """What one arm of an organisation did can name the customers of another arm's rivals."""
+    own = actor.organisation
+    roles = actor.roles.union(*(arm for arm in ARMS if actor.holds(*arm)))
+    if roles >= set(own.roles):
+        return Q(organisation=own)
+    of_people = Q(subject_key__regex=r"^core\.(person|membership|invitation|apitoken|webhook):")
+    return Q(organisation=own) & (Q(roles__contained_by=sorted(roles)) | Q(person=actor.person) | of_people)
+
+
 def audit_entries(actor: Actor) -> QuerySet[AuditEntry]:
     rows = AuditEntry.objects.select_related("organisation").order_by("-id")
-    return actor.scope("audit.view", rows, {ADMINISTRATOR: Q(organisation=actor.organisation)})
+    return actor.scope("audit.view", rows, {ADMINISTRATOR: _done_by_its_arm(actor)})
 
 
 def change_log(actor: Actor, *subjects: Model) -> QuerySet[AuditEntry]:
-    """What was done to things that the actor sees: by anyone for staff, else by their own organisation."""
+    """What was done to things that the actor sees: by anyone for staff, else by their own colleagues."""
     rows = AuditEntry.objects.select_related("organisation").order_by("-id")
     rows = rows.filter(subject_key__in=[audit.key_of(subject) for subject in subjects])
-    return actor.scope("account.use", rows, {EVERY_ROLE: Q(organisation=actor.organisation)})
+    return actor.scope("account.use", rows, {EVERY_ROLE: _done_by_its_arm(actor)})
 
 
 def memberships(actor: Actor) -> QuerySet[Membership]:
@@ -108,7 +120,7 @@ def tokens(actor: Actor) -> QuerySet[ApiToken]:
 
 
 def inbox(actor: Actor) -> QuerySet[Notice]:
-    rows = Notice.objects.filter(recipient=actor.organisation, right__among=actor.rights)
+    rows = Notice.objects.filter(actor.addressed, recipient=actor.organisation)
     return rows.select_related("document").defer("document__pdf").order_by("-id")
 
 
@@ -121,7 +133,7 @@ def deadlines(actor: Actor) -> DeadlineQuerySet:
 
 
 def _owed_by(actor: Actor) -> Q:
-    return Q(organisation=actor.organisation, right__among=actor.rights)
+    return Q(actor.addressed, organisation=actor.organisation)
 
 
 def _deadlines(seen: Q) -> DeadlineQuerySet:
@@ -129,9 +141,17 @@ def _deadlines(seen: Q) -> DeadlineQuerySet:
 
 
 def webhooks(actor: Actor) -> QuerySet[Webhook]:
-    return Webhook.objects.filter(
-        membership__person=actor.person, membership__organisation=actor.organisation
-    ).order_by("id")
+    """An administrator sees all of the organisation's, and anyone else those that get no more than they read."""
+    rows = Webhook.objects.filter(organisation=actor.organisation).order_by("id")
+    rows = rows.select_related("organisation", "membership__person")
+    if actor.holds(ADMINISTRATOR) or actor.roles >= set(actor.organisation.roles):
+        return rows
+    return rows.filter(roles__contained_by=sorted(actor.roles)).exclude(roles=[])
+
+
+def deliveries(actor: Actor, webhook: Webhook) -> QuerySet[Outgoing]:
+    rows = webhook.outgoing.filter(notice__in=inbox(actor).values("pk"))
+    return rows.select_related("notice").order_by("-id")
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from django.db.models import Count, Min
 from redis import Redis, RedisError
 
 from core.models import Deadline, Heartbeat, Job, Outgoing
+from core.notices import outbox
 
 # The sweep runs every few seconds, but waits its turn behind long jobs.
 STALE_AFTER = timedelta(minutes=10)
@@ -38,7 +39,7 @@ def _queue_depth() -> int | None:
 
 
 def _scheduler_silence(now: datetime) -> timedelta | None:
-    last = Heartbeat.objects.first()
+    last = Heartbeat.objects.filter(pk=1).first()
     return now - last.seen_at if last else None
 
 
@@ -50,6 +51,7 @@ def readiness(now: datetime) -> dict[str, bool]:
         "redis": _queue_depth() is not None,
         "uploads": os.access(uploads if uploads.exists() else uploads.parent, os.W_OK),
         "scheduler": silence is not None and silence < STALE_AFTER,
+        "delivery": has_database and not outbox.is_stuck(now),
     }
 
 

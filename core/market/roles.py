@@ -33,3 +33,6 @@ SUPPLIERS = frozenset({Role.RES, Role.LRES, Role.SOLR})
 METERING_PROVIDERS = frozenset({Role.RMSP, Role.DU})
 OPERATOR_CODE = "CRB"
 REGULATORS = frozenset({Role.ERC, Role.DOE})
+CUSTOMERS = frozenset({Role.CC, Role.CAPTIVE, Role.DCC})
+# The businesses that one organisation keeps apart. What is simply its own belongs to the first that it has.
+ARMS = (METERING_PROVIDERS | {Role.CRB, Role.SO}, SUPPLIERS, CUSTOMERS)

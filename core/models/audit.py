@@ -1,3 +1,4 @@
+from django.contrib.postgres.fields import ArrayField
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 
@@ -11,6 +12,8 @@ class AuditEntry(models.Model):
     person = models.ForeignKey(Person, models.PROTECT, null=True, related_name="+", db_index=False)
     actor_name = models.TextField()
     organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    # The actor's market roles. None where they were not recorded.
+    roles = ArrayField(models.CharField(max_length=16), null=True)
     channel = models.CharField(max_length=16)
     action = models.TextField()
     subject = models.TextField()

@@ -1,16 +1,18 @@
 """Deadlines, notices, and what carries a notice out of the portal."""
 
 from datetime import date, datetime
-from typing import Self
+from typing import Any, Self
 
 import pgtrigger
+from django.contrib.postgres.fields import ArrayField
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.db.models import Q
+from django.utils.http import int_to_base36
 
 from core.market.time import PHT, say_date, trading_day
 from core.models.indexes import searchable
-from core.models.people import Membership, Organisation, Person
+from core.models.people import Arm, Membership, Organisation, Person
 from core.models.triggers import append_only, never_deleted
 
 
@@ -28,8 +30,9 @@ class Deadline(models.Model):
     kind = models.CharField(max_length=64, db_index=True)
     subject_key = models.TextField(db_index=True)
     organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
-    # Of the organisation's people, those who hold this right see it.
+    # These decide which of the organisation's people see it: see `Actor.reads`.
     right = models.CharField(max_length=64)
+    roles = ArrayField(models.CharField(max_length=16), default=list, db_default=[])
     # The role that follows it, and is told when it is overdue.
     overseer = models.CharField(max_length=16, blank=True)
     task = models.TextField()
@@ -64,6 +67,10 @@ class Deadline(models.Model):
         return f"{self.task} ({self.about})"
 
     @property
+    def owed_by(self) -> Arm:
+        return Arm(self.organisation, frozenset(self.roles))
+
+    @property
     def last_date(self) -> date:
         return trading_day(self.due_at)
 
@@ -81,12 +88,25 @@ class Deadline(models.Model):
         return "missed" if is_late else "dropped"
 
 
+class Restoration(models.Model):
+    """A restore lost the numbers given out since its backup, so later ones are told apart by its time."""
+
+    restored_at = models.DateTimeField()
+    # Notices' ids and places in the feed go on from here.
+    number = models.BigIntegerField()
+
+    def __str__(self) -> str:
+        return f"R{int_to_base36(self.number // 1000).upper()}"
+
+
 class Document(models.Model):
     """A formal notice's PDF, frozen when it is issued."""
 
     series = models.CharField(max_length=16)
     year = models.SmallIntegerField()
     serial = models.IntegerField()
+    # The last restoration before it, if there was one.
+    suffix = models.CharField(max_length=16, blank=True, default="", db_default="")
     title = models.TextField()
     subject_key = models.TextField(db_index=True)
     issued_at = models.DateTimeField()
@@ -99,7 +119,7 @@ class Document(models.Model):
         triggers = [append_only()]
 
     def __str__(self) -> str:
-        return f"{self.series}-{self.year}-{self.serial:05}"
+        return f"{self.series}-{self.year}-{self.serial:05}" + (f"-{self.suffix}" if self.suffix else "")
 
 
 class Notice(models.Model):
@@ -109,7 +129,9 @@ class Notice(models.Model):
     subject_key = models.TextField(db_index=True)
     # None for a customer that has only an e-mail address.
     recipient = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="+", db_index=False)
+    # These decide which of the recipient's people read it: see `Actor.reads`.
     right = models.CharField(max_length=64)
+    roles = ArrayField(models.CharField(max_length=16), default=list, db_default=[])
     title = models.TextField()
     body = models.TextField()
     link = models.TextField(blank=True)
@@ -142,24 +164,42 @@ class Notice(models.Model):
 
 
 class Webhook(models.Model):
-    """Gets the notices that its owner could read."""
+    """An organisation's. It gets the notices that a person with its roles could read."""
 
-    membership = models.ForeignKey(Membership, models.CASCADE, related_name="webhooks")
+    organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="webhooks")
+    # Empty means every role that the organisation holds.
+    roles = ArrayField(models.CharField(max_length=16), default=list, blank=True)
+    # Who added it, until they leave.
+    membership = models.ForeignKey(Membership, models.SET_NULL, null=True, related_name="webhooks")
     url = models.URLField(max_length=500)
     secret = models.TextField()
+    # After a rotation, calls are signed with both for a while.
+    earlier_secret = models.TextField(blank=True)
+    earlier_secret_ends_at = models.DateTimeField(null=True)
     created_at = models.DateTimeField()
 
     def __str__(self) -> str:
         return self.url
 
+    def save(self, *args: Any, **options: Any) -> None:
+        if self._state.adding and self.membership:
+            self.organisation, self.roles = self.membership.organisation, self.membership.roles
+        super().save(*args, **options)
+
     def get_absolute_url(self) -> str:
         return f"/webhooks/{self.pk}/"
 
+    @property
+    def market_roles(self) -> set[str]:
+        return self.organisation.roles_among(self.roles)
+
 
 class Outgoing(models.Model):
-    """A notice on its way to an e-mail address or a webhook."""
+    """A notice on its way to an e-mail address or a webhook, or a letter to one person."""
 
-    notice = models.ForeignKey(Notice, models.PROTECT, related_name="outgoing")
+    notice = models.ForeignKey(Notice, models.PROTECT, null=True, related_name="outgoing")
+    # A letter's subject and body. It may hold a key, so it is kept only while it waits.
+    letter = models.JSONField(null=True)
     email = models.TextField(blank=True)
     webhook = models.ForeignKey(Webhook, models.CASCADE, null=True, related_name="outgoing")
     # None once it is delivered or given up.

@@ -1,5 +1,7 @@
 """Organisations, and the people who act for them."""
 
+from typing import NamedTuple
+
 from django.contrib.auth.models import AbstractUser
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
@@ -23,9 +25,20 @@ class Organisation(models.Model):
     def holds(self, *roles: str) -> bool:
         return not set(self.roles).isdisjoint(roles)
 
+    def roles_among(self, chosen: list[str]) -> set[str]:
+        """With none chosen, all."""
+        return set(self.roles) & set(chosen or self.roles)
+
     @property
     def role_names(self) -> list[str]:
         return [Role(role).label for role in self.roles]
+
+
+class Arm(NamedTuple):
+    """An organisation in some of its roles, such as a utility as the supplier of last resort."""
+
+    organisation: Organisation
+    roles: frozenset[str]
 
 
 class Person(AbstractUser):
@@ -52,8 +65,7 @@ class Membership(models.Model):
 
     @property
     def market_roles(self) -> set[str]:
-        held = set(self.organisation.roles)
-        return held & set(self.roles) if self.roles else held
+        return self.organisation.roles_among(self.roles)
 
 
 class Invitation(models.Model):
@@ -63,6 +75,8 @@ class Invitation(models.Model):
     is_administrator = models.BooleanField(default=False)
     key_hash = models.CharField(max_length=64, unique=True)
     expires_at = models.DateTimeField()
+    # None for the operator's command.
+    invited_by = models.ForeignKey(Membership, models.CASCADE, null=True, related_name="invitations")
 
     def __str__(self) -> str:
         return f"{self.email} to {self.organisation}"

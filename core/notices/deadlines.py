@@ -12,7 +12,7 @@ from core.accounts import audit
 from core.market.calendar import Calendar
 from core.market.roles import Role
 from core.market.time import DAY, BillingPeriod, end_of, market_date, start_of
-from core.models import Deadline, Organisation
+from core.models import Arm, Deadline, Organisation
 from core.models.notices import DeadlineQuerySet
 from core.storage.rulebook import Rulebook
 
@@ -55,7 +55,7 @@ def planned(
     *,
     kind: str,
     subject: Model,
-    organisation: Organisation,
+    organisation: Organisation | Arm,
     right: str,
     task: str,
     clause: str,
@@ -66,11 +66,13 @@ def planned(
     link: str = "",
 ) -> Deadline:
     """An unsaved deadline, for `Deadline.objects.bulk_create`. `task` is an order, such as "Post the security"."""
+    organisation, roles = organisation if isinstance(organisation, Arm) else (organisation, frozenset())
     deadline = Deadline(
         kind=kind,
         subject_key=audit.key_of(subject),
         organisation=organisation,
         right=right,
+        roles=sorted(roles),
         overseer=overseer,
         task=task,
         about=about or str(subject),
@@ -130,7 +132,7 @@ def drop(subject: Model, *kinds: str, now: datetime) -> None:
 
 def _word(deadline: Deadline, kind: str, title: str, body: str, now: datetime) -> list[notices.Draft]:
     return notices.drafts(
-        to=[deadline.organisation],
+        to=[deadline.owed_by],
         right=deadline.right,
         kind=kind,
         subject=deadline,

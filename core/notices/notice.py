@@ -10,15 +10,36 @@ from django.db.models import Model
 
 from core.accounts import audit
 from core.accounts.actor import Actor, Channel
-from core.models import Document, Membership, Notice, Organisation, Outgoing
+from core.models import Arm, Document, Membership, Notice, Organisation, Outgoing, Webhook
 
-# An organisation, or e-mail addresses for a party that has none. None stands for a party that a case lacks.
-Recipient = Organisation | str | None
+# An organisation's leading arm or a named one, or e-mail addresses for a party that has no organisation.
+# None stands for a party that a case lacks.
+Recipient = Organisation | Arm | str | None
 Draft = tuple[Notice, str]
 
 
 def holders_of(*roles: str) -> list[Organisation]:
     return list(Organisation.objects.filter(roles__overlap=list(roles)).order_by("id"))
+
+
+def arms(roles: Iterable[str], *parties: Recipient) -> list[Recipient]:
+    """These parties, each in these of its roles."""
+    return [Arm(party, frozenset(roles)) if isinstance(party, Organisation) else party for party in parties]
+
+
+def _each_once(to: Iterable[Recipient], right: str) -> dict[Organisation | str, set[str]]:
+    """An organisation that is a party in two ways gets one notice, for the roles of both."""
+    found: dict[Organisation | str, set[str]] = {}
+    leading: set[Organisation] = set()
+    for recipient in filter(None, to):
+        party, roles = recipient if isinstance(recipient, Arm) else (recipient, frozenset())
+        found.setdefault(party, set()).update(roles)
+        if isinstance(party, Organisation) and not roles:
+            leading.add(party)
+    for party in leading:
+        if found[party]:
+            found[party] |= Actor(party, frozenset(), Channel.SCHEDULE).leading_roles(right)
+    return found
 
 
 def link_to(subject: Model) -> str:
@@ -38,7 +59,7 @@ def drafts(
     data: Mapping[str, object] | None = None,
     document: Document | None = None,
 ) -> list[Draft]:
-    """For `issue`. Of each organisation's people, those who hold the right get it. `data` is for programs."""
+    """For `issue`. Of each arm's people, those who hold the right get it. `data` is for programs."""
     return [
         (
             Notice(
@@ -46,6 +67,7 @@ def drafts(
                 subject_key=audit.key_of(subject),
                 recipient=party if isinstance(party, Organisation) else None,
                 right=right,
+                roles=sorted(roles),
                 title=" ".join(title.split()),
                 body=body,
                 link=link_to(subject) if link is None else link,
@@ -55,7 +77,7 @@ def drafts(
             ),
             party if isinstance(party, str) else "",
         )
-        for party in dict.fromkeys(filter(None, to))
+        for party, roles in _each_once(to, right).items()
     ]
 
 
@@ -66,17 +88,20 @@ def notify(**details: Any) -> list[Notice]:
 
 def issue(all_drafts: Sequence[Draft]) -> list[Notice]:
     notices = Notice.objects.bulk_create([notice for notice, _ in all_drafts], batch_size=1000)
-    people = defaultdict(list)
-    members = Membership.objects.filter(
-        organisation__in={notice.recipient_id for notice in notices}, person__is_active=True
-    )
-    for member in members.select_related("person", "organisation").prefetch_related("webhooks"):
-        people[member.organisation_id].append((member, Actor.of(member, Channel.SCHEDULE)))
+    recipients = {notice.recipient_id for notice in notices}
+    people, webhooks = defaultdict(list), defaultdict(list)
+    members = Membership.objects.filter(organisation__in=recipients, person__is_active=True)
+    for member in members.select_related("person", "organisation"):
+        people[member.organisation_id].append((member.person.email, Actor.of(member, Channel.SCHEDULE)))
+    for hook in Webhook.objects.filter(organisation__in=recipients).select_related("organisation"):
+        reader = Actor(hook.organisation, frozenset(hook.market_roles), Channel.SCHEDULE)
+        webhooks[hook.organisation_id].append((hook, reader))
     outgoing = []
     for notice, addresses in all_drafts:
-        readers = [member for member, actor in people[notice.recipient_id or 0] if actor.may(notice.right)]
-        emails = {*re.split(r"[\s,;]+", addresses), *(member.person.email for member in readers)} - {""}
-        hooks = [hook for member in readers for hook in member.webhooks.all()]
+        party, whose = notice.recipient_id or 0, (notice.right, notice.roles)
+        readers = [email for email, reader in people[party] if reader.reads(*whose)]
+        emails = {*re.split(r"[\s,;]+", addresses), *readers} - {""}
+        hooks = [hook for hook, reader in webhooks[party] if reader.reads(*whose)]
         outgoing += [
             Outgoing(notice=notice, email=email, next_try_at=notice.issued_at) for email in sorted(emails)
         ]

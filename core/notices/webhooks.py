@@ -4,9 +4,12 @@ import ipaddress
 import json
 import socket
 import ssl
-from contextlib import closing
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
 from http.client import HTTPConnection
+from threading import Timer
 from urllib.parse import urlsplit
 
 from django.conf import settings
@@ -16,6 +19,7 @@ from core.market.refusals import Refusal
 from core.models import Notice, Webhook
 from core.notices.feed import as_event
 
+# For a whole call, however slowly its answer trickles in.
 PATIENCE_SECONDS = 10
 # These carry an IPv4 address that a gateway would reach for us.
 _TRANSLATED = [
@@ -56,8 +60,36 @@ def checked_address(url: str) -> tuple[str, int]:
     return found[0], port
 
 
+@contextmanager
+def _connected(address: tuple[str, int], ends: float) -> Iterator[socket.socket]:
+    """A socket's own timeout starts again with each byte, so a timer cuts the connection."""
+
+    def cut() -> None:
+        with suppress(OSError):
+            spare.shutdown(socket.SHUT_RDWR)
+
+    # TLS takes the socket over, so the timer holds a copy.
+    with socket.create_connection(address, PATIENCE_SECONDS) as connected, connected.dup() as spare:
+        timer = Timer(ends - time.monotonic(), cut)
+        timer.start()
+        try:
+            yield connected
+        finally:
+            timer.cancel()
+            if time.monotonic() >= ends:
+                raise TimeoutError("No answer in time")
+
+
+def _signatures(webhook: Webhook, message_id: str, body: str, now: datetime) -> str:
+    secrets = [webhook.secret]
+    if webhook.earlier_secret_ends_at and now < webhook.earlier_secret_ends_at:
+        secrets.append(webhook.earlier_secret)
+    return " ".join(Signer(secret).sign(message_id, now.astimezone(UTC), body) for secret in secrets)
+
+
 def call(webhook: Webhook, notice: Notice, now: datetime) -> int:
     """Returns the answer's status. Redirects are not followed, and the answer's body is not read."""
+    ends = time.monotonic() + PATIENCE_SECONDS
     parts, address = urlsplit(webhook.url), checked_address(webhook.url)
     body, message_id = json.dumps(as_event(notice)), f"notice_{notice.pk}"
     headers = {
@@ -65,10 +97,10 @@ def call(webhook: Webhook, notice: Notice, now: datetime) -> int:
         "Content-Type": "application/json",
         "webhook-id": message_id,
         "webhook-timestamp": str(int(now.timestamp())),
-        "webhook-signature": Signer(webhook.secret).sign(message_id, now.astimezone(UTC), body),
+        "webhook-signature": _signatures(webhook, message_id, body, now),
     }
-    with closing(HTTPConnection(*address)) as connection:
-        connection.sock = socket.create_connection(address, PATIENCE_SECONDS)
+    with _connected(address, ends) as connected, closing(HTTPConnection(*address)) as connection:
+        connection.sock = connected
         if parts.scheme == "https":
             connection.sock = ssl.create_default_context().wrap_socket(
                 connection.sock, server_hostname=parts.hostname

@@ -6,11 +6,12 @@ from datetime import datetime
 from django.db.models import Model
 
 from core import notices
+from core.models import Arm
 from core.notices import Recipient, deadlines
 from core.notices.deadlines import Due
 from ilp.models import Agreement, Baseline, Call, CustomerSettlement, Dispute, Event, Reading, Site, Statement
 from ilp.programme.facilities import is_supplied_during
-from ilp.programme.parties import Party, acting_for, organisation_of
+from ilp.programme.parties import ROLES, Party, acting_for, organisation_of
 
 EVERYONE = tuple(Party)
 OTHERS = (Party.SUPPLIER, Party.CUSTOMER)
@@ -18,11 +19,16 @@ OTHERS = (Party.SUPPLIER, Party.CUSTOMER)
 Case = Agreement | Site | Statement | Dispute | CustomerSettlement | Baseline | Call | Event | Reading
 
 
+def _arm(agreement: Agreement, party: Party) -> Arm | None:
+    organisation = organisation_of(agreement, party)
+    return Arm(organisation, ROLES[party]) if organisation else None
+
+
 def tell(agreement: Agreement, parties: Iterable[Party] = Party, **notice: object) -> None:
     """In each party's inbox, and by e-mail to its contacts and their alternates (ILP Agreement 17)."""
     parties = list(parties)
     emails = " ".join(contact.email for contact in agreement.contacts.all() if contact.party in parties)
-    to = [*(organisation_of(agreement, party) for party in parties), emails]
+    to = [*(_arm(agreement, party) for party in parties), emails]
     notices.notify(to=to, right="ilp.view", **notice)
 
 
@@ -72,7 +78,7 @@ def owe(
     deadlines.start(
         kind=kind,
         subject=subject,
-        organisation=organisation_of(agreement, acting),
+        organisation=_arm(agreement, acting),
         right="ilp.act",
         task=task if acting == party else f"For the {party}: {task[0].lower()}{task[1:]}",
         clause=clause,

@@ -11,7 +11,7 @@ from core.accounts.actor import Actor
 from core.catalogue import Column
 from core.forms import today
 from core.market.refusals import NotAllowed, Refusal
-from core.market.roles import Role
+from core.market.roles import SUPPLIERS, Role
 from core.market.time import say_dates
 from core.models import Organisation
 from core.notices import deadlines
@@ -140,12 +140,12 @@ def _copies(
         facility.du if facility else meter.du,
         meter.owner,
         provider,
-        *customer,
+        *notices.arms([Role.CC], *customer),
     ]
     copies = {tuple(days): parties}
     supply = SupplyPeriod.objects.standing().filter(facility=site or 0).exclude(supplier=None)
     for supplier in {period.supplier for period in supply}:
         its = supply.filter(supplier=supplier)
         if own := tuple(day for day in days if its.overlapping(day.date, day.date).exists()):
-            copies.setdefault(own, []).append(supplier)
+            copies.setdefault(own, []).extend(notices.arms(SUPPLIERS, supplier))
     return copies

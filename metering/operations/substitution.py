@@ -10,7 +10,7 @@ import numpy as np
 from core import notices
 from core.forms import today
 from core.market.refusals import Finding, Level
-from core.market.roles import Role
+from core.market.roles import SUPPLIERS, Role
 from core.market.time import DISPATCH_INTERVALS, BillingPeriod, say_dates
 from metering.days.histories import Key, histories
 from metering.days.service import Timelines
@@ -80,4 +80,5 @@ def _parties(meter: Meter, dates: list[date], timelines: Timelines) -> list[noti
         return [meter.du, meter.owner]
     supply = SupplyPeriod.objects.standing().filter(facility=facility).overlapping(dates[0], dates[-1])
     customer = Owners.load().contacts_during(facility, dates[0], dates[-1], today())
-    return [facility.du, *customer, *(period.supplier for period in supply)]
+    suppliers = notices.arms(SUPPLIERS, *(period.supplier for period in supply))
+    return [facility.du, *notices.arms([Role.CC], *customer), *suppliers]

@@ -137,7 +137,7 @@ def _time_field() -> TimeField:
 
 
 def _is_provider(actor: Actor, meter: Meter) -> bool:
-    return actor.is_staff or actor.organisation == meter.rmsp
+    return actor.is_staff or (actor.organisation == meter.rmsp and actor.may("meter-data.upload"))
 
 
 class MomentCorrectionForm(CorrectionForm):

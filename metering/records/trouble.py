@@ -27,7 +27,7 @@ def _gaps(actor: Actor, report: TroubleReport) -> list[Gap]:
 
 
 def _is_provider(actor: Actor, report: TroubleReport) -> bool:
-    return actor.organisation == report.provider
+    return actor.organisation == report.provider and actor.may("meter-data.answer")
 
 
 def _links(actor: Actor, report: TroubleReport) -> list[Action]:

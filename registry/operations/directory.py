@@ -69,7 +69,7 @@ class Directory:
         if is_scientific(account_number):
             cause = f"{account_number} is in scientific notation, which drops digits."
             # Anyone else could list the utility's accounts in this way.
-            is_theirs = self._actor.is_staff or self._actor.organisation == du
+            is_theirs = self._actor.is_staff or self._actor.acts_as(du, Role.DU)
             may_search = is_theirs and self._faults.count < MOST_SEARCHED
             if may_search and (known := self.accounts(du).rounded_to(account_number)):
                 cause += f" It may be account {' or '.join(known)}."

@@ -6,14 +6,16 @@ from datetime import date, datetime
 
 from core import notices
 from core.market.refusals import counted
+from core.market.roles import SUPPLIERS, Role
 from core.market.time import market_date, say_date
-from core.models import Organisation
+from core.models import Arm, Organisation
 from registry.models import Facility
 from registry.rules.supply import Term, first_difference
 from registry.supply.owners import Owners
 from registry.supply.terms import terms_of
 
 LISTED = 50
+CUSTOMER = frozenset({Role.CC})
 
 
 def tell_parties(wanted: Mapping[Facility, Sequence[Term]], reason: str, now: datetime) -> None:
@@ -25,12 +27,15 @@ def tell_parties(wanted: Mapping[Facility, Sequence[Term]], reason: str, now: da
         was = before[facility.pk]
         days: dict[notices.Recipient, date | None] = {}
         for pk in {pk for term in (*was, *after) for pk in (term.supplier_id, term.member_id) if pk}:
-            days[organisations[pk]] = first_difference(_own(was, pk), _own(after, pk))
+            is_supplier = any(term.supplier_id == pk for term in (*was, *after))
+            arm = Arm(organisations[pk], SUPPLIERS if is_supplier else CUSTOMER)
+            days[arm] = first_difference(_own(was, pk), _own(after, pk))
         if first := first_difference(was, after):
             days[facility.du] = first
             for day in sorted({first, max(first, market_date(now))}, reverse=True):
                 since = max(first, owners.tenure(facility, day).first)
-                days |= dict.fromkeys(owners.contacts(facility, day, market_date(now)), since)
+                contacts = owners.contacts(facility, day, market_date(now))
+                days |= dict.fromkeys(notices.arms(CUSTOMER, *contacts), since)
         for party, changed in days.items():
             if changed:
                 lines[party][facility] = f"Account {facility}, from {say_date(changed)}."

@@ -237,7 +237,7 @@ def object_to(*, actor: Actor, declaration: Declaration, reason: str, now: datet
     Declaration.objects.filter(pk=declaration.pk).update(objection=reason)
     audit.record(actor=actor, action="objected to", subject=declaration, now=now, details={"reason": reason})
     notices.notify(
-        to=[declaration.seller],
+        to=notices.arms([Role.GEN], declaration.seller),
         right="contracts.view",
         kind="contract.objected",
         subject=declaration,

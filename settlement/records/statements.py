@@ -36,6 +36,7 @@ def _totals(actor: Actor, statement: Statement) -> QuerySet[Quantity]:
 
 def _units(actor: Actor, statement: Statement) -> QuerySet[UnitQuantity]:
     rows = statement.run.unit_quantities.filter(generator=statement.participant)
+    rows = rows if actor.may("unit-quantities.view") else rows.none()
     return rows.select_related("unit", "generator", "meter").order_by("id")
 
 

@@ -90,7 +90,10 @@ def _end(request: SwitchRequest, event: Event, actor: Actor, reason: str, title:
     after(was, event)
     if was == State.DRAFT:
         asked = request.attestations.filter(is_current=True, deadline__isnull=False)
-        told: list[notices.Recipient] = [request.supplier, *(row.party for row in asked)]
+        told: list[notices.Recipient] = [
+            request.supplier,
+            *(row.deadline.owed_by for row in asked if row.deadline),
+        ]
     else:
         told = parties.everyone(request)
     request.reason = reason

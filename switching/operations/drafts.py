@@ -23,6 +23,7 @@ from registry.operations.directory import Directory
 from registry.supply.owners import Owners
 from switching.models import Attestation, SwitchRequest
 from switching.operations.filing import file_request
+from switching.queries import asked_of
 from switching.rules.workflow import OutOfTurn, State
 from switching.workflow import parties, preflight
 from switching.workflow.progress import taken_up
@@ -178,7 +179,7 @@ def _ask(request: SwitchRequest, actor: Actor, now: datetime, *, again: bool) ->
         row.save()
         body = f"{row.statement} Please sign this, or say why not, by {deadline.due_text}."
         title = "Your signature is asked"
-        tell(request, [party], "attestation-asked", title, body, now, right=deadline.right)
+        tell(request, [deadline.owed_by], "attestation-asked", title, body, now, right=deadline.right)
         asked += 1
     if asked:
         note(request, actor, f"{counted(asked, 'signature')} asked for.", now)
@@ -214,12 +215,7 @@ def upload_attestations(
 
 
 def awaiting(actor: Actor, request: SwitchRequest) -> list[Attestation]:
-    rows = request.attestations.filter(
-        is_current=True, party=actor.organisation, answered_at=None, deadline__isnull=False
-    )
-    return [
-        row for row in rows.order_by("id") if row.kind != Attestation.Kind.CONTRACT or actor.holds(Role.CC)
-    ]
+    return list(asked_of(actor).filter(request=request, is_current=True, answered_at=None).order_by("id"))
 
 
 @transaction.atomic

@@ -12,7 +12,7 @@ from core.accounts.actor import Actor
 from core.market.calendar import Calendar
 from core.market.refusals import Faults
 from core.market.time import DAY, market_date, say_date
-from core.models import Organisation
+from core.models import Arm, Organisation
 from core.notices import Recipient, deadlines
 from core.notices.deadlines import Due
 from core.storage.locks import lock_until_commit
@@ -101,7 +101,16 @@ def _owe_a_switch(end: ContractEnd, now: datetime) -> None:
     )
     if customer and due.at > now:
         deadlines.drop(end, ENDING, now=now)
-        owe(end, customer, ENDING, "Have a new supplier file a switch", CLAUSE, due, now, INSIDE)
+        owe(
+            end,
+            Arm(customer, parties.CUSTOMER),
+            ENDING,
+            "Have a new supplier file a switch",
+            CLAUSE,
+            due,
+            now,
+            INSIDE,
+        )
 
 
 def _unfinished(end: ContractEnd) -> ContractEnd:

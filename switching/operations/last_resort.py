@@ -15,7 +15,7 @@ from core.market.outcome import Outcome
 from core.market.refusals import Faults, Refusal, counted
 from core.market.roles import SUPPLIERS, Role
 from core.market.time import market_date, say_date, write_moment
-from core.models import Deadline, Organisation, Upload
+from core.models import Arm, Deadline, Organisation, Upload
 from core.notices import deadlines
 from core.notices.deadlines import Due
 from core.notices.documents import Pairs, issue_document
@@ -163,9 +163,15 @@ def _day(transfer: Transfer) -> date:
     return transfer.start_date or transfer.event.transfer_date
 
 
-def contacts(transfer: Transfer, owners: Owners, now: datetime) -> list[Organisation | str]:
+def contacts(transfer: Transfer, owners: Owners, now: datetime) -> list[notices.Recipient]:
     """Of the owner on the day of the transfer."""
-    return owners.contacts(transfer.facility, _day(transfer), market_date(now))
+    return notices.arms([Role.CC], *owners.contacts(transfer.facility, _day(transfer), market_date(now)))
+
+
+def carriers(transfers: Sequence[Transfer]) -> list[notices.Recipient]:
+    """Their suppliers of last resort and their utilities."""
+    solrs, utilities = [row.solr for row in transfers], [row.facility.du for row in transfers]
+    return [*notices.arms([Role.SOLR], *solrs), *notices.arms([Role.DU], *utilities)]
 
 
 def _tell_of_the_unsupplied(event: LastResortEvent, to: Sequence[notices.Recipient], now: datetime) -> None:
@@ -179,7 +185,9 @@ def _tell_of_the_unsupplied(event: LastResortEvent, to: Sequence[notices.Recipie
         party for party in everyone if isinstance(party, Organisation) and party.holds(Role.CRB, Role.DU)
     ]
     customers = [party for party in everyone if party not in with_list]
-    notices.issue(word(to=with_list, link="/unsupplied/") + word(to=customers))
+    notices.issue(
+        word(to=notices.arms([Role.CRB, Role.DU], *with_list), link="/unsupplied/") + word(to=customers)
+    )
 
 
 def _announce(event: LastResortEvent, transfers: Sequence[Transfer], now: datetime) -> None:
@@ -207,10 +215,19 @@ def _announce(event: LastResortEvent, transfers: Sequence[Transfer], now: dateti
     deadlines.drop(event, FILING, now=now)
     unfiled = event.transfers.filter(status__in=UNFILED).select_related("solr")
     solrs = Counter(transfer.solr for transfer in unfiled if transfer.solr)
-    to = [event.supplier, *solrs, *(transfer.facility.du for transfer in transfers)]
+    to = [
+        Arm(event.supplier, SUPPLIERS),
+        *notices.arms([Role.SOLR], *solrs),
+        *notices.arms([Role.DU], *(transfer.facility.du for transfer in transfers)),
+    ]
     drafts = word(to=to, subject=event, title=f"{title}: {name}", body=body)
     owed = [
-        owing(kind=FILING, subject=event, organisation=solr, task=f"File for {counted(count, 'customer')}")
+        owing(
+            kind=FILING,
+            subject=event,
+            organisation=Arm(solr, frozenset({Role.SOLR})),
+            task=f"File for {counted(count, 'customer')}",
+        )
         for solr, count in solrs.items()
     ]
     owners = Owners.load()
@@ -225,7 +242,9 @@ def _announce(event: LastResortEvent, transfers: Sequence[Transfer], now: dateti
         )
         if customer := owners.on(facility, _day(transfer)):
             task = "Choose whether the supplier of last resort serves you"
-            owed.append(owing(kind=CHOICE, subject=transfer, organisation=customer, task=task))
+            owed.append(
+                owing(kind=CHOICE, subject=transfer, organisation=Arm(customer, parties.CUSTOMER), task=task)
+            )
     Deadline.objects.bulk_create(owed, batch_size=2000)
     notices.issue(drafts)
 
@@ -320,7 +339,14 @@ def decide_transfers(*, actor: Actor, event: LastResortEvent, reason: str = "", 
     if reason:
         decided.update(status=Status.NOTIFIED, filed_at=None)
         solrs = [transfer.solr for transfer in transfers]
-        announce(event, solrs, "last-resort.returned", "Your joint attestation is not accepted", reason, now)
+        announce(
+            event,
+            notices.arms([Role.SOLR], *solrs),
+            "last-resort.returned",
+            "Your joint attestation is not accepted",
+            reason,
+            now,
+        )
     else:
         decided.update(status=Status.TRANSFERRED)
         _hand_over(event, transfers, actor, now)
@@ -343,9 +369,8 @@ def _hand_over(event: LastResortEvent, transfers: Sequence[Transfer], actor: Act
     }
     record(actor=actor, ledgers=ledgers, reason=f"{event}: transferred", now=now)
     word = partial(notices.drafts, right=VIEW, kind="last-resort.transferred", now=now)
-    to = [*(row.solr for row in transfers), *(row.facility.du for row in transfers)]
     body = f"Supply runs from 00:00 on {say_date(event.transfer_date)}, or from the defaulter's first day if later."
-    drafts = word(to=to, subject=event, title=f"{event}: transfers approved", body=body)
+    drafts = word(to=carriers(transfers), subject=event, title=f"{event}: transfers approved", body=body)
     owners = Owners.load()
     for row in transfers:
         title = f"Account {row.facility} is now supplied by {row.solr}"

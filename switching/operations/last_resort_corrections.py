@@ -15,7 +15,7 @@ from registry.supply.ledgers import put_for_supplier
 from registry.supply.owners import Owners
 from switching.models import LastResortEvent, SwitchRequest, Transfer
 from switching.operations import hindrances
-from switching.operations.last_resort import APPROVAL, closing_time, contacts, enter_default
+from switching.operations.last_resort import APPROVAL, carriers, closing_time, contacts, enter_default
 from switching.rules.workflow import OutOfTurn
 from switching.workflow.timeline import announce
 
@@ -71,8 +71,8 @@ def _tell(event: LastResortEvent, actor: Actor, done: str, body: str, now: datet
     if not event.transfers.filter(status=Transfer.Status.FILED).exists():
         deadlines.drop(event, APPROVAL, now=now)
     audit.record(actor=actor, action=done, subject=event, now=now, details={"reason": body})
-    transfers = event.transfers.select_related("solr", "facility__du", "facility__customer")
+    transfers = list(event.transfers.select_related("solr", "facility__du", "facility__customer"))
     owners = Owners.load()
-    to = [party for row in transfers for party in (row.solr, row.facility.du, *contacts(row, owners, now))]
+    to = [*carriers(transfers), *(party for row in transfers for party in contacts(row, owners, now))]
     kind = f"last-resort.{done.replace(' ', '-')}"
     announce(event, [event.supplier, *to], kind, f"{event} is {done}", body, now)

@@ -9,8 +9,9 @@ from core.accounts import audit
 from core.accounts.actor import Actor
 from core.market import timeline
 from core.market.refusals import Faults, Refusal
+from core.market.roles import SUPPLIERS
 from core.market.time import DAY, market_date, say_date, start_of
-from core.models import Organisation
+from core.models import Arm, Organisation
 from core.notices import deadlines
 from core.notices.deadlines import Due
 from core.storage.locks import lock_until_commit
@@ -101,7 +102,7 @@ def give_notice(
 def _ask(relocation: Relocation, now: datetime) -> None:
     if relocation.supplier and relocation.status == Status.ASKED:
         task = "Say whether you will supply the new site"
-        owe(relocation, relocation.supplier, ANSWER, task, CLAUSE, "switch.signature", now)
+        owe(relocation, Arm(relocation.supplier, SUPPLIERS), ANSWER, task, CLAUSE, "switch.signature", now)
 
 
 def follow_supply(*, actor: Actor, facility_ids: Collection[int], now: datetime) -> None:

@@ -5,6 +5,7 @@ from functools import partial
 from core.administration.sections import ITS_DEADLINES, ITS_NOTICES
 from core.catalogue import Act, Facts, Record, Section, in_full, register
 from core.forms import ChoiceField, DateField, Form, today
+from core.market.roles import SUPPLIERS
 from core.registers.amending_act import AmendingAct
 from registry.models import Facility
 from registry.records.facilities import FACILITY
@@ -57,7 +58,7 @@ for act in (
         form=NoticeForm,
         operation=endings.give_notice,
         offered=lambda actor, row: (
-            row.supplier_code == actor.organisation.code
+            (row.supplier_code == actor.organisation.code and actor.holds(*SUPPLIERS))
             or bool(row.supplier_code and parties.is_customer(actor, row))
         ),
         is_binding=True,

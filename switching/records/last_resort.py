@@ -44,7 +44,8 @@ def _overview(actor: Actor, event: LastResortEvent) -> Overview:
 
 def _documents(actor: Actor, event: LastResortEvent) -> QuerySet[Upload]:
     own = event.transfers.all() if actor.is_staff else event.transfers.filter(solr=actor.organisation)
-    return Upload.objects.filter(pk__in=own.values("document"))
+    files = Upload.objects.filter(pk__in=own.values("document"))
+    return files if actor.is_staff or actor.may("last-resort.file") else files.none()
 
 
 EVENT = register(

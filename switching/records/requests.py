@@ -94,7 +94,7 @@ def _attestations(actor: Actor, request: SwitchRequest) -> list[Signature]:
     rows = request.attestations.select_related("party").order_by("-is_current", "kind", "id")
     rows = rows.filter(Q(is_current=True) | Q(answered_at__isnull=False))
     if not parties.is_inside(actor, request):
-        rows = rows.filter(party=actor.organisation, deadline__isnull=False)
+        rows = rows & queries.asked_of(actor)
     found = []
     for row in rows:
         status = row.status if row.is_current else f"{row.status}, replaced"
@@ -127,7 +127,7 @@ def _of_deadline(column: Column[Deadline]) -> Column[Owed]:
 def _deadlines(actor: Actor, request: SwitchRequest) -> list[Owed]:
     rows = deadlines.of(request).select_related("organisation").order_by("-closed_at", "due_at", "id")
     if not parties.is_inside(actor, request):
-        rows = rows.filter(organisation=actor.organisation, right__among=actor.rights)
+        rows = rows.filter(actor.addressed, organisation=actor.organisation)
     signers = {row.deadline_id: _signer(row, request) for row in request.attestations.select_related("party")}
     return [Owed(signers.get(row.pk) or parties.capacity(row.organisation, request), row) for row in rows]
 
@@ -173,7 +173,7 @@ def _links(actor: Actor, request: SwitchRequest) -> Sequence[Action]:
     """The next step on each shortcoming, one click from the request."""
     links = []
     for row in queries.shortcomings(actor).filter(request=request, closed_at=None).reverse():
-        is_owed = row.status == "open" and row.deadline.organisation == actor.organisation
+        is_owed = row.status == "open" and parties.owes(actor, row.deadline)
         account = {"du": request.facility.du.code, "account_number": request.facility.account_number}
         if is_owed and row.is_the_utilitys:
             is_metering = row.kind == Shortcoming.Kind.METERING
@@ -291,7 +291,7 @@ REQUEST = register(
 
 
 def _answer_file(actor: Actor, row: Shortcoming) -> QuerySet[Upload]:
-    may_read = actor.is_staff or actor.organisation == row.deadline.organisation
+    may_read = actor.is_staff or parties.owes(actor, row.deadline)
     return Upload.objects.filter(pk__in=[row.document_id] if may_read else [])
 
 

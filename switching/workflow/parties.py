@@ -3,19 +3,24 @@
 from datetime import date, datetime
 from typing import TypeVar
 
+from django.db.models import Model
+
 from core.accounts.actor import Actor
 from core.forms import today
 from core.market.refusals import BadInput, Faults, Finding, NotAllowed
-from core.market.roles import SUPPLIERS, Role
-from core.market.time import market_date
-from core.models import Organisation
+from core.market.roles import METERING_PROVIDERS, SUPPLIERS, Role
+from core.market.time import DAY, market_date
+from core.models import Arm, Deadline, Organisation
+from core.notices import Recipient
 from registry.models import Facility
 from registry.operations.directory import Directory
 from registry.supply.owners import Owners
+from registry.supply.terms import supplier_on
 from switching.models import Attestation, Shortcoming, SwitchRequest
 from switching.rules.workflow import SWITCH, Owner
 
 Found = TypeVar("Found")
+UTILITY, CUSTOMER = frozenset({Role.DU}), frozenset({Role.CC})
 
 
 def found_or_refused(found: Found | None, faults: Faults, field: str) -> Found:
@@ -37,7 +42,7 @@ def facility_named(actor: Actor, du: str, account_number: str) -> Facility:
 
 def is_supplier(actor: Actor, supplier: Organisation | None) -> bool:
     """A utility may also supply, and its wires people are then not the supplier."""
-    return actor.organisation == supplier and actor.holds(*SUPPLIERS)
+    return actor.acts_as(supplier, *SUPPLIERS)
 
 
 def is_customer(actor: Actor, facility: Facility, day: date | None = None) -> bool:
@@ -86,9 +91,13 @@ def is_inside(actor: Actor, request: SwitchRequest) -> bool:
     return actor.is_staff or is_supplier(actor, request.supplier) or is_its_customer(actor, request)
 
 
+def owes(actor: Actor, deadline: Deadline) -> bool:
+    return deadline.organisation_id == actor.organisation.pk and actor.reads(deadline.right, deadline.roles)
+
+
 def must_answer(actor: Actor, shortcoming: Shortcoming) -> bool:
     """The utility gives no answer: its shortcomings clear when the form or the meter is in order."""
-    return shortcoming.deadline.organisation == actor.organisation and not shortcoming.is_the_utilitys
+    return owes(actor, shortcoming.deadline) and not shortcoming.is_the_utilitys
 
 
 def only(is_allowed: bool, who: str) -> None:
@@ -110,6 +119,48 @@ def owner_of(request: SwitchRequest, step: str) -> Organisation:
     raise LookupError(f"Whoever starts {step} must name its party.")
 
 
+def arm_owing(request: SwitchRequest, step: str, party: Organisation) -> Arm:
+    """The party, in the roles in which it owes a step of the workflow's table."""
+    roles: frozenset[str]
+    match SWITCH[step].owner:
+        case Owner.UTILITY:
+            roles = UTILITY
+        case Owner.RMSP:
+            roles = METERING_PROVIDERS
+        case Owner.INCUMBENT:
+            is_supplier = party.holds(*SUPPLIERS) and (
+                party.pk != request.facility.du_id
+                or party == supplier_on(request.facility, request.effective_date - DAY)
+            )
+            roles = SUPPLIERS if is_supplier else UTILITY
+        case Owner.CUSTOMER:
+            roles = CUSTOMER
+        case _:
+            roles = SUPPLIERS if party.pk == request.supplier_id else CUSTOMER
+    return Arm(party, roles)
+
+
+def arm_in(case: Model, party: Recipient) -> Recipient:
+    """An organisation, in the roles in which it is a party to a case of any kind."""
+    if not isinstance(party, Organisation):
+        return party
+    facility = getattr(case, "facility", None)
+    roles = set[str]()
+    for holder, field, held in (
+        (case, "supplier_id", SUPPLIERS),
+        (case, "incumbent_id", SUPPLIERS),
+        (case, "successor_id", SUPPLIERS),
+        (case, "solr_id", {Role.SOLR}),
+        (case, "rmsp_id", METERING_PROVIDERS),
+        (facility, "du_id", UTILITY),
+        (facility, "customer_id", CUSTOMER),
+    ):
+        if getattr(holder, field, None) == party.pk:
+            roles |= held
+    # A case does not name an earlier owner of its site.
+    return Arm(party, frozenset(roles or CUSTOMER.intersection(party.roles)))
+
+
 def capacity(party: Organisation | None, request: SwitchRequest) -> str:
     """Names a party without saying who it is."""
     by_id = {
@@ -126,7 +177,7 @@ def capacity(party: Organisation | None, request: SwitchRequest) -> str:
     return by_id.get(party.pk, "CRB" if party.holds(Role.CRB) else "Earlier party")
 
 
-def everyone(request: SwitchRequest) -> list[Organisation | str | None]:
+def everyone(request: SwitchRequest) -> list[Recipient]:
     """Retail Rules 3.2.2.2(b)."""
     facility = request.facility
     return [request.supplier, request.incumbent, request.rmsp, facility.du, *contacts_of(request)]

@@ -98,7 +98,8 @@ def raise_shortcoming(
     note(request, actor, text, now)
     consequence = "" if kind in UTILITY_KINDS else " Otherwise the request will not be processed."
     body = f"{text} The last day is {deadline.due_text} ({deadline.clause}).{consequence}"
-    tell(request, [party], "shortcoming", deadline.task, body, now, right=deadline.right, is_formal=True)
+    to = [deadline.owed_by]
+    tell(request, to, "shortcoming", deadline.task, body, now, right=deadline.right, is_formal=True)
     if party != request.supplier:
         who = parties.capacity(party, request).lower()
         tell(request, [request.supplier], "waiting", f"Waiting for the {who}", body, now, right=INSIDE)

@@ -11,7 +11,7 @@ from core.accounts.actor import Actor, Channel
 from core.market.roles import Role
 from core.market.time import say_date, start_of
 from core.market.workflow import Within
-from core.models import Deadline, Document, Organisation
+from core.models import Arm, Deadline, Document, Organisation
 from core.notices import Recipient, deadlines
 from core.notices.deadlines import Due
 from core.notices.documents import Block, Pairs, issue_document
@@ -51,7 +51,7 @@ def move(
 
 def owe(
     request: Model,
-    party: Organisation,
+    party: Organisation | Arm,
     kind: str,
     task: str,
     clause: str,
@@ -98,14 +98,15 @@ def start_step(
     if step.owner == Owner.CRB:
         return crb_owes(request, step.kind, step.task, step.clause, now, due)
     right = INSIDE if step.owner in INSIDERS else VIEW
-    party = party or parties.owner_of(request, name)
-    return owe(request, party, step.kind, step.task, step.clause, due, now, right)
+    arm = parties.arm_owing(request, name, party or parties.owner_of(request, name))
+    return owe(request, arm, step.kind, step.task, step.clause, due, now, right)
 
 
 def announce(
     case: Model, to: Iterable[Recipient], kind: str, title: str, body: str, now: datetime, right: str = VIEW
 ) -> None:
     """Word of a case other than a request."""
+    to = [parties.arm_in(case, party) for party in to]
     notices.notify(to=to, right=right, kind=kind, subject=case, title=title, body=body, now=now)
 
 
@@ -136,7 +137,7 @@ def tell(
     document = _formal_notice(request, title, body, now) if is_formal else None
     account = {"du": request.facility.du.code, "account_number": request.facility.account_number}
     notices.notify(
-        to=to,
+        to=[parties.arm_in(request, party) for party in to],
         right=right,
         kind=f"switch.{kind}",
         subject=request,

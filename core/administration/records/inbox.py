@@ -82,13 +82,13 @@ WEBHOOK = register(
             Section[Webhook, Outgoing](
                 name="deliveries",
                 title="Delivery log",
-                rows=lambda actor, webhook: webhook.outgoing.select_related("notice").order_by("-id"),
+                rows=queries.deliveries,
                 columns=[
                     Column(
                         "notice",
                         "Notice",
                         path="notice__title",
-                        link=lambda row: row.notice.get_absolute_url(),
+                        link=lambda row: f"/notices/{row.notice_id}/",
                     ),
                     Column("status", "Status", "status", tones={"delivered": "good"}),
                     Column("tries", "Tries", compute=lambda row: "; ".join(row.tries)),

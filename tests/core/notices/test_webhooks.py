@@ -38,8 +38,13 @@ def network(monkeypatch):
                 f"HTTP/1.1 {state.status} X\r\nLocation: https://elsewhere.example/\r\n\r\n".encode()
             )
 
-        def close(self):
+        def close(self, *problem):
             pass
+
+        def dup(self):
+            return self
+
+        __enter__, __exit__ = dup, close
 
     def wrap(sock, server_hostname):
         sock.name = server_hostname
