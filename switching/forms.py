@@ -1,7 +1,7 @@
 """The switch request form."""
 
 from core.accounts.actor import Actor
-from core.forms import CodeField, DateField, Flag, Form, NumberField, today
+from core.forms import CodeField, DateField, Flag, Form, NumberField, TextField, today
 from core.market.roles import METERING_PROVIDERS
 from core.market.time import say_date
 from core.storage.rulebook import Rulebook
@@ -26,6 +26,9 @@ class TermsForm(Form):
         label="Metering provider",
         help_text="Only if the site has no registered meter yet. By default, the utility.",
     )
+    reference = TextField(
+        required=False, max_length=100, label="Your reference", help_text="Only you and the CRB see it."
+    )
 
     def fit(self, actor: Actor, subject: object = None) -> None:
         super().fit(actor)
@@ -44,6 +47,7 @@ class TermsForm(Form):
                 wesm_percent=subject.wesm_percent.normalize() + 0,
                 direct_member=subject.member_id is not None,
                 rmsp=subject.rmsp.code,
+                reference=subject.reference,
                 file_when_signed=subject.files_when_signed,
             )
 

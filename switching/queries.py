@@ -76,7 +76,7 @@ def requests(actor: Actor, today: date) -> QuerySet[SwitchRequest]:
 
 
 def as_known_to(actor: Actor, rows: QuerySet[SwitchRequest]) -> QuerySet[SwitchRequest]:
-    """Adds `supplier_code` and `customer_name`, blank where the actor may not know them."""
+    """Adds `supplier_code`, `customer_name` and `own_reference`, blank where the actor may not know them."""
     own = actor.organisation
     is_its_own = Q(supplier=own)
     is_its_utility = Q(facility__du=own) if actor.holds(Role.DU) else Q()
@@ -93,6 +93,7 @@ def as_known_to(actor: Actor, rows: QuerySet[SwitchRequest]) -> QuerySet[SwitchR
     return rows.annotate(
         supplier_code=shown("supplier__code", knows_supplier),
         customer_name=shown("facility__customer_name", knows_customer),
+        own_reference=shown("reference", is_its_own if actor.holds(*SUPPLIERS) else Q(pk=0)),
     )
 
 

@@ -26,6 +26,8 @@ class Finding:
     column: str = ""
     subject: str = ""
     entry: int | None = None
+    # Names its kind for a program, where one is meant to tell kinds apart.
+    code: str = ""
 
     def __str__(self) -> str:
         line = f"line {self.line}" if self.line else ""

@@ -1,6 +1,7 @@
 """Lets the parts of one page share what each would otherwise fetch for itself."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
@@ -13,7 +14,7 @@ _known: ContextVar[dict[Hashable, Any] | None] = ContextVar("known", default=Non
 
 
 def once_a_request(fetch: Callable[Given, Found]) -> Callable[Given, Found]:
-    """Only within a GET request, which changes nothing. Anywhere else, each call fetches anew."""
+    """Only within a GET request, which changes nothing, or a batch. Anywhere else, each call fetches anew."""
 
     @wraps(fetch)
     def once(*arguments: Given.args, **named: Given.kwargs) -> Found:
@@ -27,14 +28,20 @@ def once_a_request(fetch: Callable[Given, Found]) -> Callable[Given, Found]:
     return once
 
 
+@contextmanager
+def remembering(is_on: bool = True) -> Iterator[None]:
+    token = _known.set({} if is_on else None)
+    try:
+        yield
+    finally:
+        _known.reset(token)
+
+
 def remember_while_reading(
     get_response: Callable[[HttpRequest], HttpResponseBase],
 ) -> Callable[[HttpRequest], HttpResponseBase]:
     def middleware(request: HttpRequest) -> HttpResponseBase:
-        token = _known.set({} if request.method == "GET" else None)
-        try:
+        with remembering(request.method == "GET"):
             return get_response(request)
-        finally:
-            _known.reset(token)
 
     return middleware

@@ -10,6 +10,7 @@ from core.market.refusals import Finding, Level
 from core.market.roles import Role
 from core.market.time import DAY
 from core.models import Organisation
+from core.storage.request_cache import once_a_request
 from registry.models import Facility, Standing, SupplyEntry, SupplyPeriod
 from registry.rules.ledger import Kind
 
@@ -53,9 +54,14 @@ def why_it_has_left(supplier: Organisation, day: date) -> list[str]:
     return reasons
 
 
+@once_a_request
+def _why_no_provider(provider: Organisation, day: date) -> list[str]:
+    return why_not_licensed(provider, {Role.RMSP}, day)
+
+
 def why_it_cannot_meter(provider: Organisation, facility: Facility, day: date) -> list[str]:
     """2.4.4: the facility's own utility needs no licence."""
-    return [] if provider.pk == facility.du_id else why_not_licensed(provider, {Role.RMSP}, day)
+    return [] if provider.pk == facility.du_id else list(_why_no_provider(provider, day))
 
 
 def settled_without_standing(first: date, last: date) -> list[Finding]:

@@ -1,4 +1,6 @@
-"""Reads and rewrites facilities' supply. Callers that write hold the lock named "registry"."""
+"""Reads and rewrites facilities' supply. Callers that write hold the lock named "registry", or share it
+and lock the facility.
+"""
 
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date, datetime
@@ -7,6 +9,8 @@ from functools import partial
 from core.accounts import audit
 from core.accounts.actor import Actor
 from core.models import Organisation
+from core.storage.batch import together
+from core.storage.request_cache import once_a_request
 from registry.models import Facility, SupplyPeriod
 from registry.rules.supply import Term, first_difference, term_on
 from registry.supply import signals
@@ -24,12 +28,17 @@ def terms_of(facility_ids: Collection[int]) -> dict[int, list[Term]]:
 
 
 def terms(facility: Facility) -> list[Term]:
-    return terms_of([facility.pk])[facility.pk]
+    return together(terms_of, facility.pk)
+
+
+@once_a_request
+def _participant(pk: int) -> Organisation:
+    return Organisation.objects.get(pk=pk)
 
 
 def supplier_on(facility: Facility, day: date) -> Organisation | None:
     term = term_on(terms(facility), day)
-    return Organisation.objects.get(pk=term.supplier_id) if term and term.supplier_id else None
+    return _participant(term.supplier_id) if term and term.supplier_id else None
 
 
 def rewrite(*, actor: Actor, wanted: Mapping[Facility, Sequence[Term]], reason: str, now: datetime) -> None:

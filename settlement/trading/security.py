@@ -1,5 +1,6 @@
 """Gathers the figures for a switch's additional security, and keeps its working."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
@@ -11,7 +12,9 @@ from django.db.models.functions import TruncDate
 from core.market.parameters import InForce
 from core.market.time import DAY, BillingPeriod, end_of, start_of
 from core.market.units import kwh, plain, round_half_up
-from metering.days.service import main_meters
+from core.storage.batch import together
+from core.storage.request_cache import once_a_request
+from metering.days.service import Service, main_meters
 from metering.models import MeterDay
 from registry.models import Facility
 from settlement.models import AveragePrice, Price
@@ -36,8 +39,13 @@ class Working:
 
 def average_price(day: date, rules: InForce) -> tuple[Fraction, str] | None:
     """Over the billing periods before the day's own, with its source. None until prices cover them or staff enter it."""
+    return _average_price(day, rules.count("security.price_periods"))
+
+
+@once_a_request
+def _average_price(day: date, periods: int) -> tuple[Fraction, str] | None:
     period = BillingPeriod.containing(day)
-    first, last = period.shifted(-rules.count("security.price_periods")).first_date, period.first_date - DAY
+    first, last = period.shifted(-periods).first_date, period.first_date - DAY
     prices = Price.objects.filter(region=WHOLE_MARKET, commodity=Price.Commodity.ENERGY)
     prices = prices.filter(interval_end__gt=start_of(first), interval_end__lte=end_of(last))
     trading_day = TruncDate(F("interval_end") - timedelta(minutes=1))
@@ -49,12 +57,17 @@ def average_price(day: date, rules: InForce) -> tuple[Fraction, str] | None:
     return (Fraction(entered.price), f"Entered by the CRB for {first} to {last}") if entered else None
 
 
+def _services(facility_ids: Collection[int], first: date, last: date) -> dict[int, list[Service]]:
+    found = main_meters(first, last, facility_ids)
+    return {pk: found.get(pk, []) for pk in facility_ids}
+
+
 def _history(facility: Facility, day: date, months: int) -> tuple[Decimal, int]:
     """Net MWh and their days. A day with a gap is left out, since missing is not zero."""
     year, month = divmod(day.year * 12 + day.month - 1 - months, 12)
     first = date(year, month + 1, 1) + (day.day - 1) * DAY
     served = Q(pk=0)
-    for service in main_meters(first, day - DAY, [facility.pk]).get(facility.pk, ()):
+    for service in together(_services, facility.pk, first, day - DAY):
         served |= Q(meter=service.meter_id, date__range=(service.first, service.last))
     rows = MeterDay.objects.filter(served)
     newest = rows.order_by("meter", "date", "-version").distinct("meter", "date")

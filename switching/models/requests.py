@@ -24,6 +24,8 @@ class SwitchRequest(models.Model):
     projected_mwh = models.DecimalField(max_digits=18, decimal_places=6)
     wesm_percent = models.DecimalField(max_digits=9, decimal_places=6)
     files_when_signed = models.BooleanField(default=False)
+    # The supplier's own, which no other party sees.
+    reference = models.CharField(max_length=100, blank=True, default="")
 
     created_at = models.DateTimeField()
     filed_at = models.DateTimeField(null=True)
@@ -91,6 +93,8 @@ class Attestation(models.Model):
     answered_by = models.TextField(blank=True)
     document = models.ForeignKey(Upload, models.PROTECT, null=True, related_name="+")
     refusal = models.TextField(blank=True)
+    # The party's refusal, where the supplier uploaded a document in spite of it.
+    overrides = models.TextField(blank=True, default="")
     # A change of the draft, or a second try, leaves the earlier one on record.
     is_current = models.BooleanField(default=True)
 

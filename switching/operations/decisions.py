@@ -14,6 +14,7 @@ from core.market.roles import Role
 from core.market.time import DAY, market_date, say_date
 from core.models import Upload
 from core.notices import deadlines
+from core.storage.locks import lock_until_commit
 from registry.rules.ledger import Entry, Kind
 from registry.supply.ledgers import put
 from registry.supply.terms import supplier_on
@@ -181,6 +182,8 @@ def propose_reversal(*, actor: Actor, request: SwitchRequest, reason: str, now: 
 @transaction.atomic
 def confirm_reversal(*, actor: Actor, request: SwitchRequest, now: datetime) -> None:
     """History keeps the switch and its reversal, and each settled period that it touches is marked."""
+    actor.require("switches.decide")
+    lock_until_commit("registry")
     request = taken_up(actor, "switches.decide", request, now)
     if request.reversal_proposed_by is None:
         raise OutOfTurn("No reversal has been proposed.")

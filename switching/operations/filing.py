@@ -1,5 +1,6 @@
 """Filing a request, its assessment, and its shortcomings (Retail Rules 3.2.2.1 to 3.2.2.6)."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from datetime import date, datetime
 from decimal import Decimal
@@ -11,15 +12,19 @@ from core.market.refusals import Finding, Refusal
 from core.market.time import DAY, BillingPeriod, market_date, say_date
 from core.models import Organisation, Upload
 from core.notices import deadlines
+from core.storage.batch import batch, later
+from core.storage.request_cache import once_a_request
 from core.storage.rulebook import Rulebook
 from registry.queries import supplied_by
 from registry.supply.terms import supplier_on
 from settlement.models import Security
 from settlement.operations.securities import enter_average_price
 from settlement.trading.security import security_for
-from switching.models import Shortcoming, SwitchRequest
-from switching.rules.workflow import OPEN, UNDECIDED, Event, OutOfTurn, State, after
+from switching.models import Attestation, ContractEnd, Shortcoming, SwitchRequest
+from switching.rules.workflow import UNDECIDED, Event, OutOfTurn, State, after
 from switching.workflow import parties, preflight
+from switching.workflow.attestations import Attestations
+from switching.workflow.preflight import Code, Obstacle
 from switching.workflow.progress import NEW_DATE, advance, catch_up, raise_shortcoming, taken_up
 from switching.workflow.timeline import INSIDE, move, note, start_step, tell, the_portal
 
@@ -29,8 +34,9 @@ ASSESSMENT = "switch.assessment"
 class CannotSwitch(Refusal):
     """A condition of the switch is not met. Each finding is one."""
 
-    def __init__(self, obstacles: list[str]) -> None:
-        super().__init__(" ".join(obstacles), findings=[Finding(text) for text in obstacles])
+    def __init__(self, obstacles: Sequence[str]) -> None:
+        findings = [Finding(str(each), code=getattr(each, "code", "")) for each in obstacles]
+        super().__init__(" ".join(obstacles), findings=findings)
 
 
 class NoAveragePrice(Refusal):
@@ -42,23 +48,35 @@ def file_request(*, actor: Actor, request: SwitchRequest, now: datetime) -> Swit
     """The portal assesses it at once. Only an uploaded attestation or an unknown price waits for an officer."""
     request = taken_up(actor, "switches.file", request, now)
     parties.only(parties.is_supplier(actor, request.supplier), "the new supplier")
+    with batch([request.facility_id]):
+        file_draft(actor, request, Attestations([request], now).of(request), now)
+    return request
+
+
+def _meet_contract_ends(filed: list[SwitchRequest]) -> None:
+    ends = ContractEnd.objects.filter(facility__in=[request.facility_id for request in filed])
+    if now := filed[0].filed_at:
+        deadlines.meet_all(ends, "contract.ending", now=now)
+
+
+def file_draft(actor: Actor, request: SwitchRequest, given: Mapping[str, Attestation], now: datetime) -> None:
+    """For an operation that has locked the facility. A refusal leaves nothing to undo."""
     after(request.status, Event.FILE)
-    for other in request.facility.switch_requests.filter(status__in=OPEN):
+    if other := preflight.open_request(request.facility):
         catch_up(other, now)
-    if obstacles := preflight.obstacles(request, market_date(now)):
+    if obstacles := preflight.obstacles(request, market_date(now), given):
         raise CannotSwitch(obstacles)
 
     request.filed_at, request.incumbent = now, supplier_on(request.facility, request.effective_date - DAY)
     said = f"Filed, to take effect on {say_date(request.effective_date)}."
     move(request, Event.FILE, actor, now, said)
-    deadlines.meet_all(request.facility.contract_ends.all(), "contract.ending", now=now)
+    later(_meet_contract_ends, request)
     tell(request, parties.everyone(request), "filed", "A switch has been asked for", said, now)
     start_step(request, ASSESSMENT, now)
-    has_uploads = request.attestations.filter(is_current=True, document__isnull=False).exists()
+    has_uploads = any(row.document_id for row in given.values())
     if _state_security(request, now) and not has_uploads:
         _finish_assessment(request, the_portal(), now)
     advance(request, now)
-    return request
 
 
 def _state_security(request: SwitchRequest, now: datetime) -> bool:
@@ -74,7 +92,7 @@ def _state_security(request: SwitchRequest, now: datetime) -> bool:
     if found is None:
         return False
     request.security_php, request.security_working = found[0], asdict(found[1])
-    request.save()
+    request.save(update_fields=["security_php", "security_working"])
     if request.security_php:
         text = f"Additional security of PHP {request.security_php:,.2f} is required (Billing and Settlement Manual 7.4.7)."
         payer = parties.owner_of(request, "switch.security")
@@ -85,17 +103,22 @@ def _state_security(request: SwitchRequest, now: datetime) -> bool:
     return True
 
 
-def _requirement(request: SwitchRequest, incumbent: Organisation) -> str:
-    """Retail Transactions Manual II.3.1.3.2(a), from the incumbent's own switches alone."""
-    day = request.effective_date - DAY
+@once_a_request
+def _securities(incumbent: Organisation, day: date) -> dict[int, Decimal]:
+    """By facility, from the incumbent's own switches alone."""
     supplied = supplied_by(incumbent).overlapping(day, day).values("facility")
     own = SwitchRequest.objects.filter(
         supplier=incumbent, member=None, status=State.EFFECTIVE, facility__in=supplied
     )
-    amounts = {
+    return {
         pk: php or Decimal(0)
         for pk, php in own.order_by("effective_date").values_list("facility", "security_php")
     }
+
+
+def _requirement(request: SwitchRequest, incumbent: Organisation) -> str:
+    """Retail Transactions Manual II.3.1.3.2(a)."""
+    amounts = _securities(incumbent, request.effective_date - DAY)
     total, released = sum(amounts.values(), Decimal(0)), amounts.get(request.facility_id, Decimal(0))
     return (
         f"The security that your switches require stands at PHP {total:,.2f}. When this switch takes effect it will be"
@@ -218,7 +241,7 @@ def redate(*, actor: Actor, request: SwitchRequest, effective_date: date, now: d
     request.effective_date = effective_date
     obstacles = preflight.too_late(effective_date, market_date(request.filed_at or now))
     if not obstacles and effective_date <= today:
-        obstacles = [f"The new date must be after today, {say_date(today)}."]
+        obstacles = [Obstacle(Code.TOO_LATE, f"The new date must be after today, {say_date(today)}.")]
     if obstacles := obstacles + preflight.standing_obstacles(request, today):
         raise CannotSwitch(obstacles)
     said = f"The effective date is now {say_date(effective_date)}."

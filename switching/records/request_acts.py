@@ -26,6 +26,7 @@ from switching.operations import decisions, drafts, filing
 from switching.records.requests import REQUEST, SHORTCOMING, SUMMARY, TERMS
 from switching.rules.workflow import UNDECIDED, Event, State, allows
 from switching.workflow import parties
+from switching.workflow.attestations import refusals_of
 
 KINDS = dict(Attestation.Kind.choices)
 
@@ -71,8 +72,20 @@ class AllDraftsForm(Form):
 class UploadForm(Form):
     document = forms.FileField(label="Signed document")
     kinds = ManyChoicesField(
-        KINDS, required=False, label="It attests", help_text="With none chosen, all that are lacking."
+        KINDS,
+        required=False,
+        label="It attests",
+        help_text="With none chosen, all that are lacking but not refused. Choosing a refused one overrides the "
+        "refusal, and its signer and the CRB are told.",
     )
+
+    def fit(self, actor: Actor, subject: SwitchRequest | None = None) -> None:
+        is_own = subject and parties.is_supplier(actor, subject.supplier)
+        refusals = refusals_of(subject) if subject and is_own else {}
+        self.fields["kinds"].widget.choices = [
+            (kind, f"{name}, overriding the refusal “{refusals[kind]}”" if kind in refusals else name)
+            for kind, name in KINDS.items()
+        ]
 
 
 class SignForm(Form):
@@ -146,8 +159,7 @@ for act in (
         description="This saves a draft and asks the other parties to sign. Nothing is filed yet, and a check then "
         "lists whatever is still needed.",
         form=NewDraftForm,
-        operation=drafts.save_draft,
-        done="The draft is saved, and the parties have been asked to sign.",
+        operation=drafts.start_draft,
     ),
     _from_list(
         name="file-signed",
@@ -198,7 +210,7 @@ for act in (
         description="Ask each party that refused, or that has not been asked.",
         operation=drafts.ask_again,
         offered=lambda actor, request: (
-            _supplier_can(Event.FILE)(actor, request) and drafts.has_someone_to_ask(request)
+            _supplier_can(Event.FILE)(actor, request) and drafts.has_someone_to_ask(request, today())
         ),
     ),
     _about(

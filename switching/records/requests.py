@@ -23,15 +23,15 @@ from switching import queries
 from switching.models import Attestation, Release, Shortcoming, Step, SwitchRequest
 from switching.operations.drafts import awaiting
 from switching.operations.releases import consent_in_force, log_release
+from switching.reports.preflight import CHECK_COLUMNS, Check, checks
 from switching.reports.requests import REQUESTS, STAGE, seen_requests
-from switching.rules.workflow import State
+from switching.rules.workflow import UNDECIDED, State
 from switching.workflow import parties, preflight
 
 SIGNATURE_TONES = {"signed": "good", "uploaded": "good", "asked": "busy", "needed": "warn"}
-STOPS, DELAYS = "stops the filing", "may delay it"
 OF_DEADLINE = ("task", "due", "last_date", "status", "clause", "kind")
 OF_FACILITY = ("du", "account_number", "customer_name")
-SUMMARY = Facts("Request", REQUESTS.columns[1:-1])
+SUMMARY = Facts("Request", [column for column in REQUESTS.columns if column.name not in ("id", "status")])
 TERMS = Facts[SwitchRequest](
     "Contract and projections",
     [
@@ -137,18 +137,19 @@ def _steps(actor: Actor, request: SwitchRequest) -> Rows[Step]:
     return steps if parties.is_inside(actor, request) else steps.filter(is_private=False)
 
 
-class Check(NamedTuple):
-    effect: str
-    text: str
-
-
-def _preflight(actor: Actor, request: SwitchRequest) -> list[Check]:
-    stops = [Check(STOPS, text) for text in preflight.obstacles(request, today())]
-    return stops + [Check(DELAYS, text) for text in preflight.delays(request)]
-
-
 def _is_own_draft(actor: Actor, request: SwitchRequest) -> bool:
     return request.status == State.DRAFT and (actor.is_staff or parties.is_supplier(actor, request.supplier))
+
+
+def _overrides(actor: Actor, request: SwitchRequest) -> list[Banner]:
+    if request.status not in UNDECIDED | {State.DRAFT}:
+        return []
+    rows = [each.attestation for each in _attestations(actor, request)]
+    return [
+        Banner(f"An uploaded document overrides the signer's refusal of “{row}”: {row.overrides}", "bad")
+        for row in rows
+        if row.overrides and row.is_current
+    ]
 
 
 def _banners(actor: Actor, request: SwitchRequest) -> list[Banner]:
@@ -215,7 +216,9 @@ REQUEST = register(
         right="switches.view",
         rows=seen_requests,
         status=STAGE,
-        overview=lambda actor, request: Overview(banners=_banners(actor, request)),
+        overview=lambda actor, request: Overview(
+            banners=_overrides(actor, request) + _banners(actor, request)
+        ),
         links=_links,
         files=_files,
         facts=[
@@ -231,11 +234,8 @@ REQUEST = register(
             Section[SwitchRequest, Check](
                 name="preflight",
                 title="Pre-flight check",
-                columns=[
-                    Column("effect", "Effect", "status", tones={STOPS: "bad", DELAYS: "warn"}),
-                    Column("text", "Finding"),
-                ],
-                rows=_preflight,
+                columns=CHECK_COLUMNS,
+                rows=lambda actor, request: checks(request, preflight.obstacles(request, today())),
                 shown=_is_own_draft,
             ),
             Section[SwitchRequest, Shortcoming](
@@ -264,6 +264,7 @@ REQUEST = register(
                     Column("at", "When", "moment", "attestation__answered_at"),
                     Column("by", "By"),
                     Column("refusal", "Reason", path="attestation__refusal"),
+                    Column("overrides", "Overrides the refusal", path="attestation__overrides"),
                 ],
                 rows=_attestations,
             ),

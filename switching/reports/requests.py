@@ -6,7 +6,7 @@ from core.accounts.actor import Actor
 from core.catalogue import Action, Column, Report, register
 from core.catalogue.report import LONG_LIST
 from core.catalogue.rows import Rows
-from core.forms import Arguments, ChoiceField, Form, today
+from core.forms import Arguments, ChoiceField, Form, TextField, today
 from core.models import Organisation
 from registry.queries import of_named_facility
 from switching import queries
@@ -34,6 +34,7 @@ class RequestArguments(Form):
         blank="Any",
         required=False,
     )
+    reference = TextField(required=False, label="Your reference", help_text="Exactly as you gave it.")
 
 
 def seen_requests(actor: Actor) -> QuerySet[SwitchRequest]:
@@ -42,13 +43,15 @@ def seen_requests(actor: Actor) -> QuerySet[SwitchRequest]:
 
 def _requests(actor: Actor, given: Arguments) -> Rows[SwitchRequest]:
     wanted = OPEN if given["status"] == "open" else [given["status"]]
-    return seen_requests(actor).filter(Q(stage__in=wanted) if given["status"] else Q())
+    rows = seen_requests(actor).filter(Q(stage__in=wanted) if given["status"] else Q())
+    return rows.filter(Q(own_reference=given["reference"]) if given.get("reference") else Q())
 
 
 def _containing(word: str) -> Q:
     """The first half finds few rows without a join. The second keeps to what the actor may know."""
     may_match = of_named_facility(word) | Q(supplier__in=Organisation.objects.filter(code__icontains=word))
-    known = ("customer_name", "facility__account_number", "supplier_code")
+    may_match |= Q(reference__icontains=word)
+    known = ("own_reference", "customer_name", "facility__account_number", "supplier_code")
     return may_match & Q(*((f"{name}__icontains", word) for name in known), _connector=Q.OR)
 
 
@@ -70,6 +73,7 @@ REQUESTS = register(
             Column("effective_date", "Effective", "date"),
             Column("filed_at", "Filed", "moment"),
             STAGE,
+            Column("reference", "Reference", path="own_reference"),
         ],
         actions=[
             Action("Start a switch", "/switches/new/"),

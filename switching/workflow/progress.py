@@ -9,13 +9,13 @@ from core.accounts.actor import Actor
 from core.market.time import market_date, say_date
 from core.models import Organisation
 from core.notices import deadlines
-from core.storage.locks import lock_until_commit
-from metering.queries import main_meters
+from core.storage.locks import share_until_commit
+from registry.models import Facility
 from registry.operations.customers import lacking_columns
 from switching.models import Shortcoming, SwitchRequest
 from switching.models.requests import UTILITY_KINDS
 from switching.rules.workflow import IN_PROGRESS, OPEN, UNDECIDED, Event, State
-from switching.workflow import parties
+from switching.workflow import parties, preflight
 from switching.workflow.timeline import INSIDE, move, note, start_step, tell, the_portal
 
 Kind = Shortcoming.Kind
@@ -28,11 +28,22 @@ SHORTCOMING_STEPS = {
 }
 
 
+def lock_facilities(facility_ids: Collection[int]) -> None:
+    """Work on a request keeps out changes of the registry, and other work on the same facility."""
+    share_until_commit("registry", for_long=len(facility_ids) > 1)
+    rows = Facility.objects.filter(pk__among=list(facility_ids)).order_by("id")
+    list(rows.select_for_update(no_key=True).values_list("id"))
+
+
+def with_parties() -> QuerySet[SwitchRequest]:
+    return SwitchRequest.objects.select_related("facility__du", "facility__customer", "supplier", "rmsp")
+
+
 def taken_up(actor: Actor, right: str, request: SwitchRequest, now: datetime) -> SwitchRequest:
     """The start of every operation: the request as it stands now, whether or not a sweep has run."""
     actor.require(right)
-    lock_until_commit("registry")
-    fresh = SwitchRequest.objects.select_related("facility__du", "supplier").get(pk=request.pk)
+    lock_facilities([request.facility_id])
+    fresh = with_parties().get(pk=request.pk)
     catch_up(fresh, now)
     return fresh
 
@@ -106,36 +117,38 @@ def raise_shortcoming(
     return shortcoming
 
 
-def _follow_the_utility(request: SwitchRequest, now: datetime) -> None:
-    facility = request.facility
-    lacking = lacking_columns(facility)
-    meter = main_meters(facility, request.effective_date).first()
+def _follow_the_utility(request: SwitchRequest, now: datetime) -> set[str]:
+    """Returns the kinds of shortcoming that are then open."""
+    lacking = lacking_columns(request.facility)
+    meter = preflight.meter_on(request.facility, request.effective_date)
+    unmet = {row.kind: row for row in request.shortcomings.filter(closed_at=None).order_by("-id")}
     wants = {
         Kind.INFORMATION: f"The customer information form lacks: {lacking}." if lacking else "",
         Kind.METERING: "" if meter else "The facility has no registered metering installation.",
     }
     for kind, text in wants.items():
         party = parties.owner_of(request, SHORTCOMING_STEPS[kind])
-        raised = request.shortcomings.filter(kind=kind, closed_at=None).first()
+        raised = unmet.get(kind)
         if text and raised is None and request.status in UNDECIDED:
             owed = start_step(request, "switch.information_request", now)
-            raise_shortcoming(request, the_portal(), kind, party, text, now)
+            unmet[kind] = raise_shortcoming(request, the_portal(), kind, party, text, now)
             deadlines.close(owed, now=now)
         elif raised and not text:
+            del unmet[kind]
             raised.closed_at, raised.is_cleared = now, True
             raised.save()
             deadlines.close(raised.deadline, now=now)
             said = f"The {kind} is now in order."
             note(request, the_portal(), said, now)
             tell(request, [request.supplier], "cleared", said.removesuffix("."), said, now, right=INSIDE)
+    return set(unmet)
 
 
 def advance(request: SwitchRequest, now: datetime) -> None:
     """Take every step that needs nobody's judgement."""
-    _follow_the_utility(request, now)
+    unmet = _follow_the_utility(request, now)
     # Lacking information holds nothing up, unless it is the grid point, without which nothing can be settled.
-    holding = request.shortcomings.filter(closed_at=None)
-    is_held = (holding.exclude(kind=Kind.INFORMATION) if request.facility.grid_point_id else holding).exists()
+    is_held = bool(unmet - {Kind.INFORMATION} if request.facility.grid_point_id else unmet)
     if request.status == State.FILED and request.assessed_at:
         move(request, Event.ASSESS, the_portal(), now, is_private=True)
     if request.status == State.ASSESSED and not is_held:
@@ -160,6 +173,9 @@ def sweep(now: datetime) -> None:
     has_come = Q(status__in=IN_PROGRESS | {State.APPROVED}, effective_date__lte=market_date(now))
     due = SwitchRequest.objects.filter(has_come | Q(pk__in=_run_out(now).values("request"))).order_by("id")
     if due.exists():
-        lock_until_commit("registry")
-        for request in due:
+        share_until_commit("registry")
+        # Whoever holds a facility catches its request up, or else the next sweep does.
+        sites = Facility.objects.filter(pk__in=due.values("facility"))
+        free = list(sites.select_for_update(no_key=True, skip_locked=True).values_list("id", flat=True))
+        for request in due.filter(facility__among=free):
             catch_up(request, now)

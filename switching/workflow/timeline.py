@@ -15,7 +15,9 @@ from core.models import Arm, Deadline, Document, Organisation
 from core.notices import Recipient, deadlines
 from core.notices.deadlines import Due
 from core.notices.documents import Block, Pairs, issue_document
-from switching.models import SwitchRequest
+from core.storage.batch import later
+from core.storage.request_cache import once_a_request
+from switching.models import Step, SwitchRequest
 from switching.rules.workflow import SWITCH, Event, Owner, after
 from switching.workflow import parties
 
@@ -25,14 +27,22 @@ INSIDE = "switches.trade"
 INSIDERS = (Owner.SUPPLIER, Owner.CUSTOMER, Owner.SUPPLIER_OR_CUSTOMER, Owner.PAYER)
 
 
+@once_a_request
 def the_portal() -> Actor:
     return Actor.operator(Channel.SCHEDULE)
 
 
+def _write_steps(steps: list[Step]) -> None:
+    Step.objects.bulk_create(steps, batch_size=2000)
+
+
 def note(request: SwitchRequest, actor: Actor, text: str, now: datetime, *, is_private: bool = True) -> None:
     by = "The portal" if actor.channel == Channel.SCHEDULE else parties.capacity(actor.organisation, request)
-    request.steps.create(taken_at=now, by=by, text=text, is_private=is_private)
-    audit.record(actor=actor, action="took a step in", subject=request, now=now, details={"step": text})
+    later(_write_steps, Step(request=request, taken_at=now, by=by, text=text, is_private=is_private))
+    entry = audit.entry(
+        actor=actor, action="took a step in", subject=request, now=now, details={"step": text}
+    )
+    later(audit.record_all, entry)
 
 
 def move(
@@ -80,6 +90,37 @@ def crb_owes(
     return owe(request, the_portal().organisation, kind, task, clause, due or kind, now)
 
 
+def planned_step(
+    request: SwitchRequest,
+    name: str,
+    now: datetime,
+    *,
+    party: Organisation | None = None,
+    since: date | None = None,
+) -> Deadline:
+    """An unsaved deadline, as the workflow's table has it. `party` is for an owner that the case has singled out."""
+    step = SWITCH[name]
+    if isinstance(step.limit, Within):
+        due = deadlines.in_working_days(step.limit.parameter, start_of(since) if since else now)
+    else:
+        # The only limit that follows from the case is its effective date.
+        due = Due(start_of(request.effective_date))
+    owner: Organisation | Arm = the_portal().organisation
+    if step.owner != Owner.CRB:
+        owner = parties.arm_owing(request, name, party or parties.owner_of(request, name))
+    return deadlines.planned(
+        kind=step.kind,
+        subject=request,
+        organisation=owner,
+        right=INSIDE if step.owner in INSIDERS else VIEW,
+        task=step.task,
+        clause=step.clause,
+        due=due,
+        overseer=Role.CRB,
+        now=now,
+    )
+
+
 def start_step(
     request: SwitchRequest,
     name: str,
@@ -88,18 +129,9 @@ def start_step(
     party: Organisation | None = None,
     since: date | None = None,
 ) -> Deadline:
-    """Start a deadline as the workflow's table has it. `party` is for an owner that the case has singled out."""
-    step = SWITCH[name]
-    if isinstance(step.limit, Within):
-        due = deadlines.in_working_days(step.limit.parameter, start_of(since) if since else now)
-    else:
-        # The only limit that follows from the case is its effective date.
-        due = Due(start_of(request.effective_date))
-    if step.owner == Owner.CRB:
-        return crb_owes(request, step.kind, step.task, step.clause, now, due)
-    right = INSIDE if step.owner in INSIDERS else VIEW
-    arm = parties.arm_owing(request, name, party or parties.owner_of(request, name))
-    return owe(request, arm, step.kind, step.task, step.clause, due, now, right)
+    deadline = planned_step(request, name, now, party=party, since=since)
+    deadline.save()
+    return deadline
 
 
 def announce(
@@ -110,7 +142,7 @@ def announce(
     notices.notify(to=to, right=right, kind=kind, subject=case, title=title, body=body, now=now)
 
 
-def _formal_notice(request: SwitchRequest, title: str, body: str, now: datetime) -> Document:
+def _formal_notice(request: SwitchRequest, kind: str, title: str, body: str, now: datetime) -> Document:
     facts = {
         "Request": str(request.pk),
         "Utility": request.facility.du.name,
@@ -120,7 +152,9 @@ def _formal_notice(request: SwitchRequest, title: str, body: str, now: datetime)
     }
     issuer = the_portal().organisation.name
     blocks: list[Block] = [body, Pairs(facts)]
-    return issue_document(series="SW", issuer=issuer, title=title, subject=request, blocks=blocks, now=now)
+    # A series is locked until commit, so one for all would make rivals wait for a supplier that files in bulk.
+    series = f"SW{request.supplier_id}" if kind == "shortcoming" else "SW"
+    return issue_document(series=series, issuer=issuer, title=title, subject=request, blocks=blocks, now=now)
 
 
 def tell(
@@ -134,9 +168,9 @@ def tell(
     right: str = VIEW,
     is_formal: bool = False,
 ) -> None:
-    document = _formal_notice(request, title, body, now) if is_formal else None
+    document = _formal_notice(request, kind, title, body, now) if is_formal else None
     account = {"du": request.facility.du.code, "account_number": request.facility.account_number}
-    notices.notify(
+    drafts = notices.drafts(
         to=[parties.arm_in(request, party) for party in to],
         right=right,
         kind=f"switch.{kind}",
@@ -147,3 +181,4 @@ def tell(
         document=document,
         now=now,
     )
+    later(notices.issue, *drafts)

@@ -82,6 +82,7 @@ ROLES = {
     **dict.fromkeys(["switches/", "last-resort/", "transfers/", "shortcomings/"], f"{TRADERS} RMSP"),
     **dict.fromkeys(
         [
+            "switch-check/",
             "switches/new/",
             "switches/file-signed/",
             "switches/file-drafts/",
@@ -199,7 +200,9 @@ SHARED = {
     "transmission-customers": "ERC DOE",
     "utility-performance": "ERC DOE",
     "market-prices": ALL,
+    "switch-check": SUPPLIERS,
 }
 
 # For a report that needs an argument for which its page has no initial value.
 NEEDED = {"sein": "R3MISLAMALL01", "start": "2026-01-05 10:00", "end": "2026-01-05 11:00", "quantity": "1"}
+NEEDED |= {"du": "ISLADU", "account_number": "004198"}
