@@ -51,7 +51,7 @@ def latest_run(actor: Actor) -> Run | None:
 @once_a_request
 def chosen_run(actor: Actor, period: BillingPeriod, number: int | None = None) -> Run | None:
     """The period's latest run, or the one with that number."""
-    if (latest := latest_run(actor)) and latest.period == str(period) and not number:
+    if (latest := latest_run(actor)) and latest.period == str(period) and number in (None, 0, latest.number):
         return latest
     rows = _published(actor).filter(period=str(period))
     found = (rows.filter(number=number) if number else rows).first()

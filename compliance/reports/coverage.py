@@ -90,6 +90,7 @@ register(
         form=CoverageArguments,
         rows=lambda actor, given: list(_days(actor, given)),
         overview=_overview,
+        key=["date"],
         columns=[
             Column("date", "Trading day", "date"),
             *(status(kind, kind.capitalize(), tones=TONES | {"loaded": "good"}) for kind in DAILY_DATA),

@@ -126,6 +126,7 @@ register(
         right=queries.VIEW,
         form=PeriodArguments,
         rows=_statement,
+        key=["provider", "resource", "line", "for_period"],
         columns=[
             Column("provider", "Provider", "code"),
             Column("resource", "Resource", "code"),

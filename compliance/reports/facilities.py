@@ -119,6 +119,7 @@ def _register_list(
             filters=BY_NAME,
             columns=columns,
             actions=[Action("Upload", f"/imports/{upload}/")],
+            row_type=model,
         )
     )
 
@@ -296,6 +297,7 @@ register(
         right=queries.VIEW,
         form=DayArguments,
         rows=_intervals,
+        key=["resource", "interval_end", "product"],
         columns=[
             Column("resource", "Resource", "code"),
             Column("interval_end", "Interval ending", "moment"),

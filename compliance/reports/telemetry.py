@@ -6,6 +6,8 @@ from decimal import Decimal
 from typing import NamedTuple
 from urllib.parse import quote
 
+from django.db.models import QuerySet
+
 from compliance import queries
 from compliance.flagging import telemetry
 from compliance.models import Resource, TelemetryDay
@@ -22,6 +24,11 @@ class TelemetryArguments(Form):
         max_length=64, required=False, help_text="By default, your first facility that has any."
     )
     date = DateField(required=False, help_text="By default, its last day that has any.")
+
+    @classmethod
+    def pinned(cls, actor: Actor, values: Arguments) -> dict[str, object]:
+        day = _days(actor, values).first()
+        return {"resource": day.resource.name, "date": day.date} if day else {}
 
 
 class Sample(NamedTuple):
@@ -50,14 +57,19 @@ def _samples(day: TelemetryDay, part: slice) -> list[Sample]:
     ]
 
 
-def _rows(actor: Actor, given: Arguments) -> Sequence[Sample]:
+def _days(actor: Actor, given: Arguments) -> QuerySet[TelemetryDay]:
     days = queries.telemetry_days(actor).filter(count__gt=0).order_by("resource__name", "-date")
     if given["resource"]:
         days = days.filter(resource__name=given["resource"])
         if not days.exists():
             # Another provider's facility is not found, where one's own is only empty.
             one(queries.facilities(actor), name=given["resource"])
-    day = (days.filter(date=given["date"]) if given["date"] else days).first()
+    return days.filter(date=given["date"]) if given["date"] else days
+
+
+def _rows(actor: Actor, given: Arguments) -> Sequence[Sample]:
+    days = _days(actor, given)
+    day = days.first()
     return Expanded(days.filter(pk=day.pk), day.count, _samples) if day else []
 
 
@@ -73,6 +85,7 @@ register(
         right=queries.VIEW,
         form=TelemetryArguments,
         rows=_rows,
+        key=["resource", "time"],
         columns=[
             Column("resource", "Resource", "code"),
             Column("time", "Time", "code"),

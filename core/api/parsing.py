@@ -53,6 +53,11 @@ def as_typed(data: object) -> dict[str, object]:
 def arguments_of(request: Request, fields: Mapping[str, object]) -> dict[str, object]:
     """The body without its files."""
     arguments = {name: value for name, value in as_typed(request.data).items() if name not in request.FILES}
+    return single_values(arguments, fields)
+
+
+def single_values(arguments: dict[str, object], fields: Mapping[str, object]) -> dict[str, object]:
+    """Refuses a list or an object where a field takes none."""
     faults = []
     for name, value in arguments.items():
         if name not in fields or isinstance(value, str):

@@ -16,6 +16,7 @@ from rest_framework.views import APIView
 from core import catalogue
 from core.accounts.actor import Actor
 from core.api import views
+from core.api.arguments import IF_MATCH, Previewing, named_etag, wants_rfc3339
 from core.api.idempotency import HEADER, once
 from core.api.schema import (
     FILE,
@@ -33,11 +34,15 @@ from core.api.schema import (
 from core.catalogue import Record
 from core.catalogue.record import Subject
 from core.exports.workbook import XLSX_TYPE
+from core.market.refusals import BadInput
 from core.registers.entry_kind import EntryKind
 
 NUMBER: Schema = {"type": "integer"}
 RETRY = OpenApiParameter(
     HEADER, str, "header", description="With the same key, a retry gets the first answer."
+)
+SEEN = OpenApiParameter(
+    IF_MATCH, str, "header", description="The `etag` that you read. If that has changed, the answer is 412."
 )
 JSON, MULTIPART = "application/json", "multipart/form-data"
 # By status, or by status and media type.
@@ -63,6 +68,11 @@ def api_route(
     def handler(view: APIView, request: Request, **numbers: int) -> HttpResponseBase:
         if not isinstance(request.auth, Actor):
             raise NotAuthenticated
+        if method == "post":
+            # Refused before anything is done, not when the answer is written.
+            wants_rfc3339(request)
+            if named_etag(request) and SEEN not in described["parameters"]:
+                raise BadInput(f"This route has no etag, so it cannot honour {IF_MATCH}.")
         call: Callable[[], Any] = partial(handle, request, request.auth, **numbers)
         return once(request, request.auth, call) if method == "post" else call()
 
@@ -160,7 +170,7 @@ def _changing_routes() -> Iterator[URLPattern]:
             summary=act.label,
             description=act.description,
             request={media_type: body_of(fields)} if fields else None,
-            parameters=parameters_of(views.Previewing.base_fields),
+            parameters=[*parameters_of(Previewing.base_fields), *([SEEN] if act.has_etag else [])],
             responses={200: OUTCOME},
         )
     for kind in catalogue.import_kinds().values():
@@ -183,7 +193,7 @@ def _changing_routes() -> Iterator[URLPattern]:
                 summary=f"Enter: {kind.title}",
                 description=f"{kind.description} All entries are stored, or none.",
                 request={JSON: list_of(body_of(kind.entry_form.base_fields)) | {"minItems": 1}},
-                parameters=parameters_of(views.Previewing.base_fields),
+                parameters=parameters_of(Previewing.base_fields),
                 responses={200: OUTCOME},
             )
     for job in catalogue.job_kinds().values():

@@ -1,27 +1,35 @@
 """What each kind of API route does."""
 
 from collections.abc import Callable
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 from django.db import transaction
 from django.http import HttpResponseBase
 from django.utils import timezone
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.utils.urls import replace_query_param
 
 from core import catalogue
 from core.accounts.actor import Actor
 from core.administration import queries
-from core.administration.reports.amendments import OUTCOME_EFFECT
+from core.api.arguments import (
+    Previewing,
+    Times,
+    edited,
+    named_etag,
+    refuse_repeats,
+    wants_rfc3339,
+    with_query,
+)
+from core.api.bodies import PREFIX, identified, json_rows, outcome_body, record_body, state_after
 from core.api.parsing import arguments_of, as_typed
 from core.catalogue import Act, Download, ImportKind, JobKind, Record, Report
 from core.catalogue.page import page_of
 from core.catalogue.record import Subject
 from core.catalogue.rows import Row
+from core.catalogue.versions import unchanged
 from core.exports.downloads import FORMATS, made_file, report_file, stored_file
-from core.exports.json_rows import json_row
-from core.forms import ChoiceField, CountField, Flag, Form, TextField, cleaned, refuse_unknown
+from core.forms import ChoiceField, CountField, Form, TextField, cleaned, refuse_unknown
 from core.jobs.operations import start_import, start_job
 from core.market.outcome import Outcome
 from core.market.refusals import BadInput, Finding
@@ -30,7 +38,6 @@ from core.notices.feed import as_event, place_new_notices
 from core.registers.entry_file import MOST_ROWS
 from core.registers.entry_kind import EntryKind
 
-PREFIX = "/api/v1"
 USUAL_PAGE_SIZE = 100
 
 
@@ -41,10 +48,6 @@ class Listing(Form):
     format = ChoiceField({name: name for name in FORMATS}, required=False, help_text="All rows, as a file.")
 
 
-class Previewing(Form):
-    preview = Flag(help_text="Answer with the effect, but store nothing.")
-
-
 def whoami(request: Request, actor: Actor) -> Response:
     return Response(
         {"name": actor.name, "participant": actor.organisation.code, "roles": sorted(actor.roles)}
@@ -52,39 +55,26 @@ def whoami(request: Request, actor: Actor) -> Response:
 
 
 def report_rows(request: Request, actor: Actor, report: Report[Row]) -> HttpResponseBase:
-    arguments = request.query_params
-    refuse_unknown(arguments, [*report.arguments_form.base_fields, *Listing.base_fields])
+    arguments, rfc3339 = request.query_params.copy(), wants_rfc3339(request)
+    refuse_unknown(arguments, [*report.arguments_form.base_fields, *Listing.base_fields, *Times.base_fields])
+    refuse_repeats(arguments, but=report.repeatable)
     listing = cleaned(Listing, arguments)
     if listing["format"]:
-        return report_file(actor, report, arguments)
+        return report_file(actor, report, arguments, rfc3339=rfc3339)
+    for name, value in report.pinned(actor, arguments).items():
+        arguments[name] = value
+    # Before the rows, so that it is never of a later state than they are.
+    etag = {"etag": report.etag(actor, cleaned(report.arguments_form, arguments))} if report.version else {}
     size = listing["page_size"] or USUAL_PAGE_SIZE
     page = page_of(report, report.select(actor, arguments), listing["page"] or 1, size)
-    following = replace_query_param(request.build_absolute_uri(), "page", page.number + 1)
-    results = [json_row(report.columns, row) for row in page.rows]
-    return Response({"count": page.count, "next": following if page.has_next else None, "results": results})
-
-
-def record_body(actor: Actor, record: Record[Subject], row: Subject) -> dict[str, object]:
-    columns = [column for group in record.facts_for(actor, row) for column in group.columns]
-    body: dict[str, object] = {"id": row.pk, "url": PREFIX + record.url(row)}
-    body |= json_row([record.status, *columns] if record.status else columns, row)
-    cut_short = []
-    for section in record.sections_for(actor, row):
-        rows, has_more = section.first_rows(actor, row)
-        body[section.name] = [json_row(section.columns, each) for each in rows]
-        if has_more:
-            cut_short.append(section.name)
-    files = {f"files/{file.pk}": file.name for file in record.files_for(actor, row)}
-    files |= {made.name: made.file_name(row) for made in record.downloads if made.shown(actor, row)}
-    return body | {
-        "cut_short": cut_short,
-        "files": [{"name": name, "url": f"{body['url']}{route}/"} for route, name in files.items()],
-        "acts": [act.name for act in catalogue.acts_on(record) if act.is_offered(actor, row)],
-    }
+    arguments["page"] = str(page.number + 1)
+    following = request.build_absolute_uri(f"?{arguments.urlencode()}") if page.has_next else None
+    results = json_rows(identified(report), page.rows, rfc3339)
+    return Response({"count": page.count, "next": following, "results": results} | etag)
 
 
 def record_detail(request: Request, actor: Actor, record: Record[Subject], pk: int) -> Response:
-    return Response(record_body(actor, record, record.find(actor, pk)))
+    return Response(record_body(actor, record, record.find(actor, pk), wants_rfc3339(request)))
 
 
 def record_file(
@@ -105,7 +95,7 @@ class FeedArguments(Form):
 
 
 def events(request: Request, actor: Actor) -> Response:
-    refuse_unknown(request.query_params, FeedArguments.base_fields)
+    refuse_unknown(request.query_params, [*FeedArguments.base_fields, *Times.base_fields])
     given = cleaned(FeedArguments, request.query_params)
     place_new_notices()
     after = given["after"] or 0
@@ -119,8 +109,12 @@ def events(request: Request, actor: Actor) -> Response:
     )
 
 
-def _outcome(request: Request, operation: Callable[[], Outcome]) -> Response:
+def _outcome(
+    request: Request, operation: Callable[[], Outcome], state: Callable[[Outcome], object] | None = None
+) -> Response:
     """With `?preview=true` it is done, and undone."""
+    refuse_unknown(request.query_params, [*Previewing.base_fields, *Times.base_fields])
+    refuse_repeats(request.query_params)
     is_preview = cleaned(Previewing, request.query_params)["preview"]
     with transaction.atomic():
         outcome = operation()
@@ -134,26 +128,34 @@ def _outcome(request: Request, operation: Callable[[], Outcome]) -> Response:
             id=None,
             link="",
             shown_once="",
+            rows=[row if row.entry is None else replace(row, id=None) for row in outcome.rows],
         )
-    body = {name: value for name, value in asdict(outcome).items() if name not in ("offers", "refusal")}
-    return Response(body | {"effects": [json_row(OUTCOME_EFFECT, effect) for effect in outcome.effects]})
+    after = {"state": None if is_preview else state(outcome)} if state else {}
+    return Response(outcome_body(outcome) | after)
 
 
 def carry_out(request: Request, actor: Actor, act: Act[Subject], pk: int | None = None) -> Response:
-    row, fields = act.find(actor, pk), act.form.base_fields
-    arguments = arguments_of(request, fields)
+    row, fields, rfc3339 = act.find(actor, pk), act.form.base_fields, wants_rfc3339(request)
+    arguments, sent_back = (
+        edited(request, actor, act, row) if act.is_edit and row else (arguments_of(request, fields), "")
+    )
     refuse_unknown([*arguments, *request.FILES], fields)
-    values = cleaned(act.form, arguments, request.FILES)
-    return _outcome(request, lambda: act.carry_out(actor=actor, row=row, values=values, now=timezone.now()))
+    values, seen = cleaned(act.form, arguments, request.FILES), named_etag(request) or sent_back
+
+    def operation() -> Outcome:
+        with unchanged(seen, lambda: act.etag(actor, pk, values)):
+            return act.carry_out(actor=actor, row=row, values=values, now=timezone.now())
+
+    return _outcome(request, operation, lambda outcome: state_after(actor, act, pk, outcome, rfc3339))
 
 
-def _accepted(actor: Actor, job: Job) -> Response:
-    body = record_body(actor, catalogue.records()["jobs"], job)
+def _accepted(request: Request, actor: Actor, job: Job) -> Response:
+    body = record_body(actor, catalogue.records()["jobs"], job, wants_rfc3339(request))
     return Response(body, status=202, headers={"Location": f"{PREFIX}{job.get_absolute_url()}"})
 
 
 def import_file(request: Request, actor: Actor, kind: ImportKind) -> Response:
-    arguments, files = arguments_of(request, kind.form.base_fields), request.FILES
+    arguments, files = with_query(request, kind.form.base_fields), request.FILES
     if list(files) != ["file"] or len(files.getlist("file")) != 1:
         fault = Finding("Send one file, as the multipart field `file`.", subject="file")
         raise BadInput("An argument is missing or wrong.", findings=[fault])
@@ -161,7 +163,7 @@ def import_file(request: Request, actor: Actor, kind: ImportKind) -> Response:
     job = start_import(
         actor=actor, kind=kind, name=file.name or "", content=file, arguments=arguments, now=timezone.now()
     )
-    return _accepted(actor, job)
+    return _accepted(request, actor, job)
 
 
 def enter_rows(request: Request, actor: Actor, kind: EntryKind) -> Response:
@@ -174,5 +176,7 @@ def enter_rows(request: Request, actor: Actor, kind: EntryKind) -> Response:
 
 
 def run_job(request: Request, actor: Actor, kind: JobKind) -> Response:
-    arguments = arguments_of(request, kind.form.base_fields)
-    return _accepted(actor, start_job(actor=actor, kind=kind, arguments=arguments, now=timezone.now()))
+    arguments = with_query(request, kind.form.base_fields)
+    return _accepted(
+        request, actor, start_job(actor=actor, kind=kind, arguments=arguments, now=timezone.now())
+    )

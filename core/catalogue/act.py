@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Generic
+from typing import Any, Generic
 
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
@@ -11,6 +11,7 @@ from django.db.models import Model
 
 from core.accounts.actor import Actor
 from core.catalogue.record import Condition, Facts, Record, Subject, always
+from core.catalogue.report import Report
 from core.forms import Arguments, Form, NoArguments
 from core.market.outcome import Outcome
 from core.storage.uploads import store_upload
@@ -43,6 +44,12 @@ class Act(Generic[Subject]):
     shows: Sequence[Facts[Subject]] = ()
     # "primary" or "danger".
     tone: str = ""
+    # For an act with no record: the list whose etag it can name.
+    reads: Report[Any] | None = None
+    # What its check page says it would bind the actor to, given the form's values.
+    at_stake: Callable[[Actor, Arguments], str] | None = None
+    # Its form opens with the record's values, and through the API a field that is left out keeps its own.
+    is_edit: bool = False
 
     @property
     def route(self) -> str:
@@ -57,6 +64,16 @@ class Act(Generic[Subject]):
     def find(self, actor: Actor, pk: int | None) -> Subject | None:
         actor.require(self.right)
         return self.record.find(actor, pk) if self.record and pk is not None else None
+
+    @property
+    def has_etag(self) -> bool:
+        return bool(self.record or self.reads)
+
+    def etag(self, actor: Actor, pk: int | None, values: Arguments) -> str:
+        """Read anew."""
+        if self.record and pk is not None:
+            return self.record.etag(actor, self.record.find(actor, pk))
+        return self.reads.etag(actor, values) if self.reads else ""
 
     def is_offered(self, actor: Actor, row: Subject) -> bool:
         return actor.may(self.right) and self.offered(actor, row)

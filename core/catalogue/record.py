@@ -1,6 +1,6 @@
 """Records. One definition of a thing's facts and tables feeds its page and its API route."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, ParamSpec, TypeVar
 
@@ -10,14 +10,18 @@ from core.accounts.actor import Actor, one
 from core.catalogue.column import Column, Read
 from core.catalogue.overview import Overview
 from core.catalogue.report import Action
+from core.catalogue.row_type import NamesItsRow
 from core.catalogue.rows import Row, Rows
-from core.models import Upload
+from core.catalogue.versions import etag_of
+from core.models import AuditEntry, Deadline, Notice, Outgoing, Upload
 from core.storage.request_cache import once_a_request
 
 Subject = TypeVar("Subject", bound=Model)
 Owner = TypeVar("Owner", bound=Model, contravariant=True)
 Condition = Callable[[Actor, Row], bool]
 Given = ParamSpec("Given")
+# They grow by themselves, and bind nobody.
+_LOGS = (AuditEntry, Deadline, Notice, Outgoing)
 
 
 def always(actor: Actor, row: object) -> bool:
@@ -42,7 +46,7 @@ class Facts(Generic[Read]):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Section(Generic[Owner, Row]):
+class Section(NamesItsRow, Generic[Owner, Row]):
     """A table that belongs to a record. It shows its first rows, and `more` links to a report of all."""
 
     name: str
@@ -56,6 +60,9 @@ class Section(Generic[Owner, Row]):
     limit: int = 100
     # Relations that the rows take from the record, such as a statement's `run`, and so need not join.
     shares: Sequence[str] = ()
+    # Whether a change in it changes the record's etag.
+    is_in_etag: bool = True
+    row_type: object = None
 
     def first_rows(self, actor: Actor, row: Owner) -> tuple[list[Row], bool]:
         """The rows to show, and whether there are more."""
@@ -80,7 +87,7 @@ class Download(Generic[Owner]):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Record(Generic[Subject]):
+class Record(NamesItsRow, Generic[Subject]):
     """A page at `/<name>/<id>/`, below the report of the same name."""
 
     name: str
@@ -96,6 +103,7 @@ class Record(Generic[Subject]):
     files: Callable[[Actor, Subject], QuerySet[Upload]] | None = None
     downloads: Sequence[Download[Subject]] = ()
     template: str = "core/record.html"
+    row_type: object = None
 
     def extend(self, *sections: Section[Subject, Any]) -> None:
         """For a later app to add its tables, which go before the last of the record's own."""
@@ -107,6 +115,19 @@ class Record(Generic[Subject]):
 
     def facts_for(self, actor: Actor, row: Subject) -> list[Facts[Subject]]:
         return [group for group in self.facts if group.shown(actor, row)]
+
+    def columns_for(self, actor: Actor, row: Subject) -> list[Column[Subject]]:
+        columns = [column for group in self.facts_for(actor, row) for column in group.columns]
+        return [self.status, *columns] if self.status else columns
+
+    def etag(self, actor: Actor, row: Subject, tables: Mapping[str, Sequence[Any]] | None = None) -> str:
+        """Of what this actor sees, so that it tells of nothing else. `tables` has rows already fetched."""
+        seen: list[object] = [row.pk, *(str(column.value(row)) for column in self.columns_for(actor, row))]
+        for section in self.sections_for(actor, row):
+            if section.is_in_etag and section.row_type not in _LOGS:
+                rows = tables[section.name] if tables else section.first_rows(actor, row)[0]
+                seen.append(sorted([str(column.value(each)) for column in section.columns] for each in rows))
+        return etag_of(seen)
 
     def sections_for(self, actor: Actor, row: Subject) -> list[Section[Subject, Any]]:
         return [section for section in self.sections if section.shown(actor, row)]

@@ -13,8 +13,10 @@ from core.accounts import audit
 from core.accounts.actor import Actor, one
 from core.catalogue import Column, Download, ImportKind, Record, Report
 from core.catalogue.record import Subject
+from core.catalogue.repeats import values_of
 from core.catalogue.rows import Row, Rows, each
 from core.exports.csv_file import csv_bytes
+from core.exports.json_rows import in_rfc3339
 from core.exports.workbook import XLSX_TYPE, xlsx_file
 from core.forms import Arguments
 from core.market.refusals import BadInput, NotFound
@@ -36,10 +38,14 @@ def table_file(
     )
 
 
-def report_file(actor: Actor, report: Report[Row], arguments: Arguments) -> StreamingHttpResponse:
+def report_file(
+    actor: Actor, report: Report[Row], arguments: Arguments, *, rfc3339: bool = False
+) -> StreamingHttpResponse:
     rows = export_rows(actor=actor, report=report, arguments=arguments, now=timezone.now())
     name = slugify(f"{report.name} {arguments.get('period', '')}")
-    return table_file(name, arguments["format"], report.columns, rows)
+    return table_file(
+        name, arguments["format"], in_rfc3339(report.columns) if rfc3339 else report.columns, rows
+    )
 
 
 def template_file(kind: ImportKind, format: str) -> StreamingHttpResponse:
@@ -72,6 +78,7 @@ def made_file(actor: Actor, record: Record[Subject], pk: int, download: Download
 def export_rows(*, actor: Actor, report: Report[Row], arguments: Arguments, now: datetime) -> Rows[Row]:
     """A report's rows for a file. Data that leaves the portal is audited."""
     rows = report.select(actor, arguments)
-    details = {name: arguments[name] for name in report.arguments_form.base_fields if arguments.get(name)}
+    given = {name: values_of(arguments, name) for name in report.arguments_form.base_fields}
+    details = {name: values if len(values) > 1 else values[0] for name, values in given.items() if values}
     audit.record(actor=actor, action="exported", subject=report.name, now=now, details=details)
     return rows

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from core.market.refusals import BadInput, Finding
 from core.market.time import BillingPeriod, market_date
-from core.tables.cells import quoted
+from core.tables.cells import clean_text, quoted
 from core.tables.measures import OFFERED_UNITS
 
 if TYPE_CHECKING:
@@ -41,6 +41,11 @@ class Form(forms.Form):
 
     def fit(self, actor: "Actor", subject: Any = None) -> None:
         """Set the suggestions and initial values that depend on who asks, and about what."""
+
+    @classmethod
+    def pinned(cls, actor: "Actor", values: Arguments) -> Mapping[str, object]:
+        """What "the latest" means just now, for the arguments that default to it. Later pages then name it."""
+        return {}
 
 
 class NoArguments(Form):
@@ -138,6 +143,7 @@ def refuse_unknown(arguments: Iterable[str], known: Collection[str]) -> None:
         raise BadInput(
             f"There is no argument {', '.join(map(quoted, unknown))}.",
             remedy=f"The arguments are: {', '.join(known) or 'none'}.",
+            findings=[Finding("There is no such argument.", subject=clean_text(name)) for name in unknown],
         )
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from decimal import Decimal
+from enum import StrEnum
 
 from core.market.refusals import Finding, Offer, Refusal
 from core.market.units import kwh, plain
@@ -29,6 +30,30 @@ class Effect:
         return f"{said}. {self.remark}".strip()
 
 
+class RowResult(StrEnum):
+    ADDED = "added"
+    CHANGED = "changed"
+    UNCHANGED = "unchanged"
+    # Stored, by an operation that does not tell the first three apart.
+    ACCEPTED = "accepted"
+    # For a second officer.
+    WAITING = "waiting"
+    FILED = "filed"
+    REFUSED = "refused"
+
+
+@dataclass(frozen=True, slots=True)
+class RowOutcome:
+    """What came of one entry of a bulk call, or of one thing that it took up."""
+
+    entry: int | None
+    result: RowResult
+    id: int | None = None
+    # Of a refusal.
+    message: str = ""
+    code: str = ""
+
+
 @dataclass
 class Outcome:
     summary: str
@@ -46,6 +71,7 @@ class Outcome:
     effects: list[Effect] = field(default_factory=list)
     # Why it stopped short, where what it did first must stay stored, as a raised refusal would undo that.
     refusal: Refusal | None = None
+    rows: list[RowOutcome] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,14 @@ class Finding:
     # Names its kind for a program, where one is meant to tell kinds apart.
     code: str = ""
 
+    @property
+    def field(self) -> str:
+        """The argument or column at fault. A subject that is a thing has capitals, digits first or spaces."""
+        return self.column or (self.subject if re.fullmatch(r"[a-z][a-z0-9_]*", self.subject) else "")
+
+    def as_json(self) -> dict[str, object]:
+        return asdict(self) | {"field": self.field}
+
     def __str__(self) -> str:
         line = f"line {self.line}" if self.line else ""
         column = f"column {self.column}" if self.column else ""
@@ -74,7 +82,7 @@ class Refusal(Exception):
         return f"{reason} {self.remedy}".strip()
 
     def as_json(self) -> dict[str, object]:
-        findings = [asdict(finding) for finding in self.findings]
+        findings = [finding.as_json() for finding in self.findings]
         return {
             "code": self.code,
             "message": str(self),

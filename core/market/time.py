@@ -54,6 +54,12 @@ def trading_day(end: datetime) -> date:
     return market_date(end - timedelta(microseconds=1))
 
 
+def first_day_from(moment: datetime) -> date:
+    """The first day that begins at that moment or after it."""
+    day = market_date(moment)
+    return day if start_of(day) == moment else day + DAY
+
+
 def write_moment(moment: datetime) -> str:
     return moment.astimezone(PHT).strftime("%Y-%m-%d %H:%M")
 

@@ -13,7 +13,7 @@ from django.utils.module_loading import import_string
 from core import notices
 from core.accounts import audit
 from core.accounts.actor import Actor, Channel
-from core.market.outcome import Effect, Outcome
+from core.market.outcome import Effect, Outcome, RowOutcome, RowResult
 from core.market.refusals import Finding, Level, Refusal, counted
 from core.market.roles import Role
 from core.market.time import BillingPeriod
@@ -185,4 +185,6 @@ def _told(
     if amendment.status == Amendment.Status.STORED:
         return replace(outcome, summary=f"{outcome.summary} {moves}, so a revision is due.")
     said = f"{moves}, so it is stored only when a second officer confirms it."
+    rows = [RowOutcome(row.entry, RowResult.WAITING) for row in outcome.rows]
+    outcome = replace(outcome, rows=rows)
     return replace(outcome, summary=said, figures={}, link=amendment.get_absolute_url(), id=amendment.pk)

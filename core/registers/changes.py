@@ -10,7 +10,7 @@ from django.db.models import Model
 from core.accounts import audit
 from core.accounts.actor import Actor
 from core.market import timeline
-from core.market.outcome import Outcome
+from core.market.outcome import Outcome, RowOutcome, RowResult
 from core.market.refusals import Faults, Finding, Level, counted
 from core.market.timeline import Stretch
 from core.registers.dated import DECLARED, Dated, number_of
@@ -56,6 +56,7 @@ class Changes(Generic[Row]):
     _known: dict[str, dict[int, list[Stretch]]] = field(default_factory=dict)
     _reasons: dict[int, str] = field(default_factory=dict)
     _kept: list[Finding] = field(default_factory=list)
+    _stored: dict[int, Row] = field(default_factory=dict, init=False)
 
     def amend(
         self, entry: int, stored: Row | None, how: Amending, faults: Faults, today: date, /, **values: object
@@ -146,6 +147,7 @@ class Changes(Generic[Row]):
             row = self.model(**values)
             self.added.append((entry, row, values))
             return row
+        self._stored[entry] = stored
         differences = {
             name: (_shown(getattr(stored, name)), _shown(value))
             for name, value in values.items()
@@ -191,4 +193,11 @@ class Changes(Generic[Row]):
             f"{added} added, {len(self.updated):,} changed, {self.unchanged:,} unchanged.",
             figures={"added": len(self.added), "changed": len(self.updated), "unchanged": self.unchanged},
             findings=[*self._kept, *notes],
+            rows=self._rows(),
         )
+
+    def _rows(self) -> list[RowOutcome]:
+        results = {entry: (RowResult.UNCHANGED, row) for entry, row in self._stored.items()}
+        results |= {entry: (RowResult.CHANGED, row) for entry, row, _ in self.updated}
+        results |= {entry: (RowResult.ADDED, row) for entry, row, _ in self.added}
+        return [RowOutcome(entry, result, row.pk) for entry, (result, row) in results.items()]

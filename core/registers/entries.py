@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
+from core.market.outcome import RowOutcome, RowResult
 from core.market.refusals import Faults, Finding, Level
 
 Entry = TypeVar("Entry")
@@ -40,6 +41,16 @@ def repeats_in(entries: Entries[object]) -> list[Finding]:
     if len(repeats) > len(found):
         found.append(Finding(f"{len(repeats) - len(found):,} more duplicates count once.", Level.WARNING))
     return found
+
+
+def each_outcome(entries: Sequence[object], told: Iterable[RowOutcome]) -> list[RowOutcome]:
+    """One for every entry, in their order. A duplicate has the id of the entry that it repeats."""
+    known, firsts, rows = {row.entry: row for row in told}, dict[str, RowOutcome](), []
+    for index, entry in enumerate(entries):
+        row = known.get(index) or RowOutcome(index, RowResult.ACCEPTED)
+        first = firsts.setdefault(repr(entry), row)
+        rows.append(row if first is row else RowOutcome(index, RowResult.UNCHANGED, first.id))
+    return rows
 
 
 def other_row(entries: Sequence[object], index: int, other: int) -> str:

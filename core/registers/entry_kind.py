@@ -21,7 +21,7 @@ from core.market.outcome import Outcome
 from core.market.refusals import BadInput, Faults, Finding, Refusal
 from core.models import Amendment
 from core.registers.amendments import Proposal, amend
-from core.registers.entries import Entries, Namer, by_number, repeats_in
+from core.registers.entries import Entries, Namer, by_number, each_outcome, repeats_in
 from core.tables.cells import clean_text
 
 LISTED_REASONS = 5
@@ -98,7 +98,8 @@ class EntryKind(ImportKind):
                 for finding in refusal.findings or [Finding(str(refusal))]:
                     faults.add(renumbered(finding))
             faults.refuse()
-            return outcome
+            # A file's rows are told of in its job's findings.
+            return replace(outcome, rows=each_outcome(entries, outcome.rows) if name is by_number else [])
 
         reasons = dict.fromkeys(str(values.get("correction_reason") or "") for values in checked.values())
         reason = " ".join(list(filter(None, reasons))[:LISTED_REASONS])

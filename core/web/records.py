@@ -6,7 +6,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
 from core import catalogue
-from core.catalogue import Act, Download, Record
+from core.catalogue import Act, Download, Record, query_link
 from core.catalogue.record import Subject
 from core.exports.downloads import made_file, stored_file
 from core.market.outcome import Outcome
@@ -19,11 +19,14 @@ from core.web.submissions import form_page
 def record_page(request: PortalRequest, record: Record[Subject], pk: int) -> HttpResponse:
     actor = request.actor
     row = record.find(actor, pk)
-    sections = []
+    sections, tables = [], {}
     for section in record.sections_for(actor, row):
         rows, has_more = section.first_rows(actor, row)
+        tables[section.name] = rows
         more = section.more(row) if section.more else ""
         sections.append({"section": section, "rows": rows, "has_more": has_more, "more": more})
+    acts = [act for act in catalogue.acts_on(record) if act.is_offered(actor, row)]
+    etag = record.etag(actor, row, tables) if acts else ""
     context = {
         "record": record,
         "row": row,
@@ -37,7 +40,7 @@ def record_page(request: PortalRequest, record: Record[Subject], pk: int) -> Htt
             link for link in (record.links(actor, row) if record.links else ()) if may_open(actor, link.url)
         ],
         "downloads": [download for download in record.downloads if download.shown(actor, row)],
-        "acts": [(act, act.url(row)) for act in catalogue.acts_on(record) if act.is_offered(actor, row)],
+        "acts": [(act, query_link(act.url(row), etag=etag)) for act in acts],
     }
     return render(request, record.template, context)
 
@@ -75,6 +78,21 @@ def act_page(request: PortalRequest, act: Act[Subject], pk: int | None = None) -
     def carry_out() -> Outcome:
         return act.carry_out(actor=actor, row=row, values=form.cleaned_data, now=timezone.now())
 
+    def etag() -> str:
+        if row:
+            return act.etag(actor, pk, {})
+        return act.etag(actor, None, form.cleaned_data) if form.is_valid() else ""
+
+    def at_stake() -> str:
+        return act.at_stake(actor, form.cleaned_data) if act.at_stake else ""
+
     return form_page(
-        request, form, carry_out, context, is_binding=act.is_binding, amends=isinstance(act, AmendingAct)
+        request,
+        form,
+        carry_out,
+        context,
+        is_binding=act.is_binding,
+        amends=isinstance(act, AmendingAct),
+        etag=etag if act.has_etag else None,
+        at_stake=at_stake,
     )

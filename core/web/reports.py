@@ -27,11 +27,16 @@ def report_page(request: PortalRequest, report: Report[Row]) -> HttpResponseBase
         "report": report,
         "form": form,
         "arguments": arguments,
-        "is_narrowed": any(request.GET.get(name) for name in [*report.filters, "search"]),
-        "actions": [_carrying(action, arguments) for action in report.actions if may_open(actor, action.url)],
+        "is_narrowed": any(request.GET.get(name) for name in [*report.lookups, "search", "updated_since"]),
     }
+    carried = arguments.copy()
     if form.is_valid():
-        rows, asked = report.select(actor, arguments), arguments.get("page", "")
+        # The form stays blank, since a run's number would not suit another period.
+        pinned = context["arguments"] = arguments.copy()
+        for name, value in report.form.pinned(actor, form.cleaned_data).items():
+            pinned[name] = pinned.get(name) or str(value)
+        carried["etag"] = report.etag(actor, form.cleaned_data)
+        rows, asked = report.select(actor, pinned), arguments.get("page", "")
         number = int(asked) if re.fullmatch(r"[1-9][0-9]{0,8}", asked) else 1
         overview = context["overview"] = (
             report.overview(actor, form.cleaned_data) if report.overview else None
@@ -41,6 +46,7 @@ def report_page(request: PortalRequest, report: Report[Row]) -> HttpResponseBase
         context["page"] = (
             page if page.rows or number == 1 else page_of(report, rows, 1, PAGE_ROWS, count=count)
         )
+    context["actions"] = [_carrying(each, carried) for each in report.actions if may_open(actor, each.url)]
     return render(request, "core/report.html", context, status=200 if form.is_valid() else 400)
 
 

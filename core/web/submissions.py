@@ -9,6 +9,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
 from core.administration.reports.amendments import OUTCOME_EFFECT
+from core.catalogue.versions import Changed, unchanged
 from core.market.outcome import Outcome
 from core.market.refusals import Level, Refusal
 from core.web.guard import PortalRequest
@@ -23,9 +24,17 @@ def form_page(
     *,
     is_binding: bool = False,
     amends: bool = False,
+    etag: Callable[[], str] | None = None,
+    at_stake: Callable[[], str] | None = None,
 ) -> HttpResponse:
-    """What `amends` is tried first, and its effect on published quantities is shown before it is stored."""
-    context, step = {**context, "form": form}, request.POST.get("step")
+    """What `amends` is tried first, and its effect on published quantities is shown before it is stored.
+
+    `etag` reads the present one of what the form is about. The page carries the one that was first seen.
+    """
+    step, seen, present = request.POST.get("step"), _seen(request, form), etag() if etag else ""
+    context = {**context, "form": form, "etag": present and (seen or present)}
+    if at_stake and form.is_valid():
+        context["at_stake"] = at_stake()
     if form.is_valid() and step != "change":
         is_confirmed = step == "confirm"
         must_check = is_binding and bool(form.fields) and not request.FILES and not is_confirmed
@@ -33,11 +42,14 @@ def form_page(
             return _check_page(request, form, context)
         try:
             with transaction.atomic():
-                outcome = operation()
+                with unchanged(seen if etag else "", etag or str):
+                    outcome = operation()
                 must_check = must_check or (bool(outcome.periods) and not is_confirmed)
                 transaction.set_rollback(must_check)
         except Refusal as refusal:
             show_on(form, refusal)
+            if isinstance(refusal, Changed):
+                context["etag"] = present
         else:
             if must_check:
                 return _check_page(
@@ -45,6 +57,12 @@ def form_page(
                 )
             return finished(request, outcome)
     return render(request, "core/form.html", context, status=400 if form.errors else 200)
+
+
+def _seen(request: PortalRequest, form: forms.Form) -> str:
+    """A list's link brings its etag, which holds only while the form asks about the same rows."""
+    is_as_linked = all(form[name].value() == request.GET[name] for name in form.fields if name in request.GET)
+    return request.POST.get("etag") or (request.GET.get("etag", "") if is_as_linked else "")
 
 
 def _check_page(request: PortalRequest, form: forms.Form, context: Mapping[str, object]) -> HttpResponse:

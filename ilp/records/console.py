@@ -105,6 +105,8 @@ ACTIVATION = register(
         sections=[
             Section[Activation, Call](
                 name="calls",
+                # Answers come by the second, and must not hold up the console.
+                is_in_etag=False,
                 title="Called",
                 columns=[
                     ID,
@@ -120,6 +122,7 @@ ACTIVATION = register(
             ),
             Section[Activation, console.Candidate](
                 name="proposal",
+                is_in_etag=False,
                 title="Whom to call",
                 columns=[
                     FACILITY,

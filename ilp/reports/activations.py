@@ -51,6 +51,7 @@ register(
         right="ilp.oversee",
         form=AnyPeriod,
         rows=lambda actor, given: summaries.red_alerts(queries.alerts(actor), given["period"]),
+        key=["grid", "from"],
         columns=summaries.RED_ALERT_COLUMNS,
         actions=[Action("File with the ERC", "/ilp-filings/red-alerts/")],
     )

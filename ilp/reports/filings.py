@@ -31,6 +31,7 @@ register(
         right="ilp.administer",
         form=YearArguments,
         rows=_months,
+        key=["administrator", "period"],
         columns=summaries.MONTH_COLUMNS,
         actions=[Action("File with the ERC and the DOE", "/ilp-filings/annual/")],
     )

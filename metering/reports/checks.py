@@ -53,6 +53,7 @@ register(
         right="completeness.view",
         form=CheckArguments,
         rows=_checks,
+        key=["date", "number"],
         columns=[Column("date", "Trading day", "date"), *CHECK_COLUMNS],
         actions=[
             Action("Upload diagnostics", "/imports/meter-diagnostics/"),

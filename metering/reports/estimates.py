@@ -44,6 +44,7 @@ register(
         right="meters.view",
         form=EstimateArguments,
         rows=_estimates,
+        key=["sein", "interval_end"],
         columns=[
             Column("sein", "SEIN", "code", "day__meter__sein"),
             Column("interval_end", "Interval ending", "moment", link=lambda row: row.day.get_absolute_url()),
@@ -142,6 +143,7 @@ register(
         rows=lambda actor, given: _alternatives(*_case(actor, given)),
         overview=_chart,
         is_sortable=False,
+        key=["method"],
         columns=[
             Column("method", "Method", compute=lambda row: row.method.label, link=Alternative.accept_link),
             Column("status", "Status", "status", tones={"proposed": "good", "possible": "busy"}),

@@ -36,6 +36,7 @@ register(
         right="ratings.view",
         form=RatingArguments,
         rows=_ratings,
+        key=["span", "provider"],
         columns=[
             Column("span", "For"),
             Column("provider", "Provider", "code", "provider__code"),

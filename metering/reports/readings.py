@@ -169,6 +169,7 @@ register(
         form=ReadingArguments,
         rows=lambda actor, given: [row for day in _days_of_one(actor, given) for row in intervals_of(day)],
         overview=lambda actor, given: Overview(charts=load_chart(given["sein"], _days_of_one(actor, given))),
+        key=["sein", "interval_end"],
         columns=[
             Column("sein", "SEIN", "code", "day__meter__sein", on_page=False),
             *INTERVAL_COLUMNS,

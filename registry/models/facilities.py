@@ -8,10 +8,11 @@ from django.contrib.postgres.constraints import ExclusionConstraint
 from django.contrib.postgres.fields import ArrayField, DateRangeField, RangeOperators
 from django.db import models
 from django.db.models import F, Func, Q, Value
+from django.db.models.functions import Now
 
 from core.models import Organisation
 from core.models.indexes import searchable
-from core.models.triggers import never_deleted, only_struck_out
+from core.models.triggers import never_deleted, notes_its_changes, only_struck_out
 
 # Retail Rules 2.3.1.1.
 FORM_ITEMS = (
@@ -68,6 +69,8 @@ class Facility(models.Model):
     was_filed_complete = models.BooleanField()
     # The first day on which it is no longer registered.
     ceased_date = models.DateField(null=True)
+    # Kept by a trigger, so that no way of writing the row can forget it.
+    changed_at = models.DateTimeField(db_default=Now())
 
     # Added by queries.with_supplier.
     supplier_code: str | None
@@ -86,7 +89,7 @@ class Facility(models.Model):
                 name="one_facility_per_certificate",
             ),
         ]
-        triggers = [never_deleted()]
+        triggers = [never_deleted(), notes_its_changes()]
 
     def __str__(self) -> str:
         return f"{self.du} {self.account_number}"

@@ -11,7 +11,7 @@ from django.db import transaction
 from core.accounts import audit
 from core.accounts.actor import Actor
 from core.market import timeline
-from core.market.outcome import Outcome
+from core.market.outcome import Outcome, RowOutcome, RowResult
 from core.market.refusals import Faults, Finding, Level, counted
 from core.market.roles import SUPPLIERS, Role
 from core.models import Organisation
@@ -65,6 +65,7 @@ def load_registrations(*, actor: Actor, entries: Sequence[RegistrationEntry], no
     say = partial(_say_term, dict(Organisation.objects.values_list("pk", "code")))
     results: Counter[Result] = Counter()
     changed, written, findings = {}, [], []
+    told = []
     for facility, own in rows.items():
         registering = Registering(stored[facility.pk], market, former[facility.pk], say)
         verdicts = registering.take(own)
@@ -75,6 +76,7 @@ def load_registrations(*, actor: Actor, entries: Sequence[RegistrationEntry], no
                 faults.at(row.number, column, said)
             elif said:
                 findings.append(Finding(said, Level.WARNING, subject=str(facility), entry=row.number))
+            told.append((row, facility, result))
             if result in (Result.ADDED, Result.CHANGED):
                 changed[facility] = registering.entries
                 written.append((facility, row, registering.replaced.get(row.number)))
@@ -99,7 +101,19 @@ def load_registrations(*, actor: Actor, entries: Sequence[RegistrationEntry], no
     said = f"{counted(added, 'registration')} added, {amended:,} changed, {unchanged:,} unchanged."
     if certificates.corrected:
         said += f" {counted(len(certificates.corrected), 'certificate')} corrected."
-    return Outcome(said, {"added": added, "changed": amended, "unchanged": unchanged}, findings)
+    figures = {"added": added, "changed": amended, "unchanged": unchanged}
+    return Outcome(said, figures, findings, rows=_outcomes(told, ids))
+
+
+def _outcomes(
+    told: Sequence[tuple[Row, Facility, Result]], facility_ids: Collection[int]
+) -> list[RowOutcome]:
+    periods = SupplyPeriod.objects.standing().filter(facility__among=list(facility_ids))
+    ids = {(facility, day): pk for facility, day, pk in periods.values_list("facility", "start_date", "pk")}
+    return [
+        RowOutcome(row.number, RowResult[result.name], ids.get((facility.pk, row.term.start_date)))
+        for row, facility, result in told
+    ]
 
 
 def _former_terms(facility_ids: Collection[int]) -> dict[int, set[Term]]:

@@ -1,12 +1,14 @@
 """The lists of facilities and their supply."""
 
+from datetime import datetime
+
 from django.db.models import Q
 
 from core.accounts.actor import Actor
 from core.catalogue import ID, Action, Column, Report, register
 from core.catalogue.rows import Rows
 from core.forms import Arguments, CodeField, DateField, Form, TextField, today
-from core.market.time import end_of
+from core.market.time import DAY, end_of, first_day_from
 from registry import queries
 from registry.forms import filter_field
 from registry.models import Facility, SupplyEntry, SupplyPeriod
@@ -45,10 +47,25 @@ def _registrations(actor: Actor, given: Arguments) -> Rows[SupplyPeriod]:
     if given["known_on"]:
         moment = end_of(given["known_on"])
         known = (known | Q(known_until__gte=moment)) & Q(known_from__lt=moment)
+    elif given["updated_since"]:
+        # A row that was corrected away is a change too.
+        known = Q()
     rows = queries.supply_periods(actor).filter(known)
     if day := given["on"]:
         return rows.filter(Q(last_day=None) | Q(last_day__gte=day), Q(first_day__lte=day))
     return rows
+
+
+def _supply_updated(actor: Actor, since: datetime) -> Q:
+    return Q(known_from__gte=since) | Q(known_until__gte=since)
+
+
+def _customer_updated(actor: Actor, since: datetime) -> Q:
+    """Its form, or the supply that the actor sees. Today's supplier also changes at midnight, by itself."""
+    first, last = first_day_from(since), today()
+    turned = Q(first_day__range=(first, last)) | Q(last_day__range=(first - DAY, last - DAY))
+    supply = queries.supply_periods(actor).filter(_supply_updated(actor, since) | Q(turned, known_until=None))
+    return Q(changed_at__gte=since) | Q(pk__in=supply.order_by().values("facility"))
 
 
 FORM_STATUS = Column[Facility](
@@ -65,6 +82,7 @@ CUSTOMERS = register(
         filters={"du": "du__code", "grid_sein": "grid_point__sein"},
         search=["customer_name", "account_number", "certificate_number", "meter_number"],
         rows=_customers,
+        updated=_customer_updated,
         columns=[
             ID,
             Column("customer_name", "Customer", link=Facility.get_absolute_url),
@@ -117,12 +135,15 @@ register(
         },
         search=["facility__customer_name", "facility__account_number", "facility__certificate_number"],
         rows=_registrations,
+        updated=_supply_updated,
         columns=[
             CUSTOMER,
             UTILITY,
             ACCOUNT,
             Column("certificate_number", "Certificate", "code", "facility__certificate_number"),
             *SUPPLY_COLUMNS,
+            Column("known_until", "Replaced", "moment", on_page=False),
+            Column("customer_id", "Customer's number", "count", "facility_id", on_page=False),
         ],
         actions=[
             Action("Upload opening registrations", "/imports/registrations/"),

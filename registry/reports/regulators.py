@@ -32,6 +32,7 @@ register(
         right="utilities.monitor",
         form=SpanArguments,
         rows=_performance,
+        key=["du"],
         columns=performance.COLUMNS,
         empty="No customer was filed on these days.",
     )

@@ -8,6 +8,7 @@ from decimal import Decimal
 
 import numpy as np
 from django.db import transaction
+from django.db.models import QuerySet
 
 from core import notices
 from core.accounts import audit
@@ -209,15 +210,19 @@ def _announce(actor: Actor, contract: Contract, made: list[Declaration], reason:
     )
 
 
+def waiting(actor: Actor, period: BillingPeriod, seller: str = "") -> QuerySet[Declaration]:
+    rows = queries.declarations(actor).filter(
+        buyer=actor.organisation, date__range=period.bounds, confirmed_at=None, objection=""
+    )
+    return rows.filter(seller__code=seller) if seller else rows
+
+
 @transaction.atomic
 def confirm(*, actor: Actor, period: BillingPeriod, seller: str = "", now: datetime) -> Outcome:
     """Confirm all that waits in a period, from every seller or from one."""
     actor.require("contracts.confirm")
     lock_until_commit("contracts")
-    waiting = queries.declarations(actor).filter(
-        buyer=actor.organisation, date__range=period.bounds, confirmed_at=None, objection=""
-    )
-    ids = list((waiting.filter(seller__code=seller) if seller else waiting).values_list("pk", flat=True))
+    ids = list(waiting(actor, period, seller).values_list("pk", flat=True))
     Declaration.objects.filter(pk__in=ids).update(confirmed_at=now)
     action = "confirmed contract quantities"
     audit.record(actor=actor, action=action, subject=str(period), now=now, details={"days": len(ids)})

@@ -1,12 +1,15 @@
 """A declaration's page, and the buyer's answers."""
 
 from datetime import datetime
+from decimal import Decimal
 from typing import NamedTuple
 
 from core.accounts.actor import Actor
 from core.catalogue import Act, Column, Facts, Record, Section, register
-from core.forms import CodeField, PeriodArguments, ReasonForm
+from core.forms import Arguments, CodeField, PeriodArguments, ReasonForm
+from core.market.refusals import counted
 from core.market.time import DISPATCH_INTERVALS, interval_end
+from core.market.units import kwh, plain
 from core.storage.packing import unpack
 from settlement import queries
 from settlement.models import Declaration
@@ -71,6 +74,11 @@ class ConfirmForm(PeriodArguments):
     seller = CodeField(required=False, help_text="By default, every seller.")
 
 
+def _to_confirm(actor: Actor, given: Arguments) -> str:
+    micro = list(contracts.waiting(actor, given["period"], given["seller"]).values_list("kwh", flat=True))
+    return f"{counted(len(micro), 'day')}, with {Decimal(plain(kwh(sum(micro)))):,f} kWh"
+
+
 register(
     Act[Declaration](
         name="confirm",
@@ -81,6 +89,8 @@ register(
         form=ConfirmForm,
         operation=contracts.confirm,
         is_binding=True,
+        reads=CONTRACTS,
+        at_stake=_to_confirm,
     )
 )
 register(

@@ -1,7 +1,10 @@
 """The list of bilateral contract quantities."""
 
+from django.db.models import QuerySet
+
+from core.accounts.actor import Actor
 from core.catalogue import ID, Action, Column, Report, register
-from core.forms import CodeField, PeriodArguments
+from core.forms import Arguments, CodeField, PeriodArguments
 from settlement import queries
 from settlement.models import Declaration
 
@@ -9,6 +12,10 @@ from settlement.models import Declaration
 class ContractArguments(PeriodArguments):
     seller = CodeField(required=False)
     buyer = CodeField(required=False)
+
+
+def declared_in(actor: Actor, given: Arguments) -> QuerySet[Declaration]:
+    return queries.declarations(actor).filter(date__range=given["period"].bounds)
 
 
 def contract_status(row: Declaration) -> str:
@@ -29,7 +36,9 @@ CONTRACTS = register(
         right="contracts.view",
         form=ContractArguments,
         filters={"seller": "seller__code", "buyer": "buyer__code"},
-        rows=lambda actor, given: queries.declarations(actor).filter(date__range=given["period"].bounds),
+        rows=declared_in,
+        # Each new version of a day is a new row.
+        version=lambda actor, given: sorted(declared_in(actor, given).values_list("pk", flat=True)),
         columns=[
             ID,
             Column("date", "Trading day", "date", link=Declaration.get_absolute_url),
@@ -43,7 +52,7 @@ CONTRACTS = register(
         ],
         actions=[
             Action("Declare", "/imports/contract-quantities/"),
-            Action("Confirm a period", "/contracts/confirm/"),
+            Action("Confirm a period", "/contracts/confirm/", carries=["period", "seller", "etag"]),
         ],
         empty="Nothing is declared for this billing period.",
     )

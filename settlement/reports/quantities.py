@@ -31,6 +31,11 @@ class RunArguments(PeriodArguments):
         if latest := queries.latest_run(actor):
             self.initial["period"] = latest.period
 
+    @classmethod
+    def pinned(cls, actor: Actor, values: Arguments) -> dict[str, object]:
+        run = queries.chosen_run(actor, values["period"], values["run"])
+        return {"run": run.number} if run else {}
+
 
 class QuantityArguments(RunArguments):
     participant = CodeField(required=False)
@@ -150,6 +155,7 @@ INTERVALS = register(
         rows=lambda actor, given: in_intervals(_quantities(actor, given), given["period"]),
         overview=_overview,
         is_sortable=False,
+        key=["participant", "grid_sein", "interval_end"],
         columns=[
             Column("participant", "Participant", "code"),
             Column("grid_sein", "Grid point", "code"),

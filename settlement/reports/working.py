@@ -92,6 +92,7 @@ register(
         form=BasisArguments,
         rows=_basis,
         is_sortable=False,
+        key=["date", "sein", "meter_day"],
         columns=[
             Column("date", "Trading day", "date"),
             CUSTOMER,
@@ -172,6 +173,7 @@ register(
         form=UnitArguments,
         rows=_unit_intervals,
         is_sortable=False,
+        key=["unit", "interval_end"],
         columns=[
             Column("unit", "Unit", "code"),
             Column("interval_end", "Interval ending", "moment"),
@@ -192,6 +194,7 @@ register(
         rows=lambda actor, given: positions.positions(
             queries.totals(actor).filter(chosen(actor, given)).exclude(participant=None), given["period"]
         ),
+        key=["participant"],
         columns=[
             Column("participant", "Participant", "code", "participant__code"),
             Column("gesq_kwh", "Settled, kWh", "energy", "gesq"),

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from django.db import transaction
 
 from core.accounts.actor import Actor, Channel
-from core.market.outcome import Outcome
+from core.market.outcome import Outcome, RowOutcome, RowResult
 from core.market.refusals import Faults, Finding, Level, Refusal, counted
 from core.market.roles import METERING_PROVIDERS, SUPPLIERS, Role
 from core.market.time import market_date
@@ -201,7 +201,11 @@ def draft_in_bulk(*, actor: Actor, entries: Sequence[RequestEntry], now: datetim
                 for stop in preflight.before_signatures(each.draft, market_date(now))
             ]
     summary = f"{counted(len(saved), 'request')} drafted. Each is filed when its last attestation comes."
-    return Outcome(summary, {"drafted": len(saved)}, findings, "/switches/?status=draft")
+    rows = [
+        RowOutcome(index, RowResult.CHANGED if each.before else RowResult.ADDED, each.draft.pk)
+        for index, each in saved.items()
+    ]
+    return Outcome(summary, {"drafted": len(saved)}, findings, "/switches/?status=draft", rows=rows)
 
 
 def _own_draft(actor: Actor, request: SwitchRequest, now: datetime) -> SwitchRequest:
@@ -297,7 +301,7 @@ def file_drafts(*, actor: Actor, document: Upload | None = None, now: datetime) 
     actor.require("switches.file")
     own = with_parties().filter(supplier=actor.organisation, status=State.DRAFT).order_by("id")
     lock_facilities(ids := list(own.values_list("facility", flat=True)))
-    drafts, findings = list(own.filter(facility__among=ids)), []
+    drafts, findings, rows = list(own.filter(facility__among=ids)), [], []
     with batch(ids):
         attestations = Attestations(drafts, now)
         refused = {draft: attestations.upload(draft, actor, document)[1] for draft in drafts if document}
@@ -307,11 +311,13 @@ def file_drafts(*, actor: Actor, document: Upload | None = None, now: datetime) 
                 if refused.get(draft):
                     raise RefusalStands(refused[draft])
                 file_draft(actor, draft, attestations.of(draft), now)
+                rows.append(RowOutcome(None, RowResult.FILED, draft.pk))
             except Refusal as refusal:
+                rows.append(RowOutcome(None, RowResult.REFUSED, draft.pk, str(refusal), refusal.code))
                 findings.append(Finding(str(refusal), Level.WARNING, subject=str(draft), code=refusal.code))
     filed = len(drafts) - len(findings)
     summary = f"{counted(filed, 'request')} filed, {len(findings):,} left as drafts."
-    return Outcome(summary, {"filed": filed, "left": len(findings)}, findings)
+    return Outcome(summary, {"filed": filed, "left": len(findings)}, findings, rows=rows)
 
 
 @transaction.atomic

@@ -191,6 +191,7 @@ for act in (
         label="Change the draft",
         description="An attestation whose statement changes is asked for again.",
         form=DraftForm,
+        is_edit=True,
         operation=drafts.save_draft,
         offered=_supplier_can(Event.FILE),
         done="The draft is saved.",

@@ -226,7 +226,13 @@ REQUEST = register(
             TERMS,
             Facts(
                 "",
-                [Column("security_php", "Additional security, PHP", "money", on_page=False)],
+                [
+                    Column("security_php", "Additional security, PHP", "money", on_page=False),
+                    Column("rmsp_code", "Metering provider's code", "code", "rmsp__code", on_page=False),
+                    Column(
+                        "file_when_signed", "Filed once signed", "yes-no", "files_when_signed", on_page=False
+                    ),
+                ],
                 parties.is_inside,
             ),
         ],
@@ -273,6 +279,8 @@ REQUEST = register(
                 title="Additional security",
                 columns=[Column("item", "Item"), Column("value", "Value"), Column("source", "Source")],
                 rows=_working,
+                # Reading it is logged for the customer, and its amount is among the facts.
+                is_in_etag=False,
                 shown=parties.is_inside,
             ),
             Section[SwitchRequest, Step](

@@ -67,6 +67,7 @@ register(
         right="switches.file",
         form=CheckArguments,
         rows=check_account,
+        key=["code", "text"],
         columns=CHECK_COLUMNS,
         empty="Nothing stops or delays this switch.",
     )

@@ -1,16 +1,19 @@
 """The list of switch requests."""
 
-from django.db.models import Q, QuerySet
+from datetime import datetime
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from core.accounts.actor import Actor
 from core.catalogue import Action, Column, Report, register
 from core.catalogue.report import LONG_LIST
 from core.catalogue.rows import Rows
 from core.forms import Arguments, ChoiceField, Form, TextField, today
+from core.market.time import first_day_from
 from core.models import Organisation
 from registry.queries import of_named_facility
 from switching import queries
-from switching.models import SwitchRequest
+from switching.models import Step, SwitchRequest
 from switching.reports.columns import ACCOUNT, own_page
 from switching.rules.workflow import OPEN, State
 
@@ -47,6 +50,12 @@ def _requests(actor: Actor, given: Arguments) -> Rows[SwitchRequest]:
     return rows.filter(Q(own_reference=given["reference"]) if given.get("reference") else Q())
 
 
+def _updated(actor: Actor, since: datetime) -> Q:
+    """Whatever is done to a request is a step. Taking effect needs none."""
+    stepped = Step.objects.filter(request=OuterRef("pk"), taken_at__gte=since)
+    return Q(Exists(stepped)) | Q(stage=State.EFFECTIVE, effective_date__gte=first_day_from(since))
+
+
 def _containing(word: str) -> Q:
     """The first half finds few rows without a join. The second keeps to what the actor may know."""
     may_match = of_named_facility(word) | Q(supplier__in=Organisation.objects.filter(code__icontains=word))
@@ -64,6 +73,7 @@ REQUESTS = register(
         form=RequestArguments,
         search=[_containing],
         rows=_requests,
+        updated=_updated,
         counted_up_to=LONG_LIST,
         columns=[
             Column("id", "Request", "count", link=own_page),

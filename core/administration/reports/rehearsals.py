@@ -48,13 +48,21 @@ class RehearsalsArguments(Form):
 class ResultArguments(RehearsalsArguments):
     rehearsal = CountField(required=False, help_text="Its number. By default, the latest.")
 
+    @classmethod
+    def pinned(cls, actor: Actor, values: Arguments) -> dict[str, object]:
+        chosen = _chosen(actor, values)
+        return {"rehearsal": chosen.pk} if chosen else {}
 
-def _results(actor: Actor, given: Arguments) -> QuerySet[RehearsalLine]:
+
+def _chosen(actor: Actor, given: Arguments) -> Rehearsal | None:
     rehearsals = queries.rehearsals(actor)
     if given["period"]:
         rehearsals = rehearsals.filter(period=str(given["period"]))
-    chosen = one(rehearsals, pk=given["rehearsal"]) if given["rehearsal"] else rehearsals.first()
-    return queries.rehearsal_lines(actor).filter(rehearsal=chosen)
+    return one(rehearsals, pk=given["rehearsal"]) if given["rehearsal"] else rehearsals.first()
+
+
+def _results(actor: Actor, given: Arguments) -> QuerySet[RehearsalLine]:
+    return queries.rehearsal_lines(actor).filter(rehearsal=_chosen(actor, given))
 
 
 class Bearing(NamedTuple):
@@ -113,6 +121,7 @@ register(
         description="The rule parameters that bear on the figures that your office sees.",
         right=REHEARSE,
         rows=_bearings,
+        key=["key", "bears_on"],
         columns=[
             Column("key", "Key", "code", "parameter__key"),
             Column("title", "Parameter", path="parameter__title"),

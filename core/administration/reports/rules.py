@@ -58,6 +58,7 @@ register(
         rows=lambda actor, given: list(
             Rulebook.load().timetable(given["period"] or last_ended_period()).values()
         ),
+        key=["item"],
         columns=[
             Column("item", "Item", "code", on_page=False),
             Column("date", "Date", "date"),
@@ -79,6 +80,7 @@ register(
         form=FiledArguments,
         rows=lambda actor, given: [Rulebook.load().switch_dates(given["filed"] or today())],
         is_sortable=False,
+        key=["filed"],
         columns=[
             Column("filed", "Filed on", "date"),
             Column("assessment_due", "Assessment due", "date"),
@@ -95,6 +97,7 @@ register(
         right="rules.view",
         form=YearArguments,
         rows=lambda actor, given: queries.calendar_days(given["year"] or today().year),
+        key=["date"],
         columns=[
             Column("date", "Date", "date"),
             Column("weekday", "Day", compute=lambda day: f"{day.date:%A}"),
@@ -115,6 +118,7 @@ register(
         right="rules.view",
         form=OnArguments,
         rows=_parameter_rows,
+        key=["key", "start_date"],
         columns=[
             Column("title", "Parameter", path="parameter__title"),
             Column("value", "Value", path="value__text"),

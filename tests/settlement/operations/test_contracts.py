@@ -1,8 +1,12 @@
+import re
+from html import unescape
+
 import pytest
 
+from core.catalogue.versions import Changed, unchanged
 from core.market.refusals import Refusal
 from settlement.models import Declaration
-from tests.market import JUNE, act, api, export, faults, load, said
+from tests.market import JUNE, act, api, export, faults, load, said, signed_in
 
 HEADER = "Interval,Hourly\nSeller MTN,Buyer Billing ID,Reference MTN (Resource ID),Date,BCQ ,Buyer MTN"
 
@@ -87,3 +91,32 @@ def test_a_later_declaration_is_a_new_version_and_an_objection_keeps_it_from_cou
 def test_a_faulty_declaration_is_refused(text, options, cause):
     [(line, _, message)] = faults("contract-quantities", text, **options)
     assert (line, cause in message) == (3, True), message
+
+
+def test_a_buyer_confirms_only_the_quantities_that_it_read(generator):
+    declare(("01:00", 1.5, ""))
+    buyer, pages, june = api("RESA"), signed_in("RESA"), {"period": "2026-06"}
+    read = buyer.get("/api/v1/contracts/", june).json()["etag"]
+    link = unescape(re.search(r'href="(/contracts/confirm/[^"]*)"', pages.get("/contracts/", june).text)[1])
+    checked = pages.post("/contracts/confirm/", june)
+    assert "1 day, with 1,500 kWh" in checked.text
+    declare(("01:00", 150, ""))
+
+    def confirm(etag):
+        return buyer.post("/api/v1/contracts/confirm/", june, headers={"If-Match": etag}).status_code
+
+    assert confirm(read) == 412
+    for seen in (checked, pages.post(link, june)):
+        answer = pages.post("/contracts/confirm/", june | {"step": "confirm", "etag": seen.context["etag"]})
+        assert "has changed after you read it" in answer.text
+    assert declared() == [("2026-06-10", "150000", "2", "to confirm")]
+    assert confirm(buyer.get("/api/v1/contracts/", june).json()["etag"]) == 200
+    assert declared() == [("2026-06-10", "150000", "2", "confirmed")]
+
+
+def test_a_change_that_lands_while_the_act_waits_for_its_lock_undoes_the_act(generator):
+    declare(("01:00", 1.5, ""))
+    etags = iter(["as read", "changed meanwhile"])
+    with pytest.raises(Changed), unchanged("as read", lambda: next(etags)):
+        Declaration.objects.update(objection="No")
+    assert declared()[0][3] == "to confirm"
