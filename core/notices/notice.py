@@ -100,6 +100,8 @@ def issue(all_drafts: Sequence[Draft]) -> list[Notice]:
     for notice, addresses in all_drafts:
         party, whose = notice.recipient_id or 0, (notice.right, notice.roles)
         readers = [email for email, reader in people[party] if reader.reads(*whose)]
+        # One that is issued as acknowledged is only for the feed and the webhooks.
+        readers = [] if notice.acknowledged_at else readers
         emails = {*re.split(r"[\s,;]+", addresses), *readers} - {""}
         hooks = [hook for hook, reader in webhooks[party] if reader.reads(*whose)]
         outgoing += [

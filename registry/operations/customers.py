@@ -18,7 +18,7 @@ from registry.models import Facility, GridPoint
 from registry.operations.accounts import correct_accounts, corrected_accounts
 from registry.operations.certificates import ask_for_confirmation
 from registry.operations.directory import Directory
-from registry.supply import signals
+from registry.supply import portfolio, signals
 
 GUARDED = {"grid_point": "grid_sein", "customer": "customer"}
 NOT_FIELDS = ("grid_sein", "validated_on", "change_date", "correction_reason", "wrong_account_number")
@@ -98,6 +98,7 @@ def file_customers(*, actor: Actor, entries: Sequence[CustomerEntry], now: datet
     outcome = changes.save(actor=actor, now=now)
     ask_for_confirmation([facility for _, facility, _ in changes.added], now)
     signals.facilities_changed.send(Facility, facility_ids=[row.pk for _, row, _ in changes.updated], now=now)
+    portfolio.tell_of_forms([row for _, row, _ in changes.updated], now)
     if changes.touched:
         where = {
             "from_date": min(changes.touched.values()),

@@ -12,6 +12,7 @@ from core.models import Arm, Organisation
 from registry.models import Facility
 from registry.rules.supply import Term, first_difference
 from registry.supply.owners import Owners
+from registry.supply.portfolio import own_terms
 from registry.supply.terms import terms_of
 
 LISTED = 50
@@ -29,7 +30,7 @@ def tell_parties(wanted: Mapping[Facility, Sequence[Term]], reason: str, now: da
         for pk in {pk for term in (*was, *after) for pk in (term.supplier_id, term.member_id) if pk}:
             is_supplier = any(term.supplier_id == pk for term in (*was, *after))
             arm = Arm(organisations[pk], SUPPLIERS if is_supplier else CUSTOMER)
-            days[arm] = first_difference(_own(was, pk), _own(after, pk))
+            days[arm] = first_difference(own_terms(was, pk), own_terms(after, pk))
         if first := first_difference(was, after):
             days[facility.du] = first
             for day in sorted({first, max(first, market_date(now))}, reverse=True):
@@ -55,7 +56,3 @@ def tell_parties(wanted: Mapping[Facility, Sequence[Term]], reason: str, now: da
             now=now,
         )
     notices.issue(drafts)
-
-
-def _own(terms: Sequence[Term], party_id: int) -> list[Term]:
-    return [term for term in terms if party_id in (term.supplier_id, term.member_id)]

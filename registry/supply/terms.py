@@ -13,7 +13,7 @@ from core.storage.batch import together
 from core.storage.request_cache import once_a_request
 from registry.models import Facility, SupplyPeriod
 from registry.rules.supply import Term, first_difference, term_on
-from registry.supply import signals
+from registry.supply import portfolio, signals
 
 
 def term_of(period: SupplyPeriod) -> Term:
@@ -62,6 +62,7 @@ def rewrite(*, actor: Actor, wanted: Mapping[Facility, Sequence[Term]], reason: 
     entry = partial(audit.entry, actor=actor, action="changed supply", now=now)
     entries = [entry(subject=row, details={"from": day, "reason": reason}) for row, day in changes.items()]
     audit.record_all(entries)
+    portfolio.tell(portfolio.changes_by_party(before, wanted), "supply", now)
     if changes:
         ids, first = [facility.pk for facility in changes], min(changes.values())
         signals.supply_changed.send(SupplyPeriod, from_date=first, reason=reason, now=now, facility_ids=ids)

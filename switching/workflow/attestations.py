@@ -127,7 +127,8 @@ class Attestations:
         Deadline.objects.open().filter(pk__in=asked).update(closed_at=self._now, was_met=False)
         Attestation.objects.filter(pk__in=[row.pk for row in self._replaced]).update(is_current=False)
         new = [row for own in self._rows.values() for row in own.values() if row.pk is None]
-        planned = [each for row in new if (each := row.deadline) is not None and each.pk is None]
+        asking = [row.deadline for row in new if row.deadline]
+        planned = [deadline for deadline in asking if not deadline.pk]
         Deadline.objects.bulk_create(planned, batch_size=1000)
         Attestation.objects.bulk_create(new, batch_size=1000)
         self._replaced = []
