@@ -4,12 +4,27 @@ x-portal: &portal
   init: true
   restart: unless-stopped
   environment:
-    DATABASE_URL: postgres://crb:${POSTGRES_PASSWORD:?}@postgres/crb
-    REDIS_URL: redis://redis:6379/0
+    DATABASE_URL: ${DATABASE_URL:-postgres://crb@postgres/crb}
+    # Not in the URL, where some characters would need escaping.
+    PGPASSWORD: ${POSTGRES_PASSWORD:?}
+    REDIS_URL: ${REDIS_URL:-redis://redis:6379/0}
     CRB_SECRET_KEY: ${CRB_SECRET_KEY:?}
     CRB_URL: ${CRB_URL:-http://localhost:8000}
-    CRB_FROM_EMAIL: ${CRB_FROM_EMAIL:-}
-    EMAIL_URL: ${EMAIL_URL:-}
+    # Each is passed on if it is set.
+    CRB_API_CALLS_A_MINUTE:
+    CRB_DEBUG:
+    CRB_FROM_EMAIL:
+    CRB_JOB_MINUTES:
+    CRB_LOG_REQUESTS:
+    CRB_PROXIES:
+    CRB_S3_ACCESS_KEY:
+    CRB_S3_ENDPOINT:
+    CRB_S3_REGION:
+    CRB_S3_SECRET_KEY:
+    CRB_SWEEP_SECONDS:
+    CRB_UPLOADS:
+    CRB_WEBHOOK_PRIVATE_HOSTS:
+    EMAIL_URL:
   volumes:
     - files:/data
   depends_on:

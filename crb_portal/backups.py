@@ -3,7 +3,6 @@
 It needs no PostgreSQL tools, and restores into any supported version.
 """
 
-import hashlib
 import io
 import json
 import os
@@ -15,7 +14,7 @@ from pathlib import Path
 from typing import TypedDict
 
 from django.apps import apps
-from django.conf import settings
+from django.core.files.storage import default_storage
 from django.core.management import call_command
 from django.core.management.color import no_style
 from django.db import connection, transaction
@@ -24,6 +23,7 @@ from django.db.migrations.executor import MigrationExecutor
 from core.market.refusals import Refusal
 from core.models import Upload
 from core.storage.locks import session_lock
+from core.storage.uploads import keeping
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
@@ -64,11 +64,7 @@ def back_up(target: Path, now: datetime) -> Manifest:
         with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
             manifest = _write_tables(archive, now)
             for sha256 in manifest["uploads"]:
-                if not (stored := Path(settings.MEDIA_ROOT) / sha256).exists():
-                    raise CannotBackUp(
-                        f"The upload {sha256} is not in {settings.MEDIA_ROOT}.", remedy="Check CRB_UPLOADS."
-                    )
-                archive.write(stored, f"uploads/{sha256}")
+                _write_upload(archive, sha256)
             archive.writestr(MANIFEST, json.dumps(manifest, indent=1))
         with draft.open("rb") as written:
             os.fsync(written.fileno())
@@ -76,6 +72,17 @@ def back_up(target: Path, now: datetime) -> Manifest:
     finally:
         draft.unlink(missing_ok=True)
     return manifest
+
+
+def _write_upload(archive: zipfile.ZipFile, sha256: str) -> None:
+    try:
+        stored = default_storage.open(sha256)
+    except FileNotFoundError as problem:
+        raise CannotBackUp(
+            f"The upload {sha256} is not in storage.", remedy="Check CRB_UPLOADS."
+        ) from problem
+    with stored, archive.open(f"uploads/{sha256}", "w", force_zip64=True) as member:
+        shutil.copyfileobj(stored, member, 2**20)
 
 
 @transaction.atomic
@@ -129,15 +136,10 @@ def _restore_in_one(archive: zipfile.ZipFile, manifest: Manifest, migrations: li
         raise ValueError(f"{damaged} is damaged")
     _drop_empty_tables()
     MigrationExecutor(connection).migrate(migrations)
-    folder = Path(settings.MEDIA_ROOT)
-    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     for sha256 in manifest["uploads"]:
-        with archive.open(f"uploads/{sha256}") as member:
-            if hashlib.file_digest(member, "sha256").hexdigest() != sha256:  # type: ignore[call-overload]
+        with archive.open(f"uploads/{sha256}") as member, keeping(member) as (kept, _):
+            if kept.sha256 != sha256:
                 raise ValueError(f"the upload {sha256} is altered")
-            member.seek(0)
-            with open(os.open(folder / sha256, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as copy:
-                shutil.copyfileobj(member, copy, 2**20)
     with connection.cursor() as cursor:
         cursor.execute("SET CONSTRAINTS ALL DEFERRED")
         for table, columns in manifest["tables"].items():

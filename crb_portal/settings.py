@@ -2,11 +2,13 @@
 
 import importlib.util
 from pathlib import Path
-from urllib.parse import urlsplit
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
 import environ
+from django.conf import global_settings
 
 from crb_portal.home import is_demo, market_folder
+from crb_portal.uploads_store import bucket_settings
 
 env = environ.Env()
 
@@ -23,9 +25,9 @@ if _address.scheme == "https":
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = SECURE_SSL_REDIRECT = True
+    SECURE_SSL_HOST = _address.netloc
     SECURE_REDIRECT_EXEMPT = ["^healthz$", "^readyz$"]
-# Behind the TLS proxy, a caller's own address is the last that X-Forwarded-For names.
-ALLAUTH_TRUSTED_PROXY_COUNT = int(_address.scheme == "https")
+PROXIES = int(env.str("CRB_PROXIES", default="") or _address.scheme == "https")
 # Cookies ignore the port, and the demo may run beside the real portal.
 SESSION_COOKIE_NAME = "crb_demo_session" if DEMO else "crb_session"
 SESSION_COOKIE_AGE = 12 * 3600
@@ -64,6 +66,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "core.jobs.logs.RequestLogMiddleware",
+    "core.web.proxy.see_past_proxies",
     "core.web.guard.refuse_large_bodies",
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -106,6 +109,10 @@ DATABASES = {"default": _database | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": T
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 REDIS_URL = env.str("REDIS_URL", default="") or "redis://127.0.0.1:6379"
+if (_redis := urlsplit(REDIS_URL)).scheme == "rediss":
+    # Celery would otherwise accept any certificate.
+    _checks = {"ssl_cert_reqs": "required", "ssl_check_hostname": "true"} | dict(parse_qsl(_redis.query))
+    REDIS_URL = _redis._replace(query=urlencode(_checks)).geturl()
 _redis_prefix = "crb-demo" if DEMO else "crb"
 CACHES = {
     # The limits on signing in are kept in PostgreSQL, so that they hold while Redis is away.
@@ -123,6 +130,16 @@ CACHES = {
 }
 CELERY_BROKER_URL = REDIS_URL.replace("unix://", "redis+socket://", 1)
 CELERY_TASK_DEFAULT_QUEUE = _redis_prefix
+SHORT_QUEUE = f"{_redis_prefix}-short"
+_long_tasks = [f"core.tasks.{task}" for task in ("take_turn", "advance_lane", "run_job_part")]
+CELERY_TASK_ROUTES = {task: {"queue": _redis_prefix} for task in _long_tasks} | {
+    "core.*": {"queue": SHORT_QUEUE}
+}
+JOB_MINUTES = float(env.str("CRB_JOB_MINUTES", default="") or 120)
+# A job is stopped through its database session. These free a process that never notices.
+CELERY_TASK_ANNOTATIONS = {task: {"time_limit": JOB_MINUTES * 60 + 300} for task in _long_tasks} | {
+    "core.tasks.take_small_turn": {"time_limit": 120}
+}
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
@@ -130,13 +147,14 @@ CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 # A page must not wait for Redis: the sweep sends whatever could not be sent at once.
 CELERY_TASK_PUBLISH_RETRY = False
-CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0, "socket_connect_timeout": 2}
+CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0, "socket_connect_timeout": 2, "socket_timeout": 5}
 _sweep = env.int("CRB_SWEEP_SECONDS", default=5)
 # Old sweeps expire so that they do not pile up. A worker judges that by its own clock, hence the margin.
 CELERY_BEAT_SCHEDULE = {
     task: {"task": f"core.tasks.{task}", "schedule": seconds, "options": {"expires": seconds + 60}}
     for task, seconds in (
         ("deliver_notices", _sweep),
+        ("take_small_turn", _sweep),
         ("sweep_jobs", 2 * _sweep),
         ("sweep_market", 4 * _sweep),
     )
@@ -158,7 +176,11 @@ WHITENOISE_USE_FINDERS = True
 WHITENOISE_MAX_AGE = 0 if DEBUG else 600
 
 _uploads = "" if DEMO else env.str("CRB_UPLOADS", default="")
-MEDIA_ROOT = Path(_uploads) if _uploads else market_folder() / "uploads"
+_is_bucket = _uploads.startswith("s3://")
+# With a bucket, this holds only files that are on their way there.
+MEDIA_ROOT = Path(_uploads) if _uploads and not _is_bucket else market_folder() / "uploads"
+if _is_bucket:
+    STORAGES = global_settings.STORAGES | {"default": bucket_settings(_uploads)}
 FILE_UPLOAD_PERMISSIONS = 0o600
 FILE_UPLOAD_DIRECTORY_PERMISSIONS = 0o700
 # A national month in the ten-column layout is about 3.3 GB.
@@ -228,7 +250,8 @@ REST_FRAMEWORK = {
     "DEFAULT_PARSER_CLASSES": ["core.api.parsing.ExactJSONParser", "rest_framework.parsers.MultiPartParser"],
     "DEFAULT_CONTENT_NEGOTIATION_CLASS": "core.api.parsing.AnyAccept",
     "DEFAULT_THROTTLE_CLASSES": ["core.api.throttling.CallsAMinute"],
-    "NUM_PROXIES": ALLAUTH_TRUSTED_PROXY_COUNT,
+    # core.web.proxy has found the caller's address already.
+    "NUM_PROXIES": 0,
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "core.api.errors.explain",

@@ -12,6 +12,7 @@ from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from http.client import HTTPConnection
 
+from django.conf import settings
 from django.db import connections
 
 from core.market.refusals import Refusal
@@ -106,25 +107,29 @@ def _keep_serving(server: Server) -> None:
     return server.start()
 
 
-def _part(name: str, listener: socket.socket | None) -> Part:
+def _parts(name: str, listener: socket.socket | None) -> list[Part]:
     celery = ["celery", "--quiet", "--app", "crb_portal.worker"]
     processes = str(min(max(os.cpu_count() or 2, 2), 4))
     if name == "worker":
         quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat", "--loglevel", "WARNING"]
-        return Part(name, [*celery, "worker", "--concurrency", processes, *quiet])
+        worker, short = [*celery, "worker", *quiet], settings.SHORT_QUEUE
+        return [
+            Part(name, [*worker, "--concurrency", processes, "--exclude-queues", short]),
+            Part("worker for short work", [*worker, "--concurrency", "4", "--queues", short]),
+        ]
     if name == "scheduler":
         # The schedule's state needs no file: every periodic task is a sweep that catches up by itself.
-        return Part(name, [*celery, "beat", "--scheduler", "celery.beat:Scheduler", "--loglevel", "WARNING"])
+        return [
+            Part(name, [*celery, "beat", "--scheduler", "celery.beat:Scheduler", "--loglevel", "WARNING"])
+        ]
     if listener is None:
         raise CannotServe("The web server has no address to listen on.")
-    return Part(
-        "web server",
-        [
-            *("gunicorn", "crb_portal.wsgi", "--bind", f"fd://{listener.fileno()}", "--no-control-socket"),
-            *("--workers", processes, "--threads", "4", "--graceful-timeout", "2", "--log-level", "warning"),
-        ],
-        (listener.fileno(),),
-    )
+    web = [
+        *("gunicorn", "crb_portal.wsgi", "--bind", f"fd://{listener.fileno()}", "--no-control-socket"),
+        *("--worker-class", "crb_portal.web_worker.WholeRequestWorker", "--workers", processes),
+        *("--threads", "4", "--graceful-timeout", "2", "--log-level", "warning"),
+    ]
+    return [Part("web server", web, (listener.fileno(),))]
 
 
 def supervise(names: Sequence[str], *, listener: socket.socket | None, started: Callable[[], None]) -> None:
@@ -139,8 +144,7 @@ def supervise(names: Sequence[str], *, listener: socket.socket | None, started: 
     signal.signal(signal.SIGINT, signal.default_int_handler)
     running: list[Part] = []
     try:
-        for name in names:
-            part = _part(name, listener)
+        for part in (part for name in names for part in _parts(name, listener)):
             part.start()
             running.append(part)
         started()

@@ -116,9 +116,11 @@ class Portal:
         return found
 
     def signal_celery(self, command, number):
-        """One signal to the whole group of `worker` or `beat`, so that a pool cannot replace a process meanwhile."""
-        [group] = wait_for(
-            lambda: {seen.group for seen in self.processes() if {"celery", command} <= set(seen.arguments)},
-            f"celery {command}",
-        )
-        os.killpg(group, number)
+        """One signal to each whole group that has that argument, so that a pool cannot replace a process meanwhile."""
+
+        def groups():
+            found = {seen.group for seen in self.processes() if {"celery", command} <= set(seen.arguments)}
+            return found if len(found) == (2 if command == "worker" else 1) else None
+
+        for group in wait_for(groups, f"celery {command}"):
+            os.killpg(group, number)

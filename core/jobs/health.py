@@ -1,9 +1,7 @@
 """Whether the portal's parts work, and how much is waiting for them."""
 
-import os
 from contextlib import suppress
 from datetime import datetime, timedelta
-from pathlib import Path
 
 from django.conf import settings
 from django.db import Error, connection
@@ -12,8 +10,9 @@ from redis import Redis, RedisError
 
 from core.models import Deadline, Heartbeat, Job, Outgoing
 from core.notices import outbox
+from core.storage.uploads import can_keep
 
-# The sweep runs every few seconds, but waits its turn behind long jobs.
+# The sweep runs every few seconds, but may wait for a lock that a long job holds.
 STALE_AFTER = timedelta(minutes=10)
 
 
@@ -34,7 +33,9 @@ def _queue_depth() -> int | None:
         suppress(RedisError, OSError),
         Redis.from_url(settings.REDIS_URL, socket_timeout=2, socket_connect_timeout=2) as redis,
     ):
-        return int(redis.llen(settings.CELERY_TASK_DEFAULT_QUEUE))
+        return sum(
+            int(redis.llen(queue)) for queue in (settings.CELERY_TASK_DEFAULT_QUEUE, settings.SHORT_QUEUE)
+        )
     return None
 
 
@@ -44,12 +45,12 @@ def _scheduler_silence(now: datetime) -> timedelta | None:
 
 
 def readiness(now: datetime) -> dict[str, bool]:
-    has_database, uploads = database_answers(), Path(settings.MEDIA_ROOT)
+    has_database = database_answers()
     silence = _scheduler_silence(now) if has_database else None
     return {
         "database": has_database,
         "redis": _queue_depth() is not None,
-        "uploads": os.access(uploads if uploads.exists() else uploads.parent, os.W_OK),
+        "uploads": can_keep(),
         "scheduler": silence is not None and silence < STALE_AFTER,
         "delivery": has_database and not outbox.is_stuck(now),
     }

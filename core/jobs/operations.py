@@ -10,13 +10,26 @@ from core.accounts import audit
 from core.accounts.actor import Actor, Channel
 from core.catalogue import ImportKind, JobKind
 from core.forms import Arguments, checked_arguments
-from core.market.refusals import Refusal
+from core.jobs.runner import stop
+from core.market.refusals import NotAllowed, Refusal
 from core.models import Job, Upload
 from core.storage.uploads import Kept, receive_again, store_upload
 
 
 class NoSuchOffer(Refusal):
     """The job did not offer that way to go on."""
+
+
+class Cancelled(Refusal):
+    """A person stopped the job."""
+
+
+class TimedOut(Refusal):
+    """A step of the job took longer than CRB_JOB_MINUTES."""
+
+
+class JobEnded(Refusal):
+    """It is too late to cancel the job."""
 
 
 def start_job(*, actor: Actor, kind: JobKind, arguments: Arguments, now: datetime) -> Job:
@@ -56,6 +69,31 @@ def start_again(*, actor: Actor, job: Job, arguments: Arguments, now: datetime) 
     )
 
 
+def may_cancel(actor: Actor, job: Job) -> bool:
+    return actor.may(catalogue.kind_of(job).right) and (
+        actor.is_staff or actor.organisation == job.organisation
+    )
+
+
+@transaction.atomic
+def cancel_job(*, actor: Actor, job: Job, now: datetime) -> None:
+    if not may_cancel(actor, job):
+        raise NotAllowed("Only its sender or the CRB can cancel a job.")
+    if not stop(job, Cancelled(f"{actor.organisation.name} cancelled the job")):
+        raise JobEnded("The job has ended already.", remedy="Its page says what came of it.")
+    audit.record(actor=actor, action="cancelled", subject=job, now=now)
+    _call_a_worker(actor)
+
+
+def _call_a_worker(actor: Actor) -> None:
+    # A command runs its own job, with or without a worker.
+    if actor.channel != Channel.COMMAND:
+        from core.jobs.celery import send
+        from core.jobs.tasks import take_turn
+
+        send(take_turn)
+
+
 @transaction.atomic
 def _submit(actor: Actor, kind: JobKind, arguments: Arguments, upload: Upload | None, now: datetime) -> Job:
     job = Job.objects.create(
@@ -76,10 +114,5 @@ def _submit(actor: Actor, kind: JobKind, arguments: Arguments, upload: Upload | 
     audit.record(
         actor=actor, action="uploaded" if upload else "started", subject=job, now=now, details=details
     )
-    # A command runs its own job, with or without a worker.
-    if actor.channel != Channel.COMMAND:
-        from core.jobs.celery import send
-        from core.jobs.tasks import advance_lane
-
-        send(advance_lane, job.lane)
+    _call_a_worker(actor)
     return job

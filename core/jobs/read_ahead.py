@@ -10,8 +10,7 @@ from threading import Event
 from core.catalogue import ImportKind, Progress
 from core.forms import Arguments
 from core.market.refusals import Refusal
-from core.models import Upload
-from core.storage.uploads import Kept, keeping, plain_name
+from core.storage.uploads import Kept, draft_upload, keeping
 
 
 @dataclass(frozen=True)
@@ -50,7 +49,7 @@ def _received(kind: ImportKind, arguments: Arguments, path: Path, progress: Prog
     try:
         with path.open("rb") as content, keeping(content) as (kept, draft):
             if kind.read_ahead:
-                upload = Upload(name=plain_name(path.name), size=kept.size, sha256=kept.sha256, file=draft)
+                upload = draft_upload(path.name, kept, draft)
                 # The job then reads the file itself, and records what goes wrong.
                 with suppress(Exception):
                     read = kind.read_ahead(upload, arguments, progress)

@@ -18,6 +18,7 @@ from core.forms import cleaned
 from core.jobs.logs import logged_as
 from core.jobs.progress import JobProgress
 from core.jobs.second_process import second_process
+from core.jobs.sessions import end_sessions, name_session
 from core.market.outcome import Outcome, Split
 from core.market.refusals import Finding, Offer, Refusal
 from core.models import Job, JobFinding, JobPart
@@ -41,6 +42,8 @@ class Setting:
     clock: Callable[[], datetime] = timezone.now
     # By job id: what its kind has read ahead. It is used once.
     read: dict[int, object] = field(default_factory=dict)
+    # On the worker for short work, which takes a job only for as long as it is quick.
+    is_small: bool = False
 
 
 UNWATCHED = Setting()
@@ -52,25 +55,38 @@ class Following:
 
     part_ids: list[int] = field(default_factory=list)
     more: bool = False
+    has_stepped: bool = False
 
 
-def advance(lane: str, setting: Setting = UNWATCHED) -> Following:
+def advance(lane: str, setting: Setting = UNWATCHED, *, only: int | None = None) -> Following:
     """Take the oldest unfinished job of a lane one step on, unless another process is doing so."""
     waiting = Job.objects.unfinished().filter(lane=lane).order_by("id")
     with session_lock(f"lane {lane}", wait=False) as held:
         job = waiting.first() if held else None
-        if job is None:
+        if job is None or only not in (None, job.pk):
             return Following()
-        if not _pending_parts(job):
+        if has_stepped := not _pending_parts(job):
             _step(job, setting)
         if part_ids := _pending_parts(job):
-            return Following(part_ids)
+            return Following(part_ids, has_stepped=has_stepped)
     # Asked after the lock is free, so that a job that arrived meanwhile is not left for the sweep.
-    return Following(more=waiting.exists())
+    return Following(more=waiting.exists(), has_stepped=has_stepped)
 
 
 def run_part(part_id: int, setting: Setting = UNWATCHED) -> str | None:
     """Do one part. Returns the job's lane if that can now advance."""
+    following = try_part(part_id, setting)
+    return following.lane if following and following.is_free else None
+
+
+@dataclass(frozen=True)
+class AfterPart:
+    lane: str
+    is_free: bool
+
+
+def try_part(part_id: int, setting: Setting) -> AfterPart | None:
+    """None if the part is done, or another process has it."""
     with session_lock(f"part {part_id}", wait=False) as held:
         parts = JobPart.objects.filter(pk=part_id, is_done=False, job__finished_at=None)
         part = parts.select_related("job").first() if held else None
@@ -84,6 +100,8 @@ def run_part(part_id: int, setting: Setting = UNWATCHED) -> str | None:
                 raise TypeError(f"{kind.name} was split, but cannot run a part.")
             kind.run_part(context, part.key)
             JobPart.objects.filter(pk=part_id).update(is_done=True)
+            if _has_ended(job):
+                transaction.set_rollback(True)
 
         _attempt(job, work, attempts=part.attempts, setting=replace(setting, watcher=no_progress))
     counts = dict(job.parts.values_list("is_done").annotate(Count("id")))
@@ -92,7 +110,7 @@ def run_part(part_id: int, setting: Setting = UNWATCHED) -> str | None:
     setting.watcher(stage, share)
     running = Job.objects.unfinished().filter(pk=job.pk)
     is_running = running.update(stage=stage, percent=int(share * 100), touched_at=timezone.now())
-    return None if is_running and done < total else job.lane
+    return AfterPart(job.lane, is_free=not is_running or done == total)
 
 
 def run_here(job: Job, setting: Setting = UNWATCHED) -> Job:
@@ -115,15 +133,34 @@ def run_here(job: Job, setting: Setting = UNWATCHED) -> Job:
     return job
 
 
+@transaction.atomic
+def stop(job: Job, cause: Refusal) -> bool:
+    """End a job from outside, wherever it runs. Returns whether it was unfinished."""
+    if _has_ended(job):
+        return False
+    end_sessions(job.pk)
+    summary = f"{cause.message}, and {NOTHING_STORED}. {cause.remedy}".strip()
+    _give_up(job, Job.Status.FAILED, summary, cause)
+    return True
+
+
+@transaction.atomic(savepoint=False)
+def _has_ended(job: Job) -> bool:
+    """If not, nobody else can end it until this transaction does."""
+    return not Job.objects.unfinished().select_for_update(no_key=True).filter(pk=job.pk).exists()
+
+
 def _pending_parts(job: Job) -> list[int]:
     parts = job.parts.filter(is_done=False, job__finished_at=None)
     return list(parts.order_by("id").values_list("id", flat=True))
 
 
 def _step(job: Job, setting: Setting) -> None:
-    Job.objects.unfinished().filter(pk=job.pk).update(
+    unfinished = Job.objects.unfinished().filter(pk=job.pk)
+    if not unfinished.update(
         status=Job.Status.RUNNING, attempts=F("attempts") + 1, touched_at=timezone.now()
-    )
+    ):
+        return
 
     def work(kind: JobKind, context: JobContext) -> None:
         if job.is_split:
@@ -136,7 +173,8 @@ def _step(job: Job, setting: Setting) -> None:
             result = kind.run(context)
         if isinstance(result, Split):
             JobPart.objects.bulk_create(JobPart(job=job, key=key) for key in result.keys)
-            Job.objects.filter(pk=job.pk).update(is_split=True, attempts=0, touched_at=timezone.now())
+            if not unfinished.update(is_split=True, attempts=0, touched_at=timezone.now()):
+                transaction.set_rollback(True)
             return
         ending = {
             "figures": result.figures,
@@ -166,14 +204,16 @@ def _attempt(
     if attempts >= MOST_ATTEMPTS:
         _give_up(job, Job.Status.FAILED, GAVE_UP)
         return
+    session = connection.connection
     try:
         kind = catalogue.kind_of(job)
         actor = Actor(job.organisation, frozenset(job.roles), Channel(job.channel), job.person)
         with (
             logged_as(f"job-{job.pk}"),
-            closing(JobProgress(job.pk, setting.watcher)) as progress,
+            closing(JobProgress(job.pk, setting.watcher, session.get_backend_pid())) as progress,
             transaction.atomic(),
         ):
+            name_session(job.pk, is_small=setting.is_small)
             arguments = cleaned(kind.form, job.arguments)
             work(
                 kind,
@@ -181,13 +221,17 @@ def _attempt(
             )
     except Refusal as refusal:
         _give_up(job, Job.Status.REFUSED, str(refusal), refusal)
-    except (OperationalError, InterfaceError):
-        # The database went away or chose this side of a deadlock. The sweep tries again.
-        raise
-    except Exception:
-        with logged_as(f"job-{job.pk}"):
-            logger.exception("%s failed", job)
-        _give_up(job, Job.Status.FAILED, BROKE)
+    except Exception as problem:
+        if not session.closed and not isinstance(problem, OperationalError | InterfaceError):
+            with logged_as(f"job-{job.pk}"):
+                logger.exception("%s failed", job)
+            _give_up(job, Job.Status.FAILED, BROKE)
+        elif setting.is_small:
+            waiting = Job.objects.unfinished().filter(pk=job.pk, is_split=False)
+            waiting.update(status=Job.Status.QUEUED, stage="", percent=0)
+        elif not _has_ended(job):
+            # The database went away or chose this side of a deadlock. The sweep tries again.
+            raise
 
 
 @transaction.atomic

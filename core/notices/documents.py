@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime
+from importlib.resources import files
 from pathlib import Path
 
 from django.db.models import Max, Model
@@ -17,6 +18,7 @@ from core.models import Document
 from core.storage.locks import lock_until_commit
 
 TEMPLATE = Path(__file__).parent / "document.typ"
+FIRST_EAST_ASIAN = "\u2e80"
 
 
 @dataclass(frozen=True)
@@ -70,8 +72,11 @@ def render_pdf(*, issuer: str, title: str, reference: str, blocks: Sequence[Bloc
         "issued": f"{say_date(market_date(now))}, {now.astimezone(PHT):%H:%M}",
         "blocks": [{"text": block} if isinstance(block, str) else asdict(block) for block in blocks],
     }
+    text = json.dumps(content, ensure_ascii=False)
+    # Typst's own fonts have no Chinese, Japanese or Korean. This one is large, so it is read only at need.
+    fonts = [str(files("noto_cjk_sans_jp_regular"))] if max(text) >= FIRST_EAST_ASIAN else []
     pdf: bytes = typst.compile(
-        str(TEMPLATE), sys_inputs={"content": json.dumps(content)}, ignore_system_fonts=True
+        str(TEMPLATE), sys_inputs={"content": json.dumps(content)}, font_paths=fonts, ignore_system_fonts=True
     )
     return pdf
 

@@ -12,6 +12,8 @@ from pathlib import Path, PureWindowsPath
 from typing import IO, Protocol
 
 from django.conf import settings
+from django.core.files import File
+from django.core.files.storage import FileSystemStorage, default_storage
 
 from core.market.refusals import Refusal
 from core.models import Organisation, Person, Upload
@@ -30,6 +32,10 @@ class TooLarge(Refusal):
     status = 413
 
 
+class StoreUnavailable(Refusal):
+    status = 503
+
+
 def too_large() -> TooLarge:
     return TooLarge(
         f"The file is larger than {settings.MAX_UPLOAD_BYTES:,} bytes.", remedy="Send it in parts."
@@ -38,7 +44,7 @@ def too_large() -> TooLarge:
 
 @dataclass(frozen=True)
 class Kept:
-    """Bytes that are on the disk, under their hash."""
+    """Bytes that are in storage, under their hash."""
 
     sha256: str
     size: int
@@ -46,7 +52,7 @@ class Kept:
 
 @contextmanager
 def keeping(content: IO[bytes]) -> Iterator[tuple[Kept, str]]:
-    """Also gives the name in storage of a draft, which can be read while it is on its way to the disk.
+    """Also gives the name of a draft, which `draft_upload` reads while it is on its way to storage.
 
     It needs no database, so another thread can do it.
     """
@@ -60,13 +66,29 @@ def keeping(content: IO[bytes]) -> Iterator[tuple[Kept, str]]:
             written = thread.submit(os.fsync, descriptor)
             yield kept, Path(draft).name
             written.result()
-        os.replace(draft, root / kept.sha256)
+        if isinstance(default_storage, FileSystemStorage):
+            os.replace(draft, root / kept.sha256)
+        else:
+            with open(draft, "rb") as whole:
+                default_storage.save(kept.sha256, File(whole))
     finally:
         Path(draft).unlink(missing_ok=True)
 
 
+def draft_upload(name: str, kept: Kept, draft: str) -> Upload:
+    upload = Upload(name=plain_name(name), size=kept.size, sha256=kept.sha256, file=draft)
+    upload.file.storage = FileSystemStorage()
+    return upload
+
+
+def can_keep() -> bool:
+    root = Path(settings.MEDIA_ROOT)
+    is_reachable = getattr(default_storage, "is_reachable", lambda: True)
+    return os.access(root if root.exists() else root.parent, os.W_OK) and is_reachable()
+
+
 def store_upload(*, actor: Sender, name: str, content: IO[bytes] | Kept, now: datetime) -> Upload:
-    """The bytes reach the disk before the row that names them, so no row points to a lost file."""
+    """The bytes reach storage before the row that names them, so no row points to a lost file."""
     if isinstance(content, Kept):
         kept = content
     else:
@@ -115,7 +137,7 @@ def plain_name(name: str) -> str:
 
 def is_intact(upload: Upload) -> bool:
     try:
-        with open(upload.file.path, "rb") as stored:
+        with default_storage.open(upload.file.name or "") as stored:
             # In large pieces, since a thread waits its turn after each.
             digest = hashlib.sha256()
             while piece := stored.read(4 * CHUNK_BYTES):

@@ -31,6 +31,12 @@ _NUMBER = re.compile(r"/\d+/")
 _memberships: WeakKeyDictionary[HttpRequest, list[Membership]] = WeakKeyDictionary()
 
 
+class LengthRequired(Refusal):
+    """Only under another web server than that of `crb serve`, which measures a chunked body."""
+
+    status = 411
+
+
 class PortalRequest(HttpRequest):
     actor: Actor
     htmx: HtmxDetails
@@ -94,13 +100,17 @@ def refuse_large_bodies(
     def middleware(request: HttpRequest) -> HttpResponseBase:
         length = request.META.get("CONTENT_LENGTH") or "0"
         if not length.isdecimal() or len(length) > 20 or int(length) > settings.MAX_UPLOAD_BYTES:
-            refusal = too_large()
-            return (
-                JsonResponse(refusal.as_json(), status=413)
-                if request.path.startswith("/api/")
-                else refusal_page(request, refusal)
-            )
-        return get_response(request)
+            refusal: Refusal = too_large()
+        elif length == "0" and "Transfer-Encoding" in request.headers:
+            refusal = LengthRequired("This server takes no chunked request.", remedy="Send a Content-Length.")
+        else:
+            return get_response(request)
+        is_api = request.path.startswith("/api/")
+        return (
+            JsonResponse(refusal.as_json(), status=refusal.status)
+            if is_api
+            else refusal_page(request, refusal)
+        )
 
     return middleware
 

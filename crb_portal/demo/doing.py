@@ -7,7 +7,7 @@ from datetime import date, datetime, timedelta
 
 from core import catalogue
 from core.accounts.actor import Actor
-from core.jobs.operations import start_import, start_job
+from core.jobs.operations import cancel_job, start_import, start_job
 from core.jobs.runner import Setting, run_here
 from core.market.refusals import Refusal
 from core.market.time import start_of
@@ -41,6 +41,12 @@ def send_text(
         actor=actor, kind=catalogue.import_kinds()[kind], name=name, content=content, arguments={}, now=now
     )
     return finish(job, now, expected)
+
+
+def send_and_cancel(actor: Actor, kind: str, name: str, text: str, now: datetime) -> None:
+    content, sent = io.BytesIO(text.encode()), catalogue.import_kinds()[kind]
+    job = start_import(actor=actor, kind=sent, name=name, content=content, arguments={}, now=now)
+    cancel_job(actor=actor, job=job, now=now)
 
 
 def send_rows(actor: Actor, kind: str, rows: Sequence[Mapping[str, object]], now: datetime) -> Job:

@@ -9,7 +9,7 @@ from core.models import Job
 from core.storage.rulebook import Rulebook
 from crb_portal.demo import loads, metering
 from crb_portal.demo.cast import BACKED_UP, BACKUP_SEIN, PARTICIPANTS, POINTS, SITE, SITES, Site
-from crb_portal.demo.doing import morning_of, run_job, send_readings, send_rows
+from crb_portal.demo.doing import morning_of, run_job, send_and_cancel, send_readings, send_rows
 from crb_portal.demo.logins import Login, acting, create_logins
 from registry.operations.standing import change_standing
 
@@ -210,4 +210,7 @@ def load_current_period(now: datetime) -> None:
         for cells in ("00:15,112.4", "00:30,-8.2", "00:40,110.9", "01:00,n/a")
     ]
     send_readings(provider, "sukat-retyped.csv", faulty, now - timedelta(minutes=10), Job.Status.REFUSED)
+    send_and_cancel(
+        provider, "meter-data", "sukat-wrong-month.csv", "\n".join(orphan), now - timedelta(minutes=5)
+    )
     metering.load_provider_work(now, dates[-1], periods(now)[1])

@@ -33,6 +33,7 @@ ROLES = {
     "imports/parameters/": "CRB",
     "jobs/": ALL,
     "jobs/<int:pk>/go-on/": ALL,
+    "jobs/<int:pk>/cancel/": ALL,
     "jobs/<int:pk>/withdraw/": ALL,
     "jobs/<int:pk>/choose-columns/": ALL,
     "mappings/": ALL,

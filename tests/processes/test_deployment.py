@@ -2,23 +2,32 @@
 
 import os
 import re
+import runpy
 import shlex
 import shutil
+import socket
+import ssl
 import subprocess
+from contextlib import suppress
 from pathlib import Path
+from threading import Thread
 
+import kombu
 import pytest
 import yaml
 from django.core.management import load_command_class
+from kombu.exceptions import OperationalError
 
+from core.market.refusals import Refusal
 from tests.portal import Portal
+from tests.processes.programs import make_certificate
 
 ROOT = Path(__file__).parents[2]
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
 OURS = [service for service in SERVICES.values() if "build" in service]
 READ = set(
     re.findall(
-        r'(?:env\.\w+|environ\.get)\(\s*"([A-Z_]+)"',
+        r'(?:env\.\w+|environ\.get)\(\s*"([A-Z0-9_]+)"',
         "".join(path.read_text() for path in (ROOT / "crb_portal").glob("*.py")),
     )
 )
@@ -41,8 +50,10 @@ def test_the_compose_files_commands_run_each_part_once():
     )
 
 
-def test_the_compose_files_settings_are_read_and_the_manual_lists_every_setting():
-    assert {name for service in OURS for name in service["environment"]} <= READ
+def test_the_compose_file_passes_on_every_setting_and_the_manual_lists_them():
+    for service in OURS:
+        assert set(service["environment"]) == READ - {"CRB_HOME", "CRB_DEMO"} | {"PGPASSWORD"}
+        assert "PASSWORD" not in service["environment"]["DATABASE_URL"]
     assert {name for name in READ if f"`{name}" not in (ROOT / "docs/operating.md").read_text()} == set()
 
 
@@ -54,6 +65,50 @@ def test_djangos_deployment_check_is_clean_and_no_two_homes_share_a_secret(tmp_p
     assert "no issues" in portals[0].crb("check", "--deploy", "--fail-level", "WARNING")[0]
     portals[1].crb("diffsettings")
     assert len({(tmp_path / name / "secret-key").read_text() for name in "ab"}) == 2
+
+
+def settings_with(monkeypatch, **variables):
+    for name, value in variables.items():
+        monkeypatch.setenv(name, value)
+    return runpy.run_path(ROOT / "crb_portal/settings.py")
+
+
+@pytest.mark.parametrize(
+    ("name", "is_trusted", "cause"),
+    [
+        ("IP:127.0.0.1", False, "self.signed"),
+        ("DNS:other.example", True, "mismatch"),
+        ("IP:127.0.0.1", True, "Timeout"),
+    ],
+)
+def test_the_broker_checks_a_certificate_and_gives_up_on_a_silent_server(
+    monkeypatch, tmp_path, name, is_trusted, cause
+):
+    certificate, context = make_certificate(tmp_path, name), ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(certificate, tmp_path / "key.pem")
+
+    def say_nothing():
+        with suppress(OSError), context.wrap_socket(server.accept()[0], server_side=True) as client:
+            while client.recv(1000):
+                pass
+
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        Thread(target=say_nothing, daemon=True).start()
+        url = f"rediss://127.0.0.1:{server.getsockname()[1]}/0" + (
+            f"?ssl_ca_certs={certificate}" if is_trusted else ""
+        )
+        settings = settings_with(monkeypatch, REDIS_URL=url)
+        options = settings["CELERY_BROKER_TRANSPORT_OPTIONS"]
+        options |= {"socket_connect_timeout": 60, "socket_timeout": options["socket_timeout"] / 25}
+        with pytest.raises(OperationalError, match=cause):
+            kombu.Connection(settings["CELERY_BROKER_URL"], transport_options=options).ensure_connection(
+                max_retries=0
+            )
+
+
+def test_a_bucket_without_its_server_and_keys_is_refused(monkeypatch):
+    with pytest.raises(Refusal, match="not fully named"):
+        settings_with(monkeypatch, CRB_UPLOADS="s3://uploads")
 
 
 def test_the_manuals_paths_and_links_exist():

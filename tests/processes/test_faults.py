@@ -49,6 +49,8 @@ entry = settings.CELERY_BEAT_SCHEDULE["sweep_market"]
 with time_machine.travel(time.time() - 15):
     app.send_task(entry["task"], **entry["options"])
 """
+# Only the worker of long jobs has this argument.
+LONG_JOBS = "--exclude-queues"
 
 
 class Receiver(HTTPServer):
@@ -135,6 +137,9 @@ class Running:
             stuck = f"SELECT 1 FROM pg_locks WHERE NOT granted AND relation = '{table}'::regclass"
             yield lambda: wait_for(lambda: self.sql(stuck), f"a write to {table}")
 
+    def is_working_on(self, job):
+        return self.sql(f"SELECT 1 FROM pg_stat_activity WHERE application_name = 'crb job {job}'")
+
     def kill_the_workers(self):
         self.portal.signal_celery("worker", signal.SIGKILL)
 
@@ -210,6 +215,37 @@ def test_a_worker_is_killed_in_the_middle_of_an_import(running):
         assert running.versions() == before
     running.finish(job)
     assert running.versions() == before + 1
+
+
+def test_sweeps_and_small_jobs_pass_long_work_and_a_job_that_is_stuck_can_be_cancelled(running):
+    before = running.versions()
+    with running.holding("metering_meterperiod") as until_stuck:
+        with running.paused(LONG_JOBS):
+            running.sql("DELETE FROM core_heartbeat")
+            stuck = running.correct(50)
+            until_stuck()
+            # This runs once the stuck one has given way.
+            running.finish(running.start("settle"))
+            wait_for(lambda: running.sql("SELECT 1 FROM core_heartbeat WHERE id = 1"), "a sweep")
+        wait_for(lambda: running.is_working_on(stuck), "a worker of long jobs")
+        running.call(f"jobs/{stuck}/cancel/", "{}")
+        # The sender's next file needs the lane, and the table is still held.
+        running.finish(running.upload("holidays", "date,name,working\n2027-06-23,Next,no"))
+    job = running.call(f"jobs/{stuck}/")
+    assert (job["status"], job["refusal_code"], running.versions()) == ("failed", "cancelled", before)
+
+
+def test_a_job_that_is_out_of_time_is_stopped(running):
+    before, urls = running.versions(), {name: running.urls[name] for name in ("DATABASE_URL", "REDIS_URL")}
+    with running.holding("metering_meterperiod"):
+        job = running.correct(51)
+        wait_for(lambda: running.is_working_on(job), "a worker")
+        sweep = "from core.jobs.tasks import sweep_jobs; sweep_jobs()"
+        Portal(running.portal.folder, CRB_JOB_MINUTES="0.001", **urls).crb(
+            "shell", "--no-imports", "-c", sweep
+        )
+        wait_for(lambda: not running.is_working_on(job), "its session to end")
+    assert (running.call(f"jobs/{job}/")["refusal_code"], running.versions()) == ("timed-out", before)
 
 
 def test_a_worker_is_killed_in_the_middle_of_a_settlement(running):

@@ -81,6 +81,20 @@ register(
     )
 )
 register(
+    Act[Job](
+        name="cancel",
+        label="Cancel the job",
+        description="It stops at once, and what it has not finished is undone.",
+        right="jobs.view",
+        record=JOB,
+        subject="job",
+        operation=operations.cancel_job,
+        offered=lambda actor, job: not job.finished_at and operations.may_cancel(actor, job),
+        done="The job is cancelled.",
+        tone="danger",
+    )
+)
+register(
     AmendingAct[Job](
         name="withdraw",
         label="Withdraw the file",
