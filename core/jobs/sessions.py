@@ -5,6 +5,7 @@ from datetime import timedelta
 from django.db import connection
 
 _WORKING = "FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()"
+_SECONDS = "extract(epoch FROM clock_timestamp() - xact_start)"
 _SMALL = "crb small job"
 
 
@@ -26,8 +27,8 @@ def end_small_sessions(*, working_for: timedelta, waiting_after: timedelta) -> N
     with connection.cursor() as cursor:
         cursor.execute(
             f"SELECT pg_terminate_backend(pid) {_WORKING} AND application_name LIKE %s"
-            " AND clock_timestamp() - xact_start > CASE wait_event_type WHEN 'Lock' THEN %s ELSE %s END",
-            [f"{_SMALL} %", waiting_after, working_for],
+            f" AND {_SECONDS} > CASE wait_event_type WHEN 'Lock' THEN %s ELSE %s END",
+            [f"{_SMALL} %", waiting_after.total_seconds(), working_for.total_seconds()],
         )
 
 
@@ -36,7 +37,7 @@ def jobs_working_for(span: timedelta) -> set[int]:
     with connection.cursor() as cursor:
         cursor.execute(
             f"SELECT substring(application_name FROM '^crb job ([0-9]+)$')::bigint {_WORKING}"
-            " AND clock_timestamp() - xact_start > %s",
-            [span],
+            f" AND {_SECONDS} > %s",
+            [span.total_seconds()],
         )
         return {job_id for (job_id,) in cursor.fetchall() if job_id}

@@ -40,8 +40,8 @@ HEARTBEAT = 2
 
 # A webhook's id, or None for the mail server.
 Destination = int | None
-# Whether it was delivered, and what came of it.
-Result = tuple[bool, str]
+# Whether it was delivered, or None if no other try would do better, and what came of it.
+Result = tuple[bool | None, str]
 
 
 @dataclass(frozen=True)
@@ -133,13 +133,15 @@ def _send(outgoing: Outgoing, now: datetime) -> Result:
         status = webhooks.call(outgoing.webhook, outgoing.notice, now)
         return 200 <= status < 300, f"HTTP {status}"
     _email(outgoing).send()
+    if settings.EMAIL_BACKEND.endswith(".filebased.EmailBackend"):
+        return None, "Not sent, only written to a file: the portal has no mail server"
     return True, "Sent"
 
 
 def _record(call: Call) -> None:
     is_delivered, said = call.result.result() if call.result.done() else (False, "No answer in time")
     outgoing, now = call.outgoing, call.tried_at
-    tries_again = not is_delivered and len(outgoing.tries) < len(PAUSES)
+    tries_again = is_delivered is False and len(outgoing.tries) < len(PAUSES)
     # Its webhook, and so this row, may have been removed meanwhile.
     Outgoing.objects.filter(pk=outgoing.pk).update(
         next_try_at=now + PAUSES[len(outgoing.tries)] if tries_again else None,

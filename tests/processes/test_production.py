@@ -9,7 +9,7 @@ import socket
 import ssl
 import sys
 import zipfile
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from http.client import HTTPConnection, HTTPSConnection
 from pathlib import Path
@@ -161,14 +161,13 @@ def proxy(folder, portal):
 def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("production")
     with ExitStack() as stack:
-        portal = Portal(folder, CRB_URL=URL, **stack.enter_context(store(folder)))
-        stack.enter_context(portal.serving("serve", "--only", "web"))
+        portal = Portal(folder, CRB_URL=URL, CRB_SWEEP_SECONDS="1", **stack.enter_context(store(folder)))
+        stack.enter_context(portal.serving("serve", "--only", "web", "--only", "scheduler"))
         # As the first release was told to run, and on a machine that shares no folder with the web server.
         worker = ["-m", "celery", "-q", "--app", "crb_portal.worker", "worker", "-Q", "crb", "-c", "1"]
         elsewhere = portal.server_urls() | {"CRB_HOME": str(folder / "elsewhere")}
         stack.enter_context(started(sys.executable, *worker, env=elsewhere, cwd=folder))
-        sweep = "from core.jobs.tasks import *; send(sweep_market)"
-        token = portal.crb("shell", "--no-imports", "-c", TOKEN + CLERK + sweep)[0].strip()
+        token = portal.crb("shell", "--no-imports", "-c", TOKEN + CLERK)[0].strip()
         site = Site(portal, folder, {"Authorization": f"Token {token}"})
         site.port = stack.enter_context(proxy(folder, portal))
         yield site
@@ -236,12 +235,12 @@ def test_a_resets_link_leads_to_the_address_that_people_use(site):
     assert site.submit(site.directly, "/account/reset/", {"email": "clerk@example.com"})[0] == 302
 
     def mail():
-        with suppress(FileNotFoundError):
-            texts = [path.read_text() for path in (site.portal.home / "mail").iterdir()]
-            return next((text for text in texts if "/account/reset/key/" in text), None)
+        texts = [path.read_text() for path in site.folder.glob("*/mail/*")]
+        return next((text for text in texts if "/account/reset/key/" in text), None)
 
     text = wait_for(mail, "the e-mail")
     assert f"{URL}/account/reset/key/" in text
+    assert "127.0.0.1" not in text
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Needs a second loopback address.")
