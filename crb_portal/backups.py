@@ -19,9 +19,11 @@ from django.core.management import call_command
 from django.core.management.color import no_style
 from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
+from django.utils import timezone
 
 from core.market.refusals import Refusal
 from core.models import Upload
+from core.notices.numbering import renumber
 from core.storage.locks import session_lock
 from core.storage.uploads import keeping
 
@@ -123,6 +125,7 @@ def restore(source: Path) -> Manifest:
                 )
             _restore_in_one(archive, manifest, migrations)
             call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+            renumber(timezone.now())
     except (zipfile.BadZipFile, zlib.error, KeyError, ValueError, EOFError) as problem:
         raise CannotRestore(
             f"{source} is not a whole backup: {problem}.", remedy="Nothing was restored."

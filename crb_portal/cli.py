@@ -25,7 +25,9 @@ The portal of the Central Registration Body.
   crb run JOB --period YYYY-MM          run a job to its end
   crb export REPORT [--period YYYY-MM]  write a report to standard output
   crb invite EMAIL                      make the link with which a person joins
+  crb unlock EMAIL --reason TEXT        reset a person's two-factor sign-in
   crb backup FILE, crb restore FILE     save or load the database and the uploads
+  crb renumber                          after a restore with other tools, keep numbers from repeating
 
 Add --help to any of them for its kinds and options. `crb help --commands` lists Django's commands too.
 """
@@ -35,6 +37,8 @@ NEED_NO_REDIS = {
     "run",
     "export",
     "invite",
+    "unlock",
+    "renumber",
     "backup",
     "restore",
     "makemigrations",

@@ -8,7 +8,6 @@ from django.contrib.postgres.fields import ArrayField
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.db.models import Q
-from django.utils.http import int_to_base36
 
 from core.market.time import PHT, say_date, trading_day
 from core.models.indexes import searchable
@@ -96,7 +95,7 @@ class Restoration(models.Model):
     number = models.BigIntegerField()
 
     def __str__(self) -> str:
-        return f"R{int_to_base36(self.number // 1000).upper()}"
+        return f"R{self.number // 1000:X}"
 
 
 class Document(models.Model):

@@ -14,7 +14,7 @@ from core.catalogue import Column
 from core.catalogue.column import NUMBERS
 from core.catalogue.rows import Row
 from core.market.time import PHT, market_date, say_date
-from core.models import Document
+from core.models import Document, Restoration
 from core.storage.locks import lock_until_commit
 
 TEMPLATE = Path(__file__).parent / "document.typ"
@@ -92,6 +92,7 @@ def issue_document(
         series=series,
         year=year,
         serial=last + 1,
+        suffix=str(Restoration.objects.last() or ""),
         title=title,
         subject_key=audit.key_of(subject),
         issued_at=now,

@@ -20,7 +20,8 @@ def place_new_notices() -> None:
     with connection.cursor() as cursor:
         cursor.execute(
             "UPDATE core_notice SET position = placed.position FROM ("
-            " SELECT id, row_number() OVER (ORDER BY id) + (SELECT coalesce(max(position), 0) FROM core_notice) AS position"
+            " SELECT id, row_number() OVER (ORDER BY id) + greatest("
+            "  0, (SELECT max(position) FROM core_notice), (SELECT max(number) FROM core_restoration)) AS position"
             " FROM core_notice WHERE position IS NULL) placed WHERE core_notice.id = placed.id"
         )
 

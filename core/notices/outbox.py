@@ -61,11 +61,6 @@ class Call:
         return self.result.done() or self.seconds > limit
 
 
-def post_letter(*, to: str, subject: str, body: str, now: datetime) -> None:
-    """An e-mail about a person's own account. Whoever causes it neither waits for the mail server nor hears of it."""
-    Outgoing.objects.create(email=to, letter={"subject": subject, "body": body}, next_try_at=now)
-
-
 def due(now: datetime) -> QuerySet[Outgoing]:
     return Outgoing.objects.filter(next_try_at__lte=now)
 

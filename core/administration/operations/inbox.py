@@ -2,7 +2,7 @@
 
 import base64
 import secrets
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.db import transaction
 
@@ -11,8 +11,21 @@ from core.accounts import audit
 from core.accounts.actor import Actor
 from core.administration import queries
 from core.market.outcome import Outcome
-from core.market.refusals import NotAllowed, counted
+from core.market.refusals import NotAllowed, Refusal, counted
+from core.market.time import write_moment
 from core.models import Notice, Webhook
+
+# Each is called on a thread of its own.
+MOST_WEBHOOKS = 50
+EARLIER_SECRET_LASTS = timedelta(hours=24)
+
+
+class TooManyWebhooks(Refusal):
+    """An organisation has only so many."""
+
+
+def _new_secret() -> str:
+    return f"whsec_{base64.b64encode(secrets.token_bytes(32)).decode()}"
 
 
 @transaction.atomic
@@ -33,17 +46,36 @@ def add_webhook(*, actor: Actor, url: str, now: datetime) -> Outcome:
 
     actor.require("account.use")
     if actor.person is None:
-        raise NotAllowed("A webhook belongs to a person.")
+        raise NotAllowed("A webhook is added by a person, whose roles decide what it gets.")
+    if actor.organisation.webhooks.count() >= MOST_WEBHOOKS:
+        raise TooManyWebhooks(
+            f"{actor.organisation.name} has {MOST_WEBHOOKS} webhooks.", remedy="Remove one."
+        )
     checked_address(url)
     webhook = Webhook.objects.create(
         membership=actor.person.memberships.get(organisation=actor.organisation),
         url=url,
-        secret=f"whsec_{base64.b64encode(secrets.token_bytes(32)).decode()}",
+        secret=_new_secret(),
         created_at=now,
     )
     audit.record(actor=actor, action="added webhook", subject=webhook, now=now)
     said = "Check each call's signature with this secret, as the Standard Webhooks specification says."
     return Outcome(said, link=webhook.get_absolute_url(), id=webhook.pk, shown_once=webhook.secret)
+
+
+@transaction.atomic
+def rotate_secret(*, actor: Actor, webhook: Webhook, at_once: bool = False, now: datetime) -> Outcome:
+    actor.require("account.use")
+    webhook.refresh_from_db(from_queryset=Webhook.objects.select_for_update())
+    webhook.earlier_secret, webhook.secret = "" if at_once else webhook.secret, _new_secret()
+    webhook.earlier_secret_ends_at = None if at_once else now + EARLIER_SECRET_LASTS
+    webhook.save()
+    details = {"at_once": at_once}
+    audit.record(actor=actor, action="rotated the secret of", subject=webhook, now=now, details=details)
+    said = "Calls are signed with this secret"
+    if ends_at := webhook.earlier_secret_ends_at:
+        said += f", and until {write_moment(ends_at)} also with the one before"
+    return Outcome(f"{said}.", shown_once=webhook.secret)
 
 
 @transaction.atomic

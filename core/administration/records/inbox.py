@@ -7,7 +7,7 @@ from core.administration import queries
 from core.administration.operations import inbox
 from core.administration.reports.inbox import NOTICE_STATUS, NOTICES, WEBHOOKS
 from core.catalogue import Act, Action, Column, Download, Facts, Record, Section, in_full, register
-from core.forms import Form
+from core.forms import Flag, Form
 from core.models import Notice, Outgoing, Webhook
 
 NOTICE = register(
@@ -112,10 +112,31 @@ register(
         name="new",
         under="webhooks",
         label="Add a webhook",
-        description="From now on, each notice that you can read is posted to it as JSON.",
+        description="From now on, each notice for your roles is posted to it as JSON. It stays if you leave.",
         right="account.use",
         form=WebhookForm,
         operation=inbox.add_webhook,
+    )
+)
+
+
+class RotationForm(Form):
+    at_once = Flag(
+        label="End the present secret at once",
+        help_text="If it has leaked. Otherwise calls are signed with both secrets for 24 hours.",
+    )
+
+
+register(
+    Act[Webhook](
+        name="rotate-secret",
+        label="Rotate the secret",
+        description="Make a new secret for signing its calls. It is shown once.",
+        right="account.use",
+        record=WEBHOOK,
+        subject="webhook",
+        form=RotationForm,
+        operation=inbox.rotate_secret,
     )
 )
 for name, label, description, operation in (

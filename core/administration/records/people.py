@@ -5,13 +5,15 @@ from datetime import datetime
 from django import forms
 from django.conf import settings
 
-from core.accounts import people, tokens
+from core import notices
+from core.accounts import people, recovery, tokens
 from core.accounts.actor import Actor, one
 from core.administration import queries
 from core.administration.reports.people import INVITATIONS, PEOPLE, TOKENS
 from core.catalogue import Act, Facts, Record, register
 from core.forms import CodeField, CountField, Flag, Form, ManyChoicesField, TextField
 from core.market.outcome import Outcome
+from core.market.refusals import counted
 from core.market.roles import Role
 from core.models import ApiToken, Invitation, Membership, Organisation
 
@@ -48,7 +50,8 @@ def invite(
         now=now,
     )
     return Outcome(
-        f"Send this link to {email}. It works once, within {people.INVITATION_LASTS.days} days.",
+        f"The invitation is on its way to {email}, and works once, within {people.INVITATION_LASTS.days} days."
+        " If it does not arrive, this link sends it again.",
         link="/invitations/",
         shown_once=f"{settings.PORTAL_URL}/join/{key}/",
     )
@@ -59,7 +62,7 @@ register(
         name="invite",
         under="people",
         label="Invite a person",
-        description="Make the link with which a person joins an organisation.",
+        description="Mail a person the link with which they join an organisation.",
         right="people.manage",
         form=InvitationForm,
         operation=invite,
@@ -68,25 +71,63 @@ register(
 
 
 def _remove(*, actor: Actor, membership: Membership, now: datetime) -> Outcome:
+    webhooks = list(membership.webhooks.order_by("id"))
     people.remove_person(actor=actor, membership=membership, now=now)
-    return Outcome(f"{membership.person} no longer acts for {membership.organisation.name}.", link="/people/")
+    said = f"{membership.person} no longer acts for {membership.organisation.name}."
+    for webhook in webhooks:
+        notices.notify(
+            to=[webhook.organisation],
+            right="people.manage",
+            kind="webhook.left",
+            subject=webhook,
+            title=f"{membership.person} has left, and the webhook that they added still gets notices",
+            body=f"Check that {webhook.url} is yours and rotate its secret, or remove it.",
+            now=now,
+        )
+    if webhooks:
+        said += f" Check the {counted(len(webhooks), 'webhook')} that they added: notices still go there."
+    return Outcome(said, link="/people/")
 
 
+class ResetForm(Form):
+    reason = TextField(max_length=500, help_text="What was lost, and how you made sure who is asking.")
+
+
+def _reset(*, actor: Actor, membership: Membership, reason: str, now: datetime) -> None:
+    recovery.reset_two_factor(actor=actor, person=membership.person, reason=reason, now=now)
+
+
+PERSON = register(
+    Record[Membership](
+        name="people",
+        right="people.manage",
+        rows=queries.memberships,
+        title=lambda membership: str(membership.person),
+        facts=[Facts("Membership", PEOPLE.columns[2:])],
+    )
+)
+register(
+    Act[Membership](
+        name="reset-two-factor",
+        label="Reset two-factor sign-in",
+        description="For a person who has lost both phone and recovery codes. They are signed out, their API tokens "
+        "end, and they sign in with their password alone to set it up again.",
+        right="people.manage",
+        record=PERSON,
+        subject="membership",
+        form=ResetForm,
+        operation=_reset,
+        offered=lambda actor, membership: membership.person != actor.person,
+        done="It is reset, and the person is told by e-mail.",
+    )
+)
 register(
     Act[Membership](
         name="remove",
         label="Remove this person",
-        description="They lose access at once, and so do their API tokens. What they did stays on record.",
+        description="They lose access at once, and their API tokens and open invitations end. What they did stays on record.",
         right="people.manage",
-        record=register(
-            Record[Membership](
-                name="people",
-                right="people.manage",
-                rows=queries.memberships,
-                title=lambda membership: str(membership.person),
-                facts=[Facts("Membership", PEOPLE.columns[2:])],
-            )
-        ),
+        record=PERSON,
         subject="membership",
         operation=_remove,
         tone="danger",

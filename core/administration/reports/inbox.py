@@ -110,13 +110,19 @@ WEBHOOKS = register(
     Report[Webhook](
         name="webhooks",
         title="Webhooks",
-        description="The portal posts each notice that you can read to these addresses, and retries for four days.",
+        description="The portal posts your organisation's notices to these addresses, and retries for four days.",
         right="account.use",
         rows=lambda actor, given: queries.webhooks(actor),
         columns=[
             ID,
             Column("address", "Address", path="url", link=Webhook.get_absolute_url),
             Column("created_at", "Added", "moment"),
+            Column("roles", "For the roles", compute=lambda row: sorted(row.market_roles)),
+            Column(
+                "added_by",
+                "Added by",
+                compute=lambda row: str(row.membership.person) if row.membership else "Someone who has left",
+            ),
         ],
         actions=[Action("Add a webhook", "/webhooks/new/")],
         empty="You have no webhook.",

@@ -71,7 +71,7 @@ INVITATIONS = register(
     Report[Invitation](
         name="invitations",
         title="Invitations",
-        description="Links that have been made and not yet used.",
+        description="Those that have been mailed and not yet accepted.",
         right="people.manage",
         rows=lambda actor, given: queries.invitations(actor),
         columns=[

@@ -6,15 +6,18 @@ import hmac
 import io
 import json
 import socket
+from contextlib import suppress
 from types import SimpleNamespace
 
 import pytest
+from standardwebhooks import Webhook as Verifier
+from standardwebhooks import WebhookVerificationError
 
 from core.models import Outgoing
 from core.notices import webhooks
 from core.notices.outbox import PAUSES, deliver_waiting
 from tests.core.notices.support import tell
-from tests.market import act, api
+from tests.market import act, api, export, membership
 
 pytestmark = pytest.mark.usefixtures("small_market")
 PUBLIC = "93.184.216.34"
@@ -143,3 +146,45 @@ def test_a_failing_call_is_retried_logged_given_up_and_can_be_resent(network, cl
     act("webhooks/resend", webhook, by="RESA")
     deliver_waiting()
     assert log()["status"] == "delivered"
+
+
+def accepted_with(secret, call):
+    head, body = call.sent.decode().split("\r\n\r\n")
+    with suppress(WebhookVerificationError):
+        return bool(Verifier(secret).verify(body, dict(line.split(": ") for line in head.splitlines()[1:])))
+    return False
+
+
+def test_a_rotated_secret_signs_for_another_day_unless_it_is_ended_at_once(network, clock):
+    def accepted():
+        tell("Hello")
+        deliver_waiting()
+        return [accepted_with(secret, network.calls[-1]) for secret in secrets]
+
+    def rotate(**more):
+        answer = api("RESA").post(f"/api/v1/webhooks/{added.id}/rotate-secret/", more, "application/json")
+        secrets.append(answer.json()["shown_once"])
+
+    clock("2026-06-01 10:00")
+    added = add_webhook()
+    secrets = [added.shown_once]
+    rotate()
+    clock("2026-06-02 09:59")
+    assert accepted() == [True, True]
+    clock("2026-06-02 10:00")
+    assert accepted() == [False, True]
+    rotate(at_once=True)
+    assert accepted() == [False, False, True]
+
+
+def test_a_webhook_outlives_whoever_added_it_and_the_administrators_are_told(network):
+    membership("RESA", administrator=True)
+    act("webhooks/new", by="RESA", person="leaver", url="https://hooks.example/")
+    assert "Check the 1 webhook" in act("people/remove", membership("RESA", "leaver").pk, by="RESA").summary
+    assert export("webhooks", "address added_by", by="RESA") == [
+        ("https://hooks.example/", "Someone who has left")
+    ]
+    assert export("notices", "kind", by="RESA") == [("webhook.left",)]
+    tell("Hello")
+    deliver_waiting()
+    assert len(network.calls) == 1
