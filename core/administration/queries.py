@@ -9,7 +9,7 @@ from core import catalogue
 from core.accounts import audit
 from core.accounts.actor import ADMINISTRATOR, Actor
 from core.market.calendar import national_holidays
-from core.market.roles import ARMS, EVERY_ROLE
+from core.market.roles import EVERY_ROLE, METERING_PROVIDERS, SUPPLIERS, Role
 from core.models import (
     Amendment,
     AmendmentEffect,
@@ -83,7 +83,11 @@ def findings(actor: Actor) -> QuerySet[JobFinding]:
 def _done_by_its_arm(actor: Actor) -> Q:
     """What one arm of an organisation did can name the customers of another arm's rivals."""
     own = actor.organisation
-    roles = actor.roles.union(*(arm for arm in ARMS if actor.holds(*arm)))
+    roles = set(actor.roles)
+    if actor.holds(Role.DU):
+        roles |= METERING_PROVIDERS
+    if actor.holds(*SUPPLIERS):
+        roles |= SUPPLIERS
     if roles >= set(own.roles):
         return Q(organisation=own)
     of_people = Q(subject_key__regex=r"^core\.(person|membership|invitation|apitoken|webhook):")

@@ -63,6 +63,10 @@ def answer_flow(*, actor: Actor, query: FlowQuery, text: str, now: datetime) -> 
     deadlines.meet(query, FLOW, now=now)
     audit.record(actor=actor, action="answered", subject=query, now=now, details={"answer": text})
     generators = [unit.generator for unit in query.meter.units.all()]
-    to = [*notices.holders_of(Role.CRB), query.meter.du, *generators]
+    to = [
+        *notices.holders_of(Role.CRB),
+        *notices.arms([Role.DU], query.meter.du),
+        *notices.arms([Role.GEN], *generators),
+    ]
     title = f"{query}: the provider's decision"
     _notify(to=to, kind="flow.answered", subject=query, title=title, body=text, now=now)

@@ -128,7 +128,7 @@ def _decide(actor: Actor, installation: Installation, status: str, reason: str, 
     audit.record(actor=actor, action=status, subject=installation, now=now, details=details)
     deadlines.meet(installation, REVIEW, now=now)
     notices.notify(
-        to=[installation.rmsp, installation.facility.du],
+        to=[installation.rmsp, *notices.arms([Role.DU], installation.facility.du)],
         right="installations.view",
         kind=f"installation.{status}",
         subject=installation,

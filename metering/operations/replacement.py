@@ -77,7 +77,7 @@ def replace_meter(
     findings += unusable_days([meter])
     said = f"From {moment}, {successor} is device {serial_number} at {minutes} minutes."
     notices.notify(
-        to=[*notices.holders_of(Role.CRB), provider_on(meter, date), meter.du],
+        to=[*notices.holders_of(Role.CRB), provider_on(meter, date), *notices.arms([Role.DU], meter.du)],
         right="completeness.view",
         kind="meter.replaced",
         subject=successor,

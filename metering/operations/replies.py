@@ -137,7 +137,7 @@ def _copies(
     customer = Owners.load().contacts_during(facility, min(dates), max(dates), today()) if facility else []
     parties: list[notices.Recipient] = [
         *notices.holders_of(Role.CRB),
-        facility.du if facility else meter.du,
+        *notices.arms([Role.DU], facility.du if facility else meter.du),
         meter.owner,
         provider,
         *notices.arms([Role.CC], *customer),

@@ -77,8 +77,8 @@ def report(*, delivery: Delivery, estimated: Collection[Key], now: datetime) -> 
 def _parties(meter: Meter, dates: list[date], timelines: Timelines) -> list[notices.Recipient]:
     facility = Facility.objects.filter(pk=timelines.facility(meter, dates[0]) or 0).first()
     if facility is None:
-        return [meter.du, meter.owner]
+        return [*notices.arms([Role.DU], meter.du), meter.owner]
     supply = SupplyPeriod.objects.standing().filter(facility=facility).overlapping(dates[0], dates[-1])
     customer = Owners.load().contacts_during(facility, dates[0], dates[-1], today())
     suppliers = notices.arms(SUPPLIERS, *(period.supplier for period in supply))
-    return [facility.du, *notices.arms([Role.CC], *customer), *suppliers]
+    return [*notices.arms([Role.DU], facility.du), *notices.arms([Role.CC], *customer), *suppliers]

@@ -22,6 +22,7 @@ from settlement.rules.security import additional_security
 
 WHOLE_MARKET = "SYSTEM"
 DAYS_A_YEAR = 365
+METERED = "Metered quantities"
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ def security_for(
         return None
     price, price_source = priced
     mwh, days = _history(facility, day, rules.count("security.price_periods"))
-    source = "Metered quantities"
+    source = METERED
     if not days:
         mwh, days = projected_mwh, DAYS_A_YEAR
         source = "Projected quantities, since the customer has no history"

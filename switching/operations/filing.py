@@ -19,7 +19,7 @@ from registry.queries import supplied_by
 from registry.supply.terms import supplier_on
 from settlement.models import Security
 from settlement.operations.securities import enter_average_price
-from settlement.trading.security import security_for
+from settlement.trading.security import METERED, security_for
 from switching.models import Attestation, ContractEnd, Shortcoming, SwitchRequest
 from switching.rules.workflow import UNDECIDED, Event, OutOfTurn, State, after
 from switching.workflow import parties, preflight
@@ -93,6 +93,11 @@ def _state_security(request: SwitchRequest, now: datetime) -> bool:
         return False
     request.security_php, request.security_working = found[0], asdict(found[1])
     request.save(update_fields=["security_php", "security_working"])
+    if request.security_php and found[1].load_source == METERED:
+        released = (
+            f"The security's amount, which shows the metered energy of {found[1].days} days, is released"
+        )
+        note(request, the_portal(), f"{released} to {request.supplier.name}.", now)
     if request.security_php:
         text = f"Additional security of PHP {request.security_php:,.2f} is required (Billing and Settlement Manual 7.4.7)."
         payer = parties.owner_of(request, "switch.security")

@@ -19,6 +19,7 @@ from core.notices import deadlines
 from registry.models import Facility
 from registry.records.facilities import FACILITY
 from registry.supply.owners import Owners
+from settlement.trading.security import METERED
 from switching import queries
 from switching.models import Attestation, Release, Shortcoming, Step, SwitchRequest
 from switching.operations.drafts import awaiting
@@ -66,7 +67,7 @@ def _working(actor: Actor, request: SwitchRequest) -> list[Factor]:
         return []
     load = f"{working['mwh']} MWh over {working['days']} days"
     # The customer's load is the new supplier's to see only with the customer's consent.
-    is_guarded = not actor.is_staff and working["load_source"].startswith("Metered")
+    is_guarded = not actor.is_staff and working["load_source"] == METERED
     if is_guarded and _has_had_another_owner(request):
         load = "Not shown, since the site has changed hands"
     elif is_guarded and not parties.is_its_customer(actor, request):

@@ -101,7 +101,10 @@ def wanted_attestations(
     account = f"account {facility}"
     buyer = "The customer" if request.member else supplier
     membership = ", as a Direct WESM Member" if request.member else ""
-    contract = f"The customer has a retail supply contract with {supplier} for {account}{membership}, {term}."
+    contract = (
+        f"The customer has a retail supply contract with {supplier} for {account}{membership}, {term}. It accepts that"
+        " this supplier is told the additional security, from which its energy in the past year can be worked out."
+    )
     wheeling = f"{buyer} has a valid wheeling service agreement that covers {account}."
     day = asked_day(request.effective_date, today or market_date(request.created_at))
     incumbent = supplier_on(facility, day - DAY) or facility.du

@@ -125,7 +125,8 @@ register(
     Act[Membership](
         name="remove",
         label="Remove this person",
-        description="They lose access at once, and their API tokens and open invitations end. What they did stays on record.",
+        description="They lose access at once, and their API tokens and open invitations end. "
+        "What they did stays on record.",
         right="people.manage",
         record=PERSON,
         subject="membership",

@@ -68,11 +68,14 @@ def test_a_reset_answers_alike_for_any_address_while_mail_is_down_and_is_sent_la
     assert [message.to for message in mailoutbox] == [["clerk@example.com"]]
 
 
-def test_changes_of_password_and_second_factor_are_on_record():
+def test_changes_of_password_and_second_factor_are_on_record(monkeypatch):
+    # allauth waits for a commit, and a test makes none.
+    monkeypatch.setattr("django.db.transaction.on_commit", lambda work: work())
     clerk()
     client = Client()
     sign_in(client)
-    assert client.get("/account/two-factor/on/").status_code == 200
+    client.post("/account/confirm/", {"password": PASSWORD})
+    client.get("/account/two-factor/on/")
     secret = client.session[totp.SECRET_SESSION_KEY]
     code = totp.format_hotp_value(totp.hotp_value(secret, int(time.time()) // 30))
     client.post("/account/two-factor/on/", {"code": code})
@@ -121,7 +124,7 @@ def test_an_administrator_resets_only_another_person_who_acts_for_nobody_else():
     with pytest.raises(NotFound):
         reset(row, "RESB")
     with pytest.raises(NotAllowed, match="your own"):
-        reset(membership("RESA", "head-RESA"), "RESA")
+        reset(membership("RESA", "head-RESA", administrator=True), "RESA")
     membership("DU1", "clerk")
     with pytest.raises(NotAllowed, match="another organisation"):
         reset(row, "RESA")

@@ -68,6 +68,13 @@ def test_the_security_uses_the_customers_history_which_the_supplier_sees_only_wi
     # 12 MWh a day × 35/30 × 20% × 5,000.
     assert working(pk)[::4] == ["36 MWh over 3 days", "PHP 14,000.00"]
     assert "36 MWh" not in json.dumps(seen(pk, "RESA"))
+    # The amount gives it away, so the customer has accepted that, and sees that it happened.
+    customers = seen(pk, "MILL")
+    [contract] = [row["statement"] for row in customers["attestations"] if row["kind"] == "contract"]
+    assert "is told the additional security, from which its energy" in contract
+    released = "The security's amount, which shows the metered energy of 3 days, is released to Supplier A."
+    assert released in [row["text"] for row in customers["timeline"]]
+    assert f"step: {released}" in [details for (details,) in export("audit", "details")]
     release = act(
         "releases/new",
         by="RESA",
