@@ -17,6 +17,7 @@ LOGINS = (
     Login("operator", "CRB", "CRB officer", "Approves meter data and settles"),
     Login("operator2", "CRB", "Second CRB officer", "Confirms what needs two officers"),
     Login("utility", "ISLADU", "Distribution utility", "Files customers, and reads most meters"),
+    Login("last-resort", "ISLADU", "Supplier of last resort", "Sees nothing of its utility's", ("SOLR",)),
     Login("metering", "SUKAT", "Metering provider", "Uploads readings"),
     Login("supplier", "ARAW", "Supplier", "Sees its customers and quantities"),
     Login("rival", "HANGIN", "Another supplier", "Sees none of the first one's"),

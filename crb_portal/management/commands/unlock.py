@@ -15,7 +15,7 @@ class Command(PortalCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("email")
-        parser.add_argument("--reason", required=True, help=ResetForm.base_fields["reason"].help_text)
+        parser.add_argument("--reason", required=True, help=str(ResetForm.base_fields["reason"].help_text))
 
     def run(self, options: Arguments) -> None:
         given = cleaned(ResetForm, {"reason": options["reason"]})
