@@ -41,3 +41,5 @@ def test_a_backup_of_the_first_release_is_migrated_verified_and_revised(tmp_path
     portal.crb("run", "settle", "--kind", "revision", *JUNE)
     assert totals() == expected(70)
     assert "3 runs" in portal.crb("run", "verify", *JUNE)[0]
+    # No id that was given out after the backup is given again.
+    assert int(next(csv.DictReader(portal.crb("export", "notices")[0].splitlines()))["id"]) > 10**12

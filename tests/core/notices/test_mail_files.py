@@ -1,8 +1,9 @@
 import pytest
 from django.utils import timezone
 
+from core.accounts.letters import post_letter
 from core.models import Outgoing
-from core.notices.outbox import deliver_waiting, post_letter
+from core.notices.outbox import deliver_waiting
 
 
 @pytest.mark.django_db
@@ -12,5 +13,5 @@ def test_without_a_mail_server_a_message_is_written_once_and_not_recorded_as_sen
     post_letter(to="clerk@example.com", subject="Kept", body="Here", now=timezone.now())
     deliver_waiting()
     [file], outgoing = tmp_path.iterdir(), Outgoing.objects.get()
-    assert "Subject: Kept" in file.read_text()
+    assert "Subject: CRB portal: Kept" in file.read_text()
     assert (outgoing.status, "no mail server" in outgoing.tries[0]) == ("failed", True)
