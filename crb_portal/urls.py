@@ -34,6 +34,7 @@ class Schema(SpectacularAPIView):
 
 class Reference(SpectacularSwaggerSplitView):
     right = PUBLIC
+    template_name = "core/reference.html"
 
 
 signed_in = needs("account.use")

@@ -1,23 +1,22 @@
 """Describes forms and columns for the OpenAPI document."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Collection, Iterable, Mapping
 
 from django import forms
-from drf_spectacular.utils import OpenApiParameter, OpenApiResponse
+from drf_spectacular.utils import OpenApiParameter
 
-from core.administration.reports.amendments import OUTCOME_EFFECT
+from core.api.column_types import held_by
+from core.api.components import Schema, named
 from core.catalogue import Column
 from core.catalogue.rows import Row
 from core.forms import ChoiceField, ManyChoicesField, PairsField, PeriodField, YesNoField
 
-Schema = dict[str, Any]
-
 TEXT: Schema = {"type": "string"}
+NUMBER: Schema = {"type": "integer"}
 FILE: Schema = {"type": "string", "format": "binary"}
 _DECIMAL: Schema = {"type": "string", "format": "decimal"}
-_BY_KIND: dict[str, Schema] = {
-    "count": {"type": "integer"},
+BY_KIND: dict[str, Schema] = {
+    "count": NUMBER,
     "yes-no": {"type": "boolean"},
     "date": {"type": "string", "format": "date"},
     "moment": {"type": "string", "examples": ["2026-06-10 14:05"]},
@@ -26,6 +25,8 @@ _BY_KIND: dict[str, Schema] = {
 
 
 def nullable(schema: Schema) -> Schema:
+    if "enum" in schema or "properties" in schema:
+        return {"oneOf": [schema, {"type": "null"}]}
     return schema | {"type": [schema["type"], "null"]}
 
 
@@ -38,34 +39,52 @@ def object_of(properties: Mapping[str, Schema], required: Iterable[str] | None =
     return {"type": "object", "properties": dict(properties)} | ({"required": names} if names else {})
 
 
-def column_schemas(columns: Iterable[Column[Row]]) -> dict[str, Schema]:
+def enum_of(name: str, values: Iterable[str]) -> Schema:
+    return named(name, TEXT | {"enum": [str(value) for value in values]})
+
+
+def _column_schema(column: Column[Row], row_type: object) -> Schema:
+    if column.kind == "data":
+        return {}
+    held, schema = held_by(column, row_type), BY_KIND.get(column.kind, TEXT)
+    if held.choices and schema is TEXT:
+        schema = enum_of(held.name or f"{getattr(row_type, '__name__', '')} {column.name}", held.choices)
+    return nullable(schema) if held.is_nullable else schema
+
+
+def column_schemas(columns: Iterable[Column[Row]], row_type: object = None) -> dict[str, Schema]:
     return {
-        column.name: {"description": column.label}
-        | ({} if column.kind == "data" else nullable(_BY_KIND.get(column.kind, TEXT)))
+        column.name: _column_schema(column, row_type) | _beyond(column.name, column.label)
         for column in columns
     }
 
 
-def _field_type(field: forms.Field) -> Schema:
+def _beyond(name: str, description: str) -> Schema:
+    """A description that only repeats the name is left out."""
+    says_more = description.lower().strip(".") not in ("", name.replace("_", " "))
+    return {"description": description} if says_more else {}
+
+
+def _field_type(name: str, field: forms.Field) -> Schema:
     match field:
         case forms.BooleanField() | YesNoField():
             return {"type": "boolean"}
         case ChoiceField():
-            return TEXT | {"enum": field.values}
+            return enum_of(f"{name} choice", field.values)
         case ManyChoicesField():
-            return list_of(_field_type(field.one))
+            return list_of(_field_type(name, field.one))
         case PairsField():
             return list_of(TEXT)
         case PeriodField():
             return TEXT | {"pattern": r"^\d{4}-\d{2}$"}
         case forms.DateField():
-            return _BY_KIND["date"]
+            return BY_KIND["date"]
         case forms.DateTimeField():
-            return _BY_KIND["moment"]
+            return BY_KIND["moment"]
         case forms.DecimalField():
             return _DECIMAL
         case forms.IntegerField():
-            return _BY_KIND["count"]
+            return BY_KIND["count"]
         case forms.FileField():
             return FILE
     return TEXT
@@ -77,40 +96,21 @@ def _described(field: forms.Field) -> str:
 
 def body_of(fields: Mapping[str, forms.Field]) -> Schema:
     properties = {
-        name: _field_type(field) | {"description": _described(field)} for name, field in fields.items()
+        name: _field_type(name, field) | _beyond(name, _described(field)) for name, field in fields.items()
     }
     return object_of(properties, [name for name, field in fields.items() if field.required])
 
 
-def parameters_of(fields: Mapping[str, forms.Field]) -> list[OpenApiParameter]:
+def parameters_of(
+    fields: Mapping[str, forms.Field], repeatable: Collection[str] = (), owner: str = ""
+) -> list[OpenApiParameter]:
+    """`owner` goes before the names of their choices."""
+
+    def type_of(name: str) -> Schema:
+        one = _field_type(f"{owner} {name}", fields[name])
+        return list_of(one) if name in repeatable else one
+
     return [
-        OpenApiParameter(name, _field_type(field), required=field.required, description=_described(field))
+        OpenApiParameter(name, type_of(name), required=field.required, description=_described(field))
         for name, field in fields.items()
     ]
-
-
-_COUNT = nullable(_BY_KIND["count"])
-FINDINGS = list_of(
-    object_of(
-        dict.fromkeys(("message", "level", "file", "column", "subject"), TEXT)
-        | {"line": _COUNT, "entry": _COUNT}
-    )
-)
-OUTCOME = object_of(
-    {
-        "summary": TEXT,
-        "id": _COUNT,
-        "link": TEXT,
-        "shown_once": TEXT,
-        "figures": {"type": "object"},
-        "findings": FINDINGS,
-        "periods": list_of(TEXT) | {"description": "The published billing periods that it moves."},
-        "effects": list_of(object_of(column_schemas(OUTCOME_EFFECT))),
-    }
-)
-REFUSED = {
-    "4XX": OpenApiResponse(
-        object_of(dict.fromkeys(("code", "message", "clause", "remedy"), TEXT) | {"findings": FINDINGS}),
-        "Refused, with the reason. Nothing was changed, unless the message says so.",
-    )
-}

@@ -15,36 +15,24 @@ from rest_framework.views import APIView
 
 from core import catalogue
 from core.accounts.actor import Actor
-from core.api import views
-from core.api.arguments import IF_MATCH, Previewing, named_etag, wants_rfc3339
+from core.api import answers, views
+from core.api.answers import JSON, OUTCOME, record_schema
+from core.api.arguments import IF_MATCH, Previewing, Times, named_etag, wants_rfc3339
+from core.api.components import Schema, named
 from core.api.idempotency import HEADER, once
-from core.api.schema import (
-    FILE,
-    OUTCOME,
-    REFUSED,
-    TEXT,
-    Schema,
-    body_of,
-    column_schemas,
-    list_of,
-    nullable,
-    object_of,
-    parameters_of,
-)
-from core.catalogue import Record
-from core.catalogue.record import Subject
+from core.api.schema import FILE, TEXT, body_of, list_of, parameters_of
 from core.exports.workbook import XLSX_TYPE
 from core.market.refusals import BadInput
 from core.registers.entry_kind import EntryKind
 
-NUMBER: Schema = {"type": "integer"}
 RETRY = OpenApiParameter(
     HEADER, str, "header", description="With the same key, a retry gets the first answer."
 )
 SEEN = OpenApiParameter(
     IF_MATCH, str, "header", description="The `etag` that you read. If that has changed, the answer is 412."
 )
-JSON, MULTIPART = "application/json", "multipart/form-data"
+TIMES = parameters_of(Times.base_fields)
+MULTIPART = "multipart/form-data"
 # By status, or by status and media type.
 Responses = dict[int | str | tuple[int, str], Schema | OpenApiResponse]
 
@@ -64,7 +52,7 @@ def api_route(
     if method == "post":
         described["parameters"] = [RETRY, *described.get("parameters", ())]
 
-    @extend_schema(operation_id=name, responses=responses | REFUSED, **described)
+    @extend_schema(operation_id=name, responses=responses, **described)
     def handler(view: APIView, request: Request, **numbers: int) -> HttpResponseBase:
         if not isinstance(request.auth, Actor):
             raise NotAuthenticated
@@ -80,30 +68,10 @@ def api_route(
     return path(route, view.as_view())
 
 
-def _record_schema(record: Record[Subject]) -> Schema:
-    columns = [column for group in record.facts for column in group.columns]
-    always = {
-        "id": NUMBER,
-        "url": TEXT,
-        "cut_short": list_of(TEXT) | {"description": "The lists that have more rows than are given here."},
-        "files": list_of(object_of({"name": TEXT, "url": TEXT})),
-        "acts": list_of(TEXT)
-        | {"description": "What the caller can do next: POST to the URL plus the name."},
-    }
-    sections = {
-        section.name: list_of(object_of(column_schemas(section.columns))) for section in record.sections
-    }
-    status = [record.status] if record.status else []
-    return object_of(always | column_schemas(status + columns) | sections, always)
-
-
 def _reading_routes() -> Iterator[URLPattern]:
-    who = object_of({"name": TEXT, "participant": TEXT, "roles": list_of(TEXT)})
-    yield api_route("get", "me/", "account.use", views.whoami, summary="Who is calling", responses={200: who})
-    event = dict.fromkeys(("type", "timestamp", "title", "body", "url"), TEXT) | {
-        "id": NUMBER,
-        "data": {"type": "object"},
-    }
+    yield api_route(
+        "get", "me/", "account.use", views.whoami, summary="Who is calling", responses={200: answers.CALLER}
+    )
     yield api_route(
         "get",
         "events/",
@@ -112,13 +80,9 @@ def _reading_routes() -> Iterator[URLPattern]:
         summary="Your notices as an ordered feed",
         description="Pass each answer's cursor as `after`, and you get every event once.",
         parameters=parameters_of(views.FeedArguments.base_fields),
-        responses={200: object_of({"cursor": NUMBER, "events": list_of(object_of(event))})},
+        responses={200: answers.feed_schema()},
     )
     for report in catalogue.reports().values():
-        rows = list_of(object_of(column_schemas(report.columns)))
-        most = report.counted_up_to
-        count = nullable(NUMBER) | {"description": f"May be null above {most:,}."} if most else NUMBER
-        page = object_of({"count": count, "next": nullable(TEXT), "results": rows})
         yield api_route(
             "get",
             f"{report.name}/",
@@ -126,13 +90,27 @@ def _reading_routes() -> Iterator[URLPattern]:
             partial(views.report_rows, report=report),
             summary=report.title,
             description=report.description,
-            parameters=parameters_of(report.arguments_form.base_fields | views.Listing.base_fields),
-            responses={(200, JSON): page, (200, "text/csv"): TEXT, (200, XLSX_TYPE): FILE},
+            parameters=[
+                *parameters_of(report.arguments_form.base_fields, report.repeatable, report.name),
+                *parameters_of(views.Listing.base_fields),
+                *TIMES,
+            ],
+            responses={
+                (200, JSON): answers.page_schema(report),
+                (200, "text/csv"): TEXT,
+                (200, XLSX_TYPE): FILE,
+            },
         )
     for record in catalogue.records().values():
         route, detail = f"{record.name}/<int:pk>/", partial(views.record_detail, record=record)
         yield api_route(
-            "get", route, record.right, detail, summary="One in full", responses={200: _record_schema(record)}
+            "get",
+            route,
+            record.right,
+            detail,
+            summary="One in full",
+            parameters=TIMES,
+            responses={200: record_schema(record)},
         )
         for download in record.downloads:
             yield api_route(
@@ -141,7 +119,7 @@ def _reading_routes() -> Iterator[URLPattern]:
                 record.right,
                 partial(views.record_download, record=record, download=download),
                 summary=download.label,
-                responses={(200, "*/*"): FILE},
+                responses={(200, download.media_type): FILE, (200, views.BYTES): FILE},
             )
         if record.files:
             yield api_route(
@@ -150,18 +128,21 @@ def _reading_routes() -> Iterator[URLPattern]:
                 record.right,
                 partial(views.record_file, record=record),
                 summary="A stored file",
-                responses={(200, "application/octet-stream"): FILE},
+                responses={(200, views.BYTES): FILE},
             )
 
 
 def _changing_routes() -> Iterator[URLPattern]:
     started: Responses = {
-        202: OpenApiResponse(_record_schema(catalogue.records()["jobs"]), "The job. Follow it at its URL.")
+        202: OpenApiResponse(record_schema(catalogue.records()["jobs"]), "The job. Follow it at its URL.")
     }
     for act in catalogue.acts().values():
         fields = act.form.base_fields
         has_file = any(isinstance(field, forms.FileField) for field in fields.values())
-        media_type = MULTIPART if has_file else JSON
+        body = body_of(fields)
+        if act.is_edit:
+            body.pop("required", None)
+        body = named(f"{act.record.name if act.record else act.under} {act.name} form", body)
         yield api_route(
             "post",
             act.route,
@@ -169,11 +150,15 @@ def _changing_routes() -> Iterator[URLPattern]:
             partial(views.carry_out, act=act),
             summary=act.label,
             description=act.description,
-            request={media_type: body_of(fields)} if fields else None,
-            parameters=[*parameters_of(Previewing.base_fields), *([SEEN] if act.has_etag else [])],
-            responses={200: OUTCOME},
+            request={MULTIPART if has_file else JSON: body} if fields else None,
+            parameters=[*parameters_of(Previewing.base_fields), *TIMES, *([SEEN] if act.has_etag else [])],
+            responses={200: answers.outcome_schema(act)},
         )
     for kind in catalogue.import_kinds().values():
+        # Most kinds have one form, and share its name.
+        upload = named(
+            f"{kind.form.__name__} upload", body_of({"file": forms.FileField(), **kind.form.base_fields})
+        )
         yield api_route(
             "post",
             f"imports/{kind.name}/",
@@ -181,7 +166,8 @@ def _changing_routes() -> Iterator[URLPattern]:
             partial(views.import_file, kind=kind),
             summary=f"Upload: {kind.title}",
             description=f"{kind.description} Columns: {', '.join(column.name for column in kind.columns)}.",
-            request={MULTIPART: body_of({"file": forms.FileField(), **kind.form.base_fields})},
+            request={MULTIPART: upload},
+            parameters=[*parameters_of(Previewing.base_fields), *TIMES],
             responses=started,
         )
         if isinstance(kind, EntryKind):
@@ -192,7 +178,10 @@ def _changing_routes() -> Iterator[URLPattern]:
                 partial(views.enter_rows, kind=kind),
                 summary=f"Enter: {kind.title}",
                 description=f"{kind.description} All entries are stored, or none.",
-                request={JSON: list_of(body_of(kind.entry_form.base_fields)) | {"minItems": 1}},
+                request={
+                    JSON: list_of(named(f"{kind.name} entry", body_of(kind.entry_form.base_fields)))
+                    | {"minItems": 1}
+                },
                 parameters=parameters_of(Previewing.base_fields),
                 responses={200: OUTCOME},
             )
@@ -204,7 +193,8 @@ def _changing_routes() -> Iterator[URLPattern]:
             partial(views.run_job, kind=job),
             summary=job.title,
             description=job.description,
-            request={JSON: body_of(job.form.base_fields)},
+            request={JSON: named(f"run {job.name} form", body_of(job.form.base_fields))},
+            parameters=TIMES,
             responses=started,
         )
 

@@ -39,6 +39,7 @@ from core.registers.entry_file import MOST_ROWS
 from core.registers.entry_kind import EntryKind
 
 USUAL_PAGE_SIZE = 100
+BYTES = "application/octet-stream"
 
 
 class Listing(Form):
@@ -86,7 +87,9 @@ def record_file(
 def record_download(
     request: Request, actor: Actor, record: Record[Subject], pk: int, download: Download[Subject]
 ) -> HttpResponseBase:
-    return made_file(actor, record, pk, download)
+    """As plain bytes to a client that can take nothing else."""
+    is_plain = request.headers.get("Accept") == BYTES
+    return made_file(actor, record, pk, replace(download, media_type=BYTES) if is_plain else download)
 
 
 class FeedArguments(Form):

@@ -2,6 +2,7 @@
 
 from core.catalogue.act import Act
 from core.catalogue.column import ID, Column, in_full
+from core.catalogue.event_types import Events
 from core.catalogue.import_kind import FileColumn, ImportKind
 from core.catalogue.job_kind import JobContext, JobKind, Progress, no_progress
 from core.catalogue.menu import Menu
@@ -11,6 +12,7 @@ from core.catalogue.shelves import (
     acts,
     acts_on,
     domains,
+    events,
     import_kinds,
     job_kinds,
     kind_of,

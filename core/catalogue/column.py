@@ -43,6 +43,8 @@ class Column(Generic[Read]):
     on_page: bool = True
     # For a status: "good", "busy", "warn" or "bad", by value.
     tones: Mapping[str, str] = field(default_factory=dict)
+    # All its values, for the API's document, where the row's own field does not list them. Never null.
+    choices: Sequence[str] = ()
 
     def value(self, row: Read) -> Any:
         """Of the type that the column's kind says."""

@@ -84,6 +84,7 @@ class Download(Generic[Owner]):
     file_name: Callable[[Owner], str]
     content: Callable[[Actor, Owner], bytes]
     shown: Condition[Owner] = always
+    media_type: str = "application/pdf"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -24,8 +24,8 @@ from core.forms import (
     CodeField,
     DateField,
     Form,
-    MomentField,
     NoArguments,
+    SinceField,
     TextField,
     cleaned,
 )
@@ -94,7 +94,7 @@ class Report(NamesItsRow, Generic[Row]):
             more["account_number"] = TextField(required=False, label="Account", help_text="The whole number.")
         if self.updated:
             said = "Only rows that are new or have changed from this time on."
-            more["updated_since"] = MomentField(required=False, label="Changed since", help_text=said)
+            more["updated_since"] = SinceField(required=False, label="Changed since", help_text=said)
         if self.search:
             search = TextField(required=False, help_text="Words that a row must contain.")
             more |= {"search": search, "field_order": ["search"]}

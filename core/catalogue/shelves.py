@@ -1,8 +1,8 @@
-"""Every import kind, job, report, record, act, menu, sweep and domain.
+"""Every import kind, job, report, record, act, menu, sweep, domain and type of event.
 
-Apps register theirs in modules named `imports`, `jobs`, `reports`, `records` (acts too), `menus`, `sweeps` and
-`rehearsal`, which are in the app's own package unless its config names another as `declarations`.
-The first five kinds each become a page and an API route, and the first three also a `crb` command.
+Apps register theirs in modules named `imports`, `jobs`, `reports`, `records` (acts too), `menus`, `sweeps`,
+`rehearsal` and `events`, which are in the app's own package unless its config names another as
+`declarations`. The first five kinds each become a page and an API route, and the first three also a command.
 """
 
 from collections.abc import Iterator, Mapping
@@ -15,6 +15,7 @@ from django.utils.module_loading import module_has_submodule
 
 from core.catalogue.act import Act
 from core.catalogue.domain import Domain
+from core.catalogue.event_types import Events
 from core.catalogue.import_kind import ImportKind
 from core.catalogue.job_kind import JobKind
 from core.catalogue.menu import Menu
@@ -23,10 +24,12 @@ from core.catalogue.report import Report
 from core.catalogue.sweep import Sweep
 from core.models import Job
 
-Entry = TypeVar("Entry", bound=JobKind | Report[Any] | Record[Any] | Act[Any] | Menu | Sweep | Domain)
+Entry = TypeVar(
+    "Entry", bound=JobKind | Report[Any] | Record[Any] | Act[Any] | Menu | Sweep | Domain | Events
+)
 # An import kind is also a job kind, so it comes first.
 _SHELVES: dict[type, dict[str, Any]] = {
-    kind: {} for kind in (ImportKind, JobKind, Report, Record, Act, Menu, Sweep, Domain)
+    kind: {} for kind in (ImportKind, JobKind, Report, Record, Act, Menu, Sweep, Domain, Events)
 }
 
 
@@ -104,6 +107,11 @@ def sweeps() -> Mapping[str, Sweep]:
 @cache
 def domains() -> Mapping[str, Domain]:
     return _Shelf(Domain, "rehearsal")
+
+
+@cache
+def events() -> Mapping[str, Events]:
+    return _Shelf(Events, "events")
 
 
 def acts_on(record: Record[Subject]) -> list[Act[Subject]]:

@@ -72,7 +72,9 @@ def made_file(actor: Actor, record: Record[Subject], pk: int, download: Download
         raise NotFound("There is no such file, or it is not yours to see.")
     name, content = download.file_name(row), download.content(actor, row)
     audit.record(actor=actor, action="downloaded", subject=name, now=timezone.now())
-    return FileResponse(io.BytesIO(content), as_attachment=True, filename=name)
+    return FileResponse(
+        io.BytesIO(content), as_attachment=True, filename=name, content_type=download.media_type
+    )
 
 
 def export_rows(*, actor: Actor, report: Report[Row], arguments: Arguments, now: datetime) -> Rows[Row]:

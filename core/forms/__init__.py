@@ -12,6 +12,7 @@ from core.forms.fields import (
     NumberField,
     PairsField,
     PeriodField,
+    SinceField,
     TextField,
     TimeField,
     YesNoField,

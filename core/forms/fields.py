@@ -101,6 +101,15 @@ class MomentField(forms.DateTimeField):
             raise ValidationError(str(problem)) from problem
 
 
+class SinceField(MomentField):
+    """A part of a second is dropped, since rounding it up would miss what happened within it."""
+
+    def to_python(self, value: object) -> datetime | None:
+        return super().to_python(
+            re.sub(r"(:\d\d:\d\d)\.\d+", r"\1", value) if isinstance(value, str) else value
+        )
+
+
 class NumberField(forms.DecimalField):
     """By default not negative, and with up to six decimals."""
 

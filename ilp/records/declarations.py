@@ -10,6 +10,7 @@ from django.utils.text import slugify
 from core.catalogue import Act, Download, Facts, Record, Report, in_full, register
 from core.catalogue.record import Condition, Subject
 from core.catalogue.rows import Row
+from core.exports.workbook import XLSX_TYPE
 from core.forms import Form
 from core.registers.amending_act import AmendingAct
 
@@ -78,6 +79,7 @@ def workbook_download(
         name="workbook",
         label="Workbook",
         file_name=lambda row: f"{slugify(str(row))}.xlsx",
+        media_type=XLSX_TYPE,
         content=lambda actor, row: content(row),
         shown=lambda actor, row: bool(shown(row)),
     )

@@ -69,7 +69,11 @@ def _customer_updated(actor: Actor, since: datetime) -> Q:
 
 
 FORM_STATUS = Column[Facility](
-    "form", "Form", "status", compute=lambda row: "incomplete" if row.lacking else "complete"
+    "form",
+    "Form",
+    "status",
+    compute=lambda row: "incomplete" if row.lacking else "complete",
+    choices=("incomplete", "complete"),
 )
 
 CUSTOMERS = register(

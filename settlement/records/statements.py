@@ -8,7 +8,7 @@ from django.db.models import Model, QuerySet
 from core.accounts.actor import Actor
 from core.catalogue import Download, Facts, Record, Report, Section, register
 from core.catalogue.rows import Rows
-from core.exports.workbook import workbook_file
+from core.exports.workbook import XLSX_TYPE, workbook_file
 from core.market.time import say_date
 from core.market.units import kwh
 from core.notices.documents import Block, Grid, Heading, Pairs, render_pdf
@@ -118,6 +118,7 @@ def _download(extension: str, content: Callable[[Actor, Statement], bytes]) -> D
         label=f"Download the {extension.upper()}",
         file_name=lambda row: f"statement-{row.run.period}-run-{row.run.number}.{extension}",
         content=content,
+        media_type=XLSX_TYPE if extension == "xlsx" else "application/pdf",
     )
 
 

@@ -25,7 +25,9 @@ def contract_status(row: Declaration) -> str:
 
 
 _TONES = {"confirmed": "good", "objected": "bad", "to confirm": "busy"}
-CONTRACT_STATUS = Column("status", "Status", "status", compute=contract_status, tones=_TONES)
+CONTRACT_STATUS = Column(
+    "status", "Status", "status", compute=contract_status, tones=_TONES, choices=list(_TONES)
+)
 
 CONTRACTS = register(
     Report[Declaration](

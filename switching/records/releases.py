@@ -26,6 +26,7 @@ def _download(scope: str, label: str) -> Download[Release]:
         name=scope,
         label=label,
         file_name=lambda release: f"customer-{release.pk}-{scope}.csv",
+        media_type="text/csv",
         content=lambda actor, release: releases.fetch(
             actor=actor, release=release, scope=scope, now=timezone.now()
         ),

@@ -201,6 +201,7 @@ SHORTCOMING_STATUS = Column[Shortcoming](
     "status",
     compute=lambda row: row.status,
     tones={"cleared": "good", "answered": "busy"},
+    choices=("open", "answered", "cleared", "closed"),
 )
 SHORTCOMING_COLUMNS: list[Column[Shortcoming]] = [
     ID,

@@ -24,9 +24,9 @@ class Check(NamedTuple):
 
 
 CHECK_COLUMNS: list[Column[Check]] = [
-    Column("effect", "Effect", "status", tones={STOPS: "bad", DELAYS: "warn"}),
+    Column("effect", "Effect", "status", tones={STOPS: "bad", DELAYS: "warn"}, choices=(STOPS, DELAYS)),
     Column("text", "Finding"),
-    Column("code", "Code", on_page=False),
+    Column("code", "Code", on_page=False, choices=list(preflight.Code)),
 ]
 
 

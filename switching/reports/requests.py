@@ -22,6 +22,7 @@ STAGE = Column(
     "Status",
     "status",
     "stage",
+    choices=list(State),
     tones={
         **dict.fromkeys((State.FILED, State.READY), "busy"),
         **dict.fromkeys((State.ASSESSED, State.NEEDS_DATE), "warn"),

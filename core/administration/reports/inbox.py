@@ -66,6 +66,7 @@ DEADLINES = register(
                 "status",
                 compute=lambda deadline: deadline.status_at(timezone.now()),
                 tones={"due": "busy", "met late": "warn", "missed": "bad"},
+                choices=("due", "overdue", "met", "met late", "missed", "dropped"),
             ),
             Column("clause", "Source"),
             Column("kind", "Kind", "code", on_page=False),
@@ -81,6 +82,7 @@ NOTICE_STATUS = Column[Notice](
     "status",
     compute=lambda row: "acknowledged" if row.acknowledged_at else "new",
     tones={"new": "busy"},
+    choices=("new", "acknowledged"),
 )
 
 NOTICES = register(

@@ -59,7 +59,7 @@ FINDINGS = register(
         search=["subject", "message"],
         rows=_finding_rows,
         columns=[
-            Column("level", "Kind", "status"),
+            Column("level", "Kind", "status", choices=list(Level)),
             Column("file", "File"),
             Column("line", "Line", "count"),
             Column("column", "Column", "code"),

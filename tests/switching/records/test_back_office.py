@@ -79,7 +79,7 @@ def test_updated_since_finds_steps_and_what_midnight_brings(clock):
     clock("2026-06-10 10:00")
     approved("001")
     assert changed("switches", "2026-06-10T01:00:00Z") == ["001", "002"]
-    assert changed("switches", "2026-06-10T09:00:00.5+08:00") == ["001"]
+    assert changed("switches", "2026-06-10T10:00:00.9+08:00") == ["001"]
     assert changed("registrations", "2026-06-10T09:30:00+08:00", "start_date") == ["2026-07-20"]
     assert changed("switches", "2026-06-10T10:00:01+08:00") == []
     clock("2026-07-20 00:00")

@@ -1,0 +1,27 @@
+"""Core's own events."""
+
+from datetime import datetime
+
+from core.catalogue import Events, register
+
+for events in (
+    Events(
+        name="deadline",
+        description="A deadline is near, has moved or has passed. The id is its own.",
+        prefix="deadline",
+        endings="reminder moved overdue",
+        data={"deadline": str | None, "due_at": datetime | None},
+    ),
+    Events(
+        name="amendment",
+        description="A correction that needs a second officer.",
+        prefix="amendment",
+        endings="waiting confirmed declined",
+    ),
+    Events(
+        name="portal",
+        description="A file was withdrawn, or a webhook is tried.",
+        endings="file.withdrawn test",
+    ),
+):
+    register(events)
