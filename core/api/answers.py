@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Any, get_args, get_origin
+from typing import Any, get_args, get_origin, get_type_hints
 
 from core import catalogue
 from core.administration.reports.amendments import OUTCOME_EFFECT
@@ -120,7 +120,12 @@ def _of_type(hint: object) -> Schema:
     if get_origin(hint) is list:
         return list_of(_of_type(get_args(hint)[0]))
     held: Any = annotated(hint)
-    return _BY_TYPE[held.type] if not held.is_nullable else nullable(_of_type(held.type))
+    if held.is_nullable:
+        return nullable(_of_type(held.type))
+    if held.type in _BY_TYPE:
+        return _BY_TYPE[held.type]
+    parts = {name: _of_type(part) for name, part in get_type_hints(held.type).items()}
+    return named(held.type.__name__, object_of(parts))
 
 
 def _event(name: str, description: str, types: Schema, data: Mapping[str, object]) -> Schema:

@@ -104,6 +104,8 @@ class Record(NamesItsRow, Generic[Subject]):
     files: Callable[[Actor, Subject], QuerySet[Upload]] | None = None
     downloads: Sequence[Download[Subject]] = ()
     template: str = "core/record.html"
+    # It changes by the minute, so only its binding acts' pages insist on what was seen.
+    is_live: bool = False
     row_type: object = None
 
     def extend(self, *sections: Section[Subject, Any]) -> None:

@@ -86,6 +86,7 @@ def act_page(request: PortalRequest, act: Act[Subject], pk: int | None = None) -
     def at_stake() -> str:
         return act.at_stake(actor, form.cleaned_data) if act.at_stake else ""
 
+    is_live = bool(act.record and act.record.is_live)
     return form_page(
         request,
         form,
@@ -93,6 +94,6 @@ def act_page(request: PortalRequest, act: Act[Subject], pk: int | None = None) -
         context,
         is_binding=act.is_binding,
         amends=isinstance(act, AmendingAct),
-        etag=etag if act.has_etag else None,
+        etag=etag if act.has_etag and (act.is_binding or not is_live) else None,
         at_stake=at_stake,
     )

@@ -67,6 +67,7 @@ CALL = register(
         title=lambda row: f"Call to {row.site}",
         status=STATUS_NOW,
         template=LIVE,
+        is_live=True,
         overview=_overview,
         links=_links,
         facts=[

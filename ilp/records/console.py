@@ -100,6 +100,7 @@ ACTIVATION = register(
         rows=queries.activations,
         status=STATUS_NOW,
         template=LIVE,
+        is_live=True,
         overview=_overview,
         facts=[facts_of("Activation", ACTIVATIONS)],
         sections=[

@@ -2,6 +2,7 @@
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
 
 pytestmark = [pytest.mark.browser, pytest.mark.processes]
 
@@ -32,3 +33,11 @@ def test_no_page_has_a_serious_violation(sign_in, login, phone):
             if each["impact"] in ("serious", "critical")
         }
     assert found == {}
+
+
+def test_the_api_reference_shows_a_route_with_no_error(sign_in):
+    page = sign_in("supplier").page
+    page.goto("/api/v1/docs/#/me/me")
+    page.get_by_role("button", name="Try it out").click()
+    page.get_by_role("button", name="Execute").click()
+    expect(page.locator(".live-responses-table")).to_contain_text("ARAW")

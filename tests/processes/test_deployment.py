@@ -123,12 +123,12 @@ def test_the_manuals_paths_and_links_exist():
 
 
 @pytest.mark.processes
-@pytest.mark.skipif(shutil.which("curl") is None, reason="Needs curl.")
+@pytest.mark.skipif(not all(map(shutil.which, ("curl", "jq"))), reason="Needs curl and jq.")
 def test_the_api_guides_examples_work_as_written(running_demo, tmp_path):
     blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.DOTALL)
     script = (
         f"set -e; URL={running_demo.url}; TOKEN={shlex.quote(running_demo.demo_token('operator'))}\n"
-        + "".join(blocks)
+        f"SUPPLIER={shlex.quote(running_demo.demo_token('supplier'))}\n" + "".join(blocks)
     )
     done = subprocess.run(
         ["sh", "-c", script], cwd=tmp_path, capture_output=True, text=True, env={"PATH": os.environ["PATH"]}
@@ -136,5 +136,13 @@ def test_the_api_guides_examples_work_as_written(running_demo, tmp_path):
     assert (done.returncode, done.stderr) == (0, "")
     assert all(
         text in done.stdout
-        for text in ("R3MISLAMALL01", "period_end,2026-06-25", "1 participant added", '"cursor"')
+        for text in (
+            "R3MISLAMALL01",
+            "period_end,2026-06-25",
+            "1 participant added",
+            '"cursor"',
+            '"approved"',
+            '"switch.approved"',
+            "ARAW,",
+        )
     )
