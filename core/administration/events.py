@@ -20,8 +20,8 @@ for events in (
     ),
     Events(
         name="portal",
-        description="A file was withdrawn, or a webhook is tried.",
-        endings="file.withdrawn test",
+        description="A file was withdrawn, a webhook has lost its maker, or one is tried.",
+        endings="file.withdrawn webhook.left test",
     ),
 ):
     register(events)

@@ -15,7 +15,6 @@ from core.catalogue import Act, Events, Record, Report, Section
 from core.catalogue.record import always
 from core.market.outcome import Effect, RowResult
 from core.market.refusals import Level
-from core.market.roles import Role
 
 JSON = "application/json"
 _MOMENT = TEXT | {"format": "date-time"}
@@ -29,9 +28,7 @@ _BY_TYPE = {
     Decimal: BY_KIND["number"],
 }
 
-CALLER = named(
-    "Caller", object_of({"name": TEXT, "participant": TEXT, "roles": list_of(enum_of("Role", Role))})
-)
+CALLER = named("Caller", object_of({"name": TEXT, "participant": TEXT, "roles": list_of(TEXT)}))
 _FINDING = {
     "message": TEXT,
     "code": TEXT,
