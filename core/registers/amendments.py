@@ -163,6 +163,8 @@ def _told(
     if not effects:
         return outcome
     codes = dict(Organisation.objects.values_list("pk", "code"))
+    leading = actor.leading_roles("quantities.view")
+    is_another_arm = actor.organisation.holds(*leading) and not actor.holds(*leading)
     seen = [
         Effect(
             row.period,
@@ -174,7 +176,7 @@ def _told(
             row.remark,
         )
         for row in effects
-        if actor.is_staff or row.participant_id == actor.organisation.pk
+        if actor.is_staff or (row.participant_id == actor.organisation.pk and not is_another_arm)
     ]
     notes = [Finding(str(effect), Level.NOTE, subject=effect.participant) for effect in seen]
     periods = sorted({effect.period for effect in effects})
