@@ -1,20 +1,26 @@
-"""Each role's home page: what to do next, and how things stand."""
+"""Each role's home page: its queue, most urgent first, and how things stand."""
 
+from collections import defaultdict
 from dataclasses import replace
+from datetime import date
 
+from django.db.models import Count
 from django.http import HttpResponse
 from django.shortcuts import render
+from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from compliance.reports.overviews import home_overview
+from core import catalogue
 from core.accounts.actor import Actor
 from core.administration import queries
-from core.administration.reports.inbox import DEADLINES, NOTICES
-from core.administration.reports.jobs import JOBS
-from core.catalogue import Action
+from core.catalogue import Action, Task, query_link
 from core.catalogue.overview import Figure, Overview
 from core.forms import last_ended_period, today
 from core.market.roles import Role
+from core.market.time import BillingPeriod
+from core.market.timetable import TimetableItem
+from core.models import Deadline
 from core.storage.rulebook import Rulebook
 from core.web.guard import PortalRequest, may_open, needs
 from metering import queries as metering
@@ -22,14 +28,29 @@ from metering.reports.board import day_figures
 from settlement import queries as settlement
 from settlement.reports.overviews import run_overview
 
-DUE_SHOWN = 8
+DUE_SHOWN, DATES_SHOWN = 10, 4
+# More deadlines than this with one task are one line.
+MOST_APART = 2
+# They say nothing by themselves, on a button.
+WEAK_VERBS = ("Ask", "Give", "Have", "Make", "Put", "Say", "Take", "Tell")
 SHORTCUTS = [
-    Action("Start a switch", "/switches/new/"),
-    Action("Approve meter data", "/run/approve/"),
-    Action("Settle a period", "/run/settle/"),
+    Action("Start a switch", "/switches/start/"),
+    Action("Close the month", "/month/"),
     Action("Upload readings", "/imports/meter-data/"),
-    Action("Upload the customer form", "/imports/customers/"),
+    Action("Send customer forms", "/imports/customers/"),
 ]
+# The timetable's items, by the right of those whom they concern.
+CALENDARS = {
+    "statements.view": ("period_end", "preliminary_statement", "final_statement"),
+    "meter-data.upload": ("period_end", "meter_correction_cutoff"),
+    "reserves.view": (
+        "rcs_reconciliation_due",
+        "reassessment_due",
+        "rocc_assessment_due",
+        "rcs_assessment_due",
+        "rcs_report_due",
+    ),
+}
 
 
 def _metering(actor: Actor) -> Overview:
@@ -53,32 +74,77 @@ def _quantities(actor: Actor) -> Overview:
     return replace(overview, figures=[energy, *overview.figures[1:]])
 
 
-@needs("account.use")
-@require_safe
-def home_page(request: PortalRequest) -> HttpResponse:
-    actor, period, rulebook = request.actor, last_ended_period(), Rulebook.load()
+def _titles(actor: Actor, links: list[str]) -> dict[str, str]:
+    """By address: what the actor calls the things whose titles depend on who reads them."""
+    wanted = defaultdict(list)
+    for link in links:
+        name, _, number = link.strip("/").partition("/")
+        if number.isdecimal() and (record := catalogue.records().get(name)) and record.title is not str:
+            wanted[name].append(number)
+    records = [(catalogue.records()[name], numbers) for name, numbers in wanted.items()]
+    return {
+        record.url(row): record.title(row)
+        for record, numbers in records
+        if actor.may(record.right)
+        for row in record.rows(actor).filter(pk__in=numbers)
+    }
+
+
+def _as_task(deadline: Deadline, note: str, url: str) -> Task:
+    is_late = deadline.status_at(timezone.now()) == "overdue"
+    # A deadline's task is an order, so it begins with its verb.
+    verb = deadline.task.split()[0].rstrip(",")
+    verb = "Open" if verb in WEAK_VERBS else verb
+    status, tone = ("Overdue", "bad") if is_late else ("", "")
+    return Task(deadline.task, note, url, verb, deadline.last_date, status, tone)
+
+
+def _deadlines(actor: Actor) -> list[Task]:
+    owed = queries.due_from(actor).open().select_related(None)
+    counts = dict(owed.order_by().values_list("task").annotate(Count("id")))
+    many = [task for task, count in counts.items() if count > MOST_APART]
+    apart = list(owed.exclude(task__in=many)[:DUE_SHOWN]) if len(many) < len(counts) else []
+    titles = _titles(actor, [deadline.link for deadline in apart])
+    tasks = [_as_task(each, titles.get(each.link, each.about), each.link) for each in apart]
+    pages = {kind: url for duty in catalogue.duties().values() for kind, url in duty.gathers.items()}
+    for first in owed.filter(task__in=many).order_by("task", "due_at").distinct("task") if many else ():
+        url = pages.get(first.kind) or query_link("/deadlines/", own="yes", search=first.task)
+        tasks.append(_as_task(first, f"{counts[first.task]:,} are waiting", url))
+    return tasks
+
+
+def _queue(actor: Actor) -> list[Task]:
+    duties = [duty for duty in catalogue.duties().values() if actor.may(duty.right)]
+    tasks = _deadlines(actor) + [task for duty in duties for task in duty.tasks(actor)]
+    return sorted(tasks, key=lambda task: (task.tone != "bad", task.due or date.max))
+
+
+def _dates(actor: Actor) -> list[tuple[TimetableItem, BillingPeriod]]:
+    own = {item for right, items in CALENDARS.items() if actor.may(right) for item in items}
+    if not own:
+        return []
+    period, rulebook = last_ended_period(), Rulebook.load()
     dates = [
         (item, each)
         for each in (period.shifted(-1), period, period.shifted(1))
         for item in rulebook.timetable(each).values()
-        if item.date >= today() and item.item != "period_start"
+        if item.date >= today() and item.item in own
     ]
-    owed = queries.due_from(actor).open().select_related(None)
-    due = list(owed[:DUE_SHOWN])
+    return sorted(dates, key=lambda row: row[0].date)[:DATES_SHOWN]
+
+
+@needs("account.use")
+@require_safe
+def home_page(request: PortalRequest) -> HttpResponse:
+    actor = request.actor
+    queue = _queue(actor)
     context = {
         "today": today(),
-        "roles": [role.label for role in Role if actor.holds(role)],
-        "due": due,
-        "due_count": owed.count() if len(due) == DUE_SHOWN else len(due),
-        "due_columns": [column for column in DEADLINES.columns if column.name != "participant"],
-        "notices": queries.inbox(actor).select_related(None).filter(acknowledged_at=None)[:5],
-        "notice_columns": [column for column in NOTICES.columns if column.name in ("title", "issued_at")],
-        "shortcuts": [action for action in SHORTCUTS if may_open(actor, action.url)],
+        "roles": [role.label for role in Role if actor.holds(role) and role.label != actor.organisation.name],
+        "queue": queue[:DUE_SHOWN],
+        "more": len(queue) > DUE_SHOWN,
+        "shortcuts": [action for action in SHORTCUTS if may_open(actor, action.url)][:2],
         "overviews": [_metering(actor), _quantities(actor), home_overview(actor)],
-        "dates": sorted(dates, key=lambda row: row[0].date)[:5],
-        "jobs": queries.jobs(actor).select_related(None)[:5],
-        "job_columns": [
-            column for column in JOBS.columns if column.name in ("title", "status", "created_at")
-        ],
+        "dates": _dates(actor),
     }
     return render(request, "crb_portal/home.html", context)

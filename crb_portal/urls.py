@@ -12,7 +12,9 @@ from core.api.schema import TEXT
 from core.api.urls import api_route, catalogue_routes
 from core.market.refusals import NotFound
 from core.web import accounts
+from core.web.desks import all_reports_page
 from core.web.guard import PUBLIC, needs, public, refusal_page
+from core.web.pickers import choices_page
 from core.web.routing import grouped
 from core.web.urls import catalogue_pages
 from crb_portal import probes
@@ -50,6 +52,8 @@ metrics = api_route(
 handler404 = not_found
 urlpatterns = [
     path("", home_page, name="home"),
+    path("reports/", all_reports_page),
+    path("choices/", choices_page),
     path("healthz", probes.alive),
     path("readyz", probes.ready),
     path("join/<str:key>/", accounts.join),

@@ -26,6 +26,7 @@ from core.models import (
     Outgoing,
     Rehearsal,
     RehearsalLine,
+    SavedView,
     Webhook,
 )
 from core.models.notices import DeadlineQuerySet
@@ -121,6 +122,13 @@ def tokens(actor: Actor) -> QuerySet[ApiToken]:
         membership__person=actor.person, membership__organisation=actor.organisation
     )
     return own.select_related("secret").order_by("-id")
+
+
+def saved_views(actor: Actor) -> QuerySet[SavedView]:
+    own = SavedView.objects.filter(
+        membership__person=actor.person, membership__organisation=actor.organisation
+    )
+    return own.order_by("report", "name")
 
 
 def inbox(actor: Actor) -> QuerySet[Notice]:

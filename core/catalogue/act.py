@@ -1,6 +1,6 @@
 """Acts. One definition joins a form to an operation, as a page and as an API route."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, Generic
@@ -50,6 +50,9 @@ class Act(Generic[Subject]):
     at_stake: Callable[[Actor, Arguments], str] | None = None
     # Its form opens with the record's values, and through the API a field that is left out keeps its own.
     is_edit: bool = False
+    template: str = "core/form.html"
+    # What a template of its own needs besides, given the row and the form, which may have faults.
+    context: Callable[[Actor, Any, Form], Mapping[str, object]] | None = None
 
     @property
     def route(self) -> str:

@@ -26,6 +26,11 @@ Kind = Literal[
     "data",
     "strip",
 ]
+# The columns of kind `code` that hold a participant's, whose name a page shows with it.
+_PARTIES = (
+    "administrator buyer customer du generator invoiced_to member owed_by participant provider raised_by"
+)
+PARTICIPANTS = frozenset(f"{_PARTIES} respondent rmsp seller solr successor supplier utility".split())
 NUMBERS = ("count", "number", "money", "energy")
 # A column that only follows a path fits any row.
 Read = TypeVar("Read", contravariant=True, default=object)

@@ -106,6 +106,8 @@ class Record(NamesItsRow, Generic[Subject]):
     template: str = "core/record.html"
     # It changes by the minute, so only its binding acts' pages insist on what was seen.
     is_live: bool = False
+    # What a template of its own needs besides.
+    context: Callable[[Actor, Subject], Mapping[str, object]] | None = None
     row_type: object = None
 
     def extend(self, *sections: Section[Subject, Any]) -> None:

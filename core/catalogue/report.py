@@ -78,6 +78,7 @@ class Report(NamesItsRow, Generic[Row]):
     version: Callable[[Actor, Arguments], object] | None = None
     # For rows that are computed, and so have no number: the columns that tell them apart.
     key: Sequence[str] = ()
+    template: str = "core/report.html"
     row_type: object = None
 
     @cached_property

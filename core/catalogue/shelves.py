@@ -1,8 +1,9 @@
-"""Every import kind, job, report, record, act, menu, sweep, domain and type of event.
+"""Everything that the apps declare.
 
-Apps register theirs in modules named `imports`, `jobs`, `reports`, `records` (acts too), `menus`, `sweeps`,
-`rehearsal` and `events`, which are in the app's own package unless its config names another as
-`declarations`. The first five kinds each become a page and an API route, and the first three also a command.
+Apps register theirs in modules named `imports`, `jobs`, `reports`, `records` (acts too), `menus` (places too),
+`desks` (duties, finders and pickers too), `sweeps`, `rehearsal` and `events`, which are in the app's own package
+unless its config names another as `declarations`.
+The first five kinds each become a page and an API route, and the first three also a `crb` command.
 """
 
 from collections.abc import Iterator, Mapping
@@ -14,8 +15,11 @@ from django.apps import apps
 from django.utils.module_loading import module_has_submodule
 
 from core.catalogue.act import Act
+from core.catalogue.bulk_act import BulkAct
+from core.catalogue.desk import Desk, Duty, Place
 from core.catalogue.domain import Domain
 from core.catalogue.event_types import Events
+from core.catalogue.finder import Finder, Picker
 from core.catalogue.import_kind import ImportKind
 from core.catalogue.job_kind import JobKind
 from core.catalogue.menu import Menu
@@ -24,13 +28,13 @@ from core.catalogue.report import Report
 from core.catalogue.sweep import Sweep
 from core.models import Job
 
+OfPages = Desk | Duty | Place | Finder[Any] | Picker
 Entry = TypeVar(
-    "Entry", bound=JobKind | Report[Any] | Record[Any] | Act[Any] | Menu | Sweep | Domain | Events
+    "Entry", bound=OfPages | JobKind | Report[Any] | Record[Any] | Act[Any] | Menu | Sweep | Domain | Events
 )
 # An import kind is also a job kind, so it comes first.
-_SHELVES: dict[type, dict[str, Any]] = {
-    kind: {} for kind in (ImportKind, JobKind, Report, Record, Act, Menu, Sweep, Domain, Events)
-}
+_KINDS = (ImportKind, JobKind, Report, Record, Act, Menu, Sweep, Domain, Events)
+_SHELVES: dict[type, dict[str, Any]] = {kind: {} for kind in (*_KINDS, Desk, Duty, Place, Finder, Picker)}
 
 
 def register(entry: Entry) -> Entry:
@@ -112,6 +116,36 @@ def domains() -> Mapping[str, Domain]:
 @cache
 def events() -> Mapping[str, Events]:
     return _Shelf(Events, "events")
+
+
+@cache
+def places() -> Mapping[str, Place]:
+    return _Shelf(Place, "menus")
+
+
+@cache
+def desks() -> Mapping[str, Desk]:
+    return _Shelf(Desk, "desks")
+
+
+@cache
+def duties() -> Mapping[str, Duty]:
+    return _Shelf(Duty, "desks")
+
+
+@cache
+def finders() -> Mapping[str, Finder[Any]]:
+    return _Shelf(Finder, "desks")
+
+
+@cache
+def pickers() -> Mapping[str, Picker]:
+    return _Shelf(Picker, "desks")
+
+
+@cache
+def bulk_acts_on(report: str) -> list[BulkAct[Any]]:
+    return [act for act in acts().values() if isinstance(act, BulkAct) and act.under == report]
 
 
 def acts_on(record: Record[Subject]) -> list[Act[Subject]]:

@@ -5,3 +5,4 @@ from core.models.notices import AnsweredCall, Deadline, Document, Notice, Outgoi
 from core.models.people import ApiToken, Arm, Invitation, Membership, Organisation, Person
 from core.models.rehearsals import Rehearsal, RehearsalLine
 from core.models.rules import CalendarOverride, ParameterValue
+from core.models.views import SavedView

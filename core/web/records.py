@@ -1,5 +1,7 @@
 """The page of any record, and of any act."""
 
+from typing import Any
+
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.utils import timezone
@@ -19,7 +21,8 @@ from core.web.submissions import form_page
 def record_page(request: PortalRequest, record: Record[Subject], pk: int) -> HttpResponse:
     actor = request.actor
     row = record.find(actor, pk)
-    sections, tables = [], {}
+    sections: list[dict[str, Any]] = []
+    tables = {}
     for section in record.sections_for(actor, row):
         rows, has_more = section.first_rows(actor, row)
         tables[section.name] = rows
@@ -42,7 +45,10 @@ def record_page(request: PortalRequest, record: Record[Subject], pk: int) -> Htt
         "downloads": [download for download in record.downloads if download.shown(actor, row)],
         "acts": [(act, query_link(act.url(row), etag=etag)) for act in acts],
     }
-    return render(request, record.template, context)
+    context["tables"] = {part["section"].name: part for part in sections}
+    return render(
+        request, record.template, {**context, **(record.context(actor, row) if record.context else {})}
+    )
 
 
 @require_safe
@@ -75,6 +81,8 @@ def act_page(request: PortalRequest, act: Act[Subject], pk: int | None = None) -
         "back_label": act.record.title(row) if act.record and row else "Back",
     }
 
+    context |= act.context(actor, row, form) if act.context else {}
+
     def carry_out() -> Outcome:
         return act.carry_out(actor=actor, row=row, values=form.cleaned_data, now=timezone.now())
 
@@ -96,4 +104,5 @@ def act_page(request: PortalRequest, act: Act[Subject], pk: int | None = None) -
         amends=isinstance(act, AmendingAct),
         etag=etag if act.has_etag and (act.is_binding or not is_live) else None,
         at_stake=at_stake,
+        template=act.template,
     )

@@ -7,6 +7,7 @@ from django.contrib import messages
 from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.http import url_has_allowed_host_and_scheme
 
 from core.administration.reports.amendments import OUTCOME_EFFECT
 from core.catalogue.versions import Changed, unchanged
@@ -26,6 +27,7 @@ def form_page(
     amends: bool = False,
     etag: Callable[[], str] | None = None,
     at_stake: Callable[[], str] | None = None,
+    template: str = "core/form.html",
 ) -> HttpResponse:
     """What `amends` is tried first, and its effect on published quantities is shown before it is stored.
 
@@ -33,6 +35,7 @@ def form_page(
     """
     step, seen, present = request.POST.get("step"), _seen(request, form), etag() if etag else ""
     context = {**context, "form": form, "etag": present and (seen or present)}
+    context["back"] = way_back(request) or context.get("back")
     if at_stake and form.is_valid():
         context["at_stake"] = at_stake()
     if form.is_valid() and step != "change":
@@ -56,7 +59,13 @@ def form_page(
                     request, form, {**context, "outcome": outcome, "effect_columns": OUTCOME_EFFECT}
                 )
             return finished(request, outcome)
-    return render(request, "core/form.html", context, status=400 if form.errors else 200)
+    return render(request, template, context, status=400 if form.errors else 200)
+
+
+def way_back(request: PortalRequest) -> str:
+    """The page of the portal from which the form was opened, if that page named itself as `next`."""
+    url = request.GET.get("next", "")
+    return url if url.startswith("/") and url_has_allowed_host_and_scheme(url, None) else ""
 
 
 def _seen(request: PortalRequest, form: forms.Form) -> str:
@@ -76,7 +85,7 @@ def finished(request: PortalRequest, outcome: Outcome) -> HttpResponse:
     for finding in outcome.findings:
         if finding.level != Level.NOTE:
             messages.warning(request, str(finding))
-    return redirect(outcome.link)
+    return redirect(way_back(request) or outcome.link)
 
 
 def _answers(form: forms.Form) -> list[tuple[str, object]]:

@@ -1,23 +1,30 @@
 """How values, tables and charts look on every page."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from datetime import date
+from decimal import Decimal
 from functools import cache
 from html import escape
 from pathlib import Path
 
 from django import forms, template
 from django.contrib.staticfiles import finders
+from django.http import QueryDict
 from django.template import Context
-from django.utils.html import format_html, json_script
+from django.templatetags.static import static
+from django.utils.html import format_html, format_html_join, json_script
 from django.utils.safestring import SafeString
 
 from core.accounts.actor import Actor
 from core.catalogue import Column
-from core.catalogue.column import NUMBERS
+from core.catalogue.column import NUMBERS, PARTICIPANTS
 from core.catalogue.overview import Chart
 from core.catalogue.rows import Row
-from core.web import guard
+from core.forms import today
+from core.models import Organisation
+from core.storage.request_cache import once_a_request
+from core.web import guard, pickers
 
 register = template.Library()
 
@@ -32,16 +39,50 @@ USUAL_TONES = {
 }
 
 
-def _cell(actor: Actor | None, column: Column[Row], row: Row) -> str:
+def _decimals(values: Iterable[Decimal | None]) -> int:
+    """Of energies that stand together: enough for the largest to have four or five figures."""
+    largest = max((abs(value) for value in values if value is not None), default=0)
+    return 0 if largest >= 10_000 else 1 if largest >= 1000 else 2 if largest >= 100 else 3
+
+
+def _energy(value: Decimal, decimals: int) -> str:
+    """What would round to nothing keeps its figures, so that a small difference never reads as none."""
+    shown = f"{value:,.{decimals}f}" if round(value, decimals) or not value else f"{value.normalize():f}"
+    return f'<span title="{value:,.6f} kWh">{shown}</span>'
+
+
+@once_a_request
+def _known_names() -> dict[str, str]:
+    return {}
+
+
+def _names(columns: Iterable[Column[Row]], rows: Sequence[Row]) -> Mapping[str, str]:
+    """Participants' names by code, which are the market's common knowledge."""
+    named = [column for column in columns if column.kind == "code" and column.name in PARTICIPANTS]
+    known = _known_names()
+    if codes := {column.text(row) for column in named for row in rows} - known.keys() - {""}:
+        known |= dict.fromkeys(codes, "") | dict(
+            Organisation.objects.filter(code__in=codes).values_list("code", "name")
+        )
+    return known
+
+
+@register.simple_tag
+def named(name: str, code: str) -> SafeString:
+    """A thing by its name, with its code beside it in small type."""
+    if not name or name == code:
+        return SafeString(f"<code>{escape(code)}</code>")
+    return SafeString(f'{escape(name)} <small class="code">{escape(code)}</small>')
+
+
+def _cell(actor: Actor | None, column: Column[Row], row: Row, names: Mapping[str, str], decimals: int) -> str:
     """As HTML. A page has hundreds, too many for a template's loop."""
     text = column.text(row)
     if not text:
         return ""
     shown = escape(text)
     if column.kind == "energy":
-        # Millionths stand smaller, and unseen where they are zero, so that the points line up.
-        style = "zero" if shown.endswith("000") else ""
-        shown = f'{shown[:-3]}<small class="{style}">{shown[-3:]}</small>'
+        shown = _energy(column.value(row), decimals)
     elif column.kind == "strip":
         squares = {
             ord(each): f'<i class="{column.tones.get(each, "")}">{escape(each)}</i>' for each in set(text)
@@ -51,7 +92,7 @@ def _cell(actor: Actor | None, column: Column[Row], row: Row) -> str:
         # A narrow column breaks before the time, and nowhere else.
         shown = f'<span class="whole">{shown[:-6]}</span>{shown[-6:]}'
     elif column.kind == "code":
-        shown = f"<code>{shown}</code>"
+        shown = named(names.get(text, "") if column.name in PARTICIPANTS else "", text)
     elif column.kind == "status":
         value = column.value(row)
         shown = f'<span class="tag {column.tones.get(value, USUAL_TONES.get(value, ""))}">{shown}</span>'
@@ -68,7 +109,16 @@ def _style(column: Column[Row], cells: Iterable[str]) -> str:
 
 @register.simple_tag(takes_context=True)
 def cell(context: Context, column: Column[Row], row: Row) -> str:
-    return SafeString(_cell(context.get("actor"), column, row))
+    return SafeString(_cells(context.get("actor"), [column], [row])[0][0])
+
+
+def _cells(actor: Actor | None, columns: Sequence[Column[Row]], rows: Sequence[Row]) -> list[list[str]]:
+    names = _names(columns, rows)
+    decimals = [_decimals(map(column.value, rows)) if column.kind == "energy" else 0 for column in columns]
+    return [
+        [_cell(actor, column, row, names, places) for column, places in zip(columns, decimals, strict=True)]
+        for row in rows
+    ]
 
 
 @register.inclusion_tag("components/table.html", takes_context=True)
@@ -78,11 +128,12 @@ def table(
     rows: Iterable[Row],
     label: str,
     sortable: Collection[str] = (),
+    ticks: object = False,
 ) -> dict[str, object]:
-    """A column that is empty in every row is left out."""
+    """A column that is empty in every row is left out. `ticks` gives each row a box for the form around the table."""
     columns = [column for column in columns if column.on_page]
-    actor = context.get("actor")
-    cells = [[_cell(actor, column, row) for column in columns] for row in rows]
+    rows = list(rows)
+    cells = _cells(context.get("actor"), columns, rows)
     filled = [at for at in range(len(columns)) if any(line[at] for line in cells)]
     arguments = context.get("arguments")
     sort = arguments.get("sort", "") if arguments and sortable else ""
@@ -100,17 +151,62 @@ def table(
         for at, head in zip(filled, heads, strict=True)
     }
     lines = ("".join(f"{start}{line[at]}</td>" for at, start in starts.items()) for line in cells)
-    body = SafeString("".join(f"<tr>{line}</tr>\n" for line in lines))
-    return {"heads": heads, "body": body, "label": label, "arguments": arguments}
+    boxes = (_box(getattr(row, "pk", 0)) if ticks else "" for row in rows)
+    body = SafeString("".join(f"<tr>{box}{line}</tr>\n" for box, line in zip(boxes, lines, strict=True)))
+    return {
+        "heads": heads,
+        "body": body,
+        "label": label,
+        "arguments": arguments,
+        "ticks": ticks,
+        "chosen_columns": context.get("chosen_columns") or None,
+    }
 
 
-@register.inclusion_tag("components/field.html")
-def field(bound: forms.BoundField, hints: bool = True) -> dict[str, object]:
-    suggestions = getattr(bound.form, "suggestions", {}).get(bound.name)
-    if suggestions:
-        bound.field.widget.attrs |= {"list": f"{bound.auto_id}_list", "autocomplete": "off"}
-    is_checkbox = isinstance(bound.field.widget, forms.CheckboxInput)
-    return {"field": bound, "suggestions": suggestions, "is_checkbox": is_checkbox, "hints": hints}
+def _box(pk: int) -> str:
+    return f'<td class="box"><input type="checkbox" name="ids" value="{pk}" aria-label="Choose number {pk}"></td>'
+
+
+@register.inclusion_tag("components/field.html", takes_context=True)
+def field(context: Context, bound: forms.BoundField, hints: bool = True) -> dict[str, object]:
+    """With no hints it is a list's filter."""
+    return {
+        "field": bound,
+        "control": pickers.control(bound, context.get("actor"), is_filter=not hints),
+        "is_checkbox": isinstance(bound.field.widget, forms.CheckboxInput),
+        "hints": hints,
+    }
+
+
+@register.simple_tag
+def carried(arguments: QueryDict, *but: str) -> SafeString:
+    """A page's arguments, as hidden fields of a form that changes only some."""
+    pairs = ((name, value) for name, values in arguments.lists() if name not in but for value in values)
+    return format_html_join("", '<input type="hidden" name="{}" value="{}">', pairs)
+
+
+@register.simple_tag
+def column_ticks(columns: Sequence[Column[Row]], shown: Sequence[Column[Row]]) -> SafeString:
+    names = {column.name for column in shown}
+    ticks = ((column.name, " checked" * (column.name in names), column.label) for column in columns)
+    return format_html_join("", '<label><input type="checkbox" name="columns" value="{}"{}>{}</label>', ticks)
+
+
+@register.simple_tag
+def icon(name: str) -> SafeString:
+    return SafeString(f'<svg class="icon" aria-hidden="true"><use href="{_icons()}#{name}"/></svg>')
+
+
+@cache
+def _icons() -> str:
+    return static("core/icons.svg")
+
+
+@register.filter
+def when(day: date) -> str:
+    """A last day, as one would say it."""
+    near = {-1: "yesterday", 0: "today", 1: "tomorrow"}.get((day - today()).days)
+    return near or f"{day:%a} {day.day} {day:%b}" + ("" if day.year == today().year else f" {day.year}")
 
 
 @register.filter

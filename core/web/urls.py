@@ -8,7 +8,7 @@ from django.urls import URLPattern, path
 
 from core import catalogue
 from core.registers.entry_kind import EntryKind
-from core.web import jobs, records, reports
+from core.web import desks, jobs, records, reports, ticks
 from core.web.guard import needs
 
 
@@ -29,7 +29,10 @@ def catalogue_pages() -> Iterator[URLPattern]:
                 f"{record.name}/<int:pk>/files/<int:file>/", record.right, records.file_page, record=record
             )
     for act in catalogue.acts().values():
-        yield _page(act.route, act.right, records.act_page, act=act)
+        view = ticks.bulk_page if isinstance(act, catalogue.BulkAct) else records.act_page
+        yield _page(act.route, act.right, view, act=act)
+    for desk in catalogue.desks().values():
+        yield _page(f"{desk.name}/", desk.right, desks.desk_page, desk=desk)
     for kind in catalogue.import_kinds().values():
         yield _page(f"imports/{kind.name}/", kind.right, jobs.import_page, kind=kind)
         if isinstance(kind, EntryKind):

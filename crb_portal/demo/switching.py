@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from core.accounts.actor import Actor
+from core.administration.operations.views import save_view
 from core.jobs.sweeper import run_sweeps
 from core.market.time import DAY, BillingPeriod, market_date
 from core.models import Upload
@@ -242,6 +243,13 @@ def load_requests(now: datetime) -> None:
 
 
 def load_other_cases(now: datetime) -> None:
+    save_view(
+        actor=acting("supplier"),
+        report="switches",
+        name="Open, by date",
+        query="status=open&sort=effective_date",
+        now=now,
+    )
     story = Story(now)
     then, today, failing = story.ago(0), story.today, acting_for("ALON")
     effective = story.rulebook.switch_dates(today).earliest_effective_date

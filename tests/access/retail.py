@@ -14,6 +14,9 @@ def acts(record, names, roles):
 ROLES = {
     "": ALL,
     "me/": ALL,
+    **dict.fromkeys(
+        ["reports/", "choices/", "search/", "views/", "views/new/", "views/<int:pk>/remove/"], ALL
+    ),
     "account/act-for/": ALL,
     "account/password/": ALL,
     "account/confirm/": ALL,
@@ -203,9 +206,10 @@ SHARED = {
     "transmission-customers": "ERC DOE",
     "utility-performance": "ERC DOE",
     "market-prices": ALL,
+    "search": ALL,
     "switch-check": SUPPLIERS,
 }
 
 # For a report that needs an argument for which its page has no initial value.
 NEEDED = {"sein": "R3MISLAMALL01", "start": "2026-01-05 10:00", "end": "2026-01-05 11:00", "quantity": "1"}
-NEEDED |= {"du": "ISLADU", "account_number": "004198"}
+NEEDED |= {"q": "demo", "du": "ISLADU", "account_number": "004198"}

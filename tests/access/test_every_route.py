@@ -124,6 +124,11 @@ def test_every_route_is_listed_and_every_listed_route_exists():
 
 def test_every_act_that_belongs_to_no_record_has_a_button_on_a_list():
     buttons = {action.url for report in catalogue.reports().values() for action in report.actions}
+    # Every list has these.
+    buttons |= {
+        "/views/new/",
+        *(act.url() for name in catalogue.reports() for act in catalogue.bulk_acts_on(name)),
+    }
     assert {act.url() for act in catalogue.acts().values() if not act.record} - buttons == set()
 
 
@@ -170,7 +175,7 @@ def arguments_for(report, viewer):
     usual |= {
         name: value
         for name, value in NEEDED.items()
-        if name in form.fields and form.fields[name].required and name not in usual
+        if name in form.fields and (form.fields[name].required or name == "q") and name not in usual
     }
     # In a period's first days, the demonstration's meter data is older than its live events.
     months = {*periods(timezone.now()), BillingPeriod.containing(market_date(timezone.now()))}

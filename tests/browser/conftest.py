@@ -4,11 +4,13 @@ import shutil
 from pathlib import Path
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
 DESKTOP, PHONE = {"width": 1360, "height": 900}, {"width": 390, "height": 800}
+AXE = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"], "resultTypes": ["violations"]}
 
 
 @pytest.fixture(scope="module")
@@ -23,39 +25,53 @@ def browser():
 
 
 class Person:
-    """Someone at a browser, who finds things by what they say."""
+    """Someone at a browser, who finds things by what they say. `moves` counts their clicks and keys."""
 
     def __init__(self, page, screenshots):
-        self.page, self._screenshots = page, screenshots
+        self.page, self._screenshots, self.moves = page, screenshots, 0
 
-    def go(self, menu_link):
+    def click(self, found):
+        self.moves += 1
+        found.first.click()
+
+    def key(self, key):
+        self.moves += 1
+        self.page.keyboard.press(key)
+
+    def go(self, name):
+        """To a place of the main menu, or else to a list under All reports."""
         self.page.wait_for_load_state()
-        link = self.page.get_by_role("navigation", name="Main", include_hidden=True).locator(
-            "a", has_text=re.compile(f"^{menu_link}")
-        )
         if self.page.get_by_role("button", name="Menu").is_visible():
-            self.page.get_by_role("button", name="Menu").click()
-        if not link.first.is_visible():
-            link.first.locator("xpath=../summary").click()
-        link.first.click()
+            self.click(self.page.get_by_role("button", name="Menu"))
+        menu = self.page.get_by_role("navigation", name="Main")
+        if (link := menu.get_by_role("link", name=re.compile(f"^{name}"))).count():
+            return self.click(link)
+        self.click(menu.get_by_role("link", name="All reports"))
+        return self.click(self.page.get_by_role("main").get_by_role("link", name=re.compile(f"^{name}")))
 
-    def press(self, name):
+    def press(self, name, *, exact=True):
         main = self.page.get_by_role("main")
-        main.get_by_role("button", name=name, exact=True).or_(
-            main.get_by_role("link", name=name, exact=True)
-        ).first.click()
+        button, link = (main.get_by_role(role, name=name, exact=exact) for role in ("button", "link"))
+        self.click(button.or_(link))
+
+    def answer(self, label, value):
+        """Fills the field that has this label. Each answer is one move."""
+        self.moves += 1
+        self._put(self.page.get_by_role("main").get_by_label(label).first, value)
 
     def fill(self, **by_field):
         for name, value in by_field.items():
-            field = self.page.locator(f"main [name={name}]").first
-            if isinstance(value, bool):
-                field.set_checked(value)
-            elif isinstance(value, Path):
-                field.set_input_files(value)
-            elif field.evaluate("field => field.tagName") == "SELECT":
-                field.select_option(str(value))
-            else:
-                field.fill(str(value))
+            self._put(self.page.locator(f"main [name={name}]").first, value)
+
+    def _put(self, field, value):
+        if isinstance(value, bool):
+            field.set_checked(value)
+        elif isinstance(value, Path):
+            field.set_input_files(value)
+        elif field.evaluate("field => field.tagName") == "SELECT":
+            field.select_option(str(value))
+        else:
+            field.fill(str(value))
 
     def sees(self, text):
         expect(self.page.get_by_role("main")).to_contain_text(text)
@@ -73,6 +89,19 @@ class Person:
         assert not self.page.evaluate("document.documentElement.scrollWidth > innerWidth"), name
         if self._screenshots:
             self.page.screenshot(path=Path(self._screenshots) / f"{name}.png", full_page=True)
+
+    def audit(self, name):
+        """Axe finds no violation of WCAG 2.2 AA, at a desktop's width or at a phone's."""
+        self.page.wait_for_load_state()
+        size = self.page.viewport_size
+        self.page.evaluate(Axe().axe_script)
+        for width, viewport in ("desktop", DESKTOP), ("phone", PHONE):
+            self.page.set_viewport_size(viewport)
+            self.page.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth")
+            self.snap(f"{name}-{width}")
+            found = self.page.evaluate("options => axe.run(options).then(found => found.violations)", AXE)
+            assert {each["id"]: each["nodes"][0]["html"][:150] for each in found} == {}, (name, width)
+        self.page.set_viewport_size(size)
 
 
 @pytest.fixture
@@ -95,6 +124,7 @@ def sign_in(browser, running_demo):
         )
         person.press("Sign in")
         page.wait_for_url("/")
+        person.moves = 0
         return person
 
     yield as_login

@@ -1,1 +1,1 @@
-from core.administration.records import amendments, inbox, jobs, mappings, people, rehearsals
+from core.administration.records import amendments, inbox, jobs, mappings, people, rehearsals, views

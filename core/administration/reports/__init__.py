@@ -1,1 +1,11 @@
-from core.administration.reports import amendments, inbox, jobs, mappings, people, rehearsals, rules
+from core.administration.reports import (
+    amendments,
+    inbox,
+    jobs,
+    mappings,
+    people,
+    rehearsals,
+    rules,
+    search,
+    views,
+)

@@ -1,7 +1,8 @@
-// Every page works without this script. It adds the phone's menu, charts, and a guard against double clicks.
+// Every page works without this script. It adds the phone's menu, keys, suggestions, ticking, charts, and a guard
+// against double clicks.
 "use strict";
 
-const COLOURS = ["#0b5cad", "#d98a00", "#14805a", "#a9241b", "#6f4bb2", "#52626f", "#0f93a8"];
+const COLOURS = ["#1f5bd0", "#d98a00", "#14805a", "#a9241b", "#6f4bb2", "#52626f", "#0f93a8"];
 
 document.querySelector(".menu-button")?.addEventListener("click", ({ currentTarget: button }) => {
   button.setAttribute("aria-expanded", button.getAttribute("aria-expanded") === "false");
@@ -15,6 +16,41 @@ document.addEventListener("submit", (event) => {
 addEventListener("pageshow", () => {
   for (const form of document.forms) form.removeAttribute("aria-busy");
 });
+
+function closePopovers(except) {
+  for (const popover of document.querySelectorAll(".popover[open]")) if (!popover.contains(except)) popover.open = false;
+}
+document.addEventListener("click", ({ target }) => closePopovers(target));
+
+document.addEventListener("keydown", (event) => {
+  if (event.key === "Escape") closePopovers(null);
+  const isTyping = event.target.matches("textarea, select, input:not([type=checkbox], [type=radio])");
+  if (event.key !== "/" || isTyping || event.ctrlKey || event.metaKey || event.altKey) return;
+  event.preventDefault();
+  document.getElementById("search")?.focus();
+  document.getElementById("search")?.select();
+});
+
+document.addEventListener("input", async ({ target }) => {
+  if (!target.dataset.choices) return;
+  const typed = target.value;
+  const answer = await fetch(`${target.dataset.choices}&q=${encodeURIComponent(typed)}`).catch(() => null);
+  if (!answer?.ok || answer.redirected) return;
+  const options = await answer.text();
+  if (target.value === typed) target.list.innerHTML = options;
+});
+
+document.addEventListener("change", ({ target }) => {
+  const all = target.form?.querySelector("[data-ticks-all]");
+  if (!all || (target !== all && target.name !== "ids")) return;
+  const boxes = [...target.form.querySelectorAll("[name=ids]")];
+  if (target === all) for (const box of boxes) box.checked = all.checked;
+  else all.checked = false;
+  const count = boxes.filter((box) => box.checked).length;
+  target.form.querySelector("[data-tick-count]").textContent = count && !all.checked ? `${count} ticked` : "";
+});
+
+document.querySelector(".tabs [aria-current]")?.scrollIntoView({ block: "nearest", inline: "center" });
 
 function trace(series, index) {
   const color = COLOURS[index % COLOURS.length];

@@ -1,0 +1,3 @@
+"""Importing these registers the designed pages, and what can be found."""
+
+from ilp.desks import finding

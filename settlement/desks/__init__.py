@@ -1,0 +1,3 @@
+"""Importing these registers the designed pages, and what can be found."""
+
+from settlement.desks import finding
