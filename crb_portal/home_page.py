@@ -1,6 +1,6 @@
 """Each role's home page: its queue, most urgent first, and how things stand."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 from datetime import date
 
@@ -29,7 +29,7 @@ from settlement import queries as settlement
 from settlement.reports.overviews import run_overview
 
 DUE_SHOWN, DATES_SHOWN = 10, 4
-# More deadlines than this with one task are one line.
+# More deadlines than this of one kind are one line.
 MOST_APART = 2
 # They say nothing by themselves, on a button.
 WEAK_VERBS = ("Ask", "Give", "Have", "Make", "Put", "Say", "Take", "Tell")
@@ -101,15 +101,20 @@ def _as_task(deadline: Deadline, note: str, url: str) -> Task:
 
 def _deadlines(actor: Actor) -> list[Task]:
     owed = queries.due_from(actor).open().select_related(None)
-    counts = dict(owed.order_by().values_list("task").annotate(Count("id")))
-    many = [task for task, count in counts.items() if count > MOST_APART]
-    apart = list(owed.exclude(task__in=many)[:DUE_SHOWN]) if len(many) < len(counts) else []
+    counts, wordings = Counter[str](), defaultdict(list)
+    for kind, task, count in owed.order_by().values_list("kind", "task").annotate(Count("id")):
+        counts[kind] += count
+        wordings[kind].append(task)
+    many = [kind for kind, count in counts.items() if count > MOST_APART]
+    apart = list(owed.exclude(kind__in=many)[:DUE_SHOWN]) if len(many) < len(counts) else []
     titles = _titles(actor, [deadline.link for deadline in apart])
     tasks = [_as_task(each, titles.get(each.link, each.about), each.link) for each in apart]
     pages = {kind: url for duty in catalogue.duties().values() for kind, url in duty.gathers.items()}
-    for first in owed.filter(task__in=many).order_by("task", "due_at").distinct("task") if many else ():
-        url = pages.get(first.kind) or query_link("/deadlines/", own="yes", search=first.task)
-        tasks.append(_as_task(first, f"{counts[first.task]:,} are waiting", url))
+    for first in owed.filter(kind__in=many).order_by("kind", "due_at").distinct("kind") if many else ():
+        words = [word for word in first.task.split() if all(word in task for task in wordings[first.kind])]
+        url = pages.get(first.kind) or query_link("/deadlines/", own="yes", search=" ".join(words))
+        task = _as_task(first, f"{counts[first.kind]:,} are waiting", url)
+        tasks.append(replace(task, title=task.title.partition(":")[0]))
     return tasks
 
 

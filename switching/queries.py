@@ -51,6 +51,10 @@ def asked_of(actor: Actor) -> QuerySet[Attestation]:
     return Attestation.objects.filter(Exists(asked), party=actor.organisation)
 
 
+def to_sign(actor: Actor) -> QuerySet[Attestation]:
+    return asked_of(actor).filter(is_current=True, answered_at=None, request__status=State.DRAFT)
+
+
 def requests(actor: Actor, today: date) -> QuerySet[SwitchRequest]:
     """Others than the supplier see a request once it is filed, or once they are asked to sign it."""
     own = actor.organisation
@@ -90,11 +94,12 @@ def as_known_to(actor: Actor, rows: QuerySet[SwitchRequest]) -> QuerySet[SwitchR
     def shown(path: str, condition: Q) -> F | Case:
         return F(path) if actor.is_staff else Case(When(condition, then=F(path)), default=Value(""))
 
-    return rows.annotate(
-        supplier_code=shown("supplier__code", knows_supplier),
-        customer_name=shown("facility__customer_name", knows_customer),
-        own_reference=shown("reference", is_its_own if actor.holds(*SUPPLIERS) else Q(pk=0)),
-    )
+    known = {
+        "supplier_code": shown("supplier__code", knows_supplier),
+        "customer_name": shown("facility__customer_name", knows_customer),
+        "own_reference": shown("reference", is_its_own if actor.holds(*SUPPLIERS) else Q(pk=0)),
+    }
+    return rows.annotate(**known)
 
 
 def shortcomings(actor: Actor) -> QuerySet[Shortcoming]:

@@ -50,6 +50,8 @@ class Column(Generic[Read]):
     tones: Mapping[str, str] = field(default_factory=dict)
     # All its values, for the API's document, where the row's own field does not list them. Never null.
     choices: Sequence[str] = ()
+    # What a table on a page shows where the value is blank.
+    stand_in: Callable[[Read], str] | None = None
 
     def value(self, row: Read) -> Any:
         """Of the type that the column's kind says."""

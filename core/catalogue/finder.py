@@ -1,5 +1,6 @@
 """Finding a thing by some of its words: for the search box, and for the fields in which it is picked."""
 
+import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple
@@ -42,9 +43,13 @@ class Finder(Generic[Subject]):
     hit: Callable[[Subject], Hit]
     # Finds few candidates by an index, where the paths lead through joins.
     candidates: Callable[[Holds], Q] | None = None
+    # People know it by its number, as in "12" or "switch 12".
+    is_numbered: bool = False
 
     def find(self, actor: Actor, text: str, most: int, *, roughly: bool = False) -> list[Hit]:
-        rows = self.rows(actor)
+        rows, number = self.rows(actor), text.lower().removeprefix(self.name.lower()).strip()
+        is_number = self.is_numbered and re.fullmatch(r"[1-9][0-9]{0,8}", number)
+        numbered = list(rows.filter(pk=number)) if is_number else []
         for word in text.split():
             holds = holding(word, roughly=roughly)
             rows = rows.filter(Q(*map(holds, self.paths), _connector=Q.OR))
@@ -52,7 +57,7 @@ class Finder(Generic[Subject]):
         if roughly:
             first, *others = (TrigramWordSimilarity(text, path) for path in self.paths)
             rows = rows.order_by(sum(others, first).desc(), "-pk")
-        return [self.hit(row)._replace(kind=self.name) for row in rows[:most]]
+        return [self.hit(row)._replace(kind=self.name) for row in dict.fromkeys([*numbered, *rows[:most]])]
 
 
 @dataclass(frozen=True, kw_only=True)

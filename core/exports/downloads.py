@@ -20,6 +20,7 @@ from core.exports.json_rows import in_rfc3339
 from core.exports.workbook import XLSX_TYPE, xlsx_file
 from core.forms import Arguments
 from core.market.refusals import BadInput, NotFound
+from core.models import Upload
 
 FORMATS = ("csv", "xlsx")
 
@@ -53,10 +54,15 @@ def template_file(kind: ImportKind, format: str) -> StreamingHttpResponse:
     return table_file(kind.name, format, [Column(column.name, column.name) for column in kind.columns], [])
 
 
-def stored_file(actor: Actor, record: Record[Subject], pk: int, file: int) -> FileResponse:
+def opened_file(actor: Actor, record: Record[Subject], pk: int, file: int) -> Upload:
     row = record.find(actor, pk)
     upload = one(record.files_for(actor, row), pk=file)
     audit.record(actor=actor, action="downloaded", subject=upload, now=timezone.now())
+    return upload
+
+
+def stored_file(actor: Actor, record: Record[Subject], pk: int, file: int) -> FileResponse:
+    upload = opened_file(actor, record, pk, file)
     # Never under the sender's own type, so that no browser runs what was uploaded.
     return FileResponse(
         upload.file.open("rb"),

@@ -8,19 +8,18 @@ from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
 from core import catalogue
+from core.accounts.actor import Actor
 from core.catalogue import Act, Download, Record, query_link
 from core.catalogue.record import Subject
-from core.exports.downloads import made_file, stored_file
+from core.exports.downloads import made_file, opened_file, stored_file
+from core.exports.first_page import first_page
 from core.market.outcome import Outcome
 from core.registers.amending_act import AmendingAct
 from core.web.guard import PortalRequest, may_open
 from core.web.submissions import form_page
 
 
-@require_safe
-def record_page(request: PortalRequest, record: Record[Subject], pk: int) -> HttpResponse:
-    actor = request.actor
-    row = record.find(actor, pk)
+def parts_of(actor: Actor, record: Record[Subject], row: Subject) -> dict[str, object]:
     sections: list[dict[str, Any]] = []
     tables = {}
     for section in record.sections_for(actor, row):
@@ -30,13 +29,14 @@ def record_page(request: PortalRequest, record: Record[Subject], pk: int) -> Htt
         sections.append({"section": section, "rows": rows, "has_more": has_more, "more": more})
     acts = [act for act in catalogue.acts_on(record) if act.is_offered(actor, row)]
     etag = record.etag(actor, row, tables) if acts else ""
-    context = {
+    return {
         "record": record,
         "row": row,
         "title": record.title(row),
         "parent": catalogue.reports().get(record.name),
         "facts": record.facts_for(actor, row),
         "sections": sections,
+        "tables": {part["section"].name: part for part in sections},
         "files": record.files_for(actor, row),
         "overview": record.overview(actor, row) if record.overview else None,
         "links": [
@@ -45,14 +45,21 @@ def record_page(request: PortalRequest, record: Record[Subject], pk: int) -> Htt
         "downloads": [download for download in record.downloads if download.shown(actor, row)],
         "acts": [(act, query_link(act.url(row), etag=etag)) for act in acts],
     }
-    context["tables"] = {part["section"].name: part for part in sections}
-    return render(
-        request, record.template, {**context, **(record.context(actor, row) if record.context else {})}
-    )
+
+
+@require_safe
+def record_page(request: PortalRequest, record: Record[Subject], pk: int) -> HttpResponse:
+    row = record.find(request.actor, pk)
+    own = record.context(request.actor, row) if record.context else {}
+    return render(request, record.template, {**parts_of(request.actor, record, row), **own})
 
 
 @require_safe
 def file_page(request: PortalRequest, record: Record[Subject], pk: int, file: int) -> HttpResponseBase:
+    if request.GET.get("as") == "picture":
+        return HttpResponse(
+            first_page(opened_file(request.actor, record, pk, file)), content_type="image/png"
+        )
     return stored_file(request.actor, record, pk, file)
 
 

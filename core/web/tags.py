@@ -20,11 +20,13 @@ from core.accounts.actor import Actor
 from core.catalogue import Column
 from core.catalogue.column import NUMBERS, PARTICIPANTS
 from core.catalogue.overview import Chart
+from core.catalogue.record import Record, Subject
 from core.catalogue.rows import Row
+from core.exports.first_page import can_be_drawn
 from core.forms import today
 from core.models import Organisation
 from core.storage.request_cache import once_a_request
-from core.web import guard, pickers
+from core.web import guard, pickers, records
 
 register = template.Library()
 
@@ -78,7 +80,7 @@ def named(name: str, code: str) -> SafeString:
 def _cell(actor: Actor | None, column: Column[Row], row: Row, names: Mapping[str, str], decimals: int) -> str:
     """As HTML. A page has hundreds, too many for a template's loop."""
     text = column.text(row)
-    if not text:
+    if not text and not (column.stand_in and (text := column.stand_in(row))):
         return ""
     shown = escape(text)
     if column.kind == "energy":
@@ -190,6 +192,15 @@ def column_ticks(columns: Sequence[Column[Row]], shown: Sequence[Column[Row]]) -
     names = {column.name for column in shown}
     ticks = ((column.name, " checked" * (column.name in names), column.label) for column in columns)
     return format_html_join("", '<label><input type="checkbox" name="columns" value="{}"{}>{}</label>', ticks)
+
+
+@register.simple_tag(takes_context=True)
+def record_parts(context: Context, record: Record[Subject], row: Subject) -> dict[str, object]:
+    """All that a record's own page has, for a page that shows it beside something else."""
+    return records.parts_of(context["actor"], record, row)
+
+
+register.filter(can_be_drawn)
 
 
 @register.simple_tag

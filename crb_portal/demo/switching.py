@@ -32,7 +32,19 @@ from switching.operations import (
 )
 
 # Customers that have no readings yet.
-NEWCOMERS = ("Kape", "Gatas", "Asin", "Bigas", "Prutas", "Gulay", "Isda", "Niyog", "Mani", "Papel")
+NEWCOMERS: tuple[str, ...] = (
+    "Kape",
+    "Gatas",
+    "Asin",
+    "Bigas",
+    "Prutas",
+    "Gulay",
+    "Isda",
+    "Niyog",
+    "Mani",
+    "Papel",
+)
+NEWCOMERS += ("Suka", "Toyo", "Patis")
 
 
 def _account(name: str) -> dict[str, Any]:
@@ -82,6 +94,7 @@ class Story:
             "contract_start_date": effective,
             "contract_end_date": effective + 729 * DAY,
             "projected_mwh": Decimal(2400),
+            "reference": f"Deal {name.title()}",
         }
         return drafts.save_draft(
             actor=self.supplier,
@@ -219,6 +232,12 @@ def load_requests(now: datetime) -> None:
     story.signed("Gulay", story.ago(1))
     story.draft("Kape", story.ago(0))
     story.draft("HOSP", story.ago(0))
+    story.ready("Suka", story.ago(1))
+    story.draft("Toyo", story.ago(1))
+    refused, unpaid = story.draft("Patis", story.ago(1)), "The October bill is unpaid."
+    drafts.answer(
+        actor=acting("utility"), request=refused, kinds=["balance"], reason=unpaid, now=story.ago(0)
+    )
     decisions.propose_reversal(
         actor=officer, request=in_error, reason="It was filed for the wrong account.", now=story.ago(0)
     )

@@ -4,6 +4,7 @@ from django.db import models
 from django.db.models import Q
 
 from core.models import Deadline, Organisation, Person, Upload
+from core.models.indexes import searchable
 from core.models.triggers import append_only, never_deleted
 from registry.models import Facility
 from switching.rules.workflow import OPEN, State
@@ -44,6 +45,9 @@ class SwitchRequest(models.Model):
 
     # Added by switching.queries.
     stage: str
+    customer_name: str
+    own_reference: str
+    supplier_code: str
 
     class Meta:
         constraints = [
@@ -58,6 +62,8 @@ class SwitchRequest(models.Model):
         indexes = [
             models.Index(fields=["status", "effective_date"], name="requests_by_status"),
             models.Index(fields=["id"], condition=Q(filed_at=None), name="unfiled_requests"),
+            models.Index(fields=["supplier", "status"], name="a_suppliers_requests"),
+            searchable("reference", name="request_search"),
         ]
         triggers = [never_deleted()]
 
@@ -66,6 +72,11 @@ class SwitchRequest(models.Model):
 
     def get_absolute_url(self) -> str:
         return f"/switches/{self.pk}/"
+
+    @property
+    def known_as(self) -> str:
+        """To the reader for whom it was fetched. A new supplier learns the customer's name only at approval."""
+        return self.customer_name or self.own_reference or f"Account {self.facility.account_number}"
 
     @property
     def payer(self) -> Organisation:

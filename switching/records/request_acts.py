@@ -1,11 +1,13 @@
 """What each party can do with a switch request."""
 
+from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 from django import forms
 
 from core.accounts.actor import Actor
-from core.catalogue import Act, register
+from core.catalogue import Act, in_bulk, register
 from core.catalogue.record import Condition
 from core.forms import (
     DateField,
@@ -13,20 +15,24 @@ from core.forms import (
     Form,
     LongTextField,
     ManyChoicesField,
+    NoArguments,
     NumberField,
     ReasonForm,
     YesNoField,
     today,
 )
-from core.market.time import DAY
+from core.market.time import DAY, say_date
 from core.registers.amending_act import AmendingAct
 from switching.forms import DraftForm, NewDraftForm, RequestForm
 from switching.models import Attestation, Shortcoming, SwitchRequest
 from switching.operations import decisions, drafts, filing
 from switching.records.requests import REQUEST, SHORTCOMING, SUMMARY, TERMS
+from switching.records.terms_page import terms_context
+from switching.records.tracker import filing_steps
 from switching.rules.workflow import UNDECIDED, Event, State, allows
 from switching.workflow import parties
 from switching.workflow.attestations import refusals_of
+from switching.workflow.progress import lock_facilities
 
 KINDS = dict(Attestation.Kind.choices)
 
@@ -152,12 +158,13 @@ _on_shortcoming = partial(
     Act[Shortcoming], record=SHORTCOMING, subject="shortcoming", shows=SHORTCOMING.facts
 )
 
-for act in (
+ACTS: Sequence[Act[Any]] = (
     _from_list(
         name="new",
         label="Start the switch",
-        description="This saves a draft and asks the other parties to sign. Nothing is filed yet, and a check then "
-        "lists whatever is still needed.",
+        description="This saves a draft and asks the other parties to sign. Nothing is filed yet.",
+        template="switching/terms.html",
+        context=terms_context,
         form=NewDraftForm,
         operation=drafts.start_draft,
     ),
@@ -183,6 +190,8 @@ for act in (
         operation=filing.file_request,
         offered=_supplier_can(Event.FILE),
         shows=[SUMMARY, TERMS],
+        template="switching/file.html",
+        context=lambda actor, request, form: {"stages": filing_steps(3)},
         tone="primary",
         done="The request is filed.",
     ),
@@ -192,6 +201,8 @@ for act in (
         description="An attestation whose statement changes is asked for again.",
         form=DraftForm,
         is_edit=True,
+        template="switching/terms.html",
+        context=terms_context,
         operation=drafts.save_draft,
         offered=_supplier_can(Event.FILE),
         done="The draft is saved.",
@@ -282,6 +293,7 @@ for act in (
         description="The notice period counts from your original filing (Retail Rules 3.2.2.6).",
         form=DateForm,
         operation=filing.redate,
+        tone="primary",
         offered=_supplier_can(Event.REDATE),
         done="The date is changed.",
     ),
@@ -366,5 +378,24 @@ for act in (
         offered=lambda actor, row: row.status == "answered",
         done="The notice has gone out.",
     ),
-):
+)
+for act in ACTS:
     register(act)
+
+
+def _lock(requests: Sequence[SwitchRequest]) -> None:
+    lock_facilities([request.facility_id for request in requests])
+
+
+def _statements(actor: Actor, request: SwitchRequest) -> str:
+    return "\n".join(row.statement for row in drafts.awaiting(actor, request))
+
+
+def _date(actor: Actor, request: SwitchRequest) -> str:
+    return f"Account {request.facility}, to take effect on {say_date(request.effective_date)}."
+
+
+_single = {act.name: act for act in ACTS}
+register(in_bulk(_single["sign"], label="Sign these", form=NoArguments, says=_statements, lock=_lock))
+register(in_bulk(_single["file"], label="File these", says=_date, lock=_lock))
+register(in_bulk(_single["approve"], label="Approve these", says=_date, lock=_lock))

@@ -11,6 +11,7 @@ from core.administration.reports.inbox import DEADLINES
 from core.administration.sections import ITS_NOTICES
 from core.catalogue import ID, Action, Column, Facts, Record, Section, query_link, register
 from core.catalogue.overview import Banner, Overview
+from core.catalogue.record import once_for_a_row
 from core.catalogue.rows import Rows
 from core.forms import today
 from core.market.time import BillingPeriod, market_date, say_date
@@ -24,8 +25,9 @@ from switching import queries
 from switching.models import Attestation, Release, Shortcoming, Step, SwitchRequest
 from switching.operations.drafts import awaiting
 from switching.operations.releases import consent_in_force, log_release
+from switching.records import tracker
 from switching.reports.preflight import CHECK_COLUMNS, Check, checks
-from switching.reports.requests import REQUESTS, STAGE, seen_requests
+from switching.reports.requests import REQUESTS, STAGE, seen_requests, title_of
 from switching.rules.workflow import UNDECIDED, State
 from switching.workflow import parties, preflight
 
@@ -138,6 +140,16 @@ def _steps(actor: Actor, request: SwitchRequest) -> Rows[Step]:
     return steps if parties.is_inside(actor, request) else steps.filter(is_private=False)
 
 
+@once_for_a_row
+def _obstacles(request: SwitchRequest) -> list[preflight.Obstacle]:
+    return preflight.obstacles(request, today())
+
+
+def _page_context(actor: Actor, request: SwitchRequest) -> dict[str, object]:
+    is_stopped = _is_own_draft(actor, request) and _obstacles(request)
+    return {**tracker.page_context(actor, request), "is_stopped": is_stopped}
+
+
 def _is_own_draft(actor: Actor, request: SwitchRequest) -> bool:
     return request.status == State.DRAFT and (actor.is_staff or parties.is_supplier(actor, request.supplier))
 
@@ -157,9 +169,7 @@ def _banners(actor: Actor, request: SwitchRequest) -> list[Banner]:
     if request.status == State.DRAFT and (asked := awaiting(actor, request)):
         return [Banner(f"You are asked to sign: {row.statement}") for row in asked]
     if _is_own_draft(actor, request):
-        if preflight.obstacles(request, today()):
-            return [Banner("This is a draft. The pre-flight check lists what it still needs.", "busy")]
-        return [Banner("Nothing stops this request. File it now.", "good")]
+        return [] if _obstacles(request) else [Banner("Nothing stops this request. File it now.", "good")]
     when = say_date(request.effective_date)
     match request.stage:
         case State.APPROVED:
@@ -217,6 +227,9 @@ REQUEST = register(
         name="switches",
         right="switches.view",
         rows=seen_requests,
+        title=title_of,
+        template="switching/request.html",
+        context=_page_context,
         status=STAGE,
         overview=lambda actor, request: Overview(
             banners=_overrides(actor, request) + _banners(actor, request)
@@ -243,7 +256,7 @@ REQUEST = register(
                 name="preflight",
                 title="Pre-flight check",
                 columns=CHECK_COLUMNS,
-                rows=lambda actor, request: checks(request, preflight.obstacles(request, today())),
+                rows=lambda actor, request: checks(request, _obstacles(request)),
                 shown=_is_own_draft,
             ),
             Section[SwitchRequest, Shortcoming](

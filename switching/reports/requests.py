@@ -8,7 +8,7 @@ from core.accounts.actor import Actor
 from core.catalogue import Action, Column, Report, register
 from core.catalogue.report import LONG_LIST
 from core.catalogue.rows import Rows
-from core.forms import Arguments, ChoiceField, Form, TextField, today
+from core.forms import Arguments, ChoiceField, Flag, Form, TextField, today
 from core.market.time import first_day_from
 from core.models import Organisation
 from registry.queries import of_named_facility
@@ -39,15 +39,21 @@ class RequestArguments(Form):
         required=False,
     )
     reference = TextField(required=False, label="Your reference", help_text="Exactly as you gave it.")
+    to_sign = Flag(label="Waiting for our signature")
 
 
 def seen_requests(actor: Actor) -> QuerySet[SwitchRequest]:
     return queries.as_known_to(actor, queries.requests(actor, today()))
 
 
+def title_of(request: SwitchRequest) -> str:
+    return f"{request.known_as} to {request.supplier.name if request.supplier_code else 'another supplier'}"
+
+
 def _requests(actor: Actor, given: Arguments) -> Rows[SwitchRequest]:
     wanted = OPEN if given["status"] == "open" else [given["status"]]
     rows = seen_requests(actor).filter(Q(stage__in=wanted) if given["status"] else Q())
+    rows = rows.filter(pk__in=queries.to_sign(actor).values("request")) if given.get("to_sign") else rows
     return rows.filter(Q(own_reference=given["reference"]) if given.get("reference") else Q())
 
 
@@ -79,15 +85,15 @@ REQUESTS = register(
         columns=[
             Column("id", "Request", "count", link=own_page),
             *ACCOUNT,
-            Column("customer_name", "Customer"),
+            Column("customer_name", "Customer", link=own_page, stand_in=lambda row: row.known_as),
             Column("supplier", "New supplier", "code", "supplier_code"),
             Column("effective_date", "Effective", "date"),
             Column("filed_at", "Filed", "moment"),
             STAGE,
-            Column("reference", "Reference", path="own_reference"),
+            Column("reference", "Reference", path="own_reference", on_page=False),
         ],
         actions=[
-            Action("Start a switch", "/switches/new/"),
+            Action("Start a switch", "/switches/start/"),
             Action("File a signed request", "/switches/file-signed/"),
             Action("Upload many", "/imports/switch-requests/"),
             Action("File all drafts", "/switches/file-drafts/"),

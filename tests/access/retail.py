@@ -89,6 +89,9 @@ ROLES = {
     **dict.fromkeys(
         [
             "switch-check/",
+            "switches/start/",
+            "switches/pipeline/",
+            "switches/file-each/",
             "switches/new/",
             "switches/file-signed/",
             "switches/file-drafts/",
@@ -98,6 +101,8 @@ ROLES = {
         SUPPLIERS,
     ),
     **acts("switches", "file edit upload ask-again redate withdraw", SUPPLIERS),
+    **dict.fromkeys(["switches/signatures/", "switches/sign-each/"], f"{SUPPLIERS} DU RMSP CC"),
+    **dict.fromkeys(["switches/queue/", "switches/approve-each/"], "CRB"),
     **acts("switches", "sign refuse", f"{SUPPLIERS} DU RMSP CC"),
     **acts(
         "switches", "assess approve raise-shortcoming disapprove propose-reversal confirm-reversal", "CRB"

@@ -50,6 +50,11 @@ document.addEventListener("change", ({ target }) => {
   target.form.querySelector("[data-tick-count]").textContent = count && !all.checked ? `${count} ticked` : "";
 });
 
+// A refusal is an answer too, for a form that asks as one types.
+document.addEventListener("htmx:beforeSwap", ({ detail }) => {
+  if (detail.xhr.status === 400 && detail.requestConfig.elt.hasAttribute("data-swaps-refusals")) Object.assign(detail, { shouldSwap: true, isError: false });
+});
+
 document.querySelector(".tabs [aria-current]")?.scrollIntoView({ block: "nearest", inline: "center" });
 
 function trace(series, index) {
