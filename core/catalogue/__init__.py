@@ -3,8 +3,8 @@
 from core.catalogue.act import Act
 from core.catalogue.bulk_act import BulkAct, in_bulk
 from core.catalogue.column import ID, Column, in_full
-from core.catalogue.event_types import Events
 from core.catalogue.desk import Desk, Duty, Place, Task
+from core.catalogue.event_types import Events
 from core.catalogue.finder import Finder, Hit, Picker
 from core.catalogue.import_kind import FileColumn, ImportKind
 from core.catalogue.job_kind import JobContext, JobKind, Progress, no_progress
@@ -17,8 +17,8 @@ from core.catalogue.shelves import (
     bulk_acts_on,
     desks,
     domains,
-    events,
     duties,
+    events,
     finders,
     import_kinds,
     job_kinds,

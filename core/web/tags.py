@@ -31,6 +31,7 @@ from core.web import guard, pickers, records
 register = template.Library()
 
 TAG, LONG_TEXT = re.compile("<[^>]*>"), 24
+HOW_TO_WRITE = re.compile(r"YYYY-MM|(Its|The) (participant )?code")
 USUAL_TONES = {
     **dict.fromkeys(
         ("done", "approved", "resolved", "complete", "in force", "active", "met", "paid"), "good"
@@ -172,9 +173,12 @@ def _box(pk: int) -> str:
 @register.inclusion_tag("components/field.html", takes_context=True)
 def field(context: Context, bound: forms.BoundField, hints: bool = True) -> dict[str, object]:
     """With no hints it is a list's filter."""
+    control = pickers.control(bound, context.get("actor"), is_filter=not hints)
     return {
         "field": bound,
-        "control": pickers.control(bound, context.get("actor"), is_filter=not hints),
+        "control": control,
+        # Such a hint says how to write what is now chosen from a list.
+        "is_picked": control.startswith("<select") and bool(HOW_TO_WRITE.match(str(bound.help_text))),
         "is_checkbox": isinstance(bound.field.widget, forms.CheckboxInput),
         "hints": hints,
     }

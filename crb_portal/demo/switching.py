@@ -94,7 +94,7 @@ class Story:
             "contract_start_date": effective,
             "contract_end_date": effective + 729 * DAY,
             "projected_mwh": Decimal(2400),
-            "reference": f"Deal {name.title()}",
+            "reference": f"{name.title()} contract",
         }
         return drafts.save_draft(
             actor=self.supplier,

@@ -293,7 +293,6 @@ ACTS: Sequence[Act[Any]] = (
         description="The notice period counts from your original filing (Retail Rules 3.2.2.6).",
         form=DateForm,
         operation=filing.redate,
-        tone="primary",
         offered=_supplier_can(Event.REDATE),
         done="The date is changed.",
     ),

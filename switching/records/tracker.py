@@ -58,4 +58,6 @@ def page_context(actor: Actor, request: SwitchRequest) -> dict[str, object]:
         "stages": filing_steps(2) if is_drafting else stages(request),
         "holds": holds_of(actor, [request])[request.pk],
         "is_drafting": is_drafting,
+        # Beside the primary ones, the acts that move it on.
+        "next_acts": ["upload", "ask-again", "refuse", *["redate"] * (request.stage == State.NEEDS_DATE)],
     }

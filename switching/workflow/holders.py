@@ -53,8 +53,20 @@ def _left_to_the_supplier(rows: Sequence[Attestation]) -> str:
     return "" if "asked" in statuses else "File the request"
 
 
+def _joined(holds: Sequence[Hold]) -> list[Hold]:
+    """One party's signatures are one line. The actor's own come first."""
+    joined: dict[Hold, list[str]] = defaultdict(list)
+    for hold in sorted(holds, key=lambda hold: (not hold.is_yours, hold.last_date, hold)):
+        order, _, what = hold.what.partition(": ")
+        joined[hold._replace(what=order)] += [what] if what else []
+    return [
+        hold._replace(what=": ".join(filter(None, (hold.what, ", ".join(each)))))
+        for hold, each in joined.items()
+    ]
+
+
 def holds_of(actor: Actor, requests: Sequence[SwitchRequest]) -> dict[int, list[Hold]]:
-    """By request's id, the actor's own first. An outsider learns only what it owes itself."""
+    """By request's id. An outsider learns only what it owes itself."""
     now, by_key = timezone.now(), {audit.key_of(request): request for request in requests}
     today, holds = market_date(now), defaultdict(list)
     inside = {request.pk for request in requests if parties.is_inside(actor, request)}
@@ -72,7 +84,4 @@ def holds_of(actor: Actor, requests: Sequence[SwitchRequest]) -> dict[int, list[
             who = YOU if parties.is_supplier(actor, draft.supplier) else "New supplier"
             last = last_day_to_file(draft.effective_date, today)
             holds[pk].append(Hold(who, what, last, last < today))
-    return {
-        request.pk: sorted(holds[request.pk], key=lambda hold: (not hold.is_yours, hold.last_date, hold))
-        for request in requests
-    }
+    return {request.pk: _joined(holds[request.pk]) for request in requests}
