@@ -8,6 +8,7 @@ import re
 import socket
 import ssl
 import sys
+import time
 import zipfile
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
@@ -16,8 +17,13 @@ from pathlib import Path
 from urllib.parse import urlencode
 
 import pytest
+import time_machine
+from django.core.files.storage import default_storage
 
+from core.storage.uploads import can_keep, is_intact
+from crb_portal.uploads_store import bucket_settings
 from tests.clock.sitecustomize import SHIFT
+from tests.market import api, load
 from tests.portal import PATIENCE_SECONDS, Portal, wait_for
 from tests.processes.programs import make_certificate, program, started
 from tests.processes.test_faults import TOKEN
@@ -257,16 +263,39 @@ def test_wrong_passwords_lock_out_their_sender_alone_whatever_address_it_claims(
 
 
 def test_a_backup_takes_the_uploads_from_the_store(site):
-    (site.folder / "days.csv").write_bytes(holidays("Backed up"))
-    site.portal.crb("import", "holidays", "days.csv")
+    job = site.load(site.ask, form_with(holidays("Backed up")))
     site.portal.crb("backup", "backup.zip")
     with zipfile.ZipFile(site.folder / "backup.zip") as backup:
-        assert backup.read(f"uploads/{hashlib.sha256(holidays('Backed up')).hexdigest()}") == holidays(
-            "Backed up"
-        )
+        assert backup.read(f"uploads/{job['sha256']}") == holidays("Backed up")
 
 
-def test_a_store_that_refuses_the_portal_is_named_as_the_cause(site):
-    (site.folder / "days.csv").write_bytes(holidays("Refused"))
-    portal = Portal(site.folder, **site.portal.environment | {"CRB_S3_SECRET_KEY": "wrong"})
-    assert "refuses the portal" in portal.crb("import", "holidays", "days.csv", code=1)[1]
+@pytest.fixture
+def use_the_store(site, settings, monkeypatch):
+    """In this process."""
+
+    def use(**changes):
+        for name, value in (site.portal.environment | changes).items():
+            if name.startswith(("CRB_S3", "AWS_EC2")):
+                monkeypatch.setenv(name, value)
+        settings.STORAGES = settings.STORAGES | {"default": bucket_settings("s3://uploads/other")}
+
+    with time_machine.travel(time.time() - float(os.environ[SHIFT])):
+        yield use
+
+
+@pytest.mark.django_db
+def test_a_file_in_the_store_is_found_intact_altered_or_lost(site, use_the_store):
+    use_the_store()
+    upload = load("holidays", holidays("Checked")).upload
+    assert is_intact(upload)
+    default_storage.save(upload.sha256, io.BytesIO(b"altered"))
+    assert not is_intact(upload)
+    default_storage.delete(upload.sha256)
+    assert not is_intact(upload)
+
+
+@pytest.mark.django_db
+def test_a_store_that_refuses_the_portal_is_named_as_the_cause(use_the_store):
+    use_the_store(CRB_S3_SECRET_KEY="wrong")
+    answer = api().post("/api/v1/imports/holidays/", {"file": io.BytesIO(holidays("Refused"))})
+    assert (answer.status_code, answer.json()["code"], can_keep()) == (503, "store-unavailable", False)
