@@ -219,12 +219,13 @@ def test_a_worker_is_killed_in_the_middle_of_an_import(running):
 
 def test_sweeps_and_small_jobs_pass_long_work_and_a_job_that_is_stuck_can_be_cancelled(running):
     before = running.versions()
-    with running.holding("metering_meterperiod") as until_stuck:
+    wait_for(lambda: not running.sql("SELECT 1 FROM pg_locks WHERE locktype = 'advisory'"), "idle workers")
+    with running.holding("metering_meterperiod"):
         with running.paused(LONG_JOBS):
             running.sql("DELETE FROM core_heartbeat")
             stuck = running.correct(50)
-            until_stuck()
-            # This runs once the stuck one has given way.
+            gave_way = f"SELECT 1 FROM core_job WHERE id = {stuck} AND attempts = 1 AND status = 'queued'"
+            wait_for(lambda: running.sql(gave_way), "it to give way")
             running.finish(running.start("settle"))
             wait_for(lambda: running.sql("SELECT 1 FROM core_heartbeat WHERE id = 1"), "a sweep")
         wait_for(lambda: running.is_working_on(stuck), "a worker of long jobs")

@@ -83,8 +83,8 @@ register(
 register(
     Act[Job](
         name="cancel",
-        label="Cancel the job",
-        description="It stops at once, and what it has not finished is undone.",
+        label="Stop the job",
+        description="It is cancelled at once, and what it has not finished is undone.",
         right="jobs.view",
         record=JOB,
         subject="job",
