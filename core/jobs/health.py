@@ -12,7 +12,7 @@ from core.models import Deadline, Heartbeat, Job, Outgoing
 from core.notices import outbox
 from core.storage.uploads import can_keep
 
-# The sweep runs every few seconds, but may wait for a lock that a long job holds.
+# The sweep runs every few seconds, but may have much to catch up on.
 STALE_AFTER = timedelta(minutes=10)
 
 

@@ -28,7 +28,8 @@ from tests.portal import PATIENCE_SECONDS, Portal, wait_for
 from tests.processes.programs import make_certificate, program, started
 from tests.processes.test_faults import TOKEN
 
-pytestmark = pytest.mark.processes
+# All have the database, or pytest-django would run the module in two parts, each with its own servers.
+pytestmark = [pytest.mark.processes, pytest.mark.django_db]
 
 URL = "https://crb.example"
 PASSWORD = "a long enough password"
@@ -283,7 +284,6 @@ def use_the_store(site, settings, monkeypatch):
         yield use
 
 
-@pytest.mark.django_db
 def test_a_file_in_the_store_is_found_intact_altered_or_lost(site, use_the_store):
     use_the_store()
     upload = load("holidays", holidays("Checked")).upload
@@ -294,7 +294,6 @@ def test_a_file_in_the_store_is_found_intact_altered_or_lost(site, use_the_store
     assert not is_intact(upload)
 
 
-@pytest.mark.django_db
 def test_a_store_that_refuses_the_portal_is_named_as_the_cause(use_the_store):
     use_the_store(CRB_S3_SECRET_KEY="wrong")
     answer = api().post("/api/v1/imports/holidays/", {"file": io.BytesIO(holidays("Refused"))})
