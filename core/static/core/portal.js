@@ -90,10 +90,15 @@ function draw(box) {
   Plotly.newPlot(box, chart.series.map(trace), layout, { displayModeBar: false, responsive: true });
 }
 
-const charts = document.querySelectorAll(".chart");
-if (charts.length) {
-  const library = document.createElement("script");
-  library.src = charts[0].dataset.library;
-  library.onload = () => charts.forEach(draw);
-  document.head.append(library);
+// Also for a page that has replaced some of its parts.
+let chartLibrary;
+async function drawCharts() {
+  const first = document.querySelector(".chart");
+  if (!first) return;
+  chartLibrary ??= new Promise((onload) => {
+    document.head.append(Object.assign(document.createElement("script"), { src: first.dataset.library, onload }));
+  });
+  await chartLibrary;
+  document.querySelectorAll(".chart:not(.js-plotly-plot)").forEach(draw);
 }
+drawCharts();
