@@ -9,6 +9,7 @@ for events in (
     Events(
         name="ilp alert",
         description="An alert on a grid.",
+        is_urgent=True,
         prefix="ilp.alert",
         endings="issued lifted",
         data={"grid": str, "level": str, "from": datetime, "to": datetime},
@@ -16,6 +17,7 @@ for events in (
     Events(
         name="ilp call",
         description="A customer is called. `ilp.sms` has the text and the numbers for a gateway.",
+        is_urgent=True,
         prefix="ilp",
         endings="call.notified call.activated call.released call.declined call.recorded call.began"
         " call.reloading sms",

@@ -25,6 +25,7 @@ for events in (
     Events(
         name="last resort",
         description="A last-resort event, or one transfer in it.",
+        is_urgent=True,
         prefix="last-resort",
         endings="declared chosen declined returned transferred closed corrected struck-out",
     ),

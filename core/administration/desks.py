@@ -1,10 +1,34 @@
-"""What of core's can be found."""
+"""The inbox, and finding its notices."""
 
+from django.utils import timezone
+
+from core.accounts.actor import Actor
 from core.administration import queries
-from core.catalogue import Finder, Hit, register
+from core.catalogue import Desk, Finder, Hit, Task, register
+from core.forms import Arguments
 from core.market.time import market_date, say_date
 from core.models import Notice
 
+MOST_ASKED, MOST_NEWS = 30, 8
+
+
+def _inbox(actor: Actor, given: Arguments) -> dict[str, object]:
+    asked = queries.asked_of(actor).select_related("notice").order_by("due_at", "id")[: MOST_ASKED + 1]
+    tasks: dict[int, Task] = {}
+    for each in asked:
+        if each.notice:
+            status = ("Overdue", "bad") if each.status_at(timezone.now()) == "overdue" else ("", "")
+            task = Task(each.notice.title, each.task, each.link, "Answer", each.last_date, *status)
+            tasks.setdefault(each.notice.pk, task)
+    return {
+        "tasks": list(tasks.values())[:MOST_ASKED],
+        "has_more": len(asked) > MOST_ASKED,
+        "news": queries.inbox(actor).select_related(None).exclude(pk__in=tasks)[:MOST_NEWS],
+        "daily": queries.own_membership(actor).filter(has_daily_mail=True).exists(),
+    }
+
+
+register(Desk(name="inbox", title="Inbox", right="account.use", template="core/inbox.html", context=_inbox))
 register(
     Finder[Notice](
         name="Notice",

@@ -8,6 +8,7 @@ for events in (
     Events(
         name="deadline",
         description="A deadline is near, has moved or has passed. The id is its own.",
+        is_urgent=True,
         prefix="deadline",
         endings="reminder moved overdue",
         data={"deadline": str | None, "due_at": datetime | None},
@@ -15,6 +16,7 @@ for events in (
     Events(
         name="amendment",
         description="A correction that needs a second officer.",
+        is_urgent=True,
         prefix="amendment",
         endings="waiting confirmed declined",
     ),

@@ -131,6 +131,12 @@ def saved_views(actor: Actor) -> QuerySet[SavedView]:
     return own.order_by("report", "name")
 
 
+def own_membership(actor: Actor) -> QuerySet[Membership]:
+    return Membership.objects.filter(
+        person=actor.person.pk if actor.person else 0, organisation=actor.organisation
+    )
+
+
 def inbox(actor: Actor) -> QuerySet[Notice]:
     rows = Notice.objects.filter(actor.addressed, recipient=actor.organisation)
     return rows.select_related("document").defer("document__pdf").order_by("-id")
@@ -138,6 +144,11 @@ def inbox(actor: Actor) -> QuerySet[Notice]:
 
 def due_from(actor: Actor) -> DeadlineQuerySet:
     return _deadlines(_owed_by(actor))
+
+
+def asked_of(actor: Actor) -> DeadlineQuerySet:
+    """What a notice has asked of the actor, and is not done yet."""
+    return Deadline.objects.open().filter(_owed_by(actor), notice__isnull=False)
 
 
 def deadlines(actor: Actor) -> DeadlineQuerySet:

@@ -15,6 +15,8 @@ class Events:
     endings: str
     # What `data` holds beside `id`, each with its Python type. One that may be None may also be absent.
     data: Mapping[str, object] = field(default_factory=dict)
+    # Mailed at once, even to someone who has chosen one e-mail a day.
+    is_urgent: bool = False
 
     @property
     def types(self) -> list[str]:

@@ -50,6 +50,8 @@ class Deadline(models.Model):
     marked_overdue_at = models.DateTimeField(null=True)
     closed_at = models.DateTimeField(null=True)
     was_met = models.BooleanField(default=False)
+    # The notice that asked for it, if one did.
+    notice = models.ForeignKey("Notice", models.PROTECT, null=True, related_name="+", db_index=False)
 
     objects = DeadlineQuerySet.as_manager()
 
@@ -146,6 +148,7 @@ class Notice(models.Model):
         indexes = [
             models.Index(fields=["recipient", "-id"], name="inbox"),
             searchable("title", name="notice_search"),
+            models.Index(fields=["issued_at"], condition=Q(document__isnull=False), name="formal_notices"),
             models.Index(
                 fields=["recipient", "right"], condition=Q(acknowledged_at=None), name="new_notices"
             ),
@@ -203,6 +206,8 @@ class Outgoing(models.Model):
     webhook = models.ForeignKey(Webhook, models.CASCADE, null=True, related_name="outgoing")
     # None once it is delivered or given up.
     next_try_at = models.DateTimeField(null=True)
+    # Set while it waits for its reader's daily e-mail.
+    held_until = models.DateTimeField(null=True)
     delivered_at = models.DateTimeField(null=True)
     # Each try's time and result, oldest first.
     tries = models.JSONField(default=list)
@@ -211,7 +216,8 @@ class Outgoing(models.Model):
         indexes = [
             models.Index(
                 fields=["next_try_at"], condition=Q(next_try_at__isnull=False), name="waiting_outgoing"
-            )
+            ),
+            models.Index(fields=["held_until"], condition=Q(held_until__isnull=False), name="held_outgoing"),
         ]
 
     def __str__(self) -> str:
@@ -221,7 +227,7 @@ class Outgoing(models.Model):
     def status(self) -> str:
         if self.delivered_at:
             return "delivered"
-        return "pending" if self.next_try_at else "failed"
+        return "pending" if self.next_try_at or self.held_until else "failed"
 
 
 class AnsweredCall(models.Model):

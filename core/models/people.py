@@ -56,6 +56,7 @@ class Membership(models.Model):
     # Empty means every role that the organisation holds.
     roles = ArrayField(models.CharField(max_length=16), default=list, blank=True)
     is_administrator = models.BooleanField(default=False)
+    has_daily_mail = models.BooleanField(default=False, db_default=False)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["person", "organisation"], name="one_membership")]

@@ -11,6 +11,7 @@ from django.db.models import Model
 from core.accounts import audit
 from core.accounts.actor import Actor, Channel
 from core.models import Arm, Document, Membership, Notice, Organisation, Outgoing, Webhook
+from core.notices.sorting import next_daily_mail
 
 # An organisation's leading arm or a named one, or e-mail addresses for a party that has no organisation.
 # None stands for a party that a case lacks.
@@ -92,21 +93,23 @@ def issue(all_drafts: Sequence[Draft]) -> list[Notice]:
     people, webhooks = defaultdict(list), defaultdict(list)
     members = Membership.objects.filter(organisation__in=recipients, person__is_active=True)
     for member in members.select_related("person", "organisation"):
-        people[member.organisation_id].append((member.person.email, Actor.of(member, Channel.SCHEDULE)))
+        people[member.organisation_id].append((member, Actor.of(member, Channel.SCHEDULE)))
     for hook in Webhook.objects.filter(organisation__in=recipients).select_related("organisation"):
         reader = Actor(hook.organisation, frozenset(hook.market_roles), Channel.SCHEDULE)
         webhooks[hook.organisation_id].append((hook, reader))
     outgoing = []
     for notice, addresses in all_drafts:
         party, whose = notice.recipient_id or 0, (notice.right, notice.roles)
-        readers = [email for email, reader in people[party] if reader.reads(*whose)]
         # One that is issued as acknowledged is only for the feed and the webhooks.
-        readers = [] if notice.acknowledged_at else readers
-        emails = {*re.split(r"[\s,;]+", addresses), *readers} - {""}
+        readers = [] if notice.acknowledged_at else people[party]
+        waits = {
+            member.person.email: member.has_daily_mail for member, reader in readers if reader.reads(*whose)
+        }
+        waits |= dict.fromkeys(re.split(r"[\s,;]+", addresses), False)
         hooks = [hook for hook, reader in webhooks[party] if reader.reads(*whose)]
-        outgoing += [
-            Outgoing(notice=notice, email=email, next_try_at=notice.issued_at) for email in sorted(emails)
-        ]
+        at_once, daily = {"next_try_at": notice.issued_at}, {"held_until": next_daily_mail(notice.issued_at)}
+        for email in sorted(filter(None, waits)):
+            outgoing.append(Outgoing(notice=notice, email=email, **(daily if waits[email] else at_once)))
         outgoing += [Outgoing(notice=notice, webhook=hook, next_try_at=notice.issued_at) for hook in hooks]
     Outgoing.objects.bulk_create(outgoing, batch_size=2000)
     return notices

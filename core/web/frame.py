@@ -13,7 +13,7 @@ from core.web.guard import PUBLIC, memberships_of, right_at, session_actor
 
 # With Home, Inbox and All reports, the main menu has twelve links at most.
 MOST_PLACES = 9
-INBOX_TABS = {"/notices/": "Notices", "/deadlines/": "Deadlines"}
+INBOX_TABS = {"/inbox/": "To answer", "/notices/": "History", "/deadlines/": "Deadlines"}
 
 
 class Link(NamedTuple):
@@ -43,7 +43,7 @@ def frame(request: HttpRequest) -> dict[str, object]:
 
 def _new_notices(actor: Actor) -> int:
     """The menu shows no count above 99."""
-    return len(queries.inbox(actor).filter(acknowledged_at=None).order_by().values_list("pk")[:100])
+    return len(queries.asked_of(actor).values_list("notice").distinct()[:100])
 
 
 def _open_to(rights: frozenset[str], labels: dict[str, str]) -> tuple[Link, ...]:
@@ -59,7 +59,7 @@ def main_links(roles: frozenset[str], rights: frozenset[str]) -> tuple[Link, ...
     ]
     return (
         Link("Home", "/", "home"),
-        Link("Inbox", "/notices/", "inbox", _open_to(rights, INBOX_TABS)),
+        Link("Inbox", "/inbox/", "inbox", _open_to(rights, INBOX_TABS)),
         *places[:MOST_PLACES],
         Link("All reports", "/reports/", "grid"),
     )

@@ -57,7 +57,7 @@ ROLES = {
     "tokens/<int:pk>/revoke/": ALL,
     "deadlines/": ALL,
     "events/": ALL,
-    "notices/": ALL,
+    **dict.fromkeys(["inbox/", "notices/", "notices/choose-mail/", "notices/acknowledge-each/"], ALL),
     "notices/acknowledge-all/": ALL,
     "notices/<int:pk>/acknowledge/": ALL,
     "notices/<int:pk>/pdf/": ALL,

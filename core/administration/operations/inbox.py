@@ -41,6 +41,16 @@ def acknowledge(*, actor: Actor, notice: Notice | None = None, now: datetime) ->
 
 
 @transaction.atomic
+def choose_mail(*, actor: Actor, daily: bool, now: datetime) -> Outcome:
+    actor.require("account.use")
+    if not queries.own_membership(actor).update(has_daily_mail=daily):
+        raise NotAllowed("E-mail is chosen by the person who gets it.")
+    audit.record(actor=actor, action="chose e-mail", subject="daily" if daily else "at once", now=now)
+    said = "News now comes in one e-mail a day." if daily else "Each notice now comes by e-mail at once."
+    return Outcome(said, link="/inbox/")
+
+
+@transaction.atomic
 def add_webhook(*, actor: Actor, url: str, now: datetime) -> Outcome:
     from core.notices.webhooks import checked_address
 

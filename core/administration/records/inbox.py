@@ -6,7 +6,7 @@ from core.accounts.actor import Actor
 from core.administration import queries
 from core.administration.operations import inbox
 from core.administration.reports.inbox import NOTICE_STATUS, NOTICES, WEBHOOKS
-from core.catalogue import Act, Action, Column, Download, Facts, Record, Section, in_full, register
+from core.catalogue import Act, Action, Column, Download, Facts, Record, Section, in_bulk, in_full, register
 from core.forms import Flag, Form
 from core.models import Notice, Outgoing, Webhook
 
@@ -48,7 +48,7 @@ def _is_new(actor: Actor, notice: Notice) -> bool:
     return notice.acknowledged_at is None
 
 
-register(
+ACKNOWLEDGE = register(
     Act[Notice](
         name="acknowledge",
         label="Acknowledge",
@@ -61,6 +61,7 @@ register(
         tone="primary",
     )
 )
+register(in_bulk(ACKNOWLEDGE))
 register(
     Act(
         name="acknowledge-all",
@@ -69,6 +70,26 @@ register(
         description="Formal notices, which have a number, are left for you to acknowledge one by one.",
         right="account.use",
         operation=inbox.acknowledge,
+    )
+)
+
+
+class MailForm(Form):
+    daily = Flag(label="Gather the news in one e-mail a day, at 07:00")
+
+    def fit(self, actor: Actor, subject: object = None) -> None:
+        self.initial["daily"] = queries.own_membership(actor).filter(has_daily_mail=True).exists()
+
+
+register(
+    Act(
+        name="choose-mail",
+        under="notices",
+        label="Save my choice of e-mail",
+        description="Formal notices, reminders, alerts and whatever needs your answer always come at once.",
+        right="account.use",
+        form=MailForm,
+        operation=inbox.choose_mail,
     )
 )
 

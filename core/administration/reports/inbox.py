@@ -22,6 +22,7 @@ class DeadlineArguments(Form):
 
 
 class NoticeArguments(Form):
+    to_answer = Flag(label="Waiting for our answer")
     new = Flag(label="Not yet acknowledged")
     formal = Flag(label="Formal notices only")
 
@@ -38,6 +39,8 @@ def _deadlines(actor: Actor, given: Arguments) -> Rows[Deadline]:
 
 def _notices(actor: Actor, given: Arguments) -> Rows[Notice]:
     rows = queries.inbox(actor).filter(acknowledged_at=None) if given["new"] else queries.inbox(actor)
+    if given.get("to_answer"):
+        rows = rows.filter(pk__in=queries.asked_of(actor).values("notice"))
     return rows.exclude(document=None) if given["formal"] else rows
 
 
@@ -88,7 +91,7 @@ NOTICE_STATUS = Column[Notice](
 NOTICES = register(
     Report[Notice](
         name="notices",
-        title="Inbox",
+        title="Notices",
         description="A notice counts as received when it arrives here. It also goes by e-mail, and to your webhooks.",
         right="account.use",
         form=NoticeArguments,
