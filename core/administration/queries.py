@@ -34,7 +34,7 @@ from core.storage.rulebook import Rulebook
 
 
 def jobs(actor: Actor) -> QuerySet[Job]:
-    rows = Job.objects.select_related("organisation", "person", "upload").order_by("-id")
+    rows = Job.objects.select_related("organisation", "person", "upload").defer("review").order_by("-id")
     # Nobody may read, in a job's file or findings, what their own role hides.
     kinds = [*catalogue.import_kinds().values(), *catalogue.job_kinds().values()]
     rows = rows.filter(kind__in=[kind.name for kind in kinds if actor.may(kind.right)])

@@ -68,7 +68,8 @@ def record_body(
 
 
 def outcome_body(outcome: Outcome) -> dict[str, object]:
-    body = {name: value for name, value in asdict(outcome).items() if name not in ("offers", "refusal")}
+    for_pages = ("offers", "refusal", "review")
+    body = {name: value for name, value in asdict(outcome).items() if name not in for_pages}
     return body | {
         "findings": [finding.as_json() for finding in outcome.findings],
         "effects": [json_row(OUTCOME_EFFECT, effect) for effect in outcome.effects],

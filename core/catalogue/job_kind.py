@@ -56,3 +56,6 @@ class JobKind:
     abandon: Callable[[Job], None] | None = None
     # What it says depends on who ran it, so only those who hold all the same roles see the job.
     is_confidential: bool = False
+    # A designed page on which it is started, and a form for that page, which cleans to the job's arguments.
+    template: str = "core/form.html"
+    page_form: type[Form] | None = None

@@ -51,12 +51,17 @@ def options_of(context: JobContext) -> Arguments:
     )
 
 
+def can_be_mapped(job: Job) -> bool:
+    is_previewed = job.status == Job.Status.DONE and bool(job.arguments.get("preview"))
+    return job.status == Job.Status.REFUSED or is_previewed
+
+
 def answered(actor: Actor, job: Job, answers: Arguments) -> tuple[Sample, Arguments]:
     """The refused file's first rows, and its arguments with the answers: options, and `FIELD_column` choices."""
     kind = catalogue.kind_of(job)
     actor.require(kind.right)
-    if job.upload is None or job.status != Job.Status.REFUSED:
-        raise Refusal("Only a refused file can be mapped.")
+    if job.upload is None or not can_be_mapped(job):
+        raise Refusal("Only a refused file can be mapped, or one that was only previewed.")
     sample, faults = sample_of(job.upload, job.arguments), Faults()
     chosen = dict(answers.get("column") or {})
     for name, title in answers.items():

@@ -1,5 +1,6 @@
 """Starting imports and jobs."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import IO
 
@@ -59,14 +60,15 @@ def take_offer(*, actor: Actor, job: Job, offer: int, now: datetime) -> Job:
     )
 
 
-def start_again(*, actor: Actor, job: Job, arguments: Arguments, now: datetime) -> Job:
-    """With other arguments, on the same file if it had one."""
+def start_again(
+    *, actor: Actor, job: Job, arguments: Arguments, now: datetime, mends: Sequence[Arguments] = ()
+) -> Job:
+    """With other arguments, on the same file if it had one. `mends` are added to those that it had."""
     kind = catalogue.kind_of(job)
     actor.require(kind.right)
     checked = checked_arguments(kind.form, arguments)
-    return _submit(
-        actor, kind, checked, receive_again(job.upload, actor=actor, now=now) if job.upload else None, now
-    )
+    upload = receive_again(job.upload, actor=actor, now=now) if job.upload else None
+    return _submit(actor, kind, checked, upload, now, [*job.mends, *mends])
 
 
 def may_cancel(actor: Actor, job: Job) -> bool:
@@ -95,7 +97,14 @@ def _call_a_worker(actor: Actor) -> None:
 
 
 @transaction.atomic
-def _submit(actor: Actor, kind: JobKind, arguments: Arguments, upload: Upload | None, now: datetime) -> Job:
+def _submit(
+    actor: Actor,
+    kind: JobKind,
+    arguments: Arguments,
+    upload: Upload | None,
+    now: datetime,
+    mends: Sequence[Arguments] = (),
+) -> Job:
     job = Job.objects.create(
         kind=kind.name,
         title=" · ".join(filter(None, (kind.title, upload.name if upload else arguments.get("period")))),
@@ -103,6 +112,7 @@ def _submit(actor: Actor, kind: JobKind, arguments: Arguments, upload: Upload | 
         lane=f"import {actor.organisation.pk}" if upload else kind.name,
         arguments=dict(arguments),
         upload=upload,
+        mends=list(mends),
         organisation=actor.organisation,
         person=actor.person,
         roles=sorted(actor.roles),

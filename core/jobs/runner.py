@@ -179,6 +179,7 @@ def _step(job: Job, setting: Setting) -> None:
         ending = {
             "figures": result.figures,
             "link": result.link,
+            "review": result.review,
             "percent": 100,
             "finished_at": setting.clock(),
         }
@@ -239,7 +240,9 @@ def _give_up(job: Job, status: str, summary: str, refusal: Refusal | None = None
     if job.parts.filter(is_done=True).exists() and not catalogue.kind_of(job).abandon:
         summary = summary.replace(NOTHING_STORED, "only its finished parts were stored")
     findings, offers, code = (refusal.findings, refusal.offers, refusal.code) if refusal else ([], [], "")
-    if _close(job, status, summary, findings, offers, refusal_code=code):
+    if _close(
+        job, status, summary, findings, offers, refusal_code=code, review=refusal.review if refusal else {}
+    ):
         job.refresh_from_db()
         if job.is_split and (abandon := catalogue.kind_of(job).abandon):
             abandon(job)

@@ -72,6 +72,8 @@ class Outcome:
     # Why it stopped short, where what it did first must stay stored, as a raised refusal would undo that.
     refusal: Refusal | None = None
     rows: list[RowOutcome] = field(default_factory=list)
+    # What a job's page shows of a file's rows.
+    review: dict[str, object] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -72,6 +72,8 @@ class Refusal(Exception):
         self.remedy = remedy
         self.findings = list(findings)
         self.offers = list(offers)
+        # What a job's page shows of a file's rows.
+        self.review: dict[str, object] = {}
 
     @property
     def code(self) -> str:

@@ -69,6 +69,10 @@ class Job(models.Model):
     link = models.TextField(blank=True)
     withdrawn_at = models.DateTimeField(null=True)
     withdrawal_reason = models.TextField(blank=True, db_default="")
+    # Cells that were typed over on a page, in order. The file itself stays as it was received.
+    mends = models.JSONField(default=list, db_default=[])
+    # For the page of a register's file: its rows by what comes of them.
+    review = models.JSONField(default=dict, db_default={})
 
     objects = JobQuerySet.as_manager()
 

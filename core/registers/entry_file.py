@@ -1,18 +1,24 @@
 """Reads a file's rows as a register's entries, and places each finding in the file."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from functools import cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from django import forms
+from django.db import transaction
 
+from core.accounts.actor import Channel
 from core.catalogue import JobContext
 from core.jobs.mappings import options_of
 from core.market.outcome import Outcome
-from core.market.refusals import BadInput, Faults, Finding, Level, Offer
+from core.market.refusals import BadInput, Faults, Finding, Level, Offer, Refusal
 from core.registers.entry_kind import EntryKind
+from core.registers.mends import FileRow as FileRow
+from core.registers.mends import mended
+from core.registers.review import review_of
 from core.tables.cells import clean_text, refuse_error
 from core.tables.dates import ORDER_OFFERS, AmbiguousDate, date_order, parse_date, parse_moment
 from core.tables.layout import Layout, UnknownLayout
@@ -25,13 +31,6 @@ MOST_ROWS = 500_000
 MOST_TEXT_BYTES = 150_000_000
 
 
-class FileRow(NamedTuple):
-    cells: dict[str, str]
-    table: "Table"
-    line: int
-    misshapen: str | None
-
-
 def load_file(kind: EntryKind, layout: Layout, context: JobContext) -> Outcome:
     from core.tables.files import TableReader
 
@@ -41,6 +40,7 @@ def load_file(kind: EntryKind, layout: Layout, context: JobContext) -> Outcome:
     rows = _rows(kind, reader, context)
     if reader.lacks_header:
         raise UnknownLayout.of(faults.in_order())
+    rows, mends = mended(rows, context)
     if kind.file_operation:
         kind = replace(kind, operation=kind.file_operation(context.arguments))
     context.progress("Checking each row", 0.6)
@@ -52,13 +52,35 @@ def load_file(kind: EntryKind, layout: Layout, context: JobContext) -> Outcome:
             foreign = kind.foreign_rows([row.cells for row in rows]) if kind.foreign_rows else ()
             harmless = {fault.entry: fault for fault in refusal.findings if fault.entry in foreign}
             if not harmless:
+                if _is_reviewed(context):
+                    rest = _without_faulty(kind, rows, context, refusal.findings)
+                    refusal.review = review_of(rows, rest, refusal.findings, mends)
                 refusal.findings = [_placed(fault, rows) for fault in refusal.findings]
                 raise
             passed_over += [passed(_placed(fault, rows)) for fault in harmless.values()]
             rows = [row for at, row in enumerate(rows) if at not in harmless]
         else:
             findings = [_placed(finding, rows) for finding in outcome.findings]
-            return replace(outcome, findings=[*reader.warnings, *passed_over, *findings])
+            review = review_of(rows, outcome, (), mends) if _is_reviewed(context) else {}
+            return replace(
+                outcome, findings=[*reader.warnings, *mends, *passed_over, *findings], review=review
+            )
+
+
+def _is_reviewed(context: JobContext) -> bool:
+    return context.actor.channel == Channel.PAGE
+
+
+def _without_faulty(
+    kind: EntryKind, rows: Sequence[FileRow], context: JobContext, faults: Sequence[Finding]
+) -> Outcome | None:
+    """What the sound rows would do by themselves, unless they depend on the others."""
+    faulty, outcome = {fault.entry for fault in faults}, None
+    if sound := [row for at, row in enumerate(rows) if at not in faulty]:
+        with suppress(Refusal), transaction.atomic():
+            outcome = _enter(kind, sound, context, Faults())
+            transaction.set_rollback(True)
+    return outcome
 
 
 def passed(fault: Finding) -> Finding:
@@ -96,8 +118,9 @@ def _enter(kind: EntryKind, rows: Sequence[FileRow], context: JobContext, faults
     for at, row in enumerate(rows):
         if row.misshapen is not None:
             faults.at(at, "", row.misshapen)
-    # Only a kind that may be tried again needs its rows as they were read.
-    cells = [dict(row.cells) if kind.foreign_rows else row.cells for row in rows]
+    # Only rows that may be tried again, or shown, are needed as they were read.
+    is_kept = kind.foreign_rows or _is_reviewed(context)
+    cells = [dict(row.cells) if is_kept else row.cells for row in rows]
     offers = _read_cells(kind, cells, [row.table for row in rows], context.arguments["dates"], faults)
     try:
         return kind.enter(actor=context.actor, rows=cells, now=context.now, faults=faults, name=name)

@@ -98,8 +98,10 @@ class EntryKind(ImportKind):
                 for finding in refusal.findings or [Finding(str(refusal))]:
                     faults.add(renumbered(finding))
             faults.refuse()
-            # A file's rows are told of in its job's findings.
-            return replace(outcome, rows=each_outcome(entries, outcome.rows) if name is by_number else [])
+            # A file may have too many rows to give each an outcome.
+            return (
+                replace(outcome, rows=each_outcome(entries, outcome.rows)) if name is by_number else outcome
+            )
 
         reasons = dict.fromkeys(str(values.get("correction_reason") or "") for values in checked.values())
         reason = " ".join(list(filter(None, reasons))[:LISTED_REASONS])

@@ -295,8 +295,8 @@ class Layout:
         for name, (first, *others) in named.items():
             if others:
                 raise UnclearHeader(
-                    f"Columns {first + 1} and {others[0] + 1} both stand for {name}. Choose one by its number,"
-                    f" as in --column {name}={others[0] + 1}, or remove or rename the other.",
+                    f"Columns {first + 1} and {others[0] + 1} both stand for {name}. Choose one"
+                    f" with --column {name}={others[0] + 1}, or remove or rename the other.",
                     line=header.line,
                     column=cells[first],
                 )

@@ -7,6 +7,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
 from core.administration import queries
+from core.administration.job_page import stages
 from core.administration.reports.jobs import JOBS
 from core.catalogue import ImportKind, JobKind
 from core.exports.downloads import template_file
@@ -61,12 +62,14 @@ def import_page(request: PortalRequest, kind: ImportKind) -> HttpResponseBase:
         except Refusal as refusal:
             show_on(form, refusal)
     options = [field for field in form if field.name not in ("file", "preview")]
+    earlier = queries.jobs(request.actor).filter(kind=kind.name)[:5]
     context = {
         "kind": kind,
         "form": form,
         "options": options,
         "has_options": any(field.errors or field.value() for field in options),
-        "earlier": queries.jobs(request.actor).filter(kind=kind.name)[:5],
+        "earlier": earlier,
+        "stages": stages(kind, None),
         "earlier_columns": JOBS.columns,
     }
     return render(request, "core/import.html", context, status=400 if form.errors else 200)

@@ -3,6 +3,7 @@
 from django import forms
 
 from core.market.refusals import Refusal
+from core.web.wording import in_page_words
 
 
 def show_on(form: forms.Form, refusal: Refusal) -> None:
@@ -12,10 +13,10 @@ def show_on(form: forms.Form, refusal: Refusal) -> None:
         if refusal.status == 400 or finding.message not in refusal.message
     ]
     if not findings or refusal.status != 400:
-        form.add_error(None, str(refusal))
+        form.add_error(None, in_page_words(str(refusal), form.fields))
     for finding in findings:
         name = finding.column or finding.subject
         if name in form.fields:
-            form.add_error(name, finding.message)
+            form.add_error(name, in_page_words(finding.message, form.fields))
         else:
-            form.add_error(None, str(finding))
+            form.add_error(None, in_page_words(str(finding), form.fields))

@@ -15,6 +15,7 @@ from core.market.outcome import Outcome
 from core.market.refusals import Level, Refusal
 from core.web.guard import PortalRequest
 from core.web.refusals import show_on
+from core.web.wording import in_page_words
 
 
 def form_page(
@@ -81,10 +82,12 @@ def _check_page(request: PortalRequest, form: forms.Form, context: Mapping[str, 
 def finished(request: PortalRequest, outcome: Outcome) -> HttpResponse:
     if outcome.shown_once:
         return render(request, "core/shown_once.html", {"outcome": outcome})
-    messages.add_message(request, messages.WARNING if outcome.refusal else messages.SUCCESS, outcome.summary)
+    messages.add_message(
+        request, messages.WARNING if outcome.refusal else messages.SUCCESS, in_page_words(outcome.summary)
+    )
     for finding in outcome.findings:
         if finding.level != Level.NOTE:
-            messages.warning(request, str(finding))
+            messages.warning(request, in_page_words(str(finding)))
     return redirect(way_back(request) or outcome.link)
 
 

@@ -17,6 +17,7 @@ from django.utils.html import format_html, format_html_join, json_script
 from django.utils.safestring import SafeString
 
 from core.accounts.actor import Actor
+from core.administration.reports.amendments import OUTCOME_EFFECT
 from core.catalogue import Column
 from core.catalogue.column import NUMBERS, PARTICIPANTS
 from core.catalogue.overview import Chart
@@ -24,9 +25,13 @@ from core.catalogue.record import Record, Subject
 from core.catalogue.rows import Row
 from core.exports.first_page import can_be_drawn
 from core.forms import today
-from core.models import Organisation
+from core.market.outcome import Effect
+from core.market.time import BillingPeriod
+from core.market.units import kwh
+from core.models import AmendmentEffect, Organisation
 from core.storage.request_cache import once_a_request
 from core.web import guard, pickers, records
+from core.web.wording import in_page_words
 
 register = template.Library()
 
@@ -83,7 +88,7 @@ def _cell(actor: Actor | None, column: Column[Row], row: Row, names: Mapping[str
     text = column.text(row)
     if not text and not (column.stand_in and (text := column.stand_in(row))):
         return ""
-    shown = escape(text)
+    shown = escape(in_page_words(text) if column.kind == "text" else text)
     if column.kind == "energy":
         shown = _energy(column.value(row), decimals)
     elif column.kind == "strip":
@@ -166,6 +171,40 @@ def table(
     }
 
 
+def _moved(before: Decimal, after: Decimal, decimals: int) -> tuple[str, str]:
+    return signed(after - before, decimals), f"{before:,.{decimals}f} to {after:,.{decimals}f}"
+
+
+@register.filter
+def signed(change: Decimal, decimals: int = 0) -> str:
+    """What would round to nothing keeps its figures."""
+    size = f"{abs(change):,.{decimals}f}" if round(change, decimals) else f"{abs(change).normalize():f}"
+    return f"{'+' if change > 0 else '−' if change else ''}{size}"
+
+
+@register.inclusion_tag("components/effects.html")
+def effect_table(effects: Sequence[Effect | AmendmentEffect]) -> dict[str, object]:
+    """Each participant's change, with the figures before and after beneath it."""
+    names, lines = _names(OUTCOME_EFFECT, [each for each in effects if isinstance(each, Effect)]), []
+    for each in effects:
+        who, before, after = each.participant, kwh(int(each.kwh_before)), kwh(int(each.kwh_after))
+        pesos = (
+            None
+            if each.php_before is None or each.php_after is None
+            else _moved(each.php_before, each.php_after, 2)
+        )
+        lines.append(
+            {
+                "who": named(names[who], who) if isinstance(who, str) else named(who.name, who.code),
+                "period": BillingPeriod.parse(each.period).title,
+                "remark": each.remark,
+                "kwh": _moved(before, after, _decimals([after - before])),
+                "php": pesos,
+            }
+        )
+    return {"lines": lines, "has_pesos": any(line["php"] for line in lines)}
+
+
 def _box(pk: int) -> str:
     return f'<td class="box"><input type="checkbox" name="ids" value="{pk}" aria-label="Choose number {pk}"></td>'
 
@@ -205,6 +244,11 @@ def record_parts(context: Context, record: Record[Subject], row: Subject) -> dic
 
 
 register.filter(can_be_drawn)
+
+
+@register.filter
+def worded(said: object, fields: Mapping[str, forms.Field] | None = None) -> str:
+    return in_page_words(str(said), fields)
 
 
 @register.simple_tag

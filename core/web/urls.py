@@ -8,7 +8,7 @@ from django.urls import URLPattern, path
 
 from core import catalogue
 from core.registers.entry_kind import EntryKind
-from core.web import desks, jobs, records, reports, ticks
+from core.web import desks, jobs, records, reports, ticks, uploads
 from core.web.guard import needs
 
 
@@ -37,5 +37,7 @@ def catalogue_pages() -> Iterator[URLPattern]:
         yield _page(f"imports/{kind.name}/", kind.right, jobs.import_page, kind=kind)
         if isinstance(kind, EntryKind):
             yield _page(f"imports/{kind.name}/entry/", kind.right, jobs.entry_page, kind=kind)
+    yield _page("jobs/<int:pk>/again/", "jobs.view", uploads.again_page)
+    yield _page("jobs/<int:pk>/mend/", "jobs.view", uploads.mend_page)
     for job in catalogue.job_kinds().values():
         yield _page(f"run/{job.name}/", job.right, jobs.job_page, kind=job)

@@ -2,7 +2,14 @@
 
 from core.accounts.actor import Actor
 from core.administration.records.jobs import JOB
-from core.administration.records.mappings import DONE, LABEL, is_of_unknown_layout, offer_columns
+from core.administration.records.mappings import (
+    DONE,
+    LABEL,
+    TEMPLATE,
+    is_of_unknown_layout,
+    mapping_page,
+    offer_columns,
+)
 from core.catalogue import Act, register
 from core.forms import Form, TextField, cleaned
 from core.models import Job
@@ -52,5 +59,7 @@ register(
         offered=lambda actor, job: is_of_unknown_layout(job) and job.kind == mappings.KIND,
         tone="primary",
         done=DONE,
+        template=TEMPLATE,
+        context=mapping_page,
     )
 )

@@ -36,6 +36,8 @@ ROLES = {
     "imports/parameters/": "CRB",
     "jobs/": ALL,
     "jobs/<int:pk>/go-on/": ALL,
+    "jobs/<int:pk>/again/": ALL,
+    "jobs/<int:pk>/mend/": ALL,
     "jobs/<int:pk>/cancel/": ALL,
     "jobs/<int:pk>/withdraw/": ALL,
     "jobs/<int:pk>/choose-columns/": ALL,

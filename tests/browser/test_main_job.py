@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from crb_portal.demo.cast import NORTH, SITE
 from crb_portal.demo.retail import periods
-from tests.market import customer_line, day_lines, meter_file
+from tests.market import day_lines, meter_file
 
 pytestmark = [pytest.mark.browser, pytest.mark.processes]
 
@@ -16,14 +16,6 @@ pytestmark = [pytest.mark.browser, pytest.mark.processes]
 def test_a_file_goes_from_the_provider_to_the_suppliers_download(sign_in, tmp_path):
     period, site = periods(timezone.now())[1], SITE["MALL"]
     day = period.first_date.replace(day=27)
-
-    utility = sign_in("utility")
-    utility.press("Upload the customer form")
-    form = tmp_path / "form.csv"
-    form.write_text(utility.download("CSV").decode() + customer_line("000777", NORTH.sein, "ISLADU") + ",\n")
-    utility.fill(file=form)
-    utility.press("Upload and check")
-    utility.sees("1 facility added")
 
     provider, file = sign_in("metering"), tmp_path / "readings.csv"
     file.write_text(meter_file(day_lines(site.sein, day, [250, "n/a", -4, *[250] * 93])))

@@ -19,6 +19,9 @@ def upload(tmp_path):
         person.fill(file=file)
         person.press("Upload and check")
         person.sees("loaded.")
+        if (store := person.page.get_by_role("button", name="Store")).count():
+            store.click()
+            person.sees("See the result")
 
     return send
 

@@ -1,6 +1,6 @@
 """A job's page."""
 
-from core.administration import queries
+from core.administration import job_page, queries
 from core.administration.operations import withdrawals
 from core.administration.reports.jobs import FINDINGS
 from core.catalogue import Act, Column, Facts, Record, Section, register
@@ -17,6 +17,7 @@ JOB = register(
         title=lambda job: job.title,
         status=Column("status", "Status", "status"),
         template="core/job.html",
+        context=job_page.context,
         files=lambda actor, job: Upload.objects.filter(pk=job.upload_id or 0),
         facts=[
             Facts(

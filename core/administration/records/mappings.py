@@ -19,6 +19,21 @@ from core.tables.samples import sample_of
 
 LABEL = "Say which column holds what"
 DONE = "The mapping is remembered, and the file is being read again."
+TEMPLATE = "core/mapping.html"
+
+
+def mapping_page(actor: Actor, job: Job, form: Form) -> dict[str, object]:
+    """It asks first for the needed columns that were not found by their headers."""
+    lists = [field for field in form if field.name.endswith("_column")]
+    asked = [field for field in lists if field.errors or (field.field.required and not field.initial)]
+    if not any(field.field.required for field in lists):
+        asked = lists
+    return {
+        "sample": sample_of(job.upload, job.arguments) if job.upload else None,
+        "asked": asked,
+        "known": [field for field in lists if field not in asked],
+        "options": [field for field in form if field not in lists],
+    }
 
 
 def offer_columns(form: Form, actor: Actor, job: Job, layout: Layout, names: Iterable[str]) -> None:
@@ -81,6 +96,8 @@ register(
         offered=lambda actor, job: is_of_unknown_layout(job) and mappings.layout_of(job) is not None,
         tone="primary",
         done=DONE,
+        template=TEMPLATE,
+        context=mapping_page,
     )
 )
 
