@@ -119,9 +119,14 @@ def _deadlines(actor: Actor) -> list[Task]:
 
 
 def _queue(actor: Actor) -> list[Task]:
-    duties = [duty for duty in catalogue.duties().values() if actor.may(duty.right)]
+    duties = [duty for duty in catalogue.duties().values() if actor.may(duty.right) and not duty.heading]
     tasks = _deadlines(actor) + [task for duty in duties for task in duty.tasks(actor)]
     return sorted(tasks, key=lambda task: (task.tone != "bad", task.due or date.max))
+
+
+def _task_lists(actor: Actor) -> dict[str, list[Task]]:
+    duties = [duty for duty in catalogue.duties().values() if actor.may(duty.right) and duty.heading]
+    return {duty.heading: tasks for duty in duties if (tasks := list(duty.tasks(actor)))}
 
 
 def _dates(actor: Actor) -> list[tuple[TimetableItem, BillingPeriod]]:
@@ -147,6 +152,7 @@ def home_page(request: PortalRequest) -> HttpResponse:
         "today": today(),
         "roles": [role.label for role in Role if actor.holds(role) and role.label != actor.organisation.name],
         "queue": queue[:DUE_SHOWN],
+        "task_lists": _task_lists(actor),
         "more": len(queue) > DUE_SHOWN,
         "shortcuts": [action for action in SHORTCUTS if may_open(actor, action.url)][:2],
         "overviews": [_metering(actor), _quantities(actor), home_overview(actor)],

@@ -1,5 +1,6 @@
 """Metering's reads, each for an actor."""
 
+from collections.abc import Collection
 from datetime import date
 from typing import Any
 
@@ -93,6 +94,16 @@ def whole_meters(actor: Actor, period: BillingPeriod | None = None) -> QuerySet[
     return actor.scope("meters.view", Meter.objects.all(), _seen_whole(actor, "", *days))
 
 
+def meters_to_read(actor: Actor, period: BillingPeriod, provider: str = "") -> QuerySet[Meter]:
+    """Those of which it is the provider on some day of a period. Staff get all, or those of the provider named."""
+    rows = Meter.objects.all()
+    if provider:
+        named = list(Organisation.objects.filter(code=provider).values_list("pk", flat=True))
+        rows = rows.filter(held(METER_PROVIDER, named, *period.bounds))
+    own = held(METER_PROVIDER, [actor.organisation.pk], *period.bounds)
+    return actor.scope("completeness.view", rows, {METERING_PROVIDERS | {Role.SO}: own})
+
+
 def provider_in(period: BillingPeriod) -> Case:
     """The id of a meter's provider at the end of a period."""
     return METER_PROVIDER.value_on(period.last_date)
@@ -113,6 +124,18 @@ def meters(actor: Actor) -> QuerySet[Meter]:
     rows = Meter.objects.select_related("facility__du", "grid_point__du", "rmsp", "backs_up").order_by("sein")
     supplied: Seen = {SUPPLIERS: lambda: _ever_supplied(actor)}
     return actor.scope("meters.view", rows, {**_seen_whole(actor), **supplied})
+
+
+def meter_names(actor: Actor, seins: Collection[str]) -> dict[str, str]:
+    """By SEIN: what people call those of these meters that the actor sees."""
+    if not actor.may("meters.view"):
+        return {}
+    rows = meters(actor).filter(sein__in=seins).order_by()
+    found = rows.values_list("sein", "facility__customer_name", "owner__name", "utility__name", "backs_up")
+    return {
+        sein: (customer or owner or f"{utility}, grid point") + (", backup" if backs_up else "")
+        for sein, customer, owner, utility, backs_up in found
+    }
 
 
 def _supplied(actor: Actor, first: Day, last: Day) -> Q:

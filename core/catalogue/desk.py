@@ -55,3 +55,5 @@ class Duty:
     tasks: Callable[[Actor], Iterable[Task]] = lambda actor: ()
     # By a deadline's kind: the page on which several of them are met together.
     gathers: Mapping[str, str] = field(default_factory=dict)
+    # With one, its tasks are steps in a numbered list of their own.
+    heading: str = ""

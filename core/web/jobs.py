@@ -18,7 +18,7 @@ from core.market.refusals import Refusal
 from core.registers.entry_kind import EntryKind
 from core.web.guard import PortalRequest
 from core.web.refusals import show_on
-from core.web.submissions import form_page
+from core.web.submissions import form_page, way_back
 
 takes_a_form = require_http_methods(["GET", "HEAD", "POST"])
 
@@ -96,12 +96,13 @@ def job_page(request: PortalRequest, kind: JobKind) -> HttpResponse:
     form = _form(request, kind.form)
     if form.is_valid():
         arguments = _typed(form, kind.form)
-        return redirect(start_job(actor=request.actor, kind=kind, arguments=arguments, now=timezone.now()))
+        job = start_job(actor=request.actor, kind=kind, arguments=arguments, now=timezone.now())
+        return redirect(way_back(request) or job)
     context = {
         "title": kind.title,
         "description": kind.description,
         "form": form,
         "button": kind.action,
-        "back": "/",
+        "back": way_back(request) or "/",
     }
     return render(request, "core/form.html", context, status=400 if form.errors else 200)

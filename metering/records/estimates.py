@@ -9,6 +9,7 @@ from core.catalogue import Act, register
 from core.forms import ChoiceField, Flag, Form, LongTextField, YesNoField, cleaned
 from core.market.refusals import Refusal
 from core.market.units import kwh, plain
+from core.storage.packing import Integers
 from metering.models import MeterDay, StandingAuthority
 from metering.operations import estimates
 from metering.reports.estimates import GapArguments
@@ -18,6 +19,10 @@ from metering.validation.gaps import surroundings_of
 
 def _line(delivered: int, received: int) -> str:
     return f"{plain(kwh(delivered))} {plain(kwh(received))}" if received else plain(kwh(delivered))
+
+
+def as_lines(values: Integers) -> str:
+    return "\n".join(_line(delivered, received) for delivered, received in values.T.tolist())
 
 
 class EstimateForm(GapArguments):
@@ -40,8 +45,7 @@ class EstimateForm(GapArguments):
         if method in METHODS:
             with suppress(Refusal, DoesNotApply):
                 gap = estimates.gap_named(actor, **cleaned(GapArguments, self.initial), now=timezone.now())
-                rows = estimate(surroundings_of(gap).case(gap), method).T.tolist()
-                self.initial["values"] = "\n".join(_line(delivered, received) for delivered, received in rows)
+                self.initial["values"] = as_lines(estimate(surroundings_of(gap).case(gap), method))
 
 
 class AuthorityForm(Form):

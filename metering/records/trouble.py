@@ -4,7 +4,7 @@ from functools import partial
 
 from core.accounts.actor import Actor
 from core.administration.sections import CHANGE_LOG, ITS_DEADLINES, ITS_NOTICES
-from core.catalogue import Act, Action, Column, Facts, Record, Section, in_full, register
+from core.catalogue import Act, Action, Column, Facts, Record, Section, in_full, query_link, register
 from core.catalogue.rows import Rows
 from core.forms import Form, LongTextField, ReasonForm, today
 from core.market.time import BillingPeriod
@@ -13,7 +13,6 @@ from metering import queries
 from metering.models import FlowQuery, MeterDay, TroubleReport
 from metering.operations import replies
 from metering.operations.flow_queries import answer_flow, asked_of
-from metering.reports.estimates import gap_link
 from metering.reports.readings import METER_DAYS
 from metering.reports.trouble import FLOW_QUERIES, TROUBLE_REPORTS, TROUBLE_STATUS
 from metering.validation.gaps import Gap, Surroundings
@@ -24,6 +23,11 @@ def _gaps(actor: Actor, report: TroubleReport) -> list[Gap]:
         return []
     gaps = Surroundings(BillingPeriod.parse(report.period), Rulebook.load()).gaps(report.meter, today())
     return [gap for gap in gaps if not set(gap.dates).isdisjoint(report.open_dates)]
+
+
+def _walk_link(gap: Gap) -> str:
+    period, start = BillingPeriod.containing(gap.dates[-1]), f"{gap.start:%Y-%m-%dT%H:%M}"
+    return query_link("/meter-map/gap/", period=period, meter=gap.meter.pk, after=start)
 
 
 def _is_provider(actor: Actor, report: TroubleReport) -> bool:
@@ -52,7 +56,7 @@ _GAP_COLUMNS: list[Column[Gap]] = [
         "next",
         "Next",
         compute=lambda gap: "See the proposals",
-        link=partial(gap_link, "/estimate-proposals/"),
+        link=_walk_link,
     ),
 ]
 

@@ -1,7 +1,9 @@
 """Estimates in force, and the proposals for a gap."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
+from decimal import Decimal
 
 import numpy as np
 from django.utils import timezone
@@ -11,7 +13,7 @@ from core.catalogue import Action, Column, Report, query_link, register
 from core.catalogue.overview import Chart, Overview, Series
 from core.forms import Arguments, CodeField, Form, MomentField, PeriodArguments
 from core.market.time import write_moment
-from core.market.units import MICRO
+from core.market.units import MICRO, kwh
 from core.storage.packing import Integers
 from metering import queries
 from metering.days.intervals import Interval, drawn, intervals_of
@@ -84,13 +86,18 @@ class Alternative:
     def total(self, channel: int) -> int | None:
         return None if self.values is None else int(self.values[channel].sum())
 
+    @property
+    def kwh(self) -> Decimal | None:
+        delivered = self.total(0)
+        return None if delivered is None else kwh(delivered)
+
     def accept_link(self) -> str:
         if self.status == "does not apply":
             return ""
         return gap_link("/estimates/accept/", self.gap, method=self.method.label)
 
 
-def _alternatives(gap: Gap, case: Case) -> list[Alternative]:
+def alternatives(gap: Gap, case: Case) -> list[Alternative]:
     found: list[Alternative] = []
     for method in METHODS:
         try:
@@ -111,6 +118,10 @@ def _case(actor: Actor, given: Arguments) -> tuple[Gap, Case]:
 
 def _chart(actor: Actor, given: Arguments) -> Overview:
     gap, case = _case(actor, given)
+    return proposals_chart(gap, case, alternatives(gap, case))
+
+
+def proposals_chart(gap: Gap, case: Case, offered: Sequence[Alternative]) -> Overview:
     around = HOURS_AROUND * 60 // case.minutes
     step = timedelta(minutes=case.minutes)
     shown = slice(max(case.gap.start - around, 0), case.gap.stop + around)
@@ -125,10 +136,11 @@ def _chart(actor: Actor, given: Arguments) -> Overview:
             step_minutes=case.minutes,
             shape="dots" if each.status == "proposed" or len(gap.ends) == 1 else "dashed",
         )
-        for each in _alternatives(gap, case)
+        for each in offered
         if each.values is not None
     ]
-    chart = Chart("The proposal and the alternatives", f"kWh in {case.minutes} minutes", series)
+    title = "The proposal and the alternatives" if len(offered) > 1 else "The estimate among the readings"
+    chart = Chart(title, f"kWh in {case.minutes} minutes", series)
     return Overview(charts=[chart])
 
 
@@ -140,7 +152,7 @@ register(
         "another; you can then edit the figures.",
         right="meter-data.estimate",
         form=GapArguments,
-        rows=lambda actor, given: _alternatives(*_case(actor, given)),
+        rows=lambda actor, given: alternatives(*_case(actor, given)),
         overview=_chart,
         is_sortable=False,
         key=["method"],

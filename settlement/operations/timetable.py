@@ -34,7 +34,7 @@ def sweep(now: datetime) -> None:
                 right="settlement.run",
                 task=f"Publish the {kind} run",
                 about=period.title,
-                link=f"/run/settle/?period={period}&kind={kind}",
+                link=f"/month/?period={period}",
                 clause=f"Timetable: {item.working}",
                 due=Due.on(item.date),
                 now=now,

@@ -175,6 +175,8 @@ ROLES = {
     "satisfaction-sheets/": "GOV",
     "run/rate/": "GOV",
     "run/verify/": "CRB",
+    "month/": "CRB",
+    **dict.fromkeys(["meter-map/", "meter-map/gap/"], PROVIDERS),
     "statements/": f"{TRADERS} GEN",
     **acts("statements", "pdf xlsx", f"{TRADERS} GEN"),
     **dict.fromkeys(["facility-quantities/", "gesq-basis/", "gesq-causes/", "spot-positions/"], TRADERS),

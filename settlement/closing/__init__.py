@@ -1,0 +1,1 @@
+"""How the closing of a billing period stands."""
