@@ -27,7 +27,9 @@ from benchmarks.nation import add_nation
 
 EVERYWHERE = ("operator", "utility", "supplier")
 SIGN_IN = "/account/sign-in/"
-CLIENTS, ALLOWED_RATIO = 20, 10
+CLIENTS, ALLOWED_RATIO, JOBS_RATIO = 20, 10, 5
+# Found as typed, found only with a typo forgiven, and not found.
+SEARCHES = {"account": "7351", "name": "demo mall", "typo": "tindhaan", "nothing": "qwzxkvj"}
 TIMED_AGAIN, LONG_SAMPLE = 30, 120
 
 
@@ -36,11 +38,13 @@ class Visit:
     login: str
     url: str
     cookie: str = ""
+    is_job: bool = False
 
     @property
     def name(self) -> str:
         path, _, query = self.url.partition("?")
         narrowed = [name for name in ("search", "blocking") if f"{name}=" in query]
+        narrowed += [name for name, text in SEARCHES.items() if query == urlencode({"q": text})]
         return " ".join([self.login, re.sub(r"/[0-9]+/", "/1/", path), *narrowed])
 
 
@@ -74,12 +78,16 @@ def visits() -> Iterator[Visit]:
             urls["blocked board"] = [
                 f"{door}/completeness/?period={running}&blocking=on" for door in ("", "/api/v1")
             ]
+        urls["search"] = [f"/search/?{urlencode({'q': text})}" for text in SEARCHES.values()]
+        urls |= {name: [f"/{name}/"] for name, desk in catalogue.desks().items() if actor.may(desk.right)}
+        jobs = {"/", *urls["search"], *(f"/{name}/" for name in catalogue.desks())}
         for name, record in catalogue.records().items():
             if actor.may(record.right) and (row := record.rows(actor).order_by("-pk").first()):
                 urls[f"one of {name}"] = [door + record.url(row) for door in ("", "/api/v1")]
+                jobs |= {record.url(row)} if record.template != "core/record.html" else set()
         cookie = f"{settings.SESSION_COOKIE_NAME}={client.cookies[settings.SESSION_COOKIE_NAME].value}"
         for name in urls if login in EVERYWHERE else sorted(urls.keys() - seen):
-            yield from (Visit(login, url, cookie) for url in urls[name])
+            yield from (Visit(login, url, cookie, url in jobs) for url in urls[name])
         seen.update(urls)
 
 
@@ -142,9 +150,11 @@ def report_times(port: int, chosen: list[Visit], clients: int, each: int) -> Non
         if at % 20 == 0:
             baselines.append(percentile_95(times_of(port, sign_in, clients, each)))
         brief[visit] = percentile_95(times_of(port, visit, clients, each))
-    baseline, results = float(np.median(baselines)), []
+    baseline = float(np.median(baselines))
+    results: list[tuple[float, float, str]] = []
+    jobs: list[tuple[float, float, str]] = []
     for place, visit in enumerate(sorted(brief, key=lambda visit: -brief[visit])):
-        if place < TIMED_AGAIN or brief[visit] > baseline * ALLOWED_RATIO:
+        if visit.is_job or place < TIMED_AGAIN or brief[visit] > baseline * ALLOWED_RATIO:
             turns = np.array(
                 [
                     [times_of(port, page, clients, each) for page in (sign_in, visit)]
@@ -153,12 +163,23 @@ def report_times(port: int, chosen: list[Visit], clients: int, each: int) -> Non
             )
             ms = percentile_95(turns[:, 1])
             results.append((ms / percentile_95(turns[:, 0]), ms, visit.name))
+            jobs += results[-1:] if visit.is_job else []
     over = sum(ratio > ALLOWED_RATIO for ratio, _, _ in results)
     print(
         f"{clients} at once: sign-in {baseline:.1f} ms, median route {np.median(list(brief.values())):.1f} ms."
         f" {len(results)} timed again; {len(brief) - over} of {len(brief)} within {ALLOWED_RATIO} times."
     )
-    for ratio, ms, name in sorted(results, reverse=True)[: over + 5]:
+    _print_slowest(results, over + 5)
+    over = sum(ratio > JOBS_RATIO for ratio, _, _ in jobs)
+    middle = np.median([ratio for ratio, _, _ in jobs] or [0])
+    print(
+        f"Homes, searches and jobs: {len(jobs) - over} of {len(jobs)} within {JOBS_RATIO} times, median {middle:.1f}."
+    )
+    _print_slowest(jobs, over + 5)
+
+
+def _print_slowest(results: list[tuple[float, float, str]], count: int) -> None:
+    for ratio, ms, name in sorted(results, reverse=True)[:count]:
         print(f"  {ms:7.0f} ms {ratio:6.1f} times  {name}", flush=True)
 
 
@@ -187,7 +208,9 @@ def measure(bench: Bench, options: argparse.Namespace) -> None:
     print(
         f"{machine()}\n{len(after)} routes make at most {max(after.values())} queries. More than before: {grown}"
     )
-    chosen = [visit for visit in visits() if re.search(options.only, visit.name)]
+    chosen = [
+        visit for visit in visits() if re.search(options.only, visit.name) and visit.is_job >= options.jobs
+    ]
     with web_server(bench) as port:
         for visit in chosen:
             times_of(port, visit, 2, 1)
@@ -204,6 +227,9 @@ def main() -> None:
         "--keep", type=Path, help="A folder in which the market is made once, and used again."
     )
     parser.add_argument("--only", default="", help="Time only the routes that match this pattern.")
+    parser.add_argument(
+        "--jobs", action="store_true", help="Time only the homes, the search and the jobs' pages."
+    )
     options = parser.parse_args()
     os.environ.update(CRB_DEMO="1", CRB_API_CALLS_A_MINUTE="1000000")
     with new_bench(options.keep) as bench:

@@ -15,6 +15,7 @@ from core import catalogue
 from core.accounts.actor import Actor
 from core.administration import queries
 from core.catalogue import Action, Task, query_link
+from core.catalogue.naming import namer
 from core.catalogue.overview import Figure, Overview
 from core.forms import last_ended_period, today
 from core.market.roles import Role
@@ -32,12 +33,13 @@ DUE_SHOWN, DATES_SHOWN = 10, 4
 # More deadlines than this of one kind are one line.
 MOST_APART = 2
 # They say nothing by themselves, on a button.
-WEAK_VERBS = ("Ask", "Give", "Have", "Make", "Put", "Say", "Take", "Tell")
+WEAK_VERBS = ("Ask", "For", "Give", "Have", "Make", "Put", "Say", "Take", "Tell")
 SHORTCUTS = [
-    Action("Start a switch", "/switches/start/"),
     Action("Close the month", "/month/"),
-    Action("Upload readings", "/imports/meter-data/"),
+    Action("Decide switches", "/switches/queue/"),
     Action("Send customer forms", "/imports/customers/"),
+    Action("Upload readings", "/imports/meter-data/"),
+    Action("Start a switch", "/switches/start/"),
 ]
 # The timetable's items, by the right of those whom they concern.
 CALENDARS = {
@@ -74,22 +76,6 @@ def _quantities(actor: Actor) -> Overview:
     return replace(overview, figures=[energy, *overview.figures[1:]])
 
 
-def _titles(actor: Actor, links: list[str]) -> dict[str, str]:
-    """By address: what the actor calls the things whose titles depend on who reads them."""
-    wanted = defaultdict(list)
-    for link in links:
-        name, _, number = link.strip("/").partition("/")
-        if number.isdecimal() and (record := catalogue.records().get(name)) and record.title is not str:
-            wanted[name].append(number)
-    records = [(catalogue.records()[name], numbers) for name, numbers in wanted.items()]
-    return {
-        record.url(row): record.title(row)
-        for record, numbers in records
-        if actor.may(record.right)
-        for row in record.rows(actor).filter(pk__in=numbers)
-    }
-
-
 def _as_task(deadline: Deadline, note: str, url: str) -> Task:
     is_late = deadline.status_at(timezone.now()) == "overdue"
     # A deadline's task is an order, so it begins with its verb.
@@ -107,8 +93,8 @@ def _deadlines(actor: Actor) -> list[Task]:
         wordings[kind].append(task)
     many = [kind for kind, count in counts.items() if count > MOST_APART]
     apart = list(owed.exclude(kind__in=many)[:DUE_SHOWN]) if len(many) < len(counts) else []
-    titles = _titles(actor, [deadline.link for deadline in apart])
-    tasks = [_as_task(each, titles.get(each.link, each.about), each.link) for each in apart]
+    named = namer(actor, [deadline.link for deadline in apart])
+    tasks = [_as_task(each, named(each.about, each.link), each.link) for each in apart]
     pages = {kind: url for duty in catalogue.duties().values() for kind, url in duty.gathers.items()}
     for first in owed.filter(kind__in=many).order_by("kind", "due_at").distinct("kind") if many else ():
         words = [word for word in first.task.split() if all(word in task for task in wordings[first.kind])]

@@ -9,6 +9,7 @@ from django.contrib.postgres.lookups import TrigramWordSimilar
 from django.contrib.postgres.search import TrigramWordSimilarity
 from django.db.models import Q, QuerySet
 from django.db.models.functions import Upper
+from django.db.models.lookups import Contains
 
 from core.accounts.actor import Actor
 from core.catalogue.record import Subject
@@ -17,6 +18,8 @@ from core.catalogue.record import Subject
 Holds = Callable[[str], Q]
 # Shorter words have too few letters for a typo to be told from another word.
 SHORTEST_MISTYPED = 4
+# In a word up to this length, two swapped letters can spoil most of its trigrams.
+LONGEST_SWAPPED = 7
 
 
 class Hit(NamedTuple):
@@ -28,7 +31,13 @@ class Hit(NamedTuple):
 
 def holding(word: str, *, roughly: bool = False) -> Holds:
     if roughly and len(word) >= SHORTEST_MISTYPED:
-        return lambda path: Q(TrigramWordSimilar(Upper(path), word.upper()))
+        word, places = word.upper(), range(len(word) - 1 if len(word) <= LONGEST_SWAPPED else 0)
+        swapped = sorted({word[:at] + word[at + 1] + word[at] + word[at + 2 :] for at in places})
+        return lambda path: Q(
+            TrigramWordSimilar(Upper(path), word),
+            *(Contains(Upper(path), each) for each in swapped),
+            _connector=Q.OR,
+        )
     return lambda path: Q((f"{path}__icontains", word))
 
 

@@ -41,6 +41,8 @@ def _who(actor: Actor, deadline: Deadline, request: SwitchRequest) -> str:
     is_balance = deadline.task.endswith(SIGNERS["balance"][1])
     if is_balance and deadline.organisation_id != request.facility.du_id:
         return "Incumbent supplier"
+    if deadline.organisation_id in (request.facility.du_id, request.rmsp_id):
+        return deadline.organisation.name
     return parties.capacity(deadline.organisation, request)
 
 

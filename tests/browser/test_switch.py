@@ -1,141 +1,113 @@
-"""One switch, from the utility's form to the new supplier's quantities, as each party in turn."""
+"""Each party's job in a switch, from its home page."""
 
+import csv
 import re
 
 import pytest
-from django.utils import timezone
+from playwright.sync_api import expect
 
-from core.market.time import BillingPeriod, market_date
-from crb_portal.demo.cast import POINTS, SOUTH
-from tests.market import flat_lines, meter_file
+from crb_portal.demo.cast import NORTH
+from tests.market import CUSTOMER_HEADER, customer_line
 
 pytestmark = [pytest.mark.browser, pytest.mark.processes]
-ACCOUNT = {"du": "ISLADU", "account_number": "009001"}
 
 
-def open_task(person, task, about):
-    person.go("Deadlines")
-    person.page.get_by_role("row").filter(has_text=about).get_by_role("link", name=task).first.click()
+def row_of(person, words):
+    return person.page.get_by_role("main").get_by_role("listitem").filter(has_text=words).first
 
 
-def test_a_switch_from_the_utilitys_form_to_the_new_suppliers_quantities(sign_in, tmp_path):
-    paper, period = tmp_path / "paper.pdf", BillingPeriod.containing(market_date(timezone.now())).shifted(2)
-    paper.write_bytes(b"%PDF signed")
-
-    utility = sign_in("utility")
-    utility.go("Customers")
-    utility.press("File one customer")
-    details = dict.fromkeys(
-        ("billing_address", "service_address", "telephone", "meter_number", "meter_specification"), "Given"
+def enter(person, kind, lines):
+    token = next(each["value"] for each in person.page.context.cookies() if each["name"] == "csrftoken")
+    entries = list(csv.DictReader(lines))
+    sent = person.page.request.post(
+        f"/api/v1/imports/{kind}/entries/", data=entries, headers={"X-CSRFToken": token}
     )
-    utility.fill(
-        **ACCOUNT,
-        **details,
-        customer_name="Bakal Demo Annex",
-        email="annex@example.com",
-        grid_sein=SOUTH.sein,
-        validated_on="2026-01-05",
-        customer="BAKAL",
+    assert sent.ok, sent.text()
+
+
+def draft_thirty(utility, rival):
+    accounts = [f"0090{number:02}" for number in range(30)]
+    enter(
+        utility,
+        "customers",
+        [CUSTOMER_HEADER, *(customer_line(each, NORTH.sein, "ISLADU") for each in accounts)],
     )
-    utility.press("Save")
-    utility.sees("1 facility added")
+    header = (
+        "du,account_number,effective_date,contract_start_date,contract_end_date,projected_mwh,wesm_percent"
+    )
+    terms = [f"ISLADU,{account},2027-03-26,2027-03-26,2029-03-25,900,0" for account in accounts]
+    enter(rival, "switch-requests", [header, *terms])
 
-    regulator = sign_in("regulator")
-    open_task(regulator, "Confirm the certificate", "Bakal Demo Annex")
-    regulator.press("Confirm the certificate")
-    regulator.fill(certificate_number="COC-DEMO-ANNEX")
-    regulator.press("Save")
-    regulator.sees("1 certificate confirmed")
 
-    officer = sign_in("operator")
-    # For the next period too, which may begin while the test runs.
-    for filed_in in (period.shifted(-2), period.shifted(-1)):
-        officer.page.goto("/securities/enter-average-price/")
-        officer.fill(period=filed_in, price=4650)
-        officer.press("Enter the average price")
-        officer.sees("The average price is entered.")
-
+def test_a_switch_is_filed_signed_followed_and_approved(sign_in):
     supplier = sign_in("supplier")
     supplier.press("Start a switch")
-    supplier.sees("If you file today, the earliest is")
-    term = {
-        "effective_date": period.last_date,
-        "contract_start_date": period.last_date,
-        "contract_end_date": "2098-12-31",
-    }
-    supplier.fill(**ACCOUNT, **term, projected_mwh=8760, wesm_percent=20)
-    supplier.snap("switch-form")
-    supplier.press("Start the switch")
-    supplier.sees("is not signed yet")
-    supplier.snap("switch-draft")
-    request = supplier.page.url
+    supplier.answer("Account number", "005209")
+    supplier.sees("It can switch from")
+    supplier.audit("switch-start")
+    supplier.press("Continue")
+    supplier.press("26 February")
+    supplier.answer("The contract's last day", "2029-02-25")
+    supplier.answer("Projected energy", 8760)
+    supplier.answer("Share to be bought", 20)
+    supplier.answer("Your reference", "Paper mill")
+    supplier.audit("switch-terms")
+    supplier.press("Save and ask for signatures")
+    supplier.sees("Paper mill to Araw Demo Energy")
+    draft, drafting = supplier.page.url, supplier.moves
 
-    for party in (sign_in("customer", phone=True), utility):
-        open_task(party, "Sign or refuse", "009001")
-        party.press("Sign")
-        party.snap("switch-sign")
-        party.press("Sign")
-        party.sees("Signed.")
+    supplier.go("Switches")
+    expect(row_of(supplier, "Paper mill")).to_contain_text(re.compile(r"Isla Demo Electric\s*Sign.*by \w+"))
+    supplier.audit("switch-pipeline")
+    assert (drafting, supplier.moves - drafting) == (9, 1)
 
-    supplier.page.reload()
-    supplier.sees("Nothing stops this request")
-    supplier.press("File the request")
-    supplier.sees("31 Dec 2098")
-    supplier.snap("switch-check")
+    customer = sign_in("customer", phone=True)
+    customer.go("Attestations")
+    customer.click(customer.page.get_by_label("Choose Papel Demo Trading"))
+    customer.press("Sign these")
+    customer.press("Confirm for 1")
+    customer.sees("Done for 1 row.")
+
+    utility = sign_in("utility")
+    draft_thirty(utility, sign_in("rival"))
+    utility.go("Attestations")
+    utility.audit("switch-signatures")
+    utility.press("Sign all", exact=False)
+    utility.press("Confirm for", exact=False)
+    utility.sees(re.compile(r"Done for [34]\d rows\."))
+    assert utility.moves == 3
+
+    supplier.moves = 0
+    supplier.click(row_of(supplier, "Paper mill").get_by_role("link"))
+    supplier.press("Check and file")
+    supplier.sees("25 Feb 2029")
     supplier.press("File the request")
     # 24 MWh a day × 35/30 × 20% × PHP 4,650.
     supplier.sees("PHP 26,040.00")
-    supplier.snap("switch-filed")
-    supplier.press("Post the additional security")
-    supplier.fill(answer="Bond 7", document=paper)
+    assert (supplier.page.url, supplier.moves) == (draft, 3)
+    post = supplier.page.get_by_role("link", name="Post the additional security")
+    for part in post, supplier.page.get_by_role("heading", name="Timeline").first:
+        expect(part).to_be_in_viewport(ratio=1)
+    supplier.audit("switch-tracker")
+    supplier.click(post)
+    supplier.answer("Answer", "Bond 7")
     supplier.press("Send the answer")
 
-    open_task(utility, "Register a compliant meter", "009001")
-    utility.press("Register a compliant meter")
-    meter = {
-        "sein": "R3MISLAANNEX09",
-        "serial_number": "SN-9",
-        "interval_minutes": 60,
-        "grid_sein": SOUTH.sein,
-    }
-    utility.fill(
-        **meter,
-        has_mass_memory=True,
-        has_ports=True,
-        tested_date="2026-01-05",
-        seal_number="E9",
-        agreement=paper,
-        documents=paper,
-    )
-    utility.press("Submit the installation")
-
-    open_task(officer, "Approve or return the installation", "R3MISLAANNEX09")
-    officer.press("Approve")
-    officer.press("Approve")
-    officer.page.goto(request)
-    for button in ("Confirm the security", "Accept", "Accept", "Approve the switch", "Approve the switch"):
+    officer = sign_in("operator")
+    officer.press("Decide switches")
+    officer.press("Papel Demo Trading")
+    officer.sees("Bond 7")
+    officer.audit("switch-queue")
+    for button in "Confirm the security", "Accept", "Accept":
         officer.press(button)
-    officer.sees("Approved. It takes effect at 00:00")
+    officer.go("Switches")
+    officer.moves = 0
+    officer.press("Approve these")
+    officer.press("Confirm for", exact=False)
+    expect(row_of(officer, "Papel Demo Trading")).to_contain_text("It takes effect at 00:00")
+    assert officer.moves == 2
 
-    supplier.go("Inbox")
-    supplier.page.get_by_role("link", name=re.compile("009001: confirmation of a switch")).click()
+    supplier.key("/")
+    supplier.page.keyboard.type("005209 confirmaton\n")
+    supplier.press(re.compile("005209: confirmation of a switch"))
     assert supplier.download("Download the PDF").startswith(b"%PDF")
-
-    readings = tmp_path / "readings.csv"
-    grid = [flat_lines(point.sein, 288, 900, [period.last_date]) for point in POINTS if point.du == "ISLADU"]
-    readings.write_text(meter_file(flat_lines("R3MISLAANNEX09", 24, 50, [period.last_date]), *grid))
-    utility.go("Upload readings")
-    utility.fill(file=readings)
-    utility.press("Upload and check")
-    utility.sees("3 meter-days new")
-    officer.go("Approve")
-    officer.fill(period=period)
-    officer.press("Approve the complete days")
-    officer.sees("3 meter-days")
-    officer.go("Settle")
-    officer.fill(period=period, allow_incomplete=True)
-    officer.press("Settle and publish")
-    officer.sees("each in balance")
-
-    supplier.page.goto(f"/gesq-totals/?period={period}&grid_sein={SOUTH.sein}")
-    assert f"ARAW,{SOUTH.sein},1200," in supplier.download("CSV").decode()

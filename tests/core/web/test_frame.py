@@ -1,0 +1,87 @@
+"""The menu, the search, pickers, saved views and the way back."""
+
+import re
+
+import pytest
+
+from core.accounts.actor import Actor, Channel
+from core.market.roles import Role
+from core.models import Organisation
+from core.web.frame import main_links
+from tests.market import CUSTOMER_HEADER, api, customer_line, load, signed_in, supply_file
+
+pytestmark = pytest.mark.usefixtures("small_market")
+
+
+def found(text, by):
+    return [
+        (hit["kind"], hit["title"]) for hit in api(by).get("/api/v1/search/", {"q": text}).json()["results"]
+    ]
+
+
+def options(page, field):
+    select = re.search(rf'<select name="{field}".*?</select>', page.content.decode(), re.DOTALL)[0]
+    return re.findall(r">([^<]+)</option>", select)
+
+
+@pytest.mark.parametrize(
+    "roles", [*({role} for role in Role), set(Role)], ids=lambda roles: "+".join(sorted(roles))
+)
+def test_no_menu_has_more_than_twelve_links(roles):
+    actor = Actor(Organisation(roles=list(roles)), frozenset(roles), Channel.PAGE)
+    assert 3 < len(main_links(actor.roles, actor.rights)) <= 12
+
+
+def test_the_search_forgives_a_typo_and_finds_only_what_one_may_see():
+    load("customers", f"{CUSTOMER_HEADER}\n{customer_line('004').replace('Site 004', 'Tindahan Mall')}")
+    load("registrations", supply_file("004,RESA,,2026-01-26,"))
+    mall = ("Customer", "Tindahan Mall")
+    for typed in "tindahan", "MALL tind", "Tindhaan", "Tindahn", "Mlal", "004":
+        assert mall in found(typed, "RESA"), typed
+        assert not [kind for kind, _ in found(typed, "RESB") + found(typed, "DU2") if kind != "List"], typed
+    assert ("Participant", "Meter Readers") in found("meter raeders", "RESB")
+    assert [kind for kind, _ in found("M1", "MSP")] == ["Meter"]
+
+
+@pytest.mark.parametrize("typed", ["%", "_", "\\", "'", "\x00", "a " * 500, "9" * 40])
+def test_the_search_takes_any_text(typed):
+    page = signed_in("RESB").get("/search/", {"q": typed})
+    assert page.status_code in (200, 400)
+    assert "Site 001" not in page.content.decode()
+
+
+def test_a_utility_is_picked_by_name_and_a_long_list_is_typed_into(monkeypatch):
+    supplier = signed_in("RESA")
+    assert options(supplier.get("/switches/start/"), "du") == [
+        "Choose",
+        "First Utility (DU1)",
+        "Second Utility (DU2)",
+    ]
+    monkeypatch.setattr("core.web.pickers.LISTED", 1)
+    assert '<datalist id="id_du_list">' in supplier.get("/switches/start/").content.decode()
+    assert (
+        supplier.get("/choices/?of=utilities&q=sec").content == b'<option value="DU2">Second Utility</option>'
+    )
+
+
+def test_a_saved_view_is_its_makers_alone():
+    mine, colleague = signed_in("DU1"), signed_in("DU1", "colleague")
+    view = {"report": "customers", "name": "Only 002", "query": "search=002&columns=account_number"}
+    page = mine.post("/views/new/", view, follow=True)
+    assert [row.account_number for row in page.context["page"].rows] == ["002"]
+    assert [column.name for column in page.context["columns"]] == ["account_number"]
+    shown = ["Only 002" in person.get("/customers/").content.decode() for person in (mine, colleague)]
+    assert shown == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("asked", "reached"),
+    [
+        ("/deadlines/?own=yes", "/deadlines/?own=yes"),
+        ("https://example.com/", "/inbox/"),
+        ("//example.com/", "/inbox/"),
+    ],
+)
+def test_an_act_returns_to_where_it_was_begun_but_never_off_the_portal(asked, reached):
+    answer = signed_in("RESA").post("/notices/choose-mail/", query_params={"next": asked})
+    assert answer.headers["Location"] == reached
