@@ -107,7 +107,14 @@ def _deadlines(actor: Actor) -> list[Task]:
 def _queue(actor: Actor) -> list[Task]:
     duties = [duty for duty in catalogue.duties().values() if actor.may(duty.right) and not duty.heading]
     tasks = _deadlines(actor) + [task for duty in duties for task in duty.tasks(actor)]
-    return sorted(tasks, key=lambda task: (task.tone != "bad", task.due or date.max))
+    # A warning with no day, such as a grid alert, is for now.
+    return sorted(
+        tasks,
+        key=lambda task: (
+            task.tone != "bad",
+            task.due or (date.min if task.tone in ("bad", "warn") else date.max),
+        ),
+    )
 
 
 def _task_lists(actor: Actor) -> dict[str, list[Task]]:

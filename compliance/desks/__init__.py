@@ -1,3 +1,3 @@
 """Importing these registers the designed pages, and what can be found."""
 
-from compliance.desks import finding
+from compliance.desks import cases, finding

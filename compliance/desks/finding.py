@@ -10,7 +10,7 @@ register(
         right=queries.FACILITIES,
         rows=queries.facilities,
         paths=["name", "description"],
-        hit=lambda row: Hit(row.description or row.name, row.name, row.get_absolute_url()),
+        hit=lambda row: Hit(row.title, row.name, row.get_absolute_url()),
     )
 )
 register(
@@ -18,8 +18,8 @@ register(
         name="Reserve case",
         right=queries.VIEW,
         rows=queries.cases,
-        paths=["resource__name", "provider__name", "period"],
-        hit=lambda row: Hit(str(row), row.provider.name, row.get_absolute_url()),
+        paths=["resource__name", "resource__description", "provider__name", "period"],
+        hit=lambda row: Hit(row.title, row.resource.name, row.get_absolute_url()),
     )
 )
 register(

@@ -1,6 +1,7 @@
 """The charts and working behind a flag or an episode."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
@@ -49,14 +50,16 @@ def _drawn(values: Integers) -> list[float | None]:
 def charts(
     case: Case, reserve_type: str, first_end: datetime, last_end: datetime, grounds: str
 ) -> list[Chart]:
+    stop = last_end if case.rule == ROCC else min(last_end, first_end + LONGEST_SHOWN)
+    marked = [f"{moment_of(ticks(end)):%Y-%m-%d %H:%M}" for end in (first_end - STEP, stop)]
+    note = f"{'The start of what' if stop < last_end else 'What'} is flagged is shaded. Drag to zoom."
     if case.rule == ROCC:
-        return _offer_charts(case, reserve_type, first_end - OFFER_MARGIN, last_end + OFFER_MARGIN)
-    is_call = any(ground in grounds.lower() for ground in (Ground.SYNCHRONISATION, Ground.DELIVERY))
-    start = first_end - STEP - (CALL_MARGIN if is_call else MARGIN)
-    stop = min(last_end, first_end + LONGEST_SHOWN)
-    shown = f"Flagged from {write_moment(first_end - STEP)} to {write_moment(last_end)}"
-    note = f"{shown}{'; the start is shown' if stop < last_end else ''}. Drag to zoom."
-    return _telemetry_charts(case, reserve_type, start, stop + MARGIN, note)
+        drawn = _offer_charts(case, reserve_type, first_end - OFFER_MARGIN, last_end + OFFER_MARGIN)
+    else:
+        is_call = any(ground in grounds.lower() for ground in (Ground.SYNCHRONISATION, Ground.DELIVERY))
+        start = first_end - STEP - (CALL_MARGIN if is_call else MARGIN)
+        drawn = _telemetry_charts(case, reserve_type, start, stop + MARGIN)
+    return [replace(chart, note=note, marked=marked) for chart in drawn]
 
 
 def _offer_charts(case: Case, reserve_type: str, first_end: datetime, last_end: datetime) -> list[Chart]:
@@ -123,9 +126,7 @@ def _response(samples: Samples, events: Sequence[Event], share: Fraction) -> Int
     return output
 
 
-def _telemetry_charts(
-    case: Case, reserve_type: str, start: datetime, stop: datetime, note: str
-) -> list[Chart]:
+def _telemetry_charts(case: Case, reserve_type: str, start: datetime, stop: datetime) -> list[Chart]:
     basis = _basis(case.resource, market_date(start), market_date(stop))
     standards = _standards(case)
     whole = _samples(basis, start, stop).plausible(standards)
@@ -166,8 +167,8 @@ def _telemetry_charts(
     nominal = np.full(len(samples), standards.nominal_frequency)
     frequency = [*line("Frequency", samples.hz), *band("Dead band", nominal, unit.dead_band[at])]
     return [
-        Chart("Output against what was asked", "MW", output, note=note, from_zero=False),
-        Chart("System frequency", "Hz", frequency, note=note, from_zero=False),
+        Chart("Output against what was asked", "MW", output, from_zero=False),
+        Chart("System frequency", "Hz", frequency, from_zero=False),
     ]
 
 

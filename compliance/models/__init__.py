@@ -35,6 +35,7 @@ from compliance.models.flags import (
     Flag,
     FlagChange,
     Month,
+    Revocable,
     Run,
     Tally,
 )

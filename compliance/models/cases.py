@@ -60,6 +60,8 @@ class Reply(models.Model):
 
     case = models.ForeignKey(Case, models.PROTECT, related_name="replies")
     answers = models.TextField(blank=True)
+    # Those that it contests, if it names any.
+    flags = models.ManyToManyField(Flag, related_name="replies")
     explanation = models.TextField()
     documents = models.ForeignKey(Upload, models.PROTECT, null=True, related_name="+")
     filed_at = models.DateTimeField()

@@ -33,6 +33,10 @@ class Resource(models.Model):
     def get_absolute_url(self) -> str:
         return f"/reserve-facilities/{self.pk}/"
 
+    @property
+    def title(self) -> str:
+        return self.description or self.name
+
 
 class CapacityQuerySet(models.QuerySet["Capacity"]):
     def on(self, day: date) -> Self:

@@ -3,14 +3,17 @@
 from decimal import Decimal
 from typing import TYPE_CHECKING, TypedDict
 
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 
 from compliance.models.constraints import unique
 from compliance.models.facilities import Resource
+from compliance.rules.grid import say_ends
 from compliance.rules.money import NOTHING
 from compliance.rules.terms import ROCC
+from core.market.refusals import counted
 from core.market.time import BillingPeriod, write_moment
-from core.models import Job, Organisation
+from core.models import Job, Organisation, Person
 from core.models.triggers import append_only, never_deleted
 
 if TYPE_CHECKING:
@@ -120,10 +123,18 @@ class Case(models.Model):
         triggers = [never_deleted()]
 
     def __str__(self) -> str:
-        return f"{self.resource}: {'offers' if self.rule == ROCC else 'conformance'}, {self.billing_period.title}"
+        return f"{self.resource}: {self.matter}"
 
     def get_absolute_url(self) -> str:
         return f"/reserve-cases/{self.pk}/"
+
+    @property
+    def matter(self) -> str:
+        return f"{'offers' if self.rule == ROCC else 'conformance'}, {self.billing_period.title}"
+
+    @property
+    def title(self) -> str:
+        return f"{self.resource.title}: {self.matter}"
 
     @property
     def billing_period(self) -> BillingPeriod:
@@ -235,6 +246,22 @@ class Flag(models.Model):
         return (self.deducted_php or NOTHING) - self.kept_php
 
 
+class Revocable(models.Model):
+    """A decision that its maker can still take back. The audit trail is the lasting record of it."""
+
+    case = models.ForeignKey(Case, models.PROTECT, related_name="revocables")
+    person = models.ForeignKey(Person, models.PROTECT, null=True, related_name="+", db_index=False)
+    decision = models.CharField(max_length=16)
+    reason = models.TextField()
+    first = models.ForeignKey(Flag, models.PROTECT, related_name="+", db_index=False)
+    flag_ids = ArrayField(models.BigIntegerField())
+    # By a flag's number: the fields of the decision that this one replaced, if it replaced one.
+    replaced = models.JSONField(default=dict)
+
+    def __str__(self) -> str:
+        return f"{counted(len(self.flag_ids), 'interval')} {self.decision}"
+
+
 class Episode(models.Model):
     """Consecutive flags of one case and reserve type."""
 
@@ -257,6 +284,10 @@ class Episode(models.Model):
 
     def get_absolute_url(self) -> str:
         return f"/reserve-episodes/{self.pk}/"
+
+    @property
+    def span(self) -> str:
+        return say_ends(self.first_end, self.last_end)
 
 
 class Tally(models.Model):

@@ -46,6 +46,7 @@ def complete_assessment(*, actor: Actor, case: Case, assessment: str, now: datet
     found = counting(case).filter(noticed_at__isnull=False)
     found.filter(decision="").update(decision=Flag.Status.CONFIRMED, decided_by=actor.name, decided_at=now)
     found.update(is_found=True)
+    case.revocables.all().delete()
     had_claim = case.stage == Stage.CLAIMED
     case.stage, case.assessed_at, case.assessment = Stage.ASSESSED, now, assessment
     recount(case)

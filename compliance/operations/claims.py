@@ -8,7 +8,7 @@ from django.db.models import Max, QuerySet
 
 from compliance.cases import parties
 from compliance.cases.refusals import NoAppeal, TooEarly, WrongStage, wrong
-from compliance.cases.stretches import Stretch
+from compliance.cases.stretches import Stretch, flags_in
 from compliance.cases.tallies import recount
 from compliance.models import Case, Claim, Flag
 from compliance.operations.decisions import UNDECIDED, within
@@ -30,7 +30,6 @@ from core.market.outcome import Outcome
 from core.market.refusals import Finding, Level, counted
 from core.market.roles import Role
 from core.market.time import market_date, say_date
-from core.tables.cells import quoted
 
 DISMISSED = "dismissed"
 
@@ -39,7 +38,7 @@ def covered(claim: Claim) -> QuerySet[Flag]:
     return claim.flags.all()
 
 
-def _named(claim: Claim, intervals: Sequence[Stretch]) -> QuerySet[Flag]:
+def named_flags(claim: Claim, intervals: Sequence[Stretch]) -> QuerySet[Flag]:
     """The noticed flags in those stretches, which then give the claim its ends. With none, all between its ends."""
     case = claim.case
     noticed = case.flags.filter(noticed_at__isnull=False)
@@ -47,17 +46,11 @@ def _named(claim: Claim, intervals: Sequence[Stretch]) -> QuerySet[Flag]:
         if not (claim.reserve_types and claim.first_end and claim.last_end):
             return noticed.none()
         return noticed & within(case, claim.reserve_types, claim.first_end, claim.last_end)
-    named: dict[int, Flag] = {}
-    for each in intervals:
-        types = [each.reserve_type] if each.reserve_type else claim.reserve_types
-        flags = (noticed & within(case, types, each.first_end, each.last_end)).in_bulk()
-        if not flags:
-            raise wrong("intervals", f"{quoted(each.line)} names no interval of a Notice of Probable Breach.")
-        named |= flags
-    ends = [flag.interval_end for flag in named.values()]
-    claim.reserve_types = sorted({flag.reserve_type for flag in named.values()})
+    named = flags_in(intervals, noticed, "a Notice of Probable Breach", claim.reserve_types)
+    ends = [flag.interval_end for flag in named]
+    claim.reserve_types = sorted({flag.reserve_type for flag in named})
     claim.first_end, claim.last_end = min(ends), max(ends)
-    return noticed.filter(pk__in=list(named))
+    return noticed.filter(pk__in=[flag.pk for flag in named])
 
 
 def _defects(claim: Claim, last_day: date, today: date) -> list[str]:
@@ -96,7 +89,7 @@ def file_claim(
     if claim.statement_received_date and claim.statement_received_date > today:
         raise wrong("statement_received_date", "The day of receipt cannot be in the future.")
     claim.reserve_types = claim.reserve_types or []
-    named = _named(claim, intervals)
+    named = named_flags(claim, intervals)
     # Each notice has its own time to claim.
     flags = named.filter(notice__claim_by_date__gte=today) or named
     last_day = flags.aggregate(last=Max("notice__claim_by_date"))["last"] or case.claim_by_date
@@ -122,6 +115,7 @@ def _admit(claim: Claim, now: datetime) -> None:
     # 7.5.1: what was confirmed before the claim is to be decided again in its light.
     if covered(claim).filter(decision=Flag.Status.CONFIRMED).update(**UNDECIDED):
         recount(claim.case)
+    claim.case.revocables.all().delete()
     parties.done(claim.case, "claim", now=now)
     follow_claims(claim.case, now)
     title = f"{claim} is filed"

@@ -8,6 +8,7 @@ from django.db import transaction
 
 from compliance.cases import parties, steps
 from compliance.cases.refusals import TooEarly, WrongStage, wrong
+from compliance.cases.stretches import Stretch, flags_in
 from compliance.cases.tallies import in_order
 from compliance.models import Case, Circumstance, Flag, OfferNotice, Resource, TradingDay
 from compliance.operations import freshness, stages
@@ -159,7 +160,15 @@ def reply_by(notice: OfferNotice) -> date:
 
 
 @transaction.atomic
-def reply(*, actor: Actor, case: Case, explanation: str, documents: Upload | None, now: datetime) -> Outcome:
+def reply(
+    *,
+    actor: Actor,
+    case: Case,
+    explanation: str,
+    documents: Upload | None,
+    intervals: Sequence[Stretch] = (),
+    now: datetime,
+) -> Outcome:
     """6.3.1. It answers every open notice. Late replies and further documents are taken until the assessment."""
     stages.require_provider(actor, case.provider)
     case = locked(case)
@@ -171,9 +180,11 @@ def reply(*, actor: Actor, case: Case, explanation: str, documents: Upload | Non
     notices = list(case.offer_notices.filter(answered_at=None).order_by("id"))
     is_late = any(market_date(now) > reply_by(notice) for notice in notices)
     answers = ", ".join(notice.number for notice in notices)
-    case.replies.create(
+    contested = flags_in(intervals, case.flags.filter(noticed_at__isnull=False), "a Non-Compliance Notice")
+    filed = case.replies.create(
         answers=answers, explanation=explanation, documents=documents, filed_at=now, is_late=is_late
     )
+    filed.flags.set(contested)
     for notice in notices:
         parties.done(notice, "reply", now=now)
     case.offer_notices.filter(answered_at=None).update(answered_at=now)

@@ -78,6 +78,7 @@ def decide_review(*, actor: Actor, case: Case, reasons: str, now: datetime) -> O
         return stop
     is_relieved = Q(decision=Flag.Status.EXCUSED) | Q(is_cleared=True)
     relieved = case.flags.filter(is_relieved, is_found=True).update(is_found=False)
+    case.revocables.all().delete()
     case.stage = Stage.REPORTED
     recount(case)
     review.result = ruling(is_relieved=relieved > 0, is_upheld=case.intervals > 0)

@@ -1,5 +1,6 @@
 """What every step in a case shares: its lock, and the deadlines that follow from its flags."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import TypeVar
 
@@ -7,7 +8,7 @@ from django.db.models import Model, QuerySet
 
 from compliance.cases import parties, steps
 from compliance.cases.refusals import TooEarly, WrongStage
-from compliance.models import Case, Flag, Month
+from compliance.models import Case, Fingerprint, Flag, Month
 from compliance.rules.terms import ROCC, RULES, cite
 from compliance.rules.workflow import CONFORMANCE_CASE, OFFER_CASE
 from core.accounts.actor import Actor
@@ -32,6 +33,13 @@ def locked(row: Row) -> Row:
 def locked_for(actor: Actor, right: str, row: Row) -> Row:
     actor.require(right)
     return locked(row)
+
+
+def lock_cases(cases: Sequence[Case]) -> None:
+    """For an act on many. The order is one for all, and a flagging run's: first the data, and then the case."""
+    for case in sorted(set(cases), key=lambda case: (case.period, case.resource_id, case.pk)):
+        Fingerprint.objects.select_for_update().filter(resource=case.resource_id, period=case.period).first()
+        locked(case)
 
 
 def require_provider(actor: Actor, provider: Organisation | None) -> None:

@@ -1,20 +1,43 @@
 """What each party does in a case."""
 
-from django.db.models import Max, Min, Sum
+from dataclasses import replace
+from decimal import Decimal
+
+from django.forms import HiddenInput
 
 from compliance.cases.stretches import EXAMPLE, StretchesField
+from compliance.cases.tallies import known_sum
 from compliance.models import Adjustment, Case, Claim
 from compliance.operations import assessment, claims, decisions, offer_cases, reopening, reviews, withholding
-from compliance.operations.stages import BEFORE_WITHHOLDING, PENDING, Stage, counting, is_wholly_flagged
-from compliance.records import stakes
-from compliance.records.acts import MARKET, OFFICE, PROVIDER, asking, documents_field, register_acts
+from compliance.operations.stages import (
+    BEFORE_WITHHOLDING,
+    PENDING,
+    Stage,
+    counting,
+    is_wholly_flagged,
+    lock_cases,
+)
+from compliance.papers.wording import php
+from compliance.records import answering, stakes
+from compliance.records.acts import (
+    MARKET,
+    OFFICE,
+    PROVIDER,
+    asking,
+    documents_field,
+    register_acts,
+    say_facts,
+)
 from compliance.records.cases import ADJUSTMENT, CASE, CLAIM
 from compliance.records.flags import DECIDING, DecisionsForm
 from compliance.reports.columns import any_of
 from compliance.rules.terms import RCS, RESERVE_TYPES, ROCC
 from core import forms
 from core.accounts.actor import Actor, Channel
-from core.catalogue import Act, register
+from core.catalogue import Act, in_bulk, register
+from core.market.refusals import BadInput
+
+ANSWER = "compliance/answer.html"
 
 
 def _is_own(actor: Actor, case: Case) -> bool:
@@ -67,23 +90,44 @@ class ClaimForm(forms.Form):
         help_text="A scan of the notarised certification that the documents are authentic (7.4.3).",
     )
 
+    # Set where the form is a page's, which does insist, so that nobody loses a claim to an empty box.
+    _case: Case | None = None
+
     def fit(self, actor: Actor, subject: Case | None = None) -> None:
-        """A page does insist, so that nobody loses a claim to an empty box."""
-        for name in self.fields.keys() - {"intervals", "is_data_variance", "correct_data", "data_source"}:
-            self.fields[name].required = actor.channel == Channel.PAGE
-        if subject is None:
+        if subject is None or actor.channel != Channel.PAGE:
             return
-        flags = subject.flags.filter(notice__claim_by_date__gte=forms.today())
-        self.initial = {
-            **flags.aggregate(
-                first_end=Min("interval_end"), last_end=Max("interval_end"), amount_php=Sum("deducted_php")
-            ),
-            "reserve_types": list(flags.values_list("reserve_type", flat=True).distinct()),
-            "statement_received_date": min(subject.statement_received_date or forms.today(), forms.today()),
-        }
+        self._case = subject
+        for name in ("statement_received_date", "grounds", "documents", "certification"):
+            self.fields[name].required = True
+        self.fields["intervals"].label = "(b) Intervals contested"
+        self.fields["amount_php"].help_text = "If blank, all that was withheld for the ticked intervals."
+        received = min(subject.statement_received_date or forms.today(), forms.today())
+        self.initial = {"statement_received_date": received}
+
+    def clean(self) -> None:
+        given = self.cleaned_data
+        if self._case is None or "intervals" in self.errors:
+            return
+        for name in ("correct_data", "data_source") if given.get("is_data_variance") else ():
+            if given.get(name) == "":
+                self.add_error(name, "Give this, since your grounds include a variance in the data.")
+        if not given["intervals"] and not all(map(given.get, ("reserve_types", "first_end", "last_end"))):
+            self.add_error("intervals", "Tick the intervals that you contest.")
+        elif given.get("amount_php") is None and not self.errors:
+            given["amount_php"] = self._withheld(self._case)
+
+    def _withheld(self, case: Case) -> Decimal | None:
+        given = self.cleaned_data
+        claim = Claim(case=case, **{name: given[name] for name in ("reserve_types", "first_end", "last_end")})
+        try:
+            named = claims.named_flags(claim, given["intervals"])
+        except BadInput:
+            # Filing says which line is wrong.
+            return None
+        return known_sum(flag.deducted_php for flag in named & answering.open_to_answer(case))
 
 
-register_acts(
+_single = register_acts(
     CASE,
     "case",
     Act[Case](
@@ -95,6 +139,24 @@ register_acts(
         operation=decisions.decide,
         offered=decisions.may_decide,
         is_binding=True,
+    ),
+    Act[Case](
+        name="undo",
+        label="Undo my last decision",
+        description="Its intervals get back the decision that they had before, or none. A claim, the assessment or a "
+        "colleague's later decision ends the chance.",
+        right="reserves.decide",
+        form=asking(
+            number=forms.CountField(
+                required=False,
+                widget=HiddenInput(),
+                help_text="The decision's own. If it is not your last, nothing is undone.",
+            )
+        ),
+        operation=decisions.undo,
+        offered=lambda actor, case: (
+            decisions.may_decide(actor, case) and decisions.revocables(actor, case).exists()
+        ),
     ),
     # Offer cases
     Act[Case](
@@ -118,8 +180,16 @@ register_acts(
                 help_text="Why the offers were cancelled or short, interval by interval if need be."
             ),
             documents=documents_field(required=False),
+            intervals=StretchesField(
+                required=False,
+                max_length=40_000,
+                label="Intervals contested",
+                help_text=f"One interval's end, or one stretch, on each line, as in {EXAMPLE}.",
+            ),
         ),
         operation=offer_cases.reply,
+        template=ANSWER,
+        context=answering.page_context,
         offered=lambda actor, case: _is_own(actor, case) and case.stage in (Stage.NOTICED, Stage.REPLIED),
         tone="primary",
     ),
@@ -198,6 +268,8 @@ register_acts(
         right=PROVIDER,
         form=ClaimForm,
         operation=claims.file_claim,
+        template=ANSWER,
+        context=answering.page_context,
         offered=lambda actor, case: (
             _is_own(actor, case)
             and bool(case.claim_by_date and forms.today() <= case.claim_by_date and not case.assessed_at)
@@ -312,7 +384,7 @@ register_acts(
         tone="danger",
     ),
 )
-register_acts(
+_single_adjustment = register_acts(
     ADJUSTMENT,
     "adjustment",
     Act[Adjustment](
@@ -327,4 +399,19 @@ register_acts(
         done="The adjustment is recorded as reflected.",
         tone="primary",
     ),
+)
+for name, label, facts in (
+    ("issue-notice", "Issue their notices", stakes.OFFER_NOTICE),
+    ("reconcile", "Confirm or dispute these", stakes.BREACH_NOTICE),
+    ("withhold", "Issue their Notices of Probable Breach", stakes.BREACH_NOTICE),
+    ("complete-assessment", "Complete their assessments", stakes.FINDINGS),
+    ("issue-report", "Issue their reports", stakes.FINDINGS),
+):
+    register(in_bulk(replace(_single[name], tone=""), label=label, says=say_facts(facts), lock=lock_cases))
+register(
+    in_bulk(
+        _single_adjustment["reflect"],
+        label="Record these as reflected",
+        says=lambda actor, row: php(row.amount_php),
+    )
 )

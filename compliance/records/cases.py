@@ -9,6 +9,7 @@ from django.db.models import Q, QuerySet
 
 from compliance import models, queries
 from compliance.cases.results import gaps_of
+from compliance.cases.stretches import line_of
 from compliance.cases.tallies import consecutive, in_order, split
 from compliance.models import Case, Claim, FlagChange, Reply, Review
 from compliance.models.flags import Average
@@ -16,6 +17,7 @@ from compliance.operations.claims import covered
 from compliance.operations.stages import counting
 from compliance.papers.inquiries import ASKED
 from compliance.queries import Row
+from compliance.records import tracker
 from compliance.records.sections import ITS_PAPERS, TRAIL, listed, papers_section, to_case, uploads, without
 from compliance.reports.columns import CASE_ID, RESOURCE, SPAN, STATUS, status
 from compliance.reports.enforcement import ADJUSTMENTS, CIRCUMSTANCES, CLAIMS, FILED, PENALTIES, TIMELY
@@ -27,7 +29,7 @@ from core.accounts.actor import Actor
 from core.administration.sections import CHANGE_LOG, ITS_DEADLINES
 from core.catalogue import Action, Column, Facts, Record, Section, in_full, register
 from core.catalogue.overview import Banner, Overview
-from core.market.time import end_of, start_of, trading_day, write_moment
+from core.market.time import end_of, start_of, trading_day
 from core.models import Upload
 
 
@@ -49,13 +51,9 @@ def _links(actor: Actor, case: Case) -> list[Action]:
     return [to_telemetry(case.resource, trading_day(first.first_end))] if first else []
 
 
-def _claimed(claim: Claim) -> str:
-    """As a claim's form takes them."""
-    lines = []
-    for run in consecutive(in_order(covered(claim))):
-        ends = dict.fromkeys(write_moment(flag.interval_end) for flag in (run[0], run[-1]))
-        lines.append(f"{run[0].reserve_type} {' to '.join(ends)}")
-    return "; ".join(lines)
+def _contested(filing: Claim | Reply) -> str:
+    """As the filing's form takes them."""
+    return "; ".join(map(line_of, consecutive(in_order(filing.flags))))
 
 
 class Share(NamedTuple):
@@ -107,6 +105,9 @@ CASE = register(
         right=queries.VIEW,
         rows=queries.cases,
         status=status("stage", "Stage"),
+        title=lambda case: case.title,
+        template="compliance/case.html",
+        context=tracker.page_context,
         overview=case_overview,
         files=_files,
         links=_links,
@@ -197,7 +198,13 @@ CASE = register(
             Section[Case, Reply](
                 name="replies",
                 title="Replies",
-                columns=[FILED, Column("answers", "Answers"), Column("explanation", "Explanation"), TIMELY],
+                columns=[
+                    FILED,
+                    Column("answers", "Answers"),
+                    Column("explanation", "Explanation"),
+                    Column("intervals", "Contests", compute=_contested),
+                    TIMELY,
+                ],
                 rows=lambda actor, case: _filings(actor, Reply, case),
             ),
             Section[Case, Claim](
@@ -266,7 +273,7 @@ CLAIM_FACTS: list[Column[Claim]] = [
     Column("reserve_types", "Reserve types"),
     Column("first_end", "First interval ending", "moment"),
     Column("last_end", "Last interval ending", "moment"),
-    Column("intervals", "Intervals", compute=_claimed),
+    Column("intervals", "Intervals", compute=_contested),
     Column("grounds", "Grounds"),
     Column("correct_data", "Correct data"),
     Column("data_source", "Its source"),
@@ -281,6 +288,7 @@ CLAIM = register(
         name="reserve-claims",
         right=queries.VIEW,
         rows=queries.claims,
+        title=lambda row: f"Claim {row.pk} for {row.case.title}",
         status=STATUS,
         links=to_case,
         overview=lambda actor, claim: Overview(
@@ -311,6 +319,7 @@ ADJUSTMENT = register(
         name="reserve-adjustments",
         right=queries.VIEW,
         rows=queries.adjustments,
+        title=lambda row: f"Adjustment for {row.case.title}",
         status=STATUS,
         links=to_case,
         facts=[Facts("Adjustment", ADJUSTMENT_FACTS)],

@@ -78,6 +78,7 @@ FACILITY = register(
         name="reserve-facilities",
         right=queries.FACILITIES,
         rows=queries.facilities,
+        title=lambda row: row.title,
         status=facilities.FACILITIES.columns[-1],
         overview=_overview,
         facts=[Facts("Facility", FACILITY_FACTS)],

@@ -1,8 +1,10 @@
 """The pages of a flag and of an episode: the evidence, and the decision."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime
-from typing import Any, TypeVar
+from functools import partial
+from typing import Any, TypeVar, cast
 
 from django.db.models import QuerySet
 
@@ -10,9 +12,10 @@ from compliance import queries
 from compliance.flagging import evidence
 from compliance.models import Circumstance, Derating, DispatchInstruction, Episode, Flag, Outage, UnitSetting
 from compliance.operations import decisions
+from compliance.operations.stages import lock_cases
 from compliance.papers.wording import php
 from compliance.queries import Row
-from compliance.records.acts import register_acts
+from compliance.records import review
 from compliance.records.sections import listed, to_case, without
 from compliance.reports import facilities
 from compliance.reports.columns import STATUS, own_page, status
@@ -23,11 +26,11 @@ from compliance.rules.grid import STEP
 from compliance.rules.terms import RCS, cite
 from core import forms
 from core.accounts.actor import Actor
-from core.catalogue import Act, Action, Column, Facts, Record, Report, Section, in_full, register
+from core.catalogue import Act, Action, Column, Facts, Record, Report, Section, in_bulk, in_full, register
 from core.catalogue.overview import Banner, Figure, Overview
 from core.forms import ChoiceField, Form, LongTextField
-from core.market.outcome import Outcome
-from core.market.time import trading_day
+from core.market.outcome import Outcome, RowResult
+from core.market.time import trading_day, write_moment
 from core.market.units import plain
 
 NO_TELEMETRY = "There is no telemetry to draw. This flag rests on the unit's settings or on an outage."
@@ -123,9 +126,7 @@ def _links(actor: Actor, row: Flagged) -> list[Action]:
 
 
 def _flag_links(actor: Actor, flag: Flag) -> list[Action]:
-    episodes = flag.case.episodes.filter(
-        reserve_type=flag.reserve_type, first_end__lte=flag.interval_end, last_end__gte=flag.interval_end
-    )
+    episodes = review.episodes_of(flag)
     return [*(Action("Its episode", own_page(episode)) for episode in episodes), *_links(actor, flag)]
 
 
@@ -147,6 +148,7 @@ FLAG = register(
         right=queries.VIEW,
         rows=queries.flags,
         status=STATUS,
+        title=lambda row: f"{row.case.resource.title}: interval ending {write_moment(row.interval_end)}",
         overview=_flag_overview,
         links=_flag_links,
         facts=[Facts("Flag", FLAG_FACTS), Facts("Decision", DECISION_FACTS)],
@@ -185,6 +187,9 @@ EPISODE = register(
         right=queries.VIEW,
         rows=queries.episodes,
         status=STATUS,
+        title=lambda row: f"{row.case.resource.title}: episode from {write_moment(row.first_end)}",
+        template="compliance/episode.html",
+        context=review.page_context,
         overview=_episode_overview,
         links=_links,
         facts=[Facts("Episode", in_full(EPISODES.columns, but=["id", "status", "case_id"]))],
@@ -195,9 +200,7 @@ EPISODE = register(
                 title="Intervals",
                 columns=without(BREACHES, "resource", "rule", "reserve_type"),
                 rows=lambda actor, row: (
-                    decisions.within(row.case, [row.reserve_type], row.first_end, row.last_end)
-                    .select_related("case__resource")
-                    .order_by("interval_end")
+                    review.flags_of(row).select_related("case__resource").order_by("interval_end")
                 ),
                 more=lambda row: (
                     f"{listed('reserve-breaches', row.case)}&reserve_type={row.reserve_type}&status=all"
@@ -227,8 +230,42 @@ DECIDING = (
 )
 
 
+def _standing(actor: Actor, row: Flagged) -> str:
+    return f"{row.status.capitalize()}. {row.reason if isinstance(row, Flag) else row.grounds}"
+
+
+def _lock(rows: Sequence[Flagged]) -> None:
+    lock_cases([row.case for row in rows])
+
+
+EARLIER = Facts[Flag](
+    "The decision that this replaces", DECISION_FACTS[2:], lambda actor, flag: bool(flag.decision)
+)
+
+
+def _in_bulk(act: Act[Decided]) -> Act[Decided]:
+    """A case is counted once, after its last row, since each count reads all its flags."""
+    uncounted = replace(act, operation=partial(act.operation, counts_again=False))
+    each = in_bulk(uncounted, label="Decide on these", form=DecisionsForm, says=_standing, lock=_lock)
+
+    def decide_and_count(*, actor: Actor, now: datetime, **answers: Any) -> Outcome:
+        outcome = cast(Outcome, each.operation(actor=actor, now=now, **answers))
+        decided = each.of.rows(actor).filter(
+            pk__in=[row.id for row in outcome.rows if row.result == RowResult.ACCEPTED]
+        )
+        for case in queries.cases(actor).filter(pk__in=decided.values("case")):
+            decisions.count_again(case, now)
+        return outcome
+
+    return replace(each, operation=decide_and_count)
+
+
 def _register_decision(
-    record: Record[Decided], subject: str, operation: Callable[..., Outcome], form: type[Form]
+    record: Record[Decided],
+    subject: str,
+    operation: Callable[..., Outcome],
+    form: type[Form],
+    *shows: Facts[Decided],
 ) -> None:
     act = Act[Decided](
         name="decide",
@@ -238,10 +275,14 @@ def _register_decision(
         form=form,
         operation=operation,
         offered=lambda actor, row: decisions.may_decide(actor, row.case),
+        shows=shows,
         tone="primary",
+        record=record,
+        subject=subject,
     )
-    register_acts(record, subject, act)
+    register(act)
+    register(_in_bulk(act))
 
 
-_register_decision(FLAG, "flag", decisions.decide_flag, DecisionForm)
+_register_decision(FLAG, "flag", decisions.decide_flag, DecisionForm, EARLIER)
 _register_decision(EPISODE, "episode", decisions.decide_episode, DecisionsForm)

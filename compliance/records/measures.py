@@ -21,6 +21,7 @@ MEASURE = register(
         name="reserve-measures",
         right=queries.ENFORCEMENT,
         rows=queries.measures,
+        title=lambda row: f"Remedial measure {row.pk} for {row.resource.title}",
         status=STATUS,
         files=lambda actor, row: row.documents.order_by("id") if actor.may(queries.FILINGS) else uploads([]),
         links=lambda actor, row: [

@@ -1,19 +1,21 @@
 """A penalty's page, and its acts from signature to payment."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 
 from compliance import queries
 from compliance.models import Increase, Payment, Penalty, Sanction
 from compliance.operations import payments, penalties
+from compliance.operations.stages import lock_cases
 from compliance.papers.wording import php
 from compliance.records import stakes
-from compliance.records.acts import asking, register_acts
+from compliance.records.acts import asking, register_acts, say_facts
 from compliance.records.sections import TRAIL, without
 from compliance.reports.columns import RESOURCE, own_page
 from compliance.reports.enforcement import PENALTIES, SANCTIONS
 from core import forms
 from core.accounts.actor import Actor
-from core.catalogue import Act, Action, Column, Facts, Record, Section, register
+from core.catalogue import Act, Action, Column, Facts, Record, Section, in_bulk, register
 from core.catalogue.overview import Banner, Figure, Overview
 
 FINANCE = "reserves.bill"
@@ -57,6 +59,7 @@ PENALTY = register(
         right=queries.ENFORCEMENT,
         rows=queries.penalties,
         status=next(column for column in PENALTIES.columns if column.name == "status"),
+        title=lambda row: f"Penalty {row.pk} for {row.resource.title}",
         overview=_balance,
         links=lambda actor, row: [Action("Its case", own_page(row.case))] if row.case else [],
         facts=[Facts("Notice of Specified Penalty", PENALTY_FACTS)],
@@ -135,7 +138,7 @@ AT_STAKE = Facts[Penalty](
         Column("paid_php", "Paid already, PHP", "money", compute=lambda row: row.paid_php or None),
     ],
 )
-register_acts(
+_single = register_acts(
     PENALTY,
     "penalty",
     Act[Penalty](
@@ -196,3 +199,11 @@ register_acts(
         tone="primary",
     ),
 )
+
+
+def _lock(rows: Sequence[Penalty]) -> None:
+    lock_cases([row.case for row in rows if row.case])
+
+
+for name, label in {"sign": "Sign and serve these", "bill": "Send these bills"}.items():
+    register(in_bulk(_single[name], label=label, says=say_facts(AT_STAKE), lock=_lock))

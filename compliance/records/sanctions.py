@@ -26,6 +26,7 @@ SANCTION = register(
         name="reserve-sanctions",
         right=queries.ENFORCEMENT,
         rows=queries.sanctions,
+        title=lambda row: f"{row.kind.capitalize()} of {row.resource.title}",
         status=SANCTIONS.columns[-1],
         links=lambda actor, row: [Action("Its penalty notice", own_page(row.penalty))],
         facts=[Facts("Sanction", SANCTION_FACTS)],

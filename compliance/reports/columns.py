@@ -75,16 +75,25 @@ def _facility_page(row: OfResource) -> str:
     return own_page(row.resource) if row.resource and row.resource.provider_id else ""
 
 
-RESOURCE = Column[OfResource]("resource", "Resource", "code", "resource__name", link=_facility_page)
+RESOURCE = Column[OfResource](
+    "resource", "Resource", "code", "resource__name", link=_facility_page, named_by="description"
+)
 # These two lead to the row's own page.
-OWN_RESOURCE = Column[HasPage]("resource", "Resource", "code", "resource__name", link=own_page)
+OWN_RESOURCE = Column[HasPage](
+    "resource", "Resource", "code", "resource__name", link=own_page, named_by="description"
+)
 OWN_CASE_RESOURCE = replace(OWN_RESOURCE, path="case__resource__name")
 STATUS: Column[object] = status("status", "Status")
 PROVIDER = Column("provider", "Provider", "code", "provider__code")
 RESERVE_TYPE = Column("reserve_type", "Type")
 # For the rows of a case.
 CASE_RESOURCE = Column[OfCase](
-    "resource", "Resource", "code", "case__resource__name", link=lambda row: own_page(row.case)
+    "resource",
+    "Resource",
+    "code",
+    "case__resource__name",
+    link=lambda row: own_page(row.case),
+    named_by="description",
 )
 CASE_RULE = Column("rule", "Rule", path="case__rule")
 CASE_PERIOD = Column("period", "Period", "code", "case__period")

@@ -50,7 +50,7 @@ def period_overview(actor: Actor, period: BillingPeriod) -> Overview:
     sums = tallies.aggregate(count=Sum("intervals"), penalty=Sum("penalty_php"), withheld=Sum("withheld_php"))
     scale = Scale.of(Rulebook.load().on(period.first_date))
     url = f"/reserve-penalties/?period={period}"
-    label = f"Highest count: {highest.case.resource} {highest.reserve_type}"
+    label = f"Highest count: {highest.case.resource.title}"
     return Overview(
         figures=[
             Figure("Reserve intervals flagged", f"{sums['count']:,}", period.title, url=url),

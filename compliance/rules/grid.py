@@ -38,6 +38,13 @@ def moment_of(tick: int) -> datetime:
     return _EPOCH + _TICK * int(tick)
 
 
+def say_ends(first: datetime, last: datetime) -> str:
+    """Of consecutive intervals, in short."""
+    first, last = first.astimezone(PHT), last.astimezone(PHT)
+    until = f"{last:%H:%M}" if last.date() == first.date() else f"{last.day} {last:%b, %H:%M}"
+    return f"{first.day} {first:%b, %H:%M}" + ("" if last == first else f" to {until}")
+
+
 @dataclass(frozen=True)
 class Grid:
     """The dispatch intervals of some whole trading days."""

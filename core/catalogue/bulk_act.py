@@ -71,13 +71,15 @@ def in_bulk(
     if (record := act.record) is None:
         raise ValueError(f"{act.name} is about no record.")
 
-    def on_one(actor: Actor, row: Subject | None, tick: Tick, values: dict[str, Any], now: datetime) -> str:
+    def on_one(
+        actor: Actor, row: Subject | None, tick: Tick, values: dict[str, Any], now: datetime
+    ) -> Outcome:
         if row is None:
             raise NotFound("There is no such row.")
         if not act.is_offered(actor, row):
             raise NotOffered("There is nothing of this kind for you to do here.")
         require_same(tick.version, tick.version and version_of(record, actor, row))
-        return act.carry_out(actor=actor, row=row, values=values, now=now).summary
+        return act.carry_out(actor=actor, row=row, values=values, now=now)
 
     def on_each(*, actor: Actor, now: datetime, ids: Sequence[Tick], **values: Any) -> Outcome:
         rows, results = record.rows(actor).filter(pk__in=[tick.pk for tick in ids]), []
@@ -86,7 +88,9 @@ def in_bulk(
         for entry, tick in enumerate(ids):
             try:
                 with transaction.atomic():
-                    result, said = RowResult.ACCEPTED, on_one(actor, found.get(tick.pk), tick, values, now)
+                    outcome = on_one(actor, found.get(tick.pk), tick, values, now)
+                # A step may be refused, and yet keep what it found out.
+                result, said = RowResult.REFUSED if outcome.refusal else RowResult.ACCEPTED, outcome.summary
             except Refusal as refusal:
                 result, said = RowResult.REFUSED, str(refusal)
             results.append(RowOutcome(entry, result, tick.pk, said))

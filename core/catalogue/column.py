@@ -52,6 +52,12 @@ class Column(Generic[Read]):
     choices: Sequence[str] = ()
     # What a table on a page shows where the value is blank.
     stand_in: Callable[[Read], str] | None = None
+    # For a code: the field beside it that has the name which a page shows with it.
+    named_by: str = ""
+
+    def name_in(self, row: Read) -> str:
+        steps = (self.path or self.name).split("__")
+        return str(_at_path(row, "__".join([*steps[:-1], self.named_by])) or "") if self.named_by else ""
 
     def value(self, row: Read) -> Any:
         """Of the type that the column's kind says."""

@@ -38,6 +38,8 @@ class Chart:
     note: str = ""
     # Off for a quantity that only matters near its usual value, such as frequency.
     from_zero: bool = True
+    # The first and the last market time of a stretch that is shaded.
+    marked: Sequence[str] = ()
 
 
 @dataclass(frozen=True)

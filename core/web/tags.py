@@ -100,7 +100,7 @@ def _cell(actor: Actor | None, column: Column[Row], row: Row, names: Mapping[str
         # A narrow column breaks before the time, and nowhere else.
         shown = f'<span class="whole">{shown[:-6]}</span>{shown[-6:]}'
     elif column.kind == "code":
-        shown = named(names.get(text, "") if column.name in PARTICIPANTS else "", text)
+        shown = named(names.get(text, "") if column.name in PARTICIPANTS else column.name_in(row), text)
     elif column.kind == "status":
         value = column.value(row)
         shown = f'<span class="tag {column.tones.get(value, USUAL_TONES.get(value, ""))}">{shown}</span>'

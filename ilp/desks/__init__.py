@@ -1,3 +1,3 @@
 """Importing these registers the designed pages, and what can be found."""
 
-from ilp.desks import finding
+from ilp.desks import alerts, finding

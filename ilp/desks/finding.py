@@ -10,7 +10,7 @@ register(
         right="ilp.view",
         rows=queries.sites,
         paths=["name", "code"],
-        hit=lambda row: Hit(row.name or row.code, row.code, f"/ilp-facilities/{row.pk}/"),
+        hit=lambda row: Hit(row.title, row.code, f"/ilp-facilities/{row.pk}/"),
     )
 )
 register(

@@ -193,6 +193,10 @@ class Site(models.Model):
         return f"/ilp-facilities/{self.pk}/"
 
     @property
+    def title(self) -> str:
+        return self.name or self.code
+
+    @property
     def schedule(self) -> Schedule:
         return Schedule(
             self.from_hour, self.to_hour, self.response_hours, self.min_running_hours, self.max_running_hours

@@ -47,6 +47,7 @@ def _hours(actor: Actor, baseline: Baseline) -> list[BaselineHour]:
 BASELINE = register(
     Record[Baseline](
         name="ilp-baselines",
+        title=lambda row: f"Baseline of {row.site.title}",
         right="ilp.view",
         rows=queries.baselines,
         status=STATUS,
@@ -85,6 +86,7 @@ _acts.add(
     "agree",
     "Agree",
     "De-loaded energy will be measured against this shape.",
+    for_many="Agree to these",
     operation=baselines.agree,
     offered=_may_answer,
     tone="primary",

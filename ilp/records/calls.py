@@ -19,7 +19,7 @@ from ilp.forms import MegawattField
 from ilp.models import Call, PhoneCall
 from ilp.operations import calls
 from ilp.papers import letters
-from ilp.papers.wording import say_limit, say_mw, say_time
+from ilp.papers.wording import say_limit, say_mw, say_span, say_time
 from ilp.programme.parties import Party, speaks_for
 from ilp.records.declarations import LIVE, Acts
 from ilp.reports.columns import FACILITY, STATUS_NOW
@@ -64,7 +64,7 @@ CALL = register(
         name="ilp-calls",
         right="ilp.view",
         rows=queries.calls,
-        title=lambda row: f"Call to {row.site}",
+        title=lambda row: f"Call to {row.site.title}",
         status=STATUS_NOW,
         template=LIVE,
         is_live=True,
@@ -156,6 +156,10 @@ def _when(party: Party, is_due: Callable[[Call], object], *, while_open: bool = 
     )
 
 
+def _asked(actor: Actor, call: Call) -> str:
+    return f"{say_mw(call.mw)}, {say_span(call.activation.span)}. {call.why_optional}".strip()
+
+
 _acts = Acts[Call](CALL, "call")
 _acts.add(
     "accept",
@@ -188,6 +192,8 @@ _acts.add(
     "receipt",
     "Confirm receipt",
     "The administrator sees that you have the notice. Unless taking part is your choice, it then counts on you.",
+    for_many="Confirm receipt of these notices",
+    says=_asked,
     operation=calls.confirm_receipt,
     offered=_when(
         Party.CUSTOMER,
@@ -219,6 +225,8 @@ _acts.add(
     "record-receipt",
     "Confirm receipt of the record",
     "The administrator sees that you have the record of this activation (ILP Protocol D-8).",
+    for_many="Confirm receipt of these records",
+    says=_asked,
     operation=calls.confirm_record,
     offered=_when(
         Party.SUPPLIER,

@@ -1,9 +1,13 @@
 """The console: an activation's page, which follows the answers as they come."""
 
+from decimal import Decimal
+from typing import Any
+
 from django.db.models import QuerySet
+from django.forms import CheckboxSelectMultiple
 from django.utils import timezone
 
-from core.accounts.actor import Actor
+from core.accounts.actor import Actor, Channel
 from core.catalogue import ID, Column, Record, Section, register
 from core.catalogue.overview import Banner, Figure, Overview
 from core.forms import Form, ReasonForm, TextField, today
@@ -15,7 +19,7 @@ from ilp.operations import activations
 from ilp.papers.wording import say_limit, say_moment, say_mw
 from ilp.programme import console
 from ilp.programme.parties import Party
-from ilp.records.declarations import LIVE, Acts, facts_of
+from ilp.records.declarations import Acts, facts_of
 from ilp.reports.activations import ACTIVATIONS
 from ilp.reports.columns import FACILITY, OWN_FACILITY, STATUS_NOW, TONES
 from ilp.rules.protocol import confirmation_due
@@ -93,13 +97,20 @@ def _phone_page(call: Call) -> str:
     return f"{call.get_absolute_url()}phone/" if call.is_open(timezone.now()) else ""
 
 
+def _page_context(actor: Actor, row: Activation) -> dict[str, object]:
+    if _may_activate(actor, row):
+        return {"next_act": "activate"}
+    return {"next_act": "notify" if console.tally(row, timezone.now()).short else "notify-again"}
+
+
 ACTIVATION = register(
     Record[Activation](
         name="ilp-activations",
         right="ilp.administer",
         rows=queries.activations,
         status=STATUS_NOW,
-        template=LIVE,
+        template="ilp/console.html",
+        context=_page_context,
         is_live=True,
         overview=_overview,
         facts=[facts_of("Activation", ACTIVATIONS)],
@@ -143,6 +154,20 @@ ACTIVATION = register(
 )
 
 
+def _offer(each: console.Candidate) -> str:
+    return f"{each.site.title}, {say_mw(each.site.available_mw or Decimal(0))}. {each.why_optional}".strip()
+
+
+class _CodeBoxes(CheckboxSelectMultiple):
+    """Gives the ticked codes as they would be typed."""
+
+    def format_value(self, value: Any) -> list[str]:
+        return str(value or "").split()
+
+    def value_from_datadict(self, data: Any, files: Any, name: str) -> str:
+        return " ".join(data.getlist(name))
+
+
 class NoticesForm(Form):
     facilities = TextField(
         required=False,
@@ -153,6 +178,14 @@ class NoticesForm(Form):
     def fit(self, actor: Actor, subject: Activation | None = None) -> None:
         found = console.candidates(subject, timezone.now()) if subject else []
         self.initial.setdefault("facilities", " ".join(each.site.code for each in found if each.is_proposed))
+        if actor.channel == Channel.PAGE:
+            field = self.fields["facilities"]
+            field.widget = _CodeBoxes(
+                choices=[(each.site.code, _offer(each)) for each in found if not each.bar]
+            )
+            # To tick none must not call those proposed.
+            field.required, field.help_text = True, "Those that the console proposes are ticked."
+            field.error_messages = field.error_messages | {"required": "Tick a facility."}
 
 
 def _is_open(actor: Actor, row: Activation) -> bool:

@@ -7,7 +7,8 @@ from typing import Generic, Required, TypedDict, Unpack
 from django.db.models import Model
 from django.utils.text import slugify
 
-from core.catalogue import Act, Download, Facts, Record, Report, in_full, register
+from core.accounts.actor import Actor
+from core.catalogue import Act, Download, Facts, Record, Report, in_bulk, in_full, register
 from core.catalogue.record import Condition, Subject
 from core.catalogue.rows import Row
 from core.exports.workbook import XLSX_TYPE
@@ -42,8 +43,11 @@ class Acts(Generic[Subject]):
         description: str,
         right: str = "",
         amends: bool = False,
+        for_many: str = "",
+        says: Callable[[Actor, Subject], str] = lambda actor, row: "",
         **details: Unpack[Details[Subject]],
     ) -> None:
+        """`for_many` is its button on the list, where it suits ticked rows. `says` then tells of each."""
         kind = AmendingAct[Subject] if amends else Act[Subject]
         act = kind(
             name=name,
@@ -56,6 +60,8 @@ class Acts(Generic[Subject]):
             **details,
         )
         register(act)
+        if for_many:
+            register(in_bulk(act, label=for_many, says=says))
 
 
 def facts_of(title: str, report: Report[Row], *but: str) -> Facts[Row]:

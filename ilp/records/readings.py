@@ -6,6 +6,7 @@ from core.catalogue import Column, Facts, Record, Section, register
 from core.catalogue.overview import Banner, Overview
 from core.catalogue.record import once_for_a_row
 from core.forms import Form, LongTextField, NumberField, PairsField
+from core.market.units import kwh
 from core.storage.rulebook import Rulebook
 from ilp import queries
 from ilp.measurement import curves
@@ -38,6 +39,7 @@ def _overview(actor: Actor, row: Reading) -> Overview:
 READING = register(
     Record[Reading](
         name="ilp-readings",
+        title=lambda row: str(row).replace(row.site.code, row.site.title, 1),
         right="ilp.view",
         rows=queries.readings,
         status=STATUS,
@@ -121,6 +123,8 @@ _acts.add(
     "Send to the supplier",
     "The figure is frozen as the meter data now stands, and the supplier's time to confirm it starts.",
     right="ilp.administer",
+    for_many="Send these to their suppliers",
+    says=lambda actor, row: "" if row.kwh is None else f"{kwh(row.kwh):,.3f} kWh",
     operation=readings.send,
     offered=lambda actor, row: not row.sent_at and is_party(actor, row.site.agreement, Party.ADMINISTRATOR),
     tone="primary",

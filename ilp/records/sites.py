@@ -46,6 +46,7 @@ def _links(actor: Actor, site: Site) -> list[Action]:
 SITE = register(
     Record[Site](
         name="ilp-facilities",
+        title=lambda row: row.title,
         right="ilp.view",
         rows=queries.sites,
         status=STANDING,

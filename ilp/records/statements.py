@@ -49,6 +49,7 @@ def _overview(actor: Actor, row: Statement) -> Overview:
 STATEMENT = register(
     Record[Statement](
         name="ilp-statements",
+        title=lambda row: str(row).replace(row.agreement.code, row.agreement.customer_name, 1),
         right="ilp.view",
         rows=queries.statements,
         status=STATUS,
@@ -178,6 +179,8 @@ _acts.add(
     "Send the computation",
     "The month is computed once more, frozen, and sent in a conforme letter. A later correction is an adjustment.",
     right="ilp.administer",
+    for_many="Send these computations",
+    says=lambda actor, row: f"PHP {row.amount_php:,.2f}, as last computed",
     operation=statements.send,
     offered=_administrator_at("to send"),
     tone="primary",
@@ -187,6 +190,7 @@ _acts.add(
     "Compute again",
     "With the readings, prices and rates as they now stand.",
     right="ilp.administer",
+    for_many="Compute these again",
     operation=compensation.compute_again,
     offered=_administrator_at("to send"),
 )

@@ -1,6 +1,7 @@
 """Columns and arguments that several of the programme's lists have."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from operator import attrgetter
 from typing import Protocol
 
@@ -57,7 +58,7 @@ def status_column(compute: Callable[[Row], str]) -> Column[Row]:
 
 STATUS: Column[HasStatus] = status_column(lambda row: row.status)
 STATUS_NOW: Column[Alert | Activation | Call] = status_column(lambda row: row.status_at(timezone.now()))
-FACILITY = code_of("facility", "Facility", "site")
-OWN_FACILITY = Column("facility", "Facility", "code", "site__code", link=own_page)
+FACILITY = replace(code_of("facility", "Facility", "site"), named_by="name")
+OWN_FACILITY = Column("facility", "Facility", "code", "site__code", link=own_page, named_by="name")
 ADMINISTRATOR = Column("administrator", "Administrator", "code", "administrator__code")
 PERIOD = Column("period", "Billing month")

@@ -16,7 +16,9 @@ STATEMENTS = register(
         rows=lambda actor, given: queries.statements(actor),
         columns=[
             ID,
-            Column("agreement", "Agreement", "code", "agreement__code", link=own_page),
+            Column(
+                "agreement", "Agreement", "code", "agreement__code", link=own_page, named_by="customer_name"
+            ),
             PERIOD,
             Column("number", "Number", "count"),
             Column("amount_php", "Amount, PHP", "money"),

@@ -40,6 +40,7 @@ ACTS = {
     "reserve-episodes": {"decide": "ECO MO COMMITTEE"},
     "reserve-cases": {
         "decide": "ECO MO COMMITTEE",
+        "undo": "ECO MO COMMITTEE",
         "issue-notice": "ECO",
         "reply": "ASP",
         "reconcile": "SO",
@@ -90,6 +91,16 @@ ACTS = {
 ROLES = {
     **{f"{name}/": f"{roles} ASP" for name, roles in WITH_PROVIDERS.items()},
     **{f"{name}/<int:pk>/{act}/": roles for name, acts in ACTS.items() for act, roles in acts.items()},
+    "reserve-review/": f"{IN_CASES} ASP",
+    "reserve-breaches/decide-each/": "ECO MO COMMITTEE",
+    "reserve-episodes/decide-each/": "ECO MO COMMITTEE",
+    **{
+        f"reserve-cases/{name}-each/": ACTS["reserve-cases"][name]
+        for name in ("issue-notice", "reconcile", "withhold", "complete-assessment", "issue-report")
+    },
+    "reserve-adjustments/reflect-each/": "MO",
+    "reserve-enforcement/sign-each/": "PRES",
+    "reserve-enforcement/bill-each/": "FIN",
     "reserve-coverage/": MONITORS,
     "reserve-gaps/": MONITORS,
     "reserve-coverage/confirm-offers/": "ECO",

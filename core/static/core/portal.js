@@ -84,6 +84,7 @@ function draw(box) {
     yaxis2: { ...axis, title: { text: chart.second_unit }, overlaying: "y", side: "right", showgrid: false },
     showlegend: chart.series.length > 1,
     legend: { orientation: "h", yanchor: "bottom", y: 1.02 },
+    shapes: chart.marked?.length ? [{ x0: chart.marked[0], x1: chart.marked[1], y0: 0, y1: 1, yref: "paper", layer: "below", fillcolor: "#f5b83d1f", line: { width: 0 } }] : [],
     hovermode: "x unified",
     barmode: "relative",
   };

@@ -34,8 +34,19 @@ AGREEMENTS = (
     ("system", "KILN", {"code": "APOG-ILP", "customer": "APOG", "supplier": "AGOS", "scheme": "standard"}),
 )
 FACILITIES: dict[str, dict[str, object]] = {
-    "STEEL": {"sein": SITE["STEEL"].sein, "available_mw": "1.5", "response_hours": 1, "max_running_hours": 6},
-    "FLOUR": {"sein": SITE["FLOUR"].sein, "available_mw": "0.8", "response_hours": 1},
+    "STEEL": {
+        "sein": SITE["STEEL"].sein,
+        "name": "Bakal Demo Steel",
+        "available_mw": "1.5",
+        "response_hours": 1,
+        "max_running_hours": 6,
+    },
+    "FLOUR": {
+        "sein": SITE["FLOUR"].sein,
+        "name": "Harina Demo Flour",
+        "available_mw": "0.8",
+        "response_hours": 1,
+    },
     "LAUNDRY": {"basis": "profile", "name": "Laba Demo Laundry", "sin": "770012", "available_mw": "0.4"},
     "ARENA": {"basis": "profile", "name": "Laro Demo Arena", "sin": "770034", "available_mw": "0.3"},
     "KILN": {

@@ -68,12 +68,16 @@ class Files:
             line = f"{plant.name},{time:%Y-%m-%d %H:%M:%S},{hz[row]:.3f},{mw[row]:.2f},{set_point},{int(mw[row] > 0)}"
             self._lines["telemetry"].append(line)
 
-    def weak_governor(self, plant: Plant, start: datetime) -> None:
-        """Three dips in as many intervals, each answered with about half of what is expected."""
-        self.schedule(plant, start, 4)
-        seconds = np.arange(1200.0)
-        dip = np.interp(seconds % 300, [95, 104, 125, 190], [0, 0.5, 0.42, 0]) * (seconds < 900)
-        answer = np.convolve(np.maximum(dip - 0.2, 0) * 15, np.ones(4) / 4)[: len(dip)]
+    def weak_governor(self, plant: Plant, start: datetime, dips: int = 3) -> None:
+        """A dip in each interval, answered with about half of what is expected."""
+        self.schedule(plant, start, dips)
+        seconds = np.arange(-60, dips * 300 + 61, 2.0)
+        dip = np.interp(seconds % 300, [95, 104, 125, 190], [0, 0.5, 0.42, 0]) * self._random.uniform(
+            0.85, 1.1
+        )
+        answer = np.convolve(np.maximum(dip - 0.2, 0) * self._random.uniform(12, 17), np.ones(2) / 2)[
+            : len(dip)
+        ]
         self._samples(plant, start, seconds, 60 - dip, 120 + answer + self._random.normal(0, 0.04, len(dip)))
 
     def missed_commands(self, plant: Plant, start: datetime) -> None:

@@ -257,7 +257,8 @@ def load_open_cases(now: datetime) -> None:
     desk = Desk(period, now)
     day = desk.day(0)
     desk.files.offer(GOVERNOR, start_of(day), min((today - day).days * DISPATCH_INTERVALS, 790), 60)
-    desk.files.weak_governor(GOVERNOR, at(day, 14))
+    for number in range(40):
+        desk.files.weak_governor(GOVERNOR, at(day, 1) + STEP * (number * 6 + number**2 % 3), dips=1)
     desk.files.missed_commands(BATTERY, at(day, 19))
     desk.files.late_start(STANDBY, at(day, 10))
     outage = {"RESOURCE_NAME": BROKEN.name, "START_TIME": today - 96 * DAY, "END_TIME": "", "FORCED": "yes"}
@@ -301,6 +302,8 @@ def _last_period(desk: Desk) -> None:
     for number, plant in enumerate((GOVERNOR, WIDE_BAND, STANDBY, BATTERY)):
         desk.files.offer(plant, at(desk.day(4 + number), 7), 36 + 30 * number, plant.mw // 2)
     desk.files.weak_governor(GOVERNOR, at(desk.day(12), 14))
+    for number in range(4):
+        desk.files.weak_governor(WIDE_BAND, at(desk.day(8 + 2 * number), 9 + 3 * number), dips=3 - number % 3)
     desk.files.schedule(WIDE_BAND, at(desk.day(16), 8), 120)
     desk.files.missed_commands(BATTERY, at(desk.day(15), 19))
     desk.files.late_start(STANDBY, at(desk.day(20), 10))

@@ -1,0 +1,75 @@
+"""What a case's own page shows first: how far it has come, and whose turn it is."""
+
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from compliance.cases import parties
+from compliance.models import Case
+from compliance.operations.decisions import may_decide, undecided
+from compliance.operations.stages import Stage
+from compliance.rules.terms import ROCC
+from core.accounts.actor import Actor
+from core.administration import queries
+from core.catalogue import Task
+from core.models import Deadline
+
+# The title of each place of the tracker, with the stages at which a case stands there.
+OFFER_STAGES = {
+    "Notice": [Stage.FLAGGED],
+    "Reply": [Stage.NOTICED],
+    "Assessment": [Stage.REPLIED],
+    "Report": [Stage.ASSESSED],
+}
+CONFORMANCE_STAGES = {
+    "Reconcile": [Stage.FLAGGED, Stage.DISPUTED],
+    "Withhold": [Stage.RECONCILED],
+    "Claim": [Stage.WITHHELD],
+    "Assess": [Stage.CLAIMED],
+    "Report": [Stage.ASSESSED],
+}
+# The act that meets each kind of deadline, where their names differ.
+ACT_OF = {
+    "notice": ["issue-notice"],
+    "assess": ["complete-assessment"],
+    "report": ["complete-assessment", "issue-report"],
+    "review": ["contest"],
+}
+
+
+def _stages(case: Case) -> list[Task]:
+    if case.stage == Stage.CLEARED:
+        return []
+    places = OFFER_STAGES if case.rule == ROCC else CONFORMANCE_STAGES
+    if case.stage == Stage.UNDER_REVIEW:
+        places = places | {"Review": [Stage.UNDER_REVIEW]}
+    at = next((at for at, stages in enumerate(places.values()) if case.stage in stages), len(places))
+    return [
+        Task(title, tone="good" if place < at else "busy" if place == at else "")
+        for place, title in enumerate(places)
+    ]
+
+
+def about_cases(deadlines: QuerySet[Deadline]) -> QuerySet[Deadline]:
+    return deadlines.filter(closed_at=None, kind__startswith="reserves.", link__startswith="/reserve-cases/")
+
+
+def page_context(actor: Actor, case: Case) -> dict[str, object]:
+    now, turns, next_acts = timezone.now(), [], []
+    for each in about_cases(queries.deadlines(actor)).filter(link=case.get_absolute_url()):
+        is_own = each.organisation == actor.organisation and actor.may(each.right)
+        owner = (
+            each.organisation.name if each.organisation == case.provider else parties.capacity_of(each.right)
+        )
+        status, tone = ("Overdue", "bad") if now >= each.due_at else ("", "")
+        turns.append(
+            Task(each.task, "You" if is_own else owner, due=each.last_date, status=status, tone=tone)
+        )
+        kind = each.kind.removeprefix("reserves.")
+        next_acts += ACT_OF.get(kind, [kind]) if is_own else []
+    waiting = undecided(case.episodes.all()).order_by("reserve_type", "first_end")
+    return {
+        "stages": _stages(case),
+        "turns": turns,
+        "next_acts": next_acts,
+        "to_review": waiting.first() if actor.may("reserves.decide") and may_decide(actor, case) else None,
+    }
