@@ -104,7 +104,7 @@ def test_a_switch_is_filed_signed_followed_and_approved(sign_in):
     officer.moves = 0
     officer.press("Approve these")
     officer.press("Confirm for", exact=False)
-    expect(row_of(officer, "Papel Demo Trading")).to_contain_text("It takes effect at 00:00")
+    expect(row_of(officer, "Papel Demo Trading")).to_contain_text("The switch is approved.")
     assert officer.moves == 2
 
     supplier.key("/")
