@@ -238,7 +238,8 @@ def test_every_link_that_a_role_is_shown_opens(login, opened):
         if page["Content-Type"].startswith("text/html"):
             links = re.findall(r'<a [^>]*href="([^"#]+)', page.text)
             waiting += [(urljoin(url, unescape(link)), url) for link in links]
-            if re.fullmatch(r"/[\w-]+/(\d+/)?", url) and shape not in opened:
+            is_page_only = url.strip("/") in ("reports", *catalogue.desks())
+            if re.fullmatch(r"/[\w-]+/(\d+/)?", url) and shape not in opened and not is_page_only:
                 opened.add(shape)
                 assert client.get(f"/api/v1{url}").status_code in (200, 400), url
         else:

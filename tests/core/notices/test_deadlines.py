@@ -61,7 +61,7 @@ def test_a_deadline_brings_one_reminder_and_one_overdue_notice_however_often_it_
 
 def test_the_home_page_leads_with_what_is_due(two_days):
     page = signed_in("RESA").get("/").text
-    assert page.index("Due from you") < page.index("3 June 2026") < page.index("Market dates ahead")
+    assert page.index("Due from you") < page.index('datetime="2026-06-03"') < page.index("Dates ahead")
 
 
 def test_a_holiday_declared_while_the_clock_runs_moves_the_deadline_and_says_so(two_days):
