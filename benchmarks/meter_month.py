@@ -44,6 +44,10 @@ class Market:
     def customers(self) -> list[int]:
         return [number for number in range(self.meters) if number % METERS_AT_A_POINT]
 
+    def account(self, number: int) -> str:
+        """Unlike any of the demonstration's, even without its leading zeros."""
+        return str(1_000_000 + number)
+
     def register(self, bench: Bench) -> None:
         du, validated = self.utility, self.since - timedelta(21)
         customers, points = self.customers, range(0, self.meters, METERS_AT_A_POINT)
@@ -61,19 +65,19 @@ class Market:
                 "meter_specification,grid_sein,validated_on"
             ]
             + [
-                f"{du},{n},Site {n},a,b,1,site@example.com,S{n},interval,{self.point(n)},{validated}"
+                f"{du},{self.account(n)},Site {n},a,b,1,site@example.com,S{n},interval,{self.point(n)},{validated}"
                 for n in customers
             ],
         )
         bench.load(
             "meters",
             ["sein,du,account_number,rmsp,serial_number,interval_minutes"]
-            + [f"{self.sein(n)},{du},{n},{du},S{n},15" for n in customers],
+            + [f"{self.sein(n)},{du},{self.account(n)},{du},S{n},15" for n in customers],
         )
         bench.load(
             "registrations",
             ["du,account_number,certificate_number,supplier,start_date"]
-            + [f"{du},{n},COC{n},{self.supplier(n)},{self.since}" for n in customers],
+            + [f"{du},{self.account(n)},COC{n},{self.supplier(n)},{self.since}" for n in customers],
         )
 
     def write_readings(self, path: Path, *, in_time_order: bool = False) -> None:

@@ -40,7 +40,7 @@ def main() -> None:
         bench.load("participants", ["code,name,roles", "BULK,Bulk,RES", "RIVAL,Rival,RES"])
         licences = [f"{code},RES,{code},2020-01-01,2099-01-01,2020-01-01" for code in ("BULK", "RIVAL")]
         bench.load("licences", ["participant,role,number,start_date,expiry_date,member_since", *licences])
-        accounts = [str(number) for number in market.customers]
+        accounts = [market.account(number) for number in market.customers]
         with bench.django():
             _time_both(accounts[:count], accounts[count:])
 
