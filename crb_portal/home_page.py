@@ -70,9 +70,9 @@ def _quantities(actor: Actor) -> Overview:
     overview = run_overview(actor, run)
     if run is None or not overview.figures:
         return overview
-    energy = replace(
-        overview.figures[0], label=f"Settled for {run.billing_period.title}", url="/gesq-totals/"
-    )
+    # A utility is settled for its remainder, which is no facility's.
+    url = "/gesq-totals/" if actor.holds(Role.DU, Role.CRB) else "/energy/"
+    energy = replace(overview.figures[0], label=f"Settled for {run.billing_period.title}", url=url)
     return replace(overview, figures=[energy, *overview.figures[1:]])
 
 

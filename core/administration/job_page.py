@@ -79,7 +79,7 @@ def _groups(kind: EntryKind, review: Arguments) -> list[dict[str, object]]:
                 [
                     row["line"],
                     *(row["cells"].get(name, "") for name in names),
-                    " ".join(said for _, said in row["said"]),
+                    "\n".join(said for _, said in row["said"]).replace("”; ", "”;\n"),
                 ]
                 for row in rows
             ]

@@ -40,7 +40,8 @@ def mended(rows: list[FileRow], context: JobContext) -> tuple[list[FileRow], lis
             notes += _type_over(mend, [row])
         elif row:
             del standing[mend.file, mend.line]
-            said = f"Left out on the page: “{', '.join(filter(None, row.cells.values()))}”."
+            columns = sorted(row.table.header.positions, key=row.table.header.positions.__getitem__)
+            said = f"Left out on the page: “{', '.join(filter(None, map(row.cells.get, columns)))}”."
             notes.append(Finding(said, Level.NOTE, mend.file, mend.line))
     if not standing:
         raise BadInput("Nothing was stored: every row is left out.", remedy="Send another file.")

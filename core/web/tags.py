@@ -176,6 +176,12 @@ def _moved(before: Decimal, after: Decimal, decimals: int) -> tuple[str, str]:
 
 
 @register.filter
+def share_of(part: Decimal | None, whole: Decimal) -> str:
+    """The length of a bar, in percent."""
+    return f"{abs(part) * 100 / whole:.1f}" if part and whole else "0"
+
+
+@register.filter
 def signed(change: Decimal, decimals: int = 0) -> str:
     """What would round to nothing keeps its figures."""
     size = f"{abs(change):,.{decimals}f}" if round(change, decimals) else f"{abs(change).normalize():f}"

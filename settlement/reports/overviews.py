@@ -30,14 +30,21 @@ def run_overview(actor: Actor, run: Run | None, participant: str = "") -> Overvi
     parties = totals.exclude(participant=None).order_by()
     sizes = parties.values("participant").annotate(size=Sum("kwh")).order_by("-size", "participant")
     largest = parties.filter(participant__in=sizes.values("participant")[:MOST_LINES])
-    lines = largest.values_list("participant__code", "intervals")
+    lines = largest.values_list("participant__name", "intervals")
     return _overview(run, _whole(totals.filter(participant=None)), lines)
 
 
 def party_overview(run: Run, totals: QuerySet[Total], quantities: QuerySet[Quantity]) -> Overview:
     """For one participant's rows in a run."""
-    largest = quantities.order_by("-kwh", "grid_point").values_list("grid_point__sein", "intervals")
-    return _overview(run, _whole(totals), largest[:MOST_LINES], is_one_party=True)
+    largest = quantities.order_by("-kwh", "grid_point")[:MOST_LINES]
+    rows = largest.values_list("grid_point__du__name", "grid_point__trading_node", "intervals")
+    lines = [(_point_name(utility, node), intervals) for utility, node, intervals in rows]
+    return _overview(run, _whole(totals), lines, is_one_party=True)
+
+
+def _point_name(utility: str, trading_node: str) -> str:
+    """A grid point has no name of its own."""
+    return f"{utility} at {trading_node}"
 
 
 def quantities_overview(quantities: Sequence[Quantity]) -> Overview:
@@ -45,10 +52,15 @@ def quantities_overview(quantities: Sequence[Quantity]) -> Overview:
     if not quantities:
         return Overview()
     is_one_party = len({row.participant_id for row in quantities}) == 1
+
+    def name(row: Quantity) -> str:
+        point = row.grid_point
+        return _point_name(point.du.name, point.trading_node) if is_one_party else row.participant.name
+
     return _overview(
         quantities[0].run,
         [(row.intervals, row.incomplete_dates) for row in quantities],
-        [(str(row.grid_point if is_one_party else row.participant), row.intervals) for row in quantities],
+        [(name(row), row.intervals) for row in quantities],
         is_one_party=is_one_party,
     )
 

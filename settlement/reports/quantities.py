@@ -69,7 +69,7 @@ def _quantities(actor: Actor, given: Arguments) -> QuerySet[Quantity]:
 
 def _overview(actor: Actor, given: Arguments) -> Overview:
     if given["grid_sein"]:
-        return quantities_overview(list(_quantities(actor, given)))
+        return quantities_overview(list(_quantities(actor, given).select_related("grid_point__du")))
     return run_overview(actor, queries.chosen_run(actor, given["period"], given["run"]), given["participant"])
 
 

@@ -84,6 +84,7 @@ ROLES = {
     "installations/new/": "DU RMSP",
     **acts("installations", "approve return", "CRB"),
     "registered-installations/": ALL,
+    "energy/": TRADERS,
     "securities/": TRADERS,
     "securities/enter-average-price/": "CRB",
     "imports/securities/": "CRB",

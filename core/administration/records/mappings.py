@@ -47,7 +47,8 @@ def offer_columns(form: Form, actor: Actor, job: Job, layout: Layout, names: Ite
         for choice, example in zip_longest(sample.choices, examples)
     ]
     for name in names:
-        form.fields[f"{name}_column"].widget = forms.Select(choices=[("", "None"), *choices])
+        field = form.fields[f"{name}_column"]
+        field.widget = forms.Select(choices=[("", "Choose" if field.required else "None"), *choices])
     known = {**mappings.remembered(actor, job.kind, job.upload, job.arguments), **job.arguments}
     chosen = dict(line.partition("=")[::2] for line in known.get("column", "").splitlines())
     found = {name: sample.choices[at] for name, (at, *_) in layout.columns_in(sample.titles).items()}
