@@ -20,6 +20,7 @@ register(
         {
             "/jobs/": "Uploads and jobs",
             "/amendments/": "Changes and corrections",
+            "/notes/": "Notes",
             "/people/": "People",
             "/tokens/": "API tokens",
             "/webhooks/": "Webhooks",

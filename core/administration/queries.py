@@ -22,6 +22,7 @@ from core.models import (
     Job,
     JobFinding,
     Membership,
+    Note,
     Notice,
     Outgoing,
     Rehearsal,
@@ -161,6 +162,11 @@ def _owed_by(actor: Actor) -> Q:
 
 def _deadlines(seen: Q) -> DeadlineQuerySet:
     return Deadline.objects.filter(seen).select_related("organisation").order_by("due_at", "id")
+
+
+def notes(actor: Actor) -> QuerySet[Note]:
+    rows = Note.objects.filter(organisation=actor.organisation, roles__contained_by=sorted(actor.roles))
+    return rows.select_related("person").order_by("-id")
 
 
 def webhooks(actor: Actor) -> QuerySet[Webhook]:

@@ -9,6 +9,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from core import catalogue
 from core.accounts.actor import Actor
+from core.administration import queries
 from core.catalogue import Act, Download, Record, query_link
 from core.catalogue.record import Subject
 from core.exports.downloads import made_file, opened_file, stored_file
@@ -17,6 +18,8 @@ from core.market.outcome import Outcome
 from core.registers.amending_act import AmendingAct
 from core.web.guard import PortalRequest, may_open
 from core.web.submissions import form_page
+
+NEVER_NOTED = ("notes", "views", "tokens", "people", "webhooks")
 
 
 def parts_of(actor: Actor, record: Record[Subject], row: Subject) -> dict[str, object]:
@@ -51,7 +54,10 @@ def parts_of(actor: Actor, record: Record[Subject], row: Subject) -> dict[str, o
 def record_page(request: PortalRequest, record: Record[Subject], pk: int) -> HttpResponse:
     row = record.find(request.actor, pk)
     own = record.context(request.actor, row) if record.context else {}
-    return render(request, record.template, {**parts_of(request.actor, record, row), **own})
+    notes = (
+        None if record.name in NEVER_NOTED else list(queries.notes(request.actor).filter(page=request.path))
+    )
+    return render(request, record.template, {**parts_of(request.actor, record, row), **own, "notes": notes})
 
 
 @require_safe

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from core.accounts.actor import Actor
+from core.administration.operations.notes import write_note
 from core.administration.operations.views import save_view
 from core.jobs.sweeper import run_sweeps
 from core.market.time import DAY, BillingPeriod, market_date
@@ -268,6 +269,10 @@ def load_other_cases(now: datetime) -> None:
         name="Open, by date",
         query="status=open&sort=effective_date",
         now=now,
+    )
+    first = SwitchRequest.objects.filter(status="assessed").earliest("id").get_absolute_url()
+    write_note(
+        actor=acting("supplier"), page=first, text="Their engineer expects the meter next week.", now=now
     )
     story = Story(now)
     then, today, failing = story.ago(0), story.today, acting_for("ALON")

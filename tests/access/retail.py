@@ -17,6 +17,7 @@ ROLES = {
     **dict.fromkeys(
         ["reports/", "choices/", "search/", "views/", "views/new/", "views/<int:pk>/remove/"], ALL
     ),
+    **dict.fromkeys(["notes/", "notes/new/", "notes/<int:pk>/remove/"], ALL),
     "account/act-for/": ALL,
     "account/password/": ALL,
     "account/confirm/": ALL,

@@ -1,1 +1,1 @@
-from core.administration.records import amendments, inbox, jobs, mappings, people, rehearsals, views
+from core.administration.records import amendments, inbox, jobs, mappings, notes, people, rehearsals, views

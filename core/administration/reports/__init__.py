@@ -3,6 +3,7 @@ from core.administration.reports import (
     inbox,
     jobs,
     mappings,
+    notes,
     people,
     rehearsals,
     rules,

@@ -6,9 +6,10 @@ import pytest
 
 from core.accounts.actor import Actor, Channel
 from core.market.roles import Role
-from core.models import Organisation
+from core.models import Membership, Organisation
 from core.web.frame import main_links
-from tests.market import CUSTOMER_HEADER, api, customer_line, load, signed_in, supply_file
+from registry.models import Facility
+from tests.market import CUSTOMER_HEADER, act, api, customer_line, load, membership, signed_in, supply_file
 
 pytestmark = pytest.mark.usefixtures("small_market")
 
@@ -72,6 +73,22 @@ def test_a_saved_view_is_its_makers_alone():
     assert [column.name for column in page.context["columns"]] == ["account_number"]
     shown = ["Only 002" in person.get("/customers/").content.decode() for person in (mine, colleague)]
     assert shown == [True, False]
+
+
+def test_a_note_is_read_by_colleagues_with_the_writers_roles_and_removed_by_its_writer():
+    page = f"/customers/{Facility.objects.get(account_number='001').pk}/"
+    load("registrations", supply_file("001,RESA,,2026-01-26,"))
+    note = act("notes/new", by="DU1", page=page, text="Ring before noon").id
+    Membership.objects.filter(pk=membership("DU1", "wires").pk).update(roles=["DU"])
+    readers = [("DU1", "colleague"), ("DU1", "wires"), ("RESA",), ("CRB",)]
+    pages = [signed_in(*reader).get(page) for reader in readers]
+    assert [(each.status_code, "Ring before noon" in each.text) for each in pages] == [
+        (200, True),
+        *[(200, False)] * 3,
+    ]
+    assert api("RESB").post("/api/v1/notes/new/", {"page": page, "text": "Mine"}).status_code == 404
+    removals = [api("DU1", name).post(f"/api/v1/notes/{note}/remove/") for name in ("colleague", "")]
+    assert [each.status_code for each in removals] == [403, 200]
 
 
 @pytest.mark.parametrize(
