@@ -16,7 +16,7 @@ from core.storage.rulebook import Rulebook
 from ilp import queries
 from ilp.models import Activation, Alert, Call
 from ilp.operations import activations
-from ilp.papers.wording import say_limit, say_moment, say_mw
+from ilp.papers.wording import say_limit, say_moment, say_mw, say_time
 from ilp.programme import console
 from ilp.programme.parties import Party
 from ilp.records.declarations import Acts, facts_of
@@ -73,6 +73,8 @@ def _next(call: Call) -> str:
     now = timezone.now()
     if call.reason or not call.is_open(now):
         return f"{call.reason} (declined late)" if call.declined_late else call.reason
+    if call.reloaded_at:
+        return f"Loading back since {say_time(call.reloaded_at)}"
     if call.instructed_at:
         return "" if call.instruction_received_at else "Has not confirmed receipt of the activation"
     if call.is_able(now):

@@ -33,4 +33,4 @@ def test_an_administrator_runs_a_red_alert_from_the_home_page(sign_in):
     engineer.press("We are loading back")
     engineer.sees("They have been told.")
     # Untouched, the console follows.
-    expect(console.page.get_by_role("row", name="Steel")).not_to_contain_text("De-loading")
+    expect(console.page.get_by_role("row", name="Steel")).to_contain_text("Loading back since")
