@@ -97,7 +97,7 @@ class JobPart(models.Model):
     """A share of a job that any worker can do."""
 
     job = models.ForeignKey(Job, models.CASCADE, related_name="parts")
-    key = models.CharField(max_length=100)
+    key = models.TextField()
     attempts = models.SmallIntegerField(default=0)
     is_done = models.BooleanField(default=False)
 
