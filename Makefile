@@ -7,7 +7,7 @@ COMPILE := $(BIN)/python -m compileall -q $(SOURCE)
 COMPILE_LIBRARIES := $(BIN)/python -m compileall -qq -j0 -x '/tests/' .venv/lib || true
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup --no-loadscope-reorder
 
-.PHONY: demo install check test lint benchmark compiled lock
+.PHONY: demo install check test lint benchmark pictures compiled lock
 
 demo: .venv/.installed
 	@exec $(BIN)/crb demo $(if $(PORT),--port $(PORT))
@@ -37,6 +37,10 @@ lint: .venv/.dev-installed
 
 benchmark: compiled
 	$(BIN)/python -m benchmarks.real_month $(ARGS)
+
+# Needs Chromium.
+pictures: compiled
+	$(BIN)/python -m tests.browser.pictures
 
 compiled: .venv/.dev-installed
 	$(COMPILE)
