@@ -17,6 +17,7 @@ from core.administration import queries
 from core.catalogue import Action, Task, query_link
 from core.catalogue.naming import namer
 from core.catalogue.overview import Figure, Overview
+from core.catalogue.plain_names import CODE, participant_names, plainly
 from core.forms import last_ended_period, today
 from core.market.roles import Role
 from core.market.time import BillingPeriod
@@ -93,7 +94,8 @@ def _deadlines(actor: Actor) -> list[Task]:
         wordings[kind].append(task)
     many = [kind for kind, count in counts.items() if count > MOST_APART]
     apart = list(owed.exclude(kind__in=many)[:DUE_SHOWN]) if len(many) < len(counts) else []
-    named = namer(actor, [deadline.link for deadline in apart])
+    named = namer(actor, [deadline.link for deadline in apart], plainly)
+    participant_names({code for deadline in apart for code in CODE.findall(deadline.about)})
     tasks = [_as_task(each, named(each.about, each.link), each.link) for each in apart]
     pages = {kind: url for duty in catalogue.duties().values() for kind, url in duty.gathers.items()}
     for first in owed.filter(kind__in=many).order_by("kind", "due_at").distinct("kind") if many else ():

@@ -9,6 +9,7 @@ from django.db.models import Model, QuerySet
 from core.accounts.actor import Actor, one
 from core.catalogue.column import Column, Read
 from core.catalogue.overview import Overview
+from core.catalogue.plain_names import plainly
 from core.catalogue.report import Action
 from core.catalogue.row_type import NamesItsRow
 from core.catalogue.rows import Row, Rows
@@ -94,7 +95,7 @@ class Record(NamesItsRow, Generic[Subject]):
     name: str
     right: str
     rows: Callable[[Actor], QuerySet[Subject]]
-    title: Callable[[Subject], str] = str
+    title: Callable[[Subject], str] = plainly
     status: Column[Subject] | None = None
     facts: Sequence[Facts[Subject]] = ()
     sections: list[Section[Subject, Any]] = field(default_factory=list)

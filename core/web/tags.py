@@ -21,6 +21,7 @@ from core.administration.reports.amendments import OUTCOME_EFFECT
 from core.catalogue import Column
 from core.catalogue.column import NUMBERS, PARTICIPANTS
 from core.catalogue.overview import Chart
+from core.catalogue.plain_names import participant_names
 from core.catalogue.record import Record, Subject
 from core.catalogue.rows import Row
 from core.exports.first_page import can_be_drawn
@@ -28,8 +29,7 @@ from core.forms import today
 from core.market.outcome import Effect
 from core.market.time import BillingPeriod
 from core.market.units import kwh
-from core.models import AmendmentEffect, Organisation
-from core.storage.request_cache import once_a_request
+from core.models import AmendmentEffect
 from core.web import guard, pickers, records
 from core.web.wording import in_page_words
 
@@ -59,20 +59,9 @@ def _energy(value: Decimal, decimals: int) -> str:
     return f'<span title="{value:,.6f} kWh">{shown}</span>'
 
 
-@once_a_request
-def _known_names() -> dict[str, str]:
-    return {}
-
-
 def _names(columns: Iterable[Column[Row]], rows: Sequence[Row]) -> Mapping[str, str]:
-    """Participants' names by code, which are the market's common knowledge."""
     named = [column for column in columns if column.kind == "code" and column.name in PARTICIPANTS]
-    known = _known_names()
-    if codes := {column.text(row) for column in named for row in rows} - known.keys() - {""}:
-        known |= dict.fromkeys(codes, "") | dict(
-            Organisation.objects.filter(code__in=codes).values_list("code", "name")
-        )
-    return known
+    return participant_names({column.text(row) for column in named for row in rows})
 
 
 @register.simple_tag

@@ -5,6 +5,7 @@ import re
 import pytest
 
 from core.accounts.actor import Actor, Channel
+from core.catalogue.plain_names import plainly
 from core.market.roles import Role
 from core.models import Membership, Organisation
 from core.web.frame import main_links
@@ -62,6 +63,14 @@ def test_a_utility_is_picked_by_name_and_a_long_list_is_typed_into(monkeypatch):
     assert '<datalist id="id_du_list">' in supplier.get("/switches/start/").content.decode()
     assert (
         supplier.get("/choices/?of=utilities&q=sec").content == b'<option value="DU2">Second Utility</option>'
+    )
+
+
+def test_a_title_names_participants_and_months_and_leaves_other_codes():
+    said = plainly("RESA at GRID1 in 2026-06, under RESA-ILP of 2026-06-01, for DU1's account 001")
+    assert (
+        said
+        == "Supplier A at GRID1 in June 2026, under RESA-ILP of 2026-06-01, for First Utility's account 001"
     )
 
 
