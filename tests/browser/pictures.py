@@ -18,7 +18,7 @@ PICTURES = {
     "energy": ("supplier", "Quantities"),
     "meter-map": ("utility", "Meter data"),
     "month": ("operator", "Close the month"),
-    "review": ("compliance", "Reserve cases", "Review"),
+    "review": ("compliance", "Reserve cases", "Most money", re.compile("^Review")),
 }
 
 
