@@ -81,6 +81,9 @@ def visits() -> Iterator[Visit]:
         urls["search"] = [f"/search/?{urlencode({'q': text})}" for text in SEARCHES.values()]
         urls |= {name: [f"/{name}/"] for name, desk in catalogue.desks().items() if actor.may(desk.right)}
         jobs = {"/", *urls["search"], *(f"/{name}/" for name in catalogue.desks())}
+        for name in {"month", "meter-map", "meter-map/gap"} & urls.keys():
+            urls[name] = [f"/{name}/?period={BillingPeriod.containing(today())}"]
+            jobs.update(urls[name])
         for name, record in catalogue.records().items():
             if actor.may(record.right) and (row := record.rows(actor).order_by("-pk").first()):
                 urls[f"one of {name}"] = [door + record.url(row) for door in ("", "/api/v1")]

@@ -37,6 +37,8 @@ class LastOf(Func):
 
 
 STATUSES = ("approved", "to approve", "incomplete")
+# What a meter's name is read from.
+NAMING = ("facility", "owner", "utility")
 # A date, or an expression for one.
 Day = date | Combinable
 Ids = list[int] | QuerySet[Any, Any]
@@ -130,12 +132,9 @@ def meter_names(actor: Actor, seins: Collection[str]) -> dict[str, str]:
     """By SEIN: what people call those of these meters that the actor sees."""
     if not actor.may("meters.view"):
         return {}
-    rows = meters(actor).filter(sein__in=seins).order_by()
-    found = rows.values_list("sein", "facility__customer_name", "owner__name", "utility__name", "backs_up")
-    return {
-        sein: (customer or owner or f"{utility}, grid point") + (", backup" if backs_up else "")
-        for sein, customer, owner, utility, backs_up in found
-    }
+    rows = meters(actor).filter(sein__in=seins).order_by().select_related(None).select_related(*NAMING)
+    read = ("sein", "backs_up", "facility__customer_name", "owner__name", "utility__name")
+    return {meter.sein: meter.name for meter in rows.only(*read)}
 
 
 def _supplied(actor: Actor, first: Day, last: Day) -> Q:

@@ -3,12 +3,15 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from typing import Any, Generic, Literal
+from typing import TYPE_CHECKING, Any, Generic, Literal
 
 from typing_extensions import TypeVar
 
 from core.market.time import PHT
 from core.market.units import kwh, plain
+
+if TYPE_CHECKING:
+    from core.accounts.actor import Actor
 
 # `energy` is held in micro-kWh and shown in kWh. `code` and `status` are texts that a page sets apart.
 # `data` is a JSON value, for records only. A `strip` is a letter for each day, which a page shows as squares.
@@ -54,6 +57,8 @@ class Column(Generic[Read]):
     stand_in: Callable[[Read], str] | None = None
     # For a code: the field beside it that has the name which a page shows with it.
     named_by: str = ""
+    # Or the names of these codes, where the row has no such field or not every reader may know them.
+    names: "Callable[[Actor, Collection[str]], Mapping[str, str]] | None" = None
 
     def name_in(self, row: Read) -> str:
         steps = (self.path or self.name).split("__")

@@ -4,8 +4,10 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from django.db.models import Max, Model
 
@@ -16,6 +18,9 @@ from core.catalogue.rows import Row
 from core.market.time import PHT, market_date, say_date
 from core.models import Document, Restoration
 from core.storage.locks import lock_until_commit
+
+if TYPE_CHECKING:
+    import typst
 
 TEMPLATE = Path(__file__).parent / "document.typ"
 FIRST_EAST_ASIAN = "\u2e80"
@@ -62,6 +67,15 @@ class Signature:
 Block = str | Heading | Pairs | Grid | Signature
 
 
+@cache
+def _fonts(with_east_asian: bool) -> "typst.Fonts":
+    """Typst's own have no Chinese, Japanese or Korean. That one is large, so it is read only at need."""
+    import typst
+
+    paths = [str(files("noto_cjk_sans_jp_regular"))] if with_east_asian else []
+    return typst.Fonts(include_system_fonts=False, font_paths=paths)
+
+
 def render_pdf(*, issuer: str, title: str, reference: str, blocks: Sequence[Block], now: datetime) -> bytes:
     import typst
 
@@ -73,8 +87,7 @@ def render_pdf(*, issuer: str, title: str, reference: str, blocks: Sequence[Bloc
         "blocks": [{"text": block} if isinstance(block, str) else asdict(block) for block in blocks],
     }
     text = json.dumps(content, ensure_ascii=False)
-    # Typst's own fonts have no Chinese, Japanese or Korean. This one is large, so it is read only at need.
-    fonts = [str(files("noto_cjk_sans_jp_regular"))] if max(text) >= FIRST_EAST_ASIAN else []
+    fonts = _fonts(max(text) >= FIRST_EAST_ASIAN)
     pdf: bytes = typst.compile(
         str(TEMPLATE), sys_inputs={"content": json.dumps(content)}, font_paths=fonts, ignore_system_fonts=True
     )

@@ -26,7 +26,9 @@ _ERROR_CAUSES = {
 
 def clean_text(cell: str) -> str:
     """One line, in one Unicode form, with single spaces."""
-    text = " ".join(_CONTROL.sub("", unicodedata.normalize("NFC", cell).translate(_INVISIBLE)).split())
+    if not (cell.isascii() and cell.isprintable()):
+        cell = _CONTROL.sub("", unicodedata.normalize("NFC", cell).translate(_INVISIBLE))
+    text = " ".join(cell.split())
     if text.startswith('="') and text.endswith('"') and text.count('"') == 2:
         # Written so that a spreadsheet keeps the zeros.
         return text[2:-1].strip()

@@ -89,7 +89,8 @@ def _cell(actor: Actor | None, column: Column[Row], row: Row, names: Mapping[str
         # A narrow column breaks before the time, and nowhere else.
         shown = f'<span class="whole">{shown[:-6]}</span>{shown[-6:]}'
     elif column.kind == "code":
-        shown = named(names.get(text, "") if column.name in PARTICIPANTS else column.name_in(row), text)
+        is_looked_up = column.names or column.name in PARTICIPANTS
+        shown = named(names.get(text, "") if is_looked_up else column.name_in(row), text)
     elif column.kind == "status":
         value = column.value(row)
         shown = f'<span class="tag {column.tones.get(value, USUAL_TONES.get(value, ""))}">{shown}</span>'
@@ -110,10 +111,17 @@ def cell(context: Context, column: Column[Row], row: Row) -> str:
 
 
 def _cells(actor: Actor | None, columns: Sequence[Column[Row]], rows: Sequence[Row]) -> list[list[str]]:
-    names = _names(columns, rows)
+    parties = _names(columns, rows)
+    names = [
+        column.names(actor, {column.text(row) for row in rows}) if column.names and actor else parties
+        for column in columns
+    ]
     decimals = [_decimals(map(column.value, rows)) if column.kind == "energy" else 0 for column in columns]
     return [
-        [_cell(actor, column, row, names, places) for column, places in zip(columns, decimals, strict=True)]
+        [
+            _cell(actor, column, row, own, places)
+            for column, own, places in zip(columns, names, decimals, strict=True)
+        ]
         for row in rows
     ]
 

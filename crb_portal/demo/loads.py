@@ -3,11 +3,12 @@
 import zlib
 from collections.abc import Iterator, Sequence
 from datetime import date
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from core.market.time import DISPATCH_INTERVALS, DISPATCH_MINUTES
+from core.market.time import DISPATCH_INTERVALS, DISPATCH_MINUTES, MINUTES_A_DAY
 from crb_portal.demo.cast import SITES, Point, Site
 
 Power = NDArray[np.float64]
@@ -56,7 +57,12 @@ def meter_rows(
 ) -> Iterator[str]:
     """Lines of a meter file. `lost` names the intervals, from 0, that the meter did not record."""
     energy = power.reshape(-1, minutes // DISPATCH_MINUTES).mean(axis=1) * minutes / 60
-    for at, kwh in enumerate(energy.tolist()):
-        hour, minute = divmod((at + 1) * minutes, 60)
-        values = "," if at in lost else f"{max(kwh, 0):.3f},{max(-kwh, 0):.3f}"
-        yield f"{sein},{day},{hour:02}:{minute:02},{values}"
+    flows = (np.maximum(sign * energy, 0).tolist() for sign in (1, -1))
+    start = f"{sein},{day},"
+    for at, (end, delivered, received) in enumerate(zip(_ends(minutes), *flows, strict=True)):
+        yield f"{start}{end},," if at in lost else f"{start}{end},{delivered:.3f},{received:.3f}"
+
+
+@cache
+def _ends(minutes: int) -> list[str]:
+    return [f"{end // 60:02}:{end % 60:02}" for end in range(minutes, MINUTES_A_DAY + 1, minutes)]

@@ -42,7 +42,8 @@ def create_logins(logins: Iterable[Login]) -> None:
 
 
 def acting(username: str) -> Actor:
-    return Actor.of(Membership.objects.get(person__username=username), Channel.COMMAND)
+    memberships = Membership.objects.select_related("person", "organisation")
+    return Actor.of(memberships.get(person__username=username), Channel.COMMAND)
 
 
 def acting_for(code: str) -> Actor:

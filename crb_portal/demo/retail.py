@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date, datetime, timedelta
 
 from core.accounts.actor import Actor
-from core.market.time import DAY, BillingPeriod, market_date
+from core.market.time import DAY, DISPATCH_INTERVALS, BillingPeriod, market_date
 from core.models import Job
 from core.storage.rulebook import Rulebook
 from crb_portal.demo import loads, metering
@@ -26,6 +26,8 @@ LOGINS = (
     Login("regulator", "DEMOERC", "Regulator", "Confirms certificates, reads reports"),
     Login("governance", "DEMOGOV", "Governance Arm", "Rates the metering providers", ("GOV",)),
 )
+
+WHOLE_DAY = range(DISPATCH_INTERVALS)
 
 
 def periods(now: datetime) -> tuple[BillingPeriod, BillingPeriod, BillingPeriod]:
@@ -153,7 +155,7 @@ def _registration(site: Site, since: date) -> dict[str, object]:
 
 def _lines(provider: str, dates: Sequence[date], lost: dict[tuple[str, date], range]) -> Iterator[str]:
     for site in (site for site in SITES if site.provider == provider):
-        for day in dates:
+        for day in (day for day in dates if lost.get((site.code, day)) != WHOLE_DAY):
             power = loads.site_power(site, day)
             yield from loads.meter_rows(
                 site.sein, day, power, site.interval_minutes, lost=lost.get((site.code, day), ())
@@ -201,6 +203,11 @@ def load_current_period(now: datetime) -> None:
         ("MALL", dates[-2]): range(40, 52),
         ("HOSP", dates[-1]): range(30, 33),
         ("TOWER", dates[-3]): range(56, 72),
+        ("COLD", dates[0]): range(8, 10),
+        ("COLD", dates[-3]): WHOLE_DAY,
+        ("COLD", dates[-2]): range(26),
+        ("DEPOT", dates[len(dates) // 3]): range(60, 63),
+        ("CANS", dates[-2]): WHOLE_DAY,
     }
     _send_all(period, dates, now - timedelta(minutes=30), lost)
     provider, site, day = acting("metering"), SITE["PRINT"], dates[-1]

@@ -45,7 +45,9 @@ NEWCOMERS: tuple[str, ...] = (
     "Mani",
     "Papel",
 )
-NEWCOMERS += ("Suka", "Toyo", "Patis")
+# Their drafts wait for the utility's signature.
+TO_SIGN = ("Saging", "Mangga", "Tubo", "Kakaw")
+NEWCOMERS += ("Suka", "Toyo", "Patis", "Bagoong", *TO_SIGN)
 
 
 def _account(name: str) -> dict[str, Any]:
@@ -202,6 +204,36 @@ def _register(story: Story) -> None:
     send_rows(acting("regulator"), "transmission-customers", [cement], then)
 
 
+def _override_refusal(story: Story) -> None:
+    """The utility refuses, and the supplier answers with a paper that the CRB must now weigh."""
+    then, utility, supplier = story.ago(1), acting("utility"), story.supplier
+    request = story.draft("Bagoong", then, percent=0)
+    drafts.answer(actor=utility, request=request, kinds=["balance"], reason="A bill is unpaid.", now=then)
+    drafts.answer(actor=utility, request=request, now=then)
+    for kinds, title in (([], "Attestation"), (["balance"], "Receipt for the last bill")):
+        paper = _paper(supplier, title, then)
+        drafts.upload_attestations(actor=supplier, request=request, kinds=kinds, document=paper, now=then)
+    filing.file_request(actor=supplier, request=request, now=then)
+
+
+def _ask_for_signatures(story: Story) -> None:
+    """The rival's file of drafts: for new customers, and for two of the first supplier's."""
+    effective = story.rulebook.switch_dates(story.today).earliest_effective_date + 9 * DAY
+    terms = {
+        "effective_date": effective,
+        "contract_start_date": effective,
+        "contract_end_date": effective + 364 * DAY,
+        "projected_mwh": 1800,
+        "wesm_percent": 0,
+        "file_when_signed": "no",
+    }
+    rows = [
+        _account(name) | terms | {"reference": f"{name.title()} offer"}
+        for name in (*TO_SIGN, "FLOUR", "DEPOT")
+    ]
+    send_rows(acting("rival"), "switch-requests", rows, story.ago(0))
+
+
 def load_requests(now: datetime) -> None:
     story = Story(now)
     _register(story)
@@ -235,10 +267,12 @@ def load_requests(now: datetime) -> None:
     story.draft("HOSP", story.ago(0))
     story.ready("Suka", story.ago(1))
     story.draft("Toyo", story.ago(1))
-    refused, unpaid = story.draft("Patis", story.ago(1)), "The October bill is unpaid."
+    refused, unpaid = story.draft("Patis", story.ago(1)), "Last month's bill is unpaid."
     drafts.answer(
         actor=acting("utility"), request=refused, kinds=["balance"], reason=unpaid, now=story.ago(0)
     )
+    _override_refusal(story)
+    _ask_for_signatures(story)
     decisions.propose_reversal(
         actor=officer, request=in_error, reason="It was filed for the wrong account.", now=story.ago(0)
     )

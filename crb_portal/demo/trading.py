@@ -38,3 +38,6 @@ def load_trading(now: datetime) -> None:
         text = "\n".join(["Interval,Hourly", "Selling MTN,Billing ID,Reference MTN,Date,BCQ", *lines])
         send_text(acting("generator"), "contract-quantities", f"{buyer.lower()}-{period}.csv", text, then)
     contracts.confirm(actor=acting("supplier"), period=period, now=then)
+    rival, reason = acting("rival"), "We nominated 2.4 MWh an hour for this day, not 3."
+    day_wrong = contracts.waiting(rival, period).get(date=period.dates[9])
+    contracts.object_to(actor=rival, declaration=day_wrong, reason=reason, now=then)

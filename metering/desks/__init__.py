@@ -1,3 +1,3 @@
 """Importing these registers the designed pages, and what can be found."""
 
-from metering.desks import finding, gap, meter_map
+from metering.desks import finding, gap, meter_map, ratings

@@ -8,9 +8,9 @@ register(
     Finder[Meter](
         name="Meter",
         right="meters.view",
-        rows=lambda actor: queries.meters(actor).select_related(None),
+        rows=lambda actor: queries.meters(actor).select_related(None).select_related(*queries.NAMING),
         paths=["sein", "serial_number"],
-        hit=lambda row: Hit(row.sein, row.serial_number, row.get_absolute_url()),
+        hit=lambda row: Hit(row.name, row.sein, row.get_absolute_url()),
     )
 )
 register(

@@ -20,9 +20,9 @@ from core.forms import (
 )
 from core.market.time import BillingPeriod, start_of
 from core.storage.rulebook import Rulebook
-from metering import queries
 from metering.desks.holes import worst_first
 from metering.models import Meter
+from metering.operations.estimates import usual_reason
 from metering.records.estimates import EstimateForm, as_lines
 from metering.reports.estimates import Alternative, alternatives, proposals_chart
 from metering.rules.quality import Quality
@@ -32,7 +32,7 @@ from metering.validation.gaps import Gap, Surroundings
 # A meter's holes may all be another provider's, or today's. So many are passed over before the map is shown instead.
 MOST_TRIED = 5
 IN_WORDS = {
-    Quality.INTERPOLATION: "A line between its neighbours",
+    Quality.INTERPOLATION: "Interpolation",
     Quality.BACKUP: "The backup meter",
     Quality.BACKUP_CORRECTED: "The backup meter, corrected",
     Quality.GRID_RATIO: "Its share of the grid meter",
@@ -89,12 +89,12 @@ def _find(actor: Actor, given: Arguments, around: Surroundings) -> tuple[Gap, in
     return None
 
 
-def _form(gap: Gap, chosen: Alternative) -> EstimateForm:
+def _form(actor: Actor, gap: Gap, chosen: Alternative) -> EstimateForm:
     initial = {"sein": gap.meter.sein, "start": gap.start, "end": gap.end, "method": chosen.method.label}
     if chosen.values is not None:
         initial["values"] = as_lines(chosen.values)
     if chosen.status == "proposed":
-        initial["reason"] = "The provider accepted the portal's proposal."
+        initial["reason"] = usual_reason(actor)
     return EstimateForm(initial=initial)
 
 
@@ -113,11 +113,11 @@ def _gap(actor: Actor, given: Arguments) -> dict[str, object]:
     here = {**narrowed, "meter": gap.meter.pk, "holes": holes}
     return page | {
         "gap": gap,
-        "name": queries.meter_names(actor, [gap.meter.sein]).get(gap.meter.sein, ""),
+        "name": gap.meter.name,
         "overview": proposals_chart(gap, case, [chosen]),
         "chosen": chosen,
         "methods": [(each, IN_WORDS[each.method]) for each in offered],
-        "estimate": _form(gap, chosen),
+        "estimate": _form(actor, gap, chosen),
         "here": query_link("/meter-map/gap/", **here, after=f"{gap.start:%Y-%m-%dT%H:%M}"),
         "onward": query_link("/meter-map/gap/", **here, after=f"{gap.end:%Y-%m-%dT%H:%M}"),
     }

@@ -70,6 +70,13 @@ class Meter(models.Model):
         return f"/meters/{self.pk}/"
 
     @property
+    def name(self) -> str:
+        """What people call it."""
+        if self.facility:
+            return self.facility.customer_name + (", backup" if self.backs_up_id else "")
+        return self.owner.name if self.owner else f"{self.utility.name if self.utility else self}, grid point"
+
+    @property
     def purpose(self) -> str:
         if self.is_void:
             return "never existed"

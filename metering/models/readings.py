@@ -143,11 +143,17 @@ class UnusualDay(models.Model):
     is_held = models.BooleanField()
     detail = models.TextField()
 
+    # Added by the list of unusual values.
+    status: str
+
     class Meta:
         triggers = [append_only()]
 
     def __str__(self) -> str:
         return f"unusual values of {self.meter_day}"
+
+    def get_absolute_url(self) -> str:
+        return f"/unusual-values/{self.pk}/"
 
 
 class Orphan(models.Model):

@@ -61,6 +61,10 @@ class TroubleReport(models.Model):
         return RESOLVED if self.resolved_at else OPEN
 
     @property
+    def lacks_values(self) -> bool:
+        return self.category == self.Category.MISSING and not self.resolved_at
+
+    @property
     def awaits_certification(self) -> bool:
         return bool(self.dispute) and not self.certified_at
 

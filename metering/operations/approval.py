@@ -1,22 +1,22 @@
 """Approval of meter data (Retail Metering Manual 6.8)."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date, datetime
 
 from django.db import connection, transaction
-from django.db.models import F, QuerySet
+from django.db.models import F, Q, QuerySet
 
 from core.accounts import audit
 from core.accounts.actor import Actor
 from core.market.outcome import Outcome
-from core.market.refusals import Finding, Level, Offer, counted
-from core.market.time import BillingPeriod, end_of, say_dates
+from core.market.refusals import Finding, Level, Offer, Refusal, counted
+from core.market.time import BillingPeriod, end_of, say_date, say_dates
 from core.storage.bulk import array_literal
 from core.storage.locks import lock_until_commit
 from core.storage.rulebook import Rulebook
 from metering.days.versions import METER_DATA
-from metering.models import Delivery, Meter, MeterDay, MeterPeriod, UnusualDay
+from metering.models import Approval, Delivery, Meter, MeterDay, MeterPeriod, UnusualDay
 from metering.queries import holds_values, is_replaced
 from metering.validation import unusual_values
 from registry.supply import signals
@@ -42,6 +42,10 @@ ORDER BY id
 """
 
 
+class NotApprovable(Refusal):
+    """Only a day's newest version is approved, and only once it is complete."""
+
+
 def correction_cutoff(period: BillingPeriod, rulebook: Rulebook) -> datetime:
     """The first moment that is too late for the final run (Retail Metering Manual 7.4.2.2)."""
     return end_of(rulebook.timetable(period)["meter_correction_cutoff"].date)
@@ -59,11 +63,13 @@ def approve(
     period: BillingPeriod,
     meters: Sequence[Meter] | None = None,
     seen: int = 0,
+    also_seen: Collection[int] = (),
     now: datetime,
 ) -> Outcome:
     """Approve the newest version of each complete meter-day, of all meters or of those given.
 
-    A day that is held for unusual values is approved only if its warning's number is at most `seen`.
+    A day that is held for unusual values is approved only if its warning's number is at most `seen`, or is
+    among `also_seen`.
     """
     actor.require("meter-data.approve")
     lock_until_commit(METER_DATA)
@@ -77,8 +83,9 @@ def approve(
         meter_day__date__range=period.bounds,
         meter_day__intervals_missing=0,
     )
-    held = unusual_values.listed(doubted.filter(is_held=True, pk__gt=seen))
-    accepted = unusual_values.listed(doubted.exclude(is_held=True, pk__gt=seen))
+    is_unseen = Q(is_held=True, pk__gt=seen) & ~Q(pk__in=also_seen)
+    held = unusual_values.listed(doubted.filter(is_unseen))
+    accepted = unusual_values.listed(doubted.exclude(is_unseen))
     if seen > (UnusualDay.objects.order_by("pk").values_list("pk", flat=True).last() or 0):
         remedy = "Approve without it, to see them."
         raise unusual_values.NoSuchWarning(f"There is no warning {seen}.", remedy=remedy)
@@ -95,6 +102,17 @@ def approve(
     details = {**outcome.figures, **unusual}
     audit.record(actor=actor, action="approved meter data", subject=str(period), now=now, details=details)
     return outcome
+
+
+@transaction.atomic
+def approve_unusual(*, actor: Actor, warning: UnusualDay, now: datetime) -> Outcome:
+    """The officer has seen this warning, and no other."""
+    day = warning.meter_day
+    period = BillingPeriod.containing(day.date)
+    approve(actor=actor, period=period, meters=[day.meter], also_seen=[warning.pk], now=now)
+    if not Approval.objects.filter(meter_day=day).exists():
+        raise NotApprovable("This day has gaps, or later readings have replaced it.")
+    return Outcome(f"{day.meter} on {say_date(day.date)} is approved as it is.")
 
 
 def _outcome(

@@ -43,6 +43,7 @@ from metering.models import (
     TroubleReport,
 )
 from metering.operations import restatement, substitution, trouble
+from metering.operations.replies import only_provider
 from metering.rules.estimation import METHODS, MONTHLY, DoesNotApply, estimate, proposals
 from metering.rules.quality import ABSENT, Channels, Quality
 from metering.validation.gaps import Gap, Surroundings, surroundings_of
@@ -63,6 +64,15 @@ def provided_by(actor: Actor) -> QuerySet[Meter]:
     """Those of which it has any day."""
     rows = Meter.with_history().select_related("facility").order_by("sein")
     return rows if actor.is_staff else rows.filter(METER_PROVIDER.ever([actor.organisation.pk]))
+
+
+def usual_reason(actor: Actor) -> str:
+    """For taking the portal's proposal as it is."""
+    return (
+        "On the providers' instruction."
+        if actor.is_staff
+        else "The provider accepted the portal's proposals."
+    )
 
 
 def gap_named(actor: Actor, sein: str, start: datetime, end: datetime, now: datetime) -> Gap:
@@ -202,12 +212,28 @@ def estimate_period(
     restatement.keep_sides(period.dates, now)
     may_be_main = Q(backs_up=None) | Q(pk__in=METER_BACKS_UP.facts().values("subject_id"))
     meters = list(provided_by(actor).filter(~Exists(whole.filter(meter=OuterRef("pk"))), may_be_main))
-    reason = "The provider accepted the portal's proposals."
-    if actor.is_staff:
-        reason = "On the providers' instruction."
+    reason = usual_reason(actor)
     return _fill(
         actor, meters, period, reason, now, progress, None if actor.is_staff else actor.organisation.pk
     )
+
+
+@transaction.atomic
+def estimate_report(*, actor: Actor, report: TroubleReport, now: datetime) -> Outcome:
+    """The same for one report's meter. It is refused if that fills nothing."""
+    actor.require("meter-data.answer")
+    only_provider(actor, report.provider)
+    lock_until_commit(versions.METER_DATA)
+    meters = list(provided_by(actor).filter(pk=report.meter_id or 0))
+    period = BillingPeriod.parse(report.period)
+    restatement.keep_sides(period.dates, now, meters={meter.pk for meter in meters})
+    outcome = _fill(actor, meters, period, usual_reason(actor), now, no_progress, report.provider_id)
+    if not outcome.figures["filled"]:
+        why = " ".join(finding.message for finding in outcome.findings)
+        raise NotApplicable(
+            why or "The portal has no proposal for it.", remedy="Estimate each gap by itself."
+        )
+    return outcome
 
 
 def _fill(

@@ -1,1 +1,1 @@
-from metering.records import estimates, installations, mappings, ratings, readings, trouble
+from metering.records import estimates, installations, mappings, ratings, readings, trouble, unusual

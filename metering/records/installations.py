@@ -5,7 +5,7 @@ from django.db.models import QuerySet
 
 from core.accounts.actor import Actor
 from core.administration.sections import CHANGE_LOG, ITS_DEADLINES
-from core.catalogue import Act, Column, Facts, Record, register
+from core.catalogue import Act, Column, Facts, Record, in_bulk, register
 from core.forms import CodeField, DateField, Flag, LongTextField, ReasonForm, TextField
 from core.models import Upload
 from metering import queries
@@ -81,7 +81,7 @@ register(
         done="The application is with the CRB.",
     )
 )
-register(
+APPROVE = register(
     Act[Installation](
         name="approve",
         label="Approve",
@@ -95,7 +95,7 @@ register(
         done="The installation is registered.",
     )
 )
-register(
+RETURN = register(
     Act[Installation](
         name="return",
         label="Return",
@@ -109,3 +109,5 @@ register(
         done="The application is returned.",
     )
 )
+register(in_bulk(APPROVE, label="Approve these"))
+register(in_bulk(RETURN, label="Return these"))

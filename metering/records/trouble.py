@@ -4,7 +4,7 @@ from functools import partial
 
 from core.accounts.actor import Actor
 from core.administration.sections import CHANGE_LOG, ITS_DEADLINES, ITS_NOTICES
-from core.catalogue import Act, Action, Column, Facts, Record, Section, in_full, query_link, register
+from core.catalogue import Act, Action, Column, Facts, Record, Section, in_bulk, in_full, query_link, register
 from core.catalogue.rows import Rows
 from core.forms import Form, LongTextField, ReasonForm, today
 from core.market.time import BillingPeriod
@@ -12,6 +12,7 @@ from core.storage.rulebook import Rulebook
 from metering import queries
 from metering.models import FlowQuery, MeterDay, TroubleReport
 from metering.operations import replies
+from metering.operations.estimates import estimate_report
 from metering.operations.flow_queries import answer_flow, asked_of
 from metering.reports.readings import METER_DAYS
 from metering.reports.trouble import FLOW_QUERIES, TROUBLE_REPORTS, TROUBLE_STATUS
@@ -32,6 +33,13 @@ def _walk_link(gap: Gap) -> str:
 
 def _is_provider(actor: Actor, report: TroubleReport) -> bool:
     return actor.organisation == report.provider and actor.may("meter-data.answer")
+
+
+def _title(report: TroubleReport) -> str:
+    """The sender of orphan values may have nothing to do with the meter that later took their SEIN."""
+    if report.meter is None or report.category == TroubleReport.Category.ORPHAN:
+        return str(report)
+    return f"Trouble report {report.pk} on {report.meter.name}"
 
 
 def _links(actor: Actor, report: TroubleReport) -> list[Action]:
@@ -64,7 +72,8 @@ TROUBLE = register(
     Record[TroubleReport](
         name="trouble-reports",
         right="trouble-reports.view",
-        rows=queries.trouble_reports,
+        rows=lambda actor: queries.trouble_reports(actor).select_related("meter__facility"),
+        title=_title,
         status=TROUBLE_STATUS,
         links=_links,
         facts=[Facts("Report", _FACTS)],
@@ -108,7 +117,19 @@ class CertificationForm(Form):
 
 _about = partial(Act[TroubleReport], record=TROUBLE, subject="report")
 
+_IN_BULK = {"estimate": "Accept their proposals", "reply": "Reply to these", "close": "Close without values"}
+
 for act in (
+    _about(
+        name="estimate",
+        label="Accept the proposals",
+        description="Each gap of the meter in that billing period is filled by the first method of Appendix D that "
+        "applies, as your estimate (Retail Rules 4.6.2).",
+        right="meter-data.answer",
+        operation=estimate_report,
+        offered=lambda actor, report: _is_provider(actor, report) and report.lacks_values,
+        tone="primary",
+    ),
     _about(
         name="reply",
         label="Reply",
@@ -167,3 +188,5 @@ for act in (
     ),
 ):
     register(act)
+    if act.name in _IN_BULK:
+        register(in_bulk(act, label=_IN_BULK[act.name]))

@@ -108,7 +108,7 @@ register(
         counted_up_to=LONG_LIST,
         overview=_overview,
         columns=[
-            Column("sein", "SEIN", "code", link=_days_link),
+            Column("sein", "Meter", "code", link=_days_link, names=queries.meter_names),
             Column("rmsp", "Provider", "code", "provider"),
             Column(
                 "days",

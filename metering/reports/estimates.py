@@ -48,7 +48,7 @@ register(
         rows=_estimates,
         key=["sein", "interval_end"],
         columns=[
-            Column("sein", "SEIN", "code", "day__meter__sein"),
+            Column("sein", "Meter", "code", "day__meter__sein", names=queries.meter_names),
             Column("interval_end", "Interval ending", "moment", link=lambda row: row.day.get_absolute_url()),
             Column("kwh_del", "Delivered, kWh", "energy"),
             Column("kwh_rec", "Received, kWh", "energy"),

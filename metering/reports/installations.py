@@ -29,7 +29,7 @@ INSTALLATIONS = register(
         rows=lambda actor, given: queries.installations(actor),
         columns=[
             ID,
-            Column("sein", "SEIN", "code", link=Installation.get_absolute_url),
+            Column("sein", "Meter", "code", link=Installation.get_absolute_url, names=queries.meter_names),
             UTILITY,
             ACCOUNT,
             Column("rmsp", "Provider", "code", "rmsp__code"),

@@ -130,7 +130,14 @@ METER_DAYS = register(
         counted_up_to=LONG_LIST,
         overview=_days_overview,
         columns=[
-            Column("sein", "SEIN", "code", "meter__sein", link=lambda day: day.meter.get_absolute_url()),
+            Column(
+                "sein",
+                "Meter",
+                "code",
+                "meter__sein",
+                link=lambda day: day.meter.get_absolute_url(),
+                names=queries.meter_names,
+            ),
             Column("date", "Date", "date", link=MeterDay.get_absolute_url),
             Column("kwh_del", "Delivered, kWh", "energy"),
             Column("kwh_rec", "Received, kWh", "energy"),

@@ -44,7 +44,7 @@ TROUBLE_REPORTS = register(
         rows=_trouble,
         columns=[
             Column("id", "Number", "count", link=TroubleReport.get_absolute_url),
-            Column("sein", "SEIN", "code", link=TroubleReport.get_absolute_url),
+            Column("sein", "Meter", "code", link=TroubleReport.get_absolute_url, names=queries.meter_names),
             Column("category", "Category"),
             Column("dates", "Days", compute=lambda report: say_dates(report.open_dates or report.dates)),
             Column("period", "Billing period", on_page=False),
@@ -70,7 +70,14 @@ FLOW_QUERIES = register(
         rows=lambda actor, given: queries.flow_queries(actor),
         columns=[
             ID,
-            Column("sein", "SEIN", "code", "meter__sein", link=FlowQuery.get_absolute_url),
+            Column(
+                "sein",
+                "Meter",
+                "code",
+                "meter__sein",
+                link=FlowQuery.get_absolute_url,
+                names=queries.meter_names,
+            ),
             Column("period", "Billing period"),
             Column("intervals", "Intervals", "count"),
             Column("kwh", "kWh", "energy"),

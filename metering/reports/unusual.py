@@ -5,7 +5,7 @@ from django.db.models import Case, QuerySet, Value, When
 from core.accounts.actor import Actor
 from core.catalogue import Action, Column, Report, register
 from core.catalogue.report import LONG_LIST
-from core.forms import Arguments, CodeField, PeriodArguments
+from core.forms import CodeField, PeriodArguments
 from metering import queries
 from metering.models import UnusualDay
 from registry.forms import filter_field
@@ -18,18 +18,20 @@ class UnusualArguments(PeriodArguments):
     status = filter_field(STATUSES)
 
 
-def _rows(actor: Actor, given: Arguments) -> QuerySet[UnusualDay]:
+def with_status(actor: Actor) -> QuerySet[UnusualDay]:
     status = Case(
         When(meter_day__approval__isnull=False, then=Value("approved")),
         When(queries.is_replaced("meter_day__"), then=Value("replaced")),
         When(is_held=True, then=Value("held")),
         default=Value("to approve"),
     )
-    days = queries.unusual_days(actor).filter(meter_day__date__range=given["period"].bounds)
-    return days.annotate(status=status)
+    marks = {"status": status}
+    return queries.unusual_days(actor).annotate(**marks)
 
 
-register(
+UNUSUAL_STATUS = Column("status", "Status", "status", tones={"held": "bad", "to approve": "busy"})
+
+UNUSUAL_VALUES = register(
     Report[UnusualDay](
         name="unusual-values",
         title="Unusual values",
@@ -38,17 +40,17 @@ register(
         right="completeness.view",
         form=UnusualArguments,
         filters={"sein": "meter_day__meter__sein", "status": "status"},
-        rows=_rows,
+        rows=lambda actor, given: with_status(actor).filter(meter_day__date__range=given["period"].bounds),
         counted_up_to=LONG_LIST,
         columns=[
-            Column("number", "Warning", "count", "id"),
-            Column("sein", "SEIN", "code", "meter_day__meter__sein"),
+            Column("number", "Warning", "count", "id", link=UnusualDay.get_absolute_url),
+            Column("sein", "Meter", "code", "meter_day__meter__sein", names=queries.meter_names),
             Column(
                 "date", "Date", "date", "meter_day__date", link=lambda row: row.meter_day.get_absolute_url()
             ),
             Column("cause", "Cause", "status", on_page=False),
             Column("detail", "What is unusual"),
-            Column("status", "Status", "status", tones={"held": "bad", "to approve": "busy"}),
+            UNUSUAL_STATUS,
         ],
         actions=[
             Action("Upload corrected readings", "/imports/meter-data/"),

@@ -80,6 +80,7 @@ class Closing:
         self.readings_due = period.last_date + DAY * rulebook.on(period.last_date).count(
             "metering.submission"
         )
+        self.next_run_date = self.dates["final_statement" if self.runs else "preliminary_statement"]
         self.has_ended = period.last_date < today()
         self.is_cut_off = self.dates["meter_correction_cutoff"] < today()
 
@@ -134,7 +135,7 @@ class Closing:
             title="Checked",
             status=DONE if is_done else self._unless_early(TO_DO),
             note=ran.summary if ran else "List each failed check, and report meters that sent nothing.",
-            due=self.dates["preliminary_statement"],
+            due=self.next_run_date,
             done_date=market_date(ran.created_at) if ran else None,
             action=self._start("Check again" if ran else "Run the checks", "validate"),
             job=job,
@@ -173,7 +174,7 @@ class Closing:
             title="Approved",
             status=TO_DO if action else WAITING if days.lacking else self._unless_early(DONE),
             note=note,
-            due=self.dates["final_statement" if self.runs else "preliminary_statement"],
+            due=self.next_run_date,
             progress=(days.needed - days.lacking, days.needed),
             action=action,
             job=self.jobs.get("approve"),
@@ -182,6 +183,8 @@ class Closing:
     def _unpublished(self, title: str, kind: str, *, is_time: bool, early: str) -> Step:
         lacking = self.days.lacking
         status, note = (TO_DO, "All that it needs is approved.") if is_time else (NOT_YET, early)
+        if is_time and self.days.to_approve:
+            note = f"It would go without {counted(self.days.to_approve, 'meter-day')} still to approve."
         if is_time and lacking:
             status, note = WAITING, f"It lacks {counted(lacking, 'approved meter-day')}."
         return Step(

@@ -1,5 +1,8 @@
+"""From a provider's file, through the closing of the month, to the supplier's download."""
+
 import csv
 import io
+import re
 from decimal import Decimal
 
 import openpyxl
@@ -13,44 +16,45 @@ from tests.market import day_lines, meter_file
 pytestmark = [pytest.mark.browser, pytest.mark.processes]
 
 
-def test_a_file_goes_from_the_provider_to_the_suppliers_download(sign_in, tmp_path):
+def test_a_late_file_goes_through_the_months_closing_to_the_suppliers_download(sign_in, tmp_path):
     period, site = periods(timezone.now())[1], SITE["MALL"]
     day = period.first_date.replace(day=27)
 
     provider, file = sign_in("metering"), tmp_path / "readings.csv"
-    file.write_text(meter_file(day_lines(site.sein, day, [250, "n/a", -4, *[250] * 93])))
-    provider.go("Upload readings")
-    provider.fill(file=file)
-    provider.press("Upload and check")
-    provider.sees("Nothing was stored: 2 faults found")
-    provider.sees("“n/a” is not a number.")
-    provider.snap("refused-file")
     file.write_text(meter_file(day_lines(site.sein, day, [250] * 96)))
-    provider.go("Upload readings")
-    provider.fill(file=file)
+    provider.press("Upload readings")
+    provider.answer("Drop the file here", file)
     provider.press("Upload and check")
     provider.sees("96 readings of 1 meter received: 1 meter-day new or changed.")
 
     operator = sign_in("operator")
-    operator.snap("operator-home")
-    operator.go("Approve")
-    operator.fill(period=period)
-    operator.press("Approve the complete days")
-    operator.sees(f"of {period.title} approved")
-    operator.go("Settle")
-    operator.fill(period=period, kind="revision")
-    operator.press("Settle and publish")
-    operator.sees("each in balance")
-    operator.press("See the result")
-    operator.sees("Changes from the run before")
-    operator.snap("run")
+    operator.go("Close the month")
+    operator.sees(f"Close {period.title}")
+    operator.audit("month")
+    for step, button, result in (
+        ("Run the checks", "Run the checks", "meters checked"),
+        ("Approve", "Approve the complete days", "6 of 8 steps done"),
+        # The file came after the cut-off, so the final run leaves it to a revision.
+        ("Publish the final run", "Settle and publish", "Run 2 is published. Its basis has changed since."),
+        ("Publish a revision", "Settle and publish", "Run 3 is published."),
+        ("Verify", "Verify", "The month is closed."),
+    ):
+        operator.press(step)
+        operator.page.wait_for_url("**/run/**")
+        operator.press(button)
+        operator.sees(result)
+    assert operator.moves == 11
 
     supplier = sign_in("supplier")
-    supplier.page.goto(f"/gesq-totals/?period={period}")
+    supplier.go("Statements")
+    supplier.press(str(period))
+    supplier.sees(re.compile(f"reading.*{site.sein}", re.IGNORECASE | re.DOTALL))
+    assert supplier.download("Download the PDF").startswith(b"%PDF")
+    supplier.go("Quantities")
+    supplier.press("By grid point")
     supplier.sees("Revision")
-    supplier.snap("supplier-quantities")
     totals = list(openpyxl.load_workbook(io.BytesIO(supplier.download("XLSX"))).active.values)[1:]
-    supplier.page.goto(f"/gesq/?period={period}")
+    supplier.go("Five-minute quantities")
     rows = list(csv.DictReader(io.StringIO(supplier.download("CSV").decode())))
     assert {row["participant"] for row in rows} == {row[0] for row in totals} == {"ARAW"}
     assert sum(Decimal(row["kwh"]) for row in rows) == sum(Decimal(str(row[2])) for row in totals)
@@ -61,7 +65,3 @@ def test_a_file_goes_from_the_provider_to_the_suppliers_download(sign_in, tmp_pa
         if row["grid_sein"] == NORTH.sein and row["interval_end"].startswith(f"{day} 12:")
     ]
     assert quarter[1:4] == ["83.333334", "83.333333", "83.333333"]
-
-    on_a_phone = sign_in("supplier", phone=True)
-    on_a_phone.go("Quantities")
-    on_a_phone.snap("supplier-phone")

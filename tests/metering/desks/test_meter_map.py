@@ -35,7 +35,7 @@ def shown(page):
 
 def accept(client, page, **changed):
     typed = {field.name: str(field.value() or "") for field in page.context["estimate"]}
-    action = page.text.split('<form class="card" method="post" action="')[1].split('"')[0]
+    action = page.text.split('filling" method="post" action="')[1].split('"')[0]
     return client.post(action, typed | changed, follow=True)
 
 
