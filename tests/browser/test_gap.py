@@ -9,7 +9,7 @@ pytestmark = [pytest.mark.browser, pytest.mark.processes]
 
 def test_a_provider_goes_from_a_hole_to_its_estimate_and_on_until_none_is_left(sign_in):
     provider = sign_in("metering")
-    provider.press(re.compile("^Send: . are waiting"))
+    provider.press(re.compile("^Send ?: . are waiting"))
     provider.sees("5 days on 3 of 6 meters lack values.")
     provider.audit("meter-map")
     provider.press(re.compile("^Has gaps on 26 December"))

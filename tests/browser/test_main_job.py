@@ -16,6 +16,13 @@ from tests.market import day_lines, meter_file
 pytestmark = [pytest.mark.browser, pytest.mark.processes]
 
 
+def fetched(person, name):
+    """After a download, the browser no longer says that the page has loaded."""
+    content = person.download(name)
+    person.page.reload()
+    return content
+
+
 def test_a_late_file_goes_through_the_months_closing_to_the_suppliers_download(sign_in, tmp_path):
     period, site = periods(timezone.now())[1], SITE["MALL"]
     day = period.first_date.replace(day=27)
@@ -49,11 +56,11 @@ def test_a_late_file_goes_through_the_months_closing_to_the_suppliers_download(s
     supplier.go("Statements")
     supplier.press(str(period))
     supplier.sees(re.compile(f"reading.*{site.sein}", re.IGNORECASE | re.DOTALL))
-    assert supplier.download("Download the PDF").startswith(b"%PDF")
+    assert fetched(supplier, "Download the PDF").startswith(b"%PDF")
     supplier.go("Quantities")
     supplier.press("By grid point")
     supplier.sees("Revision")
-    totals = list(openpyxl.load_workbook(io.BytesIO(supplier.download("XLSX"))).active.values)[1:]
+    totals = list(openpyxl.load_workbook(io.BytesIO(fetched(supplier, "XLSX"))).active.values)[1:]
     supplier.go("Five-minute quantities")
     rows = list(csv.DictReader(io.StringIO(supplier.download("CSV").decode())))
     assert {row["participant"] for row in rows} == {row[0] for row in totals} == {"ARAW"}
