@@ -105,7 +105,12 @@ for place in (
         "Corrections",
         "pen",
         STAFF,
-        {"/amendments/": "Changes and corrections", "/jobs/": "Uploads and jobs", "/audit/": "Audit trail"},
+        {
+            "/corrections/": "Put something right",
+            "/amendments/": "Changes and corrections",
+            "/jobs/": "Uploads and jobs",
+            "/audit/": "Audit trail",
+        },
     ),
     Place(
         "Reserve cases",

@@ -4,6 +4,7 @@ import re
 
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
+from django.db.models import F
 
 from core.accounts.actor import Actor
 from core.forms import (
@@ -19,7 +20,7 @@ from core.forms import (
 )
 from core.market.roles import SUPPLIERS, Role
 from core.registers.declaration import register_entries
-from core.tables.cells import quoted
+from core.tables.cells import clean_text, quoted
 from registry import queries
 from registry.forms import AccountForm, IdentifierField
 from registry.operations import certificates, connections, customers, participants, supply
@@ -81,6 +82,23 @@ class CustomerForm(AccountForm):
         points = queries.grid_points(actor)
         own = points if actor.is_staff else points.filter(du=actor.organisation)
         self.suggestions["grid_sein"] = dict(own.values_list("sein", "trading_node"))
+        if not self.is_bound and (account := clean_text(self.initial.get("account_number", ""))):
+            self._open_with_its_form(actor, account)
+
+    def _open_with_its_form(self, actor: Actor, account: str) -> None:
+        filed = queries.facilities(actor).filter(du__code=clean_text(self.initial.get("du") or ""))
+        filed = filed if actor.is_staff else filed.filter(du=actor.organisation)
+        stored = filed.filter(account_number=account).values(
+            *("customer_name", "billing_address", "service_address", "telephone", "email"),
+            *("meter_number", "meter_specification"),
+            grid_sein=F("grid_point__sein"),
+            validated_on=F("validated_date"),
+        )
+        known = dict(stored.first() or {})
+        # A dated fact stays blank, or the date of another's change would be taken for its own too.
+        if point := known.pop("grid_sein", None):
+            self.fields["grid_sein"].help_text = f"On record: {point}. Choose one only to change it."
+        self.initial = {**known, **self.initial}
 
 
 class RegistrationForm(AccountForm):

@@ -1,14 +1,18 @@
-"""The inbox, and finding its notices."""
+"""The inbox, the page on which things are put right, and finding notices."""
 
 from django.utils import timezone
 
+from core import catalogue
 from core.accounts.actor import Actor
 from core.administration import queries
-from core.catalogue import Desk, Finder, Hit, Task, register
+from core.administration.operations.amendments import may_confirm
+from core.catalogue import Desk, Duty, Finder, Hit, Task, register
 from core.catalogue.naming import namer
 from core.forms import Arguments
 from core.market.time import market_date, say_date
-from core.models import Notice
+from core.models import Amendment, Notice
+from core.registers.amendments import CONFIRM
+from core.registers.entry_kind import EntryKind
 
 MOST_ASKED, MOST_NEWS = 30, 8
 
@@ -34,6 +38,51 @@ def _inbox(actor: Actor, given: Arguments) -> dict[str, object]:
     }
 
 
+def _waiting(actor: Actor) -> list[Task]:
+    """The oldest first."""
+    rows = (
+        queries.amendments(actor)
+        .filter(status=Amendment.Status.WAITING)
+        .select_related("person")
+        .order_by("id")
+    )
+    tasks = []
+    for row in rows.defer("answers", "changes")[:MOST_ASKED]:
+        note, url = f"{row.title}, from {row.organisation.name}: {row.reason}", row.get_absolute_url()
+        if may_confirm(actor, row):
+            tasks.append(Task("Decide on a correction", note, url, "Decide", tone="warn"))
+        else:
+            tasks.append(Task("With a second officer", note, url))
+    return tasks
+
+
+def _corrections(actor: Actor, given: Arguments) -> dict[str, object]:
+    kinds = [kind for kind in catalogue.import_kinds().values() if actor.may(kind.right)]
+    return {
+        "tasks": _waiting(actor),
+        "registers": [
+            kind
+            for kind in kinds
+            if isinstance(kind, EntryKind) and "correction_reason" in kind.entry_form.base_fields
+        ],
+        "withdrawable": [kind for kind in kinds if kind.withdraw],
+    }
+
+
+register(
+    Desk(
+        name="corrections",
+        title="Put something right",
+        right="account.use",
+        template="core/corrections.html",
+        context=_corrections,
+    )
+)
+register(
+    Duty(
+        name="corrections", right=CONFIRM, tasks=lambda actor: [task for task in _waiting(actor) if task.tone]
+    )
+)
 register(Desk(name="inbox", title="Inbox", right="account.use", template="core/inbox.html", context=_inbox))
 register(
     Finder[Notice](

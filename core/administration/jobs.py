@@ -1,13 +1,19 @@
 """The job `rehearse`."""
 
 from difflib import get_close_matches
+from itertools import chain
+from typing import NamedTuple
 
+from django import forms
 from django.core.exceptions import ValidationError
 
+from core import catalogue
+from core.accounts.actor import Actor
 from core.administration.operations.rehearsals import REHEARSE, rehearse
 from core.catalogue import JobKind, register
-from core.forms import PairsField, PeriodArguments
-from core.storage.rulebook import declared_parameters
+from core.forms import ChoiceField, PairsField, PeriodArguments, TextField, today
+from core.market.parameters import Parameter
+from core.storage.rulebook import Rulebook, declared_parameters
 from core.tables.cells import quoted
 
 
@@ -46,6 +52,49 @@ class RehearseArguments(PeriodArguments):
     )
 
 
+class Offered(NamedTuple):
+    parameter: Parameter
+    today: str
+    field: forms.BoundField
+
+
+class RehearsePage(RehearseArguments):
+    """A field for each parameter that the person's office can rehearse. Those that are filled in make `set`."""
+
+    set = ProposalField(required=False, widget=forms.HiddenInput())
+
+    def fit(self, actor: Actor, subject: object = None) -> None:
+        parameters = Rulebook.load().parameters
+        proposed = dict(line.partition("=")[::2] for line in self.initial.pop("set", "").splitlines())
+        self.by_domain: dict[str, list[Offered]] = {}
+        for domain in (each for each in catalogue.domains().values() if actor.may(each.right)):
+            for key in (key for key in domain.keys if key not in self.fields):
+                parameter = parameters[key]
+                self.fields[key], self.initial[key] = _field_for(parameter), proposed.get(key)
+                offered = Offered(parameter, parameter.on(today()).text, self[key])
+                self.by_domain.setdefault(domain.title, []).append(offered)
+
+    def clean(self) -> None:
+        proposed = dict(self.cleaned_data.get("set") or {})
+        for parameter, _, field in chain(*self.by_domain.values()):
+            if text := self.cleaned_data.get(field.name):
+                try:
+                    proposed[parameter.key] = parameter.check(text)
+                except ValueError as problem:
+                    self.add_error(field.name, str(problem))
+        if not proposed and not self.errors:
+            self.add_error(None, "Propose another value for at least one parameter.")
+        self.cleaned_data["set"] = proposed
+
+
+def _field_for(parameter: Parameter) -> forms.Field:
+    if parameter.choices:
+        choices = {choice: choice for choice in parameter.choices}
+        return ChoiceField(choices, blank="As it is", required=False, label=parameter.title)
+    widget = forms.TextInput({"inputmode": "decimal", "placeholder": "As it is", "autocomplete": "off"})
+    return TextField(required=False, label=parameter.title, widget=widget)
+
+
 register(
     JobKind(
         name="rehearse",
@@ -55,6 +104,8 @@ register(
         action="Rehearse",
         right=REHEARSE,
         form=RehearseArguments,
+        page_form=RehearsePage,
+        template="core/rehearse.html",
         is_confidential=True,
         run=lambda job: rehearse(
             actor=job.actor,

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import StrEnum
+from typing import Any
 
 from core.market.refusals import Finding, Offer, Refusal
 from core.market.units import kwh, plain
@@ -72,8 +73,8 @@ class Outcome:
     # Why it stopped short, where what it did first must stay stored, as a raised refusal would undo that.
     refusal: Refusal | None = None
     rows: list[RowOutcome] = field(default_factory=list)
-    # What a job's page shows of a file's rows.
-    review: dict[str, object] = field(default_factory=dict)
+    # For pages alone: a file's rows, the names of findings' subjects, or what a correction that waits would do.
+    review: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

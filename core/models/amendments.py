@@ -66,6 +66,8 @@ class Amendment(models.Model):
     reason = models.TextField(blank=True)
     # What the operation said of it.
     summary = models.TextField()
+    # What it said of the first rows that it alters, each as a subject and a sentence.
+    changes = models.JSONField(default=list, db_default=[])
     status = models.CharField(max_length=16, choices=Status)
     # Enough to do it again: a register's name or an act's route, the act's row, and what was typed.
     door = models.CharField(max_length=200)

@@ -20,6 +20,7 @@ from core.market.time import BillingPeriod
 from core.models import Amendment, AmendmentEffect, Organisation
 
 CONFIRM = "amendments.confirm"
+KEPT_CHANGES = 50
 
 
 class Position(NamedTuple):
@@ -87,8 +88,16 @@ def amend(
         outcome = operation()
     if confirmed or not (effects or proposal.reason):
         return outcome
-    amendment = _record(actor, proposal, outcome.summary, effects, now, waits=waits)
+    amendment = _record(actor, proposal, outcome, effects, now, waits=waits)
     return _told(actor, outcome, amendment, effects)
+
+
+def changes_in(outcome: Outcome) -> list[tuple[str, str]]:
+    """Its notes on rows, without those that only put its effects into words."""
+    effects = set(map(str, outcome.effects))
+    notes = [each for each in outcome.findings if each.level == Level.NOTE and each.message not in effects]
+    names = outcome.review.get("names", {})
+    return [(names.get(note.subject) or note.subject, note.message) for note in notes[:KEPT_CHANGES]]
 
 
 def _effects(gauge: Gauge) -> list[AmendmentEffect]:
@@ -122,7 +131,7 @@ def _figures(effects: Sequence[AmendmentEffect]) -> set[tuple[str, int, Decimal]
 def _record(
     actor: Actor,
     proposal: Proposal,
-    summary: str,
+    outcome: Outcome,
     effects: list[AmendmentEffect],
     now: datetime,
     *,
@@ -130,7 +139,8 @@ def _record(
 ) -> Amendment:
     amendment = Amendment.objects.create(
         **vars(proposal),
-        summary=summary,
+        summary=outcome.summary,
+        changes=changes_in(outcome),
         status=Amendment.Status.WAITING if waits else Amendment.Status.STORED,
         organisation=actor.organisation,
         person=actor.person,
@@ -188,5 +198,5 @@ def _told(
         return replace(outcome, summary=f"{outcome.summary} {moves}, so a revision is due.")
     said = f"{moves}, so it is stored only when a second officer confirms it."
     rows = [RowOutcome(row.entry, RowResult.WAITING) for row in outcome.rows]
-    outcome = replace(outcome, rows=rows)
+    outcome = replace(outcome, rows=rows, review=outcome.review | {"if_confirmed": outcome.summary})
     return replace(outcome, summary=said, figures={}, link=amendment.get_absolute_url(), id=amendment.pk)

@@ -12,6 +12,7 @@ from core.administration.reports.jobs import JOBS
 from core.catalogue import ImportKind, JobKind
 from core.exports.downloads import template_file
 from core.forms import Form
+from core.forms.form import spelt
 from core.jobs.operations import start_import, start_job
 from core.market.outcome import Outcome
 from core.market.refusals import Refusal
@@ -21,6 +22,15 @@ from core.web.refusals import show_on
 from core.web.submissions import form_page, way_back
 
 takes_a_form = require_http_methods(["GET", "HEAD", "POST"])
+# The columns with which any register's entry departs from the record.
+OF_A_CHANGE = ("change_date", "change_time")
+OF_A_CORRECTION = (
+    "correction_reason",
+    "wrong_account_number",
+    "previous_sein",
+    "strike_out",
+    "never_existed",
+)
 
 
 def _form(request: PortalRequest, form_class: type[Form]) -> Form:
@@ -87,15 +97,20 @@ def entry_page(request: PortalRequest, kind: EntryKind) -> HttpResponse:
         "description": kind.description,
         "button": "Save",
         "back": f"/{kind.report}/",
+        "confirm": "Save",
+        "facts_given": [field for field in form if field.name not in (*OF_A_CHANGE, *OF_A_CORRECTION)],
+        "of_a_change": [field for field in form if field.name in OF_A_CHANGE],
+        "of_a_correction": [form[name] for name in OF_A_CORRECTION if name in form.fields],
     }
-    return form_page(request, form, enter, context, amends=True)
+    return form_page(request, form, enter, context, amends=True, template="core/entry.html")
 
 
 @takes_a_form
 def job_page(request: PortalRequest, kind: JobKind) -> HttpResponse:
-    form = _form(request, kind.form)
+    form = _form(request, kind.page_form or kind.form)
     if form.is_valid():
-        arguments = _typed(form, kind.form)
+        given = {name: form.cleaned_data.get(name) for name in kind.form.base_fields}
+        arguments = {name: spelt(value) for name, value in given.items() if value}
         job = start_job(actor=request.actor, kind=kind, arguments=arguments, now=timezone.now())
         return redirect(way_back(request) or job)
     context = {
@@ -105,4 +120,4 @@ def job_page(request: PortalRequest, kind: JobKind) -> HttpResponse:
         "button": kind.action,
         "back": way_back(request) or "/",
     }
-    return render(request, "core/form.html", context, status=400 if form.errors else 200)
+    return render(request, kind.template, context, status=400 if form.errors else 200)

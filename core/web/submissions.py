@@ -9,10 +9,11 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.http import url_has_allowed_host_and_scheme
 
-from core.administration.reports.amendments import OUTCOME_EFFECT
 from core.catalogue.versions import Changed, unchanged
 from core.market.outcome import Outcome
 from core.market.refusals import Level, Refusal
+from core.market.time import BillingPeriod
+from core.registers.amendments import changes_in
 from core.web.guard import PortalRequest
 from core.web.refusals import show_on
 from core.web.wording import in_page_words
@@ -38,7 +39,7 @@ def form_page(
     context = {**context, "form": form, "etag": present and (seen or present)}
     context["back"] = way_back(request) or context.get("back")
     if at_stake and form.is_valid():
-        context["at_stake"] = at_stake()
+        context["at_stake"] = at_stake() or context.get("at_stake")
     if form.is_valid() and step != "change":
         is_confirmed = step == "confirm"
         must_check = is_binding and bool(form.fields) and not request.FILES and not is_confirmed
@@ -57,7 +58,7 @@ def form_page(
         else:
             if must_check:
                 return _check_page(
-                    request, form, {**context, "outcome": outcome, "effect_columns": OUTCOME_EFFECT}
+                    request, form, {**context, "outcome": outcome, "changes": changes_in(outcome)}
                 )
             return finished(request, outcome)
     return render(request, template, context, status=400 if form.errors else 200)
@@ -95,7 +96,13 @@ def _answers(form: forms.Form) -> list[tuple[str, object]]:
     answers = []
     for field in form.visible_fields():
         value, labels = form.cleaned_data[field.name], dict(getattr(field.field, "choices", ()))
-        if isinstance(value, bool):
+        if isinstance(value, str) and (
+            name := getattr(form, "suggestions", {}).get(field.name, {}).get(value)
+        ):
+            labels = {value: f"{name} ({value})"} | labels
+        if isinstance(value, BillingPeriod):
+            value = value.title
+        elif isinstance(value, bool):
             value = "Yes" if value else "No"
         elif labels and value:
             value = ", ".join(

@@ -169,6 +169,8 @@ def table(
 
 
 def _moved(before: Decimal, after: Decimal, decimals: int) -> tuple[str, str]:
+    if after == before:
+        return "No change", f"{before:,.0f}"
     return signed(after - before, decimals), f"{before:,.{decimals}f} to {after:,.{decimals}f}"
 
 

@@ -7,7 +7,9 @@ from core.administration.sections import CHANGE_LOG, ITS_DEADLINES, ITS_NOTICES
 from core.catalogue import Act, Action, Column, Facts, Record, Section, in_bulk, in_full, query_link, register
 from core.catalogue.rows import Rows
 from core.forms import Form, LongTextField, ReasonForm, today
+from core.market.refusals import counted
 from core.market.time import BillingPeriod
+from core.market.units import about_kwh
 from core.storage.rulebook import Rulebook
 from metering import queries
 from metering.models import FlowQuery, MeterDay, TroubleReport
@@ -24,6 +26,16 @@ def _gaps(actor: Actor, report: TroubleReport) -> list[Gap]:
         return []
     gaps = Surroundings(BillingPeriod.parse(report.period), Rulebook.load()).gaps(report.meter, today())
     return [gap for gap in gaps if not set(gap.dates).isdisjoint(report.open_dates)]
+
+
+def _to_certify(actor: Actor, report: TroubleReport, form: Form) -> dict[str, object]:
+    days = queries.meter_days(actor).filter(meter=report.meter_id or 0, date__in=report.dates)
+    rows = list(days.values_list("kwh_del", "intervals_estimated"))
+    energy, estimated = (
+        about_kwh(sum(row[0] for row in rows)),
+        counted(sum(row[1] for row in rows), "interval"),
+    )
+    return {"at_stake": f"{counted(len(rows), 'day')}, with {energy} delivered and {estimated} estimated"}
 
 
 def _walk_link(gap: Gap) -> str:
@@ -168,6 +180,7 @@ for act in (
         right="meter-data.answer",
         form=CertificationForm,
         operation=replies.certify,
+        context=_to_certify,
         offered=lambda actor, report: report.awaits_certification and _is_provider(actor, report),
         is_binding=True,
         tone="primary",

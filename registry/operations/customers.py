@@ -108,4 +108,5 @@ def file_customers(*, actor: Actor, entries: Sequence[CustomerEntry], now: datet
     if renumbered:
         outcome.summary += f" {counted(len(renumbered), 'account number')} corrected."
     outcome.findings[:0] = warnings
+    outcome.review["names"] = {str(row): row.customer_name for _, row, _ in changes.updated}
     return outcome

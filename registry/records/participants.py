@@ -1,11 +1,14 @@
 """A participant's page."""
 
+from datetime import date
 from functools import partial
 
 from core.accounts.actor import Actor
 from core.administration.sections import CHANGE_LOG
 from core.catalogue import Action, Column, Facts, Record, Section, query_link, register
-from core.forms import ChoiceField, CorrectionForm, DateField, ReasonForm, today
+from core.forms import ChoiceField, CorrectionForm, DateField, Form, ReasonForm, today
+from core.market.refusals import counted
+from core.market.time import say_date
 from core.models import Organisation
 from core.registers.amending_act import AmendingAct
 from registry import queries
@@ -82,12 +85,22 @@ class Readmission(ReasonForm):
     start_date = DateField(label="From", initial=today)
 
 
+def _at_stake(actor: Actor, participant: Organisation, form: Form) -> dict[str, object]:
+    if not form.is_valid():
+        return {}
+    since = min(day for day in form.cleaned_data.values() if isinstance(day, date))
+    supplied = queries.supplied_by(participant).overlapping(since, date.max).values("facility")
+    count = supplied.order_by().distinct().count()
+    return {"at_stake": f"{counted(count, 'facility', 'facilities')} that it supplies from {say_date(since)}"}
+
+
 _about = partial(
     AmendingAct[Organisation],
     right="participants.change",
     record=PARTICIPANT,
     subject="participant",
     is_binding=True,
+    context=_at_stake,
 )
 
 for act in (

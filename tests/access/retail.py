@@ -45,6 +45,7 @@ ROLES = {
     "mappings/": ALL,
     "mappings/<int:pk>/forget/": ALL,
     "findings/": ALL,
+    "corrections/": ALL,
     "amendments/": ALL,
     "amendments/<int:pk>/confirm/": "CRB",
     "amendments/<int:pk>/decline/": ALL,

@@ -1,12 +1,15 @@
 """The page of a change or a correction, on which a second officer decides."""
 
+from datetime import datetime
+
 from core.accounts.actor import Actor
 from core.administration import queries
 from core.administration.operations import amendments
 from core.administration.reports.amendments import AMENDMENTS, EFFECT, STATUS
-from core.catalogue import Act, Column, Facts, Record, Section, in_full, register
+from core.catalogue import Act, Column, Facts, Record, Section, Task, in_full, register
 from core.catalogue.overview import Banner, Overview
 from core.forms import ReasonForm
+from core.market.time import BillingPeriod, market_date, say_date
 from core.models import Amendment, AmendmentEffect
 from core.registers.amendments import CONFIRM
 
@@ -30,6 +33,25 @@ def _entered(actor: Actor, amendment: Amendment) -> list[str]:
     ]
 
 
+def _page(actor: Actor, row: Amendment) -> dict[str, object]:
+    def stage(title: str, who: object, at: datetime | None, tone: str) -> Task:
+        return Task(title, f"{who}, {say_date(market_date(at))}" if at else "", tone=tone)
+
+    stages = [stage("Entered", row.organisation.name, row.made_at, "good")]
+    is_stored = row.status == Amendment.Status.STORED
+    if row.status == Amendment.Status.WAITING:
+        stages.append(Task("Second officer", "Waiting", tone="busy"))
+    elif row.decided_at:
+        title, tone = ("Confirmed", "good") if is_stored else ("Declined", "bad")
+        stages.append(stage(title, row.decided_by or "Operator", row.decided_at, tone))
+    tone = "good" if is_stored else ""
+    stages.append(Task("Stored", tone=tone))
+    if periods := row.effects.order_by("period").values_list("period", flat=True).distinct():
+        marked = ", ".join(BillingPeriod.parse(each).title for each in periods)
+        stages.append(Task("Marked for revision", marked, tone=tone))
+    return {"stages": stages, "changes": row.changes}
+
+
 AMENDMENT = register(
     Record[Amendment](
         name="amendments",
@@ -37,6 +59,8 @@ AMENDMENT = register(
         rows=queries.amendments,
         status=STATUS,
         overview=_overview,
+        template="core/amendment.html",
+        context=_page,
         facts=[
             Facts(
                 "Details",

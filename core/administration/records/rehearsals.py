@@ -1,5 +1,6 @@
 """A rehearsal's page."""
 
+from collections.abc import Mapping
 from decimal import Decimal
 from itertools import groupby
 from typing import NamedTuple
@@ -10,8 +11,13 @@ from core.administration.operations.rehearsals import REHEARSE
 from core.administration.reports.rehearsals import NEW, REHEARSALS, RESULT
 from core.catalogue import Action, Column, Facts, Record, Section, in_full, query_link, register
 from core.catalogue.overview import Banner, Figure, Overview
-from core.models import Rehearsal, RehearsalLine
+from core.forms.form import spelt
+from core.market.time import BillingPeriod
+from core.market.units import kwh
+from core.models import Organisation, Rehearsal, RehearsalLine
 from core.storage.rulebook import declared_parameters
+
+SHOWN_SWINGS = 30
 
 
 class Proposed(NamedTuple):
@@ -53,12 +59,63 @@ def _results_link(row: Rehearsal) -> str:
     return query_link("/rehearsal-results/", rehearsal=row.pk)
 
 
+class Swing(NamedTuple):
+    line: RehearsalLine
+    name: str
+    # The gain that its bar shows, and the kWh by the rule and by later data.
+    gain: Decimal
+    kwh: Decimal | None
+    kwh_by_data: Decimal | None
+
+
+def _item(title: str, lines: list[RehearsalLine], names: Mapping[str, str]) -> dict[str, object]:
+    """The bars are of pesos, or of energy where the rule moves none that has a price."""
+    is_in_pesos, swings = any(line.php_gain_by_rule for line in lines), []
+    for line in (line for line in lines if line.result != "unchanged"):
+        by_rule, by_data = (
+            None if each is None else kwh(each) for each in (line.kwh_by_rule, line.kwh_by_data)
+        )
+        size = abs((line.php_gain_by_rule if is_in_pesos else by_rule) or Decimal(0))
+        gain = size if line.result == "gains" else -size
+        swings.append(Swing(line, names.get(line.participant, ""), gain, by_rule, by_data))
+    largest = sorted(swings, key=lambda swing: -abs(swing.gain))[:SHOWN_SWINGS]
+    return {
+        "figure": _figure(title, lines),
+        "is_in_pesos": is_in_pesos,
+        "has_kwh": any(swing.kwh for swing in largest),
+        "swings": sorted(largest, key=lambda swing: -swing.gain),
+        # A bar reaches from the middle.
+        "width": 2 * abs(largest[0].gain) if largest else 0,
+        "more": len(swings) - len(largest),
+        "unchanged": len(lines) - len(swings),
+    }
+
+
+def _page(actor: Actor, row: Rehearsal) -> dict[str, object]:
+    lines, parameters = list(queries.rehearsal_lines(actor).filter(rehearsal=row)), declared_parameters()
+    codes = [line.participant for line in lines]
+    names = dict(Organisation.objects.filter(code__among=codes).values_list("code", "name"))
+    items = [_item(title, list(own), names) for title, own in groupby(lines, lambda line: line.item)]
+    return {
+        "period": BillingPeriod.parse(row.period),
+        "proposal": [
+            (parameters[each.key].title if each.key in parameters else each.key, each)
+            for each in _proposed(actor, row)
+        ],
+        "items": sorted(items, key=lambda item: not item["swings"]),
+        "results_url": _results_link(row),
+        "again_url": query_link(NEW.url, period=row.period, set=spelt(row.proposed)),
+    }
+
+
 register(
     Record[Rehearsal](
         name="rehearsals",
         right=REHEARSE,
         rows=queries.rehearsals,
         overview=_overview,
+        template="core/rehearsal.html",
+        context=_page,
         links=lambda actor, row: [Action("Sort and export the results", _results_link(row)), NEW],
         facts=[Facts("Details", in_full(REHEARSALS.columns, but=["id", "title", "proposed"]))],
         sections=[
@@ -81,7 +138,7 @@ register(
             ),
             Section[Rehearsal, RehearsalLine](
                 name="results",
-                title="Who gains and who loses",
+                title="Every figure",
                 columns=RESULT,
                 rows=lambda actor, row: queries.rehearsal_lines(actor).filter(rehearsal=row),
                 empty="The period has no figure on which the proposal bears.",

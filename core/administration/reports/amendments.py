@@ -1,7 +1,7 @@
 """The list of changes and corrections."""
 
 from core.administration import queries
-from core.catalogue import ID, Column, Report, register
+from core.catalogue import ID, Action, Column, Report, register
 from core.forms import ChoiceField, Form
 from core.models import Amendment
 
@@ -41,6 +41,7 @@ AMENDMENTS = register(
             Column("participant", "By", "code", "organisation__code"),
             Column("made_at", "Entered", "moment"),
         ],
+        actions=[Action("Put something right", "/corrections/")],
         empty="Nothing has been corrected.",
     )
 )

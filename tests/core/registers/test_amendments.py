@@ -1,16 +1,19 @@
 """Account 002 draws 10 kWh an hour through GRID1, and is supplied by RESA. June has 744 hours."""
 
+import re
 from datetime import timedelta
 from decimal import Decimal
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
+from core.jobs.runner import run_here
 from core.jobs.sweeper import run_sweeps
 from core.market.refusals import Refusal
 from core.market.time import start_of
-from core.models import Amendment, DatedFact, Notice
-from registry.models import Facility
+from core.models import Amendment, DatedFact, Job, Notice, Organisation
+from registry.models import Facility, Standing
 from settlement.models import Price
 from tests.market import (
     CUSTOMER_HEADER,
@@ -18,6 +21,7 @@ from tests.market import (
     act,
     api,
     attempt,
+    correction_file,
     customer_line,
     export,
     faults,
@@ -176,6 +180,59 @@ def test_on_a_page_the_effect_comes_first_and_then_a_second_officer():
     assert revised() == {"GRID2": 7440}
     with pytest.raises(Refusal, match="stored already"):
         act("amendments/confirm", amendment.pk)
+
+
+def test_both_people_see_what_changes_and_the_officer_decides_from_the_home_page():
+    amendment, shown = propose()
+    officer, url = signed_in(), amendment.get_absolute_url()
+    assert url in officer.get("/").text
+    page = officer.get(url).text
+    for text in (shown, page):
+        assert "<dt>Site 002</dt><dd>Changes grid point from “GRID1” to “GRID2”.</dd>" in text
+    assert ("Send to a second officer" in shown, "Supplier A" in shown, "Supplier A" in page) == (
+        True,
+        False,
+        True,
+    )
+    assert [task.button for task in signed_in("DU1").get("/corrections/").context["tasks"]] == ["Open"]
+    assert signed_in("DU2").get("/corrections/").context["tasks"] == []
+
+    decided = officer.post(re.search(r'formaction="([^"]+)"', page)[1], follow=True)
+    assert [(stage.title, stage.tone) for stage in decided.context["stages"]] == [
+        (title, "good") for title in ("Entered", "Confirmed", "Stored", "Marked for revision")
+    ]
+    assert revised() == {"GRID2": 7440}
+    assert url not in officer.get("/").text
+
+
+def test_a_files_page_shows_each_participants_change_before_it_is_stored():
+    file = SimpleUploadedFile("supply.csv", correction_file("002,RESB,,2026-01-01,").encode())
+    officer = signed_in()
+    url = officer.post("/imports/registrations/", {"file": file, "preview": "yes"}).url
+    run_here(Job.objects.latest("id"))
+    changes = re.findall(r'(Supplier \w).*?"moved">(.*?)<.*?"from">(.*?)<', officer.get(url).text, re.DOTALL)
+    assert changes == [
+        ("Supplier A", "−7,440.0", "7,440.0 to 0.0"),
+        ("Supplier B", "+7,440.0", "0.0 to 7,440.0"),
+    ]
+    assert Amendment.objects.count() == 0
+
+
+def test_a_customers_form_opens_as_it_is_on_record_but_only_for_its_utility():
+    url = "/imports/customers/entry/?du=DU1&account_number=002"
+    assert ['value="Site 002"' in signed_in(code).get(url).text for code in ("DU1", "CRB", "DU2")] == [
+        True,
+        True,
+        False,
+    ]
+
+
+def test_a_binding_acts_check_page_says_what_it_does_and_to_how_many():
+    url = f"/participants/{Organisation.objects.get(code='RESA').pk}/change-standing/"
+    page = signed_in().post(url, {"status": "member", "start_date": "2026-06-01", "reason": "Admitted"}).text
+    assert "Supplier A: WESM member from 1 June 2026." in page
+    assert "1 facility that it supplies from 1 June 2026" in page
+    assert not Standing.objects.exists()
 
 
 def test_an_officer_cannot_confirm_their_own_but_can_decline_it():

@@ -6,7 +6,7 @@ import pytest
 from core.market.refusals import NotFound, Refusal
 from core.models import Notice
 from metering.models import TroubleReport
-from tests.market import act, day_lines, export, june, load, meter_file
+from tests.market import act, day_lines, export, june, load, meter_file, signed_in
 from tests.switching.steps import due, told
 
 pytestmark = pytest.mark.usefixtures("switched_market")
@@ -52,6 +52,8 @@ def test_in_a_dispute_the_certification_is_served_on_all_four_parties():
     with pytest.raises(Refusal, match="No dispute"):
         act("trouble-reports/certify", report, by="MSP", statement="Early")
     act("trouble-reports/dispute", report, by="RESA", reason="Too high")
+    checked = signed_in("MSP").post(f"/trouble-reports/{report}/certify/", {"statement": "From the log."})
+    assert "1 day, with 97 kWh delivered and 1 interval estimated" in checked.text
     act("trouble-reports/certify", report, by="MSP", statement="From the production log.")
     served = Notice.objects.filter(kind="trouble.certified")
     assert {notice.recipient.code for notice in served} == {"CRB", "MILL", "RESA", "DU1", "MSP"}

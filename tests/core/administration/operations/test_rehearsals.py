@@ -71,6 +71,29 @@ def test_each_office_sees_only_its_own_part_of_a_result_and_not_the_job_that_tel
     assert "which your office does not see" in refused.summary
 
 
+def test_on_the_page_an_office_fills_in_its_own_parameters_and_can_try_other_values(sample):
+    browser, url, typed = signed_in("ERC"), "/run/rehearse/", {"period": "2026-06"}
+    assert list(browser.get(url).context["form"].by_domain) == ["Interruptible load payments"]
+    assert "Propose another value" in browser.post(url, typed).text
+    assert list(browser.post(url, typed | {"ilp.fuel_consumption": "x"}).context["form"].errors) == [
+        "ilp.fuel_consumption"
+    ]
+
+    browser.post(url, typed | {"ilp.fuel_consumption": "0.30"})
+    job = run_here(Job.objects.latest("id"))
+    assert "crb export" not in browser.get(job.get_absolute_url()).text
+    result = browser.get(job.link).context
+    swings = [swing for item in result["items"] for swing in item["swings"]]
+    assert [(swing.name, swing.gain > 0) for swing in swings] == [
+        ("First Utility", True),
+        ("Supplier A", False),
+    ]
+    assert browser.get(result["again_url"]).context["form"]["ilp.fuel_consumption"].value() == "0.30"
+
+    browser.post(url, typed | {"set": "ilp.fuel_consumption=0.30"})
+    assert Job.objects.exclude(pk=job.pk).latest("id").arguments == job.arguments
+
+
 def test_a_program_rehearses_through_the_api(sample):
     client, body = api("ERC"), {"period": "2026-06", "set": ["ilp.maintenance_cap=500"]}
     assert client.post("/api/v1/run/rehearse/", body, "application/json").status_code == 202
