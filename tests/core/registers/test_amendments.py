@@ -230,7 +230,7 @@ def test_a_customers_form_opens_as_it_is_on_record_but_only_for_its_utility():
 def test_a_binding_acts_check_page_says_what_it_does_and_to_how_many():
     url = f"/participants/{Organisation.objects.get(code='RESA').pk}/change-standing/"
     page = signed_in().post(url, {"status": "member", "start_date": "2026-06-01", "reason": "Admitted"}).text
-    assert "Supplier A: WESM member from 1 June 2026." in page
+    assert "Supplier A: Direct WESM Member from 1 June 2026." in page
     assert "1 facility that it supplies from 1 June 2026" in page
     assert not Standing.objects.exists()
 
