@@ -132,8 +132,14 @@ def _parts(name: str, listener: socket.socket | None) -> list[Part]:
     return [Part("web server", web, (listener.fileno(),))]
 
 
-def supervise(names: Sequence[str], *, listener: socket.socket | None, started: Callable[[], None]) -> None:
-    """Run the parts until Ctrl-C, starting again any that dies."""
+def supervise(
+    names: Sequence[str],
+    *,
+    listener: socket.socket | None,
+    started: Callable[[], None],
+    then: Sequence[str] = (),
+) -> None:
+    """Run the parts until Ctrl-C, starting again any that dies. `then` names those that follow `started`."""
     make_private(market_folder())
     connections.close_all()
     if listener and not os.environ.get("CRB_URL"):
@@ -143,11 +149,16 @@ def supervise(names: Sequence[str], *, listener: socket.socket | None, started: 
     # A shell that starts the portal in the background has it ignore Ctrl-C's signal.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     running: list[Part] = []
-    try:
-        for part in (part for name in names for part in _parts(name, listener)):
+
+    def start(some: Sequence[str]) -> None:
+        for part in (part for name in some for part in _parts(name, listener)):
             part.start()
             running.append(part)
+
+    try:
+        start(names)
         started()
+        start(then)
         while True:
             time.sleep(1)
             for server in held_servers:

@@ -35,4 +35,6 @@ class Command(PortalCommand):
                 self.stdout.write("\nCtrl-C stops everything. The next start keeps the data.")
                 self.stdout.flush()
 
-            supervise(PARTS, listener=listener, started=started)
+            # The pages come first, with the cores to themselves. A job that is started meanwhile only waits.
+            web, *others = PARTS
+            supervise([web], listener=listener, started=started, then=others)
