@@ -229,7 +229,7 @@ def _ask_for_signatures(story: Story) -> None:
     }
     rows = [
         _account(name) | terms | {"reference": f"{name.title()} offer"}
-        for name in (*TO_SIGN, "FLOUR", "DEPOT")
+        for name in (*TO_SIGN, "CANS", "DEPOT")
     ]
     send_rows(acting("rival"), "switch-requests", rows, story.ago(0))
 
