@@ -10,14 +10,16 @@ from core.market.outcome import Outcome, Split
 def _plan(job: JobContext) -> Outcome | Split:
     period = job.arguments["period"]
     runs.plan_run(actor=job.actor, job=job.job, period=period, now=job.now)
-    keys = [f"{pk} {digest}" for pk, digest in runs.out_of_date(period, job.now).items()]
+    stale = runs.out_of_date(period, job.now)
+    keys = [",".join(f"{pk} {stale[pk]}" for pk in part) for part in runs.in_parts(stale, period)]
     return Split(keys) if keys else _finish(job)
 
 
 def _flag_part(job: JobContext, key: str) -> None:
     run = Run.objects.get(job=job.job)
-    pk, _, fingerprint = key.partition(" ")
-    runs.flag_resource(run=run, resource=Resource.objects.get(pk=pk), now=job.now, fingerprint=fingerprint)
+    digests = {int(pk): digest for pk, _, digest in (each.partition(" ") for each in key.split(","))}
+    resources = {resource: digests[resource.pk] for resource in Resource.objects.filter(pk__in=digests)}
+    runs.flag_resources(run=run, resources=resources, now=job.now)
 
 
 def _finish(job: JobContext) -> Outcome:

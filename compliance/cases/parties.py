@@ -14,6 +14,7 @@ from core.market.time import DAY, market_date, trading_day
 from core.models import Notice, Organisation
 from core.notices import deadlines
 from core.notices.deadlines import Due
+from core.storage.request_cache import once_a_request
 from core.storage.rulebook import Rulebook
 
 # A provider, or whoever holds a role.
@@ -38,6 +39,9 @@ NAME_OF = {
 }
 
 
+_holders_of = once_a_request(notices.holders_of)
+
+
 def name_of(party: Party) -> str:
     return party.name if isinstance(party, Organisation) else NAME_OF[party]
 
@@ -45,7 +49,7 @@ def name_of(party: Party) -> str:
 def _reach(party: Party) -> tuple[list[Organisation], str]:
     if isinstance(party, Organisation):
         return [party], RIGHT_OF[Role.ASP]
-    return notices.holders_of(party), RIGHT_OF[party]
+    return _holders_of(party), RIGHT_OF[party]
 
 
 def due_after(limit: str, start: date) -> Due:

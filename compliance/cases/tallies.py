@@ -10,7 +10,7 @@ from django.db.models import Manager, QuerySet
 from compliance.models import Case, Episode, Flag, Tally
 from compliance.rules.grid import STEP
 from compliance.rules.money import NOTHING, Scale, contracted_part
-from core.storage.bulk import insert_many
+from core.storage.bulk import array_literal, insert_many, unsaved
 from core.storage.rulebook import Rulebook
 
 Status = Flag.Status
@@ -103,10 +103,10 @@ def tallies_of(case: Case, flags: Iterable[Flag], scale: Scale) -> list[Tally]:
     return [_tally(case, counted, scale) for counted in by_type if counted]
 
 
-def recount(case: Case) -> None:
-    """The case must be locked. It is saved."""
+def recount(case: Case, known: Sequence[Flag] | None = None) -> None:
+    """The case must be locked. It is saved. `known` are all its flags in order, where they are at hand."""
     scale = scale_of(case)
-    flags = in_order(case.flags)
+    flags = in_order(case.flags) if known is None else known
     before = list(map(_result, flags))
     tallies = tallies_of(case, flags, scale)
     _store([flag for flag, was in zip(flags, before, strict=True) if _result(flag) != was])
@@ -149,7 +149,11 @@ def _rebuild_episodes(case: Case, flags: Sequence[Flag]) -> None:
     for run in consecutive(flags):
         grounds = ", ".join(dict.fromkeys(flag.ground for flag in run)).capitalize()
         status = run[0].status if len({flag.status for flag in run}) == 1 else "mixed"
-        episodes.append(Episode(case=case, grounds=grounds, status=status, **span_of(run), **_money(run)))
+        episodes.append(
+            unsaved(Episode, case_id=case.pk, grounds=grounds, status=status, **span_of(run), **_money(run))
+        )
     changing = ["last_end", "intervals", "grounds", "status", "penalty_php", "withheld_php"]
     kept = insert_many(episodes, update=changing, unique=["case", "reserve_type", "first_end"])
-    case.episodes.exclude(pk__in=kept).delete()
+    with connection.cursor() as cursor:
+        query = "DELETE FROM compliance_episode WHERE case_id = %s AND id <> ALL(%s::bigint[])"
+        cursor.execute(query, [case.pk, array_literal(kept)])

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 from django.db import connection
-from django.db.models import Model, Q
+from django.db.models import Model, Q, QuerySet
 
 from compliance import models
 from compliance.flagging import telemetry
@@ -21,7 +21,9 @@ from compliance.rules.samples import Samples, Setting
 from compliance.rules.terms import ENERGY, PRODUCTS, PRODUCTS_OF, from_millionths, to_millionths
 from compliance.rules.unit import Instruction, Unit
 from core.market.time import DAY, end_of, market_date, start_of
+from core.storage.batch import together
 from core.storage.packing import Integers, unpack
+from core.storage.request_cache import once_a_request
 from settlement.models import Price
 
 TYPE_OF = {product: reserve_type for reserve_type, products in PRODUCTS_OF.items() for product in products}
@@ -37,10 +39,52 @@ RARE = (
 Row = TypeVar("Row", bound=Model)
 
 
+@once_a_request
+def _dates_with(kind: str, first: date, last: date) -> list[date]:
+    days = models.TradingDay.objects.filter(date__range=(first, last), **{f"{kind}_at__isnull": False})
+    return list(days.order_by("date").values_list("date", flat=True))
+
+
 def received(grid: Grid, kind: str) -> Mask:
     """The intervals of the days for which that kind of data has come."""
-    days = models.TradingDay.objects.filter(date__in=grid.dates, **{f"{kind}_at__isnull": False})
-    return grid.mask(grid.day(day) for day in days.values_list("date", flat=True))
+    return grid.mask(map(grid.day, _dates_with(kind, grid.dates[0], grid.dates[-1])))
+
+
+def _by_resource(resources: list[int], rows: QuerySet[Row]) -> dict[int, list[Row]]:
+    found: dict[int, list[Row]] = {pk: [] for pk in resources}
+    for row in rows.filter(resource__in=resources):
+        found[row.serializable_value("resource")].append(row)
+    return found
+
+
+def _rare_kinds(resources: list[int]) -> dict[int, dict[type[Model], bool]]:
+    """Most facilities have few of these, and one question costs less than asking for each."""
+    tables = (model._meta.db_table for model in RARE)
+    questions = ", ".join(f"EXISTS (SELECT FROM {table} WHERE resource_id = own)" for table in tables)
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT own, {questions} FROM unnest(%s) own", [resources])
+        return {pk: dict(zip(RARE, answers, strict=True)) for pk, *answers in cursor.fetchall()}
+
+
+def _capacities(resources: list[int], first: date, last: date) -> dict[int, list[models.Capacity]]:
+    rows = models.Capacity.objects.all()
+    holding = Q(pk__in=rows.filter(resource__in=resources).on(first)) | Q(start_date__range=(first, last))
+    return _by_resource(resources, rows.filter(holding).order_by("start_date"))
+
+
+def _settings(resources: list[int], since: datetime, until: datetime) -> dict[int, list[models.UnitSetting]]:
+    rows = models.UnitSetting.objects.all()
+    before = rows.filter(resource__in=resources, start_at__lt=since).order_by("resource", "-start_at")
+    holding = Q(pk__in=before.distinct("resource").values("pk")) | Q(start_at__range=(since, until))
+    return _by_resource(resources, rows.filter(holding).order_by("start_at"))
+
+
+def _offer_days(resources: list[int], first: date, last: date) -> dict[int, list[models.OfferDay]]:
+    return _by_resource(resources, models.OfferDay.objects.filter(date__range=(first, last)))
+
+
+def _schedule_days(resources: list[int], first: date, last: date) -> dict[int, list[models.ScheduleDay]]:
+    return _by_resource(resources, models.ScheduleDay.objects.filter(date__range=(first, last)).defer("run"))
 
 
 class Basis:
@@ -57,12 +101,7 @@ class Basis:
 
     @cached_property
     def _has(self) -> dict[type[Model], bool]:
-        """Most facilities have few of these, and one question costs less than asking for each."""
-        tables = (model._meta.db_table for model in RARE)
-        questions = ", ".join(f"EXISTS (SELECT FROM {table} WHERE resource_id = %(id)s)" for table in tables)
-        with connection.cursor() as cursor:
-            cursor.execute(f"SELECT {questions}", {"id": self.resource.pk})
-            return dict(zip(RARE, cursor.fetchone(), strict=True))
+        return together(_rare_kinds, self.resource.pk)
 
     def _rows(self, model: type[Row], *conditions: Q, **lookups: object) -> list[Row]:
         if not self._has[model]:
@@ -101,17 +140,12 @@ class Basis:
 
     @cached_property
     def _capacities(self) -> list[models.Capacity]:
-        rows = self.resource.capacities.all()
-        holding = Q(pk__in=rows.on(self.first)) | Q(start_date__range=(self.first, self.last))
-        return list(rows.filter(holding).order_by("start_date"))
+        return together(_capacities, self.resource.pk, self.first, self.last)
 
     def _unlisted(self) -> dict[str, Mask]:
         """From the first list that leaves a registration out, until its next row."""
         since = min((row.start_date for row in self._capacities), default=self.last)
-        lists = models.TradingDay.objects.filter(
-            capacity_at__isnull=False, date__gt=since, date__lte=self.last
-        )
-        dates = list(lists.order_by("date").values_list("date", flat=True)) if since < self.last else []
+        dates = _dates_with("capacity", since + DAY, self.last) if since < self.last else []
         unlisted: dict[str, Mask] = {}
         for row in self._capacities:
             mask = unlisted.setdefault(row.product, self.grid.mask())
@@ -152,7 +186,7 @@ class Basis:
             derated[self.grid.overlapped(ticks(row.start_at), ticks(row.end_at))] += to_millionths(row.mw)
         own = {product: self.grid.filled(ABSENT) for product in PRODUCTS}
         standing, unlisted = self._standing(certified), self._unlisted()
-        for day in self.resource.offer_days.filter(date__range=(self.first, self.last)):
+        for day in together(_offer_days, self.resource.pk, self.first, self.last):
             own[day.product][self.grid.day(day.date)] = unpack(day.mw)
         return {
             product: Offering(mw, derated, self.is_out, own[product], standing[product], unlisted[product])
@@ -161,7 +195,7 @@ class Basis:
 
     @cached_property
     def _schedule_days(self) -> list[models.ScheduleDay]:
-        return list(self.resource.schedule_days.filter(date__range=(self.first, self.last)).defer("run"))
+        return together(_schedule_days, self.resource.pk, self.first, self.last)
 
     @cached_property
     def published(self) -> dict[str, Integers]:
@@ -216,12 +250,7 @@ class Basis:
         return [holding, *during] if holding else list(during)
 
     def _settings(self, since: datetime) -> Iterator[Setting]:
-        latest_first = self.resource.settings.filter(start_at__lte=self._end).order_by("-start_at")
-        known = list(latest_first[:1])
-        if known and known[0].start_at >= since:
-            known = list(latest_first.filter(start_at__lt=since)[:1])
-            known += latest_first.filter(start_at__gte=since).reverse()
-        for row in known:
+        for row in together(_settings, self.resource.pk, since, self._end):
             figures = (row.dead_band_hz, row.droop_pct, row.control_dead_band_mw, row.resolution_mw)
             yield Setting(ticks(row.start_at), row.mode, *map(to_millionths, figures))
 

@@ -14,7 +14,7 @@ from compliance.rules.grid import ABSENT, SECOND, WHOLE_DAY, ticks
 from core.market.time import FIRST_YEAR, LAST_YEAR, day_number
 from core.market.units import round_half_up
 from core.storage.packing import Integers
-from core.tables.columns import distinct
+from core.tables.columns import distinct, runs_of
 from core.tables.dates import AmbiguousDate, date_order, parse_moment
 
 _FRACTION = re.compile(r"(?<=:\d\d:\d\d)[.,](\d+)", re.ASCII)
@@ -36,9 +36,11 @@ class Moments:
     def read(self, cells: pa.StringArray) -> tuple[Integers, dict[int, str]]:
         """Each cell's moment, or ABSENT for a blank, and the cause for each faulty row."""
         with suppress(pa.ArrowInvalid):
-            values = np.frombuffer(cells.cast(pa.timestamp("us")).buffers()[1], np.int64, len(cells))
+            # A control centre logs all its units at one moment.
+            heads, lengths = runs_of(cells) or (cells, None)
+            values = np.frombuffer(heads.cast(pa.timestamp("us")).buffers()[1], np.int64, len(heads))
             if values.min() >= _EARLIEST and values.max() < _LATEST:
-                return values, {}
+                return values if lengths is None else values.repeat(lengths), {}
         positions, words = distinct(cells)
         parsed = np.full(len(words), ABSENT)
         causes = {}

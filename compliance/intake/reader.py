@@ -13,6 +13,7 @@ from django.core.exceptions import ValidationError
 from numpy.typing import NDArray
 
 from compliance.intake.moments import Moments
+from compliance.intake.spool import DaySpool
 from compliance.operations.loads import foreign_names, monitored_names
 from compliance.rules.grid import ABSENT, INTERVAL, WHOLE_DAY, Mask, Selection
 from core.catalogue import Progress
@@ -29,7 +30,7 @@ from core.tables.dates import ORDER_OFFERS
 from core.tables.files import TableReader
 from core.tables.layout import Layout, UnknownLayout
 from core.tables.table import Batch, Table
-from metering.intake.spool import METERS_IN_A_GROUP, Columns, Spool
+from metering.intake.spool import Columns
 
 # Days are handed out for storing once they reach either of these.
 ROWS_AT_ONCE, DAYS_AT_ONCE = 500_000, 200
@@ -171,7 +172,7 @@ class ResourceFile:
         self.reader = TableReader(upload, shape.layout, options, self.faults)
         self._upload, self._shape, self._options, self._progress = upload, shape, options, progress
         self._moments = Moments(options["dates"] or None, shape.usual_date_order, self._all_dates)
-        self._spool = Spool()
+        self._spool = DaySpool()
         # Each resource's number and day, as one number, with its key in the spool.
         self._keys: dict[int, int] = {}
         self._is_foreign = cache(lambda name: bool(foreign_names([name], self._monitored)))
@@ -206,17 +207,17 @@ class ResourceFile:
         # One batch is sorted and spooled while the next is parsed.
         with ThreadPoolExecutor(1) as spooler:
             spooling = None
-            for columns in self._batches(columns_of):
+            for keys, columns in self._batches(columns_of):
                 if spooling:
                     spooling.result()
-                spooling = spooler.submit(self._spool.add, columns)
+                spooling = spooler.submit(self._spool.add, keys, columns)
             if spooling:
                 spooling.result()
         if self.faults:
             self._spool.close()
         self.refuse()
 
-    def _batches(self, columns_of: Callable[[Cells], Columns]) -> Iterator[Columns]:
+    def _batches(self, columns_of: Callable[[Cells], Columns]) -> Iterator[tuple[NDArray[np.int32], Columns]]:
         shape = self._shape
         for table, batch, share in self.reader:
             self._progress("Reading the file", share * 0.6)
@@ -229,21 +230,21 @@ class ResourceFile:
                 time = time - INTERVAL
             columns = columns_of(cells)
             source = np.full(len(time), len(self.reader.tables) - 1, np.int32)
-            columns |= {"meter": resource, "line": batch.lines, "table": source, "time": time}
+            columns |= {"resource": resource, "line": batch.lines, "table": source, "time": time}
             if cells.passed_over.any():
                 self._passed_over += int(cells.passed_over.sum())
                 self._first_passed_over = self._first_passed_over or cells.first_passed_over
                 columns = rows_of(columns, ~cells.passed_over)
             if len(columns["time"]) and not self.faults:
                 self.rows += len(columns["time"])
-                yield columns | {"meter": self._keys_of(columns["meter"], columns["time"])}
+                yield self._keys_of(columns.pop("resource"), columns["time"]), columns
 
     def _resources_of(self, cells: Cells) -> Integers:
         before = self.faults.count
         resource = cells.words(self._shape.resource, self._number)
         if self.faults.count == before:
             # NO_CODE takes the last place.
-            cells.is_foreign = np.array([*map(self._is_foreign, self.resources.codes), True])[resource]
+            cells.is_foreign = np.array([*map(self._is_foreign, self.resources.codes), True]).take(resource)
         cells.refuse(self._shape.resource, resource == NO_CODE, "is not a code.")
         if misshapen := cells.batch.misshapen:
             lines = enumerate(cells.batch.lines.tolist())
@@ -251,16 +252,18 @@ class ResourceFile:
         return resource
 
     def _keys_of(self, resource: Integers, time: Integers) -> NDArray[np.int32]:
-        """A day of telemetry is long, so each resource's day is given a whole group of the spool."""
         day = int(time.min()) // WHOLE_DAY
         if day == time.max() // WHOLE_DAY:
-            is_present = np.bincount(resource) > 0
-            days = np.flatnonzero(is_present) * _DAY_NUMBERS + day
-            positions = (is_present.cumsum() - 1)[resource]
+            is_present = np.zeros(resource.max() + 1, bool)
+            is_present[resource] = True
+            present = np.flatnonzero(is_present)
+            days, positions = present * _DAY_NUMBERS + day, resource
         else:
             days, positions = np.unique(resource * _DAY_NUMBERS + time // WHOLE_DAY, return_inverse=True)
-        keys = [self._keys.setdefault(each, len(self._keys) * METERS_IN_A_GROUP) for each in days.tolist()]
-        return np.asarray(np.array(keys, np.int32).take(positions))
+            present = np.arange(len(days))
+        keys = np.zeros(present[-1] + 1, np.int32)
+        keys[present] = [self._keys.setdefault(each, len(self._keys)) for each in days.tolist()]
+        return keys.take(positions)
 
     def refuse(self) -> None:
         if self.reader.lacks_header:
@@ -273,8 +276,8 @@ class ResourceFile:
         days = {key: divmod(day, _DAY_NUMBERS) for day, key in self._keys.items()}
         group, rows = [], 0
         with closing(self._spool):
-            for number, columns in enumerate(self._spool, 1):
-                resource, day = days[int(columns.pop("meter")[0])]
+            for number, (key, columns) in enumerate(self._spool, 1):
+                resource, day = days[key]
                 group.append((self.resources.codes[resource], day_of_number(day), columns))
                 rows += len(columns["time"])
                 if rows >= ROWS_AT_ONCE or len(group) == DAYS_AT_ONCE or number == len(days):

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime
 
 from compliance.cases import parties
-from compliance.cases.tallies import consecutive, recount, span_of
+from compliance.cases.tallies import consecutive, recount, scale_of, span_of, tallies_of
 from compliance.models import Case, Flag, FlagChange, Resource, Run
 from compliance.models.flags import Average
 from compliance.operations.stages import BEFORE_WITHHOLDING, follow_flags, has_lapsed
@@ -15,7 +15,8 @@ from core.market.refusals import counted
 from core.market.roles import Role
 from core.market.time import BillingPeriod
 from core.models import Organisation
-from core.storage.bulk import insert_many
+from core.storage.batch import together
+from core.storage.bulk import insert_many, unsaved
 
 EVIDENCE = [
     "ground",
@@ -36,7 +37,15 @@ Key = tuple[str, datetime]
 
 
 def provider_in(resource: Resource, period: BillingPeriod) -> Organisation:
-    return resource.capacities.filter(start_date__lte=period.last_date).latest("start_date", "id").provider
+    begun = resource.capacities.filter(start_date__lte=period.last_date).select_related("provider")
+    return begun.latest("start_date", "id").provider
+
+
+def _locked_cases(resources: list[int], period: str) -> dict[int, dict[str, Case]]:
+    cases: dict[int, dict[str, Case]] = {pk: {} for pk in resources}
+    for case in Case.objects.select_for_update().filter(resource__in=resources, period=period).order_by("id"):
+        cases[case.resource_id][case.rule] = case
+    return cases
 
 
 def store_flags(
@@ -49,17 +58,21 @@ def store_flags(
     now: datetime,
 ) -> None:
     """No flag is deleted and no decision is touched. The amounts of an assessed case stay as they were."""
-    case = Case.objects.select_for_update().filter(resource=resource, period=run.period, rule=rule).first()
+    case = together(_locked_cases, resource.pk, run.period).get(rule)
+    is_new = case is None
     if case is None:
         if not found:
             return
         case = Case(resource=resource, period=run.period, rule=rule, opened_at=now)
         case.provider = provider_in(resource, case.billing_period)
     case.averages = list(averages)
-    case.save()
+    case.save(update_fields=None if is_new else ["averages"])
 
-    stored = {_key(flag): flag for flag in case.flags.all()}
-    fresh = {_key(flag): flag for flag in found}
+    stored = {} if is_new else {_key(flag): flag for flag in case.flags.all()}
+    fresh = {_key(flag): flag for flag in sorted(found, key=_key)}
+    if is_new:
+        # Numbered before they are written, they need neither reading back nor writing again.
+        tallies_of(case, fresh.values(), scale_of(case))
     changes = _merge(case, stored, fresh)
     if changes:
         _record(run, case, changes, stored, fresh)
@@ -67,7 +80,7 @@ def store_flags(
         if _needs_confirming(case, set(changes.values()), now):
             parties.release(case, "reconcile", "withhold", now=now)
             case.stage, case.reconcile_by_date = Case.Stage.FLAGGED, None
-        recount(case)
+        recount(case, list(fresh.values()) if is_new else None)
         follow_flags(case, now)
         _announce(case, Counter(changes.values()), level_before, now)
     elif case.withheld_at:
@@ -86,7 +99,7 @@ def _merge(case: Case, stored: Mapping[Key, Flag], fresh: Mapping[Key, Flag]) ->
     compared = EVIDENCE if case.assessed_at else EVIDENCE + AMOUNTS
     changes: dict[Key, str] = {}
     for key, flag in fresh.items():
-        flag.case = case
+        flag.case_id = case.pk
         if case.assessed_at and key in stored:
             flag.is_repriced = any(getattr(flag, name) != getattr(stored[key], name) for name in AMOUNTS)
         if key not in stored or stored[key].is_cleared:
@@ -96,7 +109,8 @@ def _merge(case: Case, stored: Mapping[Key, Flag], fresh: Mapping[Key, Flag]) ->
     written = [fresh[key] for key in changes]
     insert_many(written, unique=["case", "reserve_type", "interval_end"], update=compared)
     gone = {key: flag.pk for key, flag in stored.items() if key not in fresh and not flag.is_cleared}
-    case.flags.filter(pk__in=gone.values()).update(is_cleared=True)
+    if gone:
+        case.flags.filter(pk__in=gone.values()).update(is_cleared=True)
     return changes | dict.fromkeys(gone, CLEARED)
 
 
@@ -123,7 +137,7 @@ def _record(
     rows = []
     for flags in consecutive((fresh.get(key) or stored[key] for key in sorted(changes)), alike):
         first = flags[0]
-        row = FlagChange(run=run, case=case, **span_of(flags))
+        row = unsaved(FlagChange, run_id=run.pk, case_id=case.pk, **span_of(flags))
         row.change, row.decision = alike(first)
         row.before, row.after = _said(stored.get(_key(first))), _said(fresh.get(_key(first)))
         rows.append(row)

@@ -2,20 +2,21 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
+from itertools import chain
 
 import numpy as np
 from django.db import transaction
-from django.db.models import QuerySet, Sum
+from django.db.models import Count, Q, QuerySet, Sum
 
 from compliance.cases import steps
 from compliance.cases.refusals import TooEarly
 from compliance.cases.tallies import known_sum
 from compliance.flagging.basis import Basis, received
 from compliance.flagging.fingerprints import fingerprints
-from compliance.models import Case, Coverage, DataGap, Fingerprint, Flag, Month, Resource, Run
+from compliance.models import Case, Coverage, DataGap, Fingerprint, Flag, Month, Resource, Run, TelemetryDay
 from compliance.models.flags import Average
 from compliance.operations.flags import CHANGED, CLEARED, NEW, store_flags
 from compliance.rules import conformance
@@ -26,16 +27,19 @@ from compliance.rules.samples import Standards
 from compliance.rules.terms import PRODUCTS, PRODUCTS_OF, RCS, ROCC, Breach, Breaches, from_millionths
 from core.accounts import audit
 from core.accounts.actor import Actor
+from core.jobs.second_process import LEAST_PARTS
 from core.market.outcome import Outcome
 from core.market.refusals import Finding, Level, counted
-from core.market.time import BillingPeriod, market_date, say_date, trading_day
+from core.market.time import DISPATCH_INTERVALS, BillingPeriod, market_date, say_date, trading_day
 from core.models import Job
-from core.storage.bulk import insert_many
+from core.storage.batch import batch, later
+from core.storage.bulk import insert_many, unsaved
 from core.storage.locks import lock_until_commit
 from core.storage.packing import Integers
 from core.storage.rulebook import Rulebook
 
 DAILY_DATA = ("offers", "schedules", "instructions", "outages")
+DAYS_IN_A_PART = 10
 # By the data that they lack, and their cause.
 Gaps = Mapping[tuple[str, str], Mask]
 Unpaid = Mapping[int, Decimal | None]
@@ -89,11 +93,38 @@ def examine(basis: Basis, rulebook: Rulebook) -> Examined:
     return Examined(must_offer, offerings, short, verdict, nonconforming, averages)
 
 
-@transaction.atomic(savepoint=False)
+def in_parts(resources: Iterable[int], period: BillingPeriod) -> list[list[int]]:
+    """Facilities with little telemetry go together, since their time would go to the queries that they can share."""
+    ordered = sorted(resources)
+    days = TelemetryDay.objects.filter(resource__in=ordered, date__range=period.bounds)
+    counts = dict(days.values_list("resource").annotate(Count("id")))
+    most, weight = min(len(ordered) // LEAST_PARTS, DAYS_IN_A_PART), 0
+    parts: list[list[int]] = []
+    for pk in ordered:
+        weight += counts.get(pk, 1)
+        if not parts or weight > most:
+            parts.append([])
+            weight = counts.get(pk, 1)
+        parts[-1].append(pk)
+    return parts
+
+
 def flag_resource(*, run: Run, resource: Resource, now: datetime, fingerprint: str = "") -> None:
-    """Given the fingerprint that its data had before, later runs pass it over until that changes."""
-    known = Fingerprint(resource=resource, period=run.period, digest=fingerprint)
-    insert_many([known], unique=["resource", "period"], update=["digest"])
+    flag_resources(run=run, resources={resource: fingerprint}, now=now)
+
+
+@transaction.atomic(savepoint=False)
+def flag_resources(*, run: Run, resources: Mapping[Resource, str], now: datetime) -> None:
+    """Given the fingerprint that a facility's data had before, later runs pass it over until that changes."""
+    ordered = sorted(resources, key=lambda resource: resource.pk)
+    known = [Fingerprint(resource=each, period=run.period, digest=resources[each]) for each in ordered]
+    insert_many(known, unique=["resource", "period"], update=["digest"])
+    with batch([resource.pk for resource in ordered]):
+        for resource in ordered:
+            _flag_one(run, resource, now)
+
+
+def _flag_one(run: Run, resource: Resource, now: datetime) -> None:
     basis = Basis(resource, *BillingPeriod.parse(run.period).bounds, until=ticks(run.started_at))
     found = examine(basis, Rulebook.load())
     store_flags(run=run, resource=resource, rule=ROCC, found=found.short, now=now)
@@ -146,7 +177,8 @@ def _flags(rule: str, breaches: Breaches, basis: Basis, rulebook: Rulebook) -> l
 def _flag(reserve_type: str, end: datetime, grounds: list[Breach]) -> Flag:
     """The reason gives every ground, and the figures are those of the first."""
     first = grounds[0]
-    return Flag(
+    return unsaved(
+        Flag,
         reserve_type=reserve_type,
         interval_end=end,
         ground=first.ground.value,
@@ -183,7 +215,6 @@ def _unpaid(basis: Basis) -> Unpaid:
 
 
 def _store_gaps(period: str, resource: Resource | None, grid: Grid, gaps: Gaps) -> None:
-    DataGap.objects.filter(period=period, resource=resource).delete()
     rows = []
     for (lacks, cause), mask in gaps.items():
         for first, last in stretches(mask):
@@ -192,20 +223,37 @@ def _store_gaps(period: str, resource: Resource | None, grid: Grid, gaps: Gaps) 
             )
             gap.first_end, gap.last_end = grid.end_of(first), grid.end_of(last)
             rows.append(gap)
-    DataGap.objects.bulk_create(rows)
+    later(_replace_gaps, (period, resource, rows))
+
+
+def _replace_gaps(found: list[tuple[str, Resource | None, list[DataGap]]]) -> None:
+    """Of one period: the market's, or some facilities'."""
+    periods, resources, rows = zip(*found, strict=True)
+    own = Q(resource=None) if resources == (None,) else Q(resource__in=resources)
+    DataGap.objects.filter(own, period=periods[0]).delete()
+    DataGap.objects.bulk_create(chain(*rows))
 
 
 def _store_coverage(basis: Basis, counts: Mapping[str, np.ndarray], unpaid: Unpaid) -> None:
     rows = []
-    for day in basis.grid.dates:
-        part = basis.grid.day(day)
-        sums = {name: int(values[part].sum()) for name, values in counts.items()}
-        amounts = [unpaid[at] for at in range(part.start, part.stop) if at in unpaid] if unpaid else []
+    daily = {
+        name: values.reshape(-1, DISPATCH_INTERVALS).sum(axis=1).tolist() for name, values in counts.items()
+    }
+    for number, day in enumerate(basis.grid.dates):
+        sums = {name: values[number] for name, values in daily.items()}
+        part = basis.grid.day(day) if unpaid else slice(0, 0)
+        amounts = [unpaid[at] for at in range(part.start, part.stop) if at in unpaid]
         if amounts or any(sums.values()):
             lost = {"unpaid": len(amounts), "unpaid_php": known_sum(amounts)}
             rows.append(Coverage(resource=basis.resource, date=day, **lost, **sums))
-    basis.resource.coverage.filter(date__range=(basis.first, basis.last)).delete()
-    Coverage.objects.bulk_create(rows)
+    later(_replace_coverage, (basis.resource, (basis.first, basis.last), rows))
+
+
+def _replace_coverage(found: list[tuple[Resource, tuple[date, date], list[Coverage]]]) -> None:
+    """Of one period."""
+    resources, bounds, rows = zip(*found, strict=True)
+    Coverage.objects.filter(resource__in=resources, date__range=bounds[0]).delete()
+    insert_many(list(chain(*rows)))
 
 
 def store_market_gaps(period: BillingPeriod, now: datetime) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from itertools import groupby
 from typing import Self
 
@@ -26,6 +27,12 @@ RESPONSE_CLAUSES = {GCM: ("5.6.1", "5.6.3"), AGC: ("5.7.1", "5.7.3")}
 FROZEN = "frequency and output are frozen"
 
 
+def _sum(fractions: Sequence[Fraction]) -> Fraction:
+    """Reduced once, and not after each term."""
+    below = math.lcm(*(each.denominator for each in fractions))
+    return Fraction(sum(each.numerator * (below // each.denominator) for each in fractions), below)
+
+
 @dataclass(frozen=True)
 class Response:
     """Sums over events or commands. `score` adds up their accuracies, and `time` the microseconds of those timed."""
@@ -37,20 +44,22 @@ class Response:
 
     @classmethod
     def of_events(cls, events: Sequence[Event]) -> Self:
-        score = sum((event.accuracy for event in events), Fraction(0))
+        score = _sum([event.accuracy for event in events])
         times = [event.response_time for event in events if event.is_timed]
         return cls(len(events), score, len(times), sum(times))
 
     @classmethod
     def of_commands(cls, commands: Commands, intervals: int | list[int]) -> Self:
-        sums = (commands.judged, commands.met, commands.timed, commands.time_taken)
-        judged, met, timed, time = (int(each[intervals].sum()) for each in sums)
+        sums = [
+            each[intervals] for each in (commands.judged, commands.met, commands.timed, commands.time_taken)
+        ]
+        judged, met, timed, time = map(int, sums if isinstance(intervals, int) else map(np.sum, sums))
         return cls(judged, Fraction(met), timed, time)
 
     # Both are rounded toward failing, so that a figure that fails never reads as the limit itself.
-    @property
+    @cached_property
     def percent(self) -> Decimal:
-        return Decimal(math.floor(self.score * 10_000 / self.count)).scaleb(-2)
+        return Decimal(self.score.numerator * 10_000 // (self.score.denominator * self.count)).scaleb(-2)
 
     @property
     def seconds(self) -> Decimal | None:
@@ -63,7 +72,7 @@ class Response:
         noun = "frequency event" if mode == GCM else "command"
         over = f"over 1 {noun}" if self.count == 1 else f"over {self.count} {noun}s"
         found = []
-        if self.score * WHOLE < least * self.count:
+        if self.score.numerator * WHOLE < least * self.count * self.score.denominator:
             limit = from_millionths(least)
             reason = f"Response accuracy was {self.percent}% {over}, below {limit}%."
             found.append(Breach(Ground.ACCURACY, RESPONSE_CLAUSES[mode][0], reason, self.percent, limit, "%"))

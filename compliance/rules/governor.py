@@ -1,9 +1,7 @@
 """Response to frequency events in governor control mode (Ancillary Services Monitoring Manual 5.6)."""
 
-import math
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 
 import numpy as np
 
@@ -32,9 +30,10 @@ class Event:
     # Not where the samples around the response are too far apart.
     is_timed: bool = True
 
-    @cached_property
+    @property
     def accuracy(self) -> Fraction:
-        return min(max(self.actual / self.expected, Fraction(0)), Fraction(1))
+        whole = self.expected.numerator
+        return Fraction(min(max(self.actual * self.expected.denominator, 0), whole), whole)
 
 
 def expected_response(*, scheduled: int, droop: int, beyond_band: int, nominal: int) -> Fraction:
@@ -49,7 +48,6 @@ class Governor:
         self.events: list[Event] = []
         self._unit, self._standards = unit, standards
         self._is_judged = unit.responds_in(GCM)
-        self._first_move = Fraction(standards.gcm_first_move, WHOLE)
         self._kept: list[Samples] = []
 
     def take(self, batch: Samples) -> None:
@@ -84,20 +82,25 @@ class Governor:
         nominal = standards.nominal_frequency
         began, before = int(samples.time[start]), int(samples.mw[start - 1])
         at, length = unit.grid.position(began), int(samples.time[stop]) - began
-        is_low = bool(samples.hz[start] < nominal)
+        is_low = int(samples.hz[start]) < nominal
         worst = int(samples.hz[start:stop].min() if is_low else samples.hz[start:stop].max())
-        moved = (samples.mw[start:stop] - before) * (1 if is_low else -1)
+        moved = samples.mw[start:stop] - before if is_low else before - samples.mw[start:stop]
         droop = int(unit.droop[at])
         depth = abs(worst - nominal) - int(unit.dead_band[at])
         for reserve_type, product in (("RR", "RU" if is_low else "RD"), ("CR", "FR")):
             if (scheduled := int(unit.schedules[product][at])) <= 0:
                 continue
             expected = expected_response(scheduled=scheduled, droop=droop, beyond_band=depth, nominal=nominal)
-            if expected < standards.resolution_steps * int(unit.resolution[at]):
+            # In whole numbers, since a month has thousands of events and fractions are slow.
+            above, below = expected.as_integer_ratio()
+            if above < standards.resolution_steps * int(unit.resolution[at]) * below:
                 continue
-            has_moved = moved >= math.ceil(expected * self._first_move)
-            response = start + int(has_moved.argmax()) if has_moved.any() else stop
+            has_moved = moved >= -(-above * standards.gcm_first_move // (below * WHOLE))
+            response = start + first if has_moved[first := int(has_moved.argmax())] else stop
             took = int(samples.time[response]) - began
-            is_timed = bool(samples.can_time(start, response, standards.gcm_time, standards.timing_gap))
+            # No gap within the event is longer than the time that the response took.
+            is_timed = took <= standards.timing_gap or bool(
+                samples.can_time(start, response, standards.gcm_time, standards.timing_gap)
+            )
             figures = (is_low, worst, before, expected, int(moved.max()), took, is_timed)
             self.events.append(Event(reserve_type, at, began, length, *figures))

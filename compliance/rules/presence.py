@@ -47,8 +47,15 @@ class Frozen:
 
     def take(self, batch: Samples) -> None:
         continues = self._last is not None and not self._moves(Samples.joined([self._last, batch[:1]])).any()
-        moves = np.flatnonzero(self._moves(batch))
-        firsts, lasts = batch.time[np.append(0, moves + 1)], batch.time[np.append(moves, -1)]
+        # Only the samples that stand still are looked at, with the two ends. A live unit has few.
+        stands = np.concatenate([[False], ~self._moves(batch), [False]])
+        edges = np.flatnonzero(stands[1:] != stands[:-1])
+        starts, stops = edges[::2], edges[1::2]
+        if not stands[1]:
+            starts, stops = np.append(0, starts), np.append(0, stops)
+        if not stands[-2] and len(batch) > 1:
+            starts, stops = np.append(starts, -1), np.append(stops, -1)
+        firsts, lasts = batch.time[starts], batch.time[stops]
         if continues:
             firsts[0] = self._since
         for at in np.flatnonzero(lasts - firsts >= self._standards.frozen * MINUTE):
@@ -57,7 +64,7 @@ class Frozen:
 
     def _moves(self, samples: Samples) -> Mask:
         moves: Mask = (samples.hz[1:] != samples.hz[:-1]) | (samples.mw[1:] != samples.mw[:-1])
-        return moves | (np.diff(samples.time) > self._standards.sample_gap)
+        return moves | (samples.steps > self._standards.sample_gap)
 
 
 class Presence:
@@ -79,7 +86,8 @@ class Presence:
         self._samples.take(batch.time)
         self.frozen.take(batch)
         if self._on_agc.any():
-            self._set_points.take(batch.time[batch.desired != ABSENT])
+            is_given = batch.desired != ABSENT
+            self._set_points.take(batch.time if is_given.all() else batch.time[is_given])
         grid = self._unit.grid
         edges = np.searchsorted(batch.time, np.append(grid.starts, grid.stop))
         is_held = np.diff(edges) > 0

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -40,10 +41,16 @@ class Samples:
     def between(self, start: int, stop: int) -> "Samples":
         return self[slice(*np.searchsorted(self.time, [start, stop]))]
 
+    @cached_property
+    def steps(self) -> Integers:
+        """From each sample to the next."""
+        return np.diff(self.time)
+
     def gaps_so_far(self, longest: int) -> Integers:
         """For each sample, the number of data gaps before it."""
-        follows_gap = np.diff(self.time, prepend=self.time[:1]) > longest
-        return follows_gap.cumsum() if follows_gap.any() else np.zeros(len(self), np.int64)
+        if self.steps.max(initial=0) <= longest:
+            return np.broadcast_to(np.int64(0), len(self))
+        return np.append(0, (self.steps > longest).cumsum())
 
     def can_time(self, start: Ticks, response: Ticks, limit: int, longest: int) -> Mask:
         """Not where the sample before a response is within the limit, and too long before it."""

@@ -4,7 +4,7 @@ import re
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,8 +59,14 @@ class Unit:
 
     def scheduled(self, reserve_type: str) -> Integers:
         """Regulating up and down are one type, with the larger of the two schedules."""
-        largest: Integers = np.max([self.schedules[product] for product in PRODUCTS_OF[reserve_type]], axis=0)
-        return largest
+        return self._scheduled[reserve_type]
+
+    @cached_property
+    def _scheduled(self) -> dict[str, Integers]:
+        return {
+            kind: reduce(np.maximum, map(self.schedules.__getitem__, own))
+            for kind, own in PRODUCTS_OF.items()
+        }
 
     def setting_at(self, tick: int) -> Setting | None:
         """The one in force at the start of the moment's interval."""

@@ -5,16 +5,19 @@ import json
 import struct
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
+from functools import cache
 from itertools import chain, repeat
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from django.db import connection, models
+from django.db.models.base import ModelState
 from numpy.typing import NDArray
 
 from core.market.time import day_number
 
 Values = int | NDArray[np.integer] | Sequence[bytes]
+Row = TypeVar("Row", bound=models.Model)
 
 _SIGNATURE = b"PGCOPY\n\xff\r\n\0" + bytes(8)
 _END = b"\xff\xff"
@@ -48,6 +51,18 @@ def copy_rows(model: type[models.Model], rows: int, columns: Mapping[str, Values
     with connection.cursor() as cursor, connection.wrap_database_errors:
         statement = f"COPY {quote(model._meta.db_table)} ({names}) FROM STDIN (FORMAT binary)"
         cursor.copy_expert(statement, io.BytesIO(body), 2**20)
+
+
+@cache
+def _defaults(model: type[models.Model]) -> dict[str, object]:
+    return {field.attname: field.get_default() for field in model._meta.concrete_fields}
+
+
+def unsaved(model: type[Row], **values: object) -> Row:
+    """Like `model(**values)`, and many times as fast, where the defaults are constants. A relation goes by its id."""
+    row = model.__new__(model)
+    vars(row).update(_defaults(model), _state=ModelState(), **values)
+    return row
 
 
 def insert_many(

@@ -3,8 +3,9 @@
 import hashlib
 import os
 import tempfile
+from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
@@ -17,6 +18,7 @@ from django.core.files.storage import FileSystemStorage, default_storage
 
 from core.market.refusals import Refusal
 from core.models import Organisation, Person, Upload
+from core.tables.uncached import Uncached
 
 CHUNK_BYTES = 4 * 2**20
 
@@ -118,15 +120,19 @@ def receive_again(upload: Upload, *, actor: Sender, now: datetime) -> Upload:
 
 
 def _copy_and_hash(content: IO[bytes], copy: IO[bytes]) -> tuple[str, int]:
-    digest, size = hashlib.sha256(), 0
-    with ThreadPoolExecutor(1) as hasher:
+    digest, size, target = hashlib.sha256(), 0, Uncached(copy, CHUNK_BYTES)
+    # One chunk is read while those before it are hashed and written.
+    with ThreadPoolExecutor(1) as hasher, ThreadPoolExecutor(1) as writer:
+        waiting: deque[Future[None]] = deque()
         while chunk := content.read(CHUNK_BYTES):
             size += len(chunk)
             if size > settings.MAX_UPLOAD_BYTES:
                 raise too_large()
-            hashing = hasher.submit(digest.update, chunk)
-            copy.write(chunk)
-            hashing.result()
+            waiting += hasher.submit(digest.update, chunk), writer.submit(target.write, chunk)
+            while len(waiting) > 4:
+                waiting.popleft().result()
+        for each in waiting:
+            each.result()
     return digest.hexdigest(), size
 
 

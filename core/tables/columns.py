@@ -24,13 +24,19 @@ def distinct(cells: pa.StringArray) -> tuple[NDArray[np.int32], list[str]]:
     offsets = offsets_of(cells)
     if offsets[0] == offsets[-1]:
         return np.zeros(len(cells), np.int32), [""]
-    if len(cells) > 2 and cells[1] in (cells[0], cells[2]):
-        # A sorted column: comparing neighbours is quicker than hashing each cell.
-        runs = compute.run_end_encode(cells)
-        positions, words = _hashed(runs.values)
-        ends = np.frombuffer(runs.run_ends.buffers()[1], np.int32, len(positions))
-        return positions.repeat(np.diff(ends, prepend=0)), words
+    if runs := runs_of(cells):
+        positions, words = _hashed(runs[0])
+        return positions.repeat(runs[1]), words
     return _hashed(cells)
+
+
+def runs_of(cells: pa.StringArray) -> tuple[pa.StringArray, NDArray[np.int32]] | None:
+    """Each run's text and length, if the column looks sorted. Comparing neighbours is quicker than reading each."""
+    if len(cells) <= 2 or cells[1] not in (cells[0], cells[2]):
+        return None
+    runs = compute.run_end_encode(cells)
+    ends = np.frombuffer(runs.run_ends.buffers()[1], np.int32, len(runs.values))
+    return runs.values, np.diff(ends, prepend=0)
 
 
 def _hashed(cells: pa.StringArray) -> tuple[NDArray[np.int32], list[str]]:

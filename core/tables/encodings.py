@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import IO
 
 from core.tables.layout import Unreadable
+from core.tables.uncached import Uncached
 
 BLOCK_BYTES = 4 * 2**20
 LONGEST_ROW_BYTES = 16 * 2**20
@@ -72,8 +73,7 @@ def _code_page(text: str) -> str:
 
 def _chunks(first: bytes, stream: IO[bytes]) -> Iterator[bytes]:
     yield first
-    while chunk := stream.read(BLOCK_BYTES):
-        yield chunk
+    yield from iter(Uncached(stream, BLOCK_BYTES).read, b"")
 
 
 def _transcoded(first: bytes, stream: IO[bytes], encoding: str) -> Iterator[bytes]:

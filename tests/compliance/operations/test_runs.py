@@ -1,5 +1,7 @@
 import pytest
 
+from compliance.operations import runs
+from core.models import JobPart
 from tests import market
 from tests.compliance.support import certify, flagged, listed, offer, offers_in_full, schedule, send, setting
 
@@ -52,3 +54,27 @@ def test_a_later_rate_applies_only_from_its_day():
     )
     offer("FR", "2023-10-12 00:00", 2)
     assert flagged("penalty_php") == ["1000.00", "1500.00"]
+
+
+@pytest.mark.usefixtures("reserve_market")
+def test_facilities_that_are_flagged_together_each_keep_their_own_data(monkeypatch):
+    monkeypatch.setattr(runs, "LEAST_PARTS", 1)
+    for count, name in enumerate(("G1", "G2", "G3"), 1):
+        certify("FR", resource=name, mw=10 * count)
+        send("standing-offers", f"{name},FR,2023-07-26,{10 * count}")
+        send("unit-settings", f"{name},2023-07-26,GCM,0.2,{4 + count},1")
+        offer("FR", "2023-10-11 10:05", count, resource=name)
+        schedule("Fr", "2023-10-11 10:05", 4, resource=name)
+    flagged()
+    assert JobPart.objects.count() == 1
+    offer("FR", "2023-10-11 10:05", 1, mw=10)
+    schedule("Fr", "2023-10-11 10:25", 1, resource="G3")
+    flagged()
+    assert listed("reserve-penalties", "resource rule intervals") == [
+        ("G2", "ROCC", "2"),
+        ("G2", "RCS", "4"),
+        ("G3", "ROCC", "3"),
+        ("G3", "RCS", "5"),
+    ]
+    gaps = listed("reserve-gaps", "resource intervals", lacks="telemetry")
+    assert gaps == [("G1", "4"), ("G2", "4"), ("G3", "5")]

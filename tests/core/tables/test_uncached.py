@@ -1,0 +1,22 @@
+import os
+
+import pytest
+
+from core.tables import uncached
+from core.tables.uncached import Uncached
+
+PIECE = 2**14
+
+
+@pytest.mark.parametrize("head", [0, 5], ids=["on a page", "off a page"])
+def test_a_file_is_the_same_beyond_what_is_cached(tmp_path, monkeypatch, head):
+    monkeypatch.setattr(uncached, "CACHED_BYTES", PIECE)
+    content, path = os.urandom(4 * PIECE + 77), tmp_path / "file"
+    with path.open("wb") as file:
+        file.write(content[:head])
+        target = Uncached(file, PIECE)
+        for at in range(head, len(content), PIECE):
+            target.write(content[at : at + PIECE])
+    assert path.read_bytes() == content
+    with path.open("rb") as file:
+        assert file.read(head) + b"".join(iter(Uncached(file, PIECE).read, b"")) == content
