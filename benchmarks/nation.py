@@ -8,6 +8,7 @@ from django.db.models import Model
 
 from benchmarks.harness import Bench
 from benchmarks.meter_month import METERS_AT_A_POINT, Market
+from benchmarks.reserves import add_reserves
 from core.market.time import BillingPeriod, day_number, market_date, start_of
 
 UTILITY, SUPPLIER = "ISLADU", "ARAW"
@@ -34,6 +35,7 @@ def add_nation(bench: Bench, *, facilities: int, months: int, requests: int, now
     if ended := [day for day in last.shifted(1).dates if day < market_date(now)]:
         _store_readings(ended)
     _copy_requests(requests)
+    add_reserves(bench, last)
     place_new_notices()
     with connection.cursor() as cursor:
         cursor.execute("VACUUM ANALYZE")

@@ -39,7 +39,7 @@ def _name(unit: int) -> str:
 
 def _register(bench: Bench, units: range, days: Sequence[date]) -> None:
     start, ends = (
-        PERIOD.first_date,
+        BillingPeriod.containing(days[0]).first_date,
         [write_moment(interval_end(day, at)) for day in days for at in range(DISPATCH_INTERVALS)],
     )
     files = {
@@ -97,6 +97,21 @@ def _write(path: Path, units: range, days: Sequence[date]) -> int:
             options = arrow_csv.WriteOptions(include_header=False, quoting_style="none")
             arrow_csv.write_csv(pa.table(columns, names=list("abcdef")), file, options)
     return total * len(units)
+
+
+def add_reserves(bench: Bench, period: BillingPeriod, resources: int = 200) -> None:
+    """For the pages' benchmark: each unit has an open case of 48 scattered flags, and a few have telemetry."""
+    units, day, file = range(resources), period.dates[10], bench.folder / "telemetry.csv"
+    _register(bench, units, [day])
+    standing = [f"{_name(unit)},FR,{period.first_date},100" for unit in units]
+    bench.load("standing-offers", ["resource,reserve_type,start_date,mw", *standing])
+    ends = [write_moment(interval_end(day, at)) for at in range(0, DISPATCH_INTERVALS, 6)]
+    short = [f"{_name(unit)},Fr,{end},60" for unit in units for end in ends]
+    bench.load("reserve-offers", ["resource,reserve_type,interval_end,mw", *short])
+    bench.crb("run", "reserves", "--period", str(period))
+    _write(file, units[: WEAK_EVERY + 1], [day])
+    bench.crb("import", "telemetry", file)
+    bench.crb("run", "reserves", "--period", str(period))
 
 
 def measure(title: str, units: range, days: Sequence[date]) -> None:

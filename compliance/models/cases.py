@@ -49,7 +49,7 @@ class OfferNotice(models.Model):
         triggers = [never_deleted()]
 
     def __str__(self) -> str:
-        return f"{self.number}, {self.case.resource}"
+        return f"{self.number}, {self.case}"
 
     def get_absolute_url(self) -> str:
         return self.case.get_absolute_url()
@@ -159,7 +159,7 @@ class Inquiry(models.Model):
         triggers = [never_deleted()]
 
     def __str__(self) -> str:
-        return f"{self.number}, {self.case.resource}"
+        return f"{self.number}, {self.case}"
 
     def get_absolute_url(self) -> str:
         return self.case.get_absolute_url()

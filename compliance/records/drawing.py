@@ -37,7 +37,10 @@ def _path(x: Numbers, y: Numbers) -> str:
 def _parts(chart: Chart) -> Iterator[str]:
     points = [_points(series) for series in chart.series]
     times, values = (np.concatenate(each) for each in zip(*points, strict=True))
-    least, most = np.nanmin(values, initial=0 if chart.from_zero else np.inf), np.nanmax(values, initial=-np.inf)
+    least, most = (
+        np.nanmin(values, initial=0 if chart.from_zero else np.inf),
+        np.nanmax(values, initial=-np.inf),
+    )
     span, heights = (times.min(), times.max()), (least, max(most, least + 0.1))
 
     def across(moments: Numbers) -> Numbers:
@@ -50,7 +53,8 @@ def _parts(chart: Chart) -> Iterator[str]:
         yield f'<path d="M{LEFT} {y}H{RIGHT}" stroke="#e1e6ec"/>'
         yield f'<text x="{LEFT - 6}" y="{y + 4}" text-anchor="end">{value:,.2f}</text>'
     for time, x in zip(np.linspace(*span, 5), np.linspace(LEFT, RIGHT, 5), strict=True):
-        yield f'<text x="{x}" y="{BOTTOM + 18}" text-anchor="middle">{np.datetime64(int(time), "ms").item():%d %b %H:%M}</text>'
+        moment = np.datetime64(int(time), "ms").item()
+        yield f'<text x="{x}" y="{BOTTOM + 18}" text-anchor="middle">{moment:%d %b %H:%M}</text>'
     names = []
     for series, (moments, own), colour in zip(chart.series, points, COLOURS, strict=False):
         path = _path(across(moments), np.interp(own, heights, (BOTTOM, TOP)))
@@ -62,7 +66,10 @@ def _parts(chart: Chart) -> Iterator[str]:
 def picture(charts: Sequence[Chart]) -> bytes:
     """As SVG."""
     groups = (
-        f'<g transform="translate(0 {at * HEIGHT})">{"".join(_parts(chart))}</g>' for at, chart in enumerate(charts)
+        f'<g transform="translate(0 {at * HEIGHT})">{"".join(_parts(chart))}</g>'
+        for at, chart in enumerate(charts)
     )
-    size = f'viewBox="0 0 {WIDTH} {HEIGHT * len(charts)}" font-family="sans-serif" font-size="12" fill="#14202e"'
+    size = (
+        f'viewBox="0 0 {WIDTH} {HEIGHT * len(charts)}" font-family="sans-serif" font-size="12" fill="#14202e"'
+    )
     return f'<svg xmlns="http://www.w3.org/2000/svg" {size}>{"".join(groups)}</svg>'.encode()

@@ -15,7 +15,7 @@ from compliance.operations import decisions
 from compliance.operations.stages import lock_cases
 from compliance.papers.wording import php
 from compliance.queries import Row
-from compliance.records import review
+from compliance.records import drawing, review
 from compliance.records.sections import listed, to_case, without
 from compliance.reports import facilities
 from compliance.reports.columns import STATUS, own_page, status
@@ -26,7 +26,19 @@ from compliance.rules.grid import STEP
 from compliance.rules.terms import RCS, cite
 from core import forms
 from core.accounts.actor import Actor
-from core.catalogue import Act, Action, Column, Facts, Record, Report, Section, in_bulk, in_full, register
+from core.catalogue import (
+    Act,
+    Action,
+    Column,
+    Download,
+    Facts,
+    Record,
+    Report,
+    Section,
+    in_bulk,
+    in_full,
+    register,
+)
 from core.catalogue.overview import Banner, Figure, Overview
 from core.forms import ChoiceField, Form, LongTextField
 from core.market.outcome import Outcome, RowResult
@@ -192,6 +204,15 @@ EPISODE = register(
         context=review.page_context,
         overview=_episode_overview,
         links=_links,
+        downloads=[
+            Download[Episode](
+                name="chart",
+                label="Chart",
+                file_name=lambda row: f"episode-{row.pk}.svg",
+                content=lambda actor, row: drawing.picture(_episode_overview(actor, row).charts),
+                media_type="image/svg+xml",
+            )
+        ],
         facts=[Facts("Episode", in_full(EPISODES.columns, but=["id", "status", "case_id"]))],
         sections=[
             *CONTEXT,

@@ -37,7 +37,7 @@ WITH_PROVIDERS = {
 }
 ACTS = {
     "reserve-breaches": {"decide": "ECO MO COMMITTEE"},
-    "reserve-episodes": {"decide": "ECO MO COMMITTEE"},
+    "reserve-episodes": {"decide": "ECO MO COMMITTEE", "chart": f"{IN_CASES} ASP"},
     "reserve-cases": {
         "decide": "ECO MO COMMITTEE",
         "undo": "ECO MO COMMITTEE",

@@ -2,10 +2,12 @@
 
 import re
 from html import unescape
+from xml.etree import ElementTree
 
 import pytest
 
 from compliance.models import Episode
+from compliance.records import drawing
 from tests import market
 from tests.compliance.support import case, flag, in_offer_case, offer
 
@@ -98,3 +100,13 @@ def test_a_ticked_case_whose_flags_newer_data_changes_is_reported_as_not_done(ep
     page = market.signed_in("ECO").post("/reserve-cases/issue-notice-each/", {"ids": case("ROCC").pk})
     assert "Done for 0 rows, and not for 1." in page.text
     assert (case("ROCC").intervals, case("ROCC").offer_notices.count()) == (5, 0)
+
+
+def test_without_scripts_the_chart_is_a_picture(episodes):
+    office = market.signed_in("ECO")
+    picture = office.get(re.search(r'<noscript><img src="([^"]+)"', office.get(episodes[0]).text)[1])
+    offered, available, _ = ElementTree.fromstring(picture.getvalue()).findall(".//*[@fill='none']")
+    heights = [
+        {point.split()[1] for point in re.split("[ML]", line.get("d"))[1:]} for line in (offered, available)
+    ]
+    assert heights == [{f"{drawing.TOP}.0", f"{drawing.BOTTOM}.0"}, {f"{drawing.TOP}.0"}]
