@@ -72,7 +72,9 @@ def likely_period(actor: Actor) -> BillingPeriod:
 class Closing:
     def __init__(self, actor: Actor, period: BillingPeriod) -> None:
         self.period, self.url = period, query_link("/month/", period=period)
-        self.days, self.jobs = count_days(actor, period), latest_jobs(actor, period)
+        # The jobs come first: whatever one did is then seen, or it still reads as under way.
+        self.jobs = latest_jobs(actor, period)
+        self.days = count_days(actor, period)
         self.runs = list(queries.runs(actor).filter(period=str(period)))
         self.final_run = next((run for run in self.runs if run.kind == Run.Kind.FINAL), None)
         rulebook = Rulebook.load()
