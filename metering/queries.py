@@ -132,9 +132,12 @@ def meter_names(actor: Actor, seins: Collection[str]) -> dict[str, str]:
     """By SEIN: what people call those of these meters that the actor sees."""
     if not actor.may("meters.view"):
         return {}
-    rows = meters(actor).filter(sein__in=seins).order_by().select_related(None).select_related(*NAMING)
+    return {meter.sein: meter.name for meter in only_to_name(meters(actor).filter(sein__in=seins))}
+
+
+def only_to_name(rows: QuerySet[Meter]) -> QuerySet[Meter]:
     read = ("sein", "backs_up", "facility__customer_name", "owner__name", "utility__name")
-    return {meter.sein: meter.name for meter in rows.only(*read)}
+    return rows.order_by().select_related(None).select_related(*NAMING).only(*read)
 
 
 def _supplied(actor: Actor, first: Day, last: Day) -> Q:
@@ -199,6 +202,11 @@ def trouble_reports(actor: Actor) -> QuerySet[TroubleReport]:
         SUPPLIERS: lambda: _supplied(actor, first, last),
     }
     return actor.scope("trouble-reports.view", rows, seen)
+
+
+def reports_to_resolve(actor: Actor) -> QuerySet[TroubleReport]:
+    own = {METERING_PROVIDERS | {Role.SO}: Q(provider=actor.organisation)}
+    return actor.scope("completeness.view", TroubleReport.objects.filter(resolved_at=None), own)
 
 
 def flow_queries(actor: Actor) -> QuerySet[FlowQuery]:

@@ -1,10 +1,7 @@
 """One gap with its proposed estimate, and the way on to the next."""
 
 from collections.abc import Iterator
-from datetime import date
-from typing import Any
-
-from django.db.models import Q
+from itertools import islice
 
 from core.accounts.actor import Actor
 from core.catalogue import Desk, query_link, register
@@ -18,16 +15,16 @@ from core.forms import (
     TextField,
     today,
 )
-from core.market.time import BillingPeriod, start_of
+from core.market.time import start_of
 from core.storage.rulebook import Rulebook
-from metering.desks.holes import worst_first
+from metering import queries
 from metering.models import Meter
 from metering.operations.estimates import usual_reason
 from metering.records.estimates import EstimateForm, as_lines
 from metering.reports.estimates import Alternative, alternatives, proposals_chart
 from metering.rules.quality import Quality
-from metering.validation.completeness import day_letters
 from metering.validation.gaps import Gap, Surroundings
+from metering.validation.progress import Alike, grouped, worst_first
 
 # A meter's holes may all be another provider's, or today's. So many are passed over before the map is shown instead.
 MOST_TRIED = 5
@@ -59,31 +56,30 @@ class WalkArguments(PeriodArguments):
     method = TextField(required=False, max_length=32)
 
 
-def _hole_dates(meter: Meter, period: BillingPeriod) -> set[date]:
-    return {
-        day for day, letter in zip(period.dates, day_letters(meter, period), strict=True) if letter in "NG"
-    }
-
-
-def _meters(actor: Actor, given: Arguments) -> Iterator[tuple[Any, int]]:
+def _meters(actor: Actor, given: Arguments) -> Iterator[tuple[int, Alike, int]]:
     """The one that is asked for, then those that follow it on the map. Each with its `holes` for the walk."""
-    rows = worst_first(actor, given["period"], given["rmsp"])
-    if given["meter"]:
-        if (meter := rows.filter(pk=given["meter"]).first()) is None:
+    period, passed = given["period"], None
+    rows = queries.meters_to_read(actor, period, given["rmsp"])
+    if pk := given["meter"]:
+        if not (found := grouped(rows.filter(pk=pk), period)):
             return
-        holes = given["holes"] or meter.holes
-        yield meter, holes
-        rows = rows.filter(Q(holes__lt=holes) | Q(holes=holes, sein__gt=meter.sein)).exclude(pk=meter.pk)
-    yield from ((meter, meter.holes) for meter in rows.filter(holes__gt=0)[:MOST_TRIED])
+        holes = given["holes"] or found[0].holes
+        yield pk, found[0], holes
+        passed = (-holes, pk)
+    others = worst_first(group for group in grouped(rows.exclude(pk=pk), period) if group.holes)
+    following = (
+        (pk, group, group.holes) for pk, group in others if not passed or (-group.holes, pk) > passed
+    )
+    yield from islice(following, MOST_TRIED)
 
 
 def _find(actor: Actor, given: Arguments, around: Surroundings) -> tuple[Gap, int] | None:
     after = given["after"] or start_of(given["day"] or around.period.first_date)
-    for meter, holes in _meters(actor, given):
-        dates = _hole_dates(meter, around.period)
-        for gap in around.gaps(meter, today()) if dates else ():
-            is_behind = meter.pk == given["meter"] and gap.end <= after
-            is_own = around.timelines.answers_for(actor, meter, *gap.dates)
+    for pk, group, holes in _meters(actor, given):
+        dates = {day for at, day in enumerate(around.period.dates) if group.hole_bits >> at & 1}
+        for gap in around.gaps(Meter.objects.get(pk=pk), today()) if dates else ():
+            is_behind = pk == given["meter"] and gap.end <= after
+            is_own = around.timelines.answers_for(actor, gap.meter, *gap.dates)
             if is_own and not is_behind and not dates.isdisjoint(gap.dates):
                 return gap, holes
     return None

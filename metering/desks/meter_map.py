@@ -1,10 +1,10 @@
 """A provider's month: a row for each meter, and a square for each day."""
 
+from collections.abc import Sequence
 from datetime import date
 from html import escape
-from typing import Any
+from itertools import islice
 
-from django.db.models import Q
 from django.utils.safestring import SafeString
 
 from core.accounts.actor import Actor
@@ -13,10 +13,9 @@ from core.forms import Arguments, CodeField, CountField, PeriodArguments, last_e
 from core.market.time import BillingPeriod
 from core.storage.rulebook import Rulebook
 from metering import queries
-from metering.desks.holes import worst_first
+from metering.models import Meter
 from metering.operations.trouble import RESOLVE
-from metering.validation.completeness import day_letters
-from metering.validation.progress import count_days
+from metering.validation.progress import count_days, grouped, worst_first
 
 SHOWN = 25
 # By the letters of the completeness board. Each has a mark, so that colour is not needed.
@@ -27,7 +26,10 @@ LEGEND = {
     "A": ("✓", "Approved"),
     ".": ("", "Not needed, or not yet"),
 }
-HOLES = "NG"
+# The squares that are no holes.
+PLAIN = {
+    letter: f'<i class="{letter.strip(".")}" aria-hidden="true">{LEGEND[letter][0]}</i>' for letter in "WA."
+}
 
 
 class MapArguments(PeriodArguments):
@@ -35,55 +37,56 @@ class MapArguments(PeriodArguments):
     page = CountField(required=False)
 
     def fit(self, actor: Actor, subject: object = None) -> None:
-        """The oldest of the recent periods in which values are owed, else the one that can still be corrected."""
         if not self.is_bound:
-            last = last_ended_period()
-            owed = queries.trouble_reports(actor).filter(resolved_at=None, category="missing")
-            periods = owed.filter(period__gte=str(last)).order_by("period").values_list("period", flat=True)
-            is_over = _cut_off(last) < today()
-            self.initial["period"] = periods.first() or (last.shifted(1) if is_over else last)
+            self.initial["period"] = lambda: _likely_period(actor)
+
+
+def _likely_period(actor: Actor) -> BillingPeriod:
+    """The oldest of the recent ones in which values are owed, else the one that can still be corrected."""
+    last = last_ended_period()
+    owed = queries.reports_to_resolve(actor).filter(category="missing", period__gte=str(last))
+    if oldest := owed.order_by("period").values_list("period", flat=True).first():
+        return BillingPeriod.parse(oldest)
+    return last.shifted(1) if _cut_off(last) < today() else last
 
 
 def _cut_off(period: BillingPeriod) -> date:
     return Rulebook.load().timetable(period)["meter_correction_cutoff"].date
 
 
-def _squares(meter: Any, period: BillingPeriod, link: str) -> SafeString:
+def _squares(meter: Meter, letters: str, dates: Sequence[date], walk: str) -> SafeString:
     """Written out, since a template's loop over so many would take longer than the queries."""
-    squares = []
-    for day, letter in zip(period.dates, day_letters(meter, period), strict=True):
+    link, sein = escape(f"{walk}&meter={meter.pk}&day="), escape(meter.sein)
+
+    def hole(day: date, letter: str) -> str:
         mark, meaning = LEGEND[letter]
-        if letter in HOLES:
-            said = f"{meaning} on {day.day} {day:%B}: {escape(meter.sein)}"
-            opening = (
-                f'<a class="{letter}" href="{escape(link)}&amp;day={day}" aria-label="{said}" title="{said}">'
-            )
-            squares.append(f"{opening}<small>{day.day}</small>{mark}</a>")
-        else:
-            squares.append(f'<i class="{letter.strip(".")}" aria-hidden="true">{mark}</i>')
-    return SafeString("".join(squares))
+        said = f"{meaning} on {day.day} {day:%B}: {sein}"
+        opening = f'<a class="{letter}" href="{link}{day}" aria-label="{said}" title="{said}">'
+        return f"{opening}<small>{day.day}</small>{mark}</a>"
+
+    days = zip(dates, letters, strict=True)
+    return SafeString("".join(PLAIN.get(letter) or hole(day, letter) for day, letter in days))
 
 
 def _map(actor: Actor, given: Arguments) -> dict[str, object]:
     period, provider, page = given["period"], given["rmsp"], given["page"] or 1
-    listed = worst_first(actor, period, provider).filter(Q(present__gt=0) | Q(holes__gt=0))
-    found = list(listed.only("sein")[(page - 1) * SHOWN : page * SHOWN + 1])
-    names = queries.meter_names(actor, [meter.sein for meter in found])
+    groups = grouped(queries.meters_to_read(actor, period, provider), period)
+    counts, shown = count_days(groups), dict(islice(worst_first(groups), (page - 1) * SHOWN, page * SHOWN))
+    meters = queries.only_to_name(Meter.objects.all()).in_bulk(shown)
     walk = query_link("/meter-map/gap/", period=period, **({"rmsp": provider} if provider else {}))
-    orphans = queries.trouble_reports(actor).filter(resolved_at=None, category="orphan", period=str(period))
     return {
         "period": period,
-        "orphans": orphans.count(),
+        "orphans": queries.reports_to_resolve(actor).filter(category="orphan", period=str(period)).count(),
         "cut_off": _cut_off(period),
-        "counts": count_days(actor, period, provider),
+        "counts": counts,
         "rows": [
-            (meter, names.get(meter.sein, ""), _squares(meter, period, f"{walk}&meter={meter.pk}"))
-            for meter in found[:SHOWN]
+            (meters[pk], group.holes, _squares(meters[pk], group.letters(period), period.dates, walk))
+            for pk, group in shown.items()
         ],
         "walk": walk,
         "legend": LEGEND,
         "page": page,
-        "has_next": len(found) > SHOWN,
+        "has_next": counts.meters > page * SHOWN,
     }
 
 

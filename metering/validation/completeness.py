@@ -87,10 +87,11 @@ def with_days(meters: QuerySet[Meter], period: BillingPeriod, *, days: int | Non
 
 def day_letters(meter: Meter, period: BillingPeriod) -> str:
     """A approved, W waiting for approval, G has gaps, N nothing received; a dot where nothing is needed or has come."""
-    return _letters(len(period.dates), meter.approved, meter.complete, meter.present, meter.needed)
+    return letters_of(len(period.dates), meter.approved, meter.complete, meter.present, meter.needed)
 
 
 @lru_cache(maxsize=1000)
-def _letters(days: int, *masks: int) -> str:
+def letters_of(days: int, *masks: int) -> str:
+    """The masks are those approved, complete, present and needed."""
     named = list(zip("AWGN", masks, strict=True))
     return "".join(next((letter for letter, mask in named if mask >> at & 1), ".") for at in range(days))

@@ -1,17 +1,44 @@
 """How far a billing period's meter data has come, counted in meter-days."""
 
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from heapq import merge
+from itertools import groupby, repeat
+from typing import NamedTuple
 
-from django.db.models import Count, QuerySet
+from django.contrib.postgres.aggregates import ArrayAgg
+from django.db.models import QuerySet
 
-from core.accounts.actor import Actor
 from core.forms import today
 from core.market.time import BillingPeriod
-from core.storage.request_cache import once_a_request
 from metering import queries
-from metering.validation.completeness import with_days
+from metering.models import Meter
+from metering.validation.completeness import letters_of, with_days
+
+
+class Alike(NamedTuple):
+    """One provider's meters whose days stand alike, as the bits of `with_days`."""
+
+    provider: int
+    needed: int
+    present: int
+    complete: int
+    approved: int
+    usable: int
+    ids: list[int]
+
+    @property
+    def hole_bits(self) -> int:
+        """The days that are needed or begun, and are not complete."""
+        return (self.needed | self.present) & ~self.complete
+
+    @property
+    def holes(self) -> int:
+        return self.hole_bits.bit_count()
+
+    def letters(self, period: BillingPeriod) -> str:
+        return letters_of(len(period.dates), self.approved, self.complete, self.present, self.needed)
 
 
 @dataclass
@@ -29,28 +56,33 @@ class DayCounts:
     meters_with_holes: int = 0
 
 
-@once_a_request
-def meters_so_far(actor: Actor, period: BillingPeriod, provider: str = "") -> QuerySet[Any]:
-    """The actor's own, with their days. None is needed before it has ended."""
+def grouped(meters: QuerySet[Meter], period: BillingPeriod) -> list[Alike]:
+    """Those with a day that is needed or has come. None is needed before it has ended.
+
+    Most meters' days are alike, so one pass over them all gives few rows.
+    """
     ended = sum(day < today() for day in period.dates)
-    return with_days(queries.meters_to_read(actor, period, provider), period, days=ended)
+    rows = with_days(meters, period, days=ended).annotate(provider=queries.provider_in(period)).order_by()
+    found = map(Alike._make, rows.values_list(*Alike._fields[:-1]).annotate(ids=ArrayAgg("pk")))
+    return [group for group in found if group.needed | group.present]
 
 
-def count_days(actor: Actor, period: BillingPeriod, provider: str = "") -> DayCounts:
-    """Most meters' days are alike, so the database groups them, and works out what is needed only once."""
-    meters = (
-        meters_so_far(actor, period, provider).annotate(answerable=queries.provider_in(period)).order_by()
-    )
-    alike = meters.values_list("answerable", "needed", "present", "complete", "approved", "usable")
+def worst_first(groups: Iterable[Alike]) -> Iterator[tuple[int, Alike]]:
+    """Each meter's id with its group: by their holes, and then by id."""
+    for _, equals in groupby(sorted(groups, key=lambda group: -group.holes), lambda group: group.holes):
+        yield from merge(*(zip(sorted(group.ids), repeat(group)) for group in equals))
+
+
+def count_days(groups: Iterable[Alike]) -> DayCounts:
     counts = DayCounts()
-    for whose, needed, present, complete, approved, usable, number in alike.annotate(Count("pk")):
-        holes = ((needed | present) & ~complete).bit_count()
-        counts.meters += number if needed | present else 0
+    for group in groups:
+        number, needed = len(group.ids), group.needed
+        counts.meters += number
         counts.needed += number * needed.bit_count()
-        counts.absent[whose] += number * (needed & ~present).bit_count()
-        counts.with_gaps[whose] += number * (needed & present & ~complete).bit_count()
-        counts.lacking += number * (needed & ~usable).bit_count()
-        counts.to_approve += number * (complete & ~approved).bit_count()
-        counts.holes += number * holes
-        counts.meters_with_holes += number if holes else 0
+        counts.absent[group.provider] += number * (needed & ~group.present).bit_count()
+        counts.with_gaps[group.provider] += number * (needed & group.present & ~group.complete).bit_count()
+        counts.lacking += number * (needed & ~group.usable).bit_count()
+        counts.to_approve += number * (group.complete & ~group.approved).bit_count()
+        counts.holes += number * group.holes
+        counts.meters_with_holes += number if group.holes else 0
     return counts

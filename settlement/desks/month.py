@@ -19,7 +19,7 @@ from settlement.models import Run
 class MonthArguments(PeriodArguments):
     def fit(self, actor: Actor, subject: object = None) -> None:
         if not self.is_bound:
-            self.initial["period"] = likely_period(actor)
+            self.initial["period"] = lambda: likely_period(actor)
 
 
 def _month(actor: Actor, given: Arguments) -> dict[str, object]:

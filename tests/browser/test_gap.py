@@ -21,10 +21,10 @@ def test_a_provider_goes_from_a_hole_to_its_estimate_and_on_until_none_is_left(s
     provider.answer("Reason", "The plant ran as in the week before.")
     provider.press("Accept and go on")
     provider.sees("122 intervals estimated: last-week")
-    for meter in ("Bodega Demo Logistics", "Tindahan Demo Mall"):
+    for meter in ("Tindahan Demo Mall", "Bodega Demo Logistics"):
         provider.sees(meter)
         provider.press("Accept and go on")
-    provider.sees("12 intervals estimated")
+    provider.sees("3 intervals estimated")
     provider.press("Back to the map")
     provider.sees("Nothing is missing on 6 meters.")
     assert provider.moves == 9

@@ -25,7 +25,7 @@ def _holes(small_market, clock):
 
 
 def rows(page):
-    return [(name, meter.holes) for meter, name, _ in page.context["rows"]]
+    return [(meter.name, holes) for meter, holes, _ in page.context["rows"]]
 
 
 def shown(page):
@@ -45,6 +45,13 @@ def test_the_map_opens_on_the_period_with_holes_and_has_a_providers_own_meters_w
     assert "3 days on 2 of 3 meters lack values." in page.text
     assert 'aria-label="Nothing has come on 8 June: M3"' in page.text
     assert rows(signed_in().get(f"{MAP}&rmsp=MSP")) == [("Site 001", 1)]
+
+
+def test_the_map_goes_on_over_pages(monkeypatch):
+    monkeypatch.setattr("metering.desks.meter_map.SHOWN", 2)
+    first, second = (signed_in().get(f"{MAP}&page={number}") for number in (1, 2))
+    assert [holes for _, holes in rows(first) + rows(second)] == [2, 1, 1, 0]
+    assert ['rel="next"' in page.text for page in (first, second)] == [True, False]
 
 
 def test_accepting_leads_through_every_gap_in_the_maps_first_order():
