@@ -34,7 +34,7 @@ DUE_SHOWN, DATES_SHOWN = 10, 4
 # More deadlines than this of one kind are one line.
 MOST_APART = 2
 # They say nothing by themselves, on a button.
-WEAK_VERBS = ("Ask", "For", "Give", "Have", "Make", "Put", "Say", "Take", "Tell")
+WEAK_VERBS = ("Ask", "Carry", "For", "Give", "Have", "Make", "Put", "Say", "Take", "Tell")
 SHORTCUTS = [
     Action("Close the month", "/month/"),
     Action("Decide switches", "/switches/queue/"),

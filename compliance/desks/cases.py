@@ -20,8 +20,9 @@ from core.administration.queries import due_from
 from core.catalogue import Desk, Duty, Task, register
 from core.forms import Arguments, ChoiceField, Form, today
 from core.market.refusals import counted
+from core.market.time import trading_day
 
-SHOWN = 40
+SHOWN = 25
 ADDRESS = "/reserve-review/"
 OFFICE = "reserves.enforce"
 GATHERED = (
@@ -50,7 +51,7 @@ class Turn(NamedTuple):
 
 class Line(NamedTuple):
     case: Case
-    php: Decimal
+    php: str
     turn: Turn | None
     undecided: int
     tone: str
@@ -62,8 +63,8 @@ def _turns(actor: Actor) -> dict[int, Turn]:
     """By case: the first thing that the actor owes in it."""
     first = about_cases(due_from(actor)).select_related(None).order_by("link", "due_at").distinct("link")
     return {
-        int(row.link.split("/")[2]): Turn(row.last_date, row.task, row.kind)
-        for row in first.only("link", "due_at", "task", "kind")
+        int(link.split("/")[2]): Turn(trading_day(due_at), task, kind)
+        for link, due_at, task, kind in first.values_list("link", "due_at", "task", "kind")
     }
 
 
@@ -91,7 +92,7 @@ def _lines(actor: Actor, stakes: dict[int, Decimal], turns: dict[int, Turn]) -> 
             button, url = "Review", f"/reserve-episodes/{firsts[pk]}/"
         elif turn and turn.kind in ANSWERS and today() <= turn.due:
             button, url = "Answer", f"{url}{ANSWERS[turn.kind]}/"
-        lines.append(Line(case, stake, turn, waiting.get(pk, 0), TONES.get(case.stage, ""), button, url))
+        lines.append(Line(case, php(stake), turn, waiting.get(pk, 0), TONES.get(case.stage, ""), button, url))
     return lines
 
 

@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
-from django.db import connection
 from django.db.models import Model, Q, QuerySet
 
 from compliance import models
@@ -22,6 +21,7 @@ from compliance.rules.terms import ENERGY, PRODUCTS, PRODUCTS_OF, from_millionth
 from compliance.rules.unit import Instruction, Unit
 from core.market.time import DAY, end_of, market_date, start_of
 from core.storage.batch import together
+from core.storage.bulk import with_rows
 from core.storage.packing import Integers, unpack
 from core.storage.request_cache import once_a_request
 from settlement.models import Price
@@ -57,13 +57,14 @@ def _by_resource(resources: list[int], rows: QuerySet[Row]) -> dict[int, list[Ro
     return found
 
 
-def _rare_kinds(resources: list[int]) -> dict[int, dict[type[Model], bool]]:
-    """Most facilities have few of these, and one question costs less than asking for each."""
-    tables = (model._meta.db_table for model in RARE)
-    questions = ", ".join(f"EXISTS (SELECT FROM {table} WHERE resource_id = own)" for table in tables)
-    with connection.cursor() as cursor:
-        cursor.execute(f"SELECT own, {questions} FROM unnest(%s) own", [resources])
-        return {pk: dict(zip(RARE, answers, strict=True)) for pk, *answers in cursor.fetchall()}
+def _rare_kinds(resources: list[int]) -> dict[int, set[type[Model]]]:
+    return with_rows([*RARE, models.Circumstance], "resource_id", resources)
+
+
+@once_a_request
+def rare_kinds(resource: models.Resource) -> set[type[Model]]:
+    """Those of which the facility has any row. Most have few."""
+    return together(_rare_kinds, resource.pk)
 
 
 def _capacities(resources: list[int], first: date, last: date) -> dict[int, list[models.Capacity]]:
@@ -100,11 +101,11 @@ class Basis:
         return self.grid.overlapped(ticks(start_of(first)), ticks(end_of(last)) if last else self.grid.stop)
 
     @cached_property
-    def _has(self) -> dict[type[Model], bool]:
-        return together(_rare_kinds, self.resource.pk)
+    def _has(self) -> set[type[Model]]:
+        return rare_kinds(self.resource)
 
     def _rows(self, model: type[Row], *conditions: Q, **lookups: object) -> list[Row]:
-        if not self._has[model]:
+        if model not in self._has:
             return []
         return list(model._default_manager.filter(*conditions, resource=self.resource, **lookups))
 
@@ -112,7 +113,7 @@ class Basis:
     def is_out(self) -> Mask:
         rows = (
             self.resource.outages.all().overlapping(self._start, self._end)
-            if self._has[models.Outage]
+            if models.Outage in self._has
             else ()
         )
         spans = ((ticks(row.start_at), ticks(row.over_at or self._end)) for row in rows)
@@ -242,7 +243,7 @@ class Basis:
 
     def _instructions(self) -> list[models.DispatchInstruction]:
         """From the one that held a day before these days, up to a day after them."""
-        if not self._has[models.DispatchInstruction]:
+        if models.DispatchInstruction not in self._has:
             return []
         rows = self.resource.instructions.order_by("issued_at", "id")
         holding = rows.filter(issued_at__lt=self._start - DAY).last()

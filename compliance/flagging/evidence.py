@@ -20,7 +20,7 @@ from compliance.rules.samples import Samples, Standards
 from compliance.rules.terms import GCM, PRODUCTS, PRODUCTS_OF, ROCC, Ground, from_millionths
 from compliance.rules.unit import Unit
 from core.catalogue.overview import Chart, Series
-from core.market.time import market_date, trading_day, write_moment
+from core.market.time import DAY, market_date, trading_day, write_moment
 from core.market.units import MICRO, round_half_up
 from core.storage.packing import Integers
 from core.storage.request_cache import once_a_request
@@ -77,19 +77,33 @@ def _offer_charts(case: Case, reserve_type: str, first_end: datetime, last_end: 
     return drawn
 
 
+@once_a_request
+def _day(resource: Resource, day: date) -> Samples:
+    return Samples.joined(list(telemetry.stored_on(resource, day)))
+
+
 def _samples(basis: Basis, start: datetime, stop: datetime) -> Samples:
-    days = telemetry.day_by_day(basis.resource, market_date(start), market_date(stop))
-    return Samples.joined([day.between(ticks(start), ticks(stop) + 1) for day in days])
+    dates = (market_date(start) + DAY * at for at in range((market_date(stop) - market_date(start)).days + 1))
+    return Samples.joined([_day(basis.resource, day).between(ticks(start), ticks(stop) + 1) for day in dates])
 
 
 def _events(
     basis: Basis, standards: Standards, reserve_type: str, start: datetime, stop: datetime
 ) -> list[Event]:
-    governor = Governor(basis.unit, standards)
-    if basis.unit.responds_in(GCM).any():
-        for day in basis.samples():
-            if len(samples := day.plausible(standards)):
-                governor.take(samples)
+    """From the sample before the start, and on past the stop while an event lasts."""
+    if not basis.unit.responds_in(GCM).any():
+        return []
+    governor, since, until = (
+        Governor(basis.unit, standards),
+        start - timedelta(microseconds=standards.sample_gap),
+        stop,
+    )
+    while len(samples := _samples(basis, since, until)):
+        if len(samples := samples.plausible(standards)):
+            governor.take(samples)
+        if not governor.is_waiting or until > stop + DAY:
+            break
+        since, until = until + timedelta.resolution, until + LONGEST_SHOWN
     own = (event for event in governor.events if event.reserve_type == reserve_type)
     return [event for event in own if ticks(start) <= event.start < ticks(stop)]
 
@@ -98,9 +112,10 @@ def _thinned(samples: Samples) -> Integers:
     """Which samples to draw: all, or each stretch's extremes, so that no excursion is lost."""
     if len(samples) <= MOST_POINTS:
         return np.arange(len(samples))
+    length = -(-len(samples) // (MOST_POINTS // 4))
+    rows = np.minimum(np.arange(0, len(samples), length)[:, None] + np.arange(length), len(samples) - 1)
     extremes = [
-        rows[pick(values[rows])]
-        for rows in np.array_split(np.arange(len(samples)), MOST_POINTS // 4)
+        rows[np.arange(len(rows)), pick(values[rows], axis=1)]
         for values in (samples.hz, samples.mw)
         for pick in (np.argmin, np.argmax)
     ]
@@ -138,18 +153,27 @@ def _telemetry_charts(case: Case, reserve_type: str, start: datetime, stop: date
     at = basis.grid.position(samples.time)
     after_gap = np.flatnonzero(np.diff(whole.gaps_so_far(standards.sample_gap)[kept])) + 1
     times = np.insert(samples.time, after_gap, samples.time[after_gap] - 1)
-    x = [moment_of(tick).replace(tzinfo=None).isoformat(" ", "milliseconds") for tick in times.tolist()]
 
     def line(name: str, values: Integers, shape: Literal["line", "dashed", "dots"] = "line") -> list[Series]:
-        y = _drawn(np.insert(values, after_gap, ABSENT))
-        return [Series(name=name, x=x, y=y, shape=shape)] if any(value is not None for value in y) else []
+        values = np.maximum(np.insert(values, after_gap, ABSENT), ABSENT)
+        if (values <= ABSENT // 2).all():
+            return []
+        # A flat stretch needs only its ends, unless it is of dots.
+        is_drawn = np.ones(len(values), bool)
+        is_drawn[1:-1] = (
+            (values[1:-1] != values[:-2])
+            | (values[1:-1] != values[2:])
+            | ((shape == "dots") & (values[1:-1] != ABSENT))
+        )
+        x = np.datetime_as_string(times[is_drawn].astype("datetime64[us]"), "ms").tolist()
+        return [Series(name=name, x=x, y=_drawn(values[is_drawn]), shape=shape)]
 
     def band(name: str, middle: Integers, width: Integers) -> list[Series]:
         """Both edges as one series, so that they share a colour."""
         known = (unit.mode[at] != "") & (middle != ABSENT)
         edges = [line(name, np.where(known, middle + sign * width, ABSENT), "dashed") for sign in (1, -1)]
         return [
-            Series(name=name, x=[*x, x[-1], *x], y=[*up.y, None, *down.y], shape="dashed")
+            Series(name=name, x=[*up.x, up.x[-1], *down.x], y=[*up.y, None, *down.y], shape="dashed")
             for up, down in zip(*edges, strict=True)
         ]
 

@@ -37,6 +37,14 @@ _READ: dict[type[Model], tuple[str, str]] = {
     # A day that changes is stored as a new row.
     models.TelemetryDay: ("id::text", "date <= %(last)s::date + 1"),
 }
+_QUERY = (
+    " UNION ALL ".join(
+        f"SELECT {place}, resource_id, md5(string_agg(md5({row}), '' ORDER BY id))"
+        f" FROM {model._meta.db_table} t WHERE resource_id = ANY(%(resources)s) AND {condition} GROUP BY resource_id"
+        for place, (model, (row, condition)) in enumerate(_READ.items())
+    )
+    + " ORDER BY 1"
+)
 
 
 def fingerprints(
@@ -48,30 +56,27 @@ def fingerprints(
     given = bounds | {"resources": [row.pk for row in resources]}
     parts = defaultdict(list)
     with connection.cursor() as cursor:
-        for model, (row, condition) in _READ.items():
-            cursor.execute(
-                f"SELECT resource_id, md5(string_agg(md5({row}), '' ORDER BY id))"
-                f" FROM {model._meta.db_table} t WHERE resource_id = ANY(%(resources)s) AND {condition}"
-                " GROUP BY resource_id",
-                given,
-            )
-            for pk, digest in cursor:
-                parts[pk].append(digest)
+        cursor.execute(_QUERY, given)
+        for _, pk, digest in cursor:
+            parts[pk].append(digest)
     shared = _shared(period, now)
     return {row.pk: _digest(shared, row.is_interruptible_load, parts[row.pk]) for row in resources}
 
 
 def _shared(period: BillingPeriod, now: datetime) -> str:
     first, last = period.bounds
-    days = models.TradingDay.objects.filter(date__range=(first - DAY, last + DAY)).order_by("date")
-    offered = days.filter(date__range=(first, last), offers_at__isnull=False)
+    known = models.TradingDay.objects.filter(date__lte=last + DAY).order_by("date")
+    known = known.filter(Q(date__gte=first - DAY) | Q(capacity_at__isnull=False))
+    rows = list(known)
+    days = [day for day in rows if day.date >= first - DAY]
     received = [
-        list(rows.values_list("date")) for rows in (offered, days.filter(instructions_at__isnull=False))
+        [(day.date,) for day in days if day.offers_at and first <= day.date <= last],
+        [(day.date,) for day in days if day.instructions_at],
     ]
-    lists = models.TradingDay.objects.filter(date__lte=last, capacity_at__isnull=False).order_by("date")
+    lists = [(day.date,) for day in rows if day.capacity_at and day.date <= last]
     # The clock counts only while a day that has something to judge is still running.
-    judged = days.filter(Q(offers_at__isnull=False) | Q(schedules_at__isnull=False), date__lte=last).last()
-    ended = ticks(min(now, end_of(judged.date))) // INTERVAL if judged else 0
+    judged = [day.date for day in days if (day.offers_at or day.schedules_at) and day.date <= last]
+    ended = ticks(min(now, end_of(judged[-1]))) // INTERVAL if judged else 0
     prices = Price.objects.filter(
         commodity__in=[product.capitalize() for product in PRODUCTS],
         interval_end__gt=start_of(first),
@@ -82,7 +87,7 @@ def _shared(period: BillingPeriod, now: datetime) -> str:
     with connection.cursor() as cursor:
         cursor.execute(f"SELECT md5(string_agg(t::text, '' ORDER BY id)) FROM ({query}) t", values)
         priced = cursor.fetchone()
-    return _digest(METHOD, received, list(lists.values_list("date")), ended, priced, rules)
+    return _digest(METHOD, received, lists, ended, priced, rules)
 
 
 def _digest(*parts: object) -> str:

@@ -65,9 +65,13 @@ def _dates(resources: list[int], first: date, last: date) -> dict[int, list[date
     return dates
 
 
+def stored_on(resource: Resource, day: date) -> Iterator[Samples]:
+    """The day's samples, if it has any."""
+    query = f"SELECT samples FROM {TelemetryDay._meta.db_table} WHERE resource_id = %(id)s AND date = %(day)s"
+    return (from_bytes(stored, day) for (stored,) in read_cells(query, {"id": resource.pk, "day": day}))
+
+
 def day_by_day(resource: Resource, first: date, last: date) -> Iterator[Samples]:
     """One day is in memory at a time."""
-    query = f"SELECT samples FROM {TelemetryDay._meta.db_table} WHERE resource_id = %(id)s AND date = %(day)s"
     for day in together(_dates, resource.pk, first, last):
-        for (stored,) in read_cells(query, {"id": resource.pk, "day": day}):
-            yield from_bytes(stored, day)
+        yield from stored_on(resource, day)

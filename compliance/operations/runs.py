@@ -61,8 +61,9 @@ def out_of_date(
     period: BillingPeriod, now: datetime, among: Iterable[Resource] | None = None
 ) -> dict[int, str]:
     """The facilities whose data has changed since they were flagged, each with its fingerprint."""
-    stored = dict(Fingerprint.objects.filter(period=str(period)).values_list("resource", "digest"))
-    present = fingerprints(period, monitored(period) if among is None else among, now)
+    resources = list(monitored(period) if among is None else among)
+    known = Fingerprint.objects.filter(period=str(period), resource__in=resources)
+    stored, present = dict(known.values_list("resource", "digest")), fingerprints(period, resources, now)
     return {pk: digest for pk, digest in present.items() if digest != stored.get(pk)}
 
 

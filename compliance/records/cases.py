@@ -3,14 +3,15 @@
 from dataclasses import replace
 from decimal import Decimal
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from django.db.models import Q, QuerySet
+from django.db.models import Model, Q, QuerySet
 
 from compliance import models, queries
 from compliance.cases.results import gaps_of
 from compliance.cases.stretches import line_of
 from compliance.cases.tallies import consecutive, in_order, split
+from compliance.flagging.basis import rare_kinds
 from compliance.models import Case, Claim, FlagChange, Reply, Review
 from compliance.models.flags import Average
 from compliance.operations.claims import covered
@@ -29,15 +30,45 @@ from core.accounts.actor import Actor
 from core.administration.sections import CHANGE_LOG, ITS_DEADLINES
 from core.catalogue import Action, Column, Facts, Record, Section, in_full, register
 from core.catalogue.overview import Banner, Overview
+from core.catalogue.record import once_for_a_row
 from core.market.time import end_of, start_of, trading_day
 from core.models import Upload
+from core.storage.bulk import with_rows
+
+OFTEN_EMPTY = (
+    models.OfferNotice,
+    models.BreachNotice,
+    models.Inquiry,
+    Reply,
+    Claim,
+    Review,
+    models.Penalty,
+    models.Paper,
+)
 
 
 def _filings(actor: Actor, model: type[Row], case: Case) -> QuerySet[Row]:
     return queries.of_cases(actor, model, right=queries.FILINGS).filter(case=case)
 
 
+@once_for_a_row
+def _filled(case: Case) -> set[type[Model]]:
+    return with_rows(OFTEN_EMPTY, "case_id", [case.pk])[case.pk] | rare_kinds(case.resource)
+
+
+def _unless_empty(section: Section[Case, Any]) -> Section[Case, Any]:
+    """Most of a case's tables have no row, and each would cost a query."""
+    if section.row_type not in (*OFTEN_EMPTY, models.Circumstance):
+        return section
+    return replace(
+        section,
+        rows=lambda actor, case: section.rows(actor, case) if section.row_type in _filled(case) else [],
+    )
+
+
 def _files(actor: Actor, case: Case) -> QuerySet[Upload]:
+    if _filled(case).isdisjoint([Reply, Review, models.Inquiry]):
+        return Upload.objects.none()
     filings = (
         _filings(actor, Reply, case),
         _filings(actor, Review, case),
@@ -120,7 +151,7 @@ CASE = register(
                 name="episodes",
                 title="Episodes",
                 columns=without(EPISODES, "resource", "rule"),
-                rows=lambda actor, case: queries.episodes(actor).filter(case=case),
+                rows=lambda actor, case: case.episodes.order_by("reserve_type", "first_end"),
                 more=partial(listed, "reserve-episodes"),
             ),
             Section[Case, Average](
@@ -244,9 +275,7 @@ CASE = register(
                 name="changes",
                 title="What flagging changed",
                 columns=without(CHANGES, "resource", "rule"),
-                rows=lambda actor, case: (
-                    queries.of_cases(actor, FlagChange, "-run_id").filter(case=case).select_related("run")
-                ),
+                rows=lambda actor, case: case.changes.order_by("-run_id", "id").select_related("run"),
                 more=partial(listed, "reserve-changes"),
                 limit=5,
             ),
@@ -254,6 +283,7 @@ CASE = register(
         ],
     )
 )
+CASE.sections[:] = map(_unless_empty, CASE.sections)
 register(
     Record[models.Circumstance](
         name="reserve-circumstances",

@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 
 from compliance import queries
 from compliance.flagging import evidence
+from compliance.flagging.basis import rare_kinds
 from compliance.models import Circumstance, Derating, DispatchInstruction, Episode, Flag, Outage, UnitSetting
 from compliance.operations import decisions
 from compliance.operations.stages import lock_cases
@@ -65,6 +66,8 @@ def _in_force(
     """For a conformance flag: the last row before its span, and those within it."""
 
     def rows(actor: Actor, row: Flagged) -> list[Row]:
+        if model is not UnitSetting and model not in rare_kinds(row.case.resource):
+            return []
         start, end = _span(row)
         own = queries.of_facilities(actor, model, time).filter(resource=row.case.resource)
         own = own.select_related(None)
@@ -78,7 +81,9 @@ def _in_force(
     )
 
 
-def _overlapping(rows: QuerySet[Row], row: Flagged) -> QuerySet[Row]:
+def _overlapping(rows: QuerySet[Row], row: Flagged) -> QuerySet[Row] | list[Row]:
+    if rows.model not in rare_kinds(row.case.resource):
+        return []
     start, end = _span(row)
     rows = rows.filter(resource=row.case.resource, start_at__lt=end).exclude(end_at__lte=start)
     return rows.exclude(back_at__lte=start) if rows.model is Outage else rows
@@ -220,13 +225,12 @@ EPISODE = register(
                 name="flags",
                 title="Intervals",
                 columns=without(BREACHES, "resource", "rule", "reserve_type"),
-                rows=lambda actor, row: (
-                    review.flags_of(row).select_related("case__resource").order_by("interval_end")
-                ),
+                rows=lambda actor, row: review.flags_of(row).order_by("interval_end"),
                 more=lambda row: (
                     f"{listed('reserve-breaches', row.case)}&reserve_type={row.reserve_type}&status=all"
                 ),
                 limit=24,
+                shares=["case"],
             ),
         ],
     )

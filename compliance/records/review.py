@@ -6,15 +6,16 @@ from typing import NamedTuple
 from django.db.models import Count, Max, QuerySet
 
 from compliance import queries
-from compliance.models import Claim, Episode, Flag, Reply
+from compliance.models import Case, Claim, Episode, Flag, Reply
 from compliance.operations import decisions
 from compliance.operations.claims import DISMISSED
 from compliance.reports.columns import TONES
-from compliance.rules.terms import RESERVE_TYPES
+from compliance.rules.terms import RESERVE_TYPES, ROCC
 from core.accounts.actor import Actor
 
 # On either side of the one that is shown.
-NEIGHBOURS = 30
+NEIGHBOURS = 20
+MOST_DECISIONS = 24
 Status = Flag.Status
 USUAL_REASONS = {
     Status.CONFIRMED: "The evidence shows it.",
@@ -57,7 +58,7 @@ def _objections(actor: Actor, episode: Episode, shown: Sequence[Episode]) -> tup
     filings: Sequence[Claim | Reply] = []
     if case.withheld_at:
         filings = list(case.claims.exclude(status=DISMISSED).order_by("id"))
-    elif actor.may(queries.FILINGS):
+    elif case.rule == ROCC and case.stage != Case.Stage.FLAGGED and actor.may(queries.FILINGS):
         filings = list(
             queries.of_cases(actor, Reply, right=queries.FILINGS).filter(case=case).select_related(None)
         )
@@ -77,9 +78,17 @@ def _objections(actor: Actor, episode: Episode, shown: Sequence[Episode]) -> tup
     return objections, contested
 
 
-def _deciding(actor: Actor, episode: Episode, order: list[int]) -> dict[str, object]:
-    case = episode.case
-    waiting = set(decisions.undecided(case.episodes.all()).values_list("pk", flat=True))
+def _standing(episode: Episode) -> Sequence[object]:
+    """Its intervals' decisions, with those that are alike as one."""
+    alike = flags_of(episode).exclude(decision="").values("decision", "decision_reason", "decided_by")
+    return list(alike.annotate(count=Count("id"), at=Max("decided_at")).order_by("at")[:MOST_DECISIONS])
+
+
+def _deciding(actor: Actor, episode: Episode, statuses: dict[int, str]) -> dict[str, object]:
+    case, order = episode.case, list(statuses)
+    waiting = {pk for pk, status in statuses.items() if status == Status.PROBABLE}
+    if "mixed" in statuses.values():
+        waiting = set(decisions.undecided(case.episodes.all()).values_list("pk", flat=True))
     at = order.index(episode.pk)
     onward = next((pk for pk in order[at + 1 :] + order[:at] if pk in waiting), episode.pk)
     own = decisions.revocables(actor, case)
@@ -101,12 +110,12 @@ def _deciding(actor: Actor, episode: Episode, order: list[int]) -> dict[str, obj
 def page_context(actor: Actor, episode: Episode) -> dict[str, object]:
     case = episode.case
     episodes = case.episodes.order_by("reserve_type", "first_end")
-    order = list(episodes.values_list("pk", flat=True))
+    statuses = dict(episodes.values_list("pk", "status"))
+    order = list(statuses)
     at = order.index(episode.pk)
     start, stop = max(at - NEIGHBOURS, 0), at + NEIGHBOURS + 1
     shown = list(episodes[start:stop])
     objections, contested = _objections(actor, episode, shown)
-    standing = flags_of(episode).exclude(decision="").values("decision", "decision_reason", "decided_by")
     context: dict[str, object] = {
         "case": case,
         "episodes": [(row, TONES.get(row.status, "")) for row in shown],
@@ -118,10 +127,10 @@ def page_context(actor: Actor, episode: Episode) -> dict[str, object]:
         "earlier": start and (start, _episode_url(order[start - 1])),
         "later": order[stop:] and (len(order) - stop, _episode_url(order[stop])),
         "totals": dict(case.flags.values_list("status").annotate(Count("id")).order_by()),
-        "standing": standing.annotate(count=Count("id"), at=Max("decided_at")).order_by("at")[:5],
+        "standing": [] if episode.status == Status.PROBABLE else _standing(episode),
         "objections": objections,
         "contested": contested,
     }
     if actor.may("reserves.decide") and decisions.may_decide(actor, case):
-        context |= _deciding(actor, episode, order)
+        context |= _deciding(actor, episode, statuses)
     return context

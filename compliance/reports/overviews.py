@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 from itertools import accumulate
 
-from django.db.models import Sum
+from django.db.models import Q, Sum
 from django.utils import timezone
 
 from compliance import queries
@@ -112,14 +112,14 @@ def _running_count(case: Case, scale: Scale) -> Chart:
     return Chart("Running count", "Intervals", series)
 
 
-def _money(actor: Actor, case: Case) -> Iterator[Figure]:
+def _money(case: Case) -> Iterator[Figure]:
     yield Figure("Penalty" if case.assessed_at else "Penalty at stake", php(case.penalty_php))
     if case.deducted_php is not None:
         periods = dict.fromkeys(case.breach_notices.order_by("id").values_list("statement_period", flat=True))
         yield Figure("Withheld", php(case.deducted_php), f"In the statement for {' and '.join(periods)}.")
     elif case.rule == RCS:
         yield Figure("Reserve payment at stake", php(case.withheld_php))
-    for adjustment in queries.adjustments(actor).filter(case=case).order_by("id"):
+    for adjustment in case.adjustments.order_by("id") if case.withheld_at else ():
         note = f"In the statement of {say_date(adjustment.statement_date)}."
         label, tone = ("Given back", "good") if adjustment.amount_php > 0 else ("Withheld again", "")
         yield Figure(label, php(abs(adjustment.amount_php)), note, tone, adjustment.get_absolute_url())
@@ -140,7 +140,13 @@ def _banners(actor: Actor, case: Case, tallies: list[Tally]) -> Iterator[Banner]
             remedy = "correct its report" if case.reported_at else "reopen the assessment"
             yield Banner(f"{differences} The office can {remedy}.", "bad")
         return
-    if case.rule == ROCC and actor.may("reserves.enforce") and (held := unnoticed(case)[1]):
+    doubtful = counting(case).filter(Q(is_unlisted=True) | Q(rests_on_absent_offer=True), noticed_at=None)
+    if (
+        case.rule == ROCC
+        and actor.may("reserves.enforce")
+        and doubtful.exists()
+        and (held := unnoticed(case)[1])
+    ):
         yield Banner(f"{counted(len(held), 'flag')} cannot enter a notice yet. {HOW_TO_RELEASE}")
     if case.withheld_at and (late := counting(case).filter(noticed_at=None).count()):
         said = "flagged after the Notice of Probable Breach. A supplementary notice follows, with its own time to claim."
@@ -154,7 +160,7 @@ def case_overview(actor: Actor, case: Case) -> Overview:
     # Far below the first threshold, the chart would be a flat line.
     is_near = any(tally.intervals * 10 >= scale.level_1_most for tally in tallies)
     return Overview(
-        figures=[*counts, *_money(actor, case)],
+        figures=[*counts, *_money(case)],
         banners=list(_banners(actor, case, tallies)),
         charts=[_running_count(case, scale)] if is_near else [],
     )

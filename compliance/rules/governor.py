@@ -64,6 +64,11 @@ class Governor:
                 self._judge(samples, start, stop)
         self._kept = [samples[waiting - 1 :]]
 
+    @property
+    def is_waiting(self) -> bool:
+        """For the end of an event."""
+        return any(len(samples) > 1 for samples in self._kept)
+
     def _spans(self, samples: Samples, gaps: np.ndarray, band: int) -> list[tuple[int, int]]:
         """The first sample, and the first after it, of each event that began under this dead band."""
         off = samples.hz - self._standards.nominal_frequency

@@ -6,7 +6,7 @@ import struct
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from functools import cache
-from itertools import chain, repeat
+from itertools import chain, compress, repeat
 from typing import Any, TypeVar
 
 import numpy as np
@@ -108,6 +108,18 @@ def update_many(rows: Sequence[models.Model], fields: Sequence[str]) -> None:
             f"UPDATE {table} SET {changes} FROM json_populate_recordset(NULL::{table}, %s) new WHERE {table}.id = new.id",
             [json.dumps(values, default=str)],
         )
+
+
+def with_rows(
+    kinds: Sequence[type[models.Model]], column: str, keys: Sequence[int]
+) -> dict[int, set[type[models.Model]]]:
+    """By key: which of the models have a row with it in that column. One question costs less than asking each."""
+    questions = ", ".join(
+        f"EXISTS (SELECT FROM {kind._meta.db_table} WHERE {column} = own)" for kind in kinds
+    )
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT own, {questions} FROM unnest(%s) own", [list(keys)])
+        return {key: set(compress(kinds, answers)) for key, *answers in cursor.fetchall()}
 
 
 def read_integers(query: str, parameters: Mapping[str, object], columns: int) -> NDArray[np.int64]:

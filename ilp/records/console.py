@@ -65,7 +65,7 @@ def _overview(actor: Actor, row: Activation) -> Overview:
 
 
 def _calls(actor: Actor, row: Activation) -> QuerySet[Call]:
-    rows = queries.calls(actor).filter(activation=row)
+    rows = row.calls.select_related("site__agreement").order_by("id")
     return rows.prefetch_related("phone_calls", "site__agreement__contacts")
 
 

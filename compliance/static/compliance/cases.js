@@ -52,6 +52,7 @@ function review() {
       if (same && typed.value !== typed.defaultValue) same.form.reason.value = typed.value;
     }
     replacePart(document.getElementById("review"), part);
+    document.querySelector("main > .notes")?.replaceWith(answer.page.querySelector("main > .notes"));
     history.replaceState(null, "", answer.url);
     document.title = answer.page.title;
     spoken.textContent = options ? within("[role=status]")?.textContent : "";

@@ -2,7 +2,7 @@ import pytest
 
 from compliance.flagging.evidence import charts, frequency_events
 from compliance.models import Flag
-from tests.compliance.support import case, dips, flagged, schedule, setting
+from tests.compliance.support import case, dips, flag, flagged, samples, schedule, setting
 
 pytestmark = pytest.mark.usefixtures("certified_facility")
 
@@ -32,3 +32,12 @@ def test_a_flags_evidence_draws_the_samples_against_their_limits():
         "4.3",
         "50",
     ]
+
+
+def test_an_event_that_outlasts_its_interval_is_worked_out_whole():
+    setting()
+    schedule("Fr", "2023-10-11 10:05", 3)
+    samples("2023-10-11 10:00", 900, every=2, hz=lambda second: 59.5 if 280 <= second < 700 else 60)
+    flag()
+    [event] = frequency_events(Flag.objects.get())
+    assert (event["start"], event["length"]) == ("10:04:40", 420)
