@@ -7,15 +7,14 @@ from datetime import date
 from decimal import Decimal
 
 import numpy as np
-from django.contrib.postgres.aggregates import ArrayAgg
-from django.db.models import Count, F, Q, QuerySet, Sum
-from django.db.models.functions import Abs, Coalesce
+from django.db.models import QuerySet
 
 from core.accounts.actor import Actor
 from core.catalogue import Desk, query_link, register
 from core.catalogue.overview import Banner, Chart, Figure, Overview, Series
 from core.forms import Arguments, ChoiceField, CodeField, CountField
 from core.market.refusals import counted
+from core.market.roles import Role
 from core.market.time import DISPATCH_INTERVALS, DISPATCH_MINUTES, interval_end, write_moment
 from core.market.units import MICRO, about_kwh, kwh
 from core.storage.packing import unpack
@@ -23,13 +22,10 @@ from metering.models import MeterDay
 from registry.models import Facility
 from settlement import queries
 from settlement.engine.facility_load import Load, load_of, versions_read
+from settlement.engine.facility_sums import MOST_READ, SHOWN_REVISED, sums_of
 from settlement.models import FacilityQuantity, Run
 from settlement.reports.overviews import TO_KW, run_overview
 from settlement.reports.quantities import RunArguments, run_link
-
-SHOWN, SHOWN_REVISED = 15, 8
-# Of more facilities than this, a curve is drawn only from a total that the run has stored.
-MOST_READ = 200
 
 
 class EnergyArguments(RunArguments):
@@ -82,31 +78,16 @@ def _percent(now: Decimal | None, then: Decimal | None) -> Decimal | None:
     return None if now is None or not then else round((now - then) * 100 / abs(then), 1)
 
 
-def _compared(
-    rows: QuerySet[FacilityQuantity], run: Run, other: Run | None, order: str, most: int
-) -> list[Compared]:
-    """`order` is "change", "revised" for only those that differ, or blank for the largest."""
-    here, there = Q(run=run), Q(run=other.pk if other else 0)
-    sums = rows.filter(here | there).values("facility")
-    sums = sums.annotate(
-        now=Sum("kwh", filter=here),
-        then=Sum("kwh", filter=there),
-        days_now=Sum("days", filter=here, default=0),
-        days_then=Sum("days", filter=there, default=0),
-    ).alias(moved=Abs(Coalesce("now", 0) - Coalesce("then", 0)))
-    sums = sums.filter(moved__gt=0) if order == "revised" else sums
-    found = list(sums.order_by(F("moved" if order else "now").desc(nulls_last=True), "facility")[:most])
-    facilities = Facility.objects.select_related("du").in_bulk([row["facility"] for row in found])
-    return [
-        Compared(
-            facilities[row["facility"]],
-            None if row["now"] is None else kwh(row["now"]),
-            None if row["then"] is None else kwh(row["then"]),
-            row["days_now"],
-            row["days_then"],
-        )
-        for row in found
-    ]
+def _compared(*lists: Sequence[Arguments]) -> list[list[Compared]]:
+    facilities = Facility.objects.select_related("du").in_bulk(
+        [row["facility"] for rows in lists for row in rows]
+    )
+
+    def compared(row: Arguments) -> Compared:
+        now, then = (None if row[name] is None else kwh(row[name]) for name in ("now", "then"))
+        return Compared(facilities[row["facility"]], now, then, row["days_now"], row["days_then"])
+
+    return [list(map(compared, rows)) for rows in lists]
 
 
 def _load(actor: Actor, run: Run, whole: Arguments) -> Load | None:
@@ -194,23 +175,14 @@ def _month(actor: Actor, given: Arguments) -> dict[str, object]:
     rows = queries.facility_quantities(actor).filter(
         **{path: value for path, value in narrowed.items() if value}
     )
-    rows, here = rows.select_related(None).order_by(), Q(run=run)
-    whole = rows.filter(run__in=[each for each in (run, last, run.before) if each]).aggregate(
-        ids=ArrayAgg("id", filter=here, default=[]),
-        parties=ArrayAgg("participant", filter=here, distinct=True, default=[]),
-        count=Count("facility", filter=here, distinct=True),
-        lacking=Sum("meter_days_lacking", filter=here),
-        now=Sum("kwh", filter=here, default=0),
-        then=Sum("kwh", filter=Q(run=last.pk if last else 0)),
-        before=Sum("kwh", filter=Q(run=run.before.pk if run.before else 0), default=0),
-    )
-    revised = _compared(rows, run, run.before, "revised", SHOWN_REVISED + 1) if run.before else []
+    # A sale or its correction changes what a customer sees of a run.
+    whole = sums_of(rows, run, last, by_change=bool(given["order"]), may_keep=not actor.holds(Role.CC))
+    facilities, revised = _compared(whole["facilities"], whole["revised"])
     context = {"period": given["period"], "run": run, "list_url": run_link("/facility-quantities/", run)}
-    if not (whole["ids"] or revised):
+    if not (whole["count"] or revised):
         return context | {
             "overview": None if given["facility"] else run_overview(actor, run, given["participant"])
         }
-    facilities = _compared(rows, run, last, given["order"], SHOWN)
     days = _days(rows, run, whole["ids"]) if whole["count"] == 1 or given["facility"] else []
     load, dates = _load(actor, run, whole), run.billing_period.dates
     kept = {name: given[name] for name in ("participant", "facility") if given[name]}

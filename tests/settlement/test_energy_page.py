@@ -4,7 +4,7 @@ import pytest
 
 from core.market.time import BillingPeriod
 from registry.models import Facility
-from settlement.engine import facility_load
+from settlement.engine import facility_load, facility_sums
 from tests.market import (
     CUSTOMER_HEADER,
     JUNE,
@@ -93,6 +93,7 @@ def test_each_facility_stands_against_the_month_before_for_the_suppliers_own_day
 @pytest.mark.parametrize("few", [0, 5], ids=["kept", "read each time"])
 def test_only_own_estimates_that_the_run_read_are_marked(few, monkeypatch):
     monkeypatch.setattr(facility_load, "FEW", few)
+    monkeypatch.setattr(facility_sums, "FEW", few)
     receive(approve=False)
     estimate("M2,2026-05-27,03:00,20", "M2,2026-06-20,05:00,21")
     run("approve")
@@ -131,6 +132,18 @@ def test_a_revision_opens_down_to_the_day_and_to_both_versions_of_its_readings()
     assert (str(day.date), day.kwh, day.change) == ("2026-06-03", 290, 2)
     assert [version.version for version in (*day.replaced, *day.versions)] == [1, 2]
     assert signed_in("RESA").get(day.versions[0].get_absolute_url()).status_code == 200
+
+
+def test_what_was_kept_for_an_owner_is_not_shown_once_the_site_proves_anothers(monkeypatch):
+    monkeypatch.setattr(facility_sums, "FEW", 0)
+    header = f"{CUSTOMER_HEADER},customer,correction_reason"
+    load("participants", "code,name,roles\nBUY,Buyer,CC")
+    load("customers", f"{header}\nDU1,001,,,,,,,,,,MILL,")
+    receive()
+    run("settle")
+    assert "8,928" in page("MILL").text
+    load("customers", f"{header}\nDU1,001,,,,,,,,,,BUY,Mistyped")
+    assert "8,928" not in page("MILL").text
 
 
 @pytest.mark.parametrize(
