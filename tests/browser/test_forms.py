@@ -40,7 +40,7 @@ def test_a_supplier_opens_a_revised_month_down_to_its_readings(sign_in):
     supplier.press(SITE["MALL"].name)
     supplier.sees("Revised by +")
     supplier.press("As it was")
-    supplier.sees(f"{SITE['MALL'].sein} on ")
+    supplier.sees(f"{SITE['MALL'].name} on ")
     assert supplier.moves == 5
 
 
