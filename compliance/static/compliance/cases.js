@@ -12,7 +12,6 @@ function replacePart(old, part) {
   // Parsed apart from the page, what is meant for a browser without scripts would show.
   for (const each of part.querySelectorAll("noscript")) each.remove();
   old.replaceWith(part);
-  drawCharts();
 }
 
 const isPlainClick = (event) => !(event.ctrlKey || event.metaKey || event.shiftKey || event.altKey);
@@ -43,6 +42,7 @@ function review() {
     const part = answer?.page.getElementById("review");
     if (!part) {
       for (const form of document.forms) form.removeAttribute("aria-busy");
+      drawCharts();
       const refusal = answer?.page.querySelector(".errors ul")?.textContent.trim();
       return say(`${refusal ?? "The portal did not answer as expected."} Reload the page to see how the case stands.`);
     }
@@ -59,6 +59,7 @@ function review() {
     settle();
     within(".evidence h2").focus({ preventScroll: true });
     while (waiting.length && !isBusy) press(waiting.shift());
+    if (!isBusy) drawCharts();
   }
 
   function press(key) {
@@ -142,6 +143,7 @@ function answer(form) {
     if (!part) return open(link.href);
     form.querySelector(".evidence h2").textContent = `Evidence for ${item.querySelector("b").textContent}`;
     replacePart(form.querySelector(".evidence > div"), part);
+    drawCharts();
     form.querySelector(".evidence h2").scrollIntoView({ block: "nearest" });
   });
   for (const box of [all, ...wholes]) if (box.checked) tickDown(box);
