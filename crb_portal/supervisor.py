@@ -137,9 +137,12 @@ def supervise(
     *,
     listener: socket.socket | None,
     started: Callable[[], None],
-    then: Sequence[str] = (),
+    web_first: bool = False,
 ) -> None:
-    """Run the parts until Ctrl-C, starting again any that dies. `then` names those that follow `started`."""
+    """Run the parts until Ctrl-C, starting again any that dies.
+
+    With `web_first`, the web server has the cores to itself until it answers.
+    """
     make_private(market_folder())
     connections.close_all()
     if listener and not os.environ.get("CRB_URL"):
@@ -149,16 +152,13 @@ def supervise(
     # A shell that starts the portal in the background has it ignore Ctrl-C's signal.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     running: list[Part] = []
-
-    def start(some: Sequence[str]) -> None:
-        for part in (part for name in some for part in _parts(name, listener)):
+    try:
+        for part in (part for name in names for part in _parts(name, listener)):
             part.start()
             running.append(part)
-
-    try:
-        start(names)
+            if web_first and listener and part.sockets:
+                wait_for_web(listener)
         started()
-        start(then)
         while True:
             time.sleep(1)
             for server in held_servers:

@@ -9,7 +9,7 @@ from core.market.refusals import Refusal
 from crb_portal.demo.logins import demo_password
 from crb_portal.demo.market import LOGINS, load_market
 from crb_portal.management.terminal import PortalCommand
-from crb_portal.supervisor import PARTS, address_of, listen, supervise, wait_for_web
+from crb_portal.supervisor import PARTS, address_of, listen, supervise
 
 USUAL_PORT = 8000
 
@@ -27,7 +27,6 @@ class Command(PortalCommand):
             load_market(now=timezone.now(), tell=lambda stage: print(stage, file=sys.stderr, flush=True))
 
             def started() -> None:
-                wait_for_web(listener)
                 self.stdout.write(f"\nThe demonstration market is at {address_of(listener)}\n\n")
                 self.stdout.write(f"  {'Login':<12}{'Password':<20}Role")
                 for login in LOGINS:
@@ -35,6 +34,4 @@ class Command(PortalCommand):
                 self.stdout.write("\nCtrl-C stops everything. The next start keeps the data.")
                 self.stdout.flush()
 
-            # The pages come first, with the cores to themselves. A job that is started meanwhile only waits.
-            web, *others = PARTS
-            supervise([web], listener=listener, started=started, then=others)
+            supervise(PARTS, listener=listener, started=started, web_first=True)
