@@ -16,7 +16,7 @@ from core.accounts.actor import Actor
 from core.administration import queries
 from core.catalogue import Action, Task, query_link
 from core.catalogue.naming import namer
-from core.catalogue.overview import Figure, Overview
+from core.catalogue.overview import Overview
 from core.catalogue.plain_names import CODE, participant_names, plainly
 from core.forms import last_ended_period, today
 from core.market.roles import Role
@@ -25,10 +25,8 @@ from core.market.timetable import TimetableItem
 from core.models import Deadline
 from core.storage.rulebook import Rulebook
 from core.web.guard import PortalRequest, may_open, needs
-from metering import queries as metering
-from metering.reports.board import day_figures
 from settlement import queries as settlement
-from settlement.reports.overviews import run_overview
+from settlement.reports.overviews import total_overview
 
 DUE_SHOWN, DATES_SHOWN = 10, 4
 # More deadlines than this of one kind are one line.
@@ -56,25 +54,12 @@ CALENDARS = {
 }
 
 
-def _metering(actor: Actor) -> Overview:
-    if not actor.may("completeness.view") or not metering.meters(actor).exists():
-        return Overview()
-    count = metering.trouble_reports(actor).filter(resolved_at=None).count()
-    trouble = Figure(
-        "Open trouble reports", f"{count:,}", "", "warn" if count else "", "/trouble-reports/?status=open"
-    )
-    return Overview(figures=[*day_figures(actor, last_ended_period()), trouble])
-
-
 def _quantities(actor: Actor) -> Overview:
+    """Those who read meters or close the month have pages of their own for how it stands."""
+    if actor.is_staff or actor.holds(Role.DU):
+        return Overview()
     run = settlement.latest_run(actor)
-    overview = run_overview(actor, run)
-    if run is None or not overview.figures:
-        return overview
-    # A utility is settled for its remainder, which is no facility's.
-    url = "/gesq-totals/" if actor.holds(Role.DU, Role.CRB) else "/energy/"
-    energy = replace(overview.figures[0], label=f"Settled for {run.billing_period.title}", url=url)
-    return replace(overview, figures=[energy, *overview.figures[1:]])
+    return total_overview(actor, run) if run else Overview()
 
 
 def _as_task(deadline: Deadline, note: str, url: str) -> Task:
@@ -150,7 +135,7 @@ def home_page(request: PortalRequest) -> HttpResponse:
         "task_lists": _task_lists(actor),
         "more": len(queue) > DUE_SHOWN,
         "shortcuts": [action for action in SHORTCUTS if may_open(actor, action.url)][:2],
-        "overviews": [_metering(actor), _quantities(actor), home_overview(actor)],
+        "overviews": [_quantities(actor), home_overview(actor)],
         "dates": _dates(actor),
     }
     return render(request, "crb_portal/home.html", context)

@@ -1,25 +1,30 @@
 """Finding a thing by some of its words: for the search box, and for the fields in which it is picked."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Generic, NamedTuple
 
 from django.contrib.postgres.lookups import TrigramWordSimilar
 from django.contrib.postgres.search import TrigramWordSimilarity
+from django.db import connection
 from django.db.models import Q, QuerySet
 from django.db.models.functions import Upper
-from django.db.models.lookups import Contains
+from django.db.models.lookups import Regex
 
 from core.accounts.actor import Actor
 from core.catalogue.record import Subject
+from core.catalogue.row_type import NamesItsRow
 
-# From a path to the condition that it holds the word that is looked for.
-Holds = Callable[[str], Q]
 # Shorter words have too few letters for a typo to be told from another word.
 SHORTEST_MISTYPED = 4
 # In a word up to this length, two swapped letters can spoil most of its trigrams.
 LONGEST_SWAPPED = 7
+MOST_CANDIDATES = 200
+# A table, and its columns that are searched.
+Source = tuple[str, tuple[str, ...]]
 
 
 class Hit(NamedTuple):
@@ -29,20 +34,44 @@ class Hit(NamedTuple):
     kind: str = ""
 
 
-def holding(word: str, *, roughly: bool = False) -> Holds:
-    if roughly and len(word) >= SHORTEST_MISTYPED:
-        word, places = word.upper(), range(len(word) - 1 if len(word) <= LONGEST_SWAPPED else 0)
-        swapped = sorted({word[:at] + word[at + 1] + word[at] + word[at + 2 :] for at in places})
-        return lambda path: Q(
-            TrigramWordSimilar(Upper(path), word),
-            *(Contains(Upper(path), each) for each in swapped),
-            _connector=Q.OR,
+class Word:
+    """What is looked for: as typed, or else with a typo forgiven."""
+
+    def __init__(self, text: str, *, roughly: bool = False) -> None:
+        self.text, self.is_rough = text, roughly and len(text) >= SHORTEST_MISTYPED
+        places = range(len(text) - 1 if len(text) <= LONGEST_SWAPPED else 0)
+        swapped = {text[:at] + text[at + 1] + text[at] + text[at + 2 :] for at in places}
+        self.pattern = "|".join(re.escape(each.upper()) for each in sorted({text, *swapped}))
+
+    def is_in(self, paths: Sequence[str]) -> Q:
+        if not self.is_rough:
+            return Q(*((f"{path}__icontains", self.text) for path in paths), _connector=Q.OR)
+        tests = ((TrigramWordSimilar, self.text), (Regex, self.pattern))
+        return Q(*(test(Upper(path), text) for path in paths for test, text in tests), _connector=Q.OR)
+
+    def candidates(self, sources: Collection[Source]) -> dict[Source, list[int]]:
+        """The first rows that have it, whoever's they are. In one query, which spares most finders theirs."""
+        test = (
+            "UPPER({0}) %%> %(text)s OR UPPER({0}) ~ %(pattern)s"
+            if self.is_rough
+            else "UPPER({0}) LIKE UPPER(%(like)s)"
         )
-    return lambda path: Q((f"{path}__icontains", word))
+        quoted = connection.ops.quote_name
+        arrays = [
+            f"ARRAY(SELECT id FROM {quoted(table)} WHERE {' OR '.join(test.format(quoted(each)) for each in columns)}"
+            f" LIMIT {MOST_CANDIDATES + 1})"
+            for table, columns in sources
+        ]
+        like = f"%{connection.ops.prep_for_like_query(self.text)}%"
+        with connection.cursor() as cursor:
+            cursor.execute(
+                f"SELECT {', '.join(arrays)}", {"text": self.text, "pattern": self.pattern, "like": like}
+            )
+            return dict(zip(sources, cursor.fetchone(), strict=True))
 
 
 @dataclass(frozen=True, kw_only=True)
-class Finder(Generic[Subject]):
+class Finder(NamesItsRow, Generic[Subject]):
     # What one is called, such as "Customer".
     name: str
     right: str
@@ -50,23 +79,49 @@ class Finder(Generic[Subject]):
     # Only what the actor may read, or a search would tell what the page hides.
     paths: Sequence[str]
     hit: Callable[[Subject], Hit]
-    # Finds few candidates by an index, where the paths lead through joins.
-    candidates: Callable[[Holds], Q] | None = None
+    # For a path that is an annotation: the field that it shows.
+    stored_as: Mapping[str, str] = field(default_factory=dict)
     # People know it by its number, as in "12" or "switch 12".
     is_numbered: bool = False
+    row_type: Any = None
 
-    def find(self, actor: Actor, text: str, most: int, *, roughly: bool = False) -> list[Hit]:
-        rows, number = self.rows(actor), text.lower().removeprefix(self.name.lower()).strip()
+    @cached_property
+    def sources(self) -> dict[str, Source]:
+        """By the path that leads to each."""
+        tables, columns = {}, defaultdict(list)
+        for path in self.paths:
+            *relations, name = self.stored_as.get(path, path).split("__")
+            model, way = self.row_type, "__".join(relations) or "pk"
+            for relation in relations:
+                model = model._meta.get_field(relation).related_model
+            tables[way] = model._meta.db_table
+            columns[way].append(model._meta.get_field(name).column)
+        return {way: (table, tuple(columns[way])) for way, table in tables.items()}
+
+    def numbered(self, actor: Actor, text: str) -> list[Hit]:
+        number = text.lower().removeprefix(self.name.lower()).strip()
         is_number = self.is_numbered and re.fullmatch(r"[1-9][0-9]{0,8}", number)
-        numbered = list(rows.filter(pk=number)) if is_number else []
-        for word in text.split():
-            holds = holding(word, roughly=roughly)
-            rows = rows.filter(Q(*map(holds, self.paths), _connector=Q.OR))
-            rows = rows.filter(self.candidates(holds)) if self.candidates else rows
-        if roughly:
+        return self._hits(self.rows(actor).filter(pk=number)) if is_number else []
+
+    def find(
+        self, actor: Actor, words: Sequence[Word], candidates: Mapping[Source, list[int]], most: int
+    ) -> list[Hit]:
+        among = {
+            f"{way}__in": candidates[source] for way, source in self.sources.items() if candidates[source]
+        }
+        if not among:
+            return []
+        rows = self.rows(actor).filter(*(word.is_in(self.paths) for word in words))
+        if max(map(len, among.values())) <= MOST_CANDIDATES:
+            rows = rows.filter(Q(*among.items(), _connector=Q.OR))
+        if any(word.is_rough for word in words):
+            text = " ".join(word.text for word in words)
             first, *others = (TrigramWordSimilarity(text, path) for path in self.paths)
             rows = rows.order_by(sum(others, first).desc(), "-pk")
-        return [self.hit(row)._replace(kind=self.name) for row in dict.fromkeys([*numbered, *rows[:most]])]
+        return self._hits(rows[:most])
+
+    def _hits(self, rows: QuerySet[Subject]) -> list[Hit]:
+        return [self.hit(row)._replace(kind=self.name) for row in rows]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,7 +144,7 @@ class Picker:
     def choices(self, actor: Actor, most: int, text: str = "", **within: str) -> dict[str, str]:
         rows = self.rows(actor).filter(**within)
         for word in text.split():
-            rows = rows.filter(Q(*map(holding(word), self.paths), _connector=Q.OR))
+            rows = rows.filter(Word(word).is_in(self.paths))
         return {
             str(value): " ".join(filter(None, name)) for value, *name in rows.values_list(*self.paths)[:most]
         }

@@ -9,6 +9,7 @@ from django.utils import timezone
 from django.utils.functional import cached_property
 
 from core.models import Organisation, Upload
+from core.models.indexes import searchable
 from core.models.triggers import never_deleted
 from metering.rules.handover import Changeover
 from registry.models import Facility, GridPoint
@@ -61,6 +62,7 @@ class Meter(models.Model):
             ),
             models.CheckConstraint(name="meter_interval", condition=Q(interval_minutes__in=INTERVALS)),
         ]
+        indexes = [searchable("sein", "serial_number", name="meter_search")]
         triggers = [never_deleted()]
 
     def __str__(self) -> str:

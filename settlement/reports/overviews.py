@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -32,6 +33,15 @@ def run_overview(actor: Actor, run: Run | None, participant: str = "") -> Overvi
     largest = parties.filter(participant__in=sizes.values("participant")[:MOST_LINES])
     lines = largest.values_list("participant__name", "intervals")
     return _overview(run, _whole(totals.filter(participant=None)), lines)
+
+
+def total_overview(actor: Actor, run: Run) -> Overview:
+    """A participant's total, as one line by the hour."""
+    whole = _whole(queries.totals(actor).filter(run=run))
+    overview = _overview(run, whole, [(actor.organisation.name, intervals) for intervals, _ in whole])
+    label = f"Settled for {run.billing_period.title}"
+    settled = [replace(figure, label=label, url="/energy/") for figure in overview.figures[:1]]
+    return replace(overview, figures=[*settled, *overview.figures[1:]])
 
 
 def party_overview(run: Run, totals: QuerySet[Total], quantities: QuerySet[Quantity]) -> Overview:

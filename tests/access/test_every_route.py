@@ -124,10 +124,12 @@ def test_every_route_is_listed_and_every_listed_route_exists():
 
 def test_every_act_that_belongs_to_no_record_has_a_button_on_a_list():
     buttons = {action.url for report in catalogue.reports().values() for action in report.actions}
-    # Every list has these, and the terms of a switch follow its first step.
+    # These have theirs on every list, every record, the inbox and a switch's first step.
     buttons |= {
         "/switches/new/",
         "/views/new/",
+        "/notes/new/",
+        "/notices/choose-mail/",
         *(act.url() for name in catalogue.reports() for act in catalogue.bulk_acts_on(name)),
     }
     assert {act.url() for act in catalogue.acts().values() if not act.record} - buttons == set()

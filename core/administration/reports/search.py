@@ -7,6 +7,7 @@ from django.db import connection, transaction
 from core import catalogue
 from core.accounts.actor import Actor
 from core.catalogue import Column, Hit, Report, register
+from core.catalogue.finder import SHORTEST_MISTYPED, Word
 from core.forms import Arguments, Form, TextField
 
 OF_A_KIND, MOST_WORDS = 8, 6
@@ -31,7 +32,12 @@ def _lists(actor: Actor, text: str, *, roughly: bool) -> list[Hit]:
 
 def _everywhere(actor: Actor, text: str, *, roughly: bool) -> list[Hit]:
     finders = [finder for finder in catalogue.finders().values() if actor.may(finder.right)]
-    hits = [hit for finder in finders for hit in finder.find(actor, text, OF_A_KIND, roughly=roughly)]
+    words, hits = [Word(word, roughly=roughly) for word in text.split()], list[Hit]()
+    longest = max(words, key=lambda word: len(word.text))
+    candidates = longest.candidates({source for finder in finders for source in finder.sources.values()})
+    for finder in finders:
+        numbered = [] if roughly else finder.numbered(actor, text)
+        hits += dict.fromkeys([*numbered, *finder.find(actor, words, candidates, OF_A_KIND)])
     # Notices only speak of the other things, so they come last.
     hits.sort(key=lambda hit: hit.url.startswith("/notices/"))
     return _lists(actor, text, roughly=roughly)[:OF_A_KIND] + hits
@@ -41,7 +47,8 @@ def _search(actor: Actor, given: Arguments) -> list[Hit]:
     text = " ".join(given["q"].split()[:MOST_WORDS])
     if not text:
         return []
-    if hits := _everywhere(actor, text, roughly=False):
+    hits = _everywhere(actor, text, roughly=False)
+    if hits or max(map(len, text.split())) < SHORTEST_MISTYPED:
         return hits
     with transaction.atomic(), connection.cursor() as cursor:
         cursor.execute("SELECT set_config('pg_trgm.word_similarity_threshold', %s, true)", [LIKENESS])
