@@ -39,23 +39,22 @@ class Word:
 
     def __init__(self, text: str, *, roughly: bool = False) -> None:
         self.text, self.is_rough = text, roughly and len(text) >= SHORTEST_MISTYPED
-        places = range(len(text) - 1 if len(text) <= LONGEST_SWAPPED else 0)
+        # A number is like thousands of others, so only swapped digits are forgiven.
+        self.takes_likeness = not text.isdecimal()
+        places = range(len(text) - 1 if len(text) <= LONGEST_SWAPPED or text.isdecimal() else 0)
         swapped = {text[:at] + text[at + 1] + text[at] + text[at + 2 :] for at in places}
         self.pattern = "|".join(re.escape(each.upper()) for each in sorted({text, *swapped}))
 
     def is_in(self, paths: Sequence[str]) -> Q:
         if not self.is_rough:
             return Q(*((f"{path}__icontains", self.text) for path in paths), _connector=Q.OR)
-        tests = ((TrigramWordSimilar, self.text), (Regex, self.pattern))
+        tests = [(Regex, self.pattern), *[(TrigramWordSimilar, self.text)] * self.takes_likeness]
         return Q(*(test(Upper(path), text) for path in paths for test, text in tests), _connector=Q.OR)
 
     def candidates(self, sources: Collection[Source]) -> dict[Source, list[int]]:
         """The first rows that have it, whoever's they are. In one query, which spares most finders theirs."""
-        test = (
-            "UPPER({0}) %%> %(text)s OR UPPER({0}) ~ %(pattern)s"
-            if self.is_rough
-            else "UPPER({0}) LIKE UPPER(%(like)s)"
-        )
+        rough = "UPPER({0}) ~ %(pattern)s" + " OR UPPER({0}) %%> %(text)s" * self.takes_likeness
+        test = rough if self.is_rough else "UPPER({0}) LIKE UPPER(%(like)s)"
         quoted = connection.ops.quote_name
         arrays = [
             f"ARRAY(SELECT id FROM {quoted(table)} WHERE {' OR '.join(test.format(quoted(each)) for each in columns)}"

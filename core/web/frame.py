@@ -1,14 +1,16 @@
 """What every page shows around its content: who is acting, and where they can go."""
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.conf import settings
+from django.db import connection
 from django.http import HttpRequest
 
 from core import catalogue
 from core.accounts.actor import Actor, Channel
 from core.administration import queries
+from core.models import Organisation
 from core.web.guard import PUBLIC, memberships_of, right_at, session_actor
 
 # With Home, Inbox and All reports, the main menu has twelve links at most.
@@ -42,8 +44,16 @@ def frame(request: HttpRequest) -> dict[str, object]:
 
 
 def _new_notices(actor: Actor) -> int:
-    """The menu shows no count above 99."""
-    return len(queries.asked_of(actor).values_list("notice").distinct()[:100])
+    with connection.cursor() as cursor:
+        cursor.execute(*_counting(actor.organisation.pk, tuple(actor.organisation.roles), actor.roles))
+        return len(cursor.fetchall())
+
+
+@lru_cache(maxsize=2000)
+def _counting(organisation: int, held: tuple[str, ...], roles: frozenset[str]) -> tuple[str, Any]:
+    """Every page runs it, and building it takes longer than running it. The menu shows no count above 99."""
+    reader = Actor(Organisation(pk=organisation, roles=list(held)), roles, Channel.PAGE)
+    return queries.asked_of(reader).values_list("notice").distinct()[:100].query.sql_with_params()
 
 
 def _open_to(rights: frozenset[str], labels: dict[str, str]) -> tuple[Link, ...]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from core.accounts.actor import Actor
@@ -93,11 +93,28 @@ class Signature(NamedTuple):
     by: str
 
 
+@once_for_a_row
+def _all_attestations(request: SwitchRequest) -> list[Attestation]:
+    return list(request.attestations.select_related("party").order_by("-is_current", "kind", "id"))
+
+
+@once_for_a_row
+def _shortcomings(actor: Actor, request: SwitchRequest) -> list[Shortcoming]:
+    if request.filed_at is None:
+        return []
+    rows = queries.shortcomings(actor).select_related(None).select_related("deadline__organisation")
+    found = list(rows.filter(request=request))
+    for row in found:
+        row.request = request
+    return found
+
+
+@once_for_a_row
 def _attestations(actor: Actor, request: SwitchRequest) -> list[Signature]:
-    rows = request.attestations.select_related("party").order_by("-is_current", "kind", "id")
-    rows = rows.filter(Q(is_current=True) | Q(answered_at__isnull=False))
+    rows = [row for row in _all_attestations(request) if row.is_current or row.answered_at]
     if not parties.is_inside(actor, request):
-        rows = rows & queries.asked_of(actor)
+        asked = set(queries.asked_of(actor).filter(request=request).values_list("pk", flat=True))
+        rows = [row for row in rows if row.pk in asked]
     found = []
     for row in rows:
         status = row.status if row.is_current else f"{row.status}, replaced"
@@ -131,7 +148,7 @@ def _deadlines(actor: Actor, request: SwitchRequest) -> list[Owed]:
     rows = deadlines.of(request).select_related("organisation").order_by("-closed_at", "due_at", "id")
     if not parties.is_inside(actor, request):
         rows = rows.filter(actor.addressed, organisation=actor.organisation)
-    signers = {row.deadline_id: _signer(row, request) for row in request.attestations.select_related("party")}
+    signers = {row.deadline_id: _signer(row, request) for row in _all_attestations(request)}
     return [Owed(signers.get(row.pk) or parties.capacity(row.organisation, request), row) for row in rows]
 
 
@@ -184,7 +201,7 @@ def _banners(actor: Actor, request: SwitchRequest) -> list[Banner]:
 def _links(actor: Actor, request: SwitchRequest) -> Sequence[Action]:
     """The next step on each shortcoming, one click from the request."""
     links = []
-    for row in queries.shortcomings(actor).filter(request=request, closed_at=None).reverse():
+    for row in (row for row in reversed(_shortcomings(actor, request)) if row.closed_at is None):
         is_owed = row.status == "open" and parties.owes(actor, row.deadline)
         account = {"du": request.facility.du.code, "account_number": request.facility.account_number}
         if is_owed and row.is_the_utilitys:
@@ -263,7 +280,7 @@ REQUEST = register(
                 name="shortcomings",
                 title="Shortcomings",
                 columns=[*SHORTCOMING_COLUMNS, SHORTCOMING_STATUS],
-                rows=lambda actor, request: queries.shortcomings(actor).filter(request=request),
+                rows=_shortcomings,
             ),
             Section[SwitchRequest, Owed](
                 name="deadlines",

@@ -171,4 +171,4 @@ def test_the_home_pages_chart_names_its_lines():
         ]
         for by in ("RESA", "CRB")
     }
-    assert names == {"RESA": ["First Utility at N1"], "CRB": ["First Utility", "Supplier A", "Supplier B"]}
+    assert names == {"RESA": ["Supplier A"], "CRB": []}

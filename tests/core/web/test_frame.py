@@ -45,7 +45,7 @@ def test_the_search_forgives_a_typo_and_finds_only_what_one_may_see():
     assert [kind for kind, _ in found("M1", "MSP")] == ["Meter"]
 
 
-@pytest.mark.parametrize("typed", ["%", "_", "\\", "'", "\x00", "a " * 500, "9" * 40])
+@pytest.mark.parametrize("typed", ["%", "_", "\\", "'", "\x00", "a " * 500, "9" * 40, "((((a", "ñ\\d+ß"])
 def test_the_search_takes_any_text(typed):
     page = signed_in("RESB").get("/search/", {"q": typed})
     assert page.status_code in (200, 400)
