@@ -8,12 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from core.tables.uncached import Uncached, whole_pages
 from metering.intake.spool import ROWS_HELD, Columns
 
-BYTES_IN_MEMORY = 2**22
+# Over all the flushes. Reading a piece at a time would wait for the disk too often.
+BYTES_READ_AHEAD = 2**24
 
 
 class _Piece(NamedTuple):
+    flush: int
     offset: int
     rows: int
     # A row holds each value as its distance from its column's least, and a constant column not at all.
@@ -40,10 +43,14 @@ class DaySpool:
     """Takes columns of whole numbers, with each row's key. Gives back each key's rows, in the order they came."""
 
     def __init__(self) -> None:
-        self._file = tempfile.SpooledTemporaryFile(BYTES_IN_MEMORY)  # noqa: SIM115  (closed by `close`)
+        self._file = tempfile.TemporaryFile()  # noqa: SIM115  (closed by `close`)
+        self._uncached = Uncached(self._file)
         self._keys: list[NDArray[np.int32]] = []
         self._held: list[Columns] = []
         self._pieces: dict[int, list[_Piece]] = defaultdict(list)
+        # For each flush: where it ends, and where the bytes that were last read of it start, with those bytes.
+        self._ends: list[int] = []
+        self._ahead: dict[int, tuple[int, bytes]] = {}
 
     def close(self) -> None:
         self._file.close()
@@ -63,22 +70,31 @@ class DaySpool:
         if rows.itemsize and (keys[1:] < keys[:-1]).any():
             # NumPy sorts short keys in linear time.
             rows = rows.take(np.argsort(keys.astype(np.min_scalar_type(len(counts))), kind="stable"))
-        offset = self._file.tell()
-        self._file.write(rows.view(np.uint8).data if rows.itemsize else b"")
+        offset = self._file.seek(whole_pages(self._file.tell()))
+        self._uncached.write(rows.view(np.uint8).data if rows.itemsize else b"")
         for key in np.flatnonzero(counts).tolist():
-            self._pieces[key].append(_Piece(offset, int(counts[key]), rows.dtype, least))
+            self._pieces[key].append(_Piece(len(self._ends), offset, int(counts[key]), rows.dtype, least))
             offset += int(counts[key]) * rows.itemsize
+        self._ends.append(offset)
 
     def __iter__(self) -> Iterator[tuple[int, Columns]]:
         self._flush()
         return ((key, self._read(pieces)) for key, pieces in sorted(self._pieces.items()))
 
+    def _bytes(self, flush: int, offset: int, size: int) -> memoryview:
+        start, content = self._ahead.get(flush, (offset, b""))
+        if not start <= offset <= start + len(content) - size:
+            start, more = self._file.seek(offset), BYTES_READ_AHEAD // len(self._ends)
+            content = self._uncached.read(max(size, min(more, self._ends[flush] - start)))
+            if size < more:
+                self._ahead[flush] = start, content
+        return memoryview(content)[offset - start : offset - start + size]
+
     def _read(self, pieces: Sequence[_Piece]) -> Columns:
         total, at = sum(piece.rows for piece in pieces), 0
         columns = {name: np.empty(total, least.dtype) for name, least in pieces[0].least.items()}
-        for offset, count, row_type, least in pieces:
-            self._file.seek(offset)
-            rows = np.ndarray(count, row_type, self._file.read(count * row_type.itemsize))
+        for flush, offset, count, row_type, least in pieces:
+            rows = np.ndarray(count, row_type, self._bytes(flush, offset, count * row_type.itemsize))
             for name, values in columns.items():
                 own = values[at : at + count]
                 if name in (row_type.names or ()):

@@ -120,7 +120,7 @@ def receive_again(upload: Upload, *, actor: Sender, now: datetime) -> Upload:
 
 
 def _copy_and_hash(content: IO[bytes], copy: IO[bytes]) -> tuple[str, int]:
-    digest, size, target = hashlib.sha256(), 0, Uncached(copy, CHUNK_BYTES)
+    digest, size, target = hashlib.sha256(), 0, Uncached(copy)
     # One chunk is read while those before it are hashed and written.
     with ThreadPoolExecutor(1) as hasher, ThreadPoolExecutor(1) as writer:
         waiting: deque[Future[None]] = deque()

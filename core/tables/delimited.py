@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import chain, islice
 from typing import IO
 
@@ -139,9 +140,12 @@ class _Parser:
             yield block, batch
 
     def _parsed_ahead(self, blocks: Iterator[bytes]) -> Iterator[tuple[bytes, Batch | None]]:
-        with ThreadPoolExecutor(PARSING_THREADS) as threads:
+        with ThreadPoolExecutor(PARSING_THREADS) as threads, ThreadPoolExecutor(1) as reader:
             ahead: deque[tuple[bytes, Future[Batch | None]]] = deque()
-            for block in blocks:
+            following = partial(next, blocks, None)
+            reading = reader.submit(following)
+            while (block := reading.result()) is not None:
+                reading = reader.submit(following)
                 ahead.append((block, threads.submit(self._regular, block)))
                 if len(ahead) > PARSING_THREADS:
                     oldest, parsing = ahead.popleft()

@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import IO
 
 from core.tables.layout import Unreadable
@@ -73,7 +74,7 @@ def _code_page(text: str) -> str:
 
 def _chunks(first: bytes, stream: IO[bytes]) -> Iterator[bytes]:
     yield first
-    yield from iter(Uncached(stream, BLOCK_BYTES).read, b"")
+    yield from iter(partial(Uncached(stream).read, BLOCK_BYTES), b"")
 
 
 def _transcoded(first: bytes, stream: IO[bytes], encoding: str) -> Iterator[bytes]:

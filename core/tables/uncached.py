@@ -9,14 +9,19 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from mmap import PAGESIZE
 from typing import IO
 
 CACHED_BYTES = 2**26
 
 
+def whole_pages(size: int) -> int:
+    return -(-size // PAGESIZE) * PAGESIZE
+
+
 @contextmanager
 def _direct(descriptor: int) -> Iterator[None]:
-    """Raises OSError where the system cannot do this, as does a transfer that is not of whole pages."""
+    """Raises OSError where the system cannot do this, as does a transfer that does not start on a page."""
     if sys.platform != "linux":
         raise OSError
     import fcntl
@@ -30,37 +35,42 @@ def _direct(descriptor: int) -> Iterator[None]:
 
 
 class Uncached:
-    """Stands for a stream's `read` and `write`, in pieces of at most `size` bytes."""
+    """Stands for a stream's `read` and `write`."""
 
-    def __init__(self, stream: IO[bytes], size: int) -> None:
-        self._stream, self._size = stream, size
+    def __init__(self, stream: IO[bytes]) -> None:
+        self._stream = stream
         # Django wraps the files that it opens.
         while hasattr(stream, "file"):
             stream = stream.file
-        self._is_on_disk = isinstance(stream, io.BufferedReader | io.BufferedWriter)
-        self._pages: memoryview | None = None
+        self._is_on_disk = isinstance(stream, io.BufferedReader | io.BufferedWriter | io.BufferedRandom)
+        self._pages = memoryview(b"")
 
-    def _buffer(self) -> memoryview | None:
-        """One that starts on a page, once the stream is beyond what is cached."""
-        if self._pages is None and self._is_on_disk and self._stream.tell() >= CACHED_BYTES:
-            self._pages = memoryview(mmap.mmap(-1, self._size))
-        return self._pages
+    def _is_far(self) -> bool:
+        return self._is_on_disk and self._stream.tell() >= CACHED_BYTES
 
-    def read(self) -> bytes:
-        if pages := self._buffer():
-            at, descriptor = self._stream.tell(), self._stream.fileno()
-            with suppress(OSError), _direct(descriptor):
-                count = os.preadv(descriptor, [pages], at)
-                self._stream.seek(at + count)
-                return bytes(pages[:count])
-        return self._stream.read(self._size)
+    def _buffer(self, size: int) -> memoryview:
+        """One that starts on a page."""
+        if len(self._pages) < size:
+            self._pages = memoryview(mmap.mmap(-1, 2 * size))
+        return self._pages[:size]
 
-    def write(self, piece: bytes) -> None:
-        count = 0
-        if (pages := self._buffer()) and len(piece) == self._size:
+    def read(self, size: int) -> bytes:
+        if size and self._is_far():
             self._stream.flush()
             at, descriptor = self._stream.tell(), self._stream.fileno()
-            pages[:] = piece
+            pages = self._buffer(whole_pages((before := at % PAGESIZE) + size))
+            with suppress(OSError), _direct(descriptor):
+                found = bytes(pages[: os.preadv(descriptor, [pages], at - before)][before : before + size])
+                self._stream.seek(at + len(found))
+                return found
+        return self._stream.read(size)
+
+    def write(self, piece: bytes | memoryview) -> None:
+        count = 0
+        if self._is_far() and (size := len(piece) // PAGESIZE * PAGESIZE):
+            self._stream.flush()
+            at, descriptor, pages = self._stream.tell(), self._stream.fileno(), self._buffer(size)
+            pages[:] = piece[:size]
             with suppress(OSError), _direct(descriptor):
                 count = os.pwrite(descriptor, pages, at)
             self._stream.seek(at + count)

@@ -5,11 +5,13 @@ import pytest
 
 from compliance.intake import spool
 from compliance.rules.grid import ABSENT
+from core.tables import uncached
 
 
 @pytest.mark.parametrize("size", [1, 7, 400])
 def test_each_key_gets_its_rows_back_in_the_order_they_came(monkeypatch, size):
     monkeypatch.setattr(spool, "ROWS_HELD", size)
+    monkeypatch.setattr(uncached, "CACHED_BYTES", 2**13)
     random, count = np.random.default_rng(1), 1000
     keys = random.integers(0, 300, count, np.int32)
     columns = {

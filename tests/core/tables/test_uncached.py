@@ -1,4 +1,5 @@
 import os
+from functools import partial
 
 import pytest
 
@@ -14,9 +15,9 @@ def test_a_file_is_the_same_beyond_what_is_cached(tmp_path, monkeypatch, head):
     content, path = os.urandom(4 * PIECE + 77), tmp_path / "file"
     with path.open("wb") as file:
         file.write(content[:head])
-        target = Uncached(file, PIECE)
+        target = Uncached(file)
         for at in range(head, len(content), PIECE):
             target.write(content[at : at + PIECE])
     assert path.read_bytes() == content
     with path.open("rb") as file:
-        assert file.read(head) + b"".join(iter(Uncached(file, PIECE).read, b"")) == content
+        assert file.read(head) + b"".join(iter(partial(Uncached(file).read, PIECE), b"")) == content
