@@ -18,7 +18,12 @@ from core.market.refusals import Level
 
 JSON = "application/json"
 _MOMENT = TEXT | {"format": "date-time"}
-_ETAG = TEXT | {"description": "Send it as If-Match with an act, which then fails if this has changed."}
+_IN_EVERY_RECORD = {
+    "etag": "Send it as If-Match with an act, which then fails if this has changed.",
+    "cut_short": "The lists that have more rows than are given here.",
+    "acts": "What the caller can do next: POST to the URL plus the name.",
+    "state": "The record after an act. Null in a preview, or if there is nothing that the caller sees.",
+}
 _COMMON = ("Idempotency-Key", "If-Match", "preview", "times", "page_size", "sort", "format")
 _BY_TYPE = {
     int: NUMBER,
@@ -76,7 +81,7 @@ def page_schema(report: Report[Any]) -> Schema:
     most = report.counted_up_to
     count = nullable(NUMBER) | {"description": f"May be null above {most:,}."} if most else NUMBER
     page = {"count": count, "next": nullable(TEXT), "results": _rows_of(f"{report.name} row", report)}
-    return named(f"{report.name} page", object_of(page | ({"etag": _ETAG} if report.version else {})))
+    return named(f"{report.name} page", object_of(page | ({"etag": TEXT} if report.version else {})))
 
 
 def record_schema(record: Record[Any]) -> Schema:
@@ -84,11 +89,10 @@ def record_schema(record: Record[Any]) -> Schema:
     found = {
         "id": NUMBER,
         "url": TEXT,
-        "etag": _ETAG,
-        "cut_short": list_of(TEXT) | {"description": "The lists that have more rows than are given here."},
+        "etag": TEXT,
+        "cut_short": list_of(TEXT),
         "files": list_of(named("RecordFile", object_of({"name": TEXT, "url": TEXT}))),
-        "acts": list_of(TEXT)
-        | {"description": "What the caller can do next: POST to the URL plus the name."},
+        "acts": list_of(TEXT),
     } | column_schemas([record.status] if record.status else [], record.row_type)
     required = list(found)
     for group in record.facts:
@@ -108,8 +112,7 @@ def record_schema(record: Record[Any]) -> Schema:
 def outcome_schema(act: Act[Any]) -> Schema:
     if (record := record_of(act)) is None:
         return OUTCOME
-    said = "As a GET would now give it. Null in a preview, or if there is nothing that the caller sees."
-    state = nullable(record_schema(record)) | {"description": said}
+    state = nullable(record_schema(record))
     return named(f"{record.name} outcome", {"allOf": [OUTCOME, object_of({"state": state})]})
 
 
@@ -161,7 +164,10 @@ def finish_document(result: Schema, **context: object) -> Schema:
             if parameter["name"] in _COMMON:
                 common[parameter["name"]] = parameter.pop("description")
         operation["responses"]["4XX"] = {"$ref": "#/components/responses/Refused"}
-    result["info"]["description"] += "\n" + "".join(f"\n- `{name}`: {common[name]}" for name in _COMMON)
+    meanings = {name: common[name] for name in _COMMON} | _IN_EVERY_RECORD
+    result["info"]["description"] += "\n" + "".join(
+        f"\n- `{name}`: {said}" for name, said in meanings.items()
+    )
     said = "Refused, with the reason. Nothing was changed, unless the message says so."
     result["components"]["responses"] = {
         "Refused": {"description": said, "content": {JSON: {"schema": REFUSAL}}}

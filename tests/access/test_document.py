@@ -47,7 +47,7 @@ def answer_of(document, route):
 
 
 def test_the_document_is_small_and_says_what_cannot_be_null(document):
-    assert len(json.dumps(document, separators=(",", ":"))) < 900_000
+    assert len(json.dumps(document, separators=(",", ":"))) < 800_000
     schemas = document["components"]["schemas"]
     fields = [
         each for name in schemas if name.endswith("Row") for each in schemas[name]["properties"].values()
