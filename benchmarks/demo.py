@@ -41,7 +41,7 @@ def time_start(bench: Bench) -> None:
 def idle_logins(day: date) -> list[str]:
     """Those whose home has no task, in a market that is loaded just after that day's midnight."""
     import time_machine
-    from django.db import transaction
+    from django.db import connection, transaction
     from django.test import Client
     from django.utils import timezone
 
@@ -56,6 +56,9 @@ def idle_logins(day: date) -> list[str]:
             client.force_login(Person.objects.get(username=login.username))
             idle += [] if 'class="tasks"' in client.get("/").text else [login.username]
         transaction.set_rollback(True)
+    # The rows that were undone would mislead the planner in the next load.
+    with connection.cursor() as cursor:
+        cursor.execute("VACUUM FULL")
     return idle
 
 
