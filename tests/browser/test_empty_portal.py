@@ -75,5 +75,5 @@ def test_the_home_page_leads_from_the_first_participant_to_the_first_run(officer
         officer.press(button)
     officer.sees("Run 1 is published.")
     officer.go("Home")
-    officer.sees("Settled for June 2026")
+    officer.sees("Nothing is due from you.")
     assert ("Start the portal" in officer.page.content(), officer.moves) == (False, 35)
