@@ -25,6 +25,14 @@ def enter(person, kind, lines):
     assert sent.ok, sent.text()
 
 
+def register_the_annex(utility, officer):
+    form = customer_line("009100", NORTH.sein, "ISLADU").replace("Site 009100", "Bakal Demo Annex")
+    enter(utility, "customers", [f"{CUSTOMER_HEADER},customer", f"{form},BAKAL"])
+    enter(officer, "certificates", ["du,account_number,certificate_number", "ISLADU,009100,COC-ANNEX"])
+    header = "sein,du,account_number,rmsp,serial_number,interval_minutes"
+    enter(officer, "meters", [header, "R3MISLAANNEX09,ISLADU,009100,ISLADU,SN009100,15"])
+
+
 def draft_thirty(utility, rival):
     accounts = [f"0090{number:02}" for number in range(30)]
     enter(
@@ -40,9 +48,10 @@ def draft_thirty(utility, rival):
 
 
 def test_a_switch_is_filed_signed_followed_and_approved(sign_in):
-    supplier = sign_in("supplier")
+    utility, officer, supplier = map(sign_in, ("utility", "operator", "supplier"))
+    register_the_annex(utility, officer)
     supplier.press("Start a switch")
-    supplier.answer("Account number", "005209")
+    supplier.answer("Account number", "009100")
     supplier.sees("It can switch from")
     supplier.audit("switch-start")
     supplier.press("Continue")
@@ -63,12 +72,11 @@ def test_a_switch_is_filed_signed_followed_and_approved(sign_in):
 
     customer = sign_in("customer", phone=True)
     customer.go("Attestations")
-    customer.click(customer.page.get_by_label("Choose Papel Demo Trading"))
+    customer.click(customer.page.get_by_label("Choose Bakal Demo Annex"))
     customer.press("Sign these")
     customer.press("Confirm for 1")
     customer.sees("Done for 1 row.")
 
-    utility = sign_in("utility")
     draft_thirty(utility, sign_in("rival"))
     utility.go("Attestations")
     utility.audit("switch-signatures")
@@ -93,9 +101,8 @@ def test_a_switch_is_filed_signed_followed_and_approved(sign_in):
     supplier.answer("Answer", "Bond 7")
     supplier.press("Send the answer")
 
-    officer = sign_in("operator")
     officer.press("Decide switches")
-    officer.press("Papel Demo Trading")
+    officer.press("Bakal Demo Annex")
     officer.sees("Bond 7")
     officer.audit("switch-queue")
     for button in "Confirm the security", "Accept", "Accept":
@@ -104,10 +111,10 @@ def test_a_switch_is_filed_signed_followed_and_approved(sign_in):
     officer.moves = 0
     officer.press("Approve these")
     officer.press("Confirm for", exact=False)
-    expect(row_of(officer, "Papel Demo Trading")).to_contain_text("The switch is approved.")
+    expect(row_of(officer, "Bakal Demo Annex")).to_contain_text("The switch is approved.")
     assert officer.moves == 2
 
     supplier.key("/")
-    supplier.page.keyboard.type("005209 confirmaton\n")
-    supplier.press(re.compile("005209: confirmation of a switch"))
+    supplier.page.keyboard.type("009100 confirmaton\n")
+    supplier.press(re.compile("009100: confirmation of a switch"))
     assert supplier.download("Download the PDF").startswith(b"%PDF")
