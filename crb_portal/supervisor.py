@@ -137,11 +137,11 @@ def supervise(
     *,
     listener: socket.socket | None,
     started: Callable[[], None],
-    web_first: bool = False,
+    prepare: Callable[[], None] | None = None,
 ) -> None:
     """Run the parts until Ctrl-C, starting again any that dies.
 
-    With `web_first`, the web server has the cores to itself until it answers.
+    `prepare` works while the web server starts. The other parts follow once both are done.
     """
     make_private(market_folder())
     connections.close_all()
@@ -156,7 +156,9 @@ def supervise(
         for part in (part for name in names for part in _parts(name, listener)):
             part.start()
             running.append(part)
-            if web_first and listener and part.sockets:
+            if prepare and listener and part.sockets:
+                prepare()
+                connections.close_all()
                 wait_for_web(listener)
         started()
         while True:

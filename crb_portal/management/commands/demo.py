@@ -24,7 +24,9 @@ class Command(PortalCommand):
         if not connection.settings_dict["NAME"].endswith("_demo"):
             raise Refusal("This is the real market's database.", remedy="Start the demo as `crb demo`.")
         with listen("127.0.0.1", options["port"]) as listener:
-            load_market(now=timezone.now(), tell=lambda stage: print(stage, file=sys.stderr, flush=True))
+
+            def load() -> None:
+                load_market(now=timezone.now(), tell=lambda stage: print(stage, file=sys.stderr, flush=True))
 
             def started() -> None:
                 self.stdout.write(f"\nThe demonstration market is at {address_of(listener)}\n\n")
@@ -34,4 +36,4 @@ class Command(PortalCommand):
                 self.stdout.write("\nCtrl-C stops everything. The next start keeps the data.")
                 self.stdout.flush()
 
-            supervise(PARTS, listener=listener, started=started, web_first=True)
+            supervise(PARTS, listener=listener, started=started, prepare=load)
