@@ -17,6 +17,7 @@ from django.db.models.lookups import Regex
 from core.accounts.actor import Actor
 from core.catalogue.record import Subject
 from core.catalogue.row_type import NamesItsRow
+from core.storage.request_cache import once_a_request
 
 # Shorter words have too few letters for a typo to be told from another word.
 SHORTEST_MISTYPED = 4
@@ -69,6 +70,12 @@ class Word:
             return dict(zip(sources, cursor.fetchone(), strict=True))
 
 
+@once_a_request
+def _rows_of(rows: Callable[[Actor], QuerySet[Any]], actor: Actor) -> QuerySet[Any]:
+    """A search asks up to three times, and building a scope takes longer than running it."""
+    return rows(actor)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Finder(NamesItsRow, Generic[Subject]):
     # What one is called, such as "Customer".
@@ -100,7 +107,7 @@ class Finder(NamesItsRow, Generic[Subject]):
     def numbered(self, actor: Actor, text: str) -> list[Hit]:
         number = text.lower().removeprefix(self.name.lower()).strip()
         is_number = self.is_numbered and re.fullmatch(r"[1-9][0-9]{0,8}", number)
-        return self._hits(self.rows(actor).filter(pk=number)) if is_number else []
+        return self._hits(_rows_of(self.rows, actor).filter(pk=number)) if is_number else []
 
     def find(
         self, actor: Actor, words: Sequence[Word], candidates: Mapping[Source, list[int]], most: int
@@ -110,7 +117,7 @@ class Finder(NamesItsRow, Generic[Subject]):
         }
         if not among:
             return []
-        rows = self.rows(actor).filter(*(word.is_in(self.paths) for word in words))
+        rows = _rows_of(self.rows, actor).filter(*(word.is_in(self.paths) for word in words))
         if max(map(len, among.values())) <= MOST_CANDIDATES:
             rows = rows.filter(Q(*among.items(), _connector=Q.OR))
         if any(word.is_rough for word in words):

@@ -12,6 +12,7 @@ from core.forms import Arguments, ChoiceField, Flag, Form, TextField, today
 from core.market.time import first_day_from
 from core.models import Organisation
 from registry.queries import of_named_facility
+from core.storage.request_cache import once_a_request
 from switching import queries
 from switching.models import Step, SwitchRequest
 from switching.reports.columns import ACCOUNT, own_page
@@ -43,6 +44,12 @@ class RequestArguments(Form):
 
 
 def seen_requests(actor: Actor) -> QuerySet[SwitchRequest]:
+    return _seen_requests(actor).all()
+
+
+@once_a_request
+def _seen_requests(actor: Actor) -> QuerySet[SwitchRequest]:
+    """Building it takes longer than running it."""
     return queries.as_known_to(actor, queries.requests(actor, today()))
 
 

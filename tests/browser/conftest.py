@@ -30,9 +30,15 @@ class Person:
     def __init__(self, page, screenshots):
         self.page, self._screenshots, self.moves = page, screenshots, 0
 
+    def _ready(self, found):
+        """A control can be there before the page's scripts are."""
+        found.first.wait_for(state="attached")
+        self.page.wait_for_function("() => document.readyState === 'complete'")
+        return found.first
+
     def click(self, found):
         self.moves += 1
-        found.first.click()
+        self._ready(found).click()
 
     def key(self, key):
         self.moves += 1
@@ -57,7 +63,7 @@ class Person:
     def answer(self, label, value):
         """Fills the field that has this label. Each answer is one move."""
         self.moves += 1
-        self._put(self.page.get_by_role("main").get_by_label(label).first, value)
+        self._put(self._ready(self.page.get_by_role("main").get_by_label(label)), value)
 
     def fill(self, **by_field):
         for name, value in by_field.items():
