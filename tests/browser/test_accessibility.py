@@ -8,12 +8,11 @@ pytestmark = [pytest.mark.browser, pytest.mark.processes]
 PAGES = {
     "operator": [
         "/",
-        "/completeness/",
         "/customers/1/",
         "/last-resort/declare/",
         "/account/two-factor/",
     ],
-    "supplier": ["/search/?q=demo", "/reports/", "/gesq-totals/", "/nothing/"],
+    "supplier": ["/search/?q=demo", "/inbox/", "/reports/", "/gesq-totals/", "/nothing/"],
 }
 
 
