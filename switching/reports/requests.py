@@ -11,8 +11,8 @@ from core.catalogue.rows import Rows
 from core.forms import Arguments, ChoiceField, Flag, Form, TextField, today
 from core.market.time import first_day_from
 from core.models import Organisation
-from registry.queries import of_named_facility
 from core.storage.request_cache import once_a_request
+from registry.queries import of_named_facility
 from switching import queries
 from switching.models import Step, SwitchRequest
 from switching.reports.columns import ACCOUNT, own_page
