@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 
 from core.market.refusals import Refusal
+from crb_portal import standby
 from crb_portal.embedded.lease import embedded_servers
 from crb_portal.embedded.postgres import Postgres
 from crb_portal.embedded.server import Server
@@ -65,6 +66,13 @@ def main(argv: Sequence[str] | None = None) -> None:
 
         print(version("crb-portal"))
         return
+    if arguments[0] == "demo":
+        os.environ["CRB_DEMO"] = "1"
+    if standby.IS_POSSIBLE:
+        standby.circumstances()
+        may_hand_over = argv is None and arguments[0] in NEED_NO_WEB
+        if may_hand_over and (status := standby.hand_over(arguments)) is not None:
+            sys.exit(status)
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
             signal.signal(getattr(signal, name), signal.default_int_handler)
@@ -85,8 +93,6 @@ def main(argv: Sequence[str] | None = None) -> None:
 def _execute(arguments: list[str]) -> None:
     command = arguments[0]
     os.environ["DJANGO_SETTINGS_MODULE"] = "crb_portal.settings"
-    if command == "demo":
-        os.environ["CRB_DEMO"] = "1"
     if not os.environ.get("CRB_SECRET_KEY") or is_demo():
         os.environ["CRB_SECRET_KEY"] = kept_secret("secret-key")
     needs_servers = command not in NEED_NO_SERVER and not {"-h", "--help"} & set(arguments)
@@ -103,7 +109,6 @@ def _execute(arguments: list[str]) -> None:
 
 
 def _set_up(stack: ExitStack, command: str, *, with_database: bool) -> None:
-    import django
     from django.conf import settings
     from django.db import connections
 
@@ -116,14 +121,21 @@ def _set_up(stack: ExitStack, command: str, *, with_database: bool) -> None:
         must_migrate = command not in MANAGE_MIGRATIONS and database.has_new_migrations()
         # An app would query an open connection as it loads, and Django warn of that.
         connections.close_all()
-    if command in NEED_NO_WEB and not must_migrate:
+    load_apps(with_web=must_migrate or command not in NEED_NO_WEB)
+    if must_migrate:
+        database.prepare_database(create_through=None)
+
+
+def load_apps(*, with_web: bool) -> None:
+    import django
+    from django.conf import settings
+
+    if not with_web:
         import pgtrigger.apps  # noqa: F401  (lets a model's Meta have triggers)
 
         left_out = settings.WEB_AND_SCHEMA_APPS
         settings.INSTALLED_APPS = [app for app in settings.INSTALLED_APPS if app not in left_out]
     django.setup()
-    if must_migrate:
-        database.prepare_database(create_through=None)
 
 
 def _provide_servers(stack: ExitStack, *, with_redis: bool) -> None:

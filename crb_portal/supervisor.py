@@ -16,6 +16,7 @@ from django.conf import settings
 from django.db import connections
 
 from core.market.refusals import Refusal
+from crb_portal import standby
 from crb_portal.cli import held_servers
 from crb_portal.embedded.server import Server, ServerUnavailable
 from crb_portal.home import make_private, market_folder
@@ -113,10 +114,13 @@ def _parts(name: str, listener: socket.socket | None) -> list[Part]:
     if name == "worker":
         quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat", "--loglevel", "WARNING"]
         worker, short = [*celery, "worker", *quiet], settings.SHORT_QUEUE
-        return [
+        workers = [
             Part(name, [*worker, "--concurrency", processes, "--exclude-queues", short]),
             Part("worker for short work", [*worker, "--concurrency", "4", "--queues", short]),
         ]
+        if standby.IS_POSSIBLE:
+            workers.append(Part("standby", ["crb_portal.standby_process", standby.circumstances()]))
+        return workers
     if name == "scheduler":
         # The schedule's state needs no file: every periodic task is a sweep that catches up by itself.
         return [

@@ -1,0 +1,36 @@
+"""The part of `crb serve` that loads all that commands need, and then stands by for them."""
+
+import sys
+from importlib import import_module
+
+from crb_portal import cli
+from crb_portal.standby import stand_by
+from crb_portal.tuning import loading, tune_memory
+
+LOADED_LATE = (
+    "crb_portal.database",
+    "crb_portal.management.commands.import",
+    "crb_portal.management.commands.run",
+    "crb_portal.management.commands.export",
+    "metering.operations.readings",
+)
+
+
+def main() -> None:
+    tune_memory()
+    with loading():
+        cli.load_apps(with_web=False)
+
+        from core import catalogue
+        from core.storage.rulebook import declared_parameters
+
+        for shelf in (catalogue.import_kinds, catalogue.job_kinds, catalogue.reports):
+            list(shelf())
+        for name in LOADED_LATE:
+            import_module(name)
+        declared_parameters()
+    stand_by(cli.main, sys.argv[1])
+
+
+if __name__ == "__main__":
+    main()
