@@ -25,7 +25,7 @@ from core.market.refusals import Refusal
 from core.models import Upload
 from core.notices.numbering import renumber
 from core.storage.locks import session_lock
-from core.storage.uploads import keeping
+from core.storage.uploads import keep
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
@@ -140,8 +140,8 @@ def _restore_in_one(archive: zipfile.ZipFile, manifest: Manifest, migrations: li
     _drop_empty_tables()
     MigrationExecutor(connection).migrate(migrations)
     for sha256 in manifest["uploads"]:
-        with archive.open(f"uploads/{sha256}") as member, keeping(member) as (kept, _):
-            if kept.sha256 != sha256:
+        with archive.open(f"uploads/{sha256}") as member:
+            if keep(member).sha256 != sha256:
                 raise ValueError(f"the upload {sha256} is altered")
     with connection.cursor() as cursor:
         cursor.execute("SET CONSTRAINTS ALL DEFERRED")

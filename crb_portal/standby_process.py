@@ -9,10 +9,14 @@ from crb_portal.tuning import loading, tune_memory
 
 LOADED_LATE = (
     "crb_portal.database",
+    "crb_portal.grants",
     "crb_portal.management.commands.import",
     "crb_portal.management.commands.run",
     "crb_portal.management.commands.export",
     "metering.operations.readings",
+    "core.exports.csv_blocks",
+    "holidays.countries.philippines",
+    "numpy.ma",
 )
 
 

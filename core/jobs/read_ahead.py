@@ -1,16 +1,14 @@
-"""Receives a command's files, each while the one before it is loaded, so that both cores stay busy."""
+"""Keeps a command's file, and reads it in the same pass if its kind can."""
 
-from collections.abc import Generator, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from threading import Event
 
 from core.catalogue import ImportKind, Progress
 from core.forms import Arguments
 from core.market.refusals import Refusal
-from core.storage.uploads import Kept, draft_upload, keeping
+from core.storage.drafts import Draft
+from core.storage.uploads import Kept, draft_upload, keep
 
 
 @dataclass(frozen=True)
@@ -22,37 +20,20 @@ class Received:
     read: object = None
 
 
-def received_in_turn(
-    kind: ImportKind, arguments: Arguments, paths: Sequence[Path], progress: Progress
-) -> Generator[Received, None, None]:
-    """`progress` is told only of the first, since the others are read behind a job."""
-    is_stopped = Event()
-
-    def unless_stopped(stage: str, share: float) -> None:
-        if is_stopped.is_set():
-            raise CancelledError
-
-    received = _received(kind, arguments, paths[0], progress)
-    with ThreadPoolExecutor(1) as thread:
-        try:
-            for path in paths[1:]:
-                following = thread.submit(_received, kind, arguments, path, unless_stopped)
-                yield received
-                received = following.result()
-        finally:
-            is_stopped.set()
-    yield received
-
-
-def _received(kind: ImportKind, arguments: Arguments, path: Path, progress: Progress) -> Received:
+def receive(kind: ImportKind, arguments: Arguments, path: Path, progress: Progress) -> Received:
     read = None
+
+    def read_ahead(draft: Draft) -> None:
+        nonlocal read
+        # A pipe has no size until it ends.
+        if kind.read_ahead and (size := path.stat().st_size):
+            # The job then reads the file itself, and records what goes wrong.
+            with suppress(Exception):
+                read = kind.read_ahead(draft_upload(path.name, draft, size), arguments, progress)
+
     try:
-        with path.open("rb") as content, keeping(content) as (kept, draft):
-            if kind.read_ahead:
-                upload = draft_upload(path.name, kept, draft)
-                # The job then reads the file itself, and records what goes wrong.
-                with suppress(Exception):
-                    read = kind.read_ahead(upload, arguments, progress)
+        with path.open("rb") as content:
+            kept = keep(content, meanwhile=read_ahead)
     except (OSError, Refusal) as problem:
         return Received(path, str(getattr(problem, "strerror", None) or problem))
     return Received(path, kept, read)

@@ -5,8 +5,8 @@ import json
 import struct
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
-from functools import cache
-from itertools import chain, compress, repeat
+from functools import cache, lru_cache
+from itertools import compress
 from typing import Any, TypeVar
 
 import numpy as np
@@ -22,11 +22,14 @@ Row = TypeVar("Row", bound=models.Model)
 _SIGNATURE = b"PGCOPY\n\xff\r\n\0" + bytes(8)
 _END = b"\xff\xff"
 _POSTGRES_EPOCH = day_number(date(2000, 1, 1))
-_FIXED_TYPES = {"smallint": ">i2", "integer": ">i4", "bigint": ">i8", "date": ">i4"}
+_MOMENT = "timestamp with time zone"
+_FIXED_TYPES = {"smallint": ">i2", "integer": ">i4", "bigint": ">i8", "date": ">i4", _MOMENT: ">i8"}
+_ORIGINS = {"date": _POSTGRES_EPOCH, _MOMENT: _POSTGRES_EPOCH * 86_400 * 10**6}
+_length = lru_cache(1000)(struct.Struct(">i").pack)
 
 
 def copy_rows(model: type[models.Model], rows: int, columns: Mapping[str, Values]) -> None:
-    """Insert rows, given by column: whole numbers, dates as day numbers, or bytes."""
+    """Insert rows, given by column: whole numbers, dates as day numbers, moments as microseconds since 1970, or bytes."""
     fields: dict[str, Any] = {name: model._meta.get_field(name) for name in columns}
     types = {name: field.db_type(connection) for name, field in fields.items()}
     fixed = [name for name in columns if types[name] in _FIXED_TYPES]
@@ -39,18 +42,25 @@ def copy_rows(model: type[models.Model], rows: int, columns: Mapping[str, Values
     heads["fields"] = len(columns)
     for name in fixed:
         heads[f"{name} size"] = heads.dtype[name].itemsize
-        heads[name] = np.asarray(columns[name]) - (_POSTGRES_EPOCH if types[name] == "date" else 0)
-    pieces: list[Iterable[bytes]] = [heads.view(f"V{heads.dtype.itemsize}").tolist()]
-    for name in variable:
-        values: Any = columns[name]
-        pieces += [map(struct.pack, repeat(">i"), map(len, values)), values]
-
-    body = b"".join(chain([_SIGNATURE], chain.from_iterable(zip(*pieces, strict=True)), [_END]))
+        heads[name] = np.asarray(columns[name]) - _ORIGINS.get(types[name], 0)
+    body = b"".join([_SIGNATURE, *_interleaved(heads, [columns[name] for name in variable]), _END])
     quote = connection.ops.quote_name
     names = ", ".join(quote(fields[name].column) for name in fixed + variable)
     with connection.cursor() as cursor, connection.wrap_database_errors:
         statement = f"COPY {quote(model._meta.db_table)} ({names}) FROM STDIN (FORMAT binary)"
         cursor.copy_expert(statement, io.BytesIO(body), 2**20)
+
+
+def _interleaved(heads: NDArray[np.void], columns: Sequence[Any]) -> list[bytes]:
+    """Each row's head, then the length and bytes of each of its other cells."""
+    if not columns:
+        return [heads.tobytes()]
+    step = 1 + 2 * len(columns)
+    cells = [b""] * (len(heads) * step)
+    cells[::step] = heads.view(f"V{heads.itemsize}").tolist()
+    for at, values in enumerate(columns):
+        cells[2 * at + 1 :: step], cells[2 * at + 2 :: step] = map(_length, map(len, values)), values
+    return cells
 
 
 @cache
@@ -157,6 +167,15 @@ def _copied(query: str, parameters: Mapping[str, object]) -> memoryview:
     with connection.cursor() as cursor, connection.wrap_database_errors:
         cursor.copy_expert(cursor.mogrify(f"COPY ({query}) TO STDOUT (FORMAT binary)", parameters), content)
     return content.getbuffer()[len(_SIGNATURE) : -len(_END)]
+
+
+def covering(column: str, ids: NDArray[np.integer] | Sequence[int]) -> str:
+    """SQL that holds for these ids, and perhaps for others between them: one pass beats a search for each."""
+    if not len(ids):
+        return "false"
+    least, most = np.min(ids), np.max(ids)
+    between = f"{column} BETWEEN {least} AND {most}"
+    return between if most - least < 2 * len(ids) else f"{between} AND {column} = ANY('{array_literal(ids)}')"
 
 
 def array_literal(numbers: NDArray[np.integer] | Sequence[int]) -> str:

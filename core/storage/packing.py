@@ -27,29 +27,30 @@ _EXPONENT = 3
 def pack_rows(matrix: Integers) -> list[bytes]:
     """Pack each row of a matrix."""
     rows, count = matrix.shape
-    largest = np.maximum(matrix.max(axis=1, initial=0), -(matrix.min(axis=1, initial=0) + 1))
-    is_zero = ~matrix.any(axis=1)
-    is_scaled = np.zeros(rows, bool)
-    values = matrix
-    if (largest >= 10**_EXPONENT).any():
-        scaled = matrix // 10**_EXPONENT
-        is_scaled = (scaled * 10**_EXPONENT == matrix).all(axis=1) & ~is_zero
-        values = scaled if is_scaled.all() else np.where(is_scaled[:, None], scaled, matrix)
-        largest = np.where(is_scaled, largest // 10**_EXPONENT, largest)
-    widths = _WIDTHS[np.searchsorted(_WIDTH_LIMITS, np.maximum(largest, ~is_zero), side="right")]
+    # It has the highest bit of the row's largest value, which is all that decides the width.
+    bits = np.bitwise_or.reduce(matrix, axis=1)
+    filled = np.flatnonzero(bits)
+    values, is_scaled = matrix if len(filled) == rows else matrix[filled], np.zeros(len(filled), bool)
+    # A multiple of 1,000 is one of 8.
+    if (bits[filled] % 8 == 0).any() and matrix.itemsize > 1:
+        scaled = values // 10**_EXPONENT
+        is_scaled = np.bitwise_or.reduce(scaled * 10**_EXPONENT ^ values, axis=1) == 0
+        values = scaled if is_scaled.all() else np.where(is_scaled[:, None], scaled, values)
+    largest = np.bitwise_or.reduce(values, axis=1) if is_scaled.any() else bits[filled]
+    if (largest < 0).any():
+        largest = np.maximum(values.max(axis=1), ~values.min(axis=1))
+    shapes = _WIDTHS[np.searchsorted(_WIDTH_LIMITS, np.maximum(largest, 1), side="right")] * 2 + is_scaled
 
-    packed = [b""] * rows
-    shapes = widths * 2 + is_scaled
+    packed = np.full(rows, None)
+    packed.fill(_HEADER.pack(FORMAT_VERSION, 0, 0, count))
     for shape in set(shapes.tolist()):
         width, scale = divmod(shape, 2)
         chosen = np.flatnonzero(shapes == shape)
-        header = _HEADER.pack(FORMAT_VERSION, width, _EXPONENT * scale, count)
-        group = values if len(chosen) == rows else values[chosen]
-        body = group.astype(f"<i{width}").tobytes() if width else b""
-        size = width * count
-        for position, row in enumerate(chosen.tolist()):
-            packed[row] = header + body[position * size : (position + 1) * size]
-    return packed
+        arrays = np.empty(len(chosen), [("header", f"V{HEADER_SIZE}"), ("values", f"<i{width}", (count,))])
+        arrays["header"] = np.void(_HEADER.pack(FORMAT_VERSION, width, _EXPONENT * scale, count))
+        arrays["values"] = values if len(chosen) == len(values) else values[chosen]
+        packed[filled[chosen]] = arrays.view(f"V{arrays.itemsize}").astype(object)
+    return list(packed)
 
 
 def unpack_rows(packed: Sequence[Packed], count: int) -> Integers:

@@ -1,10 +1,24 @@
-"""Lets array work go on while the database is busy."""
+"""Lets array work go on while the database or the disk is busy."""
 
-from collections.abc import Generator, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
 Item = TypeVar("Item")
+PIECES_WAITING = 16
+
+
+def write_behind(pieces: Iterable[bytes], write: Callable[[bytes], object]) -> None:
+    """Writes on another thread, while the next pieces are made."""
+    with ThreadPoolExecutor(1) as thread:
+        waiting: deque[Future[object]] = deque()
+        for piece in pieces:
+            waiting.append(thread.submit(write, piece))
+            if len(waiting) > PIECES_WAITING:
+                waiting.popleft().result()
+        for each in waiting:
+            each.result()
 
 
 def one_ahead(items: Iterator[Item]) -> Generator[Item, None, None]:

@@ -3,14 +3,11 @@
 import hashlib
 import os
 import tempfile
-from collections import deque
-from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path, PureWindowsPath
-from typing import IO, Protocol
+from typing import IO, Protocol, cast
 
 from django.conf import settings
 from django.core.files import File
@@ -18,9 +15,8 @@ from django.core.files.storage import FileSystemStorage, default_storage
 
 from core.market.refusals import Refusal
 from core.models import Organisation, Person, Upload
+from core.storage.drafts import CHUNK_BYTES, Draft
 from core.tables.uncached import Uncached
-
-CHUNK_BYTES = 4 * 2**20
 
 
 class Sender(Protocol):
@@ -52,35 +48,38 @@ class Kept:
     size: int
 
 
-@contextmanager
-def keeping(content: IO[bytes]) -> Iterator[tuple[Kept, str]]:
-    """Also gives the name of a draft, which `draft_upload` reads while it is on its way to storage.
-
-    It needs no database, so another thread can do it.
-    """
+def keep(content: IO[bytes], *, meanwhile: Callable[[Draft], object] = bool) -> Kept:
+    """`meanwhile` may read the file as it comes. This needs no database, so another thread can do it."""
     root = Path(settings.MEDIA_ROOT)
     root.mkdir(mode=0o700, parents=True, exist_ok=True)
-    descriptor, draft = tempfile.mkstemp(dir=root, prefix=".receiving-")
+    descriptor, path = tempfile.mkstemp(dir=root, prefix=".receiving-")
     try:
-        with open(descriptor, "wb") as copy, ThreadPoolExecutor(1) as thread:
-            kept = Kept(*_copy_and_hash(content, copy))
-            copy.flush()
-            written = thread.submit(os.fsync, descriptor)
-            yield kept, Path(draft).name
-            written.result()
+        with open(descriptor, "wb") as copy:
+            draft = Draft(content, copy, _check_size)
+            try:
+                meanwhile(draft)
+                kept = Kept(draft.finish(), draft.size)
+            finally:
+                draft.stop()
+            os.fsync(descriptor)
         if isinstance(default_storage, FileSystemStorage):
-            os.replace(draft, root / kept.sha256)
+            os.replace(path, root / kept.sha256)
         else:
-            with open(draft, "rb") as whole:
+            with open(path, "rb") as whole:
                 default_storage.save(kept.sha256, File(whole))
     finally:
-        Path(draft).unlink(missing_ok=True)
+        Path(path).unlink(missing_ok=True)
+    return kept
 
 
-def draft_upload(name: str, kept: Kept, draft: str) -> Upload:
-    upload = Upload(name=plain_name(name), size=kept.size, sha256=kept.sha256, file=draft)
-    upload.file.storage = FileSystemStorage()
-    return upload
+def _check_size(size: int) -> None:
+    if size > settings.MAX_UPLOAD_BYTES:
+        raise too_large()
+
+
+def draft_upload(name: str, draft: Draft, size: int) -> Upload:
+    """Unsaved, for a reader."""
+    return Upload(name=plain_name(name), size=size, file=File(cast(IO[bytes], draft), name))
 
 
 def can_keep() -> bool:
@@ -91,11 +90,7 @@ def can_keep() -> bool:
 
 def store_upload(*, actor: Sender, name: str, content: IO[bytes] | Kept, now: datetime) -> Upload:
     """The bytes reach storage before the row that names them, so no row points to a lost file."""
-    if isinstance(content, Kept):
-        kept = content
-    else:
-        with keeping(content) as (kept, _):
-            pass
+    kept = content if isinstance(content, Kept) else keep(content)
     return Upload.objects.create(
         name=plain_name(name),
         size=kept.size,
@@ -119,23 +114,6 @@ def receive_again(upload: Upload, *, actor: Sender, now: datetime) -> Upload:
     )
 
 
-def _copy_and_hash(content: IO[bytes], copy: IO[bytes]) -> tuple[str, int]:
-    digest, size, target = hashlib.sha256(), 0, Uncached(copy)
-    # One chunk is read while those before it are hashed and written.
-    with ThreadPoolExecutor(1) as hasher, ThreadPoolExecutor(1) as writer:
-        waiting: deque[Future[None]] = deque()
-        while chunk := content.read(CHUNK_BYTES):
-            size += len(chunk)
-            if size > settings.MAX_UPLOAD_BYTES:
-                raise too_large()
-            waiting += hasher.submit(digest.update, chunk), writer.submit(target.write, chunk)
-            while len(waiting) > 4:
-                waiting.popleft().result()
-        for each in waiting:
-            each.result()
-    return digest.hexdigest(), size
-
-
 def plain_name(name: str) -> str:
     last = PureWindowsPath(name).name
     return "".join(letter if letter.isprintable() else "?" for letter in last)[-200:] or "file"
@@ -144,9 +122,8 @@ def plain_name(name: str) -> str:
 def is_intact(upload: Upload) -> bool:
     try:
         with default_storage.open(upload.file.name or "") as stored:
-            # In large pieces, since a thread waits its turn after each.
             digest = hashlib.sha256()
-            while piece := stored.read(4 * CHUNK_BYTES):
+            for piece in Uncached(stored, cached=0).pieces(CHUNK_BYTES):
                 digest.update(piece)
             return digest.hexdigest() == upload.sha256
     except OSError:

@@ -12,6 +12,8 @@ from contextlib import contextmanager, suppress
 from mmap import PAGESIZE
 from typing import IO
 
+import numpy as np
+
 CACHED_BYTES = 2**26
 
 
@@ -37,8 +39,9 @@ def _direct(descriptor: int) -> Iterator[None]:
 class Uncached:
     """Stands for a stream's `read` and `write`."""
 
-    def __init__(self, stream: IO[bytes]) -> None:
+    def __init__(self, stream: IO[bytes], *, cached: int | None = None) -> None:
         self._stream = stream
+        self._cached = CACHED_BYTES if cached is None else cached
         # Django wraps the files that it opens.
         while hasattr(stream, "file"):
             stream = stream.file
@@ -46,21 +49,29 @@ class Uncached:
         self._pages = memoryview(b"")
 
     def _is_far(self) -> bool:
-        return self._is_on_disk and self._stream.tell() >= CACHED_BYTES
+        return self._is_on_disk and self._stream.tell() >= self._cached
 
     def _buffer(self, size: int) -> memoryview:
         """One that starts on a page."""
         if len(self._pages) < size:
-            self._pages = memoryview(mmap.mmap(-1, 2 * size))
+            self._pages = memoryview(mmap.mmap(-1, size + size // 4, mmap.MAP_PRIVATE))
         return self._pages[:size]
 
     def read(self, size: int) -> bytes:
+        return bytes(self._view(size))
+
+    def pieces(self, size: int) -> Iterator[bytes | memoryview]:
+        """To the end. Each is good only until the next."""
+        while piece := self._view(size):
+            yield piece
+
+    def _view(self, size: int) -> bytes | memoryview:
         if size and self._is_far():
             self._stream.flush()
             at, descriptor = self._stream.tell(), self._stream.fileno()
             pages = self._buffer(whole_pages((before := at % PAGESIZE) + size))
             with suppress(OSError), _direct(descriptor):
-                found = bytes(pages[: os.preadv(descriptor, [pages], at - before)][before : before + size])
+                found = pages[: os.preadv(descriptor, [pages], at - before)][before : before + size]
                 self._stream.seek(at + len(found))
                 return found
         return self._stream.read(size)
@@ -70,7 +81,8 @@ class Uncached:
         if self._is_far() and (size := len(piece) // PAGESIZE * PAGESIZE):
             self._stream.flush()
             at, descriptor, pages = self._stream.tell(), self._stream.fileno(), self._buffer(size)
-            pages[:] = piece[:size]
+            # Other threads go on while NumPy copies.
+            np.copyto(np.frombuffer(pages, np.uint8), np.frombuffer(piece, np.uint8, size))
             with suppress(OSError), _direct(descriptor):
                 count = os.pwrite(descriptor, pages, at)
             self._stream.seek(at + count)

@@ -20,7 +20,7 @@ from crb_portal.home import is_root, make_private
 USER = "crb"
 SETTINGS = {
     "listen_addresses": "",
-    "shared_buffers": "256MB",
+    "shared_buffers": "512MB",
     "work_mem": "64MB",
     "max_wal_size": "4GB",
     "random_page_cost": "1.1",

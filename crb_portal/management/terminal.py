@@ -93,10 +93,14 @@ def progress_bar(title: str) -> Iterator[Progress]:
         yield lambda stage, share: bar.update(task, description=markup.escape(stage), completed=share)
 
 
-def run_and_tell(job: Job, command: BaseCommand, label: str = "", read: object = None) -> bool:
-    """Run a job. Its summary goes to standard output if it succeeds; all else goes to standard error."""
+def run_and_tell(job: Job, command: BaseCommand, label: str = "") -> bool:
     with progress_bar(job.title) as watcher:
-        job = run_here(job, Setting(watcher, read={job.pk: read}))
+        job = run_here(job, Setting(watcher))
+    return tell(job, command, label)
+
+
+def tell(job: Job, command: BaseCommand, label: str = "") -> bool:
+    """An ended job's summary goes to standard output if it succeeded; all else goes to standard error."""
     is_done = job.status == Job.Status.DONE
     (command.stdout if is_done else command.stderr).write(f"{label}: {job.summary}" if label else job.summary)
 

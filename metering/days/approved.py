@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from datetime import date
 
 import numpy as np
+from numpy.typing import NDArray
 
-from core.storage.bulk import array_literal, read_cells, read_integers
+from core.storage.bulk import array_literal, covering, read_integers
 from core.storage.packing import Integers
-
-# More than any day's number.
-_DAYS = 2**20
+from metering.days.matrices import day_keys, figures_of, is_last_of_day
+from metering.models import Approval, Retraction
 
 
 def approved_versions(
@@ -19,38 +19,30 @@ def approved_versions(
 
     `not_from` names deliveries to pass over, and `first` asks for the earliest.
     """
-    return _approved(first_date, last_date, "delivery_id <> ALL(%(ids)s::bigint[])", not_from, first=first)
+    condition = f"delivery_id <> ALL('{array_literal(not_from)}'::bigint[])"
+    return _approved(figures_of(None, first_date, last_date, where=condition), first=first)
 
 
 def approved_corrections(first_date: date, last_date: date) -> Integers:
     """Like `approved_versions`, of the meter-days at which that is not the first version."""
-    return _approved(first_date, last_date, "version > 1", ())
+    return _approved(figures_of(None, first_date, last_date, where="version > 1"))
 
 
 def approved_versions_of(meters: Sequence[int], first_date: date, last_date: date) -> Integers:
-    return _approved(first_date, last_date, "meter_id = ANY(%(ids)s::bigint[])", meters)
+    return _approved(figures_of(meters, first_date, last_date))
 
 
-def _approved(
-    first_date: date, last_date: date, condition: str, ids: Sequence[int], *, first: bool = False
-) -> Integers:
-    # Two long values travel, and are grouped here, in half the time that rows would take.
-    found = read_cells(
-        "SELECT string_agg(int8send(meter_id * %(days)s + (date - '1970-01-01')), ''), string_agg(int8send(id), '')"
-        " FROM metering_meterday JOIN metering_approval ON meter_day_id = id"
-        " AND NOT EXISTS (SELECT FROM metering_retraction r WHERE r.meter_day_id = metering_meterday.id)"
-        f" WHERE date BETWEEN %(first)s AND %(last)s AND {condition} HAVING count(*) > 0",
-        {"days": _DAYS, "first": first_date, "last": last_date, "ids": array_literal(ids)},
-    )
-    if not found:
-        return np.empty((0, 3), np.int64)
-    keys, versions = (np.frombuffer(cell, ">i8").astype(np.int64) for cell in found[0])
-    order = np.argsort(keys)
-    keys = keys[order]
-    starts = np.flatnonzero(np.diff(keys, prepend=-1))
-    # Versions are written one after another, so the last has the highest id.
-    chosen = (np.minimum if first else np.maximum).reduceat(versions[order], starts)
-    return np.column_stack([*np.divmod(keys[starts], _DAYS), chosen])
+def has_row(model: type[Approval | Retraction], versions: Integers) -> NDArray[np.bool_]:
+    """Asked apart, since a join's plan would rest on statistics that a month's load has just outdated."""
+    query = f"SELECT meter_day_id FROM {model._meta.db_table} WHERE {covering('meter_day_id', versions)}"
+    return np.isin(versions, read_integers(query, {}, columns=1))
+
+
+def _approved(rows: Integers, *, first: bool = False) -> Integers:
+    rows = rows[has_row(Approval, rows[:, 2]) & ~has_row(Retraction, rows[:, 2])]
+    if first:
+        return rows[np.roll(is_last_of_day(rows), 1)]
+    return rows[is_last_of_day(rows)]
 
 
 def net_totals(ids: Integers) -> Integers:

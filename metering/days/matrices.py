@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.market.time import MINUTES_A_DAY
-from core.storage.bulk import array_literal, read_cells
+from core.storage.bulk import array_literal, covering, read_cells, read_integers
 from core.storage.packing import HEADER_SIZE, Integers, unpack_joined
 from metering.rules.quality import Channels
 
@@ -61,8 +61,38 @@ class StoredDays(Days):
     version: Integers
 
 
+def figures_of(
+    meters: Integers | Sequence[int] | None,
+    first_date: date,
+    last_date: date,
+    *more: str,
+    where: str = "true",
+) -> Integers:
+    """A row for each version, in order: its meter, day and id, then `more`, which are SQL for whole numbers."""
+    columns = [f"(meter_id << {_DAY_BITS}) + (date - '1970-01-01')", "id", *more]
+    rows = read_integers(
+        f"SELECT {', '.join(f'({column})::bigint' for column in columns)} FROM metering_meterday"
+        f" WHERE date BETWEEN %(first)s AND %(last)s AND {where}"
+        + ("" if meters is None else f" AND {covering('meter_id', meters)}"),
+        {"first": first_date, "last": last_date},
+        len(columns),
+    )
+    if meters is not None:
+        rows = rows[np.isin(rows[:, 0] >> _DAY_BITS, meters)]
+    # Versions are written one after another, so the last has the highest id.
+    rows = rows.take(np.lexsort((rows[:, 1], rows[:, 0])), axis=0)
+    return np.column_stack([rows[:, 0] >> _DAY_BITS, rows[:, 0] & 2**_DAY_BITS - 1, rows[:, 1:]])
+
+
+def is_last_of_day(rows: Integers) -> NDArray[np.bool_]:
+    """Of rows from `figures_of`."""
+    return np.diff(day_keys(rows[:, 0], rows[:, 1]), append=-1).astype(bool)
+
+
 def newest_versions(meters: Integers | Sequence[int], first_date: date, last_date: date) -> list[StoredDays]:
     """In groups that are packed alike, and in no order."""
+    if not len(meters):
+        return []
     given = {"meters": array_literal(meters), "first": first_date, "last": last_date, "header": HEADER_SIZE}
     groups = [(np.frombuffer(keys, _KEY), arrays) for keys, *arrays in read_cells(_READ, given)]
     if not groups:

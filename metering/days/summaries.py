@@ -9,7 +9,7 @@ from django.db import connection
 from numpy.typing import NDArray
 
 from core.market.time import DAY, BillingPeriod, day_number, day_of_number
-from core.storage.bulk import array_literal, read_integers
+from core.storage.bulk import array_literal, covering, read_integers
 from core.storage.packing import Integers
 from metering.days.approved import approved_versions_of
 from metering.days.histories import Key
@@ -20,22 +20,28 @@ from metering.rules.plausibility import History, is_trusted, peaks_of
 UNKNOWN = -1
 _NO_PEAK = np.iinfo(np.int64).max
 _SUMMARISE = f"""
-INSERT INTO metering_meterperiod AS old
-    (meter_id, first_date, present, complete, approved, usable, lowest_peak, highest_peak)
-SELECT meter, date '1970-01-01' + first, present, complete, 0, 0, lowest, nullif(highest, {UNKNOWN})
-FROM unnest(%s::bigint[], %s::int[], %s::int[], %s::int[], %s::bigint[], %s::bigint[])
-    AS new (meter, first, present, complete, lowest, highest)
-ON CONFLICT (first_date, meter_id) DO UPDATE SET present = old.present | excluded.present,
-    complete = (old.complete & ~excluded.present) | excluded.complete,
-    approved = old.approved & ~excluded.present,
-    lowest_peak = coalesce(least(nullif(old.lowest_peak, 0), nullif(excluded.lowest_peak, 0)), 0),
-    highest_peak = CASE WHEN old.highest_peak + excluded.highest_peak IS NOT NULL
-        THEN greatest(old.highest_peak, excluded.highest_peak) END
+MERGE INTO metering_meterperiod AS old USING (
+    SELECT meter, present, complete, lowest, nullif(highest, {UNKNOWN}) AS highest
+    FROM unnest(%s::bigint[], %s::int[], %s::int[], %s::bigint[], %s::bigint[])
+        AS new (meter, present, complete, lowest, highest)
+) AS new ON first_date = %s AND meter_id BETWEEN %s AND %s AND meter_id = meter
+WHEN MATCHED THEN UPDATE SET present = old.present | new.present,
+    complete = (old.complete & ~new.present) | new.complete,
+    approved = old.approved & ~new.present,
+    lowest_peak = coalesce(least(nullif(lowest_peak, 0), nullif(lowest, 0)), 0),
+    highest_peak = CASE WHEN highest_peak + highest IS NOT NULL THEN greatest(highest_peak, highest) END
+WHEN NOT MATCHED THEN INSERT (meter_id, first_date, present, complete, approved, usable, lowest_peak, highest_peak)
+    VALUES (meter, %s, present, complete, 0, 0, lowest, highest)
 """
 _HISTORY = f"""
 SELECT meter_id, (first_date - '1970-01-01')::bigint, present::bigint,
     coalesce(lowest_peak, 0), coalesce(highest_peak, {UNKNOWN})
-FROM metering_meterperiod WHERE first_date = ANY(%(firsts)s) AND meter_id = ANY(%(meters)s::bigint[])
+FROM metering_meterperiod WHERE first_date = ANY(%(firsts)s) AND {{among}}
+"""
+# A day that was emptied is not present, but has versions.
+_WITH_GAPS = """
+SELECT meter_id, (date - '1970-01-01')::bigint FROM metering_meterday
+WHERE date BETWEEN %(first)s AND %(last)s AND intervals_missing > 0
 """
 _CLEAR = """
 UPDATE metering_meterperiod SET {name} = {name} & ~bits
@@ -87,18 +93,39 @@ def summarise(meter: Integers, day: Integers, is_complete: NDArray[np.bool_], pe
     lowest, highest = _extremes(group, len(rows), peaks, peaks)
     highest[group[peaks == UNKNOWN]] = UNKNOWN
     with connection.cursor() as cursor:
-        columns = (meter[rows], first[rows], present, complete, lowest, highest)
-        cursor.execute(_SUMMARISE, list(map(array_literal, columns)))
+        for own in set(firsts):
+            columns = np.array([meter[rows], present, complete, lowest, highest])[:, first[rows] == own]
+            start, ids = day_of_number(own), columns[0].tolist()
+            cursor.execute(_SUMMARISE, [*map(array_literal, columns), start, ids[0], ids[-1], start])
 
 
-def history_of(meters: Integers, first_date: date, last_date: date, *, days: int) -> History:
-    """Of meters in the order of their ids, over the billing periods within so many days of the dates."""
+def periods_near(meters: Integers, first_date: date, last_date: date, *, days: int) -> Integers:
+    """The rows of _HISTORY for these meters, and perhaps others, within so many days of the dates."""
     firsts = []
     period = BillingPeriod.containing(first_date - DAY * days)
     while period.first_date <= last_date + DAY * days:
         firsts.append(period.first_date)
         period = period.shifted(1)
-    rows = read_integers(_HISTORY, {"firsts": firsts, "meters": array_literal(meters)}, columns=5)
+    return read_integers(_HISTORY.format(among=covering("meter_id", meters)), {"firsts": firsts}, columns=5)
+
+
+def may_have_versions(meter: Integers, day: Integers, periods: Integers) -> NDArray[np.bool_]:
+    """For each meter-day. `periods` are from `periods_near`."""
+    bounds = {"first": day_of_number(day.min()), "last": day_of_number(day.max())}
+    keys = day_keys(meter, day)
+    is_known = np.isin(keys, day_keys(*read_integers(_WITH_GAPS, bounds, columns=2).T))
+    if len(periods):
+        starts = day_keys(periods[:, 0], periods[:, 1])
+        order = np.argsort(starts)
+        own = order[np.maximum(np.searchsorted(starts, keys, "right", sorter=order) - 1, 0)]
+        since = keys - starts[own]
+        is_known |= (since >= 0) & (periods[own, 2] >> since.clip(0, 31) & 1 == 1)
+    return is_known
+
+
+def history_of(meters: Integers, rows: Integers) -> History:
+    """Of meters in the order of their ids. `rows` are from `periods_near`."""
+    rows = rows[np.isin(rows[:, 0], meters)]
     unknown = defaultdict(list)
     for row in np.flatnonzero(rows[:, 4] == UNKNOWN).tolist():
         unknown[BillingPeriod.containing(day_of_number(rows[row, 1]))].append(row)

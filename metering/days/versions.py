@@ -21,8 +21,10 @@ from metering.rules.quality import (
     CARRIED_OVER,
     Channels,
     Quality,
+    count_by_row,
     first_version,
     is_estimate,
+    measured_rates,
     next_version,
     repeated,
 )
@@ -51,17 +53,32 @@ def store(days: Days, delivery: Delivery) -> int:
     """Lay values over the stored ones, as a new version of each day that they change. Returns how many."""
     if not len(days.day):
         return 0
-    days, version, peaks_before = _laid_over(days, delivery)
+    periods = _periods_near(days)
+    days, version, peaks_before = _laid_over(days, delivery, periods)
     if len(version):
-        write(days, version, delivery, peaks_before)
+        _write(days, version, delivery, periods, peaks_before)
     return len(version)
 
 
-def write(days: Days, version: Integers, delivery: Delivery, peaks_before: Integers | None = None) -> None:
-    """Whole days, as these versions. Without the peaks that they had, their periods' are found anew."""
+def write(days: Days, version: Integers, delivery: Delivery) -> None:
+    """Whole days, as these versions. Their periods' peaks are found anew."""
+    _write(days, version, delivery, _periods_near(days), np.full(len(version), np.iinfo(np.int64).max))
+
+
+def _periods_near(days: Days) -> Integers:
+    first, last = _bounds(days)
+    span = Rulebook.load().on(last).count("checks.history")
+    return summaries.periods_near(np.unique(days.meter), first, last, days=span)
+
+
+def _write(
+    days: Days, version: Integers, delivery: Delivery, periods: Integers, peaks_before: Integers
+) -> None:
     channels = days.channels
-    doubts = _doubts(days)
-    quality = channels.quality.astype(np.int8) % CARRIED_OVER
+    doubts = _doubts(days, periods)
+    quality = channels.quality.astype(np.int8) & CARRIED_OVER - 1
+    missing = count_by_row(quality == Quality.MISSING.value)
+    lowest, highest = measured_rates(channels.delivered, quality)
     columns: dict[str, Values] = {
         "meter": days.meter,
         "date": days.day,
@@ -70,8 +87,10 @@ def write(days: Days, version: Integers, delivery: Delivery, peaks_before: Integ
         "interval_minutes": days.interval_minutes,
         "kwh_del": channels.delivered.sum(axis=1),
         "kwh_rec": channels.received.sum(axis=1),
-        "intervals_missing": np.count_nonzero(quality == Quality.MISSING.value, axis=1),
-        "intervals_estimated": np.count_nonzero(is_estimate(quality), axis=1),
+        "intervals_missing": missing,
+        "intervals_estimated": count_by_row(is_estimate(quality)),
+        "lowest_rate": lowest,
+        "highest_rate": highest,
     }
     packed = {name: pack_rows(matrix) for name, matrix in vars(channels).items()}
     copy_rows(MeterDay, len(version), columns | packed)
@@ -81,18 +100,20 @@ def write(days: Days, version: Integers, delivery: Delivery, peaks_before: Integ
     for row, doubt in doubts.items():
         if not plausibility.is_trusted(doubt.cause, doubt.is_held):
             peaks[row] = 0
-    peaks[slice(None) if peaks_before is None else peaks < peaks_before] = summaries.UNKNOWN
-    summaries.summarise(days.meter, days.day, np.asarray(quality.all(axis=1)), peaks)
+    peaks[peaks < peaks_before] = summaries.UNKNOWN
+    summaries.summarise(days.meter, days.day, missing == 0, peaks)
 
 
-def _laid_over(days: Days, delivery: Delivery) -> tuple[Days, Integers, Integers]:
+def _laid_over(days: Days, delivery: Delivery, periods: Integers) -> tuple[Days, Integers, Integers]:
     """The days that change as they are afterwards, their version numbers, and the peaks that they had."""
     merged = first_version(days.channels)
     keys = day_keys(days.meter, days.day)
     merged = Channels(merged.delivered, merged.received, merged.quality.copy())
-    is_new = np.asarray(merged.quality.any(axis=1) | merged.received.any(axis=1))
+    is_new = count_by_row(merged.quality != 0) > 0
+    is_new[~is_new] = merged.received[~is_new].any(axis=1)
     version, peaks_before = np.ones(len(keys), np.int64), np.zeros(len(keys), np.int64)
-    for stored in newest_versions(np.unique(days.meter), *_bounds(days)):
+    known = np.unique(days.meter[summaries.may_have_versions(days.meter, days.day, periods)])
+    for stored in newest_versions(known, *_bounds(days)):
         _, rows, own = np.intersect1d(keys, day_keys(stored.meter, stored.day), return_indices=True)
         before = stored.channels.rows(own)
         version[rows], peaks_before[rows] = stored.version[own] + 1, plausibility.peaks_of(before)
@@ -123,9 +144,8 @@ def _bounds(days: Days) -> tuple[date, date]:
     return day_of_number(days.day.min()), day_of_number(days.day.max())
 
 
-def _doubts(days: Days) -> dict[int, Doubt]:
-    first, last = _bounds(days)
-    rules = Rulebook.load().on(last)
+def _doubts(days: Days, periods: Integers) -> dict[int, Doubt]:
+    rules = Rulebook.load().on(_bounds(days)[1])
     margins = plausibility.Margins(
         unusual=rules.decimal("checks.unusual"),
         held=rules.decimal("checks.held"),
@@ -133,7 +153,7 @@ def _doubts(days: Days) -> dict[int, Doubt]:
         least_days=rules.count("checks.least_history"),
     )
     meters, place = np.unique(days.meter, return_inverse=True)
-    history = summaries.history_of(meters, first, last, days=rules.count("checks.history"))
+    history = summaries.history_of(meters, periods)
     return plausibility.doubts(days.channels, place, days.day, history, margins)
 
 

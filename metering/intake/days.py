@@ -1,9 +1,8 @@
 """Lays readings out as meter-days, and checks them against their meters."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
-from datetime import date
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,9 +19,9 @@ from core.market.units import kwh, plain
 from core.storage.packing import Integers
 from metering.days.matrices import Days, day_keys, distinct_days
 from metering.intake.changeovers import as_energy_at_their_end
-from metering.intake.meters import Meters
+from metering.intake.meters import Meters, as_meters
 from metering.intake.readings import Complaints, Mark, Readings, declared_minutes
-from metering.models.meters import changeovers_of
+from metering.models.meters import Meter, changeovers_of
 from metering.rules.handover import Changeover
 from metering.rules.quality import ABSENT, Channels, Quality
 from metering.rules.spacing import coarse_steps
@@ -39,14 +38,16 @@ def trading_days(readings: Readings) -> Integers:
     return np.asarray((readings.minute - _ends(readings)) // MINUTES_A_DAY)
 
 
-def as_days(readings: Readings, meters: Meters, complaints: Complaints) -> Iterator[Days]:
+def as_days(
+    readings: Readings, meters: Meters | Mapping[int, Meter], complaints: Complaints
+) -> Iterator[Days]:
     """`meters` has the registered ones by number. An orphan is checked as if it had the shortest interval.
 
     The days that come out name their meter by that number.
     """
     if not len(readings.line):
         return
-    day = trading_days(readings)
+    meters, day = as_meters(meters, len(complaints.seins)), trading_days(readings)
     numbers, days, slot = distinct_days(readings.meter, day)
     minutes, is_registered, in_service, changes = _as_registered(numbers, days, meters)
     if changes:
@@ -74,21 +75,15 @@ def _as_registered(
     numbers: Integers, days: Integers, meters: Meters
 ) -> tuple[Integers, NDArray[np.bool_], NDArray[np.bool_], dict[int, Changeover]]:
     """For meter-days in order: the interval, whether registered and in service, and by place those with two intervals."""
-    distinct, starts, counts = np.unique(numbers, return_index=True, return_counts=True)
-    found = list(map(meters.get, distinct.tolist()))
-    minutes = np.repeat([meter.interval_minutes if meter else 0 for meter in found], counts)
-    in_service = np.ones(len(days), bool)
-    changes = {}
-    for at, meter in enumerate(found):
-        if meter and (meter.history or meter.start_date or meter.end_date):
-            own = slice(starts[at], starts[at] + counts[at])
-            for change in reversed(meter.history):
-                minutes[own][days[own] < day_number(change.date)] = change.previous_interval_minutes
-            for day, changeover in changeovers_of(meter.history, meter.interval_minutes).items():
-                for place in (own.start + np.flatnonzero(days[own] == day_number(day))).tolist():
-                    minutes[place], changes[place] = changeover.fine, changeover
-            first, last = day_number(meter.start_date or date.min), day_number(meter.end_date or date.max)
-            in_service[own] = (first <= days[own]) & (days[own] <= last)
+    minutes, changes = meters.minutes[numbers], {}
+    in_service = (meters.first_day[numbers] <= days) & (days <= meters.last_day[numbers])
+    for number in np.unique(numbers[np.isin(meters.pk[numbers], list(meters.history))]).tolist():
+        history, own = meters.history[meters.pk[number]], slice(*numbers.searchsorted([number, number + 1]))
+        for change in reversed(history):
+            minutes[own][days[own] < day_number(change.date)] = change.previous_interval_minutes
+        for day, changeover in changeovers_of(history, int(meters.minutes[number])).items():
+            for place in (own.start + np.flatnonzero(days[own] == day_number(day))).tolist():
+                minutes[place], changes[place] = changeover.fine, changeover
     return np.maximum(minutes, DISPATCH_MINUTES), minutes > 0, in_service, changes
 
 

@@ -1,7 +1,7 @@
 """Stores one delivery's meter-days, and keeps count of what they showed."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 
@@ -15,17 +15,17 @@ from metering.days import logs, versions
 from metering.days.histories import Key
 from metering.days.logs import DayLogs
 from metering.days.matrices import Days, day_keys
-from metering.intake.meters import Meters
+from metering.intake.meters import Meters, as_meters
 from metering.models import Delivery, Meter
 from metering.operations import restatement, substitution, trouble
-from metering.rules.quality import Quality
+from metering.rules.quality import Quality, count_by_row
 from metering.validation import checks
 
 
 @dataclass
 class Receipt:
     delivery: Delivery
-    meters: Meters
+    meters: Meters | Mapping[int, Meter]
     values: int = 0
     new_versions: int = 0
     dates: set[date] = field(default_factory=set)
@@ -39,21 +39,21 @@ class Receipt:
 
     @property
     def meter_count(self) -> int:
-        return len(np.unique(np.hstack(self._days)[0]))
+        return len(set(np.hstack(self._days)[0].tolist()))
 
     def _ids(self, numbers: Integers) -> Integers:
-        return np.array([self.meters[number].pk for number in numbers.tolist()], np.int64)
+        return as_meters(self.meters).pk.take(numbers)
 
     def store(self, days: Days) -> None:
         ids = self._ids(days.meter)
         self.new_versions += versions.store(replace(days, meter=ids), self.delivery)
-        given = np.count_nonzero(days.channels.quality, axis=1)
+        given = count_by_row(days.channels.quality != 0)
         self.values += int(given.sum())
-        self.dates.update(map(day_of_number, np.unique(days.day)))
+        self.dates.update(map(day_of_number, set(days.day.tolist())))
         self._days.append(np.array([ids, days.day]))
         for at in np.flatnonzero(given < days.channels.quality.shape[1]):
             self._doubtful[int(ids[at])].add(day_of_number(days.day[at]))
-        for at in np.flatnonzero(days.channels.quality.max(axis=1) > Quality.MEASURED.value):
+        for at in np.flatnonzero(count_by_row(days.channels.quality > Quality.MEASURED.value)):
             self._estimated.add((int(ids[at]), day_of_number(days.day[at])))
 
     def store_logs(self, all_logs: Iterable[DayLogs]) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import count
+from itertools import count, filterfalse
 
 from django.core.exceptions import ValidationError
 
@@ -10,6 +10,7 @@ from core.forms import CodeField
 from metering.intake.readings import NO_METER
 
 _PLAIN = re.compile(rf"[A-Z0-9][A-Z0-9_-]{{,{CodeField.LONGEST - 1}}}")
+_ALL_PLAIN = re.compile(f"(?:{_PLAIN.pattern},)*+")
 
 
 class Seins:
@@ -26,8 +27,8 @@ class Seins:
 
     def numbers(self, texts: Sequence[str]) -> list[int]:
         """Of different texts. Those that are plain and new, as most of a daily file's are, are taken together."""
-        new = [text for text in texts if text not in self._numbers]
-        if not self._only and all(map(_PLAIN.fullmatch, new)):
+        new = list(filterfalse(self._numbers.__contains__, texts))
+        if not self._only and _ALL_PLAIN.fullmatch(",".join([*new, ""])) and "," not in "".join(new):
             self._numbers.update(zip(new, count(len(self._seins))))
             self._seins += new
             return list(map(self._numbers.__getitem__, texts))

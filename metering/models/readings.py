@@ -46,6 +46,9 @@ class MeterDay(models.Model):
     # Micro-kWh, like the arrays.
     kwh_del = models.BigIntegerField()
     kwh_rec = models.BigIntegerField()
+    # Of the measured intervals, in micro-kW, so that the checks need not read the arrays. Null in older versions.
+    lowest_rate = models.BigIntegerField(null=True)
+    highest_rate = models.BigIntegerField(null=True)
     date = models.DateField()
     version = models.IntegerField()
     interval_minutes = models.SmallIntegerField()

@@ -2,21 +2,25 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from datetime import date, datetime
+from datetime import UTC, date, datetime, timedelta
 
-from django.db import connection, transaction
-from django.db.models import F, Q, QuerySet
+import numpy as np
+from django.db import transaction
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
 from core.accounts import audit
 from core.accounts.actor import Actor
 from core.market.outcome import Outcome
 from core.market.refusals import Finding, Level, Offer, Refusal, counted
 from core.market.time import BillingPeriod, end_of, say_date, say_dates
-from core.storage.bulk import array_literal
+from core.storage.bulk import Values, copy_rows
 from core.storage.locks import lock_until_commit
+from core.storage.packing import Integers
 from core.storage.rulebook import Rulebook
+from metering.days.approved import has_row
+from metering.days.matrices import figures_of, is_last_of_day
 from metering.days.versions import METER_DATA
-from metering.models import Approval, Delivery, Meter, MeterDay, MeterPeriod, UnusualDay
+from metering.models import Approval, Delivery, Meter, MeterDay, MeterPeriod, Retraction, UnusualDay
 from metering.queries import holds_values, is_replaced
 from metering.validation import unusual_values
 from registry.supply import signals
@@ -24,22 +28,7 @@ from registry.supply import signals
 # Each such day's SEIN, date and missing intervals.
 Incomplete = list[tuple[str, date, int]]
 Doubted = Sequence[unusual_values.Listed]
-
-# Versions are written one after another, so the last has the highest id.
-_APPROVE = """
-WITH newest AS (
-    SELECT max(id) AS id FROM metering_meterday
-    WHERE date BETWEEN %(first)s AND %(last)s AND delivery_id <> ALL(%(not_from)s::bigint[])
-        AND meter_id = ANY(%(meters)s::bigint[])
-        AND NOT EXISTS (SELECT FROM metering_retraction WHERE meter_day_id = metering_meterday.id)
-    GROUP BY meter_id, date HAVING max(id) = max(id) FILTER (WHERE intervals_missing = 0)
-)
-INSERT INTO metering_approval (meter_day_id, approved_at, person_id)
-SELECT id, %(now)s, %(person)s FROM newest
-WHERE NOT EXISTS (SELECT FROM metering_approval WHERE meter_day_id = newest.id)
-    AND id NOT IN (SELECT meter_day_id FROM metering_unusualday WHERE is_held AND id <> ALL(%(seen)s::bigint[]))
-ORDER BY id
-"""
+_EPOCH = datetime.fromtimestamp(0, UTC)
 
 
 class NotApprovable(Refusal):
@@ -78,7 +67,10 @@ def approve(
         summaries = summaries.filter(meter__in=meters)
     waiting = summaries.exclude(approved=F("present"))
     incomplete = _incomplete(period, waiting)
+    # Listed first, so that no plan starts from the period's meter-days.
+    unapproved = UnusualDay.objects.filter(~Exists(Approval.objects.filter(pk=OuterRef("meter_day"))))
     doubted = unusual_values.waiting().filter(
+        meter_day__in=list(unapproved.values_list("meter_day", flat=True)),
         meter_day__meter__in=waiting.values("meter"),
         meter_day__date__range=period.bounds,
         meter_day__intervals_missing=0,
@@ -139,21 +131,23 @@ def _outcome(
 def _approve_versions(
     actor: Actor, period: BillingPeriod, meters: list[int], seen: list[int], now: datetime
 ) -> int:
-    parameters: dict[str, str | int | date | None] = {
-        "first": period.first_date,
-        "last": period.last_date,
-        "meters": array_literal(meters),
-        "seen": array_literal(seen),
-        "now": now,
-        "person": actor.person.pk if actor.person else None,
-    }
-    late = late_deliveries(period, Rulebook.load())
-    with connection.cursor() as cursor:
-        cursor.execute(_APPROVE, parameters | {"not_from": "{}"})
-        approved: int = cursor.rowcount
-        # The final run needs the version that stood at the cut-off, even if a late one has replaced it.
-        if 0 < len(late) < Delivery.objects.count():
-            cursor.execute(_APPROVE, parameters | {"not_from": array_literal(late)})
+    rows = figures_of(meters, *period.bounds, "intervals_missing", "delivery_id")
+    rows = rows[~has_row(Retraction, rows[:, 2])]
+    unseen = UnusualDay.objects.filter(is_held=True).exclude(pk__among=seen)
+    held = list(unseen.values_list("meter_day", flat=True))
+
+    def approve_newest(rows: Integers) -> int:
+        ids = np.sort(rows[is_last_of_day(rows) & (rows[:, 3] == 0), 2])
+        ids = ids[~has_row(Approval, ids) & ~np.isin(ids, held)]
+        columns: dict[str, Values] = {"meter_day": ids, "approved_at": (now - _EPOCH) // timedelta.resolution}
+        copy_rows(Approval, len(ids), columns | ({"person": actor.person.pk} if actor.person else {}))
+        return len(ids)
+
+    approved = approve_newest(rows)
+    # The final run needs the version that stood at the cut-off, even if a late one has replaced it.
+    is_late = np.isin(rows[:, 4], late_deliveries(period, Rulebook.load()))
+    if is_late.any():
+        approve_newest(rows[~is_late])
     return approved
 
 

@@ -7,7 +7,7 @@ from datetime import date, datetime
 
 import numpy as np
 from django.db import transaction
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Q, QuerySet
 
 from core.accounts import audit
 from core.accounts.actor import Actor, Channel
@@ -211,7 +211,7 @@ def estimate_period(
     whole = MeterPeriod.objects.filter(first_date=period.first_date, complete=2 ** len(period.dates) - 1)
     restatement.keep_sides(period.dates, now)
     may_be_main = Q(backs_up=None) | Q(pk__in=METER_BACKS_UP.facts().values("subject_id"))
-    meters = list(provided_by(actor).filter(~Exists(whole.filter(meter=OuterRef("pk"))), may_be_main))
+    meters = list(provided_by(actor).filter(may_be_main).exclude(pk__in=whole.values("meter")))
     reason = usual_reason(actor)
     return _fill(
         actor, meters, period, reason, now, progress, None if actor.is_staff else actor.organisation.pk

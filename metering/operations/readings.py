@@ -20,6 +20,8 @@ from core.market.time import BillingPeriod, day_of_number, market_date, say_date
 from core.market.timeline import Stretch, stretch_on
 from core.models import Upload
 from core.storage.locks import lock_until_commit
+from core.storage.packing import Integers
+from core.storage.request_cache import remembering
 from core.storage.threads import one_ahead
 from core.tables.dates import ORDER_OFFERS
 from core.tables.layout import UnknownLayout
@@ -27,7 +29,7 @@ from metering.days.matrices import Days
 from metering.days.versions import METER_DATA, new_delivery
 from metering.intake.days import as_days, trading_days
 from metering.intake.meter_file import MeterFile, read_meter_file
-from metering.intake.meters import Meters, registered
+from metering.intake.meters import Meters
 from metering.intake.options import MeterDataOptions, reads_alike
 from metering.intake.readings import NO_METER, Complaints, Readings
 from metering.intake.receipt import Receipt
@@ -66,11 +68,13 @@ def receive_meter_data(
         if earlier and not earlier.left_out:
             return _repeated(actor, earlier)
         delivery = new_delivery(actor, upload.received_at, upload=upload, options=spelt)
-        receipt = Receipt(delivery, registered(file.complaints.seins))
+        meters = Meters.named(file.complaints.seins)
+        receipt = Receipt(delivery, meters)
         had = _taken_before(earlier, file.complaints.seins)
-        orphaned = _store(actor, file, receipt, had, progress)
+        orphaned = _store(actor, file, meters, receipt, had, progress)
         _refuse_or_leave_out(file, delivery)
-        receipt.store_logs(file.mdef.logs(receipt.meters.keys() - had - file.complaints.faulty_meters))
+        stored = set(np.flatnonzero(meters.pk).tolist()) - had - file.complaints.faulty_meters
+        receipt.store_logs(file.mdef.logs(stored))
     of_orphans = orphans.report(dates_by_sein=orphaned, delivery=delivery, now=now)
     return _outcome(actor, file, receipt, of_orphans, now)
 
@@ -81,20 +85,20 @@ def _taken_before(earlier: Delivery | None, seins: list[str]) -> set[int]:
 
 
 def _store(
-    actor: Actor, file: MeterFile, receipt: Receipt, had: set[int], progress: Progress
+    actor: Actor, file: MeterFile, meters: Meters, receipt: Receipt, had: set[int], progress: Progress
 ) -> dict[str, list[date]]:
     """Stores the registered meters' days, and keeps the others aside. Returns those others' dates by SEIN."""
     orphaned = {}
     providers = METER_PROVIDER.timelines()
-    with closing(one_ahead(_checked(actor, file, receipt.meters, providers))) as groups:
+    with remembering(), closing(one_ahead(_checked(actor, file, meters, providers))) as groups:
         for readings, all_days, sound, share in groups:
             progress("Checking and storing each meter's days", 0.6 + 0.35 * share)
-            new = sound - had
-            unknown = {number for number in new if number not in receipt.meters}
+            new = sound[~np.isin(sound, list(had))]
+            is_known = meters.pk[new] > 0
             for days in all_days:
-                is_stored = np.isin(days.meter, list(new - unknown))
+                is_stored = np.isin(days.meter, new[is_known])
                 receipt.store(days if is_stored.all() else days.rows(is_stored))
-            for number in sorted(unknown):
+            for number in new[~is_known].tolist():
                 sein, own = file.complaints.seins[number], readings.of_meter(number)
                 orphaned[sein] = orphans.keep_aside(sein=sein, readings=own, delivery=receipt.delivery)
     return orphaned
@@ -102,7 +106,7 @@ def _store(
 
 def _checked(
     actor: Actor, file: MeterFile, meters: Meters, providers: Providers
-) -> Iterator[tuple[Readings, list[Days], set[int], float]]:
+) -> Iterator[tuple[Readings, list[Days], Integers, float]]:
     """Each group's readings, its days, the meters that may be stored, and the share of the file before it."""
     complaints = file.complaints
     only_clean = file.options["only_clean_meters"]
@@ -110,10 +114,10 @@ def _checked(
         _check_provider(actor, readings, meters, providers, complaints)
         days = [each for each in as_days(readings, meters, complaints) if only_clean or not complaints.faults]
         if complaints.faults and not only_clean:
-            yield readings, [], set(), share
+            yield readings, [], np.zeros(0, np.int64), share
         else:
-            numbers = readings.meter[readings.first_rows()]
-            yield readings, days, set(numbers.tolist()) - complaints.faulty_meters, share
+            numbers = readings.meter[readings.first_rows()].astype(np.int64)
+            yield readings, days, numbers[~np.isin(numbers, list(complaints.faulty_meters))], share
 
 
 def _same_file(actor: Actor, upload: Upload, options: Arguments) -> Delivery | None:
@@ -163,17 +167,15 @@ def _check_provider(
     own = actor.organisation
     foreign, causes = [], {}
     for row, stop in pairwise([*readings.first_rows().tolist(), len(readings.line)]):
-        meter = meters.get(readings.meter[row])
-        if meter and meter.pk in providers:
+        number = readings.meter[row]
+        if timeline := providers.get(meters.pk[number]):
             days, firsts = np.unique(trading_days(readings.rows(slice(row, stop))), return_index=True)
             dates = dict(zip((row + firsts).tolist(), map(day_of_number, days), strict=True))
-            others = {
-                at: day for at, day in dates.items() if stretch_on(providers[meter.pk], day).value != own.pk
-            }
+            others = {at: day for at, day in dates.items() if stretch_on(timeline, day).value != own.pk}
             if others:
                 foreign.append(min(others))
                 causes[min(others)] = f" on {say_dates(list(others.values()))}"
-        elif meter and meter.rmsp_id != own.pk:
+        elif number in meters and meters.provider[number] != own.pk:
             foreign.append(row)
 
     def cause(row: int) -> str:

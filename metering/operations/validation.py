@@ -19,7 +19,6 @@ from core.market.units import plain
 from core.registers.entries import distinct
 from core.storage.locks import lock_until_commit
 from core.storage.rulebook import Rulebook
-from metering.days.matrices import METERS_AT_ONCE
 from metering.days.service import Timelines
 from metering.days.versions import METER_DATA
 from metering.models import Diagnostic, Meter, PhaseReading
@@ -27,7 +26,7 @@ from metering.operations import trouble
 from metering.operations.estimates import provided_by
 from metering.operations.silence import last_day_due, report_silence
 from metering.rules.checks import Inputs
-from metering.validation.checks import as_warning, failed_checks, failures_on
+from metering.validation.checks import CHECKED_AT_ONCE, as_warning, failed_checks, failures_on
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -133,10 +132,10 @@ def validate_period(
     rulebook = Rulebook.load()
     findings, timelines = [], Timelines()
     with_readings = provided_by(actor).filter(periods__first_date=period.first_date)
-    meters = list(with_readings.values_list("pk", flat=True))
-    for start in range(0, len(meters), METERS_AT_ONCE):
+    meters = list(with_readings.order_by("pk").values_list("pk", flat=True))
+    for start in range(0, len(meters), CHECKED_AT_ONCE):
         progress("Checking each meter", start / len(meters))
-        failed = failed_checks(meters[start : start + METERS_AT_ONCE], *period.bounds, rulebook)
+        failed = failed_checks(meters[start : start + CHECKED_AT_ONCE], *period.bounds, rulebook)
         findings += [as_warning(*failure) for failure in failed if timelines.answers_for(actor, *failure[:2])]
     findings.sort(key=lambda finding: finding.subject)
     lock_until_commit(METER_DATA)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from core.market.units import kwh, plain
 from core.storage.packing import Integers
-from metering.rules.quality import Channels
+from metering.rules.quality import Channels, count_by_row
 
 # Fewer values may rise by chance.
 LEAST_RISING_VALUES = 12
@@ -121,10 +121,11 @@ def _rising(channels: Channels, meter: Integers, day: Integers) -> dict[int, Dou
 
 def _may_rise(values: Integers, quality: Integers) -> NDArray[np.bool_]:
     """Rules out nearly every day at once: it has no step up, or a step down to a value that was given."""
-    if not values.any():
-        return np.zeros(len(values), bool)
-    falls = (values[:, 1:] < values[:, :-1]) & (quality[:, 1:] > 0)
-    return np.asarray(~falls.any(axis=1) & (values[:, 1:] > values[:, :-1]).any(axis=1))
+    falls = np.zeros(values.shape, bool)
+    # As one long row, which is several times as quick.
+    np.less(values.ravel()[1:], values.ravel()[:-1], out=falls.ravel()[1:])
+    falls[:, 0] = False
+    return np.asarray((count_by_row(falls & (quality > 0)) == 0) & (values.max(axis=1) > values[:, 0]))
 
 
 def _shown(micro: int) -> str:

@@ -52,6 +52,12 @@ class Channel(IntFlag):
     RECEIVED = 2
 
 
+def count_by_row(is_so: NDArray[np.bool_]) -> Integers:
+    """Like `sum(axis=1)`, eight intervals at a time. A day's intervals are a multiple of eight."""
+    eights = np.bitwise_count(np.ascontiguousarray(is_so).view(np.uint64))
+    return np.asarray(np.einsum("ij->i", eights, dtype=np.int64))
+
+
 def is_estimate(quality: NDArray[np.integer]) -> NDArray[np.bool_]:
     return (quality > Quality.MEASURED.value) & (quality < Quality.OUT_OF_SERVICE.value)
 
@@ -82,6 +88,17 @@ class Channels:
 
     def rows(self, chosen: np.ndarray) -> "Channels":
         return Channels(self.delivered[chosen], self.received[chosen], self.quality[chosen])
+
+
+def measured_rates(delivered: Integers, quality: NDArray[np.integer]) -> tuple[Integers, Integers]:
+    """Each day's lowest and highest hourly rate. Both are ABSENT where nothing was measured."""
+    low, high = delivered.min(axis=1), delivered.max(axis=1)
+    is_other = quality & CARRIED_OVER - 1 != Quality.MEASURED.value
+    rows = np.flatnonzero(count_by_row(is_other))
+    high[rows] = np.where(is_other[rows], ABSENT, delivered[rows]).max(axis=1)
+    low[rows] = np.where(is_other[rows], high[rows, None], delivered[rows]).min(axis=1)
+    in_an_hour = np.where(high == ABSENT, 1, delivered.shape[1] // 24)
+    return low * in_an_hour, high * in_an_hour
 
 
 def first_version(given: Channels) -> Channels:

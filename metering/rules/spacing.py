@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.storage.packing import Integers
+from metering.rules.quality import count_by_row
 
 # A pattern counts once it has so many values, over a third of a day, with few left out.
 LEAST_VALUES, LEAST_SHARE_OF_DAY, LEAST_SHARE_GIVEN = 6, 1 / 3, 0.75
@@ -15,7 +16,7 @@ def coarse_steps(has_value: NDArray[np.bool_], keys: Integers) -> dict[int, int]
 
     `has_value` has a row for each meter-day, in order. A meter's consecutive days have consecutive `keys`.
     """
-    intervals, counts = has_value.shape[1], np.count_nonzero(has_value, axis=1)
+    intervals, counts = has_value.shape[1], count_by_row(has_value)
     steps = {}
     for row in np.flatnonzero((counts >= LEAST_VALUES) & (counts <= intervals // 2)).tolist():
         places = np.flatnonzero(has_value[row])

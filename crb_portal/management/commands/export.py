@@ -11,6 +11,7 @@ from core.exports.csv_file import csv_bytes
 from core.exports.downloads import export_rows
 from core.exports.workbook import xlsx_file
 from core.forms import Arguments
+from core.storage.threads import write_behind
 from crb_portal.management.terminal import PortalCommand, add_kind, given_arguments
 
 
@@ -34,5 +35,5 @@ class Command(PortalCommand):
             with xlsx_file(report.columns, each(rows), title=report.name) as workbook:
                 shutil.copyfileobj(workbook, sys.stdout.buffer)
         else:
-            sys.stdout.buffer.writelines(csv_bytes(report.columns, rows))
+            write_behind(csv_bytes(report.columns, rows), sys.stdout.buffer.write)
         sys.stdout.buffer.flush()
