@@ -2,18 +2,24 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+from django.utils import timezone
 
 from compliance.operations import capacities, facilities, system_data
 from compliance.operations.loads import foreign_names, monitored_names
 from compliance.rules.terms import MODES, OFFERED_AS, PRODUCTS, RESERVE_TYPES
 from core import forms
-from core.catalogue import FileColumn, ImportKind, JobContext, register
+from core.catalogue import FileColumn, ImportKind, JobContext, Progress, register
 from core.jobs.mappings import options_of
 from core.market.outcome import Outcome
 from core.market.time import DISPATCH_INTERVALS
+from core.models import Upload
 from core.registers.declaration import register_entries
 from core.tables.layout import Layout
+
+if TYPE_CHECKING:
+    from compliance.intake.reader import ResourceFile
 from registry.forms import IdentifierField
 
 MARKET, SYSTEM = "reserves.load-market-data", "reserves.load-system-data"
@@ -301,18 +307,29 @@ def _register_bulk(
         units=units or {},
     )
 
-    def run(job: JobContext) -> Outcome:
-        # Imported here, as they bring in Arrow, which most commands do not need.
+    def opened(upload: Upload, options: forms.Arguments, progress: Progress) -> "ResourceFile":
+        # Imported here, as it brings in Arrow, which most commands do not need.
         from compliance.intake.reader import ResourceFile, Shape
-        from compliance.operations import bulk_data
 
         shape = Shape(layout, needed[0], needed[1], names_intervals, usual_date_order)
-        file = ResourceFile(job.upload, shape, options_of(job), job.progress)
+        return ResourceFile(upload, shape, options, progress)
+
+    def run(job: JobContext) -> Outcome:
+        from compliance.operations import bulk_data
+
+        file = opened(job.upload, options_of(job), job.progress)
         usual = forms.ReadingOptions.base_fields
         more = {name: value for name, value in job.arguments.items() if name not in usual}
+        more |= {"read": job.read} if job.read else {}
         outcome: Outcome = getattr(bulk_data, operation)(actor=job.actor, file=file, now=job.now, **more)
         return outcome
 
+    def read_telemetry(upload: Upload, arguments: forms.Arguments, progress: Progress) -> object:
+        from compliance.operations.bulk_data import read_telemetry
+
+        return read_telemetry(opened(upload, forms.cleaned(TelemetryOptions, arguments), progress), timezone.now())
+
+    details |= {"read_ahead": read_telemetry} if operation == "load_telemetry" else {}
     register(
         ImportKind(columns=columns, run=run, layout=lambda: layout, report="reserve-coverage", **details)
     )

@@ -18,7 +18,7 @@ def tune_memory() -> None:
     gc.set_threshold(20_000, 20, 20)
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)
-        mallopt(_M_TRIM_THRESHOLD, 128 * 2**20)
+        mallopt(_M_TRIM_THRESHOLD, 400 * 2**20)
         # Or each thread keeps freed blocks of its own.
         mallopt(_M_ARENA_MAX, 1)
 

@@ -24,6 +24,7 @@ from core.market.units import MICRO
 from core.models import Upload
 from core.registers.entry_file import passed
 from core.storage.packing import Integers
+from core.storage.threads import one_ahead
 from core.tables.cells import quoted
 from core.tables.columns import BLANK, FAULTY, distinct, millionths
 from core.tables.dates import ORDER_OFFERS
@@ -170,7 +171,7 @@ class ResourceFile:
         self.resources = Names(max_length=64)
         self.rows = 0
         self.reader = TableReader(upload, shape.layout, options, self.faults)
-        self._upload, self._shape, self._options, self._progress = upload, shape, options, progress
+        self._upload, self._shape, self._options, self.progress = upload, shape, options, progress
         self._moments = Moments(options["dates"] or None, shape.usual_date_order, self._all_dates)
         self._spool = DaySpool()
         # Each resource's number and day, as one number, with its key in the spool.
@@ -187,6 +188,9 @@ class ResourceFile:
         said = passed(first)
         more = f" So are {self._passed_over - 1:,} more." if self._passed_over > 1 else ""
         return [*self.reader.warnings, replace(said, message=said.message + more)]
+
+    def reads_like(self, other: "ResourceFile") -> bool:
+        return (self._options, self._monitored) == (other._options, other._monitored)
 
     def _number(self, text: str) -> int:
         try:
@@ -220,7 +224,7 @@ class ResourceFile:
     def _batches(self, columns_of: Callable[[Cells], Columns]) -> Iterator[tuple[NDArray[np.int32], Columns]]:
         shape = self._shape
         for table, batch, share in self.reader:
-            self._progress("Reading the file", share * 0.6)
+            self.progress("Reading the file", share * 0.6)
             cells = Cells(table, batch, self.faults, self._moments, shape.time)
             resource = self._resources_of(cells)
             time = cells.time = cells.times(shape.time)
@@ -275,13 +279,13 @@ class ResourceFile:
         """A few days at a time, each with its rows in the file's order. An interval's `time` is its start."""
         days = {key: divmod(day, _DAY_NUMBERS) for day, key in self._keys.items()}
         group, rows = [], 0
-        with closing(self._spool):
-            for number, (key, columns) in enumerate(self._spool, 1):
+        with closing(self._spool), closing(one_ahead(iter(self._spool))) as spooled:
+            for number, (key, columns) in enumerate(spooled, 1):
                 resource, day = days[key]
                 group.append((self.resources.codes[resource], day_of_number(day), columns))
                 rows += len(columns["time"])
                 if rows >= ROWS_AT_ONCE or len(group) == DAYS_AT_ONCE or number == len(days):
-                    self._progress("Storing each resource's days", 0.6 + 0.35 * number / len(days))
+                    self.progress("Storing each resource's days", 0.6 + 0.35 * number / len(days))
                     yield group
                     group, rows = [], 0
 

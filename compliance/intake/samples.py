@@ -38,7 +38,7 @@ class SampleReader:
         self.absent: Counter[str] = Counter()
         self._first: dict[str, Finding] = {}
         # The sender's clock may run a little ahead.
-        self._standards, self._latest = standards, ticks(now) + INTERVAL
+        self.standards, self._latest = standards, ticks(now) + INTERVAL
 
     def columns_of(self, cells: Cells) -> Columns:
         cells.refuse(cells.time_column, cells.time > self._latest, "is in the future.")
@@ -48,7 +48,7 @@ class SampleReader:
             # A column that is left empty says nothing.
             "not of good quality": (quality < 1) & (quality.max() > UNKNOWN),
             "blank or unreadable": (hz == ABSENT) | (mw == ABSENT) | (online == UNKNOWN),
-            "of an impossible frequency": ~self._standards.is_plausible(hz),
+            "of an impossible frequency": ~self.standards.is_plausible(hz),
         }
         is_absent = np.zeros(len(hz), bool)
         for cause, rows in causes.items():

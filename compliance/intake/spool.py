@@ -19,24 +19,21 @@ class _Piece(NamedTuple):
     flush: int
     offset: int
     rows: int
-    # A row holds each value as its distance from its column's least, and a constant column not at all.
-    row_type: np.dtype[Any]
+    # One column follows another. Each value is its distance from its column's least, and a constant is left out.
+    types: Mapping[str, np.dtype[Any]]
     least: Mapping[str, Any]
 
 
-def _narrowed(held: Sequence[Columns]) -> tuple[NDArray[Any], dict[str, Any]]:
-    least = {name: min(part[name].min() for part in held) for name in held[0]}
-    spans = {name: int(max(part[name].max() for part in held)) - int(least[name]) for name in least}
-    row_type = np.dtype([(name, np.min_scalar_type(span)) for name, span in spans.items() if span])
-    rows, at = np.empty(sum(len(part["time"]) for part in held), row_type), 0
-    for part in held:
-        own = rows[at : (at := at + len(part["time"]))]
-        for name in row_type.names or ():
-            if part[name].dtype == bool:
-                own[name] = part[name]
-            else:
-                np.subtract(part[name], least[name], out=own[name], casting="unsafe")
-    return rows, least
+def _narrowed(held: Sequence[Columns]) -> tuple[Columns, dict[str, Any]]:
+    columns, least = {}, {}
+    for name in held[0]:
+        parts = [part[name] for part in held]
+        least[name] = min(part.min() for part in parts)
+        if span := int(max(part.max() for part in parts)) - int(least[name]):
+            # Both wrap around alike, so the distance is right.
+            values = columns[name] = np.concatenate(parts, dtype=np.min_scalar_type(span), casting="unsafe")
+            values -= least[name].astype(values.dtype)
+    return columns, least
 
 
 class DaySpool:
@@ -64,18 +61,23 @@ class DaySpool:
     def _flush(self) -> None:
         if not self._held:
             return
-        keys, (rows, least) = np.concatenate(self._keys), _narrowed(self._held)
+        keys, (columns, least) = np.concatenate(self._keys), _narrowed(self._held)
         self._keys, self._held = [], []
         counts = np.bincount(keys)
-        if rows.itemsize and (keys[1:] < keys[:-1]).any():
+        if (keys[1:] < keys[:-1]).any():
             # NumPy sorts short keys in linear time.
-            rows = rows.take(np.argsort(keys.astype(np.min_scalar_type(len(counts))), kind="stable"))
-        offset = self._file.seek(whole_pages(self._file.tell()))
-        self._uncached.write(rows.view(np.uint8).data if rows.itemsize else b"")
+            order = np.argsort(keys.astype(np.min_scalar_type(len(counts))), kind="stable")
+            columns = {name: values.take(order) for name, values in columns.items()}
+        types = {name: values.dtype for name, values in columns.items()}
+        width = sum(dtype.itemsize for dtype in types.values())
+        offset, start, content = self._file.seek(whole_pages(self._file.tell())), 0, []
         for key in np.flatnonzero(counts).tolist():
-            self._pieces[key].append(_Piece(len(self._ends), offset, int(counts[key]), rows.dtype, least))
-            offset += int(counts[key]) * rows.itemsize
-        self._ends.append(offset)
+            rows = int(counts[key])
+            self._pieces[key].append(_Piece(len(self._ends), offset + start * width, rows, types, least))
+            content += [values[start : start + rows].data for values in columns.values()]
+            start += rows
+        self._uncached.write(b"".join(content))
+        self._ends.append(offset + start * width)
 
     def __iter__(self) -> Iterator[tuple[int, Columns]]:
         self._flush()
@@ -93,13 +95,14 @@ class DaySpool:
     def _read(self, pieces: Sequence[_Piece]) -> Columns:
         total, at = sum(piece.rows for piece in pieces), 0
         columns = {name: np.empty(total, least.dtype) for name, least in pieces[0].least.items()}
-        for flush, offset, count, row_type, least in pieces:
-            rows = np.ndarray(count, row_type, self._bytes(flush, offset, count * row_type.itemsize))
+        for flush, offset, count, types, least in pieces:
+            content = self._bytes(flush, offset, count * sum(dtype.itemsize for dtype in types.values()))
             for name, values in columns.items():
                 own = values[at : at + count]
-                if name in (row_type.names or ()):
-                    own[:] = rows[name]
+                if name in types:
+                    own[:] = np.frombuffer(content, types[name], count)
                     own += least[name]
+                    content = content[count * types[name].itemsize :]
                 else:
                     own.fill(least[name])
             at += count

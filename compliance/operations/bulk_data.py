@@ -112,11 +112,32 @@ def _store_telemetry(days: list[tuple[int, int, int, Future[bytes]]]) -> None:
         copy_rows(TelemetryDay, len(days), {**columns, "samples": [each.result() for each in packing]})
 
 
-@transaction.atomic
-def load_telemetry(*, actor: Actor, file: ResourceFile, replace_days: bool, now: datetime) -> Outcome:
-    begin(actor, "reserves.load-system-data")
-    reader = SampleReader(Standards.of(Rulebook.load().on(market_date(now))), now)
+def _standards(now: datetime) -> Standards:
+    return Standards.of(Rulebook.load().on(market_date(now)))
+
+
+def read_telemetry(file: ResourceFile, now: datetime) -> tuple[ResourceFile, SampleReader]:
+    reader = SampleReader(_standards(now), now)
     file.read(reader.columns_of)
+    return file, reader
+
+
+@transaction.atomic
+def load_telemetry(
+    *,
+    actor: Actor,
+    file: ResourceFile,
+    replace_days: bool,
+    now: datetime,
+    read: tuple[ResourceFile, SampleReader] | None = None,
+) -> Outcome:
+    """`read` is the same file from `read_telemetry`. It is used unless something that it rests on has changed."""
+    begin(actor, "reserves.load-system-data")
+    if read and read[0].reads_like(file) and read[1].standards == _standards(now):
+        read[0].progress = file.progress
+    else:
+        read = read_telemetry(file, now)
+    file, reader = read
     load = _Load(file)
     with ThreadPoolExecutor(PACKING_THREADS) as threads:
         # One group is packed while the one before it is stored.

@@ -18,7 +18,8 @@ class JobProgress:
         self._session = session
         self._job_id = job_id
         self._watcher = watcher
-        self._written_at = time.monotonic()
+        # A short job ends before its progress would repay a connection.
+        self._written_at = time.monotonic() + PAUSE_SECONDS
         self._connection: BaseDatabaseWrapper | None = None
 
     def __call__(self, stage: str, share: float) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from itertools import islice
 
 from django.db import InterfaceError, OperationalError, connection, transaction
 from django.db.models import Count, F
@@ -22,6 +23,7 @@ from core.jobs.sessions import end_sessions, name_session
 from core.market.outcome import Outcome, Split
 from core.market.refusals import Finding, Offer, Refusal
 from core.models import Job, JobFinding, JobPart
+from core.storage.bulk import insert_many, unsaved
 from core.storage.locks import session_lock
 from core.tables.cells import storable
 
@@ -268,8 +270,9 @@ def _close(
     )
     if closed:
         rows = (
-            JobFinding(
-                job=job,
+            unsaved(
+                JobFinding,
+                job_id=job.pk,
                 level=found.level,
                 file=storable(found.file),
                 line=found.line,
@@ -279,5 +282,6 @@ def _close(
             )
             for found in findings
         )
-        JobFinding.objects.bulk_create(rows, batch_size=2000)
+        while some := list(islice(rows, 2000)):
+            insert_many(some)
     return bool(closed)

@@ -10,7 +10,12 @@ Exact = int | Decimal | Fraction
 
 def round_half_up(value: Exact) -> int:
     """Halves go away from zero."""
-    numerator, denominator = (value if isinstance(value, Fraction) else Fraction(value)).as_integer_ratio()
+    numerator, denominator = (value if isinstance(value, Exact) else Fraction(value)).as_integer_ratio()
+    return divided(numerator, denominator)
+
+
+def divided(numerator: int, denominator: int) -> int:
+    """Rounded as by `round_half_up`. The denominator is positive."""
     whole = (2 * abs(numerator) + denominator) // (2 * denominator)
     return -whole if numerator < 0 else whole
 

@@ -6,10 +6,10 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
 Item = TypeVar("Item")
-PIECES_WAITING = 16
+PIECES_WAITING = 3
 
 
-def write_behind(pieces: Iterable[bytes], write: Callable[[bytes], object]) -> None:
+def write_behind(pieces: Iterable[Item], write: Callable[[Item], object]) -> None:
     """Writes on another thread, while the next pieces are made."""
     with ThreadPoolExecutor(1) as thread:
         waiting: deque[Future[object]] = deque()

@@ -10,7 +10,7 @@ from pyarrow import compute
 
 from core.market.units import MICRO, micro_kwh
 from core.tables.cells import NumberReader, quoted
-from core.tables.table import offsets_of
+from core.tables.table import offsets_of, taken
 
 Integers = NDArray[np.int64]
 # Stand for a blank and for a faulty cell among millionths.
@@ -34,6 +34,12 @@ def runs_of(cells: pa.StringArray) -> tuple[pa.StringArray, NDArray[np.int32]] |
     """Each run's text and length, if the column looks sorted. Comparing neighbours is quicker than reading each."""
     if len(cells) <= 2 or cells[1] not in (cells[0], cells[2]):
         return None
+    offsets = offsets_of(cells)
+    if (width := offsets[1] - offsets[0]) and (np.diff(offsets) == width).all():
+        text = np.frombuffer(cells.buffers()[2], np.uint8)[offsets[0] : offsets[-1]]
+        rows = np.append(0, np.flatnonzero(text[width:] != text[:-width]) // width + 1)
+        starts = rows[np.diff(rows, prepend=-1) > 0]
+        return taken(cells, starts), np.diff(starts, append=len(cells)).astype(np.int32)
     runs = compute.run_end_encode(cells)
     ends = np.frombuffer(runs.run_ends.buffers()[1], np.int32, len(runs.values))
     return runs.values, np.diff(ends, prepend=0)

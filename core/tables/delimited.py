@@ -29,7 +29,7 @@ FEWEST_FOR_ARROW = 200
 # Beyond one for each row of data. A sheet that is formatted to its foot has half as many.
 MOST_EMPTY_LINES = 2**21
 MOST_EMPTY_BYTES = 2**26
-_SAMPLED = 251
+_SAMPLED = 1009
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n|\r|\n|$)")
 
 
@@ -155,9 +155,10 @@ class _Parser:
 
     def _regular(self, block: bytes) -> Batch | None:
         """None unless each line is one full row of data, so that a row's line follows from its position."""
-        if b'"' in block and (b' "' in block or block.count(b'"') % 2):
+        has_quotes = b'"' in block
+        if has_quotes and (b' "' in block or block.count(b'"') % 2):
             return None
-        batch = self._by_arrow(block)
+        batch = self._by_arrow(block, has_quotes)
         leftmost = min(self._header.positions, key=self._header.positions.__getitem__)
         return batch if batch and _is_all_data(batch.cells[leftmost]) else None
 
@@ -166,7 +167,7 @@ class _Parser:
         lines, parts = Lines(block, self._separator), []
         left = lines.filled
         for alike in lines.by_width() if len(left) >= FEWEST_FOR_ARROW else ():
-            if len(alike) >= FEWEST_FOR_ARROW and (batch := self._by_arrow(lines.joined(alike))):
+            if len(alike) >= FEWEST_FOR_ARROW and (batch := self._by_arrow(lines.joined(alike), b'"' in block)):
                 parts.append(replace(batch, lines=(alike + self.line).astype(np.int32)))
                 left = np.setdiff1d(left, alike, assume_unique=True)
         if parts:
@@ -184,10 +185,9 @@ class _Parser:
             problem.line = true_lines[problem.line or 0]
             raise
 
-    def _by_arrow(self, block: bytes) -> Batch | None:
+    def _by_arrow(self, block: bytes, has_quotes: bool) -> Batch | None:
         """Lines count from 0. None unless each is one row, as wide as the first, that fits the header."""
-        header, has_quotes = self._header, b'"' in block
-        width = self._width_of_first(block)
+        header, width = self._header, self._width_of_first(block)
         # Arrow gives an empty line a cell in every column, so a block that is mostly these is kept from it.
         if not 0 < width <= MOST_COLUMNS or _about_lines(block) * width > 4 * max(len(block), 2**20):
             return None

@@ -4,10 +4,9 @@ Filling the cache with a file that is read once can cost more than parsing it, a
 """
 
 import io
-import mmap
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from mmap import PAGESIZE
 from typing import IO
@@ -15,10 +14,23 @@ from typing import IO
 import numpy as np
 
 CACHED_BYTES = 2**26
+_FILES = io.BufferedReader | io.BufferedWriter | io.BufferedRandom | io.FileIO
 
 
 def whole_pages(size: int) -> int:
     return -(-size // PAGESIZE) * PAGESIZE
+
+
+def in_pages(pieces: Iterable[bytes], size: int = 2**22) -> Iterator[memoryview]:
+    """The same bytes, in pieces that can be written past the cache."""
+    held, count = [], 0
+    for piece in pieces:
+        held.append(piece)
+        if (count := count + len(piece)) >= size:
+            joined, cut = b"".join(held), count - count % PAGESIZE
+            yield memoryview(joined)[:cut]
+            held, count = [joined[cut:]], count - cut
+    yield memoryview(b"".join(held))
 
 
 @contextmanager
@@ -45,7 +57,7 @@ class Uncached:
         # Django wraps the files that it opens.
         while hasattr(stream, "file"):
             stream = stream.file
-        self._is_on_disk = isinstance(stream, io.BufferedReader | io.BufferedWriter | io.BufferedRandom)
+        self._is_on_disk = isinstance(stream, _FILES) and stream.seekable()
         self._pages = memoryview(b"")
 
     def _is_far(self) -> bool:
@@ -54,7 +66,8 @@ class Uncached:
     def _buffer(self, size: int) -> memoryview:
         """One that starts on a page."""
         if len(self._pages) < size:
-            self._pages = memoryview(mmap.mmap(-1, size + size // 4, mmap.MAP_PRIVATE))
+            memory = np.empty(size + size // 4 + PAGESIZE, np.uint8)
+            self._pages = memory[-memory.ctypes.data % PAGESIZE :].data
         return self._pages[:size]
 
     def read(self, size: int) -> bytes:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection
 from datetime import date
+from functools import cache
 
 import numpy as np
 from django.db import connection
@@ -13,7 +14,7 @@ from core.storage.bulk import array_literal, covering, read_integers
 from core.storage.packing import Integers
 from metering.days.approved import approved_versions_of
 from metering.days.histories import Key
-from metering.days.matrices import METERS_AT_ONCE, day_keys, newest_versions
+from metering.days.matrices import METERS_AT_ONCE, day_keys, figures_of, newest_versions
 from metering.models import UnusualDay
 from metering.rules.plausibility import History, is_trusted, peaks_of
 
@@ -36,12 +37,7 @@ WHEN NOT MATCHED THEN INSERT (meter_id, first_date, present, complete, approved,
 _HISTORY = f"""
 SELECT meter_id, (first_date - '1970-01-01')::bigint, present::bigint,
     coalesce(lowest_peak, 0), coalesce(highest_peak, {UNKNOWN})
-FROM metering_meterperiod WHERE first_date = ANY(%(firsts)s) AND {{among}}
-"""
-# A day that was emptied is not present, but has versions.
-_WITH_GAPS = """
-SELECT meter_id, (date - '1970-01-01')::bigint FROM metering_meterday
-WHERE date BETWEEN %(first)s AND %(last)s AND intervals_missing > 0
+FROM metering_meterperiod WHERE first_date = %(first)s AND {{among}}
 """
 _CLEAR = """
 UPDATE metering_meterperiod SET {name} = {name} & ~bits
@@ -81,8 +77,64 @@ def _extremes(group: Integers, size: int, lows: Integers, highs: Integers) -> tu
     return np.where(lowest == _NO_PEAK, 0, lowest), highest
 
 
-def summarise(meter: Integers, day: Integers, is_complete: NDArray[np.bool_], peaks: Integers) -> None:
-    """For new versions. A peak is 0 if it is not trusted, and UNKNOWN if the period's are to be found anew."""
+class Periods:
+    """Some meters' summaries while their days are stored. One query for all costs far less than one for each batch.
+
+    What is noted reaches the database with `write`, or before its meter is asked about again.
+    """
+
+    def __init__(self, meters: Integers) -> None:
+        self._meters = meters
+        self._read = cache(self._rows_of)
+        self._with_gaps = cache(_days_with_gaps)
+        self._noted: list[Integers] = []
+
+    def _rows_of(self, first_date: date) -> Integers:
+        query = _HISTORY.format(among=covering("meter_id", self._meters))
+        return read_integers(query, {"first": first_date}, columns=5)
+
+    def near(self, meters: Integers, first_date: date, last_date: date, *, days: int) -> Integers:
+        """These meters' rows of _HISTORY, for the billing periods within so many days of the dates."""
+        if self._noted and np.isin(meters, np.concatenate([noted[0] for noted in self._noted])).any():
+            self.write()
+        found = []
+        period = BillingPeriod.containing(first_date - DAY * days)
+        while period.first_date <= last_date + DAY * days:
+            found.append(self._read(period.first_date))
+            period = period.shifted(1)
+        return np.concatenate([rows[np.isin(rows[:, 0], meters)] for rows in found if len(rows)] or found)
+
+    def may_have_versions(self, meter: Integers, day: Integers, rows: Integers) -> NDArray[np.bool_]:
+        """For each meter-day. `rows` are from `near`."""
+        keys = day_keys(meter, day)
+        is_known = np.isin(keys, self._with_gaps(day_of_number(day.min()), day_of_number(day.max())))
+        if len(rows):
+            starts = day_keys(rows[:, 0], rows[:, 1])
+            order = np.argsort(starts)
+            own = order[np.maximum(np.searchsorted(starts, keys, "right", sorter=order) - 1, 0)]
+            since = keys - starts[own]
+            is_known |= (since >= 0) & (rows[own, 2] >> since.clip(0, 31) & 1 == 1)
+        return is_known
+
+    def note(self, meter: Integers, day: Integers, is_complete: NDArray[np.bool_], peaks: Integers) -> None:
+        """New versions. A peak is 0 if it is not trusted, and UNKNOWN if the period's are to be found anew."""
+        self._noted.append(np.array([meter, day, is_complete, peaks]))
+
+    def write(self) -> None:
+        if self._noted:
+            _summarise(*np.hstack(self._noted))
+            self._noted.clear()
+            self._read.cache_clear()
+            self._with_gaps.cache_clear()
+
+
+def _days_with_gaps(first_date: date, last_date: date) -> Integers:
+    """A day that was emptied is not present, but has versions."""
+    rows = figures_of(None, first_date, last_date, where="intervals_missing > 0")
+    return day_keys(rows[:, 0], rows[:, 1])
+
+
+def _summarise(meter: Integers, day: Integers, is_complete: Integers, peaks: Integers) -> None:
     dates, at = np.unique(day, return_inverse=True)
     firsts = [day_number(BillingPeriod.containing(day_of_number(each)).first_date) for each in dates]
     first = np.array(firsts, np.int64)[at]
@@ -99,32 +151,8 @@ def summarise(meter: Integers, day: Integers, is_complete: NDArray[np.bool_], pe
             cursor.execute(_SUMMARISE, [*map(array_literal, columns), start, ids[0], ids[-1], start])
 
 
-def periods_near(meters: Integers, first_date: date, last_date: date, *, days: int) -> Integers:
-    """The rows of _HISTORY for these meters, and perhaps others, within so many days of the dates."""
-    firsts = []
-    period = BillingPeriod.containing(first_date - DAY * days)
-    while period.first_date <= last_date + DAY * days:
-        firsts.append(period.first_date)
-        period = period.shifted(1)
-    return read_integers(_HISTORY.format(among=covering("meter_id", meters)), {"firsts": firsts}, columns=5)
-
-
-def may_have_versions(meter: Integers, day: Integers, periods: Integers) -> NDArray[np.bool_]:
-    """For each meter-day. `periods` are from `periods_near`."""
-    bounds = {"first": day_of_number(day.min()), "last": day_of_number(day.max())}
-    keys = day_keys(meter, day)
-    is_known = np.isin(keys, day_keys(*read_integers(_WITH_GAPS, bounds, columns=2).T))
-    if len(periods):
-        starts = day_keys(periods[:, 0], periods[:, 1])
-        order = np.argsort(starts)
-        own = order[np.maximum(np.searchsorted(starts, keys, "right", sorter=order) - 1, 0)]
-        since = keys - starts[own]
-        is_known |= (since >= 0) & (periods[own, 2] >> since.clip(0, 31) & 1 == 1)
-    return is_known
-
-
 def history_of(meters: Integers, rows: Integers) -> History:
-    """Of meters in the order of their ids. `rows` are from `periods_near`."""
+    """Of meters in the order of their ids. `rows` are from `Periods.near`."""
     rows = rows[np.isin(rows[:, 0], meters)]
     unknown = defaultdict(list)
     for row in np.flatnonzero(rows[:, 4] == UNKNOWN).tolist():

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date, datetime
 
 import numpy as np
+from numpy.typing import NDArray
 
 from core.accounts.actor import Actor
 from core.market.time import MINUTES_A_DAY, day_of_number
@@ -14,6 +15,7 @@ from core.storage.packing import HEADER_SIZE, Integers, Packed, pack_rows, unpac
 from core.storage.rulebook import Rulebook
 from metering.days import summaries
 from metering.days.matrices import Days, day_keys, newest_versions
+from metering.days.summaries import Periods
 from metering.models import Delivery, MeterDay, Repeat, UnusualDay
 from metering.rules import plausibility
 from metering.rules.plausibility import Doubt
@@ -49,31 +51,40 @@ def new_delivery(actor: Actor, received_at: datetime, **details: object) -> Deli
     return Delivery.objects.create(received_at=received_at, **sender, **details)
 
 
-def store(days: Days, delivery: Delivery) -> int:
-    """Lay values over the stored ones, as a new version of each day that they change. Returns how many."""
+def store(days: Days, delivery: Delivery, periods: Periods | None = None) -> int:
+    """Lay values over the stored ones, as a new version of each day that they change. Returns how many.
+
+    A caller that gives `periods` writes them afterwards.
+    """
     if not len(days.day):
         return 0
-    periods = _periods_near(days)
-    days, version, peaks_before = _laid_over(days, delivery, periods)
+    own = periods or Periods(days.meter)
+    near = _near(days, own)
+    known = np.unique(days.meter[own.may_have_versions(days.meter, days.day, near)])
+    days, version, peaks_before = _laid_over(days, delivery, known)
     if len(version):
-        _write(days, version, delivery, periods, peaks_before)
+        own.note(days.meter, days.day, *_write(days, version, delivery, near, peaks_before))
+    if periods is None:
+        own.write()
     return len(version)
 
 
 def write(days: Days, version: Integers, delivery: Delivery) -> None:
     """Whole days, as these versions. Their periods' peaks are found anew."""
-    _write(days, version, delivery, _periods_near(days), np.full(len(version), np.iinfo(np.int64).max))
+    periods, unknown = Periods(days.meter), np.full(len(version), np.iinfo(np.int64).max)
+    periods.note(days.meter, days.day, *_write(days, version, delivery, _near(days, periods), unknown))
+    periods.write()
 
 
-def _periods_near(days: Days) -> Integers:
+def _near(days: Days, periods: Periods) -> Integers:
     first, last = _bounds(days)
-    span = Rulebook.load().on(last).count("checks.history")
-    return summaries.periods_near(np.unique(days.meter), first, last, days=span)
+    return periods.near(days.meter, first, last, days=Rulebook.load().on(last).count("checks.history"))
 
 
 def _write(
     days: Days, version: Integers, delivery: Delivery, periods: Integers, peaks_before: Integers
-) -> None:
+) -> tuple[NDArray[np.bool_], Integers]:
+    """Returns whether each day is complete, and its peak for the summary."""
     channels = days.channels
     doubts = _doubts(days, periods)
     quality = channels.quality.astype(np.int8) & CARRIED_OVER - 1
@@ -101,18 +112,20 @@ def _write(
         if not plausibility.is_trusted(doubt.cause, doubt.is_held):
             peaks[row] = 0
     peaks[peaks < peaks_before] = summaries.UNKNOWN
-    summaries.summarise(days.meter, days.day, missing == 0, peaks)
+    return missing == 0, peaks
 
 
-def _laid_over(days: Days, delivery: Delivery, periods: Integers) -> tuple[Days, Integers, Integers]:
-    """The days that change as they are afterwards, their version numbers, and the peaks that they had."""
+def _laid_over(days: Days, delivery: Delivery, known: Integers) -> tuple[Days, Integers, Integers]:
+    """The days that change as they are afterwards, their version numbers, and the peaks that they had.
+
+    Only the meters in `known` may have any of these days already.
+    """
     merged = first_version(days.channels)
     keys = day_keys(days.meter, days.day)
     merged = Channels(merged.delivered, merged.received, merged.quality.copy())
     is_new = count_by_row(merged.quality != 0) > 0
     is_new[~is_new] = merged.received[~is_new].any(axis=1)
     version, peaks_before = np.ones(len(keys), np.int64), np.zeros(len(keys), np.int64)
-    known = np.unique(days.meter[summaries.may_have_versions(days.meter, days.day, periods)])
     for stored in newest_versions(known, *_bounds(days)):
         _, rows, own = np.intersect1d(keys, day_keys(stored.meter, stored.day), return_indices=True)
         before = stored.channels.rows(own)

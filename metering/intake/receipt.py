@@ -15,6 +15,7 @@ from metering.days import logs, versions
 from metering.days.histories import Key
 from metering.days.logs import DayLogs
 from metering.days.matrices import Days, day_keys
+from metering.days.summaries import Periods
 from metering.intake.meters import Meters, as_meters
 from metering.models import Delivery, Meter
 from metering.operations import restatement, substitution, trouble
@@ -44,9 +45,9 @@ class Receipt:
     def _ids(self, numbers: Integers) -> Integers:
         return as_meters(self.meters).pk.take(numbers)
 
-    def store(self, days: Days) -> None:
+    def store(self, days: Days, periods: Periods | None = None) -> None:
         ids = self._ids(days.meter)
-        self.new_versions += versions.store(replace(days, meter=ids), self.delivery)
+        self.new_versions += versions.store(replace(days, meter=ids), self.delivery, periods)
         given = count_by_row(days.channels.quality != 0)
         self.values += int(given.sum())
         self.dates.update(map(day_of_number, set(days.day.tolist())))

@@ -1,9 +1,10 @@
 """Regroups rows by meter through a temporary file, so that memory does not grow with the input."""
 
+import os
 import tempfile
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import IO, Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,19 +19,31 @@ BYTES_IN_MEMORY = 2**26
 ROWS_AT_ONCE, GROUPS_AT_ONCE = 200_000, 32
 
 
+class _Flush(NamedTuple):
+    """Rows in the order of their groups."""
+
+    # Each group's first row, and last of all their count.
+    starts: list[int]
+    types: Types
+    # The columns themselves, or where each starts in the file.
+    places: Columns | dict[str, int]
+
+
 class Spool:
     """Takes columns, one of them `meter`. Gives back each meter's rows together, in the order they came."""
 
     def __init__(self) -> None:
-        self._file = tempfile.SpooledTemporaryFile(BYTES_IN_MEMORY)  # noqa: SIM115  (closed by `close`)
+        self._file: IO[bytes] | None = None
         self._held: list[Columns] = []
-        self._rows_held = 0
+        self._rows_held = self._bytes = 0
         self._types: Types = {}
-        # By group: where each of its pieces starts in the file, how many rows it has, and its columns' types.
-        self._pieces: dict[int, list[tuple[int, int, Types]]] = defaultdict(list)
+        self._flushes: list[_Flush] = []
+        self._sizes: Counter[int] = Counter()
 
     def close(self) -> None:
-        self._file.close()
+        self._flushes = []
+        if self._file:
+            self._file.close()
 
     def __len__(self) -> int:
         return len(self.sizes())
@@ -38,7 +51,7 @@ class Spool:
     def sizes(self) -> Counter[int]:
         """The rows in each group of meters."""
         self._flush()
-        return Counter({group: sum(rows for _, rows, _ in pieces) for group, pieces in self._pieces.items()})
+        return self._sizes.copy()
 
     def add(self, columns: Columns) -> None:
         self._held.append(columns)
@@ -47,38 +60,52 @@ class Spool:
             self._flush()
 
     def _flush(self) -> None:
-        if not self._held:
+        held, rows, self._held, self._rows_held = self._held, self._rows_held, [], 0
+        if not rows:
             return
-        self._types = {name: values.dtype for name, values in self._held[0].items()}
-        columns = {name: _joined([held[name] for held in self._held]) for name in self._types}
-        self._held, self._rows_held = [], 0
-        written = {name: values.dtype for name, values in columns.items()}
-        columns = _sorted_by(columns, columns["meter"] // METERS_IN_A_GROUP)
+        self._types = {name: values.dtype for name, values in held[0].items()}
+        columns = {name: _joined([each[name] for each in held]) for name in self._types}
         groups = columns["meter"] // METERS_IN_A_GROUP
-        edges = [0, *(np.flatnonzero(groups[1:] != groups[:-1]) + 1).tolist(), len(groups)]
-        for start, stop in zip(edges, edges[1:] if len(groups) else [], strict=False):
-            self._pieces[int(groups[start])].append((self._file.tell(), stop - start, written))
-            for values in columns.values():
-                self._file.write(values[start:stop].data)
+        columns, counts = _sorted_by(columns, groups), np.bincount(groups)
+        self._sizes.update({group: int(counts[group]) for group in np.flatnonzero(counts).tolist()})
+        self._bytes += sum(values.nbytes for values in columns.values())
+        places = columns if self._bytes <= BYTES_IN_MEMORY else self._written(columns)
+        types = {name: values.dtype for name, values in columns.items()}
+        self._flushes.append(_Flush([0, *counts.cumsum().tolist()], types, places))
+
+    def _written(self, columns: Columns) -> dict[str, int]:
+        self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115  (closed by `close`)
+        offsets = {}
+        for name, values in columns.items():
+            offsets[name] = self._file.seek(0, os.SEEK_END)
+            self._file.write(values.data)
+        return offsets
 
     def __iter__(self) -> Iterator[Columns]:
         """One group at a time."""
         return (self.read([group]) for group in sorted(self.sizes()))
 
     def read(self, groups: Sequence[int]) -> Columns:
-        """Empty if these groups have no rows."""
-        pieces = [piece for group in groups for piece in self._pieces.get(group, ())]
+        """From the first of these groups to the last. Empty if they have no rows."""
+        pieces = []
+        for flush in self._flushes:
+            start, stop = (flush.starts[min(at, len(flush.starts) - 1)] for at in (groups[0], groups[-1] + 1))
+            if start < stop:
+                pieces.append({name: self._column(flush, name, start, stop) for name in self._types})
         if not pieces:
             return {}
-        total = sum(rows for _, rows, _ in pieces)
-        at = 0
-        columns = {name: np.empty(total, dtype) for name, dtype in self._types.items()}
-        for offset, rows, written in pieces:
-            self._file.seek(offset)
-            for name, dtype in written.items():
-                columns[name][at : at + rows] = np.frombuffer(self._file.read(rows * dtype.itemsize), dtype)
-            at += rows
+        columns = {
+            name: np.concatenate([piece[name] for piece in pieces], dtype=dtype) for name, dtype in self._types.items()
+        }
         return _sorted_by(columns, columns["meter"] - groups[0] * METERS_IN_A_GROUP)
+
+    def _column(self, flush: _Flush, name: str, start: int, stop: int) -> NDArray[Any]:
+        place, dtype = flush.places[name], flush.types[name]
+        if not isinstance(place, int):
+            return place[start:stop]
+        file = cast(IO[bytes], self._file)
+        file.seek(place + start * dtype.itemsize)
+        return np.frombuffer(file.read((stop - start) * dtype.itemsize), dtype)
 
 
 def batches(*spools: Spool) -> list[list[int]]:

@@ -26,6 +26,7 @@ from core.storage.threads import one_ahead
 from core.tables.dates import ORDER_OFFERS
 from core.tables.layout import UnknownLayout
 from metering.days.matrices import Days
+from metering.days.summaries import Periods
 from metering.days.versions import METER_DATA, new_delivery
 from metering.intake.days import as_days, trading_days
 from metering.intake.meter_file import MeterFile, read_meter_file
@@ -89,7 +90,8 @@ def _store(
 ) -> dict[str, list[date]]:
     """Stores the registered meters' days, and keeps the others aside. Returns those others' dates by SEIN."""
     orphaned = {}
-    providers = METER_PROVIDER.timelines()
+    providers = {} if actor.is_staff else METER_PROVIDER.timelines()
+    periods = Periods(meters.pk[meters.pk > 0])
     with remembering(), closing(one_ahead(_checked(actor, file, meters, providers))) as groups:
         for readings, all_days, sound, share in groups:
             progress("Checking and storing each meter's days", 0.6 + 0.35 * share)
@@ -97,10 +99,11 @@ def _store(
             is_known = meters.pk[new] > 0
             for days in all_days:
                 is_stored = np.isin(days.meter, new[is_known])
-                receipt.store(days if is_stored.all() else days.rows(is_stored))
+                receipt.store(days if is_stored.all() else days.rows(is_stored), periods)
             for number in new[~is_known].tolist():
                 sein, own = file.complaints.seins[number], readings.of_meter(number)
                 orphaned[sein] = orphans.keep_aside(sein=sein, readings=own, delivery=receipt.delivery)
+    periods.write()
     return orphaned
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.market.time import DAY
-from core.market.units import MICRO, round_half_up
+from core.market.units import MICRO, divided, round_half_up
 from core.storage.packing import Integers
 from metering.rules.quality import Quality
 
@@ -86,7 +86,7 @@ class Case:
         both = self.main.is_measured[self.history] & other.is_measured[self.history]
         if not both.any():
             raise DoesNotApply("The two meters have measured no interval together.")
-        own, others = (np.where(both, track.values[:, self.history], 0) for track in (self.main, other))
+        own, others = (track.values[:, self.history].compress(both, axis=1) for track in (self.main, other))
         return _exact_sums(own), _exact_sums(others)
 
     def steady(self) -> None:
@@ -158,7 +158,8 @@ def _backup_corrected(case: Case) -> Exact:
     return _from_a_backup(case, use)
 
 
-def _grid_ratio(case: Case) -> Exact:
+def _grid_ratio(case: Case) -> list[list[int]]:
+    """Rounded already: it fills most gaps, and fractions would take most of the time."""
     case.steady()
     if case.grid is None:
         raise DoesNotApply("There is no grid off-take meter.")
@@ -166,7 +167,7 @@ def _grid_ratio(case: Case) -> Exact:
     main, grid = case.sums_with(case.grid)
     if not grid[0]:
         raise DoesNotApply("The grid meter has delivered nothing to compare with.")
-    return [[Fraction(value * total, SCALE * grid[0]) for value in delivered] for total in main]
+    return [[divided(value * total, SCALE * grid[0]) for value in delivered] for total in main]
 
 
 def _phase(case: Case) -> Exact:
@@ -231,8 +232,9 @@ def _previous_hour(case: Case) -> Exact:
     return case.main.at(places, "in the hour before the gap")
 
 
+Method = Callable[[Case], Sequence[Sequence[Fraction | int]]]
 # Part C, in the order in which the portal tries them.
-MONTHLY: dict[Quality, Callable[[Case], Exact]] = {
+MONTHLY: dict[Quality, Method] = {
     Quality.INTERPOLATION: _interpolation,
     Quality.BACKUP: _backup,
     Quality.BACKUP_CORRECTED: _backup_corrected,
@@ -243,7 +245,7 @@ MONTHLY: dict[Quality, Callable[[Case], Exact]] = {
     Quality.THREE_WEEK_AVERAGE: _three_week_average,
 }
 # Part B, which only the provider chooses.
-DAILY: dict[Quality, Callable[[Case], Exact]] = {
+DAILY: dict[Quality, Method] = {
     Quality.DAY_BEFORE: _day_before,
     Quality.DAY_BEFORE_AVERAGE: _day_before_average,
     Quality.BACKUP_UNCHECKED: lambda case: _from_a_backup(case, lambda backup, values: values),

@@ -68,4 +68,4 @@ FAILING = reduce(or_, (raised for raised, _ in FLAGS.values()), EVENTS | Status.
 
 def count(statuses: Integers, wanted: Status) -> int:
     """The intervals that have any of these."""
-    return int(np.count_nonzero(statuses & wanted.value))
+    return int(np.count_nonzero(statuses & wanted.value)) if len(statuses) else 0

@@ -12,6 +12,7 @@ from core.exports.downloads import export_rows
 from core.exports.workbook import xlsx_file
 from core.forms import Arguments
 from core.storage.threads import write_behind
+from core.tables.uncached import Uncached, in_pages
 from crb_portal.management.terminal import PortalCommand, add_kind, given_arguments
 
 
@@ -35,5 +36,5 @@ class Command(PortalCommand):
             with xlsx_file(report.columns, each(rows), title=report.name) as workbook:
                 shutil.copyfileobj(workbook, sys.stdout.buffer)
         else:
-            write_behind(csv_bytes(report.columns, rows), sys.stdout.buffer.write)
+            write_behind(in_pages(csv_bytes(report.columns, rows)), Uncached(sys.stdout.buffer).write)
         sys.stdout.buffer.flush()
