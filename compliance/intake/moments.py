@@ -14,8 +14,9 @@ from compliance.rules.grid import ABSENT, SECOND, WHOLE_DAY, ticks
 from core.market.time import FIRST_YEAR, LAST_YEAR, day_number
 from core.market.units import round_half_up
 from core.storage.packing import Integers
-from core.tables.columns import distinct, runs_of
+from core.tables.columns import distinct
 from core.tables.dates import AmbiguousDate, date_order, parse_moment
+from core.tables.echoes import without_echoes
 
 _FRACTION = re.compile(r"(?<=:\d\d:\d\d)[.,](\d+)", re.ASCII)
 # Read day first, each of these dates is another or none.
@@ -37,10 +38,10 @@ class Moments:
         """Each cell's moment, or ABSENT for a blank, and the cause for each faulty row."""
         with suppress(pa.ArrowInvalid):
             # A control centre logs all its units at one moment.
-            heads, lengths = runs_of(cells) or (cells, None)
+            heads, spread = without_echoes(cells)
             values = np.frombuffer(heads.cast(pa.timestamp("us")).buffers()[1], np.int64, len(heads))
             if values.min() >= _EARLIEST and values.max() < _LATEST:
-                return values if lengths is None else values.repeat(lengths), {}
+                return spread(values), {}
         positions, words = distinct(cells)
         parsed = np.full(len(words), ABSENT)
         causes = {}

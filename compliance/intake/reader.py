@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -24,7 +23,7 @@ from core.market.units import MICRO
 from core.models import Upload
 from core.registers.entry_file import passed
 from core.storage.packing import Integers
-from core.storage.threads import one_ahead
+from core.storage.threads import one_ahead, write_behind
 from core.tables.cells import quoted
 from core.tables.columns import BLANK, FAULTY, distinct, millionths
 from core.tables.dates import ORDER_OFFERS
@@ -208,15 +207,7 @@ class ResourceFile:
         }
 
     def read(self, columns_of: Callable[[Cells], Columns]) -> None:
-        # One batch is sorted and spooled while the next is parsed.
-        with ThreadPoolExecutor(1) as spooler:
-            spooling = None
-            for keys, columns in self._batches(columns_of):
-                if spooling:
-                    spooling.result()
-                spooling = spooler.submit(self._spool.add, keys, columns)
-            if spooling:
-                spooling.result()
+        write_behind(self._batches(columns_of), lambda batch: self._spool.add(*batch))
         if self.faults:
             self._spool.close()
         self.refuse()

@@ -3,16 +3,18 @@
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from threading import Thread
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from core.tables.uncached import Uncached, whole_pages
-from metering.intake.spool import ROWS_HELD, Columns
+from metering.intake.spool import Columns
 
+ROWS_HELD = 1_000_000
 # Over all the flushes. Reading a piece at a time would wait for the disk too often.
-BYTES_READ_AHEAD = 2**24
+BYTES_READ_AHEAD = 2**25
 
 
 class _Piece(NamedTuple):
@@ -50,7 +52,8 @@ class DaySpool:
         self._ahead: dict[int, tuple[int, bytes]] = {}
 
     def close(self) -> None:
-        self._file.close()
+        # Freeing its blocks waits for the disk.
+        Thread(target=self._file.close).start()
 
     def add(self, keys: NDArray[np.int32], columns: Columns) -> None:
         self._keys.append(keys)

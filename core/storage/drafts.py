@@ -11,7 +11,7 @@ from typing import IO
 from core.tables.uncached import Uncached
 
 CHUNK_BYTES = 8 * 2**20
-CHUNKS_WAITING = 2
+CHUNKS_WAITING = 4
 
 
 class Draft(io.BufferedIOBase):

@@ -6,11 +6,11 @@ from fractions import Fraction
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
-from pyarrow import compute
 
 from core.market.units import MICRO, micro_kwh
 from core.tables.cells import NumberReader, quoted
-from core.tables.table import offsets_of, taken
+from core.tables.echoes import without_echoes
+from core.tables.table import offsets_of
 
 Integers = NDArray[np.int64]
 # Stand for a blank and for a faulty cell among millionths.
@@ -24,30 +24,10 @@ def distinct(cells: pa.StringArray) -> tuple[NDArray[np.int32], list[str]]:
     offsets = offsets_of(cells)
     if offsets[0] == offsets[-1]:
         return np.zeros(len(cells), np.int32), [""]
-    if runs := runs_of(cells):
-        positions, words = _hashed(runs[0])
-        return positions.repeat(runs[1]), words
-    return _hashed(cells)
-
-
-def runs_of(cells: pa.StringArray) -> tuple[pa.StringArray, NDArray[np.int32]] | None:
-    """Each run's text and length, if the column looks sorted. Comparing neighbours is quicker than reading each."""
-    if len(cells) <= 2 or cells[1] not in (cells[0], cells[2]):
-        return None
-    offsets = offsets_of(cells)
-    if (width := offsets[1] - offsets[0]) and (np.diff(offsets) == width).all():
-        text = np.frombuffer(cells.buffers()[2], np.uint8)[offsets[0] : offsets[-1]]
-        rows = np.append(0, np.flatnonzero(text[width:] != text[:-width]) // width + 1)
-        starts = rows[np.diff(rows, prepend=-1) > 0]
-        return taken(cells, starts), np.diff(starts, append=len(cells)).astype(np.int32)
-    runs = compute.run_end_encode(cells)
-    ends = np.frombuffer(runs.run_ends.buffers()[1], np.int32, len(runs.values))
-    return runs.values, np.diff(ends, prepend=0)
-
-
-def _hashed(cells: pa.StringArray) -> tuple[NDArray[np.int32], list[str]]:
-    encoded = cells.dictionary_encode()
-    return np.frombuffer(encoded.indices.buffers()[1], np.int32, len(cells)), encoded.dictionary.to_pylist()
+    heads, spread = without_echoes(cells)
+    encoded = heads.dictionary_encode()
+    positions = np.frombuffer(encoded.indices.buffers()[1], np.int32, len(heads))
+    return spread(positions), encoded.dictionary.to_pylist()
 
 
 @dataclass
@@ -94,12 +74,12 @@ def _plain_millionths(cells: pa.StringArray, scale: Fraction | int) -> Integers 
     within 0.25 of a whole number rounds to the same one as the written number does. A scale brings
     one more rounding, for which half the limit leaves room.
     """
-    is_filled = np.diff(offsets_of(cells)) > 0
+    offsets = offsets_of(cells)
+    is_filled = offsets[1:] > offsets[:-1]
     has_blanks = not is_filled.all()
     if has_blanks:
         validity = pa.py_buffer(np.packbits(is_filled, bitorder="little"))
-        offsets = pa.py_buffer(offsets_of(cells))
-        cells = pa.StringArray.from_buffers(len(cells), offsets, cells.buffers()[2], validity)
+        cells = pa.StringArray.from_buffers(len(cells), pa.py_buffer(offsets), cells.buffers()[2], validity)
     try:
         doubles = cells.cast(pa.float64())
     except pa.ArrowInvalid:

@@ -147,7 +147,7 @@ class _Parser:
             while (block := reading.result()) is not None:
                 reading = reader.submit(following)
                 ahead.append((block, threads.submit(self._regular, block)))
-                if len(ahead) > PARSING_THREADS:
+                if len(ahead) > PARSING_THREADS + 1:
                     oldest, parsing = ahead.popleft()
                     yield oldest, parsing.result()
             for oldest, parsing in ahead:
