@@ -7,9 +7,9 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +34,7 @@ class Timing:
 @dataclass(frozen=True)
 class Bench:
     folder: Path
+    variables: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def home(self) -> Path:
@@ -44,7 +45,7 @@ class Bench:
         inherited = {
             name: value for name, value in os.environ.items() if name not in ("DATABASE_URL", "REDIS_URL")
         }
-        return inherited | {"CRB_HOME": str(self.home)}
+        return inherited | {"CRB_HOME": str(self.home), **self.variables}
 
     def python(self, *arguments: str | Path, into: Path | None = None) -> Timing:
         """From the start of the process to its end. Output goes `into` a file, or is returned."""
@@ -113,7 +114,7 @@ class Bench:
 
 
 class MemoryWatch:
-    """The most resident memory that any of some processes, or of their children, has had. It looks once a second."""
+    """The most resident memory that any of some processes, or of their children, has had. It looks twice a second."""
 
     def __init__(self, *pids: int) -> None:
         self.peak_bytes = 0
@@ -121,7 +122,7 @@ class MemoryWatch:
         threading.Thread(target=self._watch, args=[list(map(psutil.Process, pids))], daemon=True).start()
 
     def _watch(self, parents: list[psutil.Process]) -> None:
-        while not self._ended.wait(1):
+        while not self._ended.wait(0.5):
             for process in (
                 each for parent in parents for each in (parent, *parent.children(recursive=True))
             ):

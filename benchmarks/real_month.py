@@ -12,6 +12,7 @@ from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor
 from decimal import Decimal
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 
@@ -85,7 +86,7 @@ def time_month(meters: int) -> dict[str, Timing]:
 
     def step(name: str, *arguments: str | Path, into: Path | None = None) -> None:
         steps[name] = bench.crb(*arguments, into=into)
-        print(f"{name:32}{steps[name].seconds:7.1f} s {megabytes(steps[name].peak_bytes):>8}", flush=True)
+        print(f"{name:32}{steps[name].seconds:7.1f} s", flush=True)
 
     with new_bench() as bench, ProcessPoolExecutor(1) as other:
         files = other.submit(market.write_days, bench.folder).result()
@@ -116,7 +117,11 @@ def time_month(meters: int) -> dict[str, Timing]:
             rows = count_lines(bench.folder / "gesq.csv") - 1
             require(rows == pairs * len(PERIOD.dates) * DISPATCH_INTERVALS, "the number of exported rows")
             step("import a day as MDEF files", "import", "meter-data", bench.folder / "mdef.zip")
-            print(f"{'largest process of the servers':42}{megabytes(servers.peak_bytes):>8}")
+            # A setting that the server lacks keeps a command to its own process.
+            for name, each in (("start-up", bench), ("start-up by itself", Bench(bench.folder, {"CRB_DEBUG": "no"}))):
+                print(f"{name:32}{median(each.crb('export', 'holidays').seconds for _ in range(5)):7.2f} s")
+            peak = max(servers.peak_bytes, *(each.peak_bytes for each in steps.values()))
+            print(f"{'largest process':32}{megabytes(peak):>9}")
         after = other.submit(read_with_pandas, files).result()[0]
         steps["hashing"] = Timing(other.submit(time_hashing, files).result(), 0, "")
     print(f"pandas.read_csv took {before:.1f} s before and {after:.1f} s after.")

@@ -7,15 +7,19 @@ too weakly. All are scheduled in every interval.
 
 The portal's time is that of `crb import telemetry` and `crb run reserves` together, each from the start of its process
 to its end, with the embedded database's start and stop. The command shares the flagging parts with a second process.
-Memory is the highest peak of any one of these processes. For pandas, only the call itself is timed.
+Memory is the highest peak of any one of these processes. For pandas, only the call itself is timed. A shared
+machine's speed drifts, so the two take turns, and each figure is the median of the rounds.
 """
 
 import argparse
 import csv
 import io
+import os
+import subprocess
 from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 
@@ -25,6 +29,7 @@ from core.market.time import DISPATCH_INTERVALS, BillingPeriod, interval_end, wr
 PERIOD = BillingPeriod(2026, 6)
 SECONDS_AT_ONCE = 1800
 WEAK_EVERY = 5
+ROUNDS = 7
 PANDAS = """
 import sys, time, pandas
 started = time.perf_counter()
@@ -114,31 +119,33 @@ def add_reserves(bench: Bench, period: BillingPeriod, resources: int = 200) -> N
     bench.crb("run", "reserves", "--period", str(period))
 
 
+def _round(registered: Bench, file: Path, units: range) -> tuple[float, ...]:
+    """On a copy of the home: the seconds of pandas, the import and the flagging, their ratio, and the peak memory."""
+    with new_bench() as bench:
+        subprocess.run(["cp", "-a", registered.home, bench.home], check=True)
+        os.sync()
+        pandas = float(bench.python("-c", PANDAS, file).output)
+        loading = bench.crb("import", "telemetry", file)
+        flagging = bench.crb("run", "reserves", "--period", str(PERIOD))
+        found = csv.DictReader(io.StringIO(bench.crb("export", "reserve-penalties", "--period", str(PERIOD)).output))
+        if {row["resource"] for row in found} != {_name(unit) for unit in units if unit % WEAK_EVERY == 0}:
+            raise SystemExit("The flagged units are not the weak ones.")
+    ratio = (loading.seconds + flagging.seconds) / pandas
+    return pandas, loading.seconds, flagging.seconds, ratio, max(loading.peak_bytes, flagging.peak_bytes)
+
+
 def measure(title: str, units: range, days: Sequence[date]) -> None:
     with new_bench() as bench:
         file = bench.folder / "telemetry.csv"
         rows = _write(file, units, days)
         _register(bench, units, days)
-        pandas = bench.python("-c", PANDAS, file)
-        loading = bench.crb("import", "telemetry", file)
-        flagging = bench.crb("run", "reserves", "--period", str(PERIOD))
-        found = list(
-            csv.DictReader(
-                io.StringIO(bench.crb("export", "reserve-penalties", "--period", str(PERIOD)).output)
-            )
-        )
-        if {row["resource"] for row in found} != {_name(unit) for unit in units if unit % WEAK_EVERY == 0}:
-            raise SystemExit("The flagged units are not the weak ones.")
-        ratio = (loading.seconds + flagging.seconds) / float(pandas.output)
+        *seconds, ratios, peaks = zip(*(_round(bench, file, units) for _ in range(ROUNDS)), strict=True)
         cells = [
             title,
             f"{rows:,} ({megabytes(file.stat().st_size)})",
-            f"{sum(int(row['intervals']) for row in found):,}",
-            f"{float(pandas.output):.1f} s",
-            f"{loading.seconds:.1f} s",
-            f"{flagging.seconds:.1f} s",
-            f"{ratio:.2f}",
-            megabytes(max(loading.peak_bytes, flagging.peak_bytes)),
+            *(f"{median(each):.1f} s" for each in seconds),
+            f"{median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})",
+            megabytes(max(peaks)),
         ]
         print(f"| {' | '.join(cells)} |", flush=True)
 
@@ -148,7 +155,7 @@ def main() -> None:
     parser.add_argument("--resources", type=int, default=200)
     count = parser.parse_args().resources
     print(
-        f"{machine()}\n\n| File | Samples | Flags | pandas | Import | Flagging | Ratio | Peak memory |\n{'|---' * 8}|"
+        f"{machine()}\n\n| File | Samples | pandas | Import | Flagging | Ratio | Peak memory |\n{'|---' * 7}|"
     )
     measure(f"A day of {count} resources", range(count), PERIOD.dates[10:11])
     measure("A month of one resource", range(1), PERIOD.dates)

@@ -119,7 +119,7 @@ def _changed_at(file: str) -> int | None:
 
 
 def _take_over(line: socket.socket, own_circumstances: str, loaded: Mapping[str, int | None]) -> list[str]:
-    """Become the command, and return its arguments. None, if it should run by itself."""
+    """Become the command, and return its arguments: none, if it should run by itself."""
     import fcntl
 
     # So that it outlives `crb serve`, as the command would.
@@ -138,6 +138,7 @@ def _take_over(line: socket.socket, own_circumstances: str, loaded: Mapping[str,
     # From here nothing comes but the command's end, and the signal for that ends this process.
     fcntl.fcntl(line, fcntl.F_SETOWN, os.getpid())
     fcntl.fcntl(line, fcntl.F_SETFL, os.O_ASYNC)
+    # This fails if it has ended already.
     line.sendall(b" ")
     os.umask(umask)
     os.environ.clear()
@@ -145,6 +146,11 @@ def _take_over(line: socket.socket, own_circumstances: str, loaded: Mapping[str,
     for stream, number in zip(streams, _STREAMS, strict=True):
         os.dup2(stream, number)
         os.close(stream)
+    # The old objects remember what kind of file they had.
+    sys.stdout, sys.stderr = (
+        open(old.fileno(), "w", 1, old.encoding, old.errors, closefd=False)  # noqa: SIM115
+        for old in (sys.stdout, sys.stderr)
+    )
     return list(arguments)
 
 

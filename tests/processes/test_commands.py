@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from tests.market import CUSTOMER_HEADER, customer_line, flat_lines, meter_file, supply_file
-from tests.portal import Portal
+from tests.portal import Portal, wait_for
 
 pytestmark = pytest.mark.processes
 ROOT = Path(__file__).parents[2]
@@ -25,7 +25,11 @@ def test_the_main_job_runs_from_an_empty_home_and_leaves_no_process(tmp_path):
     portal.load("customers", f"{CUSTOMER_HEADER}\n{customer_line('001')}")
     portal.load("meters", "sein,du,account_number,rmsp,serial_number,interval_minutes\nM1,DU1,001,DU1,S,60")
     portal.load("registrations", supply_file("001,RESA,,2026-01-01,"))
-    portal.load("meter-data", meter_file(flat_lines("GRID1", 24, 10), flat_lines("M1", 24, "0.1")))
+    files = {"a.csv": ("M1", 9), "b.csv": ("M1", "0.1"), "c.csv": ("GRID1", 10), "d.csv": ("M1", "x")}
+    for name, (sein, value) in files.items():
+        (tmp_path / name).write_text(meter_file(flat_lines(sein, 24, value)))
+    out, err = portal.crb("import", "meter-data", *files, code=1)
+    assert ([line[:6] for line in out.splitlines()], "d.csv, line 2" in err) == (["a.csv:", "b.csv:", "c.csv:"], True)
     out, err = portal.crb("run", "settle", "--period", "2026-06", code=1)
     assert (out, "M1: Not approved on 2026-05-26 to 2026-06-25." in err) == ("", True)
     portal.crb("run", "approve", "--period", "2026-06")
@@ -57,6 +61,11 @@ def test_serve_works_beside_commands_stops_whole_and_keeps_its_data(tmp_path):
         assert portal.request("GET", "/healthz") == (200, {"status": "ok"})
         assert b"try a role" not in portal.request("GET", "/account/sign-in/")[1]
         portal.load("participants", "code,name,roles\nDU1,Utility,DU")
+        # A command that is handed over loads no part of Django.
+        traced = Portal(tmp_path, [sys.executable, "-X", "importtime", "-m", "crb_portal"])
+        wait_for(lambda: sys.platform != "linux" or "django" not in traced.crb("export", "jobs")[1], "the standby")
+        assert "DU1,Utility" in portal.crb("export", "participants")[0]
+        assert "no-such.csv: No such file" in portal.crb("import", "meters", "no-such.csv", code=1)[1]
         link = re.search(r"/join/\S+", portal.crb("invite", "first@example.com")[0])[0]
         assert b"Join Central Registration Body" in portal.request("GET", link)[1]
     assert (portal.process.returncode, portal.processes()) == (0, [])

@@ -1,4 +1,4 @@
-"""A command reads each file while the one before it is stored."""
+"""A command reads each file as it keeps it."""
 
 import io
 

@@ -13,6 +13,7 @@ ROWS = st.tuples(st.sampled_from([0, 1, 63, 64, 127, 128, 40_000]), st.sampled_f
 @given(st.lists(st.lists(ROWS, max_size=4), min_size=1, max_size=6))
 def test_rows_come_back_whole_by_meter_however_wide_their_numbers(monkeypatch, batches):
     monkeypatch.setattr(spool, "ROWS_HELD", 2)
+    monkeypatch.setattr(spool, "BYTES_IN_MEMORY", 20)
     with closing(spool.Spool()) as held:
         for rows in batches:
             meter, value = np.array(rows, np.int64).reshape(-1, 2).T
