@@ -1,13 +1,12 @@
 """Each role's home page: its queue, most urgent first, and how things stand."""
 
-from collections import Counter, defaultdict
-from dataclasses import replace
 from datetime import date
+from typing import Any
 
-from django.db.models import Count
+from django.contrib.postgres.aggregates import ArrayAgg
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
-from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from compliance.reports.overviews import home_overview
@@ -17,12 +16,13 @@ from core.administration import queries
 from core.catalogue import Action, Task, query_link
 from core.catalogue.naming import namer
 from core.catalogue.overview import Overview
-from core.catalogue.plain_names import CODE, participant_names, plainly
+from core.catalogue.record import rows_by_id
 from core.forms import last_ended_period, today
 from core.market.roles import Role
 from core.market.time import BillingPeriod
 from core.market.timetable import TimetableItem
 from core.models import Deadline
+from core.storage.prepared import prepared
 from core.storage.rulebook import Rulebook
 from core.web.guard import PortalRequest, may_open, needs
 from settlement import queries as settlement
@@ -31,8 +31,6 @@ from settlement.reports.overviews import total_overview
 DUE_SHOWN, DATES_SHOWN = 10, 4
 # More deadlines than this of one kind are one line.
 MOST_APART = 2
-# They say nothing by themselves, on a button.
-WEAK_VERBS = ("Ask", "Carry", "For", "Give", "Have", "Make", "Put", "Say", "Take", "Tell")
 SHORTCUTS = [
     Action("Close the month", "/month/"),
     Action("Decide switches", "/switches/queue/"),
@@ -62,32 +60,31 @@ def _quantities(actor: Actor) -> Overview:
     return total_overview(actor, run) if run else Overview()
 
 
-def _as_task(deadline: Deadline, note: str, url: str) -> Task:
-    is_late = deadline.status_at(timezone.now()) == "overdue"
-    # A deadline's task is an order, so it begins with its verb.
-    verb = deadline.task.split()[0].rstrip(",")
-    verb = "Open" if verb in WEAK_VERBS else verb
-    status, tone = ("Overdue", "bad") if is_late else ("", "")
-    return Task(deadline.task, note, url, verb, deadline.last_date, status, tone)
+def _owed(actor: Actor) -> QuerySet[Deadline]:
+    return queries.due_from(actor).open().select_related(None)
+
+
+@prepared
+def _by_kind(actor: Actor) -> QuerySet[Deadline, Any]:
+    """Each kind with its ids, the most urgent first, and its wordings."""
+    ids, wordings = ArrayAgg("id", order_by=("due_at", "id")), ArrayAgg("task", distinct=True)
+    return _owed(actor).order_by("kind").values_list("kind").annotate(ids=ids, wordings=wordings)
 
 
 def _deadlines(actor: Actor) -> list[Task]:
-    owed = queries.due_from(actor).open().select_related(None)
-    counts, wordings = Counter[str](), defaultdict(list)
-    for kind, task, count in owed.order_by().values_list("kind", "task").annotate(Count("id")):
-        counts[kind] += count
-        wordings[kind].append(task)
-    many = [kind for kind, count in counts.items() if count > MOST_APART]
-    apart = list(owed.exclude(kind__in=many)[:DUE_SHOWN]) if len(many) < len(counts) else []
-    named = namer(actor, [deadline.link for deadline in apart], plainly)
-    participant_names({code for deadline in apart for code in CODE.findall(deadline.about)})
-    tasks = [_as_task(each, named(each.about, each.link), each.link) for each in apart]
+    kinds = {kind: (ids, wordings) for kind, ids, wordings in _by_kind(actor)}
+    many = {kind for kind, (ids, _) in kinds.items() if len(ids) > MOST_APART}
+    shown = [pk for kind, (ids, _) in kinds.items() for pk in (ids[:1] if kind in many else ids)]
+    rows = sorted(rows_by_id(_owed, actor, ids=shown) if shown else (), key=lambda row: (row.due_at, row.pk))
+    apart = [row for row in rows if row.kind not in many][:DUE_SHOWN]
+    named = namer(actor, [(each.about, each.link) for each in apart], has_codes=True)
+    tasks = [Task.of(each, named(each.about, each.link), each.link) for each in apart]
     pages = {kind: url for duty in catalogue.duties().values() for kind, url in duty.gathers.items()}
-    for first in owed.filter(kind__in=many).order_by("kind", "due_at").distinct("kind") if many else ():
-        words = [word for word in first.task.split() if all(word in task for task in wordings[first.kind])]
+    for first in (row for row in rows if row.kind in many):
+        ids, wordings = kinds[first.kind]
+        words = [word for word in first.task.split() if all(word in task for task in wordings)]
         url = pages.get(first.kind) or query_link("/deadlines/", own="yes", search=" ".join(words))
-        task = _as_task(first, f"{counts[first.kind]:,} are waiting", url)
-        tasks.append(replace(task, title=task.title.partition(":")[0]))
+        tasks.append(Task.of(first, f"{len(ids):,} are waiting", url, title=first.task.partition(":")[0]))
     return tasks
 
 

@@ -10,6 +10,7 @@ from core.market.refusals import NotFound
 from core.market.roles import EVERY_ROLE, SUPPLIERS, Role
 from core.market.time import DAY, BillingPeriod
 from core.market.timeline import Stretch
+from core.storage.prepared import prepared
 from core.storage.request_cache import once_a_request
 from registry.queries import Seen
 from registry.supply.owners import owned
@@ -43,9 +44,14 @@ def runs(actor: Actor) -> QuerySet[Run]:
     return rows.annotate(**marks)
 
 
+@prepared
+def _latest(actor: Actor, **narrowed: str | int) -> QuerySet[Run]:
+    return _published(actor).filter(**narrowed)[:1]
+
+
 @once_a_request
 def latest_run(actor: Actor) -> Run | None:
-    return _published(actor).first()
+    return next(iter(_latest(actor)), None)
 
 
 @once_a_request
@@ -53,8 +59,8 @@ def chosen_run(actor: Actor, period: BillingPeriod, number: int | None = None) -
     """The period's latest run, or the one with that number."""
     if (latest := latest_run(actor)) and latest.period == str(period) and number in (None, 0, latest.number):
         return latest
-    rows = _published(actor).filter(period=str(period))
-    found = (rows.filter(number=number) if number else rows).first()
+    narrowed = {"number": number} if number else {}
+    found = next(iter(_latest(actor, period=str(period), **narrowed)), None)
     if number and found is None:
         raise NotFound(f"{period.title} has no run {number}.")
     return found

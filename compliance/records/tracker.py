@@ -1,7 +1,6 @@
 """What a case's own page shows first: how far it has come, and whose turn it is."""
 
 from django.db.models import QuerySet
-from django.utils import timezone
 
 from compliance.cases import parties
 from compliance.models import Case
@@ -12,6 +11,7 @@ from core.accounts.actor import Actor
 from core.administration import queries
 from core.catalogue import Task
 from core.models import Deadline
+from core.storage.prepared import prepared
 
 # The title of each place of the tracker, with the stages at which a case stands there.
 OFFER_STAGES = {
@@ -53,17 +53,19 @@ def about_cases(deadlines: QuerySet[Deadline]) -> QuerySet[Deadline]:
     return deadlines.filter(closed_at=None, kind__startswith="reserves.", link__startswith="/reserve-cases/")
 
 
+@prepared
+def _owed_in(actor: Actor, *, link: str) -> QuerySet[Deadline]:
+    return about_cases(queries.deadlines(actor)).filter(link=link)
+
+
 def page_context(actor: Actor, case: Case) -> dict[str, object]:
-    now, turns, next_acts = timezone.now(), [], []
-    for each in about_cases(queries.deadlines(actor)).filter(link=case.get_absolute_url()):
+    turns, next_acts = [], []
+    for each in _owed_in(actor, link=case.get_absolute_url()):
         is_own = each.organisation == actor.organisation and actor.may(each.right)
         owner = (
             each.organisation.name if each.organisation == case.provider else parties.capacity_of(each.right)
         )
-        status, tone = ("Overdue", "bad") if now >= each.due_at else ("", "")
-        turns.append(
-            Task(each.task, "You" if is_own else owner, due=each.last_date, status=status, tone=tone)
-        )
+        turns.append(Task.of(each, "You" if is_own else owner))
         kind = each.kind.removeprefix("reserves.")
         next_acts += ACT_OF.get(kind, [kind]) if is_own else []
     waiting = undecided(case.episodes.all()).order_by("reserve_type", "first_end")

@@ -1,6 +1,6 @@
 """Who is acting, and whether they may. Every door asks here; the grants are one table, named in settings."""
 
-from collections.abc import Callable, Iterable, Mapping, Set
+from collections.abc import Callable, Hashable, Iterable, Mapping, Set
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cache
@@ -58,6 +58,12 @@ class Actor:
         if self.person:
             return str(self.person)
         return "The portal" if self.channel == Channel.SCHEDULE else "Operator"
+
+    @property
+    def query_key(self) -> Hashable:
+        """All of it that can shape a query: see `prepared`."""
+        own, person = self.organisation, self.person and self.person.pk
+        return own.pk, own.code, own.name, tuple(own.roles), self.roles, self.channel, person
 
     @property
     def is_staff(self) -> bool:
@@ -118,6 +124,13 @@ class Actor:
         return rows.none() if allowed is None else rows.filter(allowed)
 
 
+def own_membership(actor: Actor) -> QuerySet[Membership]:
+    """The operator's command has none."""
+    return Membership.objects.filter(
+        person=actor.person.pk if actor.person else 0, organisation=actor.organisation
+    )
+
+
 def _grants() -> Mapping[str, Set[str]]:
     grants: Mapping[str, Set[str]] = import_string(settings.GRANTS)
     return grants
@@ -147,5 +160,9 @@ def one(rows: QuerySet[Row], **lookup: object) -> Row:
     rows = rows.filter(**lookup)
     row = next(iter(rows.order_by()), None) if "pk" in lookup else rows.first()
     if row is None:
-        raise NotFound(f"There is no such {rows.model._meta.verbose_name}, or it is not yours to see.")
+        raise not_found(rows.model)
     return row
+
+
+def not_found(model: type[Model]) -> NotFound:
+    return NotFound(f"There is no such {model._meta.verbose_name}, or it is not yours to see.")

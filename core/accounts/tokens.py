@@ -6,7 +6,7 @@ from django.db import transaction
 from knox.models import AuthToken
 
 from core.accounts import audit
-from core.accounts.actor import Actor, Channel
+from core.accounts.actor import Actor, Channel, own_membership
 from core.market.refusals import NotAllowed
 from core.models import ApiToken
 
@@ -19,7 +19,7 @@ def create_token(
     # Otherwise a token that leaked could renew itself for ever.
     if actor.person is None or actor.channel == Channel.API:
         raise NotAllowed("A token is made by a person who is signed in.", remedy="Use the API tokens page.")
-    membership = actor.person.memberships.get(organisation=actor.organisation)
+    membership = own_membership(actor).get()
     secret, text = AuthToken.objects.create(user=actor.person, expiry=timedelta(days=days))
     token = ApiToken.objects.create(secret=secret, membership=membership, name=name, is_read_only=read_only)
     details = {"days": days, "read_only": read_only}

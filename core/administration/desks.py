@@ -1,6 +1,6 @@
 """The inbox, the page on which things are put right, and finding notices."""
 
-from django.utils import timezone
+from django.db.models import QuerySet
 
 from core import catalogue
 from core.accounts.actor import Actor
@@ -10,44 +10,49 @@ from core.catalogue import Desk, Duty, Finder, Hit, Task, register
 from core.catalogue.naming import namer
 from core.forms import Arguments
 from core.market.time import market_date, say_date
-from core.models import Amendment, Notice
+from core.models import Amendment, Deadline, Notice
 from core.registers.amendments import CONFIRM
 from core.registers.entry_kind import EntryKind
+from core.storage.prepared import prepared
 
 MOST_ASKED, MOST_NEWS = 30, 8
 
 
+@prepared
+def _asked(actor: Actor) -> QuerySet[Deadline]:
+    first = queries.asked_of(actor).order_by("due_at", "id").values("pk")[: MOST_ASKED + 1]
+    # Joined only to the few that are shown.
+    return Deadline.objects.filter(pk__in=first).select_related("notice").order_by("due_at", "id")
+
+
+@prepared
+def _news(actor: Actor, *, but: list[int]) -> QuerySet[Notice]:
+    return queries.inbox(actor).select_related(None).exclude(pk__among=but)[:MOST_NEWS]
+
+
 def _inbox(actor: Actor, given: Arguments) -> dict[str, object]:
-    asked = list(queries.asked_of(actor).select_related("notice").order_by("due_at", "id")[: MOST_ASKED + 1])
-    rest = queries.inbox(actor).select_related(None).exclude(pk__in=[each.notice_id for each in asked])
-    news = list(rest[:MOST_NEWS])
-    named = namer(actor, [notice.link for notice in (*news, *(each.notice for each in asked)) if notice])
+    asked = [(each, each.notice) for each in _asked(actor) if each.notice]
+    news = _news(actor, but=[notice.pk for _, notice in asked])
+    named = namer(actor, [(each.title, each.link) for each in (*news, *(notice for _, notice in asked))])
     tasks: dict[int, Task] = {}
-    for each in asked[:MOST_ASKED]:
-        if notice := each.notice:
-            status = ("Overdue", "bad") if each.status_at(timezone.now()) == "overdue" else ("", "")
-            task = Task(
-                named(notice.title, notice.link), each.task, each.link, "Answer", each.last_date, *status
-            )
-            tasks.setdefault(notice.pk, task)
+    for each, notice in asked[:MOST_ASKED]:
+        title = named(notice.title, notice.link)
+        tasks.setdefault(notice.pk, Task.of(each, each.task, each.link, title=title, button="Answer"))
     return {
         "tasks": list(tasks.values()),
         "has_more": len(asked) > MOST_ASKED,
         "news": [(notice, named(notice.title, notice.link)) for notice in news],
-        "daily": queries.own_membership(actor).filter(has_daily_mail=True).exists(),
+        "daily": queries.has_daily_mail(actor),
     }
 
 
-def _waiting(actor: Actor) -> list[Task]:
+def _waiting(actor: Actor, *, only_to_decide: bool = False) -> list[Task]:
     """The oldest first."""
-    rows = (
-        queries.amendments(actor)
-        .filter(status=Amendment.Status.WAITING)
-        .select_related("person")
-        .order_by("id")
-    )
+    rows = queries.amendments(actor).filter(status=Amendment.Status.WAITING).select_related("person")
+    if only_to_decide and actor.person:
+        rows = rows.exclude(person=actor.person)
     tasks = []
-    for row in rows.defer("answers", "changes")[:MOST_ASKED]:
+    for row in rows.order_by("id").defer("answers", "changes")[:MOST_ASKED]:
         note, url = f"{row.title}, from {row.organisation.name}: {row.reason}", row.get_absolute_url()
         if may_confirm(actor, row):
             tasks.append(Task("Decide on a correction", note, url, "Decide", tone="warn"))
@@ -78,11 +83,7 @@ register(
         context=_corrections,
     )
 )
-register(
-    Duty(
-        name="corrections", right=CONFIRM, tasks=lambda actor: [task for task in _waiting(actor) if task.tone]
-    )
-)
+register(Duty(name="corrections", right=CONFIRM, tasks=lambda actor: _waiting(actor, only_to_decide=True)))
 register(Desk(name="inbox", title="Inbox", right="account.use", template="core/inbox.html", context=_inbox))
 register(
     Finder[Notice](

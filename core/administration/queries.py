@@ -7,7 +7,7 @@ from django.db.models import Model, Q, QuerySet
 
 from core import catalogue
 from core.accounts import audit
-from core.accounts.actor import ADMINISTRATOR, Actor
+from core.accounts.actor import ADMINISTRATOR, Actor, own_membership
 from core.market.calendar import national_holidays
 from core.market.roles import EVERY_ROLE, METERING_PROVIDERS, SUPPLIERS, Role
 from core.models import (
@@ -101,11 +101,14 @@ def audit_entries(actor: Actor) -> QuerySet[AuditEntry]:
     return actor.scope("audit.view", rows, {ADMINISTRATOR: _done_by_its_arm(actor)})
 
 
-def change_log(actor: Actor, *subjects: Model) -> QuerySet[AuditEntry]:
-    """What was done to things that the actor sees: by anyone for staff, else by their own colleagues."""
+def changes(actor: Actor) -> QuerySet[AuditEntry]:
+    """To narrow to things that the actor sees: what was done by anyone for staff, else by their own colleagues."""
     rows = AuditEntry.objects.select_related("organisation").order_by("-id")
-    rows = rows.filter(subject_key__in=[audit.key_of(subject) for subject in subjects])
     return actor.scope("account.use", rows, {EVERY_ROLE: _done_by_its_arm(actor)})
+
+
+def change_log(actor: Actor, *subjects: Model) -> QuerySet[AuditEntry]:
+    return changes(actor).filter(subject_key__in=[audit.key_of(subject) for subject in subjects])
 
 
 def memberships(actor: Actor) -> QuerySet[Membership]:
@@ -132,10 +135,8 @@ def saved_views(actor: Actor) -> QuerySet[SavedView]:
     return own.order_by("report", "name")
 
 
-def own_membership(actor: Actor) -> QuerySet[Membership]:
-    return Membership.objects.filter(
-        person=actor.person.pk if actor.person else 0, organisation=actor.organisation
-    )
+def has_daily_mail(actor: Actor) -> bool:
+    return own_membership(actor).filter(has_daily_mail=True).exists()
 
 
 def inbox(actor: Actor) -> QuerySet[Notice]:

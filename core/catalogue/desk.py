@@ -3,9 +3,16 @@
 from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import dataclass, field
 from datetime import date
+from typing import Self
+
+from django.utils import timezone
 
 from core.accounts.actor import Actor
 from core.forms import Arguments, Form, NoArguments
+from core.models import Deadline
+
+# They say nothing by themselves, on a button.
+WEAK_VERBS = ("Ask", "Carry", "For", "Give", "Have", "Make", "Put", "Say", "Take", "Tell")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +51,14 @@ class Task:
     # A word for how it stands, and "good", "busy", "warn" or "bad".
     status: str = ""
     tone: str = ""
+
+    @classmethod
+    def of(cls, deadline: Deadline, note: str, url: str = "", *, title: str = "", button: str = "") -> Self:
+        """A deadline's task is an order, so its first word is the verb for the button."""
+        verb = deadline.task.split()[0].rstrip(",")
+        button = button or ("Open" if verb in WEAK_VERBS else verb)
+        standing = ("Overdue", "bad") if deadline.status_at(timezone.now()) == "overdue" else ("", "")
+        return cls(title or deadline.task, note, url, button, deadline.last_date, *standing)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,20 +4,21 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from functools import cached_property
 from typing import Any, Generic, NamedTuple
 
 from django.contrib.postgres.lookups import TrigramWordSimilar
 from django.contrib.postgres.search import TrigramWordSimilarity
 from django.db import connection
-from django.db.models import Q, QuerySet
+from django.db.models import Lookup, Q, QuerySet
 from django.db.models.functions import Upper
 from django.db.models.lookups import Regex
 
 from core.accounts.actor import Actor
-from core.catalogue.record import Subject
+from core.catalogue.record import Subject, rows_by_id
 from core.catalogue.row_type import NamesItsRow
-from core.storage.request_cache import once_a_request
+from core.storage.prepared import prepared
 
 # Shorter words have too few letters for a typo to be told from another word.
 SHORTEST_MISTYPED = 4
@@ -35,27 +36,45 @@ class Hit(NamedTuple):
     kind: str = ""
 
 
+class Likeness(Enum):
+    AS_TYPED = auto()
+    # Or with two neighbours swapped.
+    SWAPPED = auto()
+    # Or with enough of its trigrams.
+    SIMILAR = auto()
+
+
+def _having(paths: Sequence[str], likeness: Likeness, text: str, pattern: str) -> Q:
+    if likeness == Likeness.AS_TYPED:
+        return Q(*((f"{path}__icontains", text) for path in paths), _connector=Q.OR)
+    tests: list[tuple[type[Lookup[Any]], str]] = [(Regex, pattern)]
+    if likeness == Likeness.SIMILAR:
+        tests.append((TrigramWordSimilar, text))
+    return Q(*(test(Upper(path), sought) for path in paths for test, sought in tests), _connector=Q.OR)
+
+
 class Word:
     """What is looked for: as typed, or else with a typo forgiven."""
 
     def __init__(self, text: str, *, roughly: bool = False) -> None:
-        self.text, self.is_rough = text, roughly and len(text) >= SHORTEST_MISTYPED
-        # A number is like thousands of others, so only swapped digits are forgiven.
-        self.takes_likeness = not text.isdecimal()
+        self.text, self.likeness = text, Likeness.AS_TYPED
+        if roughly and len(text) >= SHORTEST_MISTYPED:
+            # A number is like thousands of others, so only swapped digits are forgiven.
+            self.likeness = Likeness.SWAPPED if text.isdecimal() else Likeness.SIMILAR
         places = range(len(text) - 1 if len(text) <= LONGEST_SWAPPED or text.isdecimal() else 0)
         swapped = {text[:at] + text[at + 1] + text[at] + text[at + 2 :] for at in places}
         self.pattern = "|".join(re.escape(each.upper()) for each in sorted({text, *swapped}))
 
     def is_in(self, paths: Sequence[str]) -> Q:
-        if not self.is_rough:
-            return Q(*((f"{path}__icontains", self.text) for path in paths), _connector=Q.OR)
-        tests = [(Regex, self.pattern), *[(TrigramWordSimilar, self.text)] * self.takes_likeness]
-        return Q(*(test(Upper(path), text) for path in paths for test, text in tests), _connector=Q.OR)
+        return _having(paths, self.likeness, self.text, self.pattern)
 
     def candidates(self, sources: Collection[Source]) -> dict[Source, list[int]]:
         """The first rows that have it, whoever's they are. In one query, which spares most finders theirs."""
-        rough = "UPPER({0}) ~ %(pattern)s" + " OR UPPER({0}) %%> %(text)s" * self.takes_likeness
-        test = rough if self.is_rough else "UPPER({0}) LIKE UPPER(%(like)s)"
+        test = {
+            Likeness.AS_TYPED: "UPPER({0}) LIKE UPPER(%(like)s)",
+            Likeness.SWAPPED: "UPPER({0}) ~ %(pattern)s",
+            Likeness.SIMILAR: "UPPER({0}) ~ %(pattern)s OR UPPER({0}) %%> %(text)s",
+        }[self.likeness]
         quoted = connection.ops.quote_name
         arrays = [
             f"ARRAY(SELECT id FROM {quoted(table)} WHERE {' OR '.join(test.format(quoted(each)) for each in columns)}"
@@ -70,13 +89,30 @@ class Word:
             return dict(zip(sources, cursor.fetchone(), strict=True))
 
 
-@once_a_request
-def _rows_of(rows: Callable[[Actor], QuerySet[Any]], actor: Actor) -> QuerySet[Any]:
-    """A search asks up to three times, and building a scope takes longer than running it."""
-    return rows(actor)
+@prepared
+def _matching(
+    finder: "Finder[Subject]",
+    actor: Actor,
+    forms: tuple[Likeness, ...],
+    ways: tuple[str, ...],
+    most: int,
+    **given: Any,
+) -> QuerySet[Subject]:
+    """`given` has each word's text and pattern, all the words as one text, and the candidates' ids for each way."""
+    rows = finder.rows(actor).filter(
+        *(
+            _having(finder.paths, form, given[f"text{at}"], given[f"pattern{at}"])
+            for at, form in enumerate(forms)
+        ),
+        Q(*((f"{way}__among", given[way]) for way in ways), _connector=Q.OR),
+    )
+    if any(form != Likeness.AS_TYPED for form in forms):
+        first, *others = (TrigramWordSimilarity(given["text"], path) for path in finder.paths)
+        rows = rows.order_by(sum(others, first).desc(), "-pk")
+    return rows[:most]
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Finder(NamesItsRow, Generic[Subject]):
     # What one is called, such as "Customer".
     name: str
@@ -107,26 +143,23 @@ class Finder(NamesItsRow, Generic[Subject]):
     def numbered(self, actor: Actor, text: str) -> list[Hit]:
         number = text.lower().removeprefix(self.name.lower()).strip()
         is_number = self.is_numbered and re.fullmatch(r"[1-9][0-9]{0,8}", number)
-        return self._hits(_rows_of(self.rows, actor).filter(pk=number)) if is_number else []
+        return self._hits(rows_by_id(self.rows, actor, ids=[int(number)])) if is_number else []
 
     def find(
         self, actor: Actor, words: Sequence[Word], candidates: Mapping[Source, list[int]], most: int
     ) -> list[Hit]:
-        among = {
-            f"{way}__in": candidates[source] for way, source in self.sources.items() if candidates[source]
-        }
+        among = {way: candidates[source] for way, source in self.sources.items() if candidates[source]}
         if not among:
             return []
-        rows = _rows_of(self.rows, actor).filter(*(word.is_in(self.paths) for word in words))
-        if max(map(len, among.values())) <= MOST_CANDIDATES:
-            rows = rows.filter(Q(*among.items(), _connector=Q.OR))
-        if any(word.is_rough for word in words):
-            text = " ".join(word.text for word in words)
-            first, *others = (TrigramWordSimilarity(text, path) for path in self.paths)
-            rows = rows.order_by(sum(others, first).desc(), "-pk")
-        return self._hits(rows[:most])
+        if max(map(len, among.values())) > MOST_CANDIDATES:
+            among = {}
+        given: dict[str, object] = {**among, "text": " ".join(word.text for word in words)}
+        for at, word in enumerate(words):
+            given |= {f"text{at}": word.text, f"pattern{at}": word.pattern}
+        forms = tuple(word.likeness for word in words)
+        return self._hits(_matching(self, actor, forms, tuple(among), most, **given))
 
-    def _hits(self, rows: QuerySet[Subject]) -> list[Hit]:
+    def _hits(self, rows: Sequence[Subject]) -> list[Hit]:
         return [self.hit(row)._replace(kind=self.name) for row in rows]
 
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, ParamSpec, TypeVar
 
-from django.db.models import Model, QuerySet
+from django.db.models import BigIntegerField, Model, QuerySet
 
-from core.accounts.actor import Actor, one
+from core.accounts.actor import Actor, not_found
 from core.catalogue.column import Column, Read
 from core.catalogue.overview import Overview
 from core.catalogue.plain_names import plainly
@@ -15,6 +15,7 @@ from core.catalogue.row_type import NamesItsRow
 from core.catalogue.rows import Row, Rows
 from core.catalogue.versions import etag_of
 from core.models import AuditEntry, Deadline, Notice, Outgoing, Upload
+from core.storage.prepared import prepared
 from core.storage.request_cache import once_a_request
 
 Subject = TypeVar("Subject", bound=Model)
@@ -23,6 +24,7 @@ Condition = Callable[[Actor, Row], bool]
 Given = ParamSpec("Given")
 # They grow by themselves, and bind nobody.
 _LOGS = (AuditEntry, Deadline, Notice, Outgoing)
+FIRST_ROWS = 100
 
 
 def always(actor: Actor, row: object) -> bool:
@@ -32,6 +34,15 @@ def always(actor: Actor, row: object) -> bool:
 def once_for_a_row(work: Callable[Given, Row]) -> Callable[Given, Row]:
     """For what several parts of a record need."""
     return once_a_request(work)
+
+
+@prepared
+def rows_by_id(
+    rows: Callable[[Actor], QuerySet[Subject]], actor: Actor, joined: tuple[str, ...] = (), *, ids: list[int]
+) -> QuerySet[Subject]:
+    """Those of these that a scoped query gives the actor, in no order. `joined` replaces its own relations."""
+    found = rows(actor).filter(pk__among=ids).order_by()
+    return found.prefetch_related(None).select_related(None).select_related(*joined) if joined else found
 
 
 @dataclass(frozen=True)
@@ -58,7 +69,7 @@ class Section(NamesItsRow, Generic[Owner, Row]):
     empty: str = ""
     more: Callable[[Owner], str] | None = None
     shown: Condition[Owner] = always
-    limit: int = 100
+    limit: int = FIRST_ROWS
     # Relations that the rows take from the record, such as a statement's `run`, and so need not join.
     shares: Sequence[str] = ()
     # Whether a change in it changes the record's etag.
@@ -96,6 +107,8 @@ class Record(NamesItsRow, Generic[Subject]):
     right: str
     rows: Callable[[Actor], QuerySet[Subject]]
     title: Callable[[Subject], str] = plainly
+    # The relations that the title and `str` read, where `rows` joins many more.
+    title_joins: tuple[str, ...] = ()
     status: Column[Subject] | None = None
     facts: Sequence[Facts[Subject]] = ()
     sections: list[Section[Subject, Any]] = field(default_factory=list)
@@ -117,7 +130,10 @@ class Record(NamesItsRow, Generic[Subject]):
 
     def find(self, actor: Actor, pk: int) -> Subject:
         actor.require(self.right)
-        return one(self.rows(actor), pk=pk)
+        if not (found := rows_by_id(self.rows, actor, ids=[pk] if pk <= BigIntegerField.MAX_BIGINT else [])):
+            raise not_found(self.rows(actor).model)
+        row: Subject = found[0]
+        return row
 
     def facts_for(self, actor: Actor, row: Subject) -> list[Facts[Subject]]:
         return [group for group in self.facts if group.shown(actor, row)]

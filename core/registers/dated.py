@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from typing import Any, Generic, TypeVar
 
+from django.contrib.postgres.expressions import ArraySubquery
 from django.db.models import (
     Case,
     Exists,
@@ -23,6 +24,7 @@ from django.db.models.functions import Cast
 from core.market.time import market_date
 from core.market.timeline import Stretch, always, first_difference, stretch_on
 from core.models import DatedFact
+from core.storage.prepared import prepared
 
 Row = TypeVar("Row", bound=Model)
 DECLARED: "dict[tuple[type[Model], str], Dated[Any]]" = {}
@@ -43,10 +45,10 @@ class Dated(Generic[Row]):
 
     def timelines(self, ids: Iterable[int] | None = None) -> dict[int, list[Stretch]]:
         """Only of the rows whose value was ever changed or corrected."""
-        facts = self.facts() if ids is None else self.facts().filter(subject_id__among=list(ids))
         found = defaultdict(list)
-        columns = ("subject_id", "first_date", "last_date", "value")
-        for subject, first, last, value in facts.order_by("first_date").values_list(*columns):
+        for subject, first, last, value in (
+            _stretches(self) if ids is None else _stretches(self, ids=list(ids))
+        ):
             found[subject].append(Stretch(first, last, value))
         return dict(found)
 
@@ -71,7 +73,8 @@ class Dated(Generic[Row]):
         values = list(values)
         subjects = self.facts().filter(value__among=values).values("subject_id")
         prefix = f"{through}__" if through else ""
-        return Q((f"{prefix}{self.name}__in", values)) | Q((f"{prefix}pk__in", subjects))
+        # As an array, the subquery lets the database use an index for each half.
+        return Q((f"{prefix}{self.name}__in", values)) | Q((f"{prefix}pk__among", ArraySubquery(subjects)))
 
     def values_ever(self, ids: Iterable[int]) -> set[int]:
         """That these rows' timelines have, or had before they were corrected."""
@@ -109,6 +112,12 @@ class Dated(Generic[Row]):
             )
             for first, last, value in timeline
         )
+
+
+@prepared
+def _stretches(dated: Dated[Any], *, ids: list[int] | None = None) -> QuerySet[DatedFact, Any]:
+    facts = dated.facts() if ids is None else dated.facts().filter(subject_id__among=ids)
+    return facts.order_by("first_date").values_list("subject_id", "first_date", "last_date", "value")
 
 
 def number_of(value: object) -> int | None:

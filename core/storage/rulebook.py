@@ -9,12 +9,14 @@ from pathlib import Path
 from typing import Any, Self
 
 from django.apps import apps
+from django.db.models import QuerySet
 
 from core.market.calendar import Calendar
 from core.market.parameters import DatedValue, InForce, Parameter
 from core.market.time import BillingPeriod
 from core.market.timetable import SwitchDates, TimetableItem, switch_dates, timetable
 from core.models import CalendarOverride, ParameterValue
+from core.storage.prepared import prepared
 from core.storage.request_cache import once_a_request
 
 
@@ -40,6 +42,16 @@ def _parameter(key: str, table: dict[str, Any]) -> Parameter:
     return Parameter(key, table["title"], table["unit"], "choice" if choices else number, choices, values)
 
 
+@prepared
+def _added_values() -> QuerySet[ParameterValue]:
+    return ParameterValue.objects.order_by("id")
+
+
+@prepared
+def _amended_days() -> QuerySet[CalendarOverride, tuple[date, bool]]:
+    return CalendarOverride.objects.values_list("date", "is_working")
+
+
 @dataclass(frozen=True)
 class Rulebook:
     parameters: dict[str, Parameter]
@@ -49,12 +61,12 @@ class Rulebook:
     @once_a_request
     def load(cls) -> Self:
         parameters = dict(declared_parameters())
-        for row in (row for row in ParameterValue.objects.order_by("id") if row.key in parameters):
+        for row in (row for row in _added_values() if row.key in parameters):
             by_date = {value.start_date or date.min: value for value in parameters[row.key].values}
             by_date[row.start_date] = DatedValue(row.value, row.citation, row.start_date, row.is_assumed)
             values = tuple(by_date[day] for day in sorted(by_date))
             parameters[row.key] = replace(parameters[row.key], values=values)
-        return cls(parameters, Calendar(dict(CalendarOverride.objects.values_list("date", "is_working"))))
+        return cls(parameters, Calendar(dict(_amended_days())))
 
     def proposing(self, values: Mapping[str, str]) -> Self:
         """With these values, by key, on every day."""

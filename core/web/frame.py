@@ -4,13 +4,14 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from django.conf import settings
-from django.db import connection
+from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from core import catalogue
 from core.accounts.actor import Actor, Channel
 from core.administration import queries
-from core.models import Organisation
+from core.models import Deadline
+from core.storage.prepared import prepared
 from core.web.guard import PUBLIC, memberships_of, right_at, session_actor
 
 # With Home, Inbox and All reports, the main menu has twelve links at most.
@@ -38,22 +39,15 @@ def frame(request: HttpRequest) -> dict[str, object]:
         "main_links": links,
         "here": here,
         "tabs": here.tabs if here and is_tab else (),
-        "new_notices": _new_notices(actor) if actor else 0,
+        "new_notices": len(_new_notices(actor)) if actor else 0,
         "is_demo": settings.DEMO,
     }
 
 
-def _new_notices(actor: Actor) -> int:
-    with connection.cursor() as cursor:
-        cursor.execute(*_counting(actor.organisation.pk, tuple(actor.organisation.roles), actor.roles))
-        return len(cursor.fetchall())
-
-
-@lru_cache(maxsize=2000)
-def _counting(organisation: int, held: tuple[str, ...], roles: frozenset[str]) -> tuple[str, Any]:
-    """Every page runs it, and building it takes longer than running it. The menu shows no count above 99."""
-    reader = Actor(Organisation(pk=organisation, roles=list(held)), roles, Channel.PAGE)
-    return queries.asked_of(reader).values_list("notice").distinct()[:100].query.sql_with_params()
+@prepared
+def _new_notices(actor: Actor) -> QuerySet[Deadline, Any]:
+    """The menu shows no count above 99."""
+    return queries.asked_of(actor).values_list("notice").distinct()[:100]
 
 
 def _open_to(rights: frozenset[str], labels: dict[str, str]) -> tuple[Link, ...]:

@@ -10,6 +10,7 @@ from allauth.mfa.utils import is_mfa_enabled
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
 from django.shortcuts import redirect, render
 from django.urls import Resolver404, resolve
@@ -21,6 +22,7 @@ from django_htmx.middleware import HtmxDetails
 from core.accounts.actor import Actor, Channel
 from core.market.refusals import NotAllowed, Refusal
 from core.models import Membership
+from core.storage.prepared import prepared
 from core.storage.uploads import too_large
 
 View = TypeVar("View", bound=Callable[..., object])
@@ -53,13 +55,20 @@ def needs(right: str) -> Callable[[View], View]:
 public = needs(PUBLIC)
 
 
+@prepared
+def _of_person(*, person: int) -> QuerySet[Membership]:
+    return Membership.objects.filter(person=person).select_related("organisation")
+
+
 def memberships_of(request: HttpRequest) -> list[Membership]:
     """The signed-in person's memberships, the chosen one first."""
     if not request.user.is_authenticated:
         return []
     # Kept for any method, since the guard and the frame of a refused form both ask.
     if (memberships := _memberships.get(request)) is None:
-        rows = request.user.memberships.select_related("organisation")
+        rows = _of_person(person=request.user.pk)
+        for row in rows:
+            row.person = request.user
         chosen = request.session.get(ACTING_FOR)
         memberships = _memberships[request] = sorted(rows, key=lambda row: (row.pk != chosen, row.pk))
     return memberships

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.db.models import QuerySet
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.utils import timezone
@@ -15,11 +16,18 @@ from core.catalogue.record import Subject
 from core.exports.downloads import made_file, opened_file, stored_file
 from core.exports.first_page import first_page
 from core.market.outcome import Outcome
+from core.models import Note
 from core.registers.amending_act import AmendingAct
+from core.storage.prepared import prepared
 from core.web.guard import PortalRequest, may_open
 from core.web.submissions import form_page
 
 NEVER_NOTED = ("notes", "views", "tokens", "people", "webhooks")
+
+
+@prepared
+def _notes(actor: Actor, *, page: str) -> QuerySet[Note]:
+    return queries.notes(actor).filter(page=page)
 
 
 def parts_of(actor: Actor, record: Record[Subject], row: Subject) -> dict[str, object]:
@@ -54,9 +62,7 @@ def parts_of(actor: Actor, record: Record[Subject], row: Subject) -> dict[str, o
 def record_page(request: PortalRequest, record: Record[Subject], pk: int) -> HttpResponse:
     row = record.find(request.actor, pk)
     own = record.context(request.actor, row) if record.context else {}
-    notes = (
-        None if record.name in NEVER_NOTED else list(queries.notes(request.actor).filter(page=request.path))
-    )
+    notes = None if record.name in NEVER_NOTED else _notes(request.actor, page=request.path)
     return render(request, record.template, {**parts_of(request.actor, record, row), **own, "notes": notes})
 
 

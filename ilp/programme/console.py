@@ -2,11 +2,14 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
+
+from django.db.models import Q, QuerySet
 
 from core.market.calendar import Calendar
 from core.market.time import DAY, end_of, market_date, start_of
+from core.storage.prepared import prepared
 from core.storage.rulebook import Rulebook
 from ilp.measurement.dropped_load import twin_activated
 from ilp.models import Activation, Agreement, Call, Event, Site
@@ -68,20 +71,38 @@ class Candidate:
         return f"{self.objection} {self.choice}".strip()
 
 
+@prepared
+def _activated(*, administrator: int, since: datetime) -> QuerySet[Event]:
+    events = Event.objects.filter(kind=Event.Kind.ACTIVATION, withdrawn_at=None, end_at__gt=since)
+    return events.filter(site__agreement__administrator=administrator).select_related("site")
+
+
+@prepared
+def _called_elsewhere(*, administrator: int, activation: int, now: datetime) -> QuerySet[Call]:
+    calls = Call.objects.filter(
+        activation__administrator=administrator, instructed_at=None, activation__end_at__gt=now
+    )
+    return calls.exclude(activation=activation).select_related("site", "activation")
+
+
 def _engagements(activation: Activation, now: datetime) -> list[tuple[Site, Span]]:
     """The time that the administrator's facilities have given, or have been asked for in other activations."""
-    events = Event.objects.filter(
-        site__agreement__administrator=activation.administrator_id,
-        kind=Event.Kind.ACTIVATION,
-        withdrawn_at=None,
-        end_at__gt=activation.start_at - AROUND,
+    events = _activated(administrator=activation.administrator_id, since=activation.start_at - AROUND)
+    calls = _called_elsewhere(administrator=activation.administrator_id, activation=activation.pk, now=now)
+    given = [(event.site, event.span) for event in events]
+    return given + [(call.site, call.activation.span) for call in calls if call.is_open(now)]
+
+
+@prepared
+def _uncalled(*, administrator: int, grid: str, activation: int, since: date) -> QuerySet[Site]:
+    return (
+        Site.objects.filter(agreement__administrator=administrator, agreement__grid=grid)
+        .exclude(pk__in=Call.objects.filter(activation=activation).values("site"))
+        .filter(Q(agreement__end_date=None) | Q(agreement__end_date__gte=since))
+        .select_related("agreement")
+        .prefetch_related("agreement__suspensions", "baselines")
+        .order_by("code")
     )
-    calls = Call.objects.filter(
-        activation__administrator=activation.administrator_id, instructed_at=None, activation__end_at__gt=now
-    ).exclude(activation=activation)
-    given = [(event.site, event.span) for event in events.select_related("site")]
-    asked = [call for call in calls.select_related("site", "activation") if call.is_open(now)]
-    return given + [(call.site, call.activation.span) for call in asked]
 
 
 def _months(agreement: Agreement, span: Span) -> list[Span]:
@@ -125,18 +146,15 @@ def candidates(activation: Activation, now: datetime) -> list[Candidate]:
     for site, engaged in _engagements(activation, now):
         of_site[site.pk].append(engaged)
         of_agreement[site.agreement_id].append(engaged)
-    sites = (
-        Site.objects.filter(
-            agreement__administrator=activation.administrator_id, agreement__grid=activation.alert.grid
-        )
-        .exclude(calls__activation=activation)
-        .exclude(agreement__end_date__lt=market_date(now) - DAY)
-        .select_related("agreement")
-        .prefetch_related("agreement__suspensions", "baselines")
+    sites = _uncalled(
+        administrator=activation.administrator_id,
+        grid=activation.alert.grid,
+        activation=activation.pk,
+        since=market_date(now) - DAY,
     )
     is_late = now >= protocol.confirmation_due(activation.start_at, rulebook.on(market_date(now)))
     found = []
-    for site in sites.order_by("code"):
+    for site in sites:
         months, used = _months(site.agreement, span), of_agreement[site.agreement_id]
         beyond = _why_beyond_hours(site.agreement, [*used, span], months)
         choice = f"{beyond} {SHORT_NOTICE}".strip() if is_late else beyond

@@ -65,6 +65,7 @@ CALL = register(
         right="ilp.view",
         rows=queries.calls,
         title=lambda row: f"Call to {row.site.title}",
+        title_joins=("site", "activation"),
         status=STATUS_NOW,
         template=LIVE,
         is_live=True,

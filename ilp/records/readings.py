@@ -40,6 +40,7 @@ READING = register(
     Record[Reading](
         name="ilp-readings",
         title=lambda row: str(row).replace(row.site.code, row.site.title, 1),
+        title_joins=("site",),
         right="ilp.view",
         rows=queries.readings,
         status=STATUS,

@@ -50,6 +50,7 @@ STATEMENT = register(
     Record[Statement](
         name="ilp-statements",
         title=lambda row: str(row).replace(row.agreement.code, row.agreement.customer_name, 1),
+        title_joins=("agreement",),
         right="ilp.view",
         rows=queries.statements,
         status=STATUS,

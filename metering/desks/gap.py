@@ -17,14 +17,13 @@ from core.forms import (
 )
 from core.market.time import start_of
 from core.storage.rulebook import Rulebook
-from metering import queries
 from metering.models import Meter
 from metering.operations.estimates import usual_reason
 from metering.records.estimates import EstimateForm, as_lines
 from metering.reports.estimates import Alternative, alternatives, proposals_chart
 from metering.rules.quality import Quality
 from metering.validation.gaps import Gap, Surroundings
-from metering.validation.progress import Alike, grouped, worst_first
+from metering.validation.progress import Alike, grouped, with_holes, worst_first
 
 # A meter's holes may all be another provider's, or today's. So many are passed over before the map is shown instead.
 MOST_TRIED = 5
@@ -59,16 +58,17 @@ class WalkArguments(PeriodArguments):
 def _meters(actor: Actor, given: Arguments) -> Iterator[tuple[int, Alike, int]]:
     """The one that is asked for, then those that follow it on the map. Each with its `holes` for the walk."""
     period, passed = given["period"], None
-    rows = queries.meters_to_read(actor, period, given["rmsp"])
     if pk := given["meter"]:
-        if not (found := grouped(rows.filter(pk=pk), period)):
+        if not (found := grouped(actor, period, given["rmsp"], meter=pk)):
             return
         holes = given["holes"] or found[0].holes
         yield pk, found[0], holes
         passed = (-holes, pk)
-    others = worst_first(group for group in grouped(rows.exclude(pk=pk), period) if group.holes)
+    others = worst_first(with_holes(actor, period, given["rmsp"]))
     following = (
-        (pk, group, group.holes) for pk, group in others if not passed or (-group.holes, pk) > passed
+        (other, group, group.holes)
+        for other, group in others
+        if other != pk and (not passed or (-group.holes, other) > passed)
     )
     yield from islice(following, MOST_TRIED)
 

@@ -70,7 +70,7 @@ def _squares(meter: Meter, letters: str, dates: Sequence[date], walk: str) -> Sa
 
 def _map(actor: Actor, given: Arguments) -> dict[str, object]:
     period, provider, page = given["period"], given["rmsp"], given["page"] or 1
-    groups = grouped(queries.meters_to_read(actor, period, provider), period)
+    groups = grouped(actor, period, provider)
     counts, shown = count_days(groups), dict(islice(worst_first(groups), (page - 1) * SHOWN, page * SHOWN))
     meters = queries.only_to_name(Meter.objects.all()).in_bulk(shown)
     walk = query_link("/meter-map/gap/", period=period, **({"rmsp": provider} if provider else {}))

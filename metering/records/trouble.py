@@ -86,6 +86,7 @@ TROUBLE = register(
         right="trouble-reports.view",
         rows=lambda actor: queries.trouble_reports(actor).select_related("meter__facility"),
         title=_title,
+        title_joins=("meter__facility",),
         status=TROUBLE_STATUS,
         links=_links,
         facts=[Facts("Report", _FACTS)],

@@ -76,7 +76,7 @@ def with_days(meters: QuerySet[Meter], period: BillingPeriod, *, days: int | Non
     rows = meters.annotate(summary=FilteredRelation("periods", condition=Q(periods__first_date=first)))
     names = ("present", "complete", "approved", "usable")
     masks: dict[str, Expression] = {name: Coalesce(F(f"summary__{name}"), 0) for name in names}
-    given = {"first": first, "last": last, "end": end_of(period.last_date)}
+    given = {"first": first, "last": last, "end": end_of(period.last_date).isoformat()}
     needed = RawSQL(_NEEDED_SQL, [given[name] for name in _NEEDED_NAMES], IntegerField())
     masks["needed"] = needed.bitand(2**count - 1)
     lacking = masks["needed"].bitand(-1 - masks["usable"])

@@ -5,13 +5,15 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from heapq import merge
 from itertools import groupby, repeat
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.contrib.postgres.aggregates import ArrayAgg
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
+from core.accounts.actor import Actor
 from core.forms import today
 from core.market.time import BillingPeriod
+from core.storage.prepared import prepared
 from metering import queries
 from metering.models import Meter
 from metering.validation.completeness import letters_of, with_days
@@ -56,15 +58,37 @@ class DayCounts:
     meters_with_holes: int = 0
 
 
-def grouped(meters: QuerySet[Meter], period: BillingPeriod) -> list[Alike]:
-    """Those with a day that is needed or has come. None is needed before it has ended.
-
-    Most meters' days are alike, so one pass over them all gives few rows.
-    """
+def _alike(
+    meters: QuerySet[Meter], period: BillingPeriod, *, with_holes: bool = False
+) -> QuerySet[Meter, Any]:
+    """Most meters' days are alike, so one pass over them all gives few rows. None is needed before it has ended."""
     ended = sum(day < today() for day in period.dates)
     rows = with_days(meters, period, days=ended).annotate(provider=queries.provider_in(period)).order_by()
-    found = map(Alike._make, rows.values_list(*Alike._fields[:-1]).annotate(ids=ArrayAgg("pk")))
-    return [group for group in found if group.needed | group.present]
+    if with_holes:
+        # It spares the rest of the work for the meters that have sent every day.
+        rows = rows.filter(~Q(complete=2**ended - 1) | ~Q(present=2**ended - 1))
+    groups: QuerySet[Meter, Any] = rows.values_list(*Alike._fields[:-1]).annotate(ids=ArrayAgg("pk"))
+    return groups
+
+
+@prepared
+def _of_all(actor: Actor, period: BillingPeriod, provider: str, with_holes: bool) -> QuerySet[Meter, Any]:
+    return _alike(queries.meters_to_read(actor, period, provider), period, with_holes=with_holes)
+
+
+@prepared
+def _of_one(actor: Actor, period: BillingPeriod, provider: str, *, meter: int) -> QuerySet[Meter, Any]:
+    return _alike(queries.meters_to_read(actor, period, provider).filter(pk=meter), period)
+
+
+def grouped(actor: Actor, period: BillingPeriod, provider: str = "", *, meter: int = 0) -> list[Alike]:
+    """The actor's meters, or just one, with a day that is needed or has come."""
+    rows = _of_one(actor, period, provider, meter=meter) if meter else _of_all(actor, period, provider, False)
+    return [group for group in map(Alike._make, rows) if group.needed | group.present]
+
+
+def with_holes(actor: Actor, period: BillingPeriod, provider: str = "") -> list[Alike]:
+    return [group for group in map(Alike._make, _of_all(actor, period, provider, True)) if group.holes]
 
 
 def worst_first(groups: Iterable[Alike]) -> Iterator[tuple[int, Alike]]:

@@ -12,7 +12,6 @@ from core.market.refusals import counted
 from core.market.time import DAY, BillingPeriod, end_of, market_date
 from core.models import Job, Organisation
 from core.storage.rulebook import Rulebook
-from metering.queries import meters_to_read
 from metering.validation import unusual_values
 from metering.validation.progress import count_days, grouped
 from settlement import queries
@@ -75,7 +74,7 @@ class Closing:
         self.period, self.url = period, query_link("/month/", period=period)
         # The jobs come first: whatever one did is then seen, or it still reads as under way.
         self.jobs = latest_jobs(actor, period)
-        self.days = count_days(grouped(meters_to_read(actor, period), period))
+        self.days = count_days(grouped(actor, period))
         self.runs = list(queries.runs(actor).filter(period=str(period)))
         self.final_run = next((run for run in self.runs if run.kind == Run.Kind.FINAL), None)
         rulebook = Rulebook.load()

@@ -8,7 +8,7 @@ from core.administration.queries import due_from
 from core.catalogue import Desk, Duty, register
 from core.forms import Arguments, CountField, Form
 from switching.records.requests import REQUEST
-from switching.reports.requests import seen_requests
+from switching.reports.requests import seen_by_id
 from switching.rules.workflow import State
 from switching.workflow.holders import holds_of
 
@@ -26,7 +26,7 @@ def _queue(actor: Actor, given: Arguments) -> dict[str, object]:
         int(key.rpartition(":")[2])
         for key, _ in owed.annotate(due=Min("due_at")).order_by("due", "subject_key")
     ]
-    found = {row.pk: row for row in seen_requests(actor).filter(pk__in=ids[:SHOWN])}
+    found = seen_by_id(actor, ids[:SHOWN])
     requests = [found[pk] for pk in ids[:SHOWN] if pk in found]
     holds = holds_of(actor, requests)
     rows = [(request, holds[request.pk][0]) for request in requests if holds[request.pk]]

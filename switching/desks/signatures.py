@@ -2,24 +2,40 @@
 
 from collections import defaultdict
 
+from django.db.models import QuerySet
+
 from core import catalogue
 from core.accounts.actor import Actor
 from core.catalogue import Desk, Duty, query_link, register
 from core.forms import Arguments
+from core.storage.prepared import prepared
 from switching import queries
-from switching.reports.requests import seen_requests
+from switching.models import Attestation
+from switching.reports.requests import seen_by_id
 
 SHOWN = 50
 MATCHING = "to_sign=yes"
 
 
+def _asked(actor: Actor) -> QuerySet[Attestation]:
+    return queries.to_sign(actor).order_by("deadline__due_at", "id")
+
+
+@prepared
+def _requests(actor: Actor) -> QuerySet[Attestation, int]:
+    return _asked(actor).values_list("request", flat=True)
+
+
+@prepared
+def _statements(actor: Actor, *, requests: list[int]) -> QuerySet[Attestation]:
+    return _asked(actor).filter(request__among=requests).select_related("deadline")
+
+
 def _queue(actor: Actor, given: Arguments) -> dict[str, object]:
-    asked = queries.to_sign(actor).order_by("deadline__due_at", "id")
-    ids = list(dict.fromkeys(asked.values_list("request", flat=True)))
-    statements = defaultdict(list)
-    for row in asked.filter(request__in=ids[:SHOWN]).select_related("deadline"):
+    ids, statements = list(dict.fromkeys(_requests(actor))), defaultdict(list)
+    for row in _statements(actor, requests=ids[:SHOWN]):
         statements[row.request_id].append(row)
-    requests = {row.pk: row for row in seen_requests(actor).filter(pk__in=statements)}
+    requests = seen_by_id(actor, statements)
     sign = catalogue.acts()["switches/sign-each/"]
     return {
         "rows": [(requests[pk], rows) for pk, rows in statements.items() if pk in requests],

@@ -1,12 +1,14 @@
 """A switch request's page. Each party sees its own part of it."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from core.accounts import audit
 from core.accounts.actor import Actor
+from core.administration.queries import due_from
 from core.administration.reports.inbox import DEADLINES
 from core.administration.sections import ITS_NOTICES
 from core.catalogue import ID, Action, Column, Facts, Record, Section, query_link, register
@@ -16,7 +18,7 @@ from core.catalogue.rows import Rows
 from core.forms import today
 from core.market.time import BillingPeriod, market_date, say_date
 from core.models import Deadline, Upload
-from core.notices import deadlines
+from core.storage.prepared import prepared
 from registry.models import Facility
 from registry.records.facilities import FACILITY
 from registry.supply.owners import Owners
@@ -33,6 +35,7 @@ from switching.workflow import parties, preflight
 
 SIGNATURE_TONES = {"signed": "good", "uploaded": "good", "asked": "busy", "needed": "warn"}
 OF_DEADLINE = ("task", "due", "last_date", "status", "clause", "kind")
+Part = TypeVar("Part", Attestation, Shortcoming)
 OF_FACILITY = ("du", "account_number", "customer_name")
 SUMMARY = Facts("Request", [column for column in REQUESTS.columns if column.name not in ("id", "status")])
 TERMS = Facts[SwitchRequest](
@@ -93,27 +96,47 @@ class Signature(NamedTuple):
     by: str
 
 
+@prepared
+def _attestations_of(*, request: int) -> QuerySet[Attestation]:
+    return (
+        Attestation.objects.filter(request=request)
+        .select_related("party")
+        .order_by("-is_current", "kind", "id")
+    )
+
+
 @once_for_a_row
 def _all_attestations(request: SwitchRequest) -> list[Attestation]:
-    return list(request.attestations.select_related("party").order_by("-is_current", "kind", "id"))
+    return _of(request, _attestations_of(request=request.pk))
+
+
+def _of(request: SwitchRequest, rows: list[Part]) -> list[Part]:
+    for row in rows:
+        row.request = request
+    return rows
+
+
+@prepared
+def _shortcomings_of(actor: Actor, *, request: int) -> QuerySet[Shortcoming]:
+    rows = queries.shortcomings(actor).select_related(None).select_related("deadline__organisation")
+    return rows.filter(request=request)
 
 
 @once_for_a_row
 def _shortcomings(actor: Actor, request: SwitchRequest) -> list[Shortcoming]:
-    if request.filed_at is None:
-        return []
-    rows = queries.shortcomings(actor).select_related(None).select_related("deadline__organisation")
-    found = list(rows.filter(request=request))
-    for row in found:
-        row.request = request
-    return found
+    return _of(request, _shortcomings_of(actor, request=request.pk)) if request.filed_at else []
+
+
+@prepared
+def _asked_in(actor: Actor, *, request: int) -> QuerySet[Attestation, int]:
+    return queries.asked_of(actor).filter(request=request).values_list("pk", flat=True)
 
 
 @once_for_a_row
 def _attestations(actor: Actor, request: SwitchRequest) -> list[Signature]:
     rows = [row for row in _all_attestations(request) if row.is_current or row.answered_at]
     if not parties.is_inside(actor, request):
-        asked = set(queries.asked_of(actor).filter(request=request).values_list("pk", flat=True))
+        asked = _asked_in(actor, request=request.pk)
         rows = [row for row in rows if row.pk in asked]
     found = []
     for row in rows:
@@ -144,10 +167,14 @@ def _of_deadline(column: Column[Deadline]) -> Column[Owed]:
     )
 
 
+@prepared
+def _deadlines_of(actor: Actor, is_inside: bool, *, key: str) -> QuerySet[Deadline]:
+    rows = Deadline.objects.all() if is_inside else due_from(actor)
+    return rows.filter(subject_key=key).select_related("organisation").order_by("-closed_at", "due_at", "id")
+
+
 def _deadlines(actor: Actor, request: SwitchRequest) -> list[Owed]:
-    rows = deadlines.of(request).select_related("organisation").order_by("-closed_at", "due_at", "id")
-    if not parties.is_inside(actor, request):
-        rows = rows.filter(actor.addressed, organisation=actor.organisation)
+    rows = _deadlines_of(actor, parties.is_inside(actor, request), key=audit.key_of(request))
     signers = {row.deadline_id: _signer(row, request) for row in _all_attestations(request)}
     return [Owed(signers.get(row.pk) or parties.capacity(row.organisation, request), row) for row in rows]
 
@@ -217,7 +244,7 @@ def _links(actor: Actor, request: SwitchRequest) -> Sequence[Action]:
 
 def _files(actor: Actor, request: SwitchRequest) -> QuerySet[Upload]:
     """One document may cover many customers, so only its sender and the CRB get it."""
-    ids = [*request.attestations.values_list("document", flat=True), request.withdrawal_agreement_id]
+    ids = [*(row.document_id for row in _all_attestations(request)), request.withdrawal_agreement_id]
     files = Upload.objects.filter(pk__in=[pk for pk in ids if pk])
     return files if actor.is_staff or parties.is_supplier(actor, request.supplier) else files.none()
 

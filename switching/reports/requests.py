@@ -1,17 +1,18 @@
 """The list of switch requests."""
 
+from collections.abc import Iterable
 from datetime import datetime
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from core.accounts.actor import Actor
 from core.catalogue import Action, Column, Report, register
+from core.catalogue.record import rows_by_id
 from core.catalogue.report import LONG_LIST
 from core.catalogue.rows import Rows
 from core.forms import Arguments, ChoiceField, Flag, Form, TextField, today
 from core.market.time import first_day_from
 from core.models import Organisation
-from core.storage.request_cache import once_a_request
 from registry.queries import of_named_facility
 from switching import queries
 from switching.models import Step, SwitchRequest
@@ -44,13 +45,12 @@ class RequestArguments(Form):
 
 
 def seen_requests(actor: Actor) -> QuerySet[SwitchRequest]:
-    return _seen_requests(actor).all()
-
-
-@once_a_request
-def _seen_requests(actor: Actor) -> QuerySet[SwitchRequest]:
-    """Building it takes longer than running it."""
     return queries.as_known_to(actor, queries.requests(actor, today()))
+
+
+def seen_by_id(actor: Actor, ids: Iterable[int]) -> dict[int, SwitchRequest]:
+    wanted = list(ids)
+    return {row.pk: row for row in rows_by_id(seen_requests, actor, ids=wanted)} if wanted else {}
 
 
 def title_of(request: SwitchRequest) -> str:

@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from core.accounts import audit
 from core.accounts.actor import Actor
 from core.market.time import market_date
 from core.models import Deadline
+from core.storage.prepared import prepared
 from core.storage.rulebook import Rulebook
 from switching.models import Attestation, SwitchRequest
 from switching.rules.workflow import SIGNERS, State
@@ -67,19 +69,24 @@ def _joined(holds: Sequence[Hold]) -> list[Hold]:
     ]
 
 
+@prepared
+def _open_deadlines(*, keys: list[str]) -> QuerySet[Deadline]:
+    return Deadline.objects.open().filter(subject_key__among=keys).select_related("organisation")
+
+
 def holds_of(actor: Actor, requests: Sequence[SwitchRequest]) -> dict[int, list[Hold]]:
     """By request's id. An outsider learns only what it owes itself."""
     now, by_key = timezone.now(), {audit.key_of(request): request for request in requests}
     today, holds = market_date(now), defaultdict(list)
     inside = {request.pk for request in requests if parties.is_inside(actor, request)}
-    for deadline in Deadline.objects.open().filter(subject_key__in=by_key).select_related("organisation"):
+    for deadline in _open_deadlines(keys=list(by_key)):
         request = by_key[deadline.subject_key]
         who = _who(actor, deadline, request)
         if who == YOU or request.pk in inside:
             holds[request.pk].append(Hold(who, deadline.task, deadline.last_date, deadline.due_at <= now))
     drafts = {row.pk: row for row in requests if row.status == State.DRAFT and row.pk in inside}
     attestations = defaultdict(list)
-    for row in Attestation.objects.filter(request__in=drafts, is_current=True):
+    for row in Attestation.objects.filter(request__in=drafts, is_current=True) if drafts else ():
         attestations[row.request_id].append(row)
     for pk, draft in drafts.items():
         if what := _left_to_the_supplier(attestations[pk]):

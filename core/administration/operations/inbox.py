@@ -8,7 +8,7 @@ from django.db import transaction
 
 from core import notices
 from core.accounts import audit
-from core.accounts.actor import Actor
+from core.accounts.actor import Actor, own_membership
 from core.administration import queries
 from core.market.outcome import Outcome
 from core.market.refusals import NotAllowed, Refusal, counted
@@ -43,7 +43,7 @@ def acknowledge(*, actor: Actor, notice: Notice | None = None, now: datetime) ->
 @transaction.atomic
 def choose_mail(*, actor: Actor, daily: bool, now: datetime) -> Outcome:
     actor.require("account.use")
-    if not queries.own_membership(actor).update(has_daily_mail=daily):
+    if not own_membership(actor).update(has_daily_mail=daily):
         raise NotAllowed("E-mail is chosen by the person who gets it.")
     audit.record(actor=actor, action="chose e-mail", subject="daily" if daily else "at once", now=now)
     said = "News now comes in one e-mail a day." if daily else "Each notice now comes by e-mail at once."
@@ -63,7 +63,7 @@ def add_webhook(*, actor: Actor, url: str, now: datetime) -> Outcome:
         )
     checked_address(url)
     webhook = Webhook.objects.create(
-        membership=actor.person.memberships.get(organisation=actor.organisation),
+        membership=own_membership(actor).get(),
         url=url,
         secret=_new_secret(),
         created_at=now,

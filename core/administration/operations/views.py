@@ -5,10 +5,10 @@ from datetime import datetime
 from django.http import QueryDict
 
 from core import catalogue
-from core.accounts.actor import Actor
+from core.accounts.actor import Actor, own_membership
 from core.market.outcome import Outcome
 from core.market.refusals import BadInput, Finding, NotAllowed
-from core.models import Membership, SavedView
+from core.models import SavedView
 
 NOT_KEPT = ("page", "format", "etag")
 
@@ -20,7 +20,7 @@ def save_view(*, actor: Actor, report: str, name: str, query: str, now: datetime
         raise BadInput(
             "An argument is wrong.", findings=[Finding("There is no such list.", subject="report")]
         )
-    member = Membership.objects.filter(person=actor.person, organisation=actor.organisation).first()
+    member = own_membership(actor).first()
     if member is None:
         raise NotAllowed("A view is saved by a person who is signed in.")
     arguments = QueryDict(query, mutable=True)

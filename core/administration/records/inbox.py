@@ -78,7 +78,7 @@ class MailForm(Form):
     daily = Flag(label="Gather the news in one e-mail a day, at 07:00")
 
     def fit(self, actor: Actor, subject: object = None) -> None:
-        self.initial["daily"] = queries.own_membership(actor).filter(has_daily_mail=True).exists()
+        self.initial["daily"] = queries.has_daily_mail(actor)
 
 
 register(

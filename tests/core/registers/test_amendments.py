@@ -8,6 +8,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
+from core.administration.desks import MOST_ASKED
 from core.jobs.runner import run_here
 from core.jobs.sweeper import run_sweeps
 from core.market.refusals import Refusal
@@ -203,6 +204,17 @@ def test_both_people_see_what_changes_and_the_officer_decides_from_the_home_page
     ]
     assert revised() == {"GRID2": 7440}
     assert url not in officer.get("/").text
+
+
+def test_an_officers_own_backlog_hides_no_correction_that_the_officer_may_decide():
+    amendment, _ = propose()
+    officer, fields = signed_in(), Amendment.objects.values().get()
+    own = fields | {"id": None, "person_id": officer.get("/").context["actor"].person.pk}
+    *_, theirs = Amendment.objects.bulk_create(
+        Amendment(**each) for each in (*[own] * MOST_ASKED, fields | {"id": None})
+    )
+    to_decide = [task.url for task in officer.get("/").context["queue"] if "/amendments/" in task.url]
+    assert to_decide == [amendment.get_absolute_url(), theirs.get_absolute_url()]
 
 
 def test_a_files_page_shows_each_participants_change_before_it_is_stored():
