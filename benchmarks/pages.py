@@ -11,7 +11,7 @@ import re
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -27,7 +27,9 @@ from benchmarks.nation import add_nation
 
 EVERYWHERE = ("operator", "utility", "supplier")
 SIGN_IN = "/account/sign-in/"
-CLIENTS, ALLOWED_RATIO, JOBS_RATIO = 20, 10, 5
+ALLOWED_RATIO, JOBS_RATIO = 10, 5
+# By the number of clients: the requests that each makes in a turn.
+IN_A_TURN = {1: 10, 20: 2}
 # Found as typed, found only with a typo forgiven, and not found.
 SEARCHES = {"account": "7351", "name": "demo mall", "typo": "tindhaan", "nothing": "qwzxkvj"}
 TIMED_AGAIN, LONG_SAMPLE = 30, 120
@@ -48,7 +50,7 @@ class Visit:
         return " ".join([self.login, re.sub(r"/[0-9]+/", "/1/", path), *narrowed])
 
 
-def visits() -> Iterator[Visit]:
+def visits(*, only_jobs: bool = False) -> Iterator[Visit]:
     from django.conf import settings
     from django.test import Client
 
@@ -63,7 +65,7 @@ def visits() -> Iterator[Visit]:
         actor, client, urls = acting(login), Client(), {f"home {login}": ["/", "/api/v1/events/"]}
         assert actor.person is not None
         client.force_login(actor.person)
-        for name, report in catalogue.reports().items():
+        for name, report in () if only_jobs else catalogue.reports().items():
             form = report.arguments_form()
             form.fit(actor)
             given = {field.name: str(field.initial) for field in form if field.initial is not None}
@@ -85,22 +87,27 @@ def visits() -> Iterator[Visit]:
             urls[name] = [f"/{name}/?period={BillingPeriod.containing(today())}"]
             jobs.update(urls[name])
         for name, record in catalogue.records().items():
-            if actor.may(record.right) and (row := record.rows(actor).order_by("-pk").first()):
-                urls[f"one of {name}"] = [door + record.url(row) for door in ("", "/api/v1")]
-                jobs |= {record.url(row)} if record.template != "core/record.html" else set()
+            is_job, key = record.template != "core/record.html", f"one of {name}"
+            # Finding a party's newest row can take a pass over millions.
+            is_wanted = (is_job or not only_jobs) and (login in EVERYWHERE or key not in seen)
+            if is_wanted and actor.may(record.right) and (row := record.rows(actor).order_by("-pk").first()):
+                urls[key] = [door + record.url(row) for door in ("", "/api/v1")]
+                jobs |= {record.url(row)} if is_job else set()
         cookie = f"{settings.SESSION_COOKIE_NAME}={client.cookies[settings.SESSION_COOKIE_NAME].value}"
         for name in urls if login in EVERYWHERE else sorted(urls.keys() - seen):
-            yield from (Visit(login, url, cookie, url in jobs) for url in urls[name])
+            yield from (
+                Visit(login, url, cookie, url in jobs) for url in urls[name] if url in jobs or not only_jobs
+            )
         seen.update(urls)
 
 
-def query_counts() -> dict[str, int]:
+def query_counts(chosen: Iterable[Visit]) -> dict[str, int]:
     from django.db import connection, reset_queries
     from django.test import Client
     from django.test.utils import CaptureQueriesContext
 
     counts, client = {}, Client()
-    for visit in visits():
+    for visit in chosen:
         reset_queries()
         with CaptureQueriesContext(connection) as queries:
             client.get(visit.url, headers={"Cookie": visit.cookie, "Host": "localhost"})
@@ -178,7 +185,7 @@ def report_times(port: int, chosen: list[Visit], clients: int, each: int) -> Non
     print(
         f"Homes, searches and jobs: {len(jobs) - over} of {len(jobs)} within {JOBS_RATIO} times, median {middle:.1f}."
     )
-    _print_slowest(jobs, over + 5)
+    _print_slowest(jobs, len(jobs))
 
 
 def _print_slowest(results: list[tuple[float, float, str]], count: int) -> None:
@@ -194,7 +201,7 @@ def measure(bench: Bench, options: argparse.Namespace) -> None:
     small = bench.folder / "small-counts.json"
     if not small.exists():
         load_market(now=timezone.now(), tell=lambda stage: None)
-        counts = query_counts()
+        counts = query_counts(visits())
         add_nation(
             bench,
             facilities=options.facilities,
@@ -203,7 +210,8 @@ def measure(bench: Bench, options: argparse.Namespace) -> None:
             now=timezone.now(),
         )
         small.write_text(json.dumps(counts))
-    before, after = json.loads(small.read_text()), query_counts()
+    chosen = [visit for visit in visits(only_jobs=options.jobs) if re.search(options.only, visit.name)]
+    before, after = json.loads(small.read_text()), query_counts(chosen)
     # A list that has come to fill more than a page also counts its rows.
     grown = {
         name: (before[name], count) for name, count in after.items() if count > before.get(name, count) + 1
@@ -211,14 +219,11 @@ def measure(bench: Bench, options: argparse.Namespace) -> None:
     print(
         f"{machine()}\n{len(after)} routes make at most {max(after.values())} queries. More than before: {grown}"
     )
-    chosen = [
-        visit for visit in visits() if re.search(options.only, visit.name) and visit.is_job >= options.jobs
-    ]
     with web_server(bench) as port:
         for visit in chosen:
             times_of(port, visit, 2, 1)
-        report_times(port, chosen, 1, 10)
-        report_times(port, chosen, CLIENTS, 2)
+        for clients in options.clients:
+            report_times(port, chosen, clients, IN_A_TURN[clients])
 
 
 def main() -> None:
@@ -233,6 +238,7 @@ def main() -> None:
     parser.add_argument(
         "--jobs", action="store_true", help="Time only the homes, the search and the jobs' pages."
     )
+    parser.add_argument("--clients", type=int, nargs="+", choices=IN_A_TURN, default=list(IN_A_TURN))
     options = parser.parse_args()
     os.environ.update(CRB_DEMO="1", CRB_API_CALLS_A_MINUTE="1000000")
     with new_bench(options.keep) as bench:
