@@ -31,6 +31,7 @@ PROXIES = int(env.str("CRB_PROXIES", default="") or _address.scheme == "https")
 # Cookies ignore the port, and the demo may run beside the real portal.
 SESSION_COOKIE_NAME = "crb_demo_session" if DEMO else "crb_session"
 SESSION_COOKIE_AGE = 12 * 3600
+SESSION_ENGINE = "core.web.sessions"
 
 INSTALLED_APPS = [
     "crb_portal",

@@ -21,7 +21,18 @@ Command = Callable[[Sequence[str]], None]
 
 IS_POSSIBLE = sys.platform == "linux"
 # The beginnings of the variables that are read while Python and the portal load.
-_READ_AT_THE_START = ("CRB_", "DATABASE_URL", "REDIS_URL", "EMAIL_URL", "AWS_", "PYTHON", "LD_", "LC_", "LANG", "TMP")
+_READ_AT_THE_START = (
+    "CRB_",
+    "DATABASE_URL",
+    "REDIS_URL",
+    "EMAIL_URL",
+    "AWS_",
+    "PYTHON",
+    "LD_",
+    "LC_",
+    "LANG",
+    "TMP",
+)
 _STREAMS = (0, 1, 2)
 _PATIENCE_SECONDS = 2
 

@@ -2,13 +2,13 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from django.db.models import Count, F, Q, QuerySet, Sum
+from django.db.models import Count, F, Q, QuerySet, Sum, Value
 from django.db.models.functions import Coalesce
 
 from compliance import queries
-from compliance.models import Case, Flag
+from compliance.models import Case, Episode, Flag
 from compliance.operations.decisions import undecided
 from compliance.operations.stages import Stage
 from compliance.papers.wording import php
@@ -21,6 +21,7 @@ from core.catalogue import Desk, Duty, Task, register
 from core.forms import Arguments, ChoiceField, Form, today
 from core.market.refusals import counted
 from core.market.time import trading_day
+from core.storage.prepared import prepared
 
 SHOWN = 25
 ADDRESS = "/reserve-review/"
@@ -115,13 +116,18 @@ def _cases(actor: Actor, given: Arguments) -> dict[str, object]:
     }
 
 
+@prepared
+def _undecided_in_all(actor: Actor) -> QuerySet[Episode, Any]:
+    waiting = (
+        undecided(queries.episodes(actor).filter(case__assessed_at=None)).order_by().values(all=Value(1))
+    )
+    return waiting.annotate(episodes=Count("id"), cases=Count("case", distinct=True), php=Sum("penalty_php"))
+
+
 def _breaches_to_review(actor: Actor) -> list[Task]:
     """No deadline stands for these: the assessment confirms whatever nobody has excused."""
-    waiting = undecided(queries.episodes(actor).filter(case__assessed_at=None))
-    found = waiting.aggregate(
-        episodes=Count("id"), cases=Count("case", distinct=True), php=Sum("penalty_php")
-    )
-    if not found["episodes"]:
+    found = next(iter(_undecided_in_all(actor)), None)
+    if not (found and found["episodes"]):
         return []
     counts = f"{counted(found['episodes'], 'episode')} in {counted(found['cases'], 'case')}"
     note = f"{counts}, with penalties of {php(found['php'])}"

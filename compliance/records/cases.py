@@ -1,6 +1,8 @@
 """The pages of a case, and of what is filed in it."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from datetime import datetime
 from decimal import Decimal
 from functools import partial
 from typing import Any, NamedTuple
@@ -30,10 +32,11 @@ from core.accounts.actor import Actor
 from core.administration.sections import CHANGE_LOG, ITS_DEADLINES
 from core.catalogue import Action, Column, Facts, Record, Section, in_full, register
 from core.catalogue.overview import Banner, Overview
-from core.catalogue.record import once_for_a_row
+from core.catalogue.record import FIRST_ROWS, once_for_a_row
 from core.market.time import end_of, start_of, trading_day
 from core.models import Upload
 from core.storage.bulk import with_rows
+from core.storage.prepared import prepared
 
 OFTEN_EMPTY = (
     models.OfferNotice,
@@ -77,9 +80,34 @@ def _files(actor: Actor, case: Case) -> QuerySet[Upload]:
     return uploads(pk for rows in filings for pk in rows.order_by().values_list("documents", flat=True))
 
 
+@prepared
+def _first_end(*, case: int) -> QuerySet[models.Episode, datetime]:
+    return (
+        models.Episode.objects.filter(case=case).order_by("first_end").values_list("first_end", flat=True)[:1]
+    )
+
+
+@prepared
+def _first_rows(model: type[Row], order: tuple[str, ...], *joined: str, case: int) -> QuerySet[Row]:
+    rows = model._default_manager.filter(case=case).order_by(*order)
+    return (rows.select_related(*joined) if joined else rows)[: FIRST_ROWS + 1]
+
+
+def _its(model: type[Row], order: tuple[str, ...], *joined: str) -> Callable[[Actor, Case], list[Row]]:
+    """For a table of rows that anyone who sees the case may see."""
+
+    def rows(actor: Actor, case: Case) -> list[Row]:
+        found = _first_rows(model, order, *joined, case=case.pk)
+        for row in found:
+            row.case = case
+        return found
+
+    return rows
+
+
 def _links(actor: Actor, case: Case) -> list[Action]:
-    first = case.episodes.order_by("first_end").first() if case.rule == RCS else None
-    return [to_telemetry(case.resource, trading_day(first.first_end))] if first else []
+    firsts = _first_end(case=case.pk) if case.rule == RCS else []
+    return [to_telemetry(case.resource, trading_day(end)) for end in firsts]
 
 
 def _contested(filing: Claim | Reply) -> str:
@@ -151,7 +179,7 @@ CASE = register(
                 name="episodes",
                 title="Episodes",
                 columns=without(EPISODES, "resource", "rule"),
-                rows=lambda actor, case: case.episodes.order_by("reserve_type", "first_end"),
+                rows=_its(models.Episode, ("reserve_type", "first_end")),
                 more=partial(listed, "reserve-episodes"),
             ),
             Section[Case, Average](
@@ -275,7 +303,7 @@ CASE = register(
                 name="changes",
                 title="What flagging changed",
                 columns=without(CHANGES, "resource", "rule"),
-                rows=lambda actor, case: case.changes.order_by("-run_id", "id").select_related("run"),
+                rows=_its(FlagChange, ("-run_id", "id"), "run"),
                 more=partial(listed, "reserve-changes"),
                 limit=5,
             ),

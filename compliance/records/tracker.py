@@ -3,7 +3,7 @@
 from django.db.models import QuerySet
 
 from compliance.cases import parties
-from compliance.models import Case
+from compliance.models import Case, Episode
 from compliance.operations.decisions import may_decide, undecided
 from compliance.operations.stages import Stage
 from compliance.rules.terms import ROCC
@@ -58,6 +58,11 @@ def _owed_in(actor: Actor, *, link: str) -> QuerySet[Deadline]:
     return about_cases(queries.deadlines(actor)).filter(link=link)
 
 
+@prepared
+def _first_undecided(*, case: int) -> QuerySet[Episode]:
+    return undecided(Episode.objects.filter(case=case)).order_by("reserve_type", "first_end")[:1]
+
+
 def page_context(actor: Actor, case: Case) -> dict[str, object]:
     turns, next_acts = [], []
     for each in _owed_in(actor, link=case.get_absolute_url()):
@@ -68,10 +73,10 @@ def page_context(actor: Actor, case: Case) -> dict[str, object]:
         turns.append(Task.of(each, "You" if is_own else owner))
         kind = each.kind.removeprefix("reserves.")
         next_acts += ACT_OF.get(kind, [kind]) if is_own else []
-    waiting = undecided(case.episodes.all()).order_by("reserve_type", "first_end")
+    is_deciding = actor.may("reserves.decide") and may_decide(actor, case)
     return {
         "stages": _stages(case),
         "turns": turns,
         "next_acts": next_acts,
-        "to_review": waiting.first() if actor.may("reserves.decide") and may_decide(actor, case) else None,
+        "to_review": next(iter(_first_undecided(case=case.pk)), None) if is_deciding else None,
     }

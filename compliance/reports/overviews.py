@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 from itertools import accumulate
+from typing import Any
 
-from django.db.models import Q, Sum
+from django.db.models import Q, QuerySet, Sum, Window
 from django.utils import timezone
 
 from compliance import queries
@@ -22,6 +23,7 @@ from core.catalogue.overview import Banner, Chart, Figure, Overview, Series
 from core.forms import today
 from core.market.refusals import counted
 from core.market.time import BillingPeriod, say_date, trading_day
+from core.storage.prepared import prepared
 from core.storage.rulebook import Rulebook
 
 LEVEL_TONES = {1: "", 2: "warn", 3: "bad"}
@@ -41,22 +43,30 @@ def _count(tally: Tally, scale: Scale, label: str, url: str = "") -> Figure:
     return Figure(label, f"{tally.intervals:,}{toward}", notes[tally.level], LEVEL_TONES[tally.level], url)
 
 
+@prepared
+def _highest(actor: Actor, *, period: str) -> QuerySet[Tally, Any]:
+    """With the sums of all the period's tallies."""
+    sums = {f"all_{name}": Window(Sum(name)) for name in ("intervals", "penalty_php", "withheld_php")}
+    return queries.tallies(actor).filter(case__period=period).annotate(**sums).order_by("-intervals")[:1]
+
+
 def period_overview(actor: Actor, period: BillingPeriod) -> Overview:
     """For a period's list, and for a home page."""
-    tallies = queries.tallies(actor).filter(case__period=str(period))
-    highest = tallies.order_by("-intervals").first()
-    if highest is None:
+    if (highest := next(iter(_highest(actor, period=str(period))), None)) is None:
         return Overview()
-    sums = tallies.aggregate(count=Sum("intervals"), penalty=Sum("penalty_php"), withheld=Sum("withheld_php"))
     scale = Scale.of(Rulebook.load().on(period.first_date))
     url = f"/reserve-penalties/?period={period}"
     label = f"Highest count: {highest.case.resource.title}"
     return Overview(
         figures=[
-            Figure("Reserve intervals flagged", f"{sums['count']:,}", period.title, url=url),
+            Figure("Reserve intervals flagged", f"{highest.all_intervals:,}", period.title, url=url),
             _count(highest, scale, label, highest.case.get_absolute_url()),
-            Figure("Penalties at stake", php(sums["penalty"]), "If every flag is confirmed."),
-            Figure("Reserve payment at stake", php(sums["withheld"]), "Not paid for conformance breaches."),
+            Figure("Penalties at stake", php(highest.all_penalty_php), "If every flag is confirmed."),
+            Figure(
+                "Reserve payment at stake",
+                php(highest.all_withheld_php),
+                "Not paid for conformance breaches.",
+            ),
         ]
     )
 

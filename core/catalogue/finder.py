@@ -163,7 +163,7 @@ class Finder(NamesItsRow, Generic[Subject]):
         return [self.hit(row)._replace(kind=self.name) for row in rows]
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Picker:
     """Offers what the portal knows in each field of these names, so that nobody types a code."""
 
@@ -181,9 +181,20 @@ class Picker:
     blank: str = ""
 
     def choices(self, actor: Actor, most: int, text: str = "", **within: str) -> dict[str, str]:
-        rows = self.rows(actor).filter(**within)
-        for word in text.split():
-            rows = rows.filter(Word(word).is_in(self.paths))
-        return {
-            str(value): " ".join(filter(None, name)) for value, *name in rows.values_list(*self.paths)[:most]
-        }
+        # A page's first list is the same query each time.
+        rows = (
+            _choices(self, actor, most, text, **within)
+            if text or within
+            else _first_choices(self, actor, most)
+        )
+        return {str(value): " ".join(filter(None, name)) for value, *name in rows}
+
+
+def _choices(picker: Picker, actor: Actor, most: int, text: str = "", /, **within: str) -> QuerySet[Any, Any]:
+    rows = picker.rows(actor).filter(**within)
+    for word in text.split():
+        rows = rows.filter(Word(word).is_in(picker.paths))
+    return rows.values_list(*picker.paths)[:most]
+
+
+_first_choices = prepared(_choices)

@@ -3,11 +3,9 @@
 import re
 from collections.abc import Mapping, Set
 
-from django.db.models import QuerySet
-
 from core.market.time import BillingPeriod
 from core.models import Organisation
-from core.storage.prepared import prepared
+from core.storage.prepared import values_where
 from core.storage.request_cache import once_a_request
 
 PERIOD = re.compile(r"(?<![\w-])20\d\d-(?:0[1-9]|1[0-2])(?![\w-])")
@@ -19,16 +17,13 @@ def _known() -> dict[str, str]:
     return {}
 
 
-@prepared
-def _named(*, codes: list[str]) -> QuerySet[Organisation, tuple[str, str]]:
-    return Organisation.objects.filter(code__among=codes).values_list("code", "name")
-
-
 def participant_names(codes: Set[str]) -> Mapping[str, str]:
     """By code. They are the market's common knowledge. A code that is nobody's has an empty name."""
     known = _known()
     if new := codes - known.keys() - {""}:
-        known |= dict.fromkeys(new, "") | dict(_named(codes=list(new)))
+        known |= dict.fromkeys(new, "") | dict(
+            values_where(Organisation, "code", "name", code__among=list(new))
+        )
     return known
 
 

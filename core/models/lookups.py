@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from typing import Any
 
 from django.db.backends.base.base import BaseDatabaseWrapper
@@ -33,4 +34,8 @@ class AmongNumbers(Among):
     of_type = "bigint"
 
     def array(self) -> object:
-        return "{" + ",".join(map(str, self.rhs)) + "}"
+        return as_literal(self.rhs)
+
+
+def as_literal(numbers: Iterable[int]) -> str:
+    return "{" + ",".join(map(str, numbers)) + "}"

@@ -16,7 +16,7 @@ from core.market.parameters import DatedValue, InForce, Parameter
 from core.market.time import BillingPeriod
 from core.market.timetable import SwitchDates, TimetableItem, switch_dates, timetable
 from core.models import CalendarOverride, ParameterValue
-from core.storage.prepared import prepared
+from core.storage.prepared import prepared, values_where
 from core.storage.request_cache import once_a_request
 
 
@@ -47,11 +47,6 @@ def _added_values() -> QuerySet[ParameterValue]:
     return ParameterValue.objects.order_by("id")
 
 
-@prepared
-def _amended_days() -> QuerySet[CalendarOverride, tuple[date, bool]]:
-    return CalendarOverride.objects.values_list("date", "is_working")
-
-
 @dataclass(frozen=True)
 class Rulebook:
     parameters: dict[str, Parameter]
@@ -66,7 +61,7 @@ class Rulebook:
             by_date[row.start_date] = DatedValue(row.value, row.citation, row.start_date, row.is_assumed)
             values = tuple(by_date[day] for day in sorted(by_date))
             parameters[row.key] = replace(parameters[row.key], values=values)
-        return cls(parameters, Calendar(dict(_amended_days())))
+        return cls(parameters, Calendar(dict(values_where(CalendarOverride, "date", "is_working"))))
 
     def proposing(self, values: Mapping[str, str]) -> Self:
         """With these values, by key, on every day."""

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from itertools import islice
 
+from django.db.models import QuerySet
+
 from core.accounts.actor import Actor
 from core.catalogue import Desk, query_link, register
 from core.forms import (
@@ -16,6 +18,7 @@ from core.forms import (
     today,
 )
 from core.market.time import start_of
+from core.storage.prepared import prepared
 from core.storage.rulebook import Rulebook
 from metering.models import Meter
 from metering.operations.estimates import usual_reason
@@ -59,7 +62,7 @@ def _meters(actor: Actor, given: Arguments) -> Iterator[tuple[int, Alike, int]]:
     """The one that is asked for, then those that follow it on the map. Each with its `holes` for the walk."""
     period, passed = given["period"], None
     if pk := given["meter"]:
-        if not (found := grouped(actor, period, given["rmsp"], meter=pk)):
+        if not (found := grouped(actor, period, given["rmsp"], pk=pk)):
             return
         holes = given["holes"] or found[0].holes
         yield pk, found[0], holes
@@ -73,11 +76,16 @@ def _meters(actor: Actor, given: Arguments) -> Iterator[tuple[int, Alike, int]]:
     yield from islice(following, MOST_TRIED)
 
 
+@prepared
+def _meter(*, pk: int) -> QuerySet[Meter]:
+    return Meter.objects.filter(pk=pk).select_related("facility")
+
+
 def _find(actor: Actor, given: Arguments, around: Surroundings) -> tuple[Gap, int] | None:
     after = given["after"] or start_of(given["day"] or around.period.first_date)
     for pk, group, holes in _meters(actor, given):
         dates = {day for at, day in enumerate(around.period.dates) if group.hole_bits >> at & 1}
-        for gap in around.gaps(Meter.objects.get(pk=pk), today()) if dates else ():
+        for gap in around.gaps(_meter(pk=pk)[0], today()) if dates else ():
             is_behind = pk == given["meter"] and gap.end <= after
             is_own = around.timelines.answers_for(actor, gap.meter, *gap.dates)
             if is_own and not is_behind and not dates.isdisjoint(gap.dates):

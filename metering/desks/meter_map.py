@@ -5,12 +5,14 @@ from datetime import date
 from html import escape
 from itertools import islice
 
+from django.db.models import QuerySet
 from django.utils.safestring import SafeString
 
 from core.accounts.actor import Actor
 from core.catalogue import Desk, Duty, query_link, register
 from core.forms import Arguments, CodeField, CountField, PeriodArguments, last_ended_period, today
 from core.market.time import BillingPeriod
+from core.storage.prepared import prepared
 from core.storage.rulebook import Rulebook
 from metering import queries
 from metering.models import Meter
@@ -68,11 +70,16 @@ def _squares(meter: Meter, letters: str, dates: Sequence[date], walk: str) -> Sa
     return SafeString("".join(PLAIN.get(letter) or hole(day, letter) for day, letter in days))
 
 
+@prepared
+def _to_name(*, ids: list[int]) -> QuerySet[Meter]:
+    return queries.only_to_name(Meter.objects.filter(pk__among=ids))
+
+
 def _map(actor: Actor, given: Arguments) -> dict[str, object]:
     period, provider, page = given["period"], given["rmsp"], given["page"] or 1
-    groups = grouped(actor, period, provider)
+    groups = grouped(actor, period, provider, with_ids=True)
     counts, shown = count_days(groups), dict(islice(worst_first(groups), (page - 1) * SHOWN, page * SHOWN))
-    meters = queries.only_to_name(Meter.objects.all()).in_bulk(shown)
+    meters = {meter.pk: meter for meter in _to_name(ids=list(shown))}
     walk = query_link("/meter-map/gap/", period=period, **({"rmsp": provider} if provider else {}))
     return {
         "period": period,

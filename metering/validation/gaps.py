@@ -8,6 +8,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
+from django.db.models import QuerySet
 from numpy.typing import NDArray
 
 from core.market.time import (
@@ -23,6 +24,7 @@ from core.market.time import (
 )
 from core.market.timeline import Stretch, always, within
 from core.storage.packing import Integers
+from core.storage.prepared import prepared, values_where
 from core.storage.rulebook import Rulebook
 from metering.days.matrices import Days, newest_versions
 from metering.days.service import Timelines
@@ -215,13 +217,24 @@ def _grid_meters(
 ) -> Iterator[tuple[int, Stretch]]:
     sites = {meter.pk: timelines.sites.get(meter.pk) or always(meter.facility_id) for meter in meters}
     ids = {site.value for own in sites.values() for site in own if site.value}
-    present = Facility.objects.filter(pk__among=ids).values_list("pk", "grid_point")
+    present = values_where(Facility, "pk", "grid_point", pk__among=list(ids))
     points = {pk: always(point) for pk, point in present} | FACILITY_POINT.timelines(ids)
-    meter_at = dict(Meter.objects.exclude(grid_point=None).values_list("grid_point", "pk"))
+    meter_at = dict(values_where(Meter, "grid_point", "pk", grid_point__isnull=False))
     for pk, own in sites.items():
         for site in within(own, first_date, last_date):
             for first, last, point in within(points.get(site.value or 0, ()), site.first, site.last):
                 yield pk, Stretch(first, last, meter_at.get(point or 0))
+
+
+@prepared
+def _begun(*, meters: list[int], before: date) -> QuerySet[MeterPeriod, int]:
+    earlier = MeterPeriod.objects.filter(meter__among=meters, first_date__lt=before, present__gt=0)
+    return earlier.values_list("meter", flat=True).distinct()
+
+
+@prepared
+def _phases(*, meters: list[int], start: datetime, end: datetime) -> QuerySet[PhaseReading]:
+    return PhaseReading.objects.filter(meter__among=meters, interval_end__gte=start, interval_end__lte=end)
 
 
 def _sources_of(
@@ -234,11 +247,9 @@ def _sources_of(
             found[main].backups.append(backup)
     for pk, stretch in _grid_meters(meters, first_date, last_date, timelines):
         found[pk].grid_meters.append(stretch)
-    earlier = MeterPeriod.objects.filter(meter__among=found, first_date__lt=first_date, present__gt=0)
-    for pk in earlier.values_list("meter", flat=True).distinct():
+    for pk in _begun(meters=list(found), before=first_date):
         found[pk].has_earlier_values = True
-    span = (start_of(first_date), end_of(last_date))
-    for row in PhaseReading.objects.filter(meter__in=found, interval_end__range=span):
+    for row in _phases(meters=list(found), start=start_of(first_date), end=end_of(last_date)):
         found[row.meter_id].phases.append(row)
     return found
 

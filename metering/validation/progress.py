@@ -1,14 +1,14 @@
 """How far a billing period's meter data has come, counted in meter-days."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from heapq import merge
-from itertools import groupby, repeat
+from itertools import groupby, repeat, starmap
 from typing import Any, NamedTuple
 
 from django.contrib.postgres.aggregates import ArrayAgg
-from django.db.models import Q, QuerySet
+from django.db.models import Count, QuerySet
 
 from core.accounts.actor import Actor
 from core.forms import today
@@ -28,7 +28,9 @@ class Alike(NamedTuple):
     complete: int
     approved: int
     usable: int
-    ids: list[int]
+    meters: int
+    # Only where they are asked for, since there can be thousands.
+    ids: Sequence[int] = ()
 
     @property
     def hole_bits(self) -> int:
@@ -58,37 +60,32 @@ class DayCounts:
     meters_with_holes: int = 0
 
 
+@prepared
 def _alike(
-    meters: QuerySet[Meter], period: BillingPeriod, *, with_holes: bool = False
+    actor: Actor, period: BillingPeriod, provider: str, *, with_ids: bool, only_holes: bool, **narrowed: int
 ) -> QuerySet[Meter, Any]:
     """Most meters' days are alike, so one pass over them all gives few rows. None is needed before it has ended."""
     ended = sum(day < today() for day in period.dates)
-    rows = with_days(meters, period, days=ended).annotate(provider=queries.provider_in(period)).order_by()
-    if with_holes:
-        # It spares the rest of the work for the meters that have sent every day.
-        rows = rows.filter(~Q(complete=2**ended - 1) | ~Q(present=2**ended - 1))
-    groups: QuerySet[Meter, Any] = rows.values_list(*Alike._fields[:-1]).annotate(ids=ArrayAgg("pk"))
-    return groups
+    rows = with_days(queries.meters_to_read(actor, period, provider).filter(**narrowed), period, days=ended)
+    if only_holes:
+        rows = rows.exclude(present=2**ended - 1, complete=2**ended - 1)
+    alike = rows.annotate(provider=queries.provider_in(period)).order_by().values_list(*Alike._fields[:-2])
+    groups: QuerySet[Meter, Any] = alike.annotate(meters=Count("*"))
+    return groups.annotate(ids=ArrayAgg("pk")) if with_ids else groups
 
 
-@prepared
-def _of_all(actor: Actor, period: BillingPeriod, provider: str, with_holes: bool) -> QuerySet[Meter, Any]:
-    return _alike(queries.meters_to_read(actor, period, provider), period, with_holes=with_holes)
-
-
-@prepared
-def _of_one(actor: Actor, period: BillingPeriod, provider: str, *, meter: int) -> QuerySet[Meter, Any]:
-    return _alike(queries.meters_to_read(actor, period, provider).filter(pk=meter), period)
-
-
-def grouped(actor: Actor, period: BillingPeriod, provider: str = "", *, meter: int = 0) -> list[Alike]:
-    """The actor's meters, or just one, with a day that is needed or has come."""
-    rows = _of_one(actor, period, provider, meter=meter) if meter else _of_all(actor, period, provider, False)
-    return [group for group in map(Alike._make, rows) if group.needed | group.present]
+def grouped(
+    actor: Actor, period: BillingPeriod, provider: str = "", *, with_ids: bool = False, **narrowed: int
+) -> list[Alike]:
+    """The actor's meters with a day that is needed or has come."""
+    found = starmap(Alike, _alike(actor, period, provider, with_ids=with_ids, only_holes=False, **narrowed))
+    return [group for group in found if group.needed | group.present]
 
 
 def with_holes(actor: Actor, period: BillingPeriod, provider: str = "") -> list[Alike]:
-    return [group for group in map(Alike._make, _of_all(actor, period, provider, True)) if group.holes]
+    """Quicker, since it passes over the meters that have sent every day."""
+    found = starmap(Alike, _alike(actor, period, provider, with_ids=True, only_holes=True))
+    return [group for group in found if group.holes]
 
 
 def worst_first(groups: Iterable[Alike]) -> Iterator[tuple[int, Alike]]:
@@ -100,7 +97,7 @@ def worst_first(groups: Iterable[Alike]) -> Iterator[tuple[int, Alike]]:
 def count_days(groups: Iterable[Alike]) -> DayCounts:
     counts = DayCounts()
     for group in groups:
-        number, needed = len(group.ids), group.needed
+        number, needed = group.meters, group.needed
         counts.meters += number
         counts.needed += number * needed.bit_count()
         counts.absent[group.provider] += number * (needed & ~group.present).bit_count()

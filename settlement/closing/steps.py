@@ -4,6 +4,8 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from datetime import date
 
+from django.db.models import QuerySet
+
 from core.accounts.actor import Actor
 from core.administration.queries import jobs
 from core.catalogue import Action, query_link
@@ -11,7 +13,9 @@ from core.forms import last_ended_period, today
 from core.market.refusals import counted
 from core.market.time import DAY, BillingPeriod, end_of, market_date
 from core.models import Job, Organisation
+from core.storage.prepared import prepared
 from core.storage.rulebook import Rulebook
+from metering.models import UnusualDay
 from metering.validation import unusual_values
 from metering.validation.progress import count_days, grouped
 from settlement import queries
@@ -46,12 +50,29 @@ class Step:
         return {DONE: "good", TO_DO: "busy", WAITING: "warn"}.get(self.status, "")
 
 
+@prepared
+def _own_jobs(actor: Actor, period: BillingPeriod) -> QuerySet[Job]:
+    own = jobs(actor).select_related(None).filter(organisation=actor.organisation, kind__in=JOBS)
+    return own.filter(arguments__period=str(period)).order_by("id")
+
+
+@prepared
+def _runs(actor: Actor, period: BillingPeriod) -> QuerySet[Run]:
+    return queries.runs(actor).filter(period=str(period))
+
+
+@prepared
+def _held(period: BillingPeriod) -> QuerySet[UnusualDay, int]:
+    """The complete days that are kept from approval for their unusual values."""
+    doubted = unusual_values.waiting().filter(is_held=True, meter_day__intervals_missing=0)
+    return doubted.filter(meter_day__date__range=period.bounds).order_by().values_list("pk", flat=True)
+
+
 def latest_jobs(actor: Actor, period: BillingPeriod) -> dict[str, Job]:
     """The CRB's own, by kind; a settlement by the kind of its run."""
-    own = jobs(actor).select_related(None).filter(organisation=actor.organisation, kind__in=JOBS)
     return {
         (job.arguments.get("kind") or Run.Kind.PRELIMINARY) if job.kind == "settle" else job.kind: job
-        for job in own.filter(arguments__period=str(period)).order_by("id")
+        for job in _own_jobs(actor, period)
     }
 
 
@@ -64,7 +85,7 @@ def likely_period(actor: Actor) -> BillingPeriod:
     """The last that has ended, unless the one before it is begun and not closed."""
     last = last_ended_period()
     earlier = last.shifted(-1)
-    runs = list(queries.runs(actor).filter(period=str(earlier)))
+    runs = _runs(actor, earlier)
     has_final = any(run.kind == Run.Kind.FINAL for run in runs)
     return earlier if runs and not has_final else last
 
@@ -75,7 +96,7 @@ class Closing:
         # The jobs come first: whatever one did is then seen, or it still reads as under way.
         self.jobs = latest_jobs(actor, period)
         self.days = count_days(grouped(actor, period))
-        self.runs = list(queries.runs(actor).filter(period=str(period)))
+        self.runs = _runs(actor, period)
         self.final_run = next((run for run in self.runs if run.kind == Run.Kind.FINAL), None)
         rulebook = Rulebook.load()
         self.dates = {name: item.date for name, item in rulebook.timetable(period).items()}
@@ -162,8 +183,7 @@ class Closing:
 
     def _approved(self) -> Step:
         days = self.days
-        doubted = unusual_values.waiting().filter(is_held=True, meter_day__intervals_missing=0)
-        held = doubted.filter(meter_day__date__range=self.period.bounds).count() if days.to_approve else 0
+        held = len(_held(self.period)) if days.to_approve else 0
         note, action = f"{days.needed - days.lacking:,} of {days.needed:,} can be settled.", None
         if days.to_approve > held:
             note += f" {counted(days.to_approve - held, 'meter-day')} to approve."

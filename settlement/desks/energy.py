@@ -18,6 +18,7 @@ from core.market.roles import Role
 from core.market.time import DISPATCH_INTERVALS, DISPATCH_MINUTES, interval_end, write_moment
 from core.market.units import MICRO, about_kwh, kwh
 from core.storage.packing import unpack
+from core.storage.prepared import prepared
 from metering.models import MeterDay
 from registry.models import Facility
 from settlement import queries
@@ -78,10 +79,15 @@ def _percent(now: Decimal | None, then: Decimal | None) -> Decimal | None:
     return None if now is None or not then else round((now - then) * 100 / abs(then), 1)
 
 
+@prepared
+def _facilities(*, ids: list[int]) -> QuerySet[Facility]:
+    return Facility.objects.filter(pk__among=ids).select_related("du")
+
+
 def _compared(*lists: Sequence[Arguments]) -> list[list[Compared]]:
-    facilities = Facility.objects.select_related("du").in_bulk(
-        [row["facility"] for rows in lists for row in rows]
-    )
+    facilities = {
+        each.pk: each for each in _facilities(ids=[row["facility"] for rows in lists for row in rows])
+    }
 
     def compared(row: Arguments) -> Compared:
         now, then = (None if row[name] is None else kwh(row[name]) for name in ("now", "then"))

@@ -8,6 +8,7 @@ from django.db import models
 
 from core.market.time import BillingPeriod
 from core.models import Job, Organisation
+from core.storage.prepared import prepared
 from metering.models import GeneratingUnit, Meter
 from registry.models import Facility, GridPoint
 from settlement.models.carried import CarriedBytes, carried_from
@@ -71,8 +72,13 @@ class Run(models.Model):
     @cached_property
     def before(self) -> "Run | None":
         """The period's run before this one."""
-        published = Run.objects.filter(period=self.period, published_at__isnull=False)
-        return published.filter(number=self.number - 1).first() if self.number > 1 else None
+        found = _published(period=self.period, number=self.number - 1) if self.number > 1 else []
+        return found[0] if found else None
+
+
+@prepared
+def _published(*, period: str, number: int) -> models.QuerySet[Run]:
+    return Run.objects.filter(period=period, number=number, published_at__isnull=False)
 
 
 class RunPoint(models.Model):

@@ -4,15 +4,17 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
+from typing import Any
 
 import numpy as np
-from django.db.models import Q, QuerySet, Sum
+from django.db.models import QuerySet, Sum
 
 from core.accounts.actor import Actor
 from core.catalogue.overview import Banner, Chart, Figure, Overview, Series
 from core.market.time import DISPATCH_INTERVALS, DISPATCH_MINUTES, interval_end, say_dates, write_moment
 from core.market.units import MICRO, about_kwh
 from core.storage.packing import Integers, Packed, unpack
+from core.storage.prepared import prepared
 from settlement import queries
 from settlement.models import Quantity, Run, Total
 
@@ -24,20 +26,34 @@ def run_overview(actor: Actor, run: Run | None, participant: str = "") -> Overvi
     """Of what the actor sees of a run, or of one participant in it."""
     if run is None:
         return Overview()
-    wanted = Q(run=run, participant__code=participant) if participant else Q(run=run)
-    totals = queries.totals(actor).filter(wanted)
+    wanted = {"run": run.pk, "participant__code": participant} if participant else {"run": run.pk}
     if participant or not actor.is_staff:
-        return party_overview(run, totals, queries.quantities(actor).filter(wanted))
-    parties = totals.exclude(participant=None).order_by()
+        lines = _points(_largest_points_of(actor, **wanted))
+        return _overview(run, _whole_of(actor, **wanted), lines, is_one_party=True)
+    return _overview(run, _whole_of(actor, participant=None, **wanted), _largest_parties(actor, **wanted))
+
+
+@prepared
+def _whole_of(actor: Actor, **wanted: object) -> QuerySet[Total, Any]:
+    return _whole(queries.totals(actor).filter(**wanted))
+
+
+@prepared
+def _largest_parties(actor: Actor, **wanted: object) -> QuerySet[Total, Any]:
+    parties = queries.totals(actor).filter(**wanted).exclude(participant=None).order_by()
     sizes = parties.values("participant").annotate(size=Sum("kwh")).order_by("-size", "participant")
     largest = parties.filter(participant__in=sizes.values("participant")[:MOST_LINES])
-    lines = largest.values_list("participant__name", "intervals")
-    return _overview(run, _whole(totals.filter(participant=None)), lines)
+    return largest.values_list("participant__name", "intervals")
+
+
+@prepared
+def _largest_points_of(actor: Actor, **wanted: object) -> QuerySet[Quantity, Any]:
+    return _largest_points(queries.quantities(actor).filter(**wanted))
 
 
 def total_overview(actor: Actor, run: Run) -> Overview:
     """A participant's total, as one line by the hour."""
-    whole = _whole(queries.totals(actor).filter(run=run))
+    whole = _whole_of(actor, run=run.pk)
     overview = _overview(run, whole, [(actor.organisation.name, intervals) for intervals, _ in whole])
     label = f"Settled for {run.billing_period.title}"
     settled = [replace(figure, label=label, url="/energy/") for figure in overview.figures[:1]]
@@ -46,10 +62,16 @@ def total_overview(actor: Actor, run: Run) -> Overview:
 
 def party_overview(run: Run, totals: QuerySet[Total], quantities: QuerySet[Quantity]) -> Overview:
     """For one participant's rows in a run."""
+    return _overview(run, list(_whole(totals)), _points(_largest_points(quantities)), is_one_party=True)
+
+
+def _largest_points(quantities: QuerySet[Quantity]) -> QuerySet[Quantity, Any]:
     largest = quantities.order_by("-kwh", "grid_point")[:MOST_LINES]
-    rows = largest.values_list("grid_point__du__name", "grid_point__trading_node", "intervals")
-    lines = [(_point_name(utility, node), intervals) for utility, node, intervals in rows]
-    return _overview(run, _whole(totals), lines, is_one_party=True)
+    return largest.values_list("grid_point__du__name", "grid_point__trading_node", "intervals")
+
+
+def _points(rows: Iterable[tuple[str, str, Packed]]) -> list[tuple[str, Packed]]:
+    return [(_point_name(utility, node), intervals) for utility, node, intervals in rows]
 
 
 def _point_name(utility: str, trading_node: str) -> str:
@@ -75,8 +97,8 @@ def quantities_overview(quantities: Sequence[Quantity]) -> Overview:
     )
 
 
-def _whole(totals: QuerySet[Total]) -> list[tuple[Packed, list[date]]]:
-    return list(totals.order_by().values_list("intervals", "incomplete_dates"))
+def _whole(totals: QuerySet[Total]) -> QuerySet[Total, Any]:
+    return totals.order_by().values_list("intervals", "incomplete_dates")
 
 
 def _overview(

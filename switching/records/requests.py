@@ -168,13 +168,13 @@ def _of_deadline(column: Column[Deadline]) -> Column[Owed]:
 
 
 @prepared
-def _deadlines_of(actor: Actor, is_inside: bool, *, key: str) -> QuerySet[Deadline]:
+def _deadlines_of(actor: Actor, *, is_inside: bool, key: str) -> QuerySet[Deadline]:
     rows = Deadline.objects.all() if is_inside else due_from(actor)
     return rows.filter(subject_key=key).select_related("organisation").order_by("-closed_at", "due_at", "id")
 
 
 def _deadlines(actor: Actor, request: SwitchRequest) -> list[Owed]:
-    rows = _deadlines_of(actor, parties.is_inside(actor, request), key=audit.key_of(request))
+    rows = _deadlines_of(actor, is_inside=parties.is_inside(actor, request), key=audit.key_of(request))
     signers = {row.deadline_id: _signer(row, request) for row in _all_attestations(request)}
     return [Owed(signers.get(row.pk) or parties.capacity(row.organisation, request), row) for row in rows]
 
