@@ -25,7 +25,7 @@ def can_fork() -> bool:
 
 
 @contextmanager
-def _forked(work: Callable[[], object], *, stop: signal.Signals) -> Iterator[None]:
+def forked(work: Callable[[], object], *, stop: signal.Signals) -> Iterator[None]:
     """`stop` is sent to the fork if this process is interrupted."""
     if (child := os.fork()) == 0:
         # Kept referenced, since closing it would end the parent's session.
@@ -64,7 +64,7 @@ def second_process(run_part: Callable[[int], object], part_ids: Sequence[int]) -
             if os.getppid() == parent:
                 run_part(part_id)
 
-    with _forked(work, stop=signal.SIGKILL):
+    with forked(work, stop=signal.SIGKILL):
         yield claimed(range(len(part_ids)))
 
 
@@ -95,7 +95,7 @@ def in_turns(
             return result
         return finish(prepare(item))
 
-    with _forked(work, stop=signal.SIGINT), closing(here):
+    with forked(work, stop=signal.SIGINT), closing(here):
         there.close()
         for at in range(0, len(items), 2):
             ready = prepare(items[at])

@@ -6,12 +6,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
-from django.db.models import Model
+from django.db.models import Model, QuerySet
 
 from core.accounts import audit
 from core.accounts.actor import Actor, Channel
 from core.models import Arm, Document, Membership, Notice, Organisation, Outgoing, Webhook
 from core.notices.sorting import next_daily_mail
+from core.storage.prepared import prepared
 
 # An organisation's leading arm or a named one, or e-mail addresses for a party that has no organisation.
 # None stands for a party that a case lacks.
@@ -87,14 +88,24 @@ def notify(**details: Any) -> list[Notice]:
     return issue(drafts(**details))
 
 
+@prepared
+def _members(*, of: list[int]) -> QuerySet[Membership]:
+    members = Membership.objects.filter(organisation__among=of, person__is_active=True)
+    return members.select_related("person", "organisation")
+
+
+@prepared
+def _webhooks(*, of: list[int]) -> QuerySet[Webhook]:
+    return Webhook.objects.filter(organisation__among=of).select_related("organisation")
+
+
 def issue(all_drafts: Sequence[Draft]) -> list[Notice]:
     notices = Notice.objects.bulk_create([notice for notice, _ in all_drafts], batch_size=1000)
-    recipients = {notice.recipient_id for notice in notices}
+    recipients = list({notice.recipient_id for notice in notices if notice.recipient_id})
     people, webhooks = defaultdict(list), defaultdict(list)
-    members = Membership.objects.filter(organisation__in=recipients, person__is_active=True)
-    for member in members.select_related("person", "organisation"):
+    for member in _members(of=recipients):
         people[member.organisation_id].append((member, Actor.of(member, Channel.SCHEDULE)))
-    for hook in Webhook.objects.filter(organisation__in=recipients).select_related("organisation"):
+    for hook in _webhooks(of=recipients):
         reader = Actor(hook.organisation, frozenset(hook.market_roles), Channel.SCHEDULE)
         webhooks[hook.organisation_id].append((hook, reader))
     outgoing = []

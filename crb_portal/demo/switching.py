@@ -8,7 +8,6 @@ from typing import Any
 from core.accounts.actor import Actor
 from core.administration.operations.notes import write_note
 from core.administration.operations.views import save_view
-from core.jobs.sweeper import run_sweeps
 from core.market.time import DAY, BillingPeriod, market_date
 from core.models import Upload
 from core.notices.documents import render_pdf
@@ -31,6 +30,7 @@ from switching.operations import (
     releases,
     relocation,
 )
+from switching.workflow import progress
 
 # Customers that have no readings yet.
 NEWCOMERS: tuple[str, ...] = (
@@ -242,7 +242,7 @@ def load_requests(now: datetime) -> None:
     in_error = story.approved("BAKERY", story.ago(14), past)
     story.ready("Gatas", story.ago(14), past)
     story.assessed("Asin", story.ago(6))
-    run_sweeps(story.ago(3))
+    progress.sweep(story.ago(3))
     decisions.disapprove(
         actor=officer,
         request=story.assessed("Isda", story.ago(3)),

@@ -12,7 +12,7 @@ from crb_portal.demo.retail import periods
 from settlement.operations import contracts
 
 
-def load_trading(now: datetime) -> None:
+def load_prices(now: datetime) -> None:
     period, rows = periods(now)[1], []
     shape = np.interp(HOURS, [0, 5, 11, 14, 17, 19, 24], [3300, 2700, 4100, 5200, 4600, 6400, 3300])
     for day in period.dates:
@@ -26,9 +26,12 @@ def load_trading(now: datetime) -> None:
             }
             for at, price in enumerate(prices)
         ]
-    then = morning_of(period.shifted(1).first_date)
-    send_rows(acting("operator"), "energy-prices", rows, then)
+    send_rows(acting("operator"), "energy-prices", rows, morning_of(period.shifted(1).first_date))
 
+
+def load_contracts(now: datetime) -> None:
+    period = periods(now)[1]
+    then = morning_of(period.shifted(1).first_date)
     for buyer, mwh in (("ARAW", "2.8"), ("HANGIN", "3")):
         lines = [
             f"01AGOS_G01,{buyer},01DEMO_T1L1,{day} {hour:02}:00,{mwh}"
@@ -41,3 +44,8 @@ def load_trading(now: datetime) -> None:
     rival, reason = acting("rival"), "We nominated 2.4 MWh an hour for this day, not 3."
     day_wrong = contracts.waiting(rival, period).get(date=period.dates[9])
     contracts.object_to(actor=rival, declaration=day_wrong, reason=reason, now=then)
+
+
+def load_trading(now: datetime) -> None:
+    load_prices(now)
+    load_contracts(now)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from core.storage.bulk import array_literal, covering, read_integers
 from core.storage.packing import Integers
-from metering.days.matrices import day_keys, figures_of, is_last_of_day
+from metering.days.matrices import figures_of, is_last_of_day
 from metering.models import Approval, Retraction
 
 

@@ -6,10 +6,11 @@ from datetime import datetime
 from crb_portal.demo.reserves import cast, history
 
 LOGINS = cast.LOGINS
-STAGES: dict[str, Callable[[datetime], None]] = {
-    "Registering reserve facilities": cast.register,
+REGISTERING: dict[str, Callable[[datetime], None]] = {"Registering reserve facilities": cast.register}
+ENFORCING: dict[str, Callable[[datetime], None]] = {
     "Enforcing three periods of reserve breaches": history.load_enforced_periods,
     "Opening reserve cases": history.load_open_cases,
 }
+STAGES = REGISTERING | ENFORCING
 
-__all__ = ["LOGINS", "STAGES"]
+__all__ = ["ENFORCING", "LOGINS", "REGISTERING", "STAGES"]
