@@ -5,6 +5,7 @@ from collections.abc import Mapping, Set
 
 from core.market.time import BillingPeriod
 from core.models import Organisation
+from core.storage.prepared import values_where
 from core.storage.request_cache import once_a_request
 
 PERIOD = re.compile(r"(?<![\w-])20\d\d-(?:0[1-9]|1[0-2])(?![\w-])")
@@ -21,7 +22,7 @@ def participant_names(codes: Set[str]) -> Mapping[str, str]:
     known = _known()
     if new := codes - known.keys() - {""}:
         known |= dict.fromkeys(new, "") | dict(
-            Organisation.objects.filter(code__in=new).values_list("code", "name")
+            values_where(Organisation, "code", "name", code__among=list(new))
         )
     return known
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from itertools import islice
 
+from django.db.models import QuerySet
+
 from core.accounts.actor import Actor
 from core.catalogue import Desk, query_link, register
 from core.forms import (
@@ -16,15 +18,15 @@ from core.forms import (
     today,
 )
 from core.market.time import start_of
+from core.storage.prepared import prepared
 from core.storage.rulebook import Rulebook
-from metering import queries
 from metering.models import Meter
 from metering.operations.estimates import usual_reason
 from metering.records.estimates import EstimateForm, as_lines
 from metering.reports.estimates import Alternative, alternatives, proposals_chart
 from metering.rules.quality import Quality
 from metering.validation.gaps import Gap, Surroundings
-from metering.validation.progress import Alike, grouped, worst_first
+from metering.validation.progress import Alike, grouped, with_holes, worst_first
 
 # A meter's holes may all be another provider's, or today's. So many are passed over before the map is shown instead.
 MOST_TRIED = 5
@@ -59,25 +61,31 @@ class WalkArguments(PeriodArguments):
 def _meters(actor: Actor, given: Arguments) -> Iterator[tuple[int, Alike, int]]:
     """The one that is asked for, then those that follow it on the map. Each with its `holes` for the walk."""
     period, passed = given["period"], None
-    rows = queries.meters_to_read(actor, period, given["rmsp"])
     if pk := given["meter"]:
-        if not (found := grouped(rows.filter(pk=pk), period)):
+        if not (found := grouped(actor, period, given["rmsp"], pk=pk)):
             return
         holes = given["holes"] or found[0].holes
         yield pk, found[0], holes
         passed = (-holes, pk)
-    others = worst_first(group for group in grouped(rows.exclude(pk=pk), period) if group.holes)
+    others = worst_first(with_holes(actor, period, given["rmsp"]))
     following = (
-        (pk, group, group.holes) for pk, group in others if not passed or (-group.holes, pk) > passed
+        (other, group, group.holes)
+        for other, group in others
+        if other != pk and (not passed or (-group.holes, other) > passed)
     )
     yield from islice(following, MOST_TRIED)
+
+
+@prepared
+def _meter(*, pk: int) -> QuerySet[Meter]:
+    return Meter.objects.filter(pk=pk).select_related("facility")
 
 
 def _find(actor: Actor, given: Arguments, around: Surroundings) -> tuple[Gap, int] | None:
     after = given["after"] or start_of(given["day"] or around.period.first_date)
     for pk, group, holes in _meters(actor, given):
         dates = {day for at, day in enumerate(around.period.dates) if group.hole_bits >> at & 1}
-        for gap in around.gaps(Meter.objects.get(pk=pk), today()) if dates else ():
+        for gap in around.gaps(_meter(pk=pk)[0], today()) if dates else ():
             is_behind = pk == given["meter"] and gap.end <= after
             is_own = around.timelines.answers_for(actor, gap.meter, *gap.dates)
             if is_own and not is_behind and not dates.isdisjoint(gap.dates):
