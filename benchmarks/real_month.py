@@ -82,7 +82,8 @@ def count_lines(file: Path) -> int:
 
 def time_month(meters: int) -> dict[str, Timing]:
     """Heavy work runs in other processes, since a child's peak memory counts from its parent's."""
-    market, steps = Market(meters), {}
+    market = Market(meters)
+    steps: dict[str, Timing] = {}
 
     def step(name: str, *arguments: str | Path, into: Path | None = None) -> None:
         steps[name] = bench.crb(*arguments, into=into)
@@ -118,7 +119,10 @@ def time_month(meters: int) -> dict[str, Timing]:
             require(rows == pairs * len(PERIOD.dates) * DISPATCH_INTERVALS, "the number of exported rows")
             step("import a day as MDEF files", "import", "meter-data", bench.folder / "mdef.zip")
             # A setting that the server lacks keeps a command to its own process.
-            for name, each in (("start-up", bench), ("start-up by itself", Bench(bench.folder, {"CRB_DEBUG": "no"}))):
+            for name, each in (
+                ("start-up", bench),
+                ("start-up by itself", Bench(bench.folder, {"CRB_DEBUG": "no"})),
+            ):
                 print(f"{name:32}{median(each.crb('export', 'holidays').seconds for _ in range(5)):7.2f} s")
             peak = max(servers.peak_bytes, *(each.peak_bytes for each in steps.values()))
             print(f"{'largest process':32}{megabytes(peak):>9}")

@@ -127,7 +127,9 @@ def _round(registered: Bench, file: Path, units: range) -> tuple[float, ...]:
         pandas = float(bench.python("-c", PANDAS, file).output)
         loading = bench.crb("import", "telemetry", file)
         flagging = bench.crb("run", "reserves", "--period", str(PERIOD))
-        found = csv.DictReader(io.StringIO(bench.crb("export", "reserve-penalties", "--period", str(PERIOD)).output))
+        found = csv.DictReader(
+            io.StringIO(bench.crb("export", "reserve-penalties", "--period", str(PERIOD)).output)
+        )
         if {row["resource"] for row in found} != {_name(unit) for unit in units if unit % WEAK_EVERY == 0}:
             raise SystemExit("The flagged units are not the weak ones.")
     ratio = (loading.seconds + flagging.seconds) / pandas

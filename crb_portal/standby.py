@@ -68,13 +68,20 @@ def hand_over(arguments: Sequence[str]) -> int | None:
     if any(os.path.abspath(word).startswith(("/dev/", "/proc/")) for word in arguments):
         return None
     os.umask(umask := os.umask(0o077))
-    with socket.socket(socket.AF_UNIX) as line, line.makefile("rb") as answers:
+    # Nothing is written to it. The fork sees it close, however this process ends.
+    lifeline, own_end = os.pipe()
+    with (
+        socket.socket(socket.AF_UNIX) as line,
+        line.makefile("rb") as answers,
+        open(lifeline),
+        open(own_end, "w"),
+    ):
         try:
             request = [circumstances(), arguments, os.getcwd(), dict(os.environ), umask]
             line.settimeout(_PATIENCE_SECONDS)
             with _address() as address:
                 line.connect(address)
-            socket.send_fds(line, [b" "], _STREAMS)
+            socket.send_fds(line, [b" "], [*_STREAMS, lifeline])
             line.sendall(f"{json.dumps(request)}\n".encode())
             fork = int(answers.readline())
         except (OSError, ValueError):
@@ -126,7 +133,11 @@ def _take_over(line: socket.socket, own_circumstances: str, loaded: Mapping[str,
     os.setsid()
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    streams, requests = socket.recv_fds(line, 1, len(_STREAMS))[1], line.makefile("rb")
+    *streams, lifeline = socket.recv_fds(line, 1, len(_STREAMS) + 1)[1]
+    # When it closes, the signal for that ends this process.
+    fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
+    fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
+    requests = line.makefile("rb")
     theirs, arguments, folder, environment, umask = json.loads(requests.readline())
     if theirs != own_circumstances or any(_changed_at(file) != at for file, at in loaded.items()):
         return []
@@ -135,11 +146,6 @@ def _take_over(line: socket.socket, own_circumstances: str, loaded: Mapping[str,
     # A command that tired of waiting never says this.
     if not requests.readline():
         return []
-    # From here nothing comes but the command's end, and the signal for that ends this process.
-    fcntl.fcntl(line, fcntl.F_SETOWN, os.getpid())
-    fcntl.fcntl(line, fcntl.F_SETFL, os.O_ASYNC)
-    # This fails if it has ended already.
-    line.sendall(b" ")
     os.umask(umask)
     os.environ.clear()
     os.environ.update(environment)
@@ -161,6 +167,8 @@ def _status_of(command: Command, arguments: Sequence[str]) -> int:
         command(arguments)
     except SystemExit as ending:
         status = ending.code or 0
+    except KeyboardInterrupt:
+        status = 130
     except BaseException:
         status = traceback.format_exc().rstrip()
     with suppress(OSError):

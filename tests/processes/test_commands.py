@@ -29,7 +29,10 @@ def test_the_main_job_runs_from_an_empty_home_and_leaves_no_process(tmp_path):
     for name, (sein, value) in files.items():
         (tmp_path / name).write_text(meter_file(flat_lines(sein, 24, value)))
     out, err = portal.crb("import", "meter-data", *files, code=1)
-    assert ([line[:6] for line in out.splitlines()], "d.csv, line 2" in err) == (["a.csv:", "b.csv:", "c.csv:"], True)
+    assert ([line[:6] for line in out.splitlines()], "d.csv, line 2" in err) == (
+        ["a.csv:", "b.csv:", "c.csv:"],
+        True,
+    )
     out, err = portal.crb("run", "settle", "--period", "2026-06", code=1)
     assert (out, "M1: Not approved on 2026-05-26 to 2026-06-25." in err) == ("", True)
     portal.crb("run", "approve", "--period", "2026-06")
@@ -63,7 +66,9 @@ def test_serve_works_beside_commands_stops_whole_and_keeps_its_data(tmp_path):
         portal.load("participants", "code,name,roles\nDU1,Utility,DU")
         # A command that is handed over loads no part of Django.
         traced = Portal(tmp_path, [sys.executable, "-X", "importtime", "-m", "crb_portal"])
-        wait_for(lambda: sys.platform != "linux" or "django" not in traced.crb("export", "jobs")[1], "the standby")
+        wait_for(
+            lambda: sys.platform != "linux" or "django" not in traced.crb("export", "jobs")[1], "the standby"
+        )
         assert "DU1,Utility" in portal.crb("export", "participants")[0]
         assert "no-such.csv: No such file" in portal.crb("import", "meters", "no-such.csv", code=1)[1]
         link = re.search(r"/join/\S+", portal.crb("invite", "first@example.com")[0])[0]

@@ -19,10 +19,8 @@ import os, sys, time
 
 def command(arguments):
     print(os.getpid(), os.getcwd(), os.environ.get("ASIDE"), *arguments, flush=True)
-    try:
-        time.sleep(600 * (arguments == ["wait"]))
-    except KeyboardInterrupt:
-        sys.exit(130)
+    while arguments == ["wait"]:
+        time.sleep(0.05)
     sys.exit("Refused." if arguments == ["refuse"] else None)
 """
 STANDBY = """
@@ -62,7 +60,11 @@ def call(tmp_path):
 def test_it_has_the_commands_folder_variables_output_and_status(call, tmp_path):
     caller = call("refuse", ASIDE="kept")
     out, err = caller.communicate()
-    assert (out.split()[1:], err, caller.returncode) == ([str(tmp_path / "elsewhere"), "kept", "refuse"], "Refused.\n", 1)
+    assert (out.split()[1:], err, caller.returncode) == (
+        [str(tmp_path / "elsewhere"), "kept", "refuse"],
+        "Refused.\n",
+        1,
+    )
 
 
 def test_another_setting_an_open_file_or_changed_code_keeps_a_command_to_itself(call, tmp_path):

@@ -26,4 +26,7 @@ def test_a_file_is_the_same_beyond_what_is_cached(tmp_path, monkeypatch, head):
 def test_pieces_of_any_size_are_cut_at_pages_and_lose_nothing():
     pieces = [os.urandom(size) for size in (5, PIECE, 3, 2 * PIECE + 1, 9)]
     *whole, last = uncached.in_pages(pieces, PIECE)
-    assert ([len(piece) for piece in whole], b"".join([*whole, last])) == ([PIECE, 2 * PIECE], b"".join(pieces))
+    assert ([len(piece) for piece in whole], b"".join([*whole, last])) == (
+        [PIECE, 2 * PIECE],
+        b"".join(pieces),
+    )
