@@ -123,7 +123,7 @@ def time_month(meters: int) -> dict[str, Timing]:
                 ("start-up", bench),
                 ("start-up by itself", Bench(bench.folder, {"CRB_DEBUG": "no"})),
             ):
-                print(f"{name:32}{median(each.crb('export', 'holidays').seconds for _ in range(5)):7.2f} s")
+                print(f"{name:32}{median(each.crb('export', 'timetable').seconds for _ in range(5)):7.2f} s")
             peak = max(servers.peak_bytes, *(each.peak_bytes for each in steps.values()))
             print(f"{'largest process':32}{megabytes(peak):>9}")
         after = other.submit(read_with_pandas, files).result()[0]
