@@ -19,7 +19,7 @@ class Draft(io.BufferedIOBase):
 
     def __init__(self, content: IO[bytes], copy: IO[bytes], check_size: Callable[[int], None]) -> None:
         self._content, self._copy, self._check_size = content, copy, check_size
-        self._digest, self._uncached = hashlib.sha256(), Uncached(copy, cached=CHUNK_BYTES)
+        self._digest, self._uncached = hashlib.sha256(), Uncached(copy, cached=0)
         self._hasher, self._writer = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
         self._waiting: deque[Future[None]] = deque()
         self._chunk, self._at, self._is_whole = b"", 0, False
