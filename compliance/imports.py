@@ -327,7 +327,9 @@ def _register_bulk(
     def read_telemetry(upload: Upload, arguments: forms.Arguments, progress: Progress) -> object:
         from compliance.operations.bulk_data import read_telemetry
 
-        return read_telemetry(opened(upload, forms.cleaned(TelemetryOptions, arguments), progress), timezone.now())
+        return read_telemetry(
+            opened(upload, forms.cleaned(TelemetryOptions, arguments), progress), timezone.now()
+        )
 
     details |= {"read_ahead": read_telemetry} if operation == "load_telemetry" else {}
     register(

@@ -37,7 +37,8 @@ def _inbox(actor: Actor, given: Arguments) -> dict[str, object]:
     tasks: dict[int, Task] = {}
     for each, notice in asked[:MOST_ASKED]:
         title = named(notice.title, notice.link)
-        tasks.setdefault(notice.pk, Task.of(each, each.task, each.link, title=title, button="Answer"))
+        note = "" if title.lower().endswith(each.task.lower()) else each.task
+        tasks.setdefault(notice.pk, Task.of(each, note, each.link, title=title, button="Answer"))
     return {
         "tasks": list(tasks.values()),
         "has_more": len(asked) > MOST_ASKED,

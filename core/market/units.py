@@ -54,4 +54,7 @@ def plain(number: Decimal) -> str:
 
 def about_kwh(micro: int) -> str:
     """For a headline. The exact figure stands in the table below it."""
+    for unit, size, least in ("GWh", 10**6, 10**9), ("MWh", 10**3, 10**7):
+        if abs(micro) >= least * MICRO:
+            return f"{round_half_up(Fraction(micro, size * MICRO)):,} {unit}"
     return f"{round_half_up(Fraction(micro, MICRO)):,} kWh"

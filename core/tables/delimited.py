@@ -167,7 +167,9 @@ class _Parser:
         lines, parts = Lines(block, self._separator), []
         left = lines.filled
         for alike in lines.by_width() if len(left) >= FEWEST_FOR_ARROW else ():
-            if len(alike) >= FEWEST_FOR_ARROW and (batch := self._by_arrow(lines.joined(alike), b'"' in block)):
+            if len(alike) >= FEWEST_FOR_ARROW and (
+                batch := self._by_arrow(lines.joined(alike), b'"' in block)
+            ):
                 parts.append(replace(batch, lines=(alike + self.line).astype(np.int32)))
                 left = np.setdiff1d(left, alike, assume_unique=True)
         if parts:

@@ -118,11 +118,11 @@ def _gap(actor: Actor, given: Arguments) -> dict[str, object]:
     return page | {
         "gap": gap,
         "name": gap.meter.name,
-        "overview": proposals_chart(gap, case, [chosen]),
+        "overview": proposals_chart(gap, case, [chosen], IN_WORDS),
         "chosen": chosen,
         "methods": [(each, IN_WORDS[each.method]) for each in offered],
         "estimate": _form(actor, gap, chosen),
-        "here": query_link("/meter-map/gap/", **here, after=f"{gap.start:%Y-%m-%dT%H:%M}"),
+        "this_gap": query_link("/meter-map/gap/", **here, after=f"{gap.start:%Y-%m-%dT%H:%M}"),
         "onward": query_link("/meter-map/gap/", **here, after=f"{gap.end:%Y-%m-%dT%H:%M}"),
     }
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from html import escape
 from itertools import islice
+from math import ceil
 
 from django.db.models import QuerySet
 from django.utils.safestring import SafeString
@@ -76,9 +77,11 @@ def _to_name(*, ids: list[int]) -> QuerySet[Meter]:
 
 
 def _map(actor: Actor, given: Arguments) -> dict[str, object]:
-    period, provider, page = given["period"], given["rmsp"], given["page"] or 1
+    period, provider = given["period"], given["rmsp"]
     groups = grouped(actor, period, provider, with_ids=True)
-    counts, shown = count_days(groups), dict(islice(worst_first(groups), (page - 1) * SHOWN, page * SHOWN))
+    counts = count_days(groups)
+    page = min(given["page"] or 1, ceil(counts.meters / SHOWN) or 1)
+    shown = dict(islice(worst_first(groups), (page - 1) * SHOWN, page * SHOWN))
     meters = {meter.pk: meter for meter in _to_name(ids=list(shown))}
     walk = query_link("/meter-map/gap/", period=period, **({"rmsp": provider} if provider else {}))
     return {

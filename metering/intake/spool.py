@@ -95,7 +95,8 @@ class Spool:
         if not pieces:
             return {}
         columns = {
-            name: np.concatenate([piece[name] for piece in pieces], dtype=dtype) for name, dtype in self._types.items()
+            name: np.concatenate([piece[name] for piece in pieces], dtype=dtype)
+            for name, dtype in self._types.items()
         }
         return _sorted_by(columns, columns["meter"] - groups[0] * METERS_IN_A_GROUP)
 

@@ -1,6 +1,6 @@
 """Estimates in force, and the proposals for a gap."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from decimal import Decimal
@@ -121,7 +121,9 @@ def _chart(actor: Actor, given: Arguments) -> Overview:
     return proposals_chart(gap, case, alternatives(gap, case))
 
 
-def proposals_chart(gap: Gap, case: Case, offered: Sequence[Alternative]) -> Overview:
+def proposals_chart(
+    gap: Gap, case: Case, offered: Sequence[Alternative], names: Mapping[Quality, str] | None = None
+) -> Overview:
     around = HOURS_AROUND * 60 // case.minutes
     step = timedelta(minutes=case.minutes)
     shown = slice(max(case.gap.start - around, 0), case.gap.stop + around)
@@ -130,7 +132,8 @@ def proposals_chart(gap: Gap, case: Case, offered: Sequence[Alternative]) -> Ove
     series = [Series(name="Measured", y=drawn(values), start=first, step_minutes=case.minutes, shape="line")]
     series += [
         Series(
-            name=f"{each.method.label} (proposed)" if each.status == "proposed" else each.method.label,
+            name=(names[each.method] if names else each.method.label)
+            + (" (proposed)" if each.status == "proposed" else ""),
             y=(each.values[0] / MICRO).round(3).tolist(),
             start=write_moment(gap.ends[0]),
             step_minutes=case.minutes,

@@ -214,7 +214,9 @@ class Closing:
             status=self._unless_early(status),
             note=note if self.days.needed else "There is nothing to settle.",
             due=self.dates[f"{kind}_statement"],
-            action=self._start(f"Publish the {kind} run", "settle", kind=kind) if is_time else None,
+            action=self._start(f"Publish the {kind} run", "settle", kind=kind)
+            if is_time and self.days.needed
+            else None,
             job=self.jobs.get(kind),
         )
 

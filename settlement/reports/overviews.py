@@ -19,6 +19,8 @@ from settlement import queries
 from settlement.models import Quantity, Run, Total
 
 MOST_LINES, MOST_FINE_LINES = 6, 3
+# A line shows beside another that is up to so many times as high.
+LEAST_VISIBLE = 20
 TO_KW = 60 // DISPATCH_MINUTES
 
 
@@ -120,9 +122,12 @@ def _overview(
     if len(by_size) > MOST_LINES or not np.array_equal(total, sum(lines.values())):
         lines["All others"] = total - sum(lines[name] for name in by_size[: MOST_LINES - 1])
         by_size = [*by_size[: MOST_LINES - 1], "All others"]
+        # Beside the rest, the named ones would all lie on the axis.
+        if abs(lines[by_size[0]]).sum() * LEAST_VISIBLE < abs(lines["All others"]).sum():
+            lines["Total"], by_size = total, ["Total"]
 
     # More lines would hide one another at five minutes.
-    is_fine = is_one_party and len(by_size) <= MOST_FINE_LINES
+    is_fine = is_one_party and len(lines) <= MOST_FINE_LINES
     step = DISPATCH_MINUTES if is_fine else 60
     series = [
         Series(

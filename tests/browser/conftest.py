@@ -27,13 +27,14 @@ def browser():
 class Person:
     """Someone at a browser, who finds things by what they say. `moves` counts their clicks and keys."""
 
-    def __init__(self, page, screenshots):
-        self.page, self._screenshots, self.moves = page, screenshots, 0
+    def __init__(self, page, screenshots, *, has_scripts=True):
+        self.page, self._screenshots, self._has_scripts, self.moves = page, screenshots, has_scripts, 0
 
     def _ready(self, found):
         """A control can be there before the page's scripts are."""
         found.first.wait_for(state="attached")
-        self.page.wait_for_function("() => document.readyState === 'complete'")
+        if self._has_scripts:
+            self.page.wait_for_function("() => document.readyState === 'complete'")
         return found.first
 
     def click(self, found):
@@ -115,8 +116,14 @@ def sign_in(browser, running_demo):
     """Gives a Person for a demo login. Any error in a page's scripts fails the test."""
     contexts, errors = [], []
 
-    def as_login(login, *, phone=False):
-        contexts.append(browser.new_context(base_url=running_demo.url, viewport=PHONE if phone else DESKTOP))
+    def as_login(login, *, phone=False, has_scripts=True):
+        contexts.append(
+            browser.new_context(
+                base_url=running_demo.url,
+                viewport=PHONE if phone else DESKTOP,
+                java_script_enabled=has_scripts,
+            )
+        )
         page = contexts[-1].new_page()
         page.on("pageerror", errors.append)
         page.on(
@@ -124,7 +131,7 @@ def sign_in(browser, running_demo):
             lambda message: "Content Security Policy" in message.text and errors.append(message.text),
         )
         page.goto("/")
-        person = Person(page, os.environ.get("CRB_SCREENSHOTS"))
+        person = Person(page, os.environ.get("CRB_SCREENSHOTS"), has_scripts=has_scripts)
         person.fill(
             login=login, password=re.search(rf"^  {login} +(\S+)", running_demo.output, re.MULTILINE)[1]
         )

@@ -118,3 +118,24 @@ def test_a_switch_is_filed_signed_followed_and_approved(sign_in):
     supplier.page.keyboard.type("009100 confirmaton\n")
     supplier.press(re.compile("009100: confirmation of a switch"))
     assert supplier.download("Download the PDF").startswith(b"%PDF")
+
+
+def test_a_switch_is_drafted_on_a_phone_with_scripts_off(sign_in):
+    """The utility's own supply arm is the supplier."""
+    utility = sign_in("utility", phone=True, has_scripts=False)
+    enter(utility, "customers", [CUSTOMER_HEADER, customer_line("009200", NORTH.sein, "ISLADU")])
+    utility.go("Start a switch")
+    utility.answer("Account number", "009200")
+    utility.press("Check the account")
+    utility.press(re.compile("Continue|Draft it anyway"))
+    utility.sees("When does it switch?")
+    assert not utility.page.get_by_role("button", name="26 February").count()
+    for label in "Effective date", "The contract's first day":
+        utility.answer(label, "2027-02-26")
+    utility.answer("The contract's last day", "2029-02-25")
+    utility.answer("Projected energy", 8760)
+    utility.answer("Share to be bought", 20)
+    utility.press("Save and ask for signatures")
+    utility.sees("Site 009200 to Isla Demo Electric")
+    utility.sees("26 Feb 2027")
+    assert utility.moves == 11

@@ -5,6 +5,7 @@ import pytest
 from core.market.time import BillingPeriod
 from registry.models import Facility
 from settlement.engine import facility_load, facility_sums
+from settlement.reports import overviews
 from tests.market import (
     CUSTOMER_HEADER,
     JUNE,
@@ -172,3 +173,16 @@ def test_the_home_pages_chart_names_its_lines():
         for by in ("RESA", "CRB")
     }
     assert names == {"RESA": ["Supplier A"], "CRB": []}
+
+
+def test_lines_that_the_rest_would_dwarf_give_way_to_the_total(monkeypatch):
+    receive()
+    run("settle")
+    monkeypatch.setattr(overviews, "MOST_LINES", 2)
+    monkeypatch.setattr("settlement.desks.energy.MOST_READ", 0)
+    parts = curve(page("CRB"))
+    monkeypatch.setattr(overviews, "LEAST_VISIBLE", 0)
+    assert (list(parts)[1:], curve(page("CRB"))) == (
+        ["All others"],
+        {"Total": pytest.approx([*map(sum, zip(*parts.values(), strict=True))])},
+    )

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.market.units import apportion, pesos
+from core.market.units import MICRO, about_kwh, apportion, pesos
 
 
 @pytest.mark.parametrize(
@@ -23,3 +23,11 @@ def test_the_parts_of_a_split_add_up_and_each_is_within_one_of_its_share(whole, 
         abs(part - Fraction(whole * weight, sum(weights))) < 1
         for part, weight in zip(parts, weights, strict=True)
     )
+
+
+@pytest.mark.parametrize(
+    ("energy", "said"),
+    [(9_999_999, "9,999,999 kWh"), (-10_000_000, "-10,000 MWh"), (9_383_635_836, "9,384 GWh")],
+)
+def test_a_headline_has_a_unit_that_keeps_it_short(energy, said):
+    assert about_kwh(energy * MICRO) == said

@@ -52,6 +52,7 @@ def test_the_map_goes_on_over_pages(monkeypatch):
     first, second = (signed_in().get(f"{MAP}&page={number}") for number in (1, 2))
     assert [holes for _, holes in rows(first) + rows(second)] == [2, 1, 1, 0]
     assert ['rel="next"' in page.text for page in (first, second)] == [True, False]
+    assert rows(signed_in().get(f"{MAP}&page=3")) == rows(second)
 
 
 def test_accepting_leads_through_every_gap_in_the_maps_first_order():
@@ -77,7 +78,7 @@ def test_a_square_opens_its_own_gap_and_a_skipped_one_is_not_met_again():
 
 def test_another_method_needs_its_own_reason():
     client = signed_in("MSP")
-    here = client.get(f"/meter-map/gap/?period={JUNE}").context["here"]
+    here = client.get(f"/meter-map/gap/?period={JUNE}").context["this_gap"]
     page = client.get(f"{here}&method=previous-hour")
     assert list(accept(client, page).context["form"].errors) == ["reason"]
     accept(client, page, reason="The load was steady.")
@@ -86,4 +87,4 @@ def test_another_method_needs_its_own_reason():
 
 def test_a_utility_is_not_led_to_the_gap_of_another_provider_in_its_franchise():
     theirs = signed_in("MSP").get(f"/meter-map/gap/?period={JUNE}")
-    assert (shown(theirs), shown(signed_in("DU1").get(theirs.context["here"]))) == ("M1 02 01:00", None)
+    assert (shown(theirs), shown(signed_in("DU1").get(theirs.context["this_gap"]))) == ("M1 02 01:00", None)
