@@ -68,13 +68,20 @@ def hand_over(arguments: Sequence[str]) -> int | None:
     if any(os.path.abspath(word).startswith(("/dev/", "/proc/")) for word in arguments):
         return None
     os.umask(umask := os.umask(0o077))
-    with socket.socket(socket.AF_UNIX) as line, line.makefile("rb") as answers:
+    # Nothing is written to it. The fork sees it close, however this process ends.
+    lifeline, own_end = os.pipe()
+    with (
+        socket.socket(socket.AF_UNIX) as line,
+        line.makefile("rb") as answers,
+        open(lifeline),
+        open(own_end, "w"),
+    ):
         try:
             request = [circumstances(), arguments, os.getcwd(), dict(os.environ), umask]
             line.settimeout(_PATIENCE_SECONDS)
             with _address() as address:
                 line.connect(address)
-            socket.send_fds(line, [b" "], _STREAMS)
+            socket.send_fds(line, [b" "], [*_STREAMS, lifeline])
             line.sendall(f"{json.dumps(request)}\n".encode())
             fork = int(answers.readline())
         except (OSError, ValueError):
@@ -119,14 +126,18 @@ def _changed_at(file: str) -> int | None:
 
 
 def _take_over(line: socket.socket, own_circumstances: str, loaded: Mapping[str, int | None]) -> list[str]:
-    """Become the command, and return its arguments. None, if it should run by itself."""
+    """Become the command, and return its arguments: none, if it should run by itself."""
     import fcntl
 
     # So that it outlives `crb serve`, as the command would.
     os.setsid()
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    streams, requests = socket.recv_fds(line, 1, len(_STREAMS))[1], line.makefile("rb")
+    *streams, lifeline = socket.recv_fds(line, 1, len(_STREAMS) + 1)[1]
+    # When it closes, the signal for that ends this process.
+    fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
+    fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
+    requests = line.makefile("rb")
     theirs, arguments, folder, environment, umask = json.loads(requests.readline())
     if theirs != own_circumstances or any(_changed_at(file) != at for file, at in loaded.items()):
         return []
@@ -135,16 +146,17 @@ def _take_over(line: socket.socket, own_circumstances: str, loaded: Mapping[str,
     # A command that tired of waiting never says this.
     if not requests.readline():
         return []
-    # From here nothing comes but the command's end, and the signal for that ends this process.
-    fcntl.fcntl(line, fcntl.F_SETOWN, os.getpid())
-    fcntl.fcntl(line, fcntl.F_SETFL, os.O_ASYNC)
-    line.sendall(b" ")
     os.umask(umask)
     os.environ.clear()
     os.environ.update(environment)
     for stream, number in zip(streams, _STREAMS, strict=True):
         os.dup2(stream, number)
         os.close(stream)
+    # The old objects remember what kind of file they had.
+    sys.stdout, sys.stderr = (
+        open(old.fileno(), "w", 1, old.encoding, old.errors, closefd=False)  # noqa: SIM115
+        for old in (sys.stdout, sys.stderr)
+    )
     return list(arguments)
 
 
@@ -155,6 +167,8 @@ def _status_of(command: Command, arguments: Sequence[str]) -> int:
         command(arguments)
     except SystemExit as ending:
         status = ending.code or 0
+    except KeyboardInterrupt:
+        status = 130
     except BaseException:
         status = traceback.format_exc().rstrip()
     with suppress(OSError):
