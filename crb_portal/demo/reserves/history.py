@@ -165,7 +165,13 @@ def load_enforced_periods(now: datetime) -> None:
 
 
 def _paid(desk: Desk) -> None:
-    desk.flag()
+    # The second day's telemetry comes late, so its breaches get a supplementary notice.
+    for day, days_after in ((15, 1), (17, 4)):
+        desk.on(days_after)
+        desk.files.missed_commands(BATTERY, at(desk.day(day), 19))
+        desk.flag()
+        desk.confirm(BATTERY)
+        desk.withhold(BATTERY)
     desk.notify()
     desk.on(18)
     desk.report(REPEATER, ROCC)
@@ -179,6 +185,10 @@ def _paid(desk: Desk) -> None:
     decisions.decide(case=case, decision="excused", reason=reason, last_end=last_end, **office)
     desk.report(REPEATER, ROCC)
     desk.sign(REPEATER, ROCC)
+    desk.on(60)
+    desk.report(BATTERY, RCS)
+    desk.bill(BATTERY, RCS)
+    desk.pay(BATTERY, RCS)
 
 
 def _suspended(desk: Desk) -> None:
@@ -199,7 +209,15 @@ def _suspended(desk: Desk) -> None:
     desk.implement(suspension)
     desk.on(28)
     desk.pay(CONTRACTED, ROCC)
-    desk.pay(REPEATER, ROCC, Decimal(400_000))
+    desk.pay(REPEATER, ROCC, Decimal(40_000))
+    penalty = desk.case(REPEATER, ROCC).penalty
+    payments.correct_payment(
+        penalty=penalty,
+        reference=penalty.payments.get().reference,
+        amount_php=Decimal(400_000),
+        correction_reason="A zero was left out. The bank's advice shows the full amount.",
+        **desk.by(acting("finance")),
+    )
 
 
 def _contested(desk: Desk) -> None:
