@@ -1,9 +1,10 @@
 """The jobs `validate`, `estimate`, `approve` and `rate`."""
 
+from core.accounts.actor import Actor
 from core.catalogue import JobContext, JobKind, register
-from core.forms import CodeField, CountField, PeriodArguments
+from core.forms import Arguments, CodeField, CountField, PeriodArguments
 from core.market.outcome import Outcome
-from core.market.refusals import NotFound
+from core.market.refusals import NotFound, counted
 from core.storage.locks import lock_until_commit
 from metering.days.versions import METER_DATA
 from metering.models import Meter
@@ -13,6 +14,7 @@ from metering.operations.ratings import rate_period
 from metering.operations.restatement import keep_sides
 from metering.operations.validation import validate_period
 from metering.queries import with_provider
+from metering.validation.progress import count_days, grouped
 
 
 class ApproveArguments(PeriodArguments):
@@ -41,6 +43,14 @@ def _approve(job: JobContext) -> Outcome:
     outcome = approve(actor=job.actor, period=period, meters=meters, seen=seen, now=job.now)
     outcome.findings[:0] = overlaps
     return outcome
+
+
+def _to_approve(actor: Actor, given: Arguments) -> str:
+    period, days = given["period"], count_days(grouped(actor, given["period"]))
+    return (
+        f"In all of {period.title}, {counted(days.to_approve, 'complete meter-day')} can be approved,"
+        f" and {days.holes:,} with values missing cannot."
+    )
 
 
 for kind in (
@@ -77,6 +87,7 @@ for kind in (
         right="meter-data.approve",
         form=ApproveArguments,
         run=_approve,
+        at_stake=_to_approve,
     ),
     JobKind(
         name="rate",

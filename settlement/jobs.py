@@ -1,9 +1,12 @@
 """The jobs `settle`, which is split by grid point, and `verify`."""
 
+from core.accounts.actor import Actor
 from core.catalogue import JobContext, JobKind, register
-from core.forms import ChoiceField, Flag, PeriodArguments
+from core.forms import Arguments, ChoiceField, Flag, PeriodArguments
 from core.market.outcome import Outcome, Split
+from core.market.refusals import counted
 from core.models import Job
+from metering.validation.progress import count_days, grouped
 from settlement.engine import carried_points
 from settlement.models import Run
 from settlement.operations import runs, units
@@ -63,6 +66,16 @@ def _publish(job: JobContext) -> Outcome:
     return runs.publish_run(actor=job.actor, run=Run.objects.get(job=job.job), now=job.now)
 
 
+def _at_stake(actor: Actor, given: Arguments) -> str:
+    period, days = given["period"], count_days(grouped(actor, given["period"]))
+    said = (
+        f"This would be run {Run.objects.filter(period=str(period)).count() + 1} of {period.title}. It needs"
+        f" {counted(days.needed, 'meter-day')}, and {f'lacks {days.lacking:,}' if days.lacking else 'has all'} of them."
+    )
+    waiting = f" It would go without {counted(days.to_approve, 'meter-day')} still to approve."
+    return said + waiting if days.to_approve else said
+
+
 def _abandon(job: Job) -> None:
     Run.objects.filter(job=job, published_at=None).delete()
 
@@ -80,6 +93,7 @@ register(
         run_part=_settle_part,
         finish=_publish,
         abandon=_abandon,
+        at_stake=_at_stake,
     )
 )
 

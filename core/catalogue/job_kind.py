@@ -56,6 +56,8 @@ class JobKind:
     abandon: Callable[[Job], None] | None = None
     # What it says depends on who ran it, so only those who hold all the same roles see the job.
     is_confidential: bool = False
+    # What it would cover, in counts, for the page that starts it.
+    at_stake: Callable[[Actor, Arguments], str] | None = None
     # A designed page on which it is started, and a form for that page, which cleans to the job's arguments.
     template: str = "core/form.html"
     page_form: type[Form] | None = None

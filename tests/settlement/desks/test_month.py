@@ -31,6 +31,21 @@ def press(label):
     return run_here(Job.objects.latest("id"))
 
 
+def test_approving_and_settling_first_say_what_they_cover():
+    def covers(job, period=JUNE):
+        return signed_in().get(f"/run/{job}/?period={period}").context.get("covers")
+
+    load("meter-data", meter_file(flat_lines("M2", 24, 1), day_lines("M1", june(3), [1] * 95)))
+    assert covers("approve").startswith(
+        "In all of June 2026, 31 complete meter-days can be approved, and 62 with"
+    )
+    run("approve")
+    assert (
+        covers("settle") == "This would be run 1 of June 2026. It needs 93 meter-days, and lacks 62 of them."
+    )
+    assert covers("settle", "never") is None
+
+
 def test_each_button_leads_back_to_the_list_until_the_month_is_closed(clock):
     receive(approve=False)
     assert statuses() == "Done, To do, Done, To do, Waiting, Not yet, Not yet, Not yet"
