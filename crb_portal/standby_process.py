@@ -1,5 +1,6 @@
 """The part of `crb serve` that loads all that commands need, and then stands by for them."""
 
+import signal
 import sys
 from importlib import import_module
 
@@ -33,7 +34,12 @@ def main() -> None:
         for name in LOADED_LATE:
             import_module(name)
         declared_parameters()
-    stand_by(cli.main, sys.argv[1])
+    try:
+        stand_by(cli.main, sys.argv[1])
+    except OSError as problem:
+        # Some file systems hold no sockets, which is no reason to stop the portal.
+        print(f"Commands will start by themselves: {problem.strerror}.", file=sys.stderr)
+        signal.pause()
 
 
 if __name__ == "__main__":
