@@ -36,6 +36,7 @@ from core.storage.batch import batch, later
 from core.storage.bulk import insert_many, unsaved
 from core.storage.locks import lock_until_commit
 from core.storage.packing import Integers
+from core.storage.prepared import values_where
 from core.storage.rulebook import Rulebook
 
 DAILY_DATA = ("offers", "schedules", "instructions", "outages")
@@ -62,8 +63,9 @@ def out_of_date(
 ) -> dict[int, str]:
     """The facilities whose data has changed since they were flagged, each with its fingerprint."""
     resources = list(monitored(period) if among is None else among)
-    known = Fingerprint.objects.filter(period=str(period), resource__in=resources)
-    stored, present = dict(known.values_list("resource", "digest")), fingerprints(period, resources, now)
+    ids = [row.pk for row in resources]
+    known = values_where(Fingerprint, "resource", "digest", period=str(period), resource__among=ids)
+    stored, present = dict(known), fingerprints(period, resources, now)
     return {pk: digest for pk, digest in present.items() if digest != stored.get(pk)}
 
 

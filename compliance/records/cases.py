@@ -122,8 +122,14 @@ class Share(NamedTuple):
     basis: str
 
 
+@prepared
+def _any_contracted(*, case: int) -> QuerySet[models.Flag, int]:
+    counted = models.Flag.objects.filter(case=case, number__isnull=False, contracted_mw__gt=0)
+    return counted.values_list("pk", flat=True)[:1]
+
+
 def _split(actor: Actor, case: Case) -> list[Share]:
-    if case.rule != RCS or not counting(case).filter(contracted_mw__gt=0).exists():
+    if case.rule != RCS or not _any_contracted(case=case.pk):
         return []
     flags = list(counting(case))
     is_agreed = case.agreed_percent is not None

@@ -150,11 +150,11 @@ def _banners(actor: Actor, case: Case, tallies: list[Tally]) -> Iterator[Banner]
             remedy = "correct its report" if case.reported_at else "reopen the assessment"
             yield Banner(f"{differences} The office can {remedy}.", "bad")
         return
-    doubtful = counting(case).filter(Q(is_unlisted=True) | Q(rests_on_absent_offer=True), noticed_at=None)
+    is_doubtful = Q(is_unlisted=True) | Q(rests_on_absent_offer=True)
     if (
         case.rule == ROCC
         and actor.may("reserves.enforce")
-        and doubtful.exists()
+        and counting(case).filter(is_doubtful, noticed_at=None).exists()
         and (held := unnoticed(case)[1])
     ):
         yield Banner(f"{counted(len(held), 'flag')} cannot enter a notice yet. {HOW_TO_RELEASE}")
@@ -163,9 +163,14 @@ def _banners(actor: Actor, case: Case, tallies: list[Tally]) -> Iterator[Banner]
         yield Banner(f"{counted(late, 'interval')} {said}")
 
 
+@prepared
+def _tallies(*, case: int) -> QuerySet[Tally]:
+    return Tally.objects.filter(case=case).order_by("reserve_type")
+
+
 def case_overview(actor: Actor, case: Case) -> Overview:
     scale = scale_of(case)
-    tallies = list(case.tallies.order_by("reserve_type"))
+    tallies = _tallies(case=case.pk)
     counts = [_count(tally, scale, f"{RESERVE_TYPES[tally.reserve_type]} breaches") for tally in tallies]
     # Far below the first threshold, the chart would be a flat line.
     is_near = any(tally.intervals * 10 >= scale.level_1_most for tally in tallies)

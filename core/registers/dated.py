@@ -70,11 +70,12 @@ class Dated(Generic[Row]):
 
     def ever(self, values: Iterable[int], through: str = "") -> Q:
         """For a query: the rows that have, had or will have one of these values."""
-        values = list(values)
+        # A prepared query gives a placeholder.
+        values = list(values) if isinstance(values, Iterable) else values
         subjects = self.facts().filter(value__among=values).values("subject_id")
         prefix = f"{through}__" if through else ""
         # As an array, the subquery lets the database use an index for each half.
-        return Q((f"{prefix}{self.name}__in", values)) | Q((f"{prefix}pk__among", ArraySubquery(subjects)))
+        return Q((f"{prefix}{self.name}__among", values)) | Q((f"{prefix}pk__among", ArraySubquery(subjects)))
 
     def values_ever(self, ids: Iterable[int]) -> set[int]:
         """That these rows' timelines have, or had before they were corrected."""

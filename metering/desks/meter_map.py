@@ -16,7 +16,7 @@ from core.market.time import BillingPeriod
 from core.storage.prepared import prepared
 from core.storage.rulebook import Rulebook
 from metering import queries
-from metering.models import Meter
+from metering.models import Meter, TroubleReport
 from metering.operations.trouble import RESOLVE
 from metering.validation.progress import count_days, grouped, worst_first
 
@@ -76,21 +76,30 @@ def _to_name(*, ids: list[int]) -> QuerySet[Meter]:
     return queries.only_to_name(Meter.objects.filter(pk__among=ids))
 
 
+@prepared
+def _orphans(actor: Actor, *, period: str) -> QuerySet[TroubleReport, int]:
+    return (
+        queries.reports_to_resolve(actor)
+        .filter(category="orphan", period=period)
+        .values_list("pk", flat=True)
+    )
+
+
 def _map(actor: Actor, given: Arguments) -> dict[str, object]:
     period, provider = given["period"], given["rmsp"]
     groups = grouped(actor, period, provider, with_ids=True)
-    counts = count_days(groups)
+    counts, dates = count_days(groups), period.dates
     page = min(given["page"] or 1, ceil(counts.meters / SHOWN) or 1)
     shown = dict(islice(worst_first(groups), (page - 1) * SHOWN, page * SHOWN))
     meters = {meter.pk: meter for meter in _to_name(ids=list(shown))}
     walk = query_link("/meter-map/gap/", period=period, **({"rmsp": provider} if provider else {}))
     return {
         "period": period,
-        "orphans": queries.reports_to_resolve(actor).filter(category="orphan", period=str(period)).count(),
+        "orphans": len(_orphans(actor, period=str(period))),
         "cut_off": _cut_off(period),
         "counts": counts,
         "rows": [
-            (meters[pk], group.holes, _squares(meters[pk], group.letters(period), period.dates, walk))
+            (meters[pk], group.holes, _squares(meters[pk], group.letters(len(dates)), dates, walk))
             for pk, group in shown.items()
         ],
         "walk": walk,

@@ -24,18 +24,21 @@ def _on_the_day(dated: Dated[Meter]) -> str:
 
 # A grid meter while in service; a main meter then too, on the days that its facility has a supplier or is a member.
 # The first case is a grid point with no first day that was added after the period, which settlement leaves out.
+# Few meters reach an EXISTS, and `OFFSET 0` spares the planner a second plan for each.
 _NEEDED = f"""
 CASE WHEN metering_meter.grid_point_id IS NOT NULL AND metering_meter.start_date IS NULL
     AND metering_meter.registered_at > {{end}}
     AND metering_meter.registered_at > (SELECT min(received_at) FROM metering_delivery)
-    AND NOT EXISTS (SELECT FROM metering_meterperiod WHERE meter_id = metering_meter.id AND first_date <= {{first}})
+    AND NOT EXISTS (
+        SELECT FROM metering_meterperiod WHERE meter_id = metering_meter.id AND first_date <= {{first}} OFFSET 0
+    )
     AND NOT EXISTS (
         SELECT FROM registry_facility site JOIN registry_supplyperiod supply ON supply.facility_id = site.id
         WHERE site.grid_point_id = metering_meter.grid_point_id AND known_until IS NULL AND start_date <= {{last}}
             AND NOT EXISTS (
                 SELECT FROM core_datedfact WHERE field = '{FACILITY_POINT.key}' AND subject_id = site.id
-                    AND known_until IS NULL AND value = site.grid_point_id AND first_date > {{last}}
-            )
+                    AND known_until IS NULL AND value = site.grid_point_id AND first_date > {{last}} OFFSET 0
+            ) OFFSET 0
     ) THEN 0
 WHEN metering_meter.needed_since <= {{first}} THEN -1
 WHEN metering_meter.needed_since IS NOT NULL THEN -1 << least(metering_meter.needed_since - {{first}}, 31)
@@ -47,7 +50,7 @@ WHEN metering_meter.grid_point_id IS NOT NULL OR metering_meter.id IN (
     WHERE day BETWEEN coalesce(metering_meter.start_date, day) AND coalesce(metering_meter.end_date, day)
         AND (metering_meter.grid_point_id IS NOT NULL OR {_on_the_day(METER_BACKS_UP)} IS NULL AND EXISTS (
             SELECT FROM registry_supplyperiod WHERE facility_id = {_on_the_day(METER_FACILITY)}
-                AND known_until IS NULL AND day BETWEEN start_date AND coalesce(end_date, day)
+                AND known_until IS NULL AND day BETWEEN start_date AND coalesce(end_date, day) OFFSET 0
         ))
 ) ELSE (
     SELECT coalesce(bit_or((2::bigint << last) - (1::bigint << first)), 0)::int FROM (

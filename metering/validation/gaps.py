@@ -227,6 +227,11 @@ def _grid_meters(
 
 
 @prepared
+def _backups(*, of: list[int]) -> QuerySet[Meter]:
+    return Meter.objects.filter(METER_BACKS_UP.ever(of)).order_by("sein")
+
+
+@prepared
 def _begun(*, meters: list[int], before: date) -> QuerySet[MeterPeriod, int]:
     earlier = MeterPeriod.objects.filter(meter__among=meters, first_date__lt=before, present__gt=0)
     return earlier.values_list("meter", flat=True).distinct()
@@ -241,7 +246,7 @@ def _sources_of(
     meters: Sequence[Meter], first_date: date, last_date: date, timelines: Timelines
 ) -> dict[int, _Sources]:
     found = {meter.pk: _Sources() for meter in meters}
-    for backup in Meter.objects.filter(METER_BACKS_UP.ever(found)).order_by("sein"):
+    for backup in _backups(of=list(found)):
         roles = timelines.roles.get(backup.pk) or always(backup.backs_up_id)
         for main in {role.value or 0 for role in roles} & found.keys():
             found[main].backups.append(backup)

@@ -1,14 +1,16 @@
 """How far a billing period's meter data has come, counted in meter-days."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from heapq import merge
 from itertools import groupby, repeat, starmap
 from typing import Any, NamedTuple
 
+import numpy as np
 from django.contrib.postgres.aggregates import ArrayAgg
-from django.db.models import Count, QuerySet
+from django.db.models import Count, QuerySet, TextField, Value
+from django.db.models.functions import Cast
 
 from core.accounts.actor import Actor
 from core.forms import today
@@ -29,8 +31,14 @@ class Alike(NamedTuple):
     approved: int
     usable: int
     meters: int
-    # Only where they are asked for, since there can be thousands.
-    ids: Sequence[int] = ()
+    # Only where they are asked for, and then `provider` is 0. As PostgreSQL writes an array, which numpy reads faster.
+    listed: str = "{}"
+
+    @property
+    def ids(self) -> list[int]:
+        """In order."""
+        ids: list[int] = np.sort(np.fromstring(self.listed[1:-1], np.int64, sep=",")).tolist()
+        return ids
 
     @property
     def hole_bits(self) -> int:
@@ -41,8 +49,8 @@ class Alike(NamedTuple):
     def holes(self) -> int:
         return self.hole_bits.bit_count()
 
-    def letters(self, period: BillingPeriod) -> str:
-        return letters_of(len(period.dates), self.approved, self.complete, self.present, self.needed)
+    def letters(self, days: int) -> str:
+        return letters_of(days, self.approved, self.complete, self.present, self.needed)
 
 
 @dataclass
@@ -69,9 +77,11 @@ def _alike(
     rows = with_days(queries.meters_to_read(actor, period, provider).filter(**narrowed), period, days=ended)
     if only_holes:
         rows = rows.exclude(present=2**ended - 1, complete=2**ended - 1)
-    alike = rows.annotate(provider=queries.provider_in(period)).order_by().values_list(*Alike._fields[:-2])
+    # The counts are wanted by provider, and the ids are not.
+    whose = Value(0) if with_ids else queries.provider_in(period)
+    alike = rows.annotate(provider=whose).order_by().values_list(*Alike._fields[:-2])
     groups: QuerySet[Meter, Any] = alike.annotate(meters=Count("*"))
-    return groups.annotate(ids=ArrayAgg("pk")) if with_ids else groups
+    return groups.annotate(listed=Cast(ArrayAgg("pk"), TextField())) if with_ids else groups
 
 
 def grouped(
@@ -91,7 +101,7 @@ def with_holes(actor: Actor, period: BillingPeriod, provider: str = "") -> list[
 def worst_first(groups: Iterable[Alike]) -> Iterator[tuple[int, Alike]]:
     """Each meter's id with its group: by their holes, and then by id."""
     for _, equals in groupby(sorted(groups, key=lambda group: -group.holes), lambda group: group.holes):
-        yield from merge(*(zip(sorted(group.ids), repeat(group)) for group in equals))
+        yield from merge(*(zip(group.ids, repeat(group)) for group in equals))
 
 
 def count_days(groups: Iterable[Alike]) -> DayCounts:
