@@ -11,6 +11,7 @@ from django.utils.functional import cached_property
 from core.models import Organisation, Upload
 from core.models.indexes import searchable
 from core.models.triggers import never_deleted
+from core.storage.prepared import prepared
 from metering.rules.handover import Changeover
 from registry.models import Facility, GridPoint
 
@@ -94,7 +95,10 @@ class Meter(models.Model):
     @cached_property
     def history(self) -> "list[MeterChange]":
         """Its changes, oldest first."""
-        return list(self.changes.all())
+        changes = _changes(meter=self.pk)
+        for change in changes:
+            change.meter = self
+        return changes
 
     @staticmethod
     def with_history() -> "models.QuerySet[Meter]":
@@ -191,3 +195,8 @@ class Installation(models.Model):
 
     def get_absolute_url(self) -> str:
         return f"/installations/{self.pk}/"
+
+
+@prepared
+def _changes(*, meter: int) -> models.QuerySet[MeterChange]:
+    return MeterChange.objects.filter(meter=meter)

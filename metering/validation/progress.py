@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from django.contrib.postgres.aggregates import ArrayAgg
-from django.db.models import Count, QuerySet, TextField, Value
+from django.db.models import Count, Exists, OuterRef, QuerySet, TextField, Value
 from django.db.models.functions import Cast
 
 from core.accounts.actor import Actor
@@ -17,7 +17,7 @@ from core.forms import today
 from core.market.time import BillingPeriod
 from core.storage.prepared import prepared
 from metering import queries
-from metering.models import Meter
+from metering.models import Meter, MeterPeriod
 from metering.validation.completeness import letters_of, with_days
 
 
@@ -76,7 +76,10 @@ def _alike(
     ended = sum(day < today() for day in period.dates)
     rows = with_days(queries.meters_to_read(actor, period, provider).filter(**narrowed), period, days=ended)
     if only_holes:
-        rows = rows.exclude(present=2**ended - 1, complete=2**ended - 1)
+        whole = MeterPeriod.objects.filter(
+            first_date=period.first_date, present=2**ended - 1, complete=2**ended - 1
+        )
+        rows = rows.filter(~Exists(whole.filter(meter=OuterRef("pk"))))
     # The counts are wanted by provider, and the ids are not.
     whose = Value(0) if with_ids else queries.provider_in(period)
     alike = rows.annotate(provider=whose).order_by().values_list(*Alike._fields[:-2])
