@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,8 @@ from metering.rules.quality import Quality
 SCALE = 12
 SATURDAY = 5
 Exact = list[list[Fraction]]
+# A method that needs one division rounds by itself, since fractions would take most of its time.
+Rounded = list[list[int]]
 
 
 class DoesNotApply(Exception):
@@ -41,6 +44,11 @@ class Track:
     def at(self, places: Integers, what: str) -> Exact:
         scaled = self.scaled_at(places, what).tolist()
         return [[Fraction(value, SCALE) for value in channel] for channel in scaled]
+
+    def rounded_at(self, places: Integers, what: str) -> Rounded:
+        return [
+            [divided(value, SCALE) for value in channel] for channel in self.scaled_at(places, what).tolist()
+        ]
 
 
 @dataclass(frozen=True)
@@ -158,8 +166,7 @@ def _backup_corrected(case: Case) -> Exact:
     return _from_a_backup(case, use)
 
 
-def _grid_ratio(case: Case) -> list[list[int]]:
-    """Rounded already: it fills most gaps, and fractions would take most of the time."""
+def _grid_ratio(case: Case) -> Rounded:
     case.steady()
     if case.grid is None:
         raise DoesNotApply("There is no grid off-take meter.")
@@ -183,56 +190,54 @@ def _phase(case: Case) -> Exact:
     return [delivered, [Fraction(0)] * len(delivered)]
 
 
-def _previous_day(case: Case) -> Exact:
+def _previous_day(case: Case) -> Rounded:
     case.steady()
 
-    def days_back(place: int) -> int:
-        day = case.first_date + DAY * (place // case.a_day)
+    @cache
+    def days_back(number: int) -> int:
+        day = case.first_date + DAY * number
         is_weekend = day.weekday() >= SATURDAY
         return next(back for back in range(1, 8) if ((day - DAY * back).weekday() >= SATURDAY) == is_weekend)
 
-    places = np.array([place - days_back(place) * case.a_day for place in case.gap])
-    return case.main.at(places, "on the nearest earlier day of the same type")
+    places = np.array([place - days_back(place // case.a_day) * case.a_day for place in case.gap])
+    return case.main.rounded_at(places, "on the nearest earlier day of the same type")
 
 
-def _last_week(case: Case) -> Exact:
+def _last_week(case: Case) -> Rounded:
     case.steady()
-    return case.main.at(case.places - 7 * case.a_day, "seven days earlier")
+    return case.main.rounded_at(case.places - 7 * case.a_day, "seven days earlier")
 
 
-def _mean_of_measured(case: Case, groups: Sequence[Sequence[int]], what: str) -> Exact:
-    means = []
-    for group in groups:
-        measured = [place for place in group if place >= 0 and case.main.is_measured[place]]
-        means.append(list(map(_mean, case.main.at(np.array(measured or [-1]), what))))
-    return [list(channel) for channel in zip(*means, strict=True)]
-
-
-def _three_week_average(case: Case) -> Exact:
+def _three_week_average(case: Case) -> Rounded:
     case.steady()
-    groups = [[place - days * case.a_day for days in (7, 14, 21)] for place in case.gap]
-    return _mean_of_measured(case, groups, "7, 14 or 21 days earlier")
+    places = case.places - np.array([[7], [14], [21]]) * case.a_day
+    is_measured = (places >= 0) & case.main.is_measured[places.clip(0)]
+    if not is_measured.any(axis=0).all():
+        raise DoesNotApply("It needs measured values 7, 14 or 21 days earlier.")
+    sums = (case.main.values[:, places.clip(0)] * is_measured).sum(axis=1).tolist()
+    return [list(map(divided, channel, (is_measured.sum(axis=0) * SCALE).tolist())) for channel in sums]
 
 
-def _day_before(case: Case) -> Exact:
-    return case.main.at(case.places - case.a_day, "on the day before")
+def _day_before(case: Case) -> Rounded:
+    return case.main.rounded_at(case.places - case.a_day, "on the day before")
 
 
-def _day_before_average(case: Case) -> Exact:
+def _day_before_average(case: Case) -> Rounded:
     days = {}
     for day in {place // case.a_day for place in case.gap}:
         places = np.arange(case.a_day) + (day - 1) * case.a_day
-        days[day] = list(map(_mean, case.main.at(places, "for the whole day before")))
+        values = case.main.scaled_at(places, "for the whole day before")
+        days[day] = [divided(total, SCALE * case.a_day) for total in _exact_sums(values)]
     return [[days[place // case.a_day][channel] for place in case.gap] for channel in (0, 1)]
 
 
-def _previous_hour(case: Case) -> Exact:
+def _previous_hour(case: Case) -> Rounded:
     an_hour = 60 // case.minutes
     places = case.gap.start - an_hour + np.arange(len(case.gap)) % an_hour
-    return case.main.at(places, "in the hour before the gap")
+    return case.main.rounded_at(places, "in the hour before the gap")
 
 
-Method = Callable[[Case], Sequence[Sequence[Fraction | int]]]
+Method = Callable[[Case], Exact | Rounded]
 # Part C, in the order in which the portal tries them.
 MONTHLY: dict[Quality, Method] = {
     Quality.INTERPOLATION: _interpolation,
