@@ -261,7 +261,10 @@ METHODS = MONTHLY | DAILY
 
 def estimate(case: Case, method: Quality) -> Integers:
     """Micro-kWh, delivered then received. Raises DoesNotApply."""
-    values = [[round_half_up(value) for value in channel] for channel in METHODS[method](case)]
+    values = [
+        [value if isinstance(value, int) else round_half_up(value) for value in channel]
+        for channel in METHODS[method](case)
+    ]
     if max(map(max, values)) >= 10**15:
         raise DoesNotApply("Its result is too large to be real.")
     return np.array(values, np.int64)

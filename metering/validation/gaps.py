@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from decimal import Decimal
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -53,7 +53,7 @@ class Gap:
         first = self.start.date()
         return [first + DAY * at for at in range((trading_day(self.end) - first).days + 1)]
 
-    @property
+    @cached_property
     def ends(self) -> list[datetime]:
         step = timedelta(minutes=self.minutes)
         return [self.start + step * (at + 1) for at in range((self.end - self.start) // step)]
