@@ -1,7 +1,7 @@
 """Gathers what is stored about a facility into the arrays that the rules take."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property
@@ -23,6 +23,7 @@ from core.market.time import DAY, end_of, market_date, start_of
 from core.storage.batch import together
 from core.storage.bulk import with_rows
 from core.storage.packing import Integers, unpack
+from core.storage.prepared import prepared
 from core.storage.request_cache import once_a_request
 from settlement.models import Price
 
@@ -50,11 +51,19 @@ def received(grid: Grid, kind: str) -> Mask:
     return grid.mask(map(grid.day, _dates_with(kind, grid.dates[0], grid.dates[-1])))
 
 
-def _by_resource(resources: list[int], rows: QuerySet[Row]) -> dict[int, list[Row]]:
-    found: dict[int, list[Row]] = {pk: [] for pk in resources}
-    for row in rows.filter(resource__in=resources):
-        found[row.serializable_value("resource")].append(row)
-    return found
+def _by_resource(
+    build: Callable[..., QuerySet[Row]],
+) -> Callable[[list[int], date, date], dict[int, list[Row]]]:
+    """Makes a query of some facilities between two days or moments into what `together` takes."""
+    rows = prepared(build)
+
+    def fetch(resources: list[int], first: date, last: date) -> dict[int, list[Row]]:
+        found: dict[int, list[Row]] = {pk: [] for pk in resources}
+        for row in rows(resources=resources, first=first, last=last):
+            found[row.serializable_value("resource")].append(row)
+        return found
+
+    return fetch
 
 
 def _rare_kinds(resources: list[int]) -> dict[int, set[type[Model]]]:
@@ -67,25 +76,30 @@ def rare_kinds(resource: models.Resource) -> set[type[Model]]:
     return together(_rare_kinds, resource.pk)
 
 
-def _capacities(resources: list[int], first: date, last: date) -> dict[int, list[models.Capacity]]:
-    rows = models.Capacity.objects.all()
-    holding = Q(pk__in=rows.filter(resource__in=resources).on(first)) | Q(start_date__range=(first, last))
-    return _by_resource(resources, rows.filter(holding).order_by("start_date"))
+@_by_resource
+def _capacities(*, resources: list[int], first: date, last: date) -> QuerySet[models.Capacity]:
+    rows = models.Capacity.objects.filter(resource__among=resources)
+    holding = Q(pk__in=rows.on(first)) | Q(start_date__gte=first, start_date__lte=last)
+    return rows.filter(holding).order_by("start_date")
 
 
-def _settings(resources: list[int], since: datetime, until: datetime) -> dict[int, list[models.UnitSetting]]:
-    rows = models.UnitSetting.objects.all()
-    before = rows.filter(resource__in=resources, start_at__lt=since).order_by("resource", "-start_at")
-    holding = Q(pk__in=before.distinct("resource").values("pk")) | Q(start_at__range=(since, until))
-    return _by_resource(resources, rows.filter(holding).order_by("start_at"))
+@_by_resource
+def _settings(*, resources: list[int], first: datetime, last: datetime) -> QuerySet[models.UnitSetting]:
+    rows = models.UnitSetting.objects.filter(resource__among=resources)
+    before = rows.filter(start_at__lt=first).order_by("resource", "-start_at").distinct("resource")
+    holding = Q(pk__in=before.values("pk")) | Q(start_at__gte=first, start_at__lte=last)
+    return rows.filter(holding).order_by("start_at")
 
 
-def _offer_days(resources: list[int], first: date, last: date) -> dict[int, list[models.OfferDay]]:
-    return _by_resource(resources, models.OfferDay.objects.filter(date__range=(first, last)))
+@_by_resource
+def _offer_days(*, resources: list[int], first: date, last: date) -> QuerySet[models.OfferDay]:
+    return models.OfferDay.objects.filter(resource__among=resources, date__gte=first, date__lte=last)
 
 
-def _schedule_days(resources: list[int], first: date, last: date) -> dict[int, list[models.ScheduleDay]]:
-    return _by_resource(resources, models.ScheduleDay.objects.filter(date__range=(first, last)).defer("run"))
+@_by_resource
+def _schedule_days(*, resources: list[int], first: date, last: date) -> QuerySet[models.ScheduleDay]:
+    rows = models.ScheduleDay.objects.filter(resource__among=resources, date__gte=first, date__lte=last)
+    return rows.defer("run")
 
 
 class Basis:

@@ -3,16 +3,17 @@
 import hashlib
 from collections import defaultdict
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import date, datetime
 
 from django.db import connection
-from django.db.models import Model, Q
+from django.db.models import Model, Q, QuerySet
 
 from compliance import models
 from compliance.flagging.basis import RARE
 from compliance.rules.grid import INTERVAL, ticks
 from compliance.rules.terms import PRODUCTS
 from core.market.time import DAY, BillingPeriod, end_of, start_of
+from core.storage.prepared import prepared
 from core.storage.rulebook import Rulebook
 from settlement.models import Price
 
@@ -45,6 +46,10 @@ _QUERY = (
     )
     + " ORDER BY 1"
 )
+_PRICES = f"""
+SELECT md5(string_agg((id, price)::text, '' ORDER BY id)) FROM {Price._meta.db_table}
+WHERE commodity = ANY(%s) AND interval_end > %s AND interval_end <= %s
+"""
 
 
 def fingerprints(
@@ -63,11 +68,16 @@ def fingerprints(
     return {row.pk: _digest(shared, row.is_interruptible_load, parts[row.pk]) for row in resources}
 
 
+@prepared
+def _trading_days(*, first: date, last: date) -> QuerySet[models.TradingDay]:
+    """With the earlier ones that had a list of capacities."""
+    known = models.TradingDay.objects.filter(date__lte=last).order_by("date")
+    return known.filter(Q(date__gte=first) | Q(capacity_at__isnull=False))
+
+
 def _shared(period: BillingPeriod, now: datetime) -> str:
     first, last = period.bounds
-    known = models.TradingDay.objects.filter(date__lte=last + DAY).order_by("date")
-    known = known.filter(Q(date__gte=first - DAY) | Q(capacity_at__isnull=False))
-    rows = list(known)
+    rows = _trading_days(first=first - DAY, last=last + DAY)
     days = [day for day in rows if day.date >= first - DAY]
     received = [
         [(day.date,) for day in days if day.offers_at and first <= day.date <= last],
@@ -77,15 +87,11 @@ def _shared(period: BillingPeriod, now: datetime) -> str:
     # The clock counts only while a day that has something to judge is still running.
     judged = [day.date for day in days if (day.offers_at or day.schedules_at) and day.date <= last]
     ended = ticks(min(now, end_of(judged[-1]))) // INTERVAL if judged else 0
-    prices = Price.objects.filter(
-        commodity__in=[product.capitalize() for product in PRODUCTS],
-        interval_end__gt=start_of(first),
-        interval_end__lte=end_of(last),
-    )
     rules = [each.values for key, each in Rulebook.load().parameters.items() if key.startswith("reserves.")]
-    query, values = prices.values("id", "price").query.sql_with_params()
     with connection.cursor() as cursor:
-        cursor.execute(f"SELECT md5(string_agg(t::text, '' ORDER BY id)) FROM ({query}) t", values)
+        cursor.execute(
+            _PRICES, [[product.capitalize() for product in PRODUCTS], start_of(first), end_of(last)]
+        )
         priced = cursor.fetchone()
     return _digest(METHOD, received, lists, ended, priced, rules)
 

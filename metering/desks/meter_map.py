@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from datetime import date
 from html import escape
-from itertools import islice
 from math import ceil
 
 from django.db.models import QuerySet
@@ -18,7 +17,7 @@ from core.storage.rulebook import Rulebook
 from metering import queries
 from metering.models import Meter, TroubleReport
 from metering.operations.trouble import RESOLVE
-from metering.validation.progress import count_days, grouped, worst_first
+from metering.validation.progress import count_days, ranked, with_holes
 
 SHOWN = 25
 # By the letters of the completeness board. Each has a mark, so that colour is not needed.
@@ -37,7 +36,7 @@ PLAIN = {
 
 class MapArguments(PeriodArguments):
     rmsp = CodeField(required=False, label="Provider")
-    page = CountField(required=False)
+    page = CountField(required=False, max_value=10**6)
 
     def fit(self, actor: Actor, subject: object = None) -> None:
         if not self.is_bound:
@@ -87,17 +86,18 @@ def _orphans(actor: Actor, *, period: str) -> QuerySet[TroubleReport, int]:
 
 def _map(actor: Actor, given: Arguments) -> dict[str, object]:
     period, provider = given["period"], given["rmsp"]
-    groups = grouped(actor, period, provider, with_ids=True)
-    counts, dates = count_days(groups), period.dates
-    page = min(given["page"] or 1, ceil(counts.meters / SHOWN) or 1)
-    shown = dict(islice(worst_first(groups), (page - 1) * SHOWN, page * SHOWN))
+    holed, dates, page = with_holes(actor, period, provider), period.dates, given["page"] or 1
+    # One more tells whether another page follows.
+    found = ranked(actor, period, provider, holed, page * SHOWN + 1)
+    page = min(page, ceil(len(found) / SHOWN) or 1)
+    shown = dict(found[(page - 1) * SHOWN : page * SHOWN])
     meters = {meter.pk: meter for meter in _to_name(ids=list(shown))}
     walk = query_link("/meter-map/gap/", period=period, **({"rmsp": provider} if provider else {}))
     return {
         "period": period,
         "orphans": len(_orphans(actor, period=str(period))),
         "cut_off": _cut_off(period),
-        "counts": counts,
+        "counts": count_days(holed),
         "rows": [
             (meters[pk], group.holes, _squares(meters[pk], group.letters(len(dates)), dates, walk))
             for pk, group in shown.items()
@@ -105,7 +105,7 @@ def _map(actor: Actor, given: Arguments) -> dict[str, object]:
         "walk": walk,
         "legend": LEGEND,
         "page": page,
-        "has_next": counts.meters > page * SHOWN,
+        "has_next": len(found) > page * SHOWN,
     }
 
 

@@ -1,10 +1,10 @@
 """How far a billing period's meter data has come, counted in meter-days."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from heapq import merge
-from itertools import groupby, repeat, starmap
+from itertools import groupby, islice, repeat, starmap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -70,7 +70,13 @@ class DayCounts:
 
 @prepared
 def _alike(
-    actor: Actor, period: BillingPeriod, provider: str, *, with_ids: bool, only_holes: bool, **narrowed: int
+    actor: Actor,
+    period: BillingPeriod,
+    provider: str,
+    *,
+    with_ids: bool,
+    only_holes: bool,
+    **narrowed: object,
 ) -> QuerySet[Meter, Any]:
     """Most meters' days are alike, so one pass over them all gives few rows. None is needed before it has ended."""
     ended = sum(day < today() for day in period.dates)
@@ -88,7 +94,7 @@ def _alike(
 
 
 def grouped(
-    actor: Actor, period: BillingPeriod, provider: str = "", *, with_ids: bool = False, **narrowed: int
+    actor: Actor, period: BillingPeriod, provider: str = "", *, with_ids: bool = False, **narrowed: object
 ) -> list[Alike]:
     """The actor's meters with a day that is needed or has come."""
     found = starmap(Alike, _alike(actor, period, provider, with_ids=with_ids, only_holes=False, **narrowed))
@@ -105,6 +111,26 @@ def worst_first(groups: Iterable[Alike]) -> Iterator[tuple[int, Alike]]:
     """Each meter's id with its group: by their holes, and then by id."""
     for _, equals in groupby(sorted(groups, key=lambda group: -group.holes), lambda group: group.holes):
         yield from merge(*(zip(group.ids, repeat(group)) for group in equals))
+
+
+@prepared
+def _begun(actor: Actor, period: BillingPeriod, provider: str, most: int) -> QuerySet[Meter, int]:
+    rows = queries.meters_to_read(actor, period, provider)
+    begun = rows.filter(periods__first_date=period.first_date, periods__present__gt=0)
+    return begun.order_by("pk").values_list("pk", flat=True)[:most]
+
+
+def ranked(
+    actor: Actor, period: BillingPeriod, provider: str, holed: Sequence[Alike], most: int
+) -> list[tuple[int, Alike]]:
+    """The worst meters, given all that have holes. Those without are read only as far as there is room."""
+    found = list(islice(worst_first(holed), most))
+    if len(found) < most:
+        first = grouped(
+            actor, period, provider, with_ids=True, pk__among=_begun(actor, period, provider, most)
+        )
+        found += worst_first(group for group in first if not group.holes)
+    return found[:most]
 
 
 def count_days(groups: Iterable[Alike]) -> DayCounts:

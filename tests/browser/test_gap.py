@@ -10,7 +10,7 @@ pytestmark = [pytest.mark.browser, pytest.mark.processes]
 def test_a_provider_goes_from_a_hole_to_its_estimate_and_on_until_none_is_left(sign_in):
     provider = sign_in("metering")
     provider.press(re.compile("^Send ?: . are waiting"))
-    provider.sees("5 days on 3 of 6 meters lack values.")
+    provider.sees("5 days on 3 meters lack values.")
     provider.audit("meter-map")
     provider.press(re.compile("^Has gaps on 26 December"))
     provider.sees("Yelo Demo Cold Storage")
@@ -26,5 +26,5 @@ def test_a_provider_goes_from_a_hole_to_its_estimate_and_on_until_none_is_left(s
         provider.press("Accept and go on")
     provider.sees("3 intervals estimated")
     provider.press("Back to the map")
-    provider.sees("Nothing is missing on 6 meters.")
+    provider.sees("Nothing is missing.")
     assert provider.moves == 9

@@ -42,7 +42,7 @@ def accept(client, page, **changed):
 def test_the_map_opens_on_the_period_with_holes_and_has_a_providers_own_meters_worst_first():
     page = signed_in("DU1").get("/meter-map/")
     assert rows(page) == [("Site 003", 2), ("Site 002", 1), ("First Utility, grid point", 0)]
-    assert "3 days on 2 of 3 meters lack values." in page.text
+    assert "3 days on 2 meters lack values." in page.text
     assert 'aria-label="Nothing has come on 8 June: M3"' in page.text
     assert rows(signed_in().get(f"{MAP}&rmsp=MSP")) == [("Site 001", 1)]
 
@@ -88,3 +88,15 @@ def test_another_method_needs_its_own_reason():
 def test_a_utility_is_not_led_to_the_gap_of_another_provider_in_its_franchise():
     theirs = signed_in("MSP").get(f"/meter-map/gap/?period={JUNE}")
     assert (shown(theirs), shown(signed_in("DU1").get(theirs.context["this_gap"]))) == ("M1 02 01:00", None)
+
+
+def test_meters_without_holes_fill_the_maps_pages_once_each(monkeypatch):
+    monkeypatch.setattr("metering.desks.meter_map.SHOWN", 1)
+    client = signed_in("DU1")
+    accept(client, client.get(f"/meter-map/gap/?period={JUNE}"))
+    accept(client, client.get(f"/meter-map/gap/?period={JUNE}"))
+    pages = [client.get(f"{MAP}&page={number}") for number in (1, 2, 3)]
+    found = [row for page in pages for row in rows(page)]
+    assert [holes for _, holes in found] == [1, 0, 0]
+    assert {name for name, _ in found} == {"Site 002", "Site 003", "First Utility, grid point"}
+    assert ['rel="next"' in page.text for page in pages] == [True, True, False]
