@@ -6,7 +6,8 @@ and see a frequency event every ten minutes; the others get a new set-point ever
 too weakly. All are scheduled in every interval.
 
 The portal's time is that of `crb import telemetry` and `crb run reserves` together, each from the start of its process
-to its end, with the embedded database's start and stop. The command shares the flagging parts with a second process.
+to its end, with the embedded database's start and stop. The day is timed again beside `crb serve`, which holds the
+database. The command shares the flagging parts with a second process.
 Memory is the highest peak of any one of these processes. For pandas, only the call itself is timed. A shared
 machine's speed drifts, so the two take turns, and each figure is the median of the rounds.
 """
@@ -17,6 +18,7 @@ import io
 import os
 import subprocess
 from collections.abc import Sequence
+from contextlib import nullcontext
 from datetime import date
 from pathlib import Path
 from statistics import median
@@ -119,29 +121,34 @@ def add_reserves(bench: Bench, period: BillingPeriod, resources: int = 200) -> N
     bench.crb("run", "reserves", "--period", str(period))
 
 
-def _round(registered: Bench, file: Path, units: range) -> tuple[float, ...]:
+def _round(registered: Bench, file: Path, units: range, *, serving: bool) -> tuple[float, ...]:
     """On a copy of the home: the seconds of pandas, the import and the flagging, their ratio, and the peak memory."""
     with new_bench() as bench:
         subprocess.run(["cp", "-a", registered.home, bench.home], check=True)
         os.sync()
         pandas = float(bench.python("-c", PANDAS, file).output)
-        loading = bench.crb("import", "telemetry", file)
-        flagging = bench.crb("run", "reserves", "--period", str(PERIOD))
+        with bench.serving() if serving else nullcontext() as servers:
+            if servers:
+                bench.crb("export", "timetable")  # Waits until the server has loaded.
+            loading = bench.crb("import", "telemetry", file)
+            flagging = bench.crb("run", "reserves", "--period", str(PERIOD))
+            peak = max(each.peak_bytes for each in (loading, flagging, servers) if each)
         found = csv.DictReader(
             io.StringIO(bench.crb("export", "reserve-penalties", "--period", str(PERIOD)).output)
         )
         if {row["resource"] for row in found} != {_name(unit) for unit in units if unit % WEAK_EVERY == 0}:
             raise SystemExit("The flagged units are not the weak ones.")
     ratio = (loading.seconds + flagging.seconds) / pandas
-    return pandas, loading.seconds, flagging.seconds, ratio, max(loading.peak_bytes, flagging.peak_bytes)
+    return pandas, loading.seconds, flagging.seconds, ratio, peak
 
 
-def measure(title: str, units: range, days: Sequence[date]) -> None:
+def measure(title: str, units: range, days: Sequence[date], *, serving: bool = False) -> None:
     with new_bench() as bench:
         file = bench.folder / "telemetry.csv"
         rows = _write(file, units, days)
         _register(bench, units, days)
-        *seconds, ratios, peaks = zip(*(_round(bench, file, units) for _ in range(ROUNDS)), strict=True)
+        rounds = [_round(bench, file, units, serving=serving) for _ in range(ROUNDS)]
+        *seconds, ratios, peaks = zip(*rounds, strict=True)
         cells = [
             title,
             f"{rows:,} ({megabytes(file.stat().st_size)})",
@@ -160,6 +167,7 @@ def main() -> None:
         f"{machine()}\n\n| File | Samples | pandas | Import | Flagging | Ratio | Peak memory |\n{'|---' * 7}|"
     )
     measure(f"A day of {count} resources", range(count), PERIOD.dates[10:11])
+    measure("The same, beside `crb serve`", range(count), PERIOD.dates[10:11], serving=True)
     measure("A month of one resource", range(1), PERIOD.dates)
 
 
