@@ -68,7 +68,7 @@ class Bench:
 
     @contextmanager
     def serving(self) -> Iterator["MemoryWatch"]:
-        """Beside `crb serve`."""
+        """Beside `crb serve`, once all its processes have loaded."""
         command = [sys.executable, "-m", "crb_portal", "serve", "--port", "0"]
         with subprocess.Popen(
             command, env=self.environment, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
@@ -76,6 +76,7 @@ class Bench:
             try:
                 if not (portal.stdout and portal.stdout.readline()):
                     raise SystemExit("The portal did not start.")
+                _wait_for_rest(psutil.Process(portal.pid))
                 database = int(next(self.home.rglob("postmaster.pid")).read_text().split()[0])
                 with closing(MemoryWatch(portal.pid, database)) as watch:
                     yield watch
@@ -111,6 +112,17 @@ class Bench:
             django.setup()
             yield
             connections.close_all()
+
+
+def _wait_for_rest(parent: psutil.Process) -> None:
+    before = -1.0
+    while True:
+        with suppress(psutil.NoSuchProcess):
+            used = sum(sum(each.cpu_times()[:2]) for each in parent.children(recursive=True))
+            if abs(used - before) < 0.1:
+                return
+            before = used
+        time.sleep(1)
 
 
 class MemoryWatch:

@@ -128,8 +128,6 @@ def _round(registered: Bench, file: Path, units: range, *, serving: bool) -> tup
         os.sync()
         pandas = float(bench.python("-c", PANDAS, file).output)
         with bench.serving() if serving else nullcontext() as servers:
-            if servers:
-                bench.crb("export", "timetable")  # Waits until the server has loaded.
             loading = bench.crb("import", "telemetry", file)
             flagging = bench.crb("run", "reserves", "--period", str(PERIOD))
             peak = max(each.peak_bytes for each in (loading, flagging, servers) if each)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from core.tables.uncached import Uncached, whole_pages
 from metering.intake.spool import Columns
 
-ROWS_HELD = 1_000_000
+ROWS_HELD = 500_000
 # Over all the flushes. Reading a piece at a time would wait for the disk too often.
 BYTES_READ_AHEAD = 2**25
 

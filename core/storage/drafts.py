@@ -10,7 +10,7 @@ from typing import IO
 
 from core.tables.uncached import Uncached
 
-CHUNK_BYTES = 8 * 2**20
+CHUNK_BYTES = 4 * 2**20
 CHUNKS_WAITING = 4
 
 

@@ -9,7 +9,7 @@ from typing import IO
 from core.tables.layout import Unreadable
 from core.tables.uncached import Uncached
 
-BLOCK_BYTES = 8 * 2**20
+BLOCK_BYTES = 4 * 2**20
 LONGEST_ROW_BYTES = 16 * 2**20
 
 _MARKS = (
