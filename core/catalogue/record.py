@@ -130,11 +130,8 @@ class Record(NamesItsRow, Generic[Subject]):
 
     def find(self, actor: Actor, pk: int) -> Subject:
         actor.require(self.right)
-        if not (
-            found := rows_by_id(
-                self.rows, actor, ids=[int(pk)] if abs(int(pk)) <= BigIntegerField.MAX_BIGINT else []
-            )
-        ):
+        ids = [int(pk)] if abs(int(pk)) <= BigIntegerField.MAX_BIGINT else []
+        if not (found := rows_by_id(self.rows, actor, ids=ids)):
             raise not_found(self.rows(actor).model)
         row: Subject = found[0]
         return row

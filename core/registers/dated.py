@@ -46,9 +46,7 @@ class Dated(Generic[Row]):
     def timelines(self, ids: Iterable[int] | None = None) -> dict[int, list[Stretch]]:
         """Only of the rows whose value was ever changed or corrected."""
         found = defaultdict(list)
-        for subject, first, last, value in (
-            _stretches(self) if ids is None else _stretches(self, ids=list(ids))
-        ):
+        for subject, first, last, value in _stretches(self, ids=None if ids is None else list(ids)):
             found[subject].append(Stretch(first, last, value))
         return dict(found)
 
@@ -116,7 +114,7 @@ class Dated(Generic[Row]):
 
 
 @prepared
-def _stretches(dated: Dated[Any], *, ids: list[int] | None = None) -> QuerySet[DatedFact, Any]:
+def _stretches(dated: Dated[Any], *, ids: list[int] | None) -> QuerySet[DatedFact, Any]:
     facts = dated.facts() if ids is None else dated.facts().filter(subject_id__among=ids)
     return facts.order_by("first_date").values_list("subject_id", "first_date", "last_date", "value")
 

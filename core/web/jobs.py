@@ -120,7 +120,6 @@ def job_page(request: PortalRequest, kind: JobKind) -> HttpResponse:
         "button": kind.action,
         "back": way_back(request) or "/",
     }
-    proposed = kind.form({field.name: field.value() for field in form})
-    if kind.at_stake and proposed.is_valid():
+    if kind.at_stake and (proposed := kind.form({field.name: field.value() for field in form})).is_valid():
         context["covers"] = kind.at_stake(request.actor, proposed.cleaned_data)
     return render(request, kind.template, context, status=400 if form.errors else 200)

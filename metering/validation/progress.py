@@ -55,7 +55,6 @@ class Alike(NamedTuple):
 
 @dataclass
 class DayCounts:
-    meters: int = 0
     # Of the days that settlement needs: all, and by the id of their provider those not sent or sent with gaps.
     needed: int = 0
     absent: Counter[int] = field(default_factory=Counter)
@@ -137,7 +136,6 @@ def count_days(groups: Iterable[Alike]) -> DayCounts:
     counts = DayCounts()
     for group in groups:
         number, needed = group.meters, group.needed
-        counts.meters += number
         counts.needed += number * needed.bit_count()
         counts.absent[group.provider] += number * (needed & ~group.present).bit_count()
         counts.with_gaps[group.provider] += number * (needed & group.present & ~group.complete).bit_count()
